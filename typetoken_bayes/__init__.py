@@ -1,0 +1,31 @@
+"""How many types are there, and how many more will you find?
+
+Names are imported on first use, so that reading a file does not wait for PyMC.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "errors": ["InputError", "TypeTokenWarning"],
+    "data.sample": ["Sample"],
+    "data.examples": ["example"],
+    "data.classical": ["chao1", "chao2", "good_turing", "horvitz_thompson"],
+    "readers": ["read", "read_many"],
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
