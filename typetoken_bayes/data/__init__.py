@@ -1,0 +1,1 @@
+"""Samples, and what can be computed from them without a model."""

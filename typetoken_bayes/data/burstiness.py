@@ -1,0 +1,64 @@
+"""Whether types cluster in a text more than they would after shuffling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from typetoken_bayes.data.order import TokenOrder
+from typetoken_bayes.data.rarefaction import rarefaction_moments
+from typetoken_bayes.data.sample import Sample
+
+_BLOCKS = 10
+_OPENINGS = np.array([0.05, 0.15, 0.4])
+_SIGNIFICANCE = 0.001
+_SHORTFALL_THAT_MATTERS = 0.01
+
+
+@dataclass(frozen=True)
+class Burstiness:
+    """`shortfall` is the share by which stretches of the text hold fewer types than shuffled ones."""
+
+    p_value: float
+    shortfall: float
+
+    @property
+    def bursty(self) -> bool:
+        return self.p_value < _SIGNIFICANCE and self.shortfall >= _SHORTFALL_THAT_MATTERS
+
+
+def burstiness(sample: Sample) -> Burstiness | None:
+    """Test token order against shuffling, from the moments under shuffling; None if order is unknown."""
+    if sample._order is None:
+        return None
+    if sample.n_tokens < 2 * _BLOCKS:
+        return Burstiness(p_value=1.0, shortfall=0.0)
+    return _from_blocks(sample, sample._order) if sample.has_stretches else _from_growth(sample)
+
+
+def _from_blocks(sample: Sample, order: TokenOrder) -> Burstiness:
+    assert sample.frequencies is not None and sample.type_counts is not None
+    blocks = min(_BLOCKS, order.max_blocks)
+    edges = order.block_edges(blocks)
+    expected = rarefaction_moments(sample, np.diff(edges))[0].sum()
+    deficit = expected - order.blocks_per_type(edges).sum()
+    # The variance of the number of blocks that a type's tokens, thrown at random, leave empty.
+    one_empty, two_empty = (1 - 1 / blocks) ** sample.frequencies, (1 - 2 / blocks) ** sample.frequencies
+    per_type = blocks * one_empty * (1 - one_empty) + blocks * (blocks - 1) * (two_empty - one_empty**2)
+    return Burstiness(_tail(deficit, per_type @ sample.type_counts), float(deficit / expected))
+
+
+def _from_growth(sample: Sample) -> Burstiness:
+    sizes = np.ceil(_OPENINGS * sample.n_tokens)
+    expected, sd = rarefaction_moments(sample, sizes)
+    deficits = expected - sample.growth(sizes)
+    p_value = min(1.0, len(sizes) * min(map(_tail, deficits, sd**2)))
+    return Burstiness(p_value, float(deficits.sum() / expected.sum()))
+
+
+def _tail(deficit: float, variance: float) -> float:
+    """The chance of so large a deficit. It counts rare coincidences, so its tail is taken as Poisson's."""
+    from scipy.special import gammainc
+
+    if variance < 1e-9 or variance + deficit <= 0:
+        return 1.0
+    return float(gammainc(variance + deficit, variance))
