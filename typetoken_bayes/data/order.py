@@ -68,9 +68,8 @@ class TokenOrder:
 
     def block_edges(self, blocks: int) -> np.ndarray:
         """Edges of nearly equal consecutive blocks; in a long text they lie on edges of stretches."""
-        edges = np.linspace(0, self.n_tokens, blocks + 1)
         step = self.width or 1
-        edges = np.floor(edges / step + 0.5).astype(np.int64) * step
+        edges = np.floor(np.linspace(0, self.n_tokens, blocks + 1) / step + 0.5).astype(np.int64) * step
         edges[-1] = self.n_tokens
         return edges
 

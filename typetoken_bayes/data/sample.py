@@ -79,7 +79,9 @@ class Sample:
             raise InputError(f"The text must be a string, not {type(text).__name__}. For a file, use read.")
         counter = TokenCounter(tokenizer)
         counter.add_text([text.removeprefix("\ufeff")])
-        return announced(require_tokens(counted_sample(counter, name=name, format="text")))
+        sample = require_tokens(counted_sample(counter, name=name, format="text"))
+        announce([sample])
+        return sample
 
     @classmethod
     def from_tokens(cls, tokens: Iterable[Hashable], *, name: str = "tokens") -> "Sample":
@@ -101,8 +103,7 @@ class Sample:
         >>> Sample.from_counts([9, 4, 1, 1]).n_tokens
         15
         """
-        values, where = _values(counts)
-        spectrum = check.spectrum_of(check.whole_numbers(values, "count", where))
+        spectrum = check.spectrum_of(counts_in(counts))
         return require_tokens(spectrum_sample(*spectrum, name=name, format="counts"))
 
     @classmethod
@@ -257,7 +258,9 @@ class Sample:
         return self._order
 
     def _part(self, spectrum: tuple[np.ndarray, np.ndarray], note: str, **fields: Any) -> "Sample":
-        labels = {label: getattr(self, label) for label in _LABELS} | {"notes": (*self.notes, note)}
+        labels: dict[str, Any] = {label: getattr(self, label) for label in _LABELS} | {
+            "notes": (*self.notes, note)
+        }
         if not len(spectrum[0]):
             raise InputError(f"That part of {check.shown(self.name)} has no tokens; keep a larger share.")
         return spectrum_sample(*spectrum, **labels, **fields)
@@ -276,8 +279,9 @@ class Sample:
     def from_arrays(cls, arrays: Mapping[str, Any], meta: Mapping[str, Any]) -> "Sample":
         own = {key: np.array(values) for key, values in arrays.items()}
         fields = {key: meta[key] for key in _SCALARS + _LABELS}
+        fields.update(notes=tuple(meta["notes"]), warnings=tuple(meta["warnings"]))
         return cls(
-            **fields | {"notes": tuple(meta["notes"]), "warnings": tuple(meta["warnings"])},
+            **fields,
             frequencies=own.get("frequencies"),
             type_counts=own.get("type_counts"),
             pairs=(own["pair_tokens"], own["pair_types"]) if "pair_tokens" in own else None,
@@ -318,6 +322,12 @@ def _values(counts: Any) -> tuple[Any, check.Where]:
     return list(counts.values()), lambda index: f"Type {check.shown(list(counts)[index])}"
 
 
+def counts_in(counts: Any) -> np.ndarray:
+    """The counts in a list, array, Series or mapping, checked."""
+    values, where = _values(counts)
+    return check.whole_numbers(values, "count", where)
+
+
 def sizes_of(sample: Sample) -> dict[str, int]:
     """The counts that sum a sample up, under the words a reader would use."""
     incidences = sample.n_units is not None and sample.tokens_per_unit is None
@@ -332,7 +342,7 @@ def sizes_of(sample: Sample) -> dict[str, int]:
     return {label: value for label, value in sizes.items() if value is not None}
 
 
-def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, **fields: Any) -> Sample:
+def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, /, **fields: Any) -> Sample:
     """A sample, possibly empty, from a spectrum that has been checked."""
     return Sample(
         n_tokens=check.total_tokens(frequencies, type_counts),
@@ -346,7 +356,7 @@ def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, **fields: 
 def counted_sample(counter: TokenCounter, **fields: Any) -> Sample:
     """The sample, possibly empty, that `counter` has seen."""
     order = counter.finish()
-    remarks = {
+    remarks: dict[str, Any] = {
         "notes": tuple(dict.fromkeys(counter.notes)),
         "warnings": tuple(dict.fromkeys(counter.warnings)),
     }
@@ -364,8 +374,7 @@ def require_tokens(sample: Sample) -> Sample:
     return sample
 
 
-def announced(sample: Sample) -> Sample:
-    """`sample`, after issuing its warnings at the caller of the public function."""
-    for message in sample.warnings:
+def announce(samples: Iterable[Sample]) -> None:
+    """Issue each of the samples' warnings once, at the caller of the public function."""
+    for message in dict.fromkeys(message for sample in samples for message in sample.warnings):
         warn(message, TypeTokenWarning, stacklevel=3)
-    return sample

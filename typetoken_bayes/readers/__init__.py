@@ -1,0 +1,91 @@
+"""Reads the files that other tools write."""
+
+from typing import Any
+
+from typetoken_bayes.data.sample import Sample, announce, require_tokens
+from typetoken_bayes.data.tokenizers import Tokenizer
+from typetoken_bayes.readers.options import Options
+from typetoken_bayes.readers.sources import collect, only_sample
+
+
+def read(
+    source: Any,
+    *,
+    tokenizer: Tokenizer = "words",
+    format: str | None = None,
+    samples: str | None = None,
+    sample: str | None = None,
+    speaker: str | None = None,
+    incidence: bool = False,
+    n_units: int | None = None,
+    column: str | None = None,
+    sheet: str | None = None,
+    thousands: str | None = None,
+    encoding: str | None = None,
+) -> Sample:
+    """Read one sample. Its `notes` say how the source was understood.
+
+    Parameters
+    ----------
+    source : path, folder, list of paths, "-", open file, dict, Counter, array, Series or DataFrame
+        A folder or several files of text are one corpus.
+    tokenizer : {"words", "whitespace", "characters"} or callable
+        How text is divided into tokens.
+    format : str, optional
+        What the source holds, where it cannot be told: "text", "chat", "table", "uniq-c", "counts",
+        "spectrum", "growth", "pairs", "matrix", "long", "tokens", "mothur", "inext" or "spader".
+    samples : {"rows", "columns"}, optional
+        Where a matrix has its samples, or its units.
+    sample : str, optional
+        The one to take from a source that holds several.
+    speaker : str, optional
+        Whose words to take from a CHAT transcript, such as "CHI" or "MOT,FAT".
+    incidence : bool
+        Take the samples of a table as the units of one survey.
+    n_units : int, optional
+        The number of units, when counts say in how many units each type occurred.
+    column, sheet : str, optional
+        The column that holds the counts, and the sheet of a workbook.
+    thousands : {".", ",", "none"}, optional
+        The thousands separator, where 1.234 could be read in two ways.
+    encoding : str, optional
+        The file's encoding, where the guess is wrong.
+
+    Examples
+    --------
+    >>> import io
+    >>> import typetoken_bayes as tt
+    >>> tt.read(io.StringIO("word,count\\nthe,5\\nreed,1\\nfern,1")).spectrum
+    {1: 2, 5: 1}
+    """
+    options = Options(
+        tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding
+    )
+    found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
+    announce([found])
+    return found
+
+
+def read_many(source: Any, **options: Any) -> dict[str, Sample]:
+    """Read every sample of a table, every file of a folder, or every speaker of a transcript.
+
+    A sample without tokens is kept, with ``n_tokens == 0``, so that it does not stop the others.
+
+    Parameters
+    ----------
+    source
+        As for `read`; also a dict from names to counts or samples.
+    **options
+        As for `read`.
+
+    Examples
+    --------
+    >>> import io
+    >>> import typetoken_bayes as tt
+    >>> sites = tt.read_many(io.StringIO("species,north,south\\noak,7,0\\nash,1,3"))
+    >>> {name: site.n_observed for name, site in sites.items()}
+    {'north': 2, 'south': 1}
+    """
+    found = collect(source, Options(**options), pool_texts=False)
+    announce(found.values())
+    return found

@@ -1,0 +1,56 @@
+"""CHILDES transcripts in the CHAT format."""
+
+import re
+from collections.abc import Iterable
+
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.options import listing
+
+NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
+
+_MAIN_TIER = re.compile(r"\*([^\s:]+):(.*)")
+_REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
+_ANNOTATION = re.compile(r"\x15[^\x15]*\x15|•[^•]*•|\[[^\]]*\]|\([\d:.]+\)|↫[^↫]*↫|\b\d+_\d+\s*$")
+# Marks within a word: omitted sounds, lengthening, pauses, compounds, overlap, stress and pitch.
+_WITHIN_WORD = re.compile(r"@.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
+_UNINTELLIGIBLE = {"xxx", "yyy", "www", "xx", "yy"}
+
+
+def is_transcript(head: list[str]) -> bool:
+    return bool(head) and re.match(r"@(UTF8|Begin|Font:|PID:|Participants:)", head[0]) is not None
+
+
+def _spoken(utterance: str) -> str:
+    words = []
+    for item in _ANNOTATION.sub(" ", _REPLACED.sub(r"\1", utterance)).split():
+        word = _WITHIN_WORD.sub("", item).strip(".,;!?")
+        not_a_word = item.lstrip("<").startswith(("&", "+", "0")) or word.lower() in _UNINTELLIGIBLE
+        if not not_a_word and re.search(r"\w", word):
+            words.append(word)
+    return " ".join(words) + "\n"
+
+
+def speech_by_speaker(lines: Iterable[str], speaker: str | None) -> dict[str, list[str]]:
+    """Each speaker's utterances; or those of `speaker`, which may join several codes with commas."""
+    utterances: list[list[str]] = []
+    on_main_tier = False
+    for line in lines:
+        if line[:1] in ("*", "%", "@"):
+            tier = _MAIN_TIER.match(line)
+            on_main_tier = tier is not None
+            if tier:
+                utterances.append([tier[1], tier[2]])
+        elif on_main_tier:
+            utterances[-1][1] += " " + line
+    present = list(dict.fromkeys(code for code, _ in utterances))
+    if not present:
+        raise InputError("The transcript has no utterances, so no tokens.")
+    speech: dict[str, list[str]] = {}
+    wanted = [code.strip(" *:") for code in (speaker or "").upper().split(",")]
+    for code, text in utterances:
+        if speaker is None or code.upper() in wanted:
+            speech.setdefault(code if speaker is None else ",".join(wanted), []).append(_spoken(text))
+    if not speech:
+        raise InputError(f"There is no speaker {shown(speaker)}; the speakers are {listing(present, 10)}.")
+    return speech

@@ -1,0 +1,203 @@
+"""Opens paths and streams: unpacks them, keeps to the size limits, and refuses what is not text."""
+
+import codecs
+import io
+import re
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import IO, Any
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.decoding import is_damaged_utf8, legacy_encoding, wide_encoding
+
+MAX_BYTES = 20 * 10**9
+# An archive may unpack to the larger of these two.
+MAX_UNPACKED_BYTES = 200 * 10**6
+MAX_UNPACKED_RATIO = 200
+
+_BLOCK = 1 << 17
+_HEAD = 1 << 16
+_LONGEST_HEAD = 1 << 23
+_PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\x00"}
+_PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+_FOREIGN = {
+    rb"\s*%PDF-": "a PDF file. Save its text as a plain text file",
+    rb"\xd0\xcf\x11\xe0": "an old or locked Word or Excel file (.doc, .xls). Save it as text, CSV or .xlsx",
+    rb"\{\\rtf": "a rich text (RTF) file, as Word writes. Save it as plain text",
+    rb"\x89HDF": "an HDF5 file. For a BIOM table, run: biom convert --to-tsv",
+    rb"RD[XA]\d\n|X\n\x00\x00": "an R data file. Export it with write.csv",
+    rb"PAR1[\x00-\x1f]": "a Parquet file. Load it with pandas, or export it as CSV",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image, not text or a table",
+    rb"(?s:.{257})ustar[\x00 ]|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "an archive. Unpack it first",
+    b"|".join(_PACKINGS.values()): "an archive inside an archive. Unpack it first",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x14\x16-\x19]")
+
+
+def stem_and_suffix(filename: str) -> tuple[str, str]:
+    """`counts.csv.gz` gives `counts` and `.csv`."""
+    path = Path(filename)
+    if path.suffix.lower() in _PACKED_SUFFIXES:
+        path = path.with_suffix("")
+    return path.stem, path.suffix.lower()
+
+
+def check_unpacked_size(unpacked: int, packed: int) -> None:
+    if unpacked > max(MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed):
+        raise InputError(
+            f"It unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB and {MAX_UNPACKED_RATIO} times its size, "
+            "which is the limit for archives. If it is genuine, unpack it first."
+        )
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead."
+        )
+
+
+class File:
+    """A seekable source of bytes that can be read as text any number of times."""
+
+    def __init__(self, raw: IO[bytes], filename: str, encoding: str | None) -> None:
+        self.name, self.suffix = stem_and_suffix(filename)
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._raw, self._named_encoding = raw, encoding
+        self._packed_size = raw.seek(0, io.SEEK_END)
+        _check_size(self._packed_size)
+        raw.seek(0)
+        magic = raw.read(16)
+        self._packing = next((module for module, mark in _PACKINGS.items() if re.match(mark, magic)), None)
+        if self._packing:
+            self.notes.append(f"Unpacked with {self._packing}.")
+        self.start = next(self.blocks(), b"")[:4096]
+        for mark, kind in _FOREIGN.items():
+            if re.match(mark, self.start):
+                raise InputError(f"This is {kind}.")
+
+    def blocks(self) -> Iterator[bytes]:
+        """The unpacked bytes, from the start."""
+        self._raw.seek(0)
+        stream, damage = self._raw, (OSError, EOFError, zlib.error)
+        if self._packing:
+            module = import_module(self._packing)
+            stream, damage = module.open(self._raw), (*damage[:2], getattr(module, "LZMAError", zlib.error))
+        size = 0
+        try:
+            while block := stream.read(_BLOCK):
+                size += len(block)
+                check_unpacked_size(size, self._packed_size)
+                _check_size(size)
+                yield block
+        except damage as error:
+            raise InputError(f"The file is damaged or cut short ({error}).") from None
+
+    @cached_property
+    def encoding(self) -> str:
+        """Takes a pass over the file, so that a damaged or huge archive is refused before any counting."""
+        encoding = self._named_encoding or wide_encoding(self.start)
+        start = self.start.decode(encoding or "latin-1", "ignore")
+        if "\0" in start.rstrip("\0") or len(_CONTROL.findall(start.rstrip("\0") or start)) > len(start) / 20:
+            raise InputError("This is a binary file, not text or a table.")
+        evidence, is_utf8, decoder = b"", True, codecs.getincrementaldecoder("utf-8")()
+        for block in self.blocks():
+            if is_utf8 and not encoding:
+                try:
+                    decoder.decode(block)
+                except UnicodeDecodeError:
+                    is_utf8 = False
+            if not is_utf8 and len(evidence) < _BLOCK:
+                evidence += b"\n".join(line for line in block.splitlines() if not line.isascii()) + b"\n"
+        if not encoding and is_utf8 and decoder.getstate()[0]:
+            is_utf8, evidence = False, block
+        if not encoding and not is_utf8 and not is_damaged_utf8(evidence):
+            encoding = legacy_encoding(evidence)
+            remarks = self.notes if encoding == "cp1252" else self.warnings
+            remarks.append(f"Not UTF-8; read as {encoding}. If that is wrong, give --encoding.")
+        elif encoding:
+            self.notes.append(f"Encoding: {encoding}.")
+        return encoding or "utf-8"
+
+    def chunks(self) -> Iterator[str]:
+        """The text, with line feeds for line ends and without byte-order marks."""
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        line_ends = io.IncrementalNewlineDecoder(None, translate=True)
+        try:
+            for block in self.blocks():
+                yield line_ends.decode(decoder.decode(block)).replace("\ufeff", "").replace("\x1a", "")
+            yield line_ends.decode(decoder.decode(b"", True), True)
+        except UnicodeError:
+            raise InputError(
+                f"Line {self._first_undecodable_line()} is not valid {self.encoding}. "
+                "Mend it, or name the encoding with --encoding."
+            ) from None
+
+    def _first_undecodable_line(self) -> int:
+        line, decoder = 1, codecs.getincrementaldecoder(self.encoding)()
+        for block in self.blocks():
+            for part in block.splitlines(keepends=True):
+                try:
+                    line += decoder.decode(part).count("\n")
+                except UnicodeError:
+                    return line
+        return line
+
+    def lines(self) -> Iterator[str]:
+        held: list[str] = []
+        for chunk in self.chunks():
+            first, *others = chunk.split("\n")
+            held.append(first)
+            if others:
+                yield "".join(held)
+                held = [others.pop()]
+                yield from others
+        yield "".join(held)
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines that are not empty, cut short if very long: enough to tell the format."""
+        text = ""
+        for chunk in self.chunks():
+            text += chunk
+            if len(text) > _LONGEST_HEAD or (len(text) > _HEAD and text.count("\n") > 5):
+                text = text[: text.rfind("\n") + 1] or text
+                break
+        lines = [line[:2000] for line in text.split("\n") if line.strip(' \t,;"\0')]
+        return lines[:100] + lines[100 :: max(1, len(lines) // 100)]
+
+
+def _spool(stream: Any, copy: IO[bytes]) -> bool:
+    """Copy a stream that cannot be read twice; True if it gave text rather than bytes."""
+    is_text = False
+    while block := stream.read(_BLOCK):
+        is_text = isinstance(block, str)
+        copy.write(block.encode("utf-8", "surrogatepass") if is_text else block)
+        _check_size(copy.tell())
+        if copy.tell() == _BLOCK and not is_text and not block.strip(b"\0"):
+            break
+    return is_text
+
+
+@contextmanager
+def opened(source: Any, label: str, encoding: str | None) -> Iterator[File]:
+    """A path or an open file as a `File`. Errors raised while it is open are prefixed with `label`."""
+    try:
+        with ExitStack() as stack:
+            raw = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
+            if not (isinstance(source, Path) and source.is_file()):
+                stream, raw = raw, stack.enter_context(tempfile.SpooledTemporaryFile(1 << 24))
+                encoding = "utf-8" if _spool(stream, raw) else encoding
+            yield File(raw, label, encoding)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{label}: Cannot read it: {error.strerror or error}.") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{label}: It is not valid {error.encoding}; open it in binary mode.") from None

@@ -1,0 +1,129 @@
+"""What the names of columns say about their contents."""
+
+import re
+import unicodedata
+from enum import Enum, auto
+from functools import lru_cache
+
+
+class Role(Enum):
+    TYPE = auto()
+    SAMPLE = auto()
+    COUNT = auto()
+    # Names such as `n` or `total` mean the count only when no other column can.
+    MAYBE_COUNT = auto()
+    # `year` or `group`: may divide the rows into samples, or only describe them.
+    GROUP = auto()
+    ID = auto()
+    RANK = auto()
+    # Proportions and other numbers computed from the counts.
+    DERIVED = auto()
+    DETAIL = auto()
+    UNKNOWN = auto()
+
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(name.replace("_", " ") for name in text.split())
+
+
+_TYPES = _names(
+    "word words wordform word_form word_type type types token lemma lemmas headword lexeme term terms ngram "
+    "n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu esv feature features "
+    "gene genes barcode umi sequence representative_sequence clone clonotype cdr3 allele "
+    "haplotype variant "
+    "morphospecies wort worter wortform art arten mot mots espece especes palabra especie especies parola "
+    "specie palavra woord soort slowo gatunek ord"
+)
+_SAMPLES = _names(
+    "sample samples site sites plot plots station stations quadrat quadrats transect trap location locality "
+    "library community assemblage habitat unit sampling_unit visit survey document doc text file corpus "
+    "subject standort probe flache echantillon parcelle placette muestra sitio parcela amostra campione"
+)
+_COUNTS = _names(
+    "count counts freq freqs frequency frequencies abundance abundances abund reads individuals occurrences "
+    "occurrence hits copies specimens templates incidence haufigkeit anzahl frequenz frequence effectif "
+    "abondance frecuencia abundancia frequencia frequenza frequentie aantal antal cantidad conteo"
+)
+_COUNT_FILLERS = _names("raw absolute abs total number num no nr n of word token read clone umi species")
+_DERIVED = _names(
+    "rel relative norm normalized normalised normfreq normrange relfreq per percent percentage pct perc pmw "
+    "ppm ipm cum cumulative log proportion prop share fraction probability prob cover tpm fpkm rpkm cpm "
+    "prozent anteil mean average density biomass"
+)
+_EXACT = {
+    Role.MAYBE_COUNT: _names("f n x total sum value values number num size tokens quantity qty nombre"),
+    Role.GROUP: _names("group year date month season treatment replicate speaker author genre region jahr"),
+    Role.ID: _names("id name label item key code var1"),
+    Role.RANK: _names("rank rang rango k index idx row no nr unnamed_0") | {""},
+    Role.DETAIL: _names(
+        "pos tag part_of_speech range texts docs documents dispersion length taxonomy lineage consensus_lineage "
+        "consensuslineage confidence kingdom domain phylum class order family notes note comment comments "
+        "lat latitude lon long longitude elevation altitude depth ph temperature area numotus"
+    ),
+}
+_IDENTIFIER = re.compile(r" ?(id|ids|name|names|code|no|nr|number|label)$")
+_TOTAL = re.compile(
+    r"(grand |sub ?|column |row |overall )?(totals?|sum)"
+    r"( (of )?(count|tokens|words|reads|individuals|result))?"
+    r"|gesamt(summe|ergebnis)?|insgesamt|summe|summa|suma|soma|somme|totaal|totale|totalt|total gener?al"
+    r"|razem|итого|всего|合计|总计|合計|σ"
+)
+
+TIMES_SEEN = _COUNTS | _names("m r j k i n x times times_seen multiplicity frequency_class class duplicates")
+TYPES_IN_CLASS = _names(
+    "vm v_m nr n_r nj n_j nk n_k fk f_k fi f_i fj f_j "
+    "types type_count type_counts ntypes n_types num_types "
+    "number_of_types n_species num_species number_of_species no_of_species species_count n_words "
+    "number_of_words n_otus number_of_otus frequency_of_frequency frequency_of_frequencies freq_of_freq"
+)
+SAMPLE_SIZE = _names(
+    "n m tokens n_tokens ntokens num_tokens number_of_tokens token_count total_tokens sample_size total_reads"
+)
+TYPES_SEEN = _names(
+    "v k ev types n_types ntypes num_types number_of_types type_count n_observed observed distinct richness "
+    "distinct_reads distinct_words unique_words vocabulary vocabulary_size"
+)
+
+
+def plain(name: str) -> str:
+    """`name` in lower case, without accents or punctuation."""
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).replace("%", " percent ")
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> Role:
+    name = plain(header)
+    words, stem = set(name.split()), _IDENTIFIER.sub("", name)
+    if name in _TYPES or stem in _TYPES:
+        return Role.TYPE
+    if name in _SAMPLES or stem in _SAMPLES:
+        return Role.SAMPLE
+    if words & _COUNTS and words <= _COUNTS | _COUNT_FILLERS:
+        return Role.COUNT
+    for role, names in _EXACT.items():
+        if name in names or name.replace(" ", "") in names:
+            return role
+    qualified = len(words) == 1 or words & (_COUNTS | {"million", "percent"})
+    return Role.DERIVED if words & _DERIVED and qualified else Role.UNKNOWN
+
+
+def is_known(header: str) -> bool:
+    """Whether a cell is a name that tables are known to give their columns."""
+    if len(header) > 40 or not plain(header):
+        return False
+    return role_of(header) is not Role.UNKNOWN or plain(header) in TIMES_SEEN | TYPES_IN_CLASS | TYPES_SEEN
+
+
+def role_of_labels(labels: list[str]) -> Role:
+    """TYPE for labels like OTU_1, OTU_2, SAMPLE for site A, site B; else UNKNOWN."""
+    stems = [re.split(r"[ \d]", plain(label))[0] for label in labels[:200]]
+    for role, names in ((Role.TYPE, _TYPES), (Role.SAMPLE, _SAMPLES)):
+        if stems and sum(stem in names for stem in stems) >= 0.8 * len(stems):
+            return role
+    return Role.UNKNOWN
+
+
+def is_total(cell: str) -> bool:
+    return len(cell) < 30 and _TOTAL.fullmatch(cell.casefold().strip(" :.*()=_")) is not None

@@ -1,0 +1,169 @@
+"""Splits lines into cells: finds the delimiter, and takes a quotation mark as a word where it is one."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice, takewhile
+
+from typetoken_bayes.readers.headers import is_known
+from typetoken_bayes.readers.numbers import is_number
+
+SPACES, NO_DELIMITER = " ", ""
+DELIMITERS = ("\t", ";", ",", "|")
+
+_SPACED_CELL = re.compile(r'"(?:[^"\\]|\\.)*"(?= |\t|$)|[^ \t]+')
+_UNIQ_LINE = re.compile(r"( *\d+)(?: (.*))?")
+_COMMENT = re.compile(r"#(\s+[^\d\s,;]|[^\t,;]*:\s)")
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_UNGROUPING_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}(?!\d))")
+_MOST_LINES_IN_A_CELL = 20
+
+
+def is_comment(line: str) -> bool:
+    """`# words` or `#Key: value`. A bare `#` or a hashtag beside a count is a word."""
+    return _COMMENT.match(line) is not None
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def _strictly(text: str, delimiter: str) -> list[str] | None:
+    try:
+        return next(csv.reader([text], delimiter=delimiter, strict=True, skipinitialspace=True))
+    except csv.Error:
+        return None
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == NO_DELIMITER:
+        return [_unquoted(line)]
+    if delimiter == SPACES:
+        return [_unquoted(cell) for cell in _SPACED_CELL.findall(line)]
+    if '"' not in line:
+        return line.split(delimiter)
+    cells = (
+        None
+        if delimiter == "\t"
+        else _strictly(re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line), delimiter)
+    )
+    return cells or [_unquoted(cell) for cell in line.split(delimiter)]
+
+
+def has_number(cells: list[str]) -> bool:
+    return any(is_number(cell.strip()) for cell in cells)
+
+
+def is_record(line: str, delimiter: str) -> bool:
+    """Whether `delimiter` makes of `line` a row that holds a number."""
+    cells = split(line, delimiter)
+    return (len(cells) > 1 or delimiter == NO_DELIMITER) and has_number(cells)
+
+
+def find_delimiter(head: list[str], suffix: str) -> str:
+    if declared := _DECLARED_DELIMITER.fullmatch(head[0]):
+        return declared[1]
+    lines = [line for line in head if not is_comment(line)] or head
+    scores = {
+        mark: sum(is_record(line, mark) for line in lines) for mark in (*DELIMITERS, SPACES, NO_DELIMITER)
+    }
+    with_numbers = [line for line in lines if is_record(line, SPACES) or is_record(line, NO_DELIMITER)]
+    only_grouping = not any(_UNGROUPING_COMMA.search(line) for line in with_numbers)
+    if only_grouping and not any(_names_columns(line, ",") for line in lines[:30]):
+        spaced = suffix != ".csv" and scores[SPACES] >= scores[","]
+        if spaced or scores[NO_DELIMITER] > scores[","]:
+            scores[","] = 0
+    if scores[NO_DELIMITER] > scores[SPACES]:
+        scores[SPACES] = 0
+    best = max(scores.values())
+    for mark in DELIMITERS:
+        if any(_names_columns(line, mark) for line in lines[:30]) and scores[mark] >= best / 2:
+            return mark
+    if best < len(lines) / 3:
+        shares = {mark: sum(mark in line for line in lines) / len(lines) for mark in DELIMITERS}
+        fallback = next((mark for mark, share in shares.items() if share > 0.8), NO_DELIMITER)
+        if fallback or best == 0:
+            return fallback
+    return next(mark for mark, score in scores.items() if score >= 0.7 * best)
+
+
+def _names_columns(line: str, delimiter: str) -> bool:
+    cells = [cell.strip() for cell in split(line, delimiter)]
+    return sum(map(is_known, cells[:20])) >= 2 and not has_number(cells)
+
+
+def numbers_at_the_ends(cells: list[str]) -> tuple[int, int]:
+    """How many numbers lead and trail a row that has words in it."""
+    return len(list(takewhile(is_number, cells))), len(list(takewhile(is_number, reversed(cells))))
+
+
+def _spaced_splitter(head: list[str], min_labels: int) -> Callable[[str], list[str]]:
+    """Splits on spaces, but keeps together a label of several words between columns of numbers."""
+    rows = [split(line, SPACES) for line in head if not is_comment(line)]
+    records = [row for row in rows if has_number(row) and not all(map(is_number, row))]
+    quoted = sum(line.count('"') > 1 for line in head) > len(head) / 2
+    if quoted or len(records) < len(rows) / 4 or not records:
+        return lambda line: split(line, SPACES)
+    lead, trail = Counter(map(numbers_at_the_ends, records)).most_common(1)[0][0]
+    header = next((row for row in rows[:30] if sum(map(is_known, row)) >= 2 and not has_number(row)), [])
+    labels = max(min_labels, min(len(header), *map(len, records)) - lead - trail)
+
+    def splitter(line: str) -> list[str]:
+        cells = split(line, SPACES)
+        start, end = lead + labels - 1, len(cells) - trail
+        # Surplus numbers are not part of a label: they stay cells, so that the row is reported.
+        surplus_number = trail > 1 and end > start + 1 and is_number(cells[end - 1])
+        if end - start < 2 or not lead + trail or surplus_number or not has_number(cells):
+            return cells
+        return [*cells[:start], " ".join(cells[start:end]), *cells[end:]]
+
+    return splitter
+
+
+def is_uniq_output(head: list[str]) -> bool:
+    """Counts right-aligned as GNU and BSD `uniq -c` print them, and not merely numbering the lines."""
+    matches = [match for line in head if (match := _UNIQ_LINE.fullmatch(line))]
+    widths = {len(match[1]) for match in matches if match[1][0] == " "}
+    if len(matches) < len(head) or widths not in ({7}, {4}):
+        return False
+    if sum((match[2] or "").startswith(" ") for match in matches) > len(matches) / 2:
+        return False
+    counts = [int(match[1]) for match in matches[:100]]
+    return len(counts) < 5 or counts != list(range(counts[0], counts[0] + len(counts)))
+
+
+def numbered_rows(
+    lines: Iterable[str], delimiter: str, head: list[str], min_labels: int = 1
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of the line it starts on."""
+    numbered: Iterator[tuple[int, str]] = enumerate(lines, 1)
+    if _DECLARED_DELIMITER.fullmatch(head[0]):
+        numbered = (item for item in numbered if item[1] != head[0])
+    if delimiter == SPACES:
+        splitter = _spaced_splitter(head, min_labels)
+        yield from ((number, splitter(line)) for number, line in numbered)
+        return
+    ahead: list[tuple[int, str]] = []
+    while item := ahead.pop(0) if ahead else next(numbered, None):
+        number, line = item
+        if delimiter and '"' in line and line.count('"') % 2:
+            ahead += islice(numbered, _MOST_LINES_IN_A_CELL - len(ahead))
+            if spanning := _row_over_several_lines(line, [text for _, text in ahead], delimiter):
+                del ahead[: spanning[0]]
+                yield number, spanning[1]
+                continue
+        yield number, split(line, delimiter)
+
+
+def _row_over_several_lines(line: str, following: list[str], delimiter: str) -> tuple[int, list[str]] | None:
+    """The row whose quoted cell opens on `line`, unless that cell would swallow rows of numbers."""
+    closing = next((i for i, text in enumerate(following, 1) if text.count('"') % 2), None)
+    if closing is None:
+        return None
+    cells = _strictly("\n".join(chain([line], following[:closing])), delimiter)
+    inner = [part for cell in cells or () if "\n" in cell for part in cell.split("\n")]
+    if not cells or not inner or any(is_record(part, delimiter) for part in inner):
+        return None
+    return closing, [" ".join(cell.split()) for cell in cells]

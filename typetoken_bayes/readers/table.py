@@ -1,0 +1,290 @@
+"""Finds the header and the body in a grid, and turns columns of cells into counts."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from typetoken_bayes.data.validation import MAX_TOKENS, shown, whole_numbers
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.grid import Grid
+from typetoken_bayes.readers.headers import Role, is_known, is_total, plain, role_of
+from typetoken_bayes.readers.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
+from typetoken_bayes.readers.options import Options, listing
+from typetoken_bayes.readers.splitting import SPACES, is_comment
+
+_LONGEST_PREAMBLE = 50
+_YEAR = re.compile(r"(19|20)\d\d")
+
+
+class Table:
+    """A header, if there is one, and rows without titles, comments or footers.
+
+    `header_row` says that the grid's first row is the header (True) or that it has none (False).
+    """
+
+    def __init__(
+        self, grid: Grid, options: Options, name: str, suffix: str = "", header_row: bool | None = None
+    ) -> None:
+        self.options, self.name, self.suffix = options, name, suffix
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.cells, self.delimiter = grid.cells, grid.delimiter
+        self.kinds = np.fromiter(map(kind_of, grid.cells), np.uint8, len(grid.cells))
+        self._grid = grid
+        if len(grid.codes) <= bool(header_row):
+            raise InputError("It has no tokens.")
+        self.codes, self.lines = grid.codes, grid.lines
+
+        at, start = (
+            self._find_header() if header_row is None else (0 if header_row else None, int(header_row))
+        )
+        self.preamble = [" ".join(filter(None, grid.row(i))) for i in range(start) if i != at]
+        if self.preamble:
+            self.notes.append(f"Skipped above the table: {listing(self.preamble, 3)}.")
+        self.codes, self.lines = grid.codes[start:], grid.lines[start:]
+        self.has_header = at is not None
+        self.header = [""] * self.codes.shape[1] if at is None else self._aligned_header(at)
+        if not len(self.codes):
+            raise InputError("It has a header but no rows, so no tokens.")
+        if header_row is None:
+            self._drop_remarks(at)
+            self._refuse_ragged_rows(at)
+        used = np.flatnonzero(self.codes.any(axis=0) | np.array(list(map(bool, self.header))))
+        if len(used) < len(self.header):
+            self.codes, self.header = self.codes[:, used], [self.header[j] for j in used]
+        self.roles = [role_of(name) if self.has_header else Role.UNKNOWN for name in self.header]
+        is_numeric = self._numeric_columns(self.codes)
+        self.numeric: list[int] = np.flatnonzero(is_numeric).tolist()
+        self.textual: list[int] = np.flatnonzero(~is_numeric & self.codes.any(axis=0)).tolist()
+
+    def _numeric_columns(self, codes: np.ndarray) -> np.ndarray:
+        kinds = self.kinds[codes[:: max(1, len(codes) // 2000)]]
+        numbers, texts = (kinds == NUMBER).sum(axis=0), (kinds == TEXT).sum(axis=0)
+        return (numbers > texts) | (texts == 0)
+
+    def _find_header(self) -> tuple[int | None, int]:
+        """The header's row, if any, and the first row of the body."""
+        grid = self._grid
+        top = self.kinds[grid.codes[:_LONGEST_PREAMBLE]]
+        rows = [grid.row(i) for i in range(len(top))]
+        comments = np.array([is_comment(" ".join(row[:3]).strip() + " ") for row in rows])
+        with_numbers = grid.codes[(self.kinds == NUMBER)[grid.codes].any(axis=1)]
+        if not len(with_numbers):
+            return (0, 1) if any(map(is_known, rows[0])) or self.options.column else (None, 0)
+        later = with_numbers[len(with_numbers) // 3 :]
+        numeric = self._numeric_columns(later) & later.any(axis=0)
+        numbers, texts = (top[:, numeric] == NUMBER).sum(axis=1), (top[:, numeric] == TEXT).sum(axis=1)
+        is_data = (numbers > 0) & (numbers >= texts) & ~comments
+        start = int(is_data.argmax()) if is_data.any() else min(1, len(top) - 1)
+
+        width = int(later.any(axis=0).sum())
+        filled = (top != BLANK).sum(axis=1)
+        could_head = (
+            (texts > 0) & (numbers <= texts) & (filled >= min(width, max(2, width - 1)) - (width == 2))
+        )
+        known = [
+            sum(map(is_known, row[:30])) if fits else 0 for row, fits in zip(rows, could_head, strict=True)
+        ]
+        if not any(known[:start]):
+            # Lines such as "Year,2021" may stand above the header.
+            for i in range(start, len(top) - 1):
+                after_gap = grid.lines[i] > grid.lines[i - 1] + 1 and i <= 5 and not could_head[:start].any()
+                if (
+                    could_head[i]
+                    and not numbers[i]
+                    and (known[i] >= min(2, width) or (after_gap and width > 1))
+                ):
+                    return i, i + 1
+        candidates = [i for i in range(start) if could_head[i] and not (comments[i] and not known[i])]
+        if candidates:
+            at = max(candidates, key=lambda i: (min(known[i], 2) == 2 and filled[i] <= width, i))
+            return at, at + 1
+        if self._names_are_numbers(start, numeric):
+            return start, start + 1
+        while start and (top[start - 1, numeric] == MISSING).any():
+            start -= 1
+        return None, start
+
+    def _names_are_numbers(self, at: int, numeric: np.ndarray) -> bool:
+        """Whether a row of numbers is a header all the same, as in `species,2019,2020`."""
+        grid = self._grid
+        if at + 1 >= len(grid.codes) or self.options.format == "inext":
+            return False
+        row = grid.row(at)
+        used = np.flatnonzero(grid.codes[at:].any(axis=0))
+        corner, names = row[used[0]], [row[j] for j in used[1:]]
+        if not names or len(set(names)) < len(names) - 1:
+            return False
+        if len(names) == 1:
+            return plain(corner) in ("species", "taxon") and _YEAR.fullmatch(names[0]) is not None
+        if not corner or (
+            is_known(corner) and (numeric[used[0]] or role_of(corner) in (Role.TYPE, Role.SAMPLE))
+        ):
+            return True
+        if (grid.widths[at + 1 :] == grid.widths[at] + 1).all() or any(map(is_total, names[-1:])):
+            return True
+        counting = len(names) > 2 and names == [str(j + 1) for j in range(len(names))]
+        return not numeric[used[0]] and (counting or all(map(_YEAR.fullmatch, names)))
+
+    def _aligned_header(self, at: int) -> list[str]:
+        grid, header = self._grid, self._grid.row(at)
+        if header[0] == "#" and self.delimiter == SPACES:
+            return [*header[1:], ""]
+        # R's write.table leaves the column of row names without a name.
+        if self.delimiter is not None and (grid.widths[at + 1 :] == grid.widths[at] + 1).all():
+            last = self.codes[:, grid.widths[at]]
+            text_under_type = self.kinds[self.codes[0, 0]] == TEXT and self.kinds[self.codes[0, 1]] == NUMBER
+            if last.any() and not (text_under_type and role_of(header[0]) in (Role.TYPE, Role.SAMPLE)):
+                return ["", *header[:-1]]
+        return header
+
+    def _drop_remarks(self, at: int | None) -> None:
+        """Drop comments, repeats of the header, and notes under the table."""
+        numeric = self._numeric_columns(self.codes) & self.codes.any(axis=0)
+        if not numeric.any():
+            return
+        drop = np.zeros(len(self.codes), bool)
+        if at is not None:
+            drop = (self.codes == self._grid.codes[at]).all(axis=1)
+        is_number = (self.kinds == NUMBER)[self.codes[:, numeric]].any(axis=1)
+        for i in np.flatnonzero(~is_number).tolist():
+            drop[i] |= re.match(r"#|[-=:_+ ]{3,}$", self._text(i)) is not None
+        under_gap = False
+        last = int(np.flatnonzero(is_number)[-1]) if is_number.any() else len(drop)
+        for i in range(last + 1, len(drop)):
+            text, under_gap = self._text(i), under_gap or self.lines[i] > self.lines[i - 1] + 1
+            single = np.count_nonzero(self.codes[i]) == 1 or self.delimiter == SPACES
+            drop[i] |= (
+                under_gap or ":" in text or (single and len(text.split()) > 2) or is_total(text.split()[0])
+            )
+        if drop.any():
+            self.notes.append(
+                f"Skipped: {listing([self._text(i) for i in np.flatnonzero(drop).tolist()], 3)}."
+            )
+            self.keep(~drop)
+
+    def _refuse_ragged_rows(self, at: int | None) -> None:
+        if self.delimiter is None or self.options.format == "inext":
+            return
+        widths = self._grid.widths[np.searchsorted(self._grid.lines, self.lines)]
+        usual = int(np.bincount(widths).argmax())
+        if at is not None:
+            usual = max(int(self._grid.widths[at]), *(j + 1 for j, name in enumerate(self.header) if name), 0)
+            if self.delimiter == SPACES and self._grid.row(at)[0] == "#":
+                usual -= 1
+        surplus = self.codes[:, usual:].any(axis=1)
+        # Spaces cannot mark an empty cell, and a last row cut short is a truncated file.
+        short = (widths < usual) & (self.delimiter == SPACES and usual > 2)
+        short[-1] |= len(widths) > 2 and 2 < usual > widths[-1] and (widths[:-1] >= usual).all()
+        for i in np.flatnonzero(surplus | short).tolist():
+            if not is_total(self.cells[self.codes[i, 0]]):
+                hint = " A comma within a number or a name needs quotation marks."
+                hint = hint if self.delimiter == "," and surplus[i] else ""
+                raise InputError(
+                    f"{self.where(i)} has {widths[i]} cells where the table has {usual} columns.{hint}"
+                )
+
+    def _text(self, row: int) -> str:
+        return " ".join(self.cells[code] for code in self.codes[row] if code)
+
+    def where(self, row: int) -> str:
+        return f"{'Row' if self.delimiter is None else 'Line'} {self.lines[row]}"
+
+    def keep(self, rows: np.ndarray) -> None:
+        self.codes, self.lines = self.codes[rows], self.lines[rows]
+
+    def title(self, column: int) -> str:
+        return shown(self.header[column]) if self.header[column] else str(column + 1)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The header in lower case, without accents or punctuation."""
+        return [plain(name) for name in self.header]
+
+    def with_role(self, *roles: Role) -> list[int]:
+        return [j for j, role in enumerate(self.roles) if role in roles]
+
+    def chosen_column(self) -> int | None:
+        """The column that the `column` option names, by its header or its number."""
+        if self.options.column is None:
+            return None
+        wanted = str(self.options.column)
+        for names, name in ((self.header, wanted), (self.names, plain(wanted))):
+            if name in names:
+                return names.index(name)
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.header):
+            return int(wanted) - 1
+        known = listing(self.header, 8) if self.has_header else f"numbered 1 to {len(self.header)}"
+        raise InputError(f"There is no column {shown(wanted)}; the columns are {known}.")
+
+    def labels(self, columns: Sequence[int], rows: np.ndarray | slice = slice(None)) -> list[str]:
+        codes = self.codes[rows][:, columns]
+        return [" / ".join(self.cells[code] for code in row if code) for row in codes.tolist()]
+
+    def groups(self, columns: Sequence[int]) -> np.ndarray:
+        """A number for each row, the same where `columns` agree, counting up by first appearance."""
+        key = np.zeros(len(self.codes), np.int64)
+        for j in columns:
+            _, first, key = np.unique(
+                key * len(self.cells) + self.codes[:, j], return_index=True, return_inverse=True
+            )
+            key = np.argsort(np.argsort(first))[key]
+        return key
+
+    def is_whole(self, column: int) -> bool:
+        """Whether a numeric column has no plain fractions or percentages among its first cells."""
+        cells = (self.cells[code] for code in self.codes[:500, column])
+        return not any(re.search(r"%|^0[.,]\d*[1-9]|[.,](?!\d{3}\b)\d*[1-9]\d*$", cell) for cell in cells)
+
+    def is_numbering(self, column: int) -> bool:
+        """Whether a column counts the rows from 0 or 1."""
+        cells = [self.cells[code] for code in self.codes[:1000, column]]
+        cells = cells if self.kinds[self.codes[len(cells) - 1, column]] == NUMBER else cells[:-1]
+        return any(cells == [str(i + origin) for i in range(len(cells))] for origin in (0, 1))
+
+    def counts(self, columns: Sequence[int], gaps_are_zero: bool = False) -> np.ndarray:
+        """The whole numbers in `columns`, or an error that names the first cell that holds none."""
+        codes = self.codes[:, columns]
+        present = np.zeros(len(self.cells), bool)
+        present[codes] = True
+
+        def place(code: int) -> str:
+            row, column = np.argwhere(codes == code)[0]
+            return self.where(row) + (f", column {self.title(columns[column])}" if len(columns) > 1 else "")
+
+        for code in np.flatnonzero(present & (self.kinds != NUMBER)).tolist():
+            if self.kinds[code] == TEXT:
+                raise InputError(f"{place(code)}: {shown(self.cells[code])} is not a number.")
+            if not gaps_are_zero:
+                raise InputError(f"{place(code)}: the count is missing. Fill it in or remove the row.")
+            if self.kinds[code] == BLANK or self.cells[code] in "-.\u2013\u2014":
+                self.notes.append("Empty cells count as zero.")
+            else:
+                self.warnings.append(
+                    f"{place(code)}: {shown(self.cells[code])} counts as zero, here and elsewhere."
+                )
+
+        used = np.flatnonzero(present & (self.kinds == NUMBER)).tolist()
+        cells = [self.cells[code] for code in used]
+        mark = self.options.thousands or thousands_mark(cells, self.delimiter or "")
+        if self.delimiter is None and not self.options.thousands and mark != ",":
+            mark = "none"
+        if mark is None:
+            code = next(code for code in used if re.search("[.,]", self.cells[code]))
+            raise InputError(
+                f"{place(code)}: {shown(self.cells[code])} has either a thousands separator or decimals, "
+                "which are not whole counts. Say which with --thousands '.', ',' or none."
+            )
+        if mark != "none":
+            self.notes.append(f"{shown(mark)} separates thousands.")
+        values = np.array([value_of(cell, mark) for cell in cells])
+        for i in np.flatnonzero(np.isnan(values)):
+            raise InputError(f"{place(used[i])}: {shown(cells[i])} and its like are not whole counts.")
+        lookup = np.zeros(len(self.cells), np.int64)
+        lookup[used] = whole_numbers(values, "count", lambda i: place(used[i]))
+        counts = lookup.astype(np.int32 if lookup.max() < 2**31 else np.int64)[codes]
+        if counts.sum(dtype=float) > 1000 * MAX_TOKENS:
+            raise InputError(f"The counts add up to more than the limit of {MAX_TOKENS:.0e} tokens.")
+        return counts

@@ -1,0 +1,71 @@
+"""Drops rows of totals, while `total` stays a word wherever it is one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.headers import is_total
+from typetoken_bayes.readers.numbers import NUMBER, TEXT
+from typetoken_bayes.readers.table import Table
+
+
+def rows_called_total(table: Table, columns: Sequence[int] | slice = slice(None)) -> np.ndarray:
+    codes = table.codes[:, columns]
+    called_total = np.zeros(len(table.cells), bool)
+    called_total[codes] = True
+    texts = np.flatnonzero(called_total & (table.kinds == TEXT))
+    called_total[:] = False
+    called_total[texts] = [is_total(table.cells[code]) for code in texts.tolist()]
+    return called_total[codes].any(axis=1)
+
+
+def drop_totals(table: Table, rows: np.ndarray) -> None:
+    if rows.any():
+        others = f" and {rows.sum() - 1:,} more" if rows.sum() > 1 else ""
+        table.notes.append(f"{table.where(int(rows.argmax()))}{others}: dropped as a totals row.")
+        table.keep(~rows)
+
+
+def counts_without_totals(
+    table: Table, columns: Sequence[int], gaps_are_zero: bool = False, groups: Sequence[int] = ()
+) -> np.ndarray:
+    """The counts in `columns`, once rows that total the table, or one of its `groups`, have left it."""
+    called_total = rows_called_total(table)
+    if called_total[-1] and len(called_total) > 1 and (table.kinds[table.codes[-1, columns]] != NUMBER).all():
+        drop_totals(table, np.arange(len(called_total)) == len(called_total) - 1)
+        called_total = called_total[:-1]
+    counts = table.counts(columns, gaps_are_zero)
+    if len(counts) < 2:
+        return counts
+
+    group = table.groups(groups)
+    totals = np.zeros(len(counts), bool)
+    for row in np.flatnonzero(called_total):
+        peers = group == group[row]
+        sums = counts[peers].sum(axis=0) - counts[row], counts[peers & ~called_total].sum(axis=0)
+        totals[row] = counts[row].any() and any(np.array_equal(counts[row], total) for total in sums)
+    last, others = counts[-1], counts[:-1][~totals[:-1]]
+    if called_total[-1] and not totals[-1] and len(others) > 1 and last.sum() > others.sum(axis=1).max():
+        raise InputError(
+            f"{table.where(-1)} looks like a totals row, but gives {last.sum():,} where the rows add up to "
+            f"{others.sum():,}. Are rows missing? Remove it, or move it up if it is a type."
+        )
+    if not totals.any() and len(others) > 1 and last.any() and np.array_equal(last, others.sum(axis=0)):
+        totals[-1] = _is_unnamed_total(table, others)
+    drop_totals(table, totals)
+    return counts[~totals] if totals.any() else counts
+
+
+def _is_unnamed_total(table: Table, others: np.ndarray) -> bool:
+    """Judge a last row that equals the sum of the `others` but is not called a total."""
+    if table.textual and table.labels(table.textual, slice(-1, None))[0].casefold() in ("", "all"):
+        return True
+    sizes = others.sum(axis=1)
+    if others.size < 5 or sizes.sum() < 20 or (others.shape[1] == 1 and (np.diff(sizes) >= 0).all()):
+        return False
+    table.warnings.append(
+        f"{table.where(-1)} equals the sum of the rows above and was dropped as a total. "
+        "If it is data, move it up."
+    )
+    return True
