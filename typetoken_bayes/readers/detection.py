@@ -68,8 +68,8 @@ def _has_columns_of_numbers(lines: list[str], warnings: list[str]) -> bool | Non
     start = flags.index(True)
     rows = [[cell.strip() for cell in split(line, delimiter)] for line in lines]
     records = [row for row, flag in zip(rows, flags, strict=True) if flag]
-    headed = any(_is_header(row, records) for row in rows[:_LONGEST_PREAMBLE])
-    if headed and len(records) >= 0.5 * (len(lines) - start):
+    header = next((i for i, row in enumerate(rows[:_LONGEST_PREAMBLE]) if _is_header(row, records)), None)
+    if header is not None and sum(flags[header + 1 :]) > 0.5 * len(flags[header + 1 :]):
         return True
     if len(records) < 0.6 * (len(lines) - start) or len(records) < start - 1:
         return None
@@ -82,7 +82,8 @@ def _has_columns_of_numbers(lines: list[str], warnings: list[str]) -> bool | Non
     if delimiter == SPACES:
         ends, agreeing = Counter(map(numbers_at_the_ends, records)).most_common(1)[0]
         if not sum(ends):
-            return (len(records) >= 10 and {len(row) for row in records} == {3} and all(flags[1:])) or None
+            regular = len(records) >= 10 and {len(row) for row in records} == {3} and all(flags[1:])
+            return (regular and not _numbers_the_lines(records)) or None
         if agreeing < 0.6 * len(records):
             return None
         labels = [" ".join(cell for cell in row if not is_number(cell)) for row in records]

@@ -104,7 +104,7 @@ class File:
         """Takes a pass over the file, so that a damaged or huge archive is refused before any counting."""
         encoding = self._named_encoding or wide_encoding(self.start)
         start = self.start.decode(encoding or "latin-1", "ignore")
-        if "\0" in start.rstrip("\0") or len(_CONTROL.findall(start.rstrip("\0") or start)) > len(start) / 20:
+        if len(_CONTROL.findall(start.rstrip("\0") or start)) > max(1, len(start) / 25):
             raise InputError("This is a binary file, not text or a table.")
         evidence, is_utf8, decoder = b"", True, codecs.getincrementaldecoder("utf-8")()
         for block in self.blocks():
@@ -126,12 +126,13 @@ class File:
         return encoding or "utf-8"
 
     def chunks(self) -> Iterator[str]:
-        """The text, with line feeds for line ends and without byte-order marks."""
+        """The text, with line feeds for line ends and without byte-order marks or padding."""
         decoder = codecs.getincrementaldecoder(self.encoding)()
         line_ends = io.IncrementalNewlineDecoder(None, translate=True)
         try:
             for block in self.blocks():
-                yield line_ends.decode(decoder.decode(block)).replace("\ufeff", "").replace("\x1a", "")
+                text = line_ends.decode(decoder.decode(block))
+                yield text.replace("\ufeff", "").replace("\x1a", "").replace("\0", "")
             yield line_ends.decode(decoder.decode(b"", True), True)
         except UnicodeError:
             raise InputError(
@@ -169,7 +170,7 @@ class File:
             if len(text) > _LONGEST_HEAD or (len(text) > _HEAD and text.count("\n") > 5):
                 text = text[: text.rfind("\n") + 1] or text
                 break
-        lines = [line[:2000] for line in text.split("\n") if line.strip(' \t,;"\0')]
+        lines = [line[:2000] for line in text.split("\n") if line.strip(' \t,;"')]
         return lines[:100] + lines[100 :: max(1, len(lines) // 100)]
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
+from unicodedata import normalize
 
 import numpy as np
 
@@ -53,7 +54,8 @@ class Grid:
         check_table_size(0, len(widths) * widest)
 
         trimmed: defaultdict[str, int] = defaultdict(count().__next__)
-        recode = np.fromiter((trimmed[cell.strip()] for cell in numbering), np.int32, len(numbering))
+        tidy = (normalize("NFC", cell.strip()) for cell in numbering)
+        recode = np.fromiter(map(trimmed.__getitem__, tidy), np.int32, len(numbering))
         codes = np.zeros((len(widths), widest), np.int32)
         codes[np.arange(widest) < widths[:, None]] = recode[np.frombuffer(flat, np.intc)]
         filled = codes.any(axis=1)

@@ -27,28 +27,29 @@ def _names(text: str) -> frozenset[str]:
 
 
 _TYPES = _names(
-    "word words wordform word_form word_type type types token lemma lemmas headword lexeme term terms ngram "
-    "n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu esv feature features "
-    "gene genes barcode umi sequence representative_sequence clone clonotype cdr3 allele "
-    "haplotype variant "
-    "morphospecies wort worter wortform art arten mot mots espece especes palabra especie especies parola "
-    "specie palavra woord soort slowo gatunek ord"
+    "word words wordform word_form word_type type types token lemma lemmas headword lexeme term terms "
+    "ngram n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu esv "
+    "feature features gene genes barcode umi sequence representative_sequence clone clonotype cdr3 allele "
+    "haplotype variant morphospecies wort worter wortform art arten mot mots espece especes palabra "
+    "especie especies parola specie palavra woord soort slowo gatunek ord"
 )
 _SAMPLES = _names(
-    "sample samples site sites plot plots station stations quadrat quadrats transect trap location locality "
-    "library community assemblage habitat unit sampling_unit visit survey document doc text file corpus "
-    "subject standort probe flache echantillon parcelle placette muestra sitio parcela amostra campione"
+    "sample samples site sites plot plots station stations quadrat quadrats transect trap location "
+    "locality library community assemblage habitat unit sampling_unit visit survey document doc text file "
+    "corpus subject standort probe flache echantillon parcelle placette muestra sitio parcela amostra "
+    "campione"
 )
 _COUNTS = _names(
-    "count counts freq freqs frequency frequencies abundance abundances abund reads individuals occurrences "
-    "occurrence hits copies specimens templates incidence haufigkeit anzahl frequenz frequence effectif "
-    "abondance frecuencia abundancia frequencia frequenza frequentie aantal antal cantidad conteo"
+    "count counts freq freqs frequency frequencies abundance abundances abund reads individuals "
+    "occurrences occurrence hits copies specimens templates incidence haufigkeit anzahl frequenz "
+    "frequence effectif abondance frecuencia abundancia frequencia frequenza frequentie aantal antal "
+    "cantidad conteo"
 )
 _COUNT_FILLERS = _names("raw absolute abs total number num no nr n of word token read clone umi species")
 _DERIVED = _names(
-    "rel relative norm normalized normalised normfreq normrange relfreq per percent percentage pct perc pmw "
-    "ppm ipm cum cumulative log proportion prop share fraction probability prob cover tpm fpkm rpkm cpm "
-    "prozent anteil mean average density biomass"
+    "rel relative norm normalized normalised normfreq normrange relfreq per percent percentage pct perc "
+    "pmw ppm ipm cum cumulative log proportion prop share fraction probability prob cover tpm fpkm rpkm "
+    "cpm prozent anteil mean average density biomass"
 )
 _EXACT = {
     Role.MAYBE_COUNT: _names("f n x total sum value values number num size tokens quantity qty nombre"),
@@ -69,19 +70,21 @@ _TOTAL = re.compile(
     r"|razem|итого|всего|合计|总计|合計|σ"
 )
 
-TIMES_SEEN = _COUNTS | _names("m r j k i n x times times_seen multiplicity frequency_class class duplicates")
+TIMES_SEEN = _COUNTS - {"reads", "individuals"} | _names(
+    "m r j k i n x times times_seen multiplicity frequency_class class duplicates"
+)
 TYPES_IN_CLASS = _names(
-    "vm v_m nr n_r nj n_j nk n_k fk f_k fi f_i fj f_j "
-    "types type_count type_counts ntypes n_types num_types "
-    "number_of_types n_species num_species number_of_species no_of_species species_count n_words "
-    "number_of_words n_otus number_of_otus frequency_of_frequency frequency_of_frequencies freq_of_freq"
+    "vm v_m nr n_r nj n_j nk n_k fk f_k fi f_i fj f_j types type_count type_counts ntypes n_types "
+    "num_types number_of_types n_species num_species number_of_species no_of_species species_count "
+    "n_words number_of_words n_otus number_of_otus frequency_of_frequency frequency_of_frequencies "
+    "freq_of_freq"
 )
 SAMPLE_SIZE = _names(
     "n m tokens n_tokens ntokens num_tokens number_of_tokens token_count total_tokens sample_size total_reads"
 )
 TYPES_SEEN = _names(
-    "v k ev types n_types ntypes num_types number_of_types type_count n_observed observed distinct richness "
-    "distinct_reads distinct_words unique_words vocabulary vocabulary_size"
+    "v k ev types n_types ntypes num_types number_of_types type_count n_observed observed distinct "
+    "richness distinct_reads distinct_words unique_words vocabulary vocabulary_size"
 )
 
 

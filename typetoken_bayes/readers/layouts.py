@@ -91,7 +91,7 @@ def _recognise(table: Table) -> str:
         if column is not None:
             return "counts"
         raise single.no_count_column(table)
-    if table.options.column is None and not table.options.samples and (format := _by_names(table, unknown)):
+    if table.options.column is None and not table.options.samples and (format := _by_names(table, columns)):
         return format
     if column is not None and len(unknown) <= 3 and _is_long(table, column):
         return "long"
@@ -108,14 +108,14 @@ def _recognise(table: Table) -> str:
     documents_in_rows = samples[:1] == [0] and len(unknown) > 1
     if column is not None and not documents_in_rows:
         return "counts"
-    if all(table.roles[j] in single.NOT_COUNTS for j in columns):
+    if all(table.roles[j] in (*single.NOT_COUNTS, Role.COUNT) for j in columns) and not documents_in_rows:
         raise single.no_count_column(table)
     if any(j in table.textual for j in types) and samples and len(columns) < 3:
         raise single.no_count_column(table)
     return "matrix"
 
 
-def _by_names(table: Table, unknown: list[int]) -> str | None:
+def _by_names(table: Table, columns: list[int]) -> str | None:
     """Spectra and pairs that their header gives away."""
     if any(j in table.textual for j in table.with_role(Role.TYPE)):
         return None
@@ -124,8 +124,8 @@ def _by_names(table: Table, unknown: list[int]) -> str | None:
     if pairs:
         names = [table.names[j] for j in pairs]
         # Single letters may as well be the names of sites.
-        others = [j for j in unknown if j not in pairs and not re.fullmatch(r"v?e?v\d*", table.names[j])]
-        if others and max(map(len, names)) == 1:
+        others = (j for j in columns if j not in pairs and not re.fullmatch(r"v?e?v\d*", table.names[j]))
+        if max(map(len, names)) == 1 and any(map(table.is_whole, others)):
             return None
         if table.textual:
             return "pairs"
@@ -139,7 +139,7 @@ def _by_names(table: Table, unknown: list[int]) -> str | None:
             "If they are separate samples, give --format pairs."
         )
         return "growth"
-    if spectrum and not table.textual and (spectrum[0] < spectrum[1] or table.names[spectrum[1]] != "types"):
+    if spectrum and (spectrum[0] < spectrum[1] or table.names[spectrum[1]] != "types"):
         return "spectrum"
     return None
 
@@ -149,7 +149,13 @@ def _is_long(table: Table, column: int) -> bool:
     labels = [j for j in single.type_columns(table, [column]) if table.roles[j] is not Role.DETAIL]
     samples = table.with_role(Role.SAMPLE)
     if samples:
-        return bool(set(labels) - set(samples))
+        repeat = table.groups(samples).max() + 1 < len(table.codes)
+        if not repeat and len(table.codes) > 1 and types and not set(types) & set(table.textual):
+            raise InputError(
+                f"Column {table.title(types[0])} could number the types (--format long) or count them "
+                "(--format pairs, with tokens before types). Say which."
+            )
+        return repeat or bool(set(labels) - set(samples))
     others = sorted({*labels, *table.with_role(Role.GROUP)} - set(types) - {column})
     if len(others) + bool(types) < 2 or table.options.column is not None:
         return False

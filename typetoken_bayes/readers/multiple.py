@@ -1,6 +1,7 @@
 """Readers of tables that hold many samples, or the many units of one survey."""
 
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -81,24 +82,30 @@ def _matrix_columns(table: Table) -> tuple[list[int], list[int]]:
     )
     counted = set(columns)
     others = [j for j in range(len(table.header)) if j not in counted]
-    unused = [table.title(j) for j in others if j > 0]
+    unused = [table.title(j) for j in others if j > 0 and j not in table.textual]
     if unused:
         table.notes.append(f"Not read as counts: column {', '.join(unused[:8])}.")
     naming = (Role.TYPE, Role.SAMPLE, Role.ID, Role.GROUP)
     return columns, [j for j in others if j == 0 or j in table.textual or table.roles[j] in naming]
 
 
-def _refuse_stray_text(table: Table, columns: Sequence[int], labels: Sequence[int]) -> None:
-    """Text has taken over a column beside the counts, in a table too short to outvote it."""
-    for j in labels:
-        if j > columns[-1] and table.roles[j] is Role.UNKNOWN and any(map(str.isdecimal, table.labels([j]))):
-            table.counts([j], gaps_are_zero=True)
+def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray) -> np.ndarray:
+    """Drop a last column that adds up the others, whatever it is called."""
+    if len(columns) < 3 or not np.array_equal(counts[:, -1], counts[:, :-1].sum(axis=1)):
+        return counts
+    called_all = table.names[columns[-1]] in ("all", "")
+    if not called_all and (np.count_nonzero(counts[:, :-1], axis=1) > 1).sum() < 4:
+        return counts
+    remark = f"Column {table.title(columns.pop())} is the sum of the others and was dropped."
+    (table.notes if called_all else table.warnings).append(remark)
+    return counts[:, :-1]
 
 
 def read_matrix(table: Table) -> list[Sample]:
     columns, labels = _matrix_columns(table)
-    _refuse_stray_text(table, columns, labels)
-    counts = counts_without_totals(table, columns, gaps_are_zero=True)
+    counts = _without_column_of_sums(
+        table, columns, counts_without_totals(table, columns, gaps_are_zero=True)
+    )
     direction = _samples_in(table, columns, labels)
     table.notes.append(f"{'Units' if _is_survey(table) else 'Samples'} are in {direction}.")
     if direction == "columns":
@@ -139,7 +146,8 @@ def _grouped(
         unnamed = ~table.codes[:, columns].any(axis=1) & (counts > 0)
         if columns and unnamed.any():
             raise InputError(f"{table.where(int(unnamed.argmax()))}: the {what} has no name.")
-    sample, pair = table.groups(samples), table.groups([*samples, *types])
+    sample = table.groups(samples)
+    pair = table.groups([*samples, *types]) if types else np.arange(len(counts))
     summed = np.zeros(pair.max() + 1, np.int64)
     np.add.at(summed, pair, counts)
     first = np.unique(pair, return_index=True)[1]
@@ -149,10 +157,21 @@ def _grouped(
         found_in = np.bincount(table.groups(types)[first][summed > 0])
         return _survey(table, found_in, int(sample.max()) + 1, summed.max())
     names = table.labels(samples, np.unique(sample, return_index=True)[1]) if samples else [table.name]
+    _warn_of_near_twins(table, names)
     by_sample = np.split(
         summed[np.argsort(sample[first], kind="stable")], np.cumsum(np.bincount(sample[first]))[:-1]
     )
     return [counts_sample(part, name, format) for name, part in zip(names, by_sample, strict=True)]
+
+
+def _warn_of_near_twins(table: Table, names: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for name in names:
+        twin = spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        if twin != name:
+            table.warnings.append(
+                f"{listing([twin, name])} are separate samples. If they are one, spell them alike."
+            )
 
 
 def _roles_note(table: Table, **columns: Sequence[int]) -> None:
@@ -177,7 +196,7 @@ def read_long(table: Table) -> list[Sample]:
         rest = [j for j in range(len(table.header)) if j not in (column, *samples, *types)]
     samples = samples or rest[:1]
     types = types or [j for j in rest if j not in samples][:1]
-    if not samples or not types:
+    if not samples or (not types and _is_survey(table)):
         raise InputError("The long form needs three columns: sample, type and count.")
     drop_totals(table, rows_called_total(table, samples))
     if not len(table.codes):

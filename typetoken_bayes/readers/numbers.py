@@ -14,11 +14,11 @@ _GROUPED = {
     ",": re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d+)?"),
     ".": re.compile(r"[-+\u2212]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
 }
-_PLAIN = str.maketrans({"\u2212": "-", **dict.fromkeys(_SPACERS)})
+_PLAIN = str.maketrans({"\u2212": "-", "\uff0e": ".", **dict.fromkeys(_SPACERS)})
 
 
 def is_number(cell: str) -> bool:
-    return cell.isdecimal() or _NUMBER.fullmatch(cell) is not None
+    return cell.isdecimal() or _NUMBER.fullmatch(cell.replace("\uff0e", ".")) is not None
 
 
 def kind_of(cell: str) -> int:

@@ -26,6 +26,9 @@ def read_object(source: Any, options: Options, name: str = "sample") -> list[Sam
         return [source]
     if hasattr(source, "toarray"):
         source = source.toarray()
+    levels = getattr(getattr(source, "index", None), "names", ())
+    if len(levels) > 1 and source.ndim == 1 and Role.SAMPLE in map(role_of, map(str, levels)):
+        source = source.to_frame("count")
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
         return _read_frame(source, options, name)
     if isinstance(source, Mapping) and any(_is_collection(value) for value in source.values()):
@@ -36,6 +39,8 @@ def read_object(source: Any, options: Options, name: str = "sample") -> list[Sam
         )
     if not hasattr(source, "items") and not hasattr(source, "ndim"):
         source = list(source)
+        if source and all(isinstance(item, Sample) for item in source):
+            return source
     nested = isinstance(source, list) and source and all(isinstance(row, list | np.ndarray) for row in source)
     if nested or getattr(source, "ndim", 1) == 2:
         rows = source if nested else np.asarray(source)

@@ -31,8 +31,13 @@ def value_columns(table: Table) -> list[int]:
         return columns[1:] if table.header[0] == "" or table.names[0] in ("unnamed 0", "index") else columns
     if not table.textual:
         return columns
-    ranks = [table.cells[code] for code in table.codes[:3, 0]]
-    return columns[1:] if table.is_numbering(0) or ranks in (["1", "2", "2"], ["1", "1", "3"]) else columns
+    return columns[1:] if table.is_numbering(0) or _declared_types(table) is not None else columns
+
+
+def _declared_types(table: Table) -> int | None:
+    """The number of types that AntConc writes above its rank, frequency and word columns."""
+    declared = re.search(r"#(?:Word|Total No. of [\w-]+) Types: (\d+)", " ".join(table.preamble))
+    return int(declared[1]) if declared else None
 
 
 def count_column(table: Table) -> int | None:
@@ -107,14 +112,20 @@ def read_counts(table: Table) -> list[Sample]:
         column = columns[0] if repeats == [True, False] else columns[1]
     if column is None:
         raise no_count_column(table)
+    named = table.roles[column] is Role.COUNT or table.options.column or table.options.format
+    if column == 0 and table.textual and not named and len(table.codes) > 5 and table.is_numbering(0):
+        raise InputError(
+            "The only numbers count the rows, 1, 2, 3. If they are counts all the same, give --format counts; "
+            "for numbered lines of text, --format text."
+        )
     counts = counts_without_totals(table, [column])
     if len(table.header) > 1:
         table.notes.append(f"Counts are from column {table.title(column)}.")
     counts = summed_by_type(table, counts, type_columns(table, [column]))[:, 0]
-    declared = re.search(r"#Word Types: (\d+)", " ".join(table.preamble))
-    if declared and int(declared[1]) != len(table.codes):
+    declared = _declared_types(table)
+    if declared not in (None, len(table.codes)):
         table.warnings.append(
-            f"The file declares {declared[1]} types but lists {len(table.codes):,}. "
+            f"The file declares {declared:,} types but lists {len(table.codes):,}. "
             "A list without its rare words gives far too low an estimate."
         )
     return _abundance_or_incidence(
@@ -146,6 +157,9 @@ def _two_columns(table: Table, first: frozenset[str], second: frozenset[str], wh
     if pair is None and len(columns) != 2:
         raise InputError(f"Expected two columns of numbers, {what}; found {len(columns)}.")
     pair = pair or (columns[0], columns[1])
+    labels = table.groups(table.textual or table.with_role(Role.SAMPLE))
+    if 1 < labels.max(initial=0) + 1 < len(labels):
+        raise InputError(f"The table seems to hold {what} for several samples. Give each a file of its own.")
     table.notes.append(f"Columns {table.title(pair[0])} and {table.title(pair[1])} hold {what}.")
     return pair
 

@@ -104,7 +104,7 @@ def _label(item: Any) -> str:
     return "stdin" if item == "-" else os.fsdecode(item).encode("utf-8", "replace").decode()
 
 
-def _entries(item: Any) -> list[_Entry]:
+def _entries(item: Any, among_others: bool) -> list[_Entry]:
     label = _label(item)
     name = stem_and_suffix(label)[0]
     if _is_stream(item):
@@ -115,6 +115,8 @@ def _entries(item: Any) -> list[_Entry]:
     if not label or not os.path.exists(path):
         is_text = "\n" in label or (" " in label and not re.search(r"\.\w+$", label))
         hint = " For a text in a string, use Sample.from_text." if is_text else ""
+        if among_others and label.isalpha():
+            hint = " For a list of tokens, use Sample.from_tokens."
         raise InputError(
             f"No such file: {label if label.isprintable() and 0 < len(label) < 200 else shown(label)}.{hint}"
         )
@@ -158,7 +160,7 @@ def _kind(file: File, options: Options) -> str:
 
 
 def _read_files(sources: list[Any], options: Options, pool_texts: bool) -> list[Sample]:
-    entries = [entry for item in sources for entry in _entries(item)]
+    entries = [entry for item in sources for entry in _entries(item, len(sources) > 1)]
     samples: list[Sample] = []
     corpora: dict[str, _Corpus] = {}
     unread: list[str] = []

@@ -45,9 +45,9 @@ class Table:
             self.notes.append(f"Skipped above the table: {listing(self.preamble, 3)}.")
         self.codes, self.lines = grid.codes[start:], grid.lines[start:]
         self.has_header = at is not None
-        self.header = [""] * self.codes.shape[1] if at is None else self._aligned_header(at)
         if not len(self.codes):
             raise InputError("It has a header but no rows, so no tokens.")
+        self.header = [""] * self.codes.shape[1] if at is None else self._aligned_header(at)
         if header_row is None:
             self._drop_remarks(at)
             self._refuse_ragged_rows(at)
@@ -56,6 +56,12 @@ class Table:
             self.codes, self.header = self.codes[:, used], [self.header[j] for j in used]
         self.roles = [role_of(name) if self.has_header else Role.UNKNOWN for name in self.header]
         is_numeric = self._numeric_columns(self.codes)
+        if self.with_role(Role.TYPE, Role.SAMPLE)[:1] == [0] and not self.with_role(
+            Role.COUNT, Role.MAYBE_COUNT
+        ):
+            # In a matrix, a column that is a third numbers is a sample with faulty cells.
+            unknown = self.with_role(Role.UNKNOWN)
+            is_numeric[unknown] |= (self.kinds[self.codes[:2000, unknown]] == NUMBER).mean(axis=0) >= 1 / 3
         self.numeric: list[int] = np.flatnonzero(is_numeric).tolist()
         self.textual: list[int] = np.flatnonzero(~is_numeric & self.codes.any(axis=0)).tolist()
 
@@ -72,7 +78,8 @@ class Table:
         comments = np.array([is_comment(" ".join(row[:3]).strip() + " ") for row in rows])
         with_numbers = grid.codes[(self.kinds == NUMBER)[grid.codes].any(axis=1)]
         if not len(with_numbers):
-            return (0, 1) if any(map(is_known, rows[0])) or self.options.column else (None, 0)
+            named = self.options.column is not None and not str(self.options.column).isdecimal()
+            return (0, 1) if named or any(map(is_known, rows[0])) else (None, 0)
         later = with_numbers[len(with_numbers) // 3 :]
         numeric = self._numeric_columns(later) & later.any(axis=0)
         numbers, texts = (top[:, numeric] == NUMBER).sum(axis=1), (top[:, numeric] == TEXT).sum(axis=1)
@@ -115,7 +122,7 @@ class Table:
         row = grid.row(at)
         used = np.flatnonzero(grid.codes[at:].any(axis=0))
         corner, names = row[used[0]], [row[j] for j in used[1:]]
-        if not names or len(set(names)) < len(names) - 1:
+        if not names or len(set(names)) < len(names) - 1 or (numeric[used[0]] and not numeric[used].all()):
             return False
         if len(names) == 1:
             return plain(corner) in ("species", "taxon") and _YEAR.fullmatch(names[0]) is not None
@@ -150,7 +157,7 @@ class Table:
             drop = (self.codes == self._grid.codes[at]).all(axis=1)
         is_number = (self.kinds == NUMBER)[self.codes[:, numeric]].any(axis=1)
         for i in np.flatnonzero(~is_number).tolist():
-            drop[i] |= re.match(r"#|[-=:_+ ]{3,}$", self._text(i)) is not None
+            drop[i] |= re.match(r"#|```|[-=:_+ ]{3,}$|[(\[].*[)\]]$", self._text(i)) is not None
         under_gap = False
         last = int(np.flatnonzero(is_number)[-1]) if is_number.any() else len(drop)
         for i in range(last + 1, len(drop)):
@@ -159,10 +166,11 @@ class Table:
             drop[i] |= (
                 under_gap or ":" in text or (single and len(text.split()) > 2) or is_total(text.split()[0])
             )
+        if drop.all():
+            raise InputError("It has no rows of counts, so no tokens.")
         if drop.any():
-            self.notes.append(
-                f"Skipped: {listing([self._text(i) for i in np.flatnonzero(drop).tolist()], 3)}."
-            )
+            skipped = [self._text(i) for i in np.flatnonzero(drop).tolist()]
+            self.notes.append(f"Skipped: {listing(skipped, 3)}.")
             self.keep(~drop)
 
     def _refuse_ragged_rows(self, at: int | None) -> None:
@@ -239,10 +247,15 @@ class Table:
         return not any(re.search(r"%|^0[.,]\d*[1-9]|[.,](?!\d{3}\b)\d*[1-9]\d*$", cell) for cell in cells)
 
     def is_numbering(self, column: int) -> bool:
-        """Whether a column counts the rows from 0 or 1."""
-        cells = [self.cells[code] for code in self.codes[:1000, column]]
-        cells = cells if self.kinds[self.codes[len(cells) - 1, column]] == NUMBER else cells[:-1]
-        return any(cells == [str(i + origin) for i in range(len(cells))] for origin in (0, 1))
+        """Whether a column counts the rows from 0 or 1, or ranks them with ties."""
+        codes = self.codes[:1000, column]
+        rows = np.flatnonzero(self.kinds[codes] == NUMBER)
+        values = np.array([value_of(self.cells[code], "none") for code in codes[rows]])
+        if len(rows) < max(1, len(codes) - 1):
+            return False
+        tied = np.diff(values, prepend=-1) == 0
+        ranks = ((values == rows + 1) | tied).all() and not tied[1:2].all()
+        return bool(ranks or (values == rows + 1).all() or (values == rows).all())
 
     def counts(self, columns: Sequence[int], gaps_are_zero: bool = False) -> np.ndarray:
         """The whole numbers in `columns`, or an error that names the first cell that holds none."""

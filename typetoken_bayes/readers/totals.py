@@ -40,10 +40,10 @@ def counts_without_totals(
         return counts
 
     group = table.groups(groups)
-    totals = np.zeros(len(counts), bool)
+    totals, grand_total = np.zeros(len(counts), bool), counts[~called_total].sum(axis=0)
     for row in np.flatnonzero(called_total):
         peers = group == group[row]
-        sums = counts[peers].sum(axis=0) - counts[row], counts[peers & ~called_total].sum(axis=0)
+        sums = counts[peers].sum(axis=0) - counts[row], counts[peers & ~called_total].sum(axis=0), grand_total
         totals[row] = counts[row].any() and any(np.array_equal(counts[row], total) for total in sums)
     last, others = counts[-1], counts[:-1][~totals[:-1]]
     if called_total[-1] and not totals[-1] and len(others) > 1 and last.sum() > others.sum(axis=1).max():
