@@ -14,6 +14,15 @@ _EXPORTS = {
     "data.examples": ["example"],
     "data.classical": ["chao1", "chao2", "good_turing", "horvitz_thompson"],
     "readers": ["read", "read_many"],
+    "families": ["Family", "Lognormal", "Tapered", "TwoRegime", "Zipf", "ZipfMandelbrot"],
+    "distributions.poisson_binomial": ["PoissonBinomial"],
+    "distributions.type_token": ["MarginalTypeToken", "TypeToken"],
+    "distributions.moments": ["TypeTokenLaw"],
+    "model.builder": ["build_model"],
+    "inference.point": ["estimate"],
+    "fitting": ["fit"],
+    "results.fit": ["Fit"],
+    "results.comparison": ["compare"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_MODULE_OF)

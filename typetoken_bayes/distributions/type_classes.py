@@ -1,0 +1,56 @@
+"""The observed types, counted by class: the distribution behind the spectrum, increments and incidence likelihoods."""
+
+from typing import Any
+
+import pytensor.tensor as pt
+from pymc.distributions.distribution import Discrete, _support_point
+from pymc.logprob.abstract import _logprob
+
+from ..families import Family
+from ..ops.type_token import ClassDraw, MarginalLogLikelihood, apply_to_vectors
+from .family_rv import FamilyRV
+
+
+class TypeClassesRV(FamilyRV):
+    name = "type_classes"
+    _print_name = ("TypeClasses", "\\operatorname{TypeClasses}")
+    leading_dims, draw_dims = ("s", "t", "c", ""), "c"
+    _ndim_supp = 1
+
+    @classmethod
+    def draw(cls, family: type[Family], exact: bool, rng: Any, size: Any, *inputs: Any) -> tuple[Any, Any]:
+        settings, tokens, labels, lam, *parameters = inputs
+        rng, n_types = pt.random.poisson(lam, size=size, rng=rng, return_next_rng=True)
+        rng, seeds = pt.random.uniform(size=size, rng=rng, return_next_rng=True)
+        op = ClassDraw(family.log_weight)
+        total, shares = apply_to_vectors(op, [seeds, settings, tokens, labels, n_types], parameters)
+        return pt.random.multinomial(total.astype("int64"), shares, rng=rng, return_next_rng=True)
+
+
+class TypeClasses(Discrete):
+    """Types in each class, with N ~ Poisson(`lam`) summed out; `kernels.classes` has the formula.
+
+    `settings` comes from `pack_settings`, `labels` has one entry a class, and `parameters` are
+    the family's, followed by the scale if the settings ask for one.
+    """
+
+    rv_type = TypeClassesRV
+    rv_op = TypeClassesRV.rv_op
+
+    @classmethod
+    def dist(
+        cls, settings: Any, tokens: Any, labels: Any, lam: Any, family: type[Family], parameters: Any, **kwargs: Any
+    ) -> Any:
+        return super().dist([settings, tokens, labels, lam, *parameters], family=family, **kwargs)
+
+
+@_logprob.register(TypeClassesRV)
+def _logp(op: TypeClassesRV, values: Any, *inputs: Any, **_: Any) -> Any:
+    _rng, _size, settings, tokens, _labels, lam, *parameters = inputs
+    likelihood = MarginalLogLikelihood(op.family.log_weight)
+    return op.check(apply_to_vectors(likelihood, [settings, tokens, values[0], lam], parameters)[0], parameters, lam=lam)
+
+
+@_support_point.register(TypeClassesRV)
+def _one_type_in_each_class(op: TypeClassesRV, rv: Any, *_: Any) -> Any:
+    return pt.ones_like(rv)

@@ -1,0 +1,220 @@
+"""Families: how common the type of each rank is."""
+
+import re
+from typing import Any, ClassVar
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from .errors import InputError
+from .ops.family_code import parameter_names
+
+
+class Family:
+    """A rule that gives the type of each rank a weight; weights are scaled to probabilities.
+
+    A subclass defines two static methods. ``log_weight(rank, n_types, *parameters)`` is an
+    elementwise PyTensor formula, smooth in a rank that runs from 1 to `n_types` and need not be
+    whole. ``priors(n_observed)`` gives each parameter's default prior, which may scale with
+    the (symbolic) number of observed types. Pass the class to `fit` or `build_model`, and an
+    instance to `TypeToken` or `MarginalTypeToken`.
+
+    Parameters
+    ----------
+    *values, **named_values
+        The parameters: numbers, arrays or PyMC variables.
+
+    Examples
+    --------
+    >>> import pymc as pm
+    >>> import typetoken_bayes as tt
+    >>> class Geometric(tt.Family):
+    ...     @staticmethod
+    ...     def log_weight(rank, n_types, decay):
+    ...         return -decay * rank / n_types
+    ...
+    ...     @staticmethod
+    ...     def priors(n_observed):
+    ...         return {"decay": pm.HalfNormal.dist(10)}
+    >>> Geometric(decay=3.0)
+    Geometric(decay=3.0)
+    """
+
+    #: The name in results; by default the class's, as in "zipf-mandelbrot".
+    name: ClassVar[str]
+    #: Parameters that cannot be negative.
+    non_negative: ClassVar[tuple[str, ...]] = ()
+
+    log_weight: ClassVar[Any]
+
+    @staticmethod
+    def priors(n_observed: Any) -> dict[str, Any]:
+        return {}
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+
+    def __init__(self, *values: Any, **named_values: Any) -> None:
+        names = self.parameter_names()
+        given = dict(zip(names, values, strict=False)) | named_values
+        if len(given) != len(values) + len(named_values) or not set(given) <= set(names):
+            raise InputError(f"{type(self).__name__} takes each of these once: {', '.join(names)}.")
+        self.values = {name: given[name] for name in names if name in given}
+
+    @classmethod
+    def parameter_names(cls) -> tuple[str, ...]:
+        if not hasattr(cls, "log_weight"):
+            raise InputError(f"{cls.__name__} must define log_weight(rank, n_types, ...) as a static method.")
+        return parameter_names(cls.log_weight)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.values.items())})"
+
+
+def values_of(family: Any) -> list[Any]:
+    """The parameters of a family that has all of them, in order."""
+    if not isinstance(family, Family):
+        raise InputError(f"family must be a family with its parameters, such as Zipf(exponent=1.0), not {family!r}.")
+    if missing := [name for name in family.parameter_names() if name not in family.values]:
+        raise InputError(f"{type(family).__name__} needs a value for {', '.join(missing)}.")
+    return list(family.values.values())
+
+
+def _exponent_prior() -> Any:
+    return pm.HalfNormal.dist(1.5)
+
+
+def _shift_prior(n_observed: Any) -> Any:
+    return pm.LogNormal.dist(pt.log(1 + n_observed / 100), 2.0)
+
+
+class Zipf(Family):
+    """The paper's family: rank r has weight r^−exponent. An exponent of 0 makes all types alike.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.Zipf(exponent=1.0).name
+    'zipf'
+    """
+
+    non_negative = ("exponent",)
+
+    @staticmethod
+    def log_weight(rank: Any, n_types: Any, exponent: Any) -> Any:
+        return -exponent * pt.log(rank)
+
+    @staticmethod
+    def priors(n_observed: Any) -> dict[str, Any]:
+        return {"exponent": _exponent_prior()}
+
+
+class ZipfMandelbrot(Family):
+    """Rank r has weight (r + shift)^−exponent: a Zipf law whose commonest types are more alike.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.ZipfMandelbrot(exponent=1.2, shift=3.0).name
+    'zipf-mandelbrot'
+    """
+
+    non_negative = ("exponent", "shift")
+
+    @staticmethod
+    def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any) -> Any:
+        return -exponent * pt.log(rank + shift)
+
+    @staticmethod
+    def priors(n_observed: Any) -> dict[str, Any]:
+        return {"exponent": _exponent_prior(), "shift": _shift_prior(n_observed)}
+
+
+class Lognormal(Family):
+    """Weights are the N evenly spaced quantiles of a lognormal law whose logarithm has s.d. `sigma`.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.Lognormal(sigma=1.5).name
+    'lognormal'
+    """
+
+    non_negative = ("sigma",)
+
+    @staticmethod
+    def log_weight(rank: Any, n_types: Any, sigma: Any) -> Any:
+        return sigma * np.sqrt(2) * pt.erfcinv((2 * rank - 1) / n_types)
+
+    @staticmethod
+    def priors(n_observed: Any) -> dict[str, Any]:
+        return {"sigma": pm.HalfNormal.dist(2.5)}
+
+
+class TwoRegime(Family):
+    """Zipf–Mandelbrot times (1 + r / knee)^−steepening: the exponent grows past the knee, as in large corpora.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.TwoRegime(exponent=1.0, shift=2.0, knee=5000.0, steepening=0.7).name
+    'two-regime'
+    """
+
+    non_negative = ("exponent", "shift", "knee")
+
+    @staticmethod
+    def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any, knee: Any, steepening: Any) -> Any:
+        return -exponent * pt.log(rank + shift) - steepening * pt.log1p(rank / knee)
+
+    @staticmethod
+    def priors(n_observed: Any) -> dict[str, Any]:
+        return {
+            "exponent": _exponent_prior(),
+            "shift": _shift_prior(n_observed),
+            "knee": pm.LogNormal.dist(pt.log(n_observed / 2), 1.5),
+            "steepening": pm.LogNormal.dist(0.0, 0.8),
+        }
+
+
+class Tapered(Family):
+    """Zipf–Mandelbrot times (1 − (r − ½) / N)^taper: the rarest types fade to nothing, as in gamma communities.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.Tapered(exponent=0.5, shift=10.0, taper=1.0).name
+    'tapered'
+    """
+
+    non_negative = ("exponent", "shift", "taper")
+
+    @staticmethod
+    def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any, taper: Any) -> Any:
+        return -exponent * pt.log(rank + shift) + taper * pt.log((n_types - rank + 0.5) / n_types)
+
+    @staticmethod
+    def priors(n_observed: Any) -> dict[str, Any]:
+        return {
+            "exponent": _exponent_prior(),
+            "shift": _shift_prior(n_observed),
+            "taper": pm.LogNormal.dist(0.0, 0.8),
+        }
+
+
+BUILT_IN: dict[str, type[Family]] = {
+    family.name: family for family in (Zipf, ZipfMandelbrot, Lognormal, TwoRegime, Tapered)
+}
+
+
+def resolve(family: Any) -> Family:
+    """A family from its name, its class or an instance, whose values then stand in for priors."""
+    if isinstance(family, Family):
+        return family
+    if isinstance(family, type) and issubclass(family, Family):
+        return family()
+    if isinstance(family, str) and (name := re.sub(r"[_ –]", "-", family.lower())) in BUILT_IN:
+        return BUILT_IN[name]()
+    raise InputError(f"Unknown family {family!r}: use one of {', '.join(BUILT_IN)}, or a subclass of Family.")

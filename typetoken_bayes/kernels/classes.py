@@ -1,0 +1,210 @@
+"""How the observed types divide into classes: by how often they were seen, or when they first were.
+
+The likelihood is the Poisson-binomial for the number of types K, times a multinomial for their
+classes with probabilities E[class] / E[K].
+"""
+
+import math
+
+import numpy as np
+from numba import types
+
+from .community import D_HAZARD, HAZARD, SIZE, logit_seen
+from .elementary import exp, expm1, log, log_poisson, poisson_deviance, select
+from .linking import Matrix, Real, Vector, Whole, kernel
+from .poisson_binomial import log_pmf
+
+# What the data are: (tokens, types) pairs, types by frequency, or types by the block they first appear in.
+PAIRS, FREQUENCIES, FIRST_SEEN = range(3)
+# Positions in the settings vector. With SCALED hazards, TOTAL_KNOWN says that the classes hold
+# as many tokens as there are trials.
+KIND, MIN_COUNT, SCALED, TOTAL_KNOWN, MISFIT = range(5)
+
+# The step between series and inversion is then below 1e-4.
+_SERIES_VARIANCE = 8.0
+_TAIL_TERMS = 13
+
+
+def pack_settings(
+    kind: int, min_count: int = 1, scaled: bool = False, total_known: bool = False, misfit: float = 0.0
+) -> np.ndarray:
+    """Settings travel as data, so that one compiled graph serves them all."""
+    return np.array([kind, min_count, scaled, total_known, misfit], dtype=float)
+
+
+@kernel(types.void(Real, Whole, Vector, Matrix, Vector))
+def _chance_of_at_least(trials: float, count: int, odds: np.ndarray, pmf: np.ndarray, out: np.ndarray) -> None:
+    below = np.zeros(odds.size)
+    for seen in range(count):
+        row = pmf[seen]
+        for j in range(odds.size):
+            below[j] += row[j]
+    out.fill(0.0)
+    for seen in range(count, count + _TAIL_TERMS):
+        row = pmf[seen]
+        for j in range(odds.size):
+            out[j] += row[j]
+    for j in range(odds.size):
+        # Subtracting from one loses a small tail; there the series converges fast.
+        out[j] = select(trials * odds[j] < 0.2 * count, out[j], 1.0 - below[j]) + 1e-300
+
+
+@kernel(types.void(Real, Whole, Vector, Matrix, Matrix, Vector))
+def _by_frequency(
+    trials: float, min_count: int, hazards: np.ndarray, chances: np.ndarray, slopes: np.ndarray, logits: np.ndarray
+) -> None:
+    classes, groups = chances.shape[0] - 1, hazards.size
+    top = min_count + classes - 1
+    odds, pmf = np.empty(groups), np.empty((top + _TAIL_TERMS, groups))
+    for j in range(groups):
+        odds[j] = expm1(hazards[j])
+        pmf[0, j] = exp(-trials * hazards[j])
+    for count in range(1, pmf.shape[0]):
+        ways, previous, row = max(trials - count + 1.0, 0.0) / count, pmf[count - 1], pmf[count]
+        for j in range(groups):
+            row[j] = previous[j] * odds[j] * ways
+    for index in range(classes + 1):
+        count = min_count + index if index < classes else min_count
+        chance, slope, previous, row = chances[index], slopes[index], pmf[count - 1], pmf[count]
+        leaving = trials - count if index < classes - 1 else 0.0
+        for j in range(groups):
+            chance[j] = row[j]
+            slope[j] = (trials - count + 1.0) * previous[j] - leaving * row[j]
+    _chance_of_at_least(trials, top, odds, pmf, chances[classes - 1])
+    seen = chances[classes]
+    _chance_of_at_least(trials, min_count, odds, pmf, seen)
+    for j in range(groups):
+        logits[j] = logit_seen(trials * hazards[j], seen[j])
+    if min_count > 1:
+        for j in range(groups):
+            # P(fewer than min_count) / P(0), which stays finite where both underflow.
+            term = fewer = 1.0
+            for count in range(1, min_count):
+                term *= odds[j] * (trials - count + 1.0) / count
+                fewer += term
+            logits[j] -= log(fewer)
+
+
+@kernel(types.void(Vector, Vector, Matrix, Matrix, Vector))
+def _by_first_block(
+    ends: np.ndarray, hazards: np.ndarray, chances: np.ndarray, slopes: np.ndarray, logits: np.ndarray
+) -> None:
+    for index in range(ends.size + 1):
+        start = ends[index - 1] if 0 < index < ends.size else 0.0
+        length = ends[min(index, ends.size - 1)] - start
+        chance, slope = chances[index], slopes[index]
+        for j in range(hazards.size):
+            unseen, hit = exp(-start * hazards[j]), -expm1(-length * hazards[j])
+            chance[j] = unseen * hit
+            slope[j] = unseen * (length * (1.0 - hit) - start * hit)
+    seen = chances[ends.size]
+    for j in range(hazards.size):
+        logits[j] = logit_seen(ends[-1] * hazards[j], seen[j])
+
+
+@kernel(types.Tuple((Vector, Matrix, Vector))(Vector, Vector, Whole, Matrix))
+def expectations(
+    settings: np.ndarray, tokens: np.ndarray, classes: int, table: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The expected types in each class and then in all; one type's slopes in hazard; the logits of K."""
+    sizes, hazards = table[SIZE], table[HAZARD]
+    chances, slopes = np.empty((classes + 1, sizes.size)), np.empty((classes + 1, sizes.size))
+    expected, logits = np.empty(classes + 1), np.empty(sizes.size)
+    if settings[KIND] == FREQUENCIES:
+        _by_frequency(tokens[-1], int(settings[MIN_COUNT]), hazards, chances, slopes, logits)
+    else:
+        _by_first_block(tokens, hazards, chances, slopes, logits)
+    for index in range(classes + 1):
+        chance, total = chances[index], 0.0
+        for j in range(sizes.size):
+            total += sizes[j] * chance[j]
+        expected[index] = total + 1e-280
+    return expected, slopes, logits
+
+
+@kernel(Real(Vector, Real))
+def weight_of_count(settings: np.ndarray, count: float) -> float:
+    """The share of a count's variance that is sampling noise, when families may miss it by MISFIT."""
+    return 1.0 / (1.0 + settings[MISFIT] ** 2 * count)
+
+
+@kernel(Real(Vector, Vector, Vector))
+def weight_of_total(settings: np.ndarray, tokens: np.ndarray, counts: np.ndarray) -> float:
+    """The same for K, which is only as uncertain as its rarest types are many."""
+    rarest = counts[0]
+    if settings[KIND] == FIRST_SEEN and tokens.size > 1:
+        rarest = min(counts[-1] * tokens[-1] / (tokens[-1] - tokens[-2]), counts.sum())
+    return weight_of_count(settings, rarest)
+
+
+@kernel(Real(Vector))
+def log_saturated(counts: np.ndarray) -> float:
+    """The multinomial's log-probability when the class probabilities are the observed shares."""
+    total = 0.0
+    for count in counts:
+        if count > 0.0:
+            total += log_poisson(count, count)
+    return total - log_poisson(counts.sum(), counts.sum()) if counts.sum() > 0.0 else 0.0
+
+
+@kernel(Real(Real, Real, Whole, Matrix, Vector))
+def _log_total_tokens(
+    trials: float, weight: float, min_count: int, table: np.ndarray, d_hazards: np.ndarray
+) -> float:
+    """Ties the scale to the number of tokens that the types seen at least `min_count` times hold."""
+    sizes, hazards = table[SIZE], table[HAZARD]
+    slopes, expected = np.empty(sizes.size), 1e-280
+    for j in range(sizes.size):
+        rate = trials * hazards[j]
+        # A token is kept if its type has min_count − 1 others.
+        term, kept = exp(-rate), -expm1(-rate)
+        for others in range(1, min_count - 1):
+            term *= rate / others
+            kept -= term
+        expected += sizes[j] * rate * max(kept, 0.0)
+        slopes[j] = sizes[j] * trials * (kept + rate * term)
+    for j in range(sizes.size):
+        d_hazards[j] += weight * (trials / expected - 1.0) * slopes[j]
+    return -weight * poisson_deviance(trials, expected)
+
+
+@kernel(Real(Vector, Vector, Vector, Real, Matrix, Vector))
+def log_likelihood(
+    settings: np.ndarray,
+    tokens: np.ndarray,
+    counts: np.ndarray,
+    n_types: float,
+    table: np.ndarray,
+    d_log_shares: np.ndarray,
+) -> float:
+    """log P(counts | N), less `log_saturated`, with its gradient for the groups' log shares."""
+    sizes, observed = table[SIZE], counts.sum()
+    expected, slopes, logits = expectations(settings, tokens, counts.size, table)
+    weight = weight_of_total(settings, tokens, counts)
+    d_hazards = d_log_shares
+    value = weight * log_pmf(observed, n_types, _SERIES_VARIANCE, logits, sizes, d_hazards, np.empty(sizes.size))
+    seen_slopes, trials = slopes[-1], tokens[-1]
+    for j in range(sizes.size):
+        # d logit = d chance / (chance · (1 − chance)), whose limit for a sure type is the trials.
+        odds = exp(-abs(logits[j]))
+        d_logit = select(logits[j] > 500.0, trials, seen_slopes[j] * (1.0 + odds) ** 2 / (odds + 1e-300))
+        d_hazards[j] *= weight * d_logit
+    d_all = 0.0
+    for index in range(counts.size + 1):
+        if index < counts.size:
+            mean = observed * expected[index] / expected[-1]
+            weight = weight_of_count(settings, counts[index])
+            value -= weight * poisson_deviance(counts[index], mean)
+            d_log_expected = weight * (counts[index] - mean)
+            d_all -= d_log_expected
+        else:
+            d_log_expected = d_all
+        slope, factor = slopes[index], d_log_expected / expected[index]
+        for j in range(sizes.size):
+            d_hazards[j] += factor * (sizes[j] * slope[j])
+    if settings[TOTAL_KNOWN]:
+        weight = weight_of_count(settings, trials)
+        value += _log_total_tokens(trials, weight, int(settings[MIN_COUNT]), table, d_hazards)
+    for j in range(sizes.size):
+        d_log_shares[j] *= table[D_HAZARD, j]
+    return value

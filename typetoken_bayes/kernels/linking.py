@@ -1,0 +1,157 @@
+"""Kernels that are compiled once and called by address.
+
+Numba copies a callee into each caller and optimises it again, so every model would pay for
+compiling every kernel. A `Kernel` is compiled and cached on its own, and callers refer to it by
+a symbol that is bound when the process first needs it. Passing addresses also lets one
+compiled kernel serve every family.
+"""
+
+import threading
+from collections.abc import Callable
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, event
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+
+Real = types.float64
+Whole = types.int64
+Address = types.intp
+Vector = types.float64[::1]
+Matrix = types.float64[:, ::1]
+
+# Reordering sums lets loops vectorise; NaN and infinity keep their meaning.
+JIT_OPTIONS = {
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "nogil": True,
+}
+
+# Numba's cache watches a function's own file, but not the files that are inlined into it.
+INLINED_SOURCE_HASH = sha256(
+    b"".join(Path(__file__).with_name(name).read_bytes() for name in ("linking.py", "elementary.py"))
+).hexdigest()[:12]
+
+_LOCK = threading.RLock()
+
+
+def _emit_call(context: Any, builder: Any, pointer: Any, signature: Any, arguments: Any) -> Any:
+    function_type = context.call_conv.get_function_type(signature.return_type, signature.args)
+    function = builder.bitcast(pointer, function_type.as_pointer())
+    status, result = context.call_conv.call_function(
+        builder, function, signature.return_type, signature.args, arguments
+    )
+    with cgutils.if_unlikely(builder, status.is_error):
+        context.call_conv.return_status_propagate(builder, status)
+    return result
+
+
+def _declare(builder: Any, symbol: str) -> Any:
+    return cgutils.get_or_insert_function(builder.module, ir.FunctionType(ir.VoidType(), []), symbol)
+
+
+def caller(signature: Any) -> Any:
+    """Return ``call(address, *arguments)``, for compiled code to call any kernel of this signature."""
+
+    @intrinsic
+    def call(typing_context: Any, address: Any, *arguments: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            pointer = builder.inttoptr(values[0], cgutils.voidptr_t)
+            return _emit_call(context, builder, pointer, signature, cgutils.unpack_tuple(builder, values[1]))
+
+        return signature.return_type(Address, types.StarArgTuple.from_types(signature.args)), generate
+
+    return call
+
+
+class Kernel:
+    """A function compiled on first use, callable from Python and from other compiled code."""
+
+    def __init__(self, function: Callable[..., Any], signature: Any, symbol: str, **options: Any) -> None:
+        self.function = function
+        self.signature = signature
+        self.symbol = symbol
+        self._options = JIT_OPTIONS | options
+        self._compiled: Any = None
+        self._address = 0
+
+        @intrinsic
+        def call(typing_context: Any, *arguments: Any) -> Any:
+            def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+                unpacked = cgutils.unpack_tuple(builder, values[0])
+                return _emit_call(context, builder, _declare(builder, symbol), signature, unpacked)
+
+            return signature.return_type(types.StarArgTuple.from_types(signature.args)), generate
+
+        @intrinsic
+        def address(typing_context: Any) -> Any:
+            def generate(context: Any, builder: Any, *_: Any) -> Any:
+                return builder.ptrtoint(_declare(builder, symbol), cgutils.intp_t)
+
+            return Address(), generate
+
+        self._call = call
+        self.address_in_compiled_code = address
+
+    @property
+    def _numba_type_(self) -> Any:
+        typing_context = cpu_target.typing_context
+        typing_context.refresh()
+        return typing_context.resolve_value_type(self._call)
+
+    def load(self) -> None:
+        """Compile this kernel and those it calls, or read them from the cache, and bind their symbols."""
+        with _LOCK:
+            if not self._address:
+                for name in self.function.__code__.co_names:
+                    callee = self.function.__globals__.get(name)
+                    if isinstance(callee, Kernel):
+                        callee.load()
+                self._compiled = numba.njit([self.signature], cache=True, **self._options)(self.function)
+                result = self._compiled.overloads[self.signature.args]
+                address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+                llvmlite.binding.add_symbol(self.symbol, address)
+                self._address = address
+
+    @property
+    def address(self) -> int:
+        if not self._address:
+            self.load()
+        return self._address
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self._address:
+            self.load()
+        return self._compiled(*arguments)
+
+
+def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
+    """Make a module-level function a `Kernel` with this Numba signature."""
+
+    def wrap(function: Callable[..., Any]) -> Kernel:
+        function.__qualname__ += f"_{INLINED_SOURCE_HASH}"
+        return Kernel(function, signature, f"{function.__module__}.{function.__name__}")
+
+    return wrap
+
+
+class CompileListener(event.Listener):
+    """Call ``notify`` once, when Numba first has to compile something that is not in its cache."""
+
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._notify: Callable[[], None] | None = notify
+
+    def on_start(self, _: Any) -> None:
+        notify, self._notify = self._notify, None
+        if notify:
+            notify()
+
+    def on_end(self, _: Any) -> None:
+        pass

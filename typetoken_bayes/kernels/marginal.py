@@ -1,0 +1,235 @@
+"""Summing N out: Σ Poisson(N | λ) · L(N) over N = K + u, where u counts the unseen types.
+
+Each L(N) is costly, but its logarithm is smooth once the factor 1/u! is taken out. So the peak
+is located, the smooth part is interpolated through a few whole numbers, and the sum runs over
+the interpolant. Each further point goes where the interpolant could do most harm (a weighted
+Leja point), until the last one changes nothing. That is three or four points when many types
+are unseen, and every integer that matters when few are.
+"""
+
+import math
+
+import numpy as np
+from numba import types
+
+from .classes import KIND, PAIRS, SCALED, log_likelihood, log_saturated, weight_of_total
+from .community import COARSE, FINE, MOST_TYPES, add_gradient, build
+from .elementary import log_poisson
+from .laws import approximate_pmf
+from .linking import Address, Matrix, Real, Vector, kernel
+
+# Columns of a table of points: u, log(Poisson · L), then the gradient of log L.
+_UNSEEN, _TERM, _GRADIENT = range(3)
+_MOST_POINTS = 24
+_MOST_CELLS = 512
+# Pairs serve the optimisers and the public distribution. Classes serve samplers alone, and the
+# estimate of the error runs well above the error.
+_PAIR_TOLERANCE, _CLASS_TOLERANCE = 1e-7, 3e-3
+
+# (family, settings, tokens, observed counts, λ, parameters)
+_PROBLEM = (Address, Vector, Vector, Vector, Real, Vector)
+
+
+@kernel(Real(Vector, Vector))
+def _fewest_types(settings: np.ndarray, counts: np.ndarray) -> float:
+    return max(counts.max() if settings[KIND] == PAIRS else counts.sum(), 1.0)
+
+
+@kernel(types.void(*_PROBLEM, Real, Vector))
+def _evaluate(
+    family: int,
+    settings: np.ndarray,
+    tokens: np.ndarray,
+    counts: np.ndarray,
+    lam: float,
+    parameters: np.ndarray,
+    unseen: float,
+    point: np.ndarray,
+) -> None:
+    n_types = _fewest_types(settings, counts) + unseen
+    pairs = settings[KIND] == PAIRS
+    table = build(family, n_types, parameters, int(settings[SCALED]), FINE if pairs else COARSE)
+    d_log_shares, gradient = np.empty(table.shape[1]), point[_GRADIENT:]
+    gradient.fill(0.0)
+    value = 0.0
+    if pairs:
+        d_sizes = np.empty(table.shape[1])
+        for pair in range(counts.size):
+            term = approximate_pmf(counts[pair], tokens[pair], n_types, table, d_log_shares, d_sizes)
+            value += -1e3 if term == -math.inf and n_types == 1.0 else term  # keeps N = 1 interpolable
+            add_gradient(table, d_log_shares, 1.0, gradient)
+    else:
+        value = log_likelihood(settings, tokens, counts, n_types, table, d_log_shares)
+        add_gradient(table, d_log_shares, 1.0, gradient)
+    point[_UNSEEN], point[_TERM] = unseen, value + log_poisson(n_types, lam)
+
+
+@kernel(types.UniTuple(Real, 2)(*_PROBLEM, Matrix))
+def _locate(
+    family: int,
+    settings: np.ndarray,
+    tokens: np.ndarray,
+    counts: np.ndarray,
+    lam: float,
+    parameters: np.ndarray,
+    points: np.ndarray,
+) -> tuple[float, float]:
+    """The peak's place and standard deviation. Leaves three points around it in `points`."""
+    fewest = _fewest_types(settings, counts)
+    peak = max(lam - fewest, 1.0)
+    spread = math.sqrt(peak)
+    low, high = 0.0, 2.0 * MOST_TYPES
+    for _ in range(60):
+        step = max(np.rint(1.6 * spread), 1.0)
+        middle = max(np.rint(peak), step)
+        for index in range(3):
+            unseen = middle + (index - 1) * step
+            _evaluate(family, settings, tokens, counts, lam, parameters, unseen, points[index])
+        left = (points[1, _TERM] - points[0, _TERM]) / step
+        right = (points[2, _TERM] - points[1, _TERM]) / step
+        if not math.isfinite(left + right):
+            return math.nan, math.nan
+        # For a Poisson-like peak the slope is linear in log u.
+        left_place = middle - step / 2 + 0.5
+        bend = max((left - right) / math.log1p(step / left_place), 0.5 * middle / (fewest + middle))
+        target = left_place * math.exp(min(max(left / bend, -4.0), 4.0))
+        peak, spread = max(target - 0.5, 0.0), math.sqrt(target / bend)
+        if peak == 0.0:
+            spread = min(spread, 0.5 + 2.0 / abs(left))  # a peak at the edge may fall much faster
+        if abs(peak - middle) <= 1.5 * max(spread, 1.0) and 0.4 * spread <= step <= max(4.0 * spread, 1.0):
+            break
+        if right > 0.0:
+            low = middle
+        elif left < 0.0:
+            high = middle
+        if not low <= peak <= high:
+            peak = math.sqrt((low + 0.5) * (high + 0.5)) - 0.5
+            spread = min(spread, math.sqrt(peak + 1.0))
+    return peak, spread
+
+
+@kernel(Real(Real, Real, Real, Real, Real))
+def _known_part(unseen: float, fewest: float, lam: float, peak: float, edge_weight: float) -> float:
+    """The Poisson prior and the likelihood's 1/u!, up to a straight line."""
+    value = edge_weight * log_poisson(unseen, peak + 1.0)
+    return value + (1.0 - edge_weight) * log_poisson(fewest + unseen, lam) if edge_weight < 1.0 else value
+
+
+@kernel(types.Tuple((Real, Vector, Vector, Vector))(*_PROBLEM, Real))
+def conditional_of_n(
+    family: int,
+    settings: np.ndarray,
+    tokens: np.ndarray,
+    counts: np.ndarray,
+    lam: float,
+    parameters: np.ndarray,
+    cells_per_sd: float,
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    """The log of the sum, its gradient for the parameters, and evenly spaced N with P(N | data)."""
+    if settings[KIND] == PAIRS and counts.size != tokens.size:
+        raise ValueError("There must be one number of types for each number of tokens.")
+    gradient = np.zeros(parameters.size)
+    fewest = _fewest_types(settings, counts)
+    points = np.empty((_MOST_POINTS, _GRADIENT + parameters.size))
+    peak = spread = math.nan
+    if 0.0 < lam <= MOST_TYPES and counts.min() >= 0.0 and math.isfinite(parameters.sum() + tokens.sum()):
+        peak, spread = _locate(family, settings, tokens, counts, lam, parameters, points)
+    if not peak + spread < 2.0 * MOST_TYPES:
+        return -math.inf, gradient, np.full(1, fewest), np.ones(1)
+    pairs = settings[KIND] == PAIRS
+    tolerance = _PAIR_TOLERANCE if pairs else _CLASS_TOLERANCE
+    edge_weight = 1.0 if pairs else weight_of_total(settings, tokens, counts)
+
+    # Newton's divided differences of the smooth part.
+    places, differences = np.empty(_MOST_POINTS), np.empty(_MOST_POINTS)
+    used, evaluated, unit = 0, 3, max(spread, 1.0)
+    below, above = 7.5 * spread + 1.0, 7.5 * spread + 8.0
+    cells = known = smooth = basis = chances = np.empty(0)
+    stride = log_sum = 0.0
+    for _ in range(2 * _MOST_POINTS):
+        while used < evaluated:
+            places[used] = points[used, _UNSEEN]
+            difference = points[used, _TERM] - _known_part(places[used], fewest, lam, peak, edge_weight)
+            for earlier in range(used):
+                difference = (difference - differences[earlier]) * unit / (places[used] - places[earlier])
+            differences[used] = difference
+            used += 1
+        if cells.size == 0:
+            start = max(np.floor(peak - below), 0.0)
+            stride = 1.0 if peak < 6.0 * spread else max(np.floor(spread / cells_per_sd), 1.0)
+            stride = max(stride, np.ceil((peak + above - start) / _MOST_CELLS))
+            count = int((peak + above - start) / stride) + 2
+            cells, known, smooth = np.empty(count), np.empty(count), np.empty(count)
+            basis, chances = np.empty(count), np.empty(count)
+            for cell in range(count):
+                cells[cell] = start + cell * stride
+                known[cell] = _known_part(cells[cell], fewest, lam, peak, edge_weight)
+        largest = -math.inf
+        for cell in range(cells.size):
+            value, product = known[cell] + differences[0], 1.0
+            for index in range(1, used):
+                product *= (cells[cell] - places[index - 1]) / unit
+                value += differences[index] * product
+            smooth[cell], basis[cell] = value, product
+            largest = max(largest, value)
+        total = change = harm = 0.0
+        worst = 0
+        for cell in range(cells.size):
+            chances[cell] = math.exp(smooth[cell] - largest)
+            total += chances[cell]
+            change += chances[cell] * abs(differences[used - 1] * basis[cell])
+            exposure = chances[cell] * abs(basis[cell] * (cells[cell] - places[used - 1]))
+            if exposure > harm:
+                worst, harm = cell, exposure
+        for cell in range(cells.size):
+            chances[cell] /= total
+        log_sum = largest + math.log(total * stride)
+        # Each further term is smaller by about the peak's width over its distance from the edge.
+        error = min(change * min(1.0, 3.0 * unit / (peak + 1.0)), 1e3 * harm) / total
+        if error > tolerance and used < _MOST_POINTS:
+            _evaluate(family, settings, tokens, counts, lam, parameters, cells[worst], points[used])
+            evaluated += 1
+        elif chances[-1] > 1e-2 * tolerance:
+            above, cells = 2.0 * above, np.empty(0)
+        elif chances[0] > 1e-2 * tolerance and cells[0] > 0.0:
+            below, cells = 2.0 * below, np.empty(0)
+        else:
+            break
+    if cells.size == 0 or not math.isfinite(log_sum):
+        return -math.inf, gradient, np.full(1, fewest), np.ones(1)
+
+    # The sum is linear in each point's value through that point's Lagrange polynomial.
+    for index in range(used):
+        weight, scale = 0.0, 1.0
+        for cell in range(cells.size):
+            basis[cell] = chances[cell]
+        for other in range(used):
+            if other != index:
+                scale *= (places[index] - places[other]) / unit
+                for cell in range(cells.size):
+                    basis[cell] *= (cells[cell] - places[other]) / unit
+        weight = basis.sum() / scale
+        for parameter in range(parameters.size):
+            gradient[parameter] += weight * points[index, _GRADIENT + parameter]
+    for cell in range(cells.size):
+        cells[cell] += fewest
+    return log_sum + (0.0 if pairs else log_saturated(counts)), gradient, cells, chances
+
+
+@kernel(types.Tuple((Real, Real, Vector))(*_PROBLEM))
+def log_marginal(
+    family: int, settings: np.ndarray, tokens: np.ndarray, counts: np.ndarray, lam: float, parameters: np.ndarray
+) -> tuple[float, float, np.ndarray]:
+    """log P(counts | λ, parameters), and its gradients for λ and for the parameters."""
+    value, gradient, n_types, chances = conditional_of_n(family, settings, tokens, counts, lam, parameters, 1.3)
+    excess = 0.0
+    for cell in range(chances.size):
+        excess += chances[cell] * (n_types[cell] - lam)
+    if counts.max() == 0.0 and counts.min() == 0.0 and lam > 0.0:
+        # Only an empty sample leaves room for N = 0.
+        with_none = np.logaddexp(value, -lam)
+        share = math.exp(value - with_none)
+        value, excess = with_none, share * excess - (1.0 - share) * lam
+        for parameter in range(gradient.size):
+            gradient[parameter] *= share
+    return value, excess / lam if value > -math.inf else 0.0, gradient

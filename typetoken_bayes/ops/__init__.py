@@ -1,0 +1,1 @@
+"""PyTensor Ops around the kernels."""

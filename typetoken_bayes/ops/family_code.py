@@ -1,0 +1,99 @@
+"""Turn a family's PyTensor formula into the compiled function that the kernels call.
+
+PyTensor differentiates the formula for one rank. The result is written out as a single loop
+over ranks, which compiles in under a second and vectorises.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+import pytensor.scalar as ps
+import pytensor.tensor as pt
+from pytensor.graph.basic import Constant
+from pytensor.graph.traversal import toposort
+from pytensor.link.numba.cache import compile_numba_function_src
+from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
+from pytensor.tensor.elemwise import Elemwise
+
+from ..errors import InputError
+from ..kernels import elementary
+from ..kernels.community import FAMILY_SIGNATURE
+from ..kernels.linking import INLINED_SOURCE_HASH, Kernel
+
+# Any other operation uses PyTensor's own Numba code, which works but does not vectorise.
+_SPELLINGS: dict[type, Callable[..., str]] = {
+    ps.Add: lambda *terms: " + ".join(terms),
+    ps.Mul: lambda *factors: " * ".join(factors),
+    ps.Sub: "{} - {}".format,
+    ps.TrueDiv: "{} / {}".format,
+    ps.Neg: "-{}".format,
+    ps.Sqr: "{0} * {0}".format,
+    ps.Sqrt: "np.sqrt({})".format,
+    ps.Identity: "{}".format,
+    ps.Second: "{1}".format,
+    ps.Exp: "elementary.exp({})".format,
+    ps.Expm1: "elementary.expm1({})".format,
+    ps.Log: "elementary.log({})".format,
+    ps.Log1p: "elementary.log1p({})".format,
+}
+
+
+def parameter_names(log_weight: Callable[..., Any]) -> tuple[str, ...]:
+    """The arguments that follow rank and n_types."""
+    return tuple(inspect.signature(log_weight).parameters)[2:]
+
+
+@cache
+def compile_family(log_weight: Callable[..., Any]) -> Kernel:
+    """The kernel for ``log_weight(rank, n_types, *parameters)``; it is compiled on first use."""
+    rank, n_types = pt.dscalars("rank", "n_types")
+    parameters = [pt.dscalar(f"p{index}") for index in range(len(parameter_names(log_weight)))]
+    value = pt.as_tensor(log_weight(rank, n_types, *parameters)).astype("float64")
+    if value.ndim:
+        raise InputError(f"{log_weight.__qualname__} must return one number for one rank.")
+    outputs = [value, *pt.grad(value, parameters, disconnected_inputs="ignore")]
+
+    names = {variable: variable.name for variable in (rank, n_types, *parameters)}
+    namespace: dict[str, Any] = {"np": np, "elementary": elementary, "inf": np.inf, "nan": np.nan}
+    namespace["__name__"] = __name__  # Numba imports this when it reads its cache
+    name_of_expression: dict[str, str] = {}
+
+    def spell(variable: Any) -> str:
+        return f"({variable.data.item()!r})" if isinstance(variable, Constant) else names[variable]
+
+    for node in toposort(outputs):
+        if not isinstance(node.op, Elemwise) or node.outputs[0].ndim or len(node.outputs) > 1:
+            raise InputError(
+                f"{log_weight.__qualname__} must use elementwise functions of numbers only, but it uses {node.op}."
+            )
+        arguments = [spell(variable) for variable in node.inputs]
+        if spelling := _SPELLINGS.get(type(node.op.scalar_op)):
+            expression = spelling(*arguments)
+        else:
+            scalar_node = node.op.make_scalar_node(*node.inputs)
+            function, key = numba_funcify_and_cache_key(node.op.scalar_op, node=scalar_node)
+            if key is None:
+                raise InputError(f"{log_weight.__qualname__} uses {node.op}, which Numba cannot compile.")
+            namespace[f"op_{key}"] = function
+            expression = f"op_{key}({', '.join(arguments)})"
+        names[node.outputs[0]] = name_of_expression.setdefault(expression, f"v{len(name_of_expression)}")
+
+    source = "\n".join(
+        [
+            "def family(ranks, n_types, parameters, out):",
+            *(f"    p{index} = parameters[{index}]" for index in range(len(parameters))),
+            *(f"    out{row} = out[{row}]" for row in range(len(outputs))),
+            "    for j in range(ranks.size):",
+            "        rank = ranks[j]",
+            *(f"        {name} = {expression}" for expression, name in name_of_expression.items()),
+            *(f"        out{row}[j] = {spell(output)}" for row, output in enumerate(outputs)),
+        ]
+    )
+    key = sha256((__name__ + source + INLINED_SOURCE_HASH).encode()).hexdigest()
+    function = compile_numba_function_src(source, "family", namespace, cache_key=key)
+    # Reordering could lose the small difference between a last rank and N.
+    return Kernel(function, FAMILY_SIGNATURE, f"typetoken_bayes.family.{key}", fastmath={"contract"})

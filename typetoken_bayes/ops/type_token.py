@@ -1,0 +1,131 @@
+"""The number of types in M tokens of a family, as PyTensor functions.
+
+These Ops build the community and run the Poisson-binomial kernel in one call, because finding
+the values of N worth summing over takes a loop around the family's formula.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pytensor.tensor as pt
+from pytensor.graph.basic import Constant
+from pytensor.tensor.blockwise import Blockwise
+
+from ..kernels import community, exact, laws, marginal, random, type_token
+from ..kernels.linking import Kernel
+from .base import KernelOp, as_floats
+from .family_code import compile_family
+
+LogWeight = Callable[..., Any]
+
+
+class FamilyOp(KernelOp):
+    """An Op whose kernel takes a family first."""
+
+    __props__: tuple[str, ...] = ("log_weight",)
+
+    def __init__(self, log_weight: LogWeight) -> None:
+        self.log_weight = log_weight
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        return (compile_family(self.log_weight),)
+
+    def __str__(self) -> str:
+        return f"{type(self).__name__}{{{self.log_weight.__qualname__}}}"
+
+
+def law_and_resolution(is_exact: bool, cumulative: bool = False) -> tuple[Kernel, int]:
+    if is_exact:
+        return exact.exact_cdf if cumulative else exact.exact_pmf, community.LISTED
+    return laws.approximate_cdf if cumulative else laws.approximate_pmf, community.FINE
+
+
+class TypeTokenLogProb(FamilyOp):
+    """Rows of (k, tokens, N, parameters) → log-probabilities. Unless `real_n`, N is whole and has no gradient."""
+
+    __props__ = ("log_weight", "exact", "cumulative", "real_n")
+    gufunc_signature = "(t),(t),(t),(t,p)->(t),(t),(t,p)"
+    kernel = type_token.log_probabilities
+
+    def __init__(self, log_weight: LogWeight, exact: bool, cumulative: bool, real_n: bool) -> None:
+        super().__init__(log_weight)
+        self.exact, self.cumulative, self.real_n = exact, cumulative, real_n
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        return (*super().leading_arguments(), *law_and_resolution(self.exact, self.cumulative), self.real_n)
+
+
+class TypeTokenMean(FamilyOp):
+    """Rows of (tokens, N, parameters) → the mean number of types."""
+
+    gufunc_signature = "(t),(t),(t,p)->(t)"
+    kernel = type_token.means
+
+
+class TypeTokenDraw(FamilyOp):
+    """Rows of (uniform number, tokens, N, parameters) → a random number of types."""
+
+    __props__ = ("log_weight", "exact")
+    gufunc_signature = "(t),(t),(t),(t,p)->(t)"
+    kernel = random.draw_types
+
+    def __init__(self, log_weight: LogWeight, exact: bool) -> None:
+        super().__init__(log_weight)
+        self.exact = exact
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        return (*super().leading_arguments(), *law_and_resolution(self.exact))
+
+
+class MarginalLogLikelihood(FamilyOp):
+    """(settings, tokens, counts, λ, parameters) → the log-likelihood with N ~ Poisson(λ) summed out."""
+
+    gufunc_signature = "(s),(t),(c),(),(p)->(),(),(p)"
+    kernel = marginal.log_marginal
+
+
+class ClassDraw(FamilyOp):
+    """(uniform number, settings, tokens, class labels, N, parameters) → a random K and the classes' shares."""
+
+    gufunc_signature = "(),(s),(t),(c),(),(p)->(),(c)"
+    kernel = random.draw_total
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        return (*super().leading_arguments(), random.law_of_logits)
+
+
+def _stack_last(values: Sequence[Any], like: Any) -> Any:
+    if not values:
+        return pt.zeros((*like.shape, 0))
+    return pt.stack(as_floats(values), axis=-1)
+
+
+def apply_to_rows(op: FamilyOp, columns: Sequence[Any], parameters: Sequence[Any]) -> Any:
+    """Broadcast everything, and give the Op one row an element."""
+    tensors = pt.broadcast_arrays(*as_floats([*columns, *parameters]))
+    flat = [tensor.ravel() for tensor in tensors]
+    value = op(*flat[: len(columns)], _stack_last(flat[len(columns) :], flat[0]), return_list=True)[0]
+    return pt.specify_shape(value.reshape(tensors[0].shape, ndim=tensors[0].ndim), tensors[0].type.shape)
+
+
+def apply_to_vectors(op: FamilyOp, inputs: Sequence[Any], parameters: Sequence[Any]) -> list[Any]:
+    """Apply an Op whose last inputs are a number and the parameters, over any batch dimensions."""
+    stacked = _stack_last(pt.broadcast_arrays(*parameters) if parameters else (), pt.zeros(()))
+    return Blockwise(op)(*as_floats(inputs), stacked, return_list=True)
+
+
+def type_token_logprob(
+    log_weight: LogWeight,
+    k: Any,
+    tokens: Any,
+    n_types: Any,
+    parameters: Sequence[Any],
+    *,
+    exact: bool,
+    cumulative: bool = False,
+) -> Any:
+    """The elementwise log-pmf, or the log-cdf if `cumulative`."""
+    n_types = pt.as_tensor(n_types)
+    whole = "int" in n_types.dtype or (isinstance(n_types, Constant) and not (n_types.data % 1).any())
+    op = TypeTokenLogProb(log_weight, exact, cumulative, real_n=not whole)
+    return apply_to_rows(op, [k, tokens, n_types], parameters)
