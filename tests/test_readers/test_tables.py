@@ -158,6 +158,7 @@ READINGS = {
 REFUSALS = {
     "ids.csv": ("1,5\n2,3\n3,1\n", "counts per type.*spectrum"),
     "uniq of counts.txt": ("      8 1\n      1 2\n      2 4\n", "counts per type.*spectrum"),
+    "r table reordered.csv": ("Freq,Var1,seen\n8,1,yes\n1,2,no\n", "counts per type.*spectrum"),
     "unsaid.csv": (",a,b\nx,5,0\ny,3,4\n", "rows.*columns.*--samples"),
     "only numbers.txt": ("5 3 1\n0 4 2\n", "rows.*columns"),
     "two labels.csv": ("a,oak,5\na,ash,3\nb,oak,1\n", "--format long.*--format counts"),
@@ -199,6 +200,8 @@ REFUSALS = {
 }
 
 SETTLED = [
+    ("Freq,Var1,seen\n8,1,yes\n1,2,yes\n2,4,no\n", {"format": "spectrum"}, SPECTRUM),
+    ("species,abundance\n8,1\n1,2\n2,4\n", {"format": "spectrum"}, SPECTRUM),
     ("1,5\n2,3\n3,1\n", {"format": "counts"}, ONE),
     ("1,8\n2,1\n4,2\n", {"format": "spectrum"}, SPECTRUM),
     ("      8 1\n      1 2\n      2 4\n", {"format": "spectrum"}, SPECTRUM),

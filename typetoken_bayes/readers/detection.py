@@ -27,6 +27,7 @@ _MARKUP = {
     ),
     r"[>@]\S.*\n[ACGTUN]{20,}\n": "a file of sequences (FASTA or FASTQ). Count the distinct ones first",
 }
+_DIGIT = re.compile(r"\d")
 _LONGEST_PREAMBLE = 30
 _WORDS_IN_A_SENTENCE = 3
 _DOUBT = (
@@ -49,7 +50,8 @@ def is_table(head: list[str], warnings: list[str]) -> bool:
         return False
     if is_uniq_output(lines):
         return True
-    if any(re.search(r"\d", line) for line in lines[:_LONGEST_PREAMBLE]):
+    with_digits = [i for i, line in enumerate(lines) if _DIGIT.search(line)]
+    if with_digits and with_digits[0] < _LONGEST_PREAMBLE and len(with_digits) > (len(lines) - 10) / 4:
         verdict = _has_columns_of_numbers(lines, warnings)
         if verdict is not None:
             return verdict
@@ -124,7 +126,8 @@ def _numbers_the_lines(records: list[list[str]]) -> bool:
 def _has_columns_of_words(lines: list[str], warnings: list[str]) -> bool:
     for delimiter in DELIMITERS:
         # In prose a space follows the punctuation, and a tab only indents.
-        marked = [line for line in lines if re.search(rf"\S{re.escape(delimiter)}\S", line)]
+        between_cells = re.compile(rf"\S{re.escape(delimiter)}\S")
+        marked = [line for line in lines if delimiter in line and between_cells.search(line)]
         if len(marked) < max(3, 0.9 * (len(lines) - 2)):
             continue
         rows = [split(line.strip(), delimiter) for line in marked]

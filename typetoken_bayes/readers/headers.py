@@ -57,7 +57,8 @@ _EXACT = {
     Role.ID: _names("id name label item key code var1"),
     Role.RANK: _names("rank rang rango k index idx row no nr unnamed_0") | {""},
     Role.DETAIL: _names(
-        "pos tag part_of_speech range texts docs documents dispersion length taxonomy lineage consensus_lineage "
+        "pos tag part_of_speech range texts docs documents dispersion length taxonomy lineage "
+        "consensus_lineage "
         "consensuslineage confidence kingdom domain phylum class order family notes note comment comments "
         "lat latitude lon long longitude elevation altitude depth ph temperature area numotus"
     ),

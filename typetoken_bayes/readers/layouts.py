@@ -93,6 +93,9 @@ def _recognise(table: Table) -> str:
         raise single.no_count_column(table)
     if table.options.column is None and not table.options.samples and (format := _by_names(table, columns)):
         return format
+    r_table = single.named_pair(table, *single.R_TABLE)
+    if r_table and "var2" not in table.names and not table.options.column:
+        return _two_columns_of_numbers(table, list(r_table))
     if column is not None and len(unknown) <= 3 and _is_long(table, column):
         return "long"
     if table.options.column is not None:

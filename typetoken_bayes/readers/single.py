@@ -16,6 +16,8 @@ from typetoken_bayes.readers.table import Table
 from typetoken_bayes.readers.totals import counts_without_totals, drop_totals, rows_called_total
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
+# The columns of R's as.data.frame(table(x)).
+R_TABLE = (frozenset({"var1"}), frozenset({"freq"}))
 
 
 def counts_sample(counts: np.ndarray, name: str, format: str, n_units: int | None = None) -> Sample:
@@ -115,8 +117,8 @@ def read_counts(table: Table) -> list[Sample]:
     named = table.roles[column] is Role.COUNT or table.options.column or table.options.format
     if column == 0 and table.textual and not named and len(table.codes) > 5 and table.is_numbering(0):
         raise InputError(
-            "The only numbers count the rows, 1, 2, 3. If they are counts all the same, give --format counts; "
-            "for numbered lines of text, --format text."
+            "The only numbers count the rows, 1, 2, 3. If they are counts all the same, "
+            "give --format counts; for numbered lines of text, --format text."
         )
     counts = counts_without_totals(table, [column])
     if len(table.header) > 1:
@@ -153,10 +155,12 @@ def _two_columns(table: Table, first: frozenset[str], second: frozenset[str], wh
     columns = value_columns(table)
     if len(columns) == 1 and len(table.numeric) == 2:
         columns = table.numeric
-    pair = named_pair(table, first, second)
+    pair = named_pair(table, first, second) or named_pair(table, *R_TABLE)
     if pair is None and len(columns) != 2:
         raise InputError(f"Expected two columns of numbers, {what}; found {len(columns)}.")
-    pair = pair or (columns[0], columns[1])
+    if pair is None:
+        types_first = table.roles[columns[0]] is Role.TYPE and table.roles[columns[1]] is Role.COUNT
+        pair = (columns[1], columns[0]) if types_first else (columns[0], columns[1])
     labels = table.groups(table.textual or table.with_role(Role.SAMPLE))
     if 1 < labels.max(initial=0) + 1 < len(labels):
         raise InputError(f"The table seems to hold {what} for several samples. Give each a file of its own.")
