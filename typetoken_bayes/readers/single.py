@@ -161,7 +161,7 @@ def _two_columns(table: Table, first: frozenset[str], second: frozenset[str], wh
     if pair is None:
         types_first = table.roles[columns[0]] is Role.TYPE and table.roles[columns[1]] is Role.COUNT
         pair = (columns[1], columns[0]) if types_first else (columns[0], columns[1])
-    labels = table.groups(table.textual or table.with_role(Role.SAMPLE))
+    labels = table.groups(table.with_role(Role.SAMPLE, Role.GROUP) or [j for j in table.textual if j == 0])
     if 1 < labels.max(initial=0) + 1 < len(labels):
         raise InputError(f"The table seems to hold {what} for several samples. Give each a file of its own.")
     table.notes.append(f"Columns {table.title(pair[0])} and {table.title(pair[1])} hold {what}.")
