@@ -21,7 +21,7 @@ _EXPORTS = {
     "model.builder": ["build_model"],
     "inference.point": ["estimate"],
     "fitting": ["fit"],
-    "results.fit": ["Fit"],
+    "interface": ["Fit"],
     "results.comparison": ["compare"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -46,6 +46,11 @@ class Family:
     #: Parameters that cannot be negative.
     non_negative: ClassVar[tuple[str, ...]] = ()
 
+    #: Fit only the shape to a spectrum, with a free `scale`, so that the commonest types need not follow it.
+    free_scale: ClassVar[bool] = False
+    #: Its odds against other families before the data are seen.
+    prior_weight: ClassVar[float] = 1.0
+
     log_weight: ClassVar[Any]
 
     @staticmethod
@@ -70,13 +75,17 @@ class Family:
         return parameter_names(cls.log_weight)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.values.items())})"
+        return (
+            f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.values.items())})"
+        )
 
 
 def values_of(family: Any) -> list[Any]:
     """The parameters of a family that has all of them, in order."""
     if not isinstance(family, Family):
-        raise InputError(f"family must be a family with its parameters, such as Zipf(exponent=1.0), not {family!r}.")
+        raise InputError(
+            f"family must be a family with its parameters, such as Zipf(exponent=1.0), not {family!r}."
+        )
     if missing := [name for name in family.parameter_names() if name not in family.values]:
         raise InputError(f"{type(family).__name__} needs a value for {', '.join(missing)}.")
     return list(family.values.values())
@@ -101,6 +110,8 @@ class Zipf(Family):
     """
 
     non_negative = ("exponent",)
+    # It is Zipf–Mandelbrot without a shift, and real samples that fit it by chance outgrow it.
+    prior_weight = 1 / 3
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any) -> Any:
@@ -122,6 +133,7 @@ class ZipfMandelbrot(Family):
     """
 
     non_negative = ("exponent", "shift")
+    free_scale = True
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any) -> Any:
@@ -143,6 +155,7 @@ class Lognormal(Family):
     """
 
     non_negative = ("sigma",)
+    free_scale = True
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, sigma: Any) -> Any:
@@ -154,28 +167,29 @@ class Lognormal(Family):
 
 
 class TwoRegime(Family):
-    """Zipf–Mandelbrot times (1 + r / knee)^−steepening: the exponent grows past the knee, as in large corpora.
+    """Zipf times (1 + r / knee)^−steepening: the exponent grows past the knee, as in large corpora.
 
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> tt.TwoRegime(exponent=1.0, shift=2.0, knee=5000.0, steepening=0.7).name
+    >>> tt.TwoRegime(exponent=1.0, knee=5000.0, steepening=0.7).name
     'two-regime'
     """
 
-    non_negative = ("exponent", "shift", "knee")
+    non_negative = ("exponent", "knee")
+    free_scale = True
 
     @staticmethod
-    def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any, knee: Any, steepening: Any) -> Any:
-        return -exponent * pt.log(rank + shift) - steepening * pt.log1p(rank / knee)
+    def log_weight(rank: Any, n_types: Any, exponent: Any, knee: Any, steepening: Any) -> Any:
+        return -exponent * pt.log(rank) - steepening * pt.log1p(rank / knee)
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
         return {
-            "exponent": _exponent_prior(),
-            "shift": _shift_prior(n_observed),
-            "knee": pm.LogNormal.dist(pt.log(n_observed / 2), 1.5),
-            "steepening": pm.LogNormal.dist(0.0, 0.8),
+            # With an exponent near 0 this family would be Zipf–Mandelbrot over again.
+            "exponent": pm.LogNormal.dist(0.0, 0.3),
+            "knee": pm.LogNormal.dist(pt.log(2 * n_observed), 1.2),
+            "steepening": pm.LogNormal.dist(0.0, 0.7),
         }
 
 
@@ -190,6 +204,7 @@ class Tapered(Family):
     """
 
     non_negative = ("exponent", "shift", "taper")
+    free_scale = True
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any, taper: Any) -> Any:

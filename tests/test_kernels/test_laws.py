@@ -12,7 +12,9 @@ def law(exponent, n_types, tokens, exact):
 
 
 @pytest.mark.parametrize("exponent", [0, 0.6, 1.3, 3])
-@pytest.mark.parametrize(("n_types", "tokens"), [(1, 4), (2, 1), (2, 90), (6, 2), (5, 200), (42, 27), (30, 150), (160, 40)])
+@pytest.mark.parametrize(
+    ("n_types", "tokens"), [(1, 4), (2, 1), (2, 90), (6, 2), (5, 200), (42, 27), (30, 150), (160, 40)]
+)
 def test_exact_law_matches_dealing_tokens(exponent, n_types, tokens):
     expected = oracles.exact_law(zipf(exponent, n_types), tokens)
     assert_logp_close(law(exponent, n_types, tokens, True).logpmf(np.arange(n_types + 1)), expected, 1e-10)
@@ -27,7 +29,8 @@ def test_exact_law_with_grouped_types(exponent):
 
 
 @pytest.mark.parametrize(
-    ("exponent", "n_types", "tokens"), [(0.5, 3000, 40_000), (1.1, 23955, 26460), (1.8, 10**9, 10**5), (1, 2000, 10**6)]
+    ("exponent", "n_types", "tokens"),
+    [(0.5, 3000, 40_000), (1.1, 23955, 26460), (1.8, 10**9, 10**5), (1, 2000, 10**6)],
 )
 def test_large_exact_law_has_its_moments(exponent, n_types, tokens):
     exact = law(exponent, n_types, tokens, True)
@@ -40,7 +43,9 @@ def test_large_exact_law_has_its_moments(exponent, n_types, tokens):
 
 
 @pytest.mark.parametrize("exponent", [0, 0.4, 1, 2.5])
-@pytest.mark.parametrize(("n_types", "tokens"), [(1, 3), (152, 500), (153, 500), (400, 30), (400, 6000), (2500, 4000)])
+@pytest.mark.parametrize(
+    ("n_types", "tokens"), [(1, 3), (152, 500), (153, 500), (400, 30), (400, 6000), (2500, 4000)]
+)
 def test_approximation_matches_the_recursion_for_every_k(exponent, n_types, tokens):
     expected = oracles.approximate_law(zipf(exponent, n_types), tokens)
     assert_logp_close(law(exponent, n_types, tokens, False).logpmf(np.arange(n_types + 1)), expected, 1e-5)
@@ -54,7 +59,7 @@ RANKS = np.arange(1, 1201)
     [
         (tt.ZipfMandelbrot(1.3, 9), (RANKS + 9) ** -1.3),
         (tt.Lognormal(1.7), np.exp(1.7 * stats.norm.isf((RANKS - 0.5) / 1200))),
-        (tt.TwoRegime(0.9, 2, 300, 1.1), (RANKS + 2) ** -0.9 * (1 + RANKS / 300) ** -1.1),
+        (tt.TwoRegime(0.9, 300, 1.1), RANKS**-0.9 * (1 + RANKS / 300) ** -1.1),
         (tt.Tapered(0.4, 5, 1.5), (RANKS + 5) ** -0.4 * (1 - (RANKS - 0.5) / 1200) ** 1.5),
     ],
     ids=lambda value: getattr(value, "name", ""),
@@ -118,7 +123,10 @@ def test_le_cam_bound_holds_and_is_informative():
     assert 0 < np.abs(np.exp(poisson.logpmf(k)) - np.exp(ours.logpmf(k))).sum() < poisson.bound < 0.1
 
 
-@pytest.mark.parametrize("arguments", [(-1, tt.Zipf(1), 5), (5, tt.Zipf(-1), 5), (5, tt.Zipf(), 5), (5, "zipf", 5), (5, tt.Zipf(1), 2.5)])
+@pytest.mark.parametrize(
+    "arguments",
+    [(-1, tt.Zipf(1), 5), (5, tt.Zipf(-1), 5), (5, tt.Zipf(), 5), (5, "zipf", 5), (5, tt.Zipf(1), 2.5)],
+)
 def test_bad_parameters_are_refused(arguments):
     with pytest.raises(tt.InputError):
         tt.TypeTokenLaw(*arguments)

@@ -11,12 +11,20 @@ from typetoken_bayes.ops.family_code import compile_family
 
 def problem(settings, tokens, counts, lam, parameters, family=tt.Zipf):
     arrays = (np.array(values, dtype=float) for values in (tokens, counts))
-    return compile_family(family.log_weight).address, settings, *arrays, lam, np.array(parameters, dtype=float)
+    return (
+        compile_family(family.log_weight).address,
+        settings,
+        *arrays,
+        lam,
+        np.array(parameters, dtype=float),
+    )
 
 
 def pairs_oracle(exponent, tokens, k, lam, most):
     def log_likelihood(n):
-        return sum(oracles.approximate_law(zipf(exponent, n), m)[seen] for m, seen in zip(tokens, k, strict=True))
+        return sum(
+            oracles.approximate_law(zipf(exponent, n), m)[seen] for m, seen in zip(tokens, k, strict=True)
+        )
 
     candidates = np.arange(max(k), most)
     return candidates, *oracles.sum_out_n(log_likelihood, lam, candidates)
@@ -24,7 +32,9 @@ def pairs_oracle(exponent, tokens, k, lam, most):
 
 @pytest.mark.parametrize("case", oracles.LOGP["marginal"])
 def test_e_step_matches_the_reference(case):
-    arguments = problem(pack_settings(classes.PAIRS), case["tokens"], case["k"], case["lam"], [case["exponent"]])
+    arguments = problem(
+        pack_settings(classes.PAIRS), case["tokens"], case["k"], case["lam"], [case["exponent"]]
+    )
     _, _, n_types, chances = marginal.conditional_of_n(*arguments, 1.3)
     assert chances @ n_types == pytest.approx(case["mean_n_types"], rel=1e-7)
 
@@ -36,7 +46,11 @@ def test_e_step_matches_the_reference(case):
 )
 def test_sum_matches_adding_every_n(exponent, tokens, k, lam):
     _, expected, _ = pairs_oracle(exponent, tokens, k, lam, int(lam + 8 * lam**0.5) + 80)
-    assert_logp_close(marginal.log_marginal(*problem(pack_settings(classes.PAIRS), tokens, k, lam, [exponent]))[0], expected, 1e-6)
+    assert_logp_close(
+        marginal.log_marginal(*problem(pack_settings(classes.PAIRS), tokens, k, lam, [exponent]))[0],
+        expected,
+        1e-6,
+    )
 
 
 @pytest.mark.parametrize(("tokens", "k", "lam"), [(400, 58, 60), (70, 50, 110)])
@@ -44,7 +58,9 @@ def test_n_is_drawn_from_its_conditional(tokens, k, lam):
     candidates, _, chances = pairs_oracle(0.3, [tokens], [k], lam, 200)
     family, settings, *data, _, _ = problem(pack_settings(classes.PAIRS), [tokens], [k], lam, [0.3])
     uniforms = (np.arange(4000) + 0.5) / 4000
-    draws = latent.draw_n_types(family, settings, *data, np.full(4000, float(lam)), np.full((4000, 1), 0.3), uniforms)
+    draws = latent.draw_n_types(
+        family, settings, *data, np.full(4000, float(lam)), np.full((4000, 1), 0.3), uniforms
+    )
     assert draws.min() >= k
     np.testing.assert_allclose([(draws <= n).mean() for n in candidates], chances.cumsum(), atol=0.004)
 
@@ -52,8 +68,18 @@ def test_n_is_drawn_from_its_conditional(tokens, k, lam):
 CLASS_CASES = {
     "spectrum": (pack_settings(classes.FREQUENCIES), [200], [38, 17, 8, 4, 11], [0.8]),
     "saturated": (pack_settings(classes.FREQUENCIES), [1500], [1, 2, 4, 100], [0.4]),
-    "incidence": (pack_settings(classes.FREQUENCIES, scaled=True), [6], [35, 20, 9, 6, 4, 5], [0.8, 40]),
-    "truncated": (pack_settings(classes.FREQUENCIES, 3, scaled=True), [300], [12, 9, 18], [0.8, 1.2]),
+    "incidence": (
+        pack_settings(classes.FREQUENCIES, scaled=True, focus=40),
+        [6],
+        [35, 20, 9, 6, 4, 5],
+        [0.8, 0.25],
+    ),
+    "truncated": (
+        pack_settings(classes.FREQUENCIES, 3, scaled=True, focus=20),
+        [300],
+        [12, 9, 18],
+        [0.8, 0.014],
+    ),
     "increments": (pack_settings(classes.FIRST_SEEN), [20, 80, 200], [17, 30, 28], [0.8]),
 }
 
@@ -64,20 +90,40 @@ def test_class_likelihoods_match_the_oracle(name):
 
     def log_likelihood(n):
         p = zipf(parameters[0], n)
-        hazards = parameters[1] * p if settings[classes.SCALED] else -np.log1p(-p)
+        hazards = (
+            parameters[1] * p / p[int(settings[classes.FOCUS]) - 1]
+            if settings[classes.SCALED]
+            else -np.log1p(-p)
+        )
         if name == "increments":
-            return oracles.class_likelihood(-np.diff(np.exp(-np.outer([0, *tokens], hazards)), axis=0), counts)
+            return oracles.class_likelihood(
+                -np.diff(np.exp(-np.outer([0, *tokens], hazards)), axis=0), counts
+            )
         chances = oracles.class_chances(hazards, tokens[0], int(settings[classes.MIN_COUNT]), len(counts))
         return oracles.class_likelihood(chances, counts)
 
     expected, _ = oracles.sum_out_n(log_likelihood, 115, np.arange(sum(counts), 200))
-    assert marginal.log_marginal(*problem(settings, tokens, counts, 115, parameters))[0] == pytest.approx(expected, abs=1e-3)
+    assert marginal.log_marginal(*problem(settings, tokens, counts, 115, parameters))[0] == pytest.approx(
+        expected, abs=1e-3
+    )
 
 
 GRADIENT_CASES = {
     **{name: (*case[:3], 115, case[3]) for name, case in CLASS_CASES.items()},
-    "known total": (pack_settings(classes.FREQUENCIES, 3, True, True, 0.05), [300], [12, 9, 18], 115, [0.8, 1.2]),
-    "huge": (pack_settings(classes.FREQUENCIES, misfit=0.02), [5e10], [2e9, 4e8, 2e8, 4e8], 2e10, [1.0]),
+    "known total": (
+        pack_settings(classes.FREQUENCIES, 3, True, True, 0.05, 20),
+        [300],
+        [12, 9, 18],
+        115,
+        [0.8, 0.014],
+    ),
+    "huge": (
+        pack_settings(classes.FREQUENCIES, misfit=0.02, focus=1.5e9),
+        [5e10],
+        [2e9, 4e8, 2e8, 4e8],
+        2e10,
+        [1.0],
+    ),
 }
 
 
@@ -90,5 +136,7 @@ def test_class_gradients_match_differences(name):
 
     point = np.array([lam, *parameters], dtype=float)
     _, d_lam, d_parameters = evaluate(point)
-    differences = [(evaluate(point + step)[0] - evaluate(point - step)[0]) / 2e-5 for step in 1e-5 * np.diag(point)]
+    differences = [
+        (evaluate(point + step)[0] - evaluate(point - step)[0]) / 2e-5 for step in 1e-5 * np.diag(point)
+    ]
     np.testing.assert_allclose(point * [d_lam, *d_parameters], differences, rtol=1e-4, atol=1e-3)

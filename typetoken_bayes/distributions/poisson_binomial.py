@@ -24,7 +24,7 @@ class PoissonBinomialRV(SymbolicRandomVariable):
         logits, trials = logit_p.type(), n.type()
         groups = pt.broadcast_arrays(logits, trials)[0].shape[-1]
         next_rng, successes = pt.random.binomial(
-            pt.round(trials).astype("int64"),
+            pt.round(trials.astype("float64")).astype("int64"),
             pt.sigmoid(logits),
             size=None if rv_size_is_none(size) else (*size, groups),
             rng=rng,

@@ -39,7 +39,14 @@ class TypeClasses(Discrete):
 
     @classmethod
     def dist(
-        cls, settings: Any, tokens: Any, labels: Any, lam: Any, family: type[Family], parameters: Any, **kwargs: Any
+        cls,
+        settings: Any,
+        tokens: Any,
+        labels: Any,
+        lam: Any,
+        family: type[Family],
+        parameters: Any,
+        **kwargs: Any,
     ) -> Any:
         return super().dist([settings, tokens, labels, lam, *parameters], family=family, **kwargs)
 
@@ -48,7 +55,9 @@ class TypeClasses(Discrete):
 def _logp(op: TypeClassesRV, values: Any, *inputs: Any, **_: Any) -> Any:
     _rng, _size, settings, tokens, _labels, lam, *parameters = inputs
     likelihood = MarginalLogLikelihood(op.family.log_weight)
-    return op.check(apply_to_vectors(likelihood, [settings, tokens, values[0], lam], parameters)[0], parameters, lam=lam)
+    return op.check(
+        apply_to_vectors(likelihood, [settings, tokens, values[0], lam], parameters)[0], parameters, lam=lam
+    )
 
 
 @_support_point.register(TypeClassesRV)

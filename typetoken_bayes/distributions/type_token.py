@@ -29,14 +29,22 @@ class TypeTokenRV(FamilyRV):
     def draw(cls, family: type[Family], exact: bool, rng: Any, size: Any, *inputs: Any) -> tuple[Any, Any]:
         tokens, n_types, *parameters = inputs
         rng, seeds = pt.random.uniform(size=size, rng=rng, return_next_rng=True)
-        return rng, apply_to_rows(TypeTokenDraw(family.log_weight, exact), [seeds, tokens, n_types], parameters)
+        return rng, apply_to_rows(
+            TypeTokenDraw(family.log_weight, exact), [seeds, tokens, n_types], parameters
+        )
 
     def log_probability(self, value: Any, *inputs: Any, cumulative: bool) -> Any:
         _, size, tokens, n_types, *parameters = inputs
         value = pt.broadcast_arrays(value, pt.zeros(size, dtype="int8"))[0]
         whole = value if "int" in value.dtype else pt.floor(value)
         result = type_token_logprob(
-            self.family.log_weight, whole, tokens, n_types, parameters, exact=self.exact, cumulative=cumulative
+            self.family.log_weight,
+            whole,
+            tokens,
+            n_types,
+            parameters,
+            exact=self.exact,
+            cumulative=cumulative,
         )
         if whole is not value and not cumulative:
             result = pt.switch(pt.eq(value, whole), result, -np.inf)
@@ -150,7 +158,9 @@ class MarginalTypeToken(Discrete):
 def _marginal_logp(op: MarginalTypeTokenRV, values: Any, *inputs: Any, **_: Any) -> Any:
     _rng, _size, tokens, lam, *parameters = inputs
     likelihood = MarginalLogLikelihood(op.family.log_weight)
-    logp = apply_to_vectors(likelihood, [pack_settings(PAIRS), tokens, pt.atleast_1d(values[0]), lam], parameters)[0]
+    logp = apply_to_vectors(
+        likelihood, [pack_settings(PAIRS), tokens, pt.atleast_1d(values[0]), lam], parameters
+    )[0]
     return op.check(logp, parameters, tokens=tokens, lam=lam)
 
 

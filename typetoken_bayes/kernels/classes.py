@@ -4,21 +4,20 @@ The likelihood is the Poisson-binomial for the number of types K, times a multin
 classes with probabilities E[class] / E[K].
 """
 
-import math
 
 import numpy as np
 from numba import types
 
-from .community import D_HAZARD, HAZARD, SIZE, logit_seen
+from .community import COARSE, D_HAZARD, HAZARD, SIZE, build, logit_seen
 from .elementary import exp, expm1, log, log_poisson, poisson_deviance, select
-from .linking import Matrix, Real, Vector, Whole, kernel
+from .linking import Address, Matrix, Real, Vector, Whole, kernel
 from .poisson_binomial import log_pmf
 
 # What the data are: (tokens, types) pairs, types by frequency, or types by the block they first appear in.
 PAIRS, FREQUENCIES, FIRST_SEEN = range(3)
 # Positions in the settings vector. With SCALED hazards, TOTAL_KNOWN says that the classes hold
-# as many tokens as there are trials.
-KIND, MIN_COUNT, SCALED, TOTAL_KNOWN, MISFIT = range(5)
+# as many tokens as there are trials. FOCUS and SCALED are as for `build`.
+KIND, MIN_COUNT, SCALED, TOTAL_KNOWN, MISFIT, FOCUS = range(6)
 
 # The step between series and inversion is then below 1e-4.
 _SERIES_VARIANCE = 8.0
@@ -26,14 +25,26 @@ _TAIL_TERMS = 13
 
 
 def pack_settings(
-    kind: int, min_count: int = 1, scaled: bool = False, total_known: bool = False, misfit: float = 0.0
+    kind: int,
+    min_count: int = 1,
+    scaled: bool = False,
+    total_known: bool = False,
+    misfit: float = 0.0,
+    focus: float = 0.0,
 ) -> np.ndarray:
     """Settings travel as data, so that one compiled graph serves them all."""
-    return np.array([kind, min_count, scaled, total_known, misfit], dtype=float)
+    return np.array([kind, min_count, scaled, total_known, misfit, focus], dtype=float)
+
+
+@kernel(Matrix(Address, Vector, Real, Vector))
+def community_for(family: int, settings: np.ndarray, n_types: float, parameters: np.ndarray) -> np.ndarray:
+    return build(family, n_types, parameters, COARSE, settings[FOCUS], int(settings[SCALED]))
 
 
 @kernel(types.void(Real, Whole, Vector, Matrix, Vector))
-def _chance_of_at_least(trials: float, count: int, odds: np.ndarray, pmf: np.ndarray, out: np.ndarray) -> None:
+def _chance_of_at_least(
+    trials: float, count: int, odds: np.ndarray, pmf: np.ndarray, out: np.ndarray
+) -> None:
     below = np.zeros(odds.size)
     for seen in range(count):
         row = pmf[seen]
@@ -51,7 +62,12 @@ def _chance_of_at_least(trials: float, count: int, odds: np.ndarray, pmf: np.nda
 
 @kernel(types.void(Real, Whole, Vector, Matrix, Matrix, Vector))
 def _by_frequency(
-    trials: float, min_count: int, hazards: np.ndarray, chances: np.ndarray, slopes: np.ndarray, logits: np.ndarray
+    trials: float,
+    min_count: int,
+    hazards: np.ndarray,
+    chances: np.ndarray,
+    slopes: np.ndarray,
+    logits: np.ndarray,
 ) -> None:
     classes, groups = chances.shape[0] - 1, hazards.size
     top = min_count + classes - 1
@@ -182,7 +198,9 @@ def log_likelihood(
     expected, slopes, logits = expectations(settings, tokens, counts.size, table)
     weight = weight_of_total(settings, tokens, counts)
     d_hazards = d_log_shares
-    value = weight * log_pmf(observed, n_types, _SERIES_VARIANCE, logits, sizes, d_hazards, np.empty(sizes.size))
+    value = weight * log_pmf(
+        observed, n_types, _SERIES_VARIANCE, logits, sizes, d_hazards, np.empty(sizes.size)
+    )
     seen_slopes, trials = slopes[-1], tokens[-1]
     for j in range(sizes.size):
         # d logit = d chance / (chance · (1 − chance)), whose limit for a sure type is the trials.

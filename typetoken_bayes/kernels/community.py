@@ -55,16 +55,25 @@ def is_listed(n_types: float, resolution: int) -> bool:
     return n_types <= _LISTED_UP_TO[resolution]
 
 
-@kernel(types.void(Real, Whole, Vector, Vector))
-def _place_nodes(n_types: float, resolution: int, ranks: np.ndarray, sizes: np.ndarray) -> None:
+@kernel(types.void(Real, Whole, Real, Vector, Vector))
+def _place_nodes(n_types: float, resolution: int, focus: float, ranks: np.ndarray, sizes: np.ndarray) -> None:
     first, middle, late, last = _LAYOUTS[resolution]
     nodes, weights = _RULES[resolution, 0], _RULES[resolution, 1]
     turn = 0.7 * n_types
     start = first + 0.5
-    width = math.log(turn / start)
-    for j in range(np.uint64(first), np.uint64(first + middle)):
-        ranks[j] = start * exp(width * nodes[j])
-        sizes[j] = width * weights[j] * ranks[j]
+    if focus:
+        # Log rank = log focus + 2·sinh(t) crowds the nodes where types are seen only a few times.
+        low = math.asinh(math.log(start / focus) / 2.0)
+        width = math.asinh(math.log(turn / focus) / 2.0) - low
+        for j in range(np.uint64(first), np.uint64(first + middle)):
+            rise = exp(low + width * nodes[j])
+            ranks[j] = focus * exp(rise - 1.0 / rise)
+            sizes[j] = width * weights[j] * (rise + 1.0 / rise) * ranks[j]
+    else:
+        width = math.log(turn / start)
+        for j in range(np.uint64(first), np.uint64(first + middle)):
+            ranks[j] = start * exp(width * nodes[j])
+            sizes[j] = width * weights[j] * ranks[j]
     start = last + 0.5
     width = math.log((n_types + 1.0 - turn) / start)
     for j in range(np.uint64(first + middle), np.uint64(first + middle + late)):
@@ -85,11 +94,14 @@ def _place_nodes(n_types: float, resolution: int, ranks: np.ndarray, sizes: np.n
         sizes[j - last] += _JOINT[j]
 
 
-@kernel(Matrix(Address, Real, Vector, Whole, Whole))
-def build(family: int, n_types: float, parameters: np.ndarray, scaled: int, resolution: int) -> np.ndarray:
+@kernel(Matrix(Address, Real, Vector, Whole, Real, Whole))
+def build(
+    family: int, n_types: float, parameters: np.ndarray, resolution: int, focus: float, scaled: int
+) -> np.ndarray:
     """The community's table, one column a group.
 
-    If `scaled`, the last parameter is not the family's: it multiplies shares to give hazards.
+    `focus` is a rank near which accuracy matters most, or 0. If `scaled`, the last parameter is not
+    the family's: it is the hazard at that rank, and the weights need not sum to anything.
     """
     first, middle, late, last = _LAYOUTS[resolution]
     listed = is_listed(n_types, resolution)
@@ -101,8 +113,23 @@ def build(family: int, n_types: float, parameters: np.ndarray, scaled: int, reso
         for j in range(groups):
             ranks[j], sizes[j] = j + 1.0, 1.0
     else:
-        _place_nodes(n_types, resolution, ranks, sizes)
+        _place_nodes(n_types, resolution, focus, ranks, sizes)
     _call_family(family, ranks, n_types, parameters, table[D_HAZARD:])
+    if scaled:
+        anchor = np.empty((parameters.size, 1))
+        _call_family(family, np.full(1, min(focus, n_types)), n_types, parameters, anchor)
+        offset = math.log(parameters[-1]) - anchor[0, 0]
+        for j in range(groups):
+            shares[j] = exp(log_weights[j] + offset) + 1e-250
+        for j in range(groups):
+            hazards[j] = select(shares[j] > _MOST_HAZARD, _MOST_HAZARD, shares[j])
+            d_hazards[j] = select(shares[j] > _MOST_HAZARD, 0.0, shares[j])
+        for parameter in range(parameters.size - 1):
+            slopes, slope = table[D_LOG_SHARE + parameter], anchor[1 + parameter, 0]
+            for j in range(groups):
+                slopes[j] -= slope
+        table[-1].fill(1.0 / parameters[-1])
+        return table
     largest = -math.inf
     for j in range(groups):
         largest = select(log_weights[j] > largest, log_weights[j], largest)
@@ -112,24 +139,16 @@ def build(family: int, n_types: float, parameters: np.ndarray, scaled: int, reso
         total += sizes[j] * shares[j]
     for j in range(groups):
         shares[j] /= total
-    for row in range(D_LOG_SHARE, table.shape[0] - scaled):
+    for row in range(D_LOG_SHARE, table.shape[0]):
         slopes, mean = table[row], 0.0
         for j in range(groups):
             mean += sizes[j] * shares[j] * slopes[j]
         for j in range(groups):
             slopes[j] -= mean
-    if scaled:
-        scale = parameters[-1]
-        table[-1].fill(1.0 / scale)
-        for j in range(groups):
-            hazard = scale * shares[j]
-            hazards[j] = select(hazard > _MOST_HAZARD, _MOST_HAZARD, hazard)
-            d_hazards[j] = select(hazard > _MOST_HAZARD, 0.0, hazard)
-    else:
-        for j in range(groups):
-            sure = shares[j] > 1.0 - 2e-16
-            hazards[j] = select(sure, _MOST_HAZARD, -log1p(-shares[j]))
-            d_hazards[j] = select(sure, 0.0, shares[j] / (1.0 - shares[j]))
+    for j in range(groups):
+        sure = shares[j] > 1.0 - 2e-16
+        hazards[j] = select(sure, _MOST_HAZARD, -log1p(-shares[j]))
+        d_hazards[j] = select(sure, 0.0, shares[j] / (1.0 - shares[j]))
     return table
 
 
@@ -151,7 +170,10 @@ def slopes_in_n(family: int, n_types: float, parameters: np.ndarray, resolution:
         step = np.floor(step)  # keeps the last ranks' distance from the end exact
     low = n_types if is_listed(n_types - step, resolution) else n_types - step
     high = n_types + step
-    below, above = build(family, low, parameters, 0, resolution), build(family, high, parameters, 0, resolution)
+    below, above = (
+        build(family, low, parameters, resolution, 0.0, 0),
+        build(family, high, parameters, resolution, 0.0, 0),
+    )
     for j in range(above.shape[1]):
         above[SIZE, j] = (above[SIZE, j] - below[SIZE, j]) / (high - low)
         above[SHARE, j] = math.log(above[SHARE, j] / below[SHARE, j]) / (high - low)

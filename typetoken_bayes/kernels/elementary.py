@@ -14,7 +14,11 @@ from numba.extending import intrinsic
 
 # No reordering here: the range reductions depend on the order of their roundings.
 inline = numba.njit(
-    forceinline=True, error_model="numpy", fastmath={"contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    forceinline=True,
+    error_model="numpy",
+    fastmath={"contract"},
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
 )
 
 # Adding this leaves a number's nearest integer in the low bits of the sum.

@@ -3,8 +3,9 @@
 import numpy as np
 from numba import types
 
-from .community import COARSE, COARSE_GROUPS, HAZARD, SIZE, build
-from .linking import Address, Matrix, Vector, Whole, kernel
+from .classes import community_for
+from .community import COARSE_GROUPS, HAZARD, SIZE
+from .linking import Address, Matrix, Vector, kernel
 from .marginal import conditional_of_n
 
 
@@ -24,7 +25,9 @@ def draw_n_types(
     for row in range(lam.size):
         # Resampled draws repeat, and no two others share a λ and a sum of parameters.
         if row == 0 or lam[row] != lam[row - 1] or parameters[row].sum() != parameters[row - 1].sum():
-            _, _, cells, chances = conditional_of_n(family, settings, tokens, counts, lam[row], parameters[row], 4.0)
+            _, _, cells, chances = conditional_of_n(
+                family, settings, tokens, counts, lam[row], parameters[row], 4.0
+            )
         cell, left = 0, uniforms[row]
         while cell < cells.size - 1 and left >= chances[cell]:
             left -= chances[cell]
@@ -35,12 +38,14 @@ def draw_n_types(
     return result
 
 
-@kernel(types.UniTuple(Matrix, 2)(Address, Whole, Vector, Matrix))
-def communities(family: int, scaled: int, n_types: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+@kernel(types.UniTuple(Matrix, 2)(Address, Vector, Vector, Matrix))
+def communities(
+    family: int, settings: np.ndarray, n_types: np.ndarray, parameters: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Each row's group sizes and hazards. Groups that a small community does not need have size zero."""
     sizes, hazards = np.zeros((n_types.size, COARSE_GROUPS)), np.ones((n_types.size, COARSE_GROUPS))
     for row in range(n_types.size):
-        table = build(family, n_types[row], parameters[row], scaled, COARSE)
+        table = community_for(family, settings, n_types[row], parameters[row])
         for j in range(table.shape[1]):
             sizes[row, j], hazards[row, j] = table[SIZE, j], table[HAZARD, j]
     return sizes, hazards

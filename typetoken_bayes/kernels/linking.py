@@ -16,7 +16,7 @@ import llvmlite.binding
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, event
+from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
@@ -140,18 +140,3 @@ def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
         return Kernel(function, signature, f"{function.__module__}.{function.__name__}")
 
     return wrap
-
-
-class CompileListener(event.Listener):
-    """Call ``notify`` once, when Numba first has to compile something that is not in its cache."""
-
-    def __init__(self, notify: Callable[[], None]) -> None:
-        self._notify: Callable[[], None] | None = notify
-
-    def on_start(self, _: Any) -> None:
-        notify, self._notify = self._notify, None
-        if notify:
-            notify()
-
-    def on_end(self, _: Any) -> None:
-        pass

@@ -12,8 +12,8 @@ import math
 import numpy as np
 from numba import types
 
-from .classes import KIND, PAIRS, SCALED, log_likelihood, log_saturated, weight_of_total
-from .community import COARSE, FINE, MOST_TYPES, add_gradient, build
+from .classes import KIND, PAIRS, community_for, log_likelihood, log_saturated, weight_of_total
+from .community import FINE, MOST_TYPES, add_gradient, build
 from .elementary import log_poisson
 from .laws import approximate_pmf
 from .linking import Address, Matrix, Real, Vector, kernel
@@ -48,7 +48,11 @@ def _evaluate(
 ) -> None:
     n_types = _fewest_types(settings, counts) + unseen
     pairs = settings[KIND] == PAIRS
-    table = build(family, n_types, parameters, int(settings[SCALED]), FINE if pairs else COARSE)
+    table = (
+        build(family, n_types, parameters, FINE, 0.0, 0)
+        if pairs
+        else community_for(family, settings, n_types, parameters)
+    )
     d_log_shares, gradient = np.empty(table.shape[1]), point[_GRADIENT:]
     gradient.fill(0.0)
     value = 0.0
@@ -218,10 +222,17 @@ def conditional_of_n(
 
 @kernel(types.Tuple((Real, Real, Vector))(*_PROBLEM))
 def log_marginal(
-    family: int, settings: np.ndarray, tokens: np.ndarray, counts: np.ndarray, lam: float, parameters: np.ndarray
+    family: int,
+    settings: np.ndarray,
+    tokens: np.ndarray,
+    counts: np.ndarray,
+    lam: float,
+    parameters: np.ndarray,
 ) -> tuple[float, float, np.ndarray]:
     """log P(counts | λ, parameters), and its gradients for λ and for the parameters."""
-    value, gradient, n_types, chances = conditional_of_n(family, settings, tokens, counts, lam, parameters, 1.3)
+    value, gradient, n_types, chances = conditional_of_n(
+        family, settings, tokens, counts, lam, parameters, 1.3
+    )
     excess = 0.0
     for cell in range(chances.size):
         excess += chances[cell] * (n_types[cell] - lam)

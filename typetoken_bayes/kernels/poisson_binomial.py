@@ -144,7 +144,9 @@ def _invert(
             w = rare * (1.0 - rare)
             change = -term.real * sign * versine * (1.0 - 2.0 * rare) - term.imag * sine
             by_logit[j] += w * change / (1.0 - 2.0 * w * versine)
-            by_size[j] += term.real * log_modulus[j] - term.imag * (angle[j] + select(sign < 0.0, frequency, 0.0))
+            by_size[j] += term.real * log_modulus[j] - term.imag * (
+                angle[j] + select(sign < 0.0, frequency, 0.0)
+            )
     if not total > 0.0:
         # Only fractional sizes, deep in a tail, get here; this term is then a negligible part of the answer.
         return -0.5 * math.log1p(2 * math.pi * variance)

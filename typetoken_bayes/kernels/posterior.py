@@ -83,6 +83,8 @@ def binomial_quantiles(normals: np.ndarray, n: np.ndarray, p: np.ndarray) -> np.
                 count += 1.0
         else:
             # Cornish–Fisher
-            count = np.rint(mean + normal * math.sqrt(mean * (1.0 - rare)) + (1.0 - 2.0 * rare) * (normal**2 - 1.0) / 6.0)
+            count = np.rint(
+                mean + normal * math.sqrt(mean * (1.0 - rare)) + (1.0 - 2.0 * rare) * (normal**2 - 1.0) / 6.0
+            )
         result[row] = n[row] - count if flipped else count
     return result

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numba import types
 
-from .classes import SCALED, expectations
-from .community import COARSE, SIZE, build, expected_types, is_listed
+from .classes import community_for, expectations
+from .community import SIZE, build, expected_types, is_listed
 from .elementary import exp, inline
 from .laws import LAW_SIGNATURE, call_law
 from .linking import Address, Matrix, Real, Vector, Whole, kernel
@@ -33,7 +33,9 @@ def _start(seed: float) -> np.ndarray:
 
 
 @kernel(Real(Address, Real, Real, Real, Matrix, types.uint64[::1]))
-def _draw(law: int, mean: float, tokens: float, n_types: float, table: np.ndarray, state: np.ndarray) -> float:
+def _draw(
+    law: int, mean: float, tokens: float, n_types: float, table: np.ndarray, state: np.ndarray
+) -> float:
     """Devroye's rejection sampler for log-concave laws: about six evaluations a draw, at any size."""
     by_share, by_size = np.empty(table.shape[1]), np.empty(table.shape[1])
     # These laws are sums of independent trials, whose mode is next to their mean.
@@ -75,7 +77,7 @@ def draw_types(
         state = _start(seeds[row])
         if is_listed(n, resolution):
             n = np.floor(n + _next_uniform(state))
-        table = build(family, n, parameters[row], 0, resolution)
+        table = build(family, n, parameters[row], resolution, 0.0, 0)
         result[row] = _draw(law, expected_types(tokens[row], table), tokens[row], n, table, state)
     return result
 
@@ -101,7 +103,7 @@ def draw_total(
     """A random K under a class likelihood, and each class's share of it. `law` is `law_of_logits`."""
     if not is_valid(tokens[-1], n_types, parameters):
         raise ValueError("The parameters must be finite, and N at most 1e15.")
-    table = build(family, n_types, parameters, int(settings[SCALED]), COARSE)
+    table = community_for(family, settings, n_types, parameters)
     expected, _, logits = expectations(settings, tokens, labels.size, table)
     for j in range(logits.size):
         table[_LOGIT, j] = logits[j]
@@ -111,7 +113,9 @@ def draw_total(
 
 
 @kernel(Vector(Address, Vector, Vector, Matrix, Matrix))
-def draw_totals(law: int, seeds: np.ndarray, n_types: np.ndarray, sizes: np.ndarray, logits: np.ndarray) -> np.ndarray:
+def draw_totals(
+    law: int, seeds: np.ndarray, n_types: np.ndarray, sizes: np.ndarray, logits: np.ndarray
+) -> np.ndarray:
     """A random number of successes for each row of groups. `law` is `law_of_logits`."""
     result, table = np.empty(seeds.size), np.empty((_LOGIT + 1, sizes.shape[1]))
     for row in range(seeds.size):

@@ -47,7 +47,9 @@ def features_of(points: np.ndarray) -> np.ndarray:
 # A map has three blocks of rows, a row a coordinate: weights for the centre, weights for the
 # log width, and (skew, place in the model's order, offset there, unit there).
 @kernel(Real(Matrix, Vector, Vector, Vector, Vector))
-def _push_one(weights: np.ndarray, normal: np.ndarray, point: np.ndarray, features: np.ndarray, widths: np.ndarray) -> float:
+def _push_one(
+    weights: np.ndarray, normal: np.ndarray, point: np.ndarray, features: np.ndarray, widths: np.ndarray
+) -> float:
     size, log_jacobian = normal.size, 0.0
     features[0] = 1.0
     for i in range(size):
@@ -85,12 +87,16 @@ def pull_gradient(weights: np.ndarray, normal: np.ndarray, gradient: np.ndarray)
     for i in range(size - 1, -1, -1):
         first = _first_feature(i)
         value, level = features[first], features[first + 1]
-        d_level = d_features[first + 1] + level * (2.0 * d_features[first + 2] + 3.0 * level * d_features[first + 3])
+        d_level = d_features[first + 1] + level * (
+            2.0 * d_features[first + 2] + 3.0 * level * d_features[first + 3]
+        )
         for earlier in range(i):
             d_level += d_features[first + 4 + earlier] * features[_first_feature(earlier) + 1]
             d_features[_first_feature(earlier) + 1] += d_features[first + 4 + earlier] * level
         skew, place, _, unit = weights[2 * size + i, :4]
-        d_value = gradient[int(place)] * unit + d_features[first] + d_level * (1.0 + (value / _LEVEL) ** 2) ** -1.5
+        d_value = (
+            gradient[int(place)] * unit + d_features[first] + d_level * (1.0 + (value / _LEVEL) ** 2) ** -1.5
+        )
         root = math.sqrt(1.0 + normal[i] ** 2)
         slope = 1.0 + skew * normal[i] / root
         result[i] = d_value * widths[i] * slope + skew / (root**3 * slope)

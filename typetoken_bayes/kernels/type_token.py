@@ -9,7 +9,17 @@ import math
 import numpy as np
 from numba import types
 
-from .community import FINE, MOST_TYPES, SHARE, SIZE, add_gradient, build, expected_types, is_listed, slopes_in_n
+from .community import (
+    FINE,
+    MOST_TYPES,
+    SHARE,
+    SIZE,
+    add_gradient,
+    build,
+    expected_types,
+    is_listed,
+    slopes_in_n,
+)
 from .laws import call_law
 from .linking import Address, Matrix, Real, Vector, Whole, kernel
 
@@ -53,10 +63,10 @@ def log_probabilities(
         whole = np.floor(n) if is_listed(n, resolution) else n
         if not _same_community(row, built, n_types, parameters):
             built = row
-            table = build(family, whole, parameters[row], 0, resolution)
+            table = build(family, whole, parameters[row], resolution, 0.0, 0)
             d_log_shares, d_sizes = np.empty(table.shape[1]), np.empty(table.shape[1])
             if real_n and is_listed(n, resolution):
-                neighbour = build(family, whole + 1.0, parameters[row], 0, resolution)
+                neighbour = build(family, whole + 1.0, parameters[row], resolution, 0.0, 0)
             elif real_n:
                 neighbour = slopes_in_n(family, n, parameters[row], resolution)
         value = call_law(law, k[row], tokens[row], whole, table, d_log_shares, d_sizes)
@@ -84,6 +94,6 @@ def means(family: int, tokens: np.ndarray, n_types: np.ndarray, parameters: np.n
     result = np.zeros(tokens.size)
     for row in range(tokens.size):
         if is_valid(tokens[row], n_types[row], parameters[row]):
-            table = build(family, np.floor(n_types[row]), parameters[row], 0, FINE)
+            table = build(family, np.floor(n_types[row]), parameters[row], FINE, 0.0, 0)
             result[row] = expected_types(tokens[row], table)
     return result

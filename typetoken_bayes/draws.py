@@ -1,0 +1,59 @@
+"""Posterior draws as plain arrays: what inference hands to the results."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Every array starts with the axes (chain, draw).
+
+    Each draw carries its community, as groups of like types: `sizes` counts a group's types, and
+    exp(−`hazards`) is one type's chance to miss a token or unit. So predictions need neither
+    the family nor PyMC, and a saved fit needs no code. Both are single precision, to keep files small.
+    """
+
+    posterior: dict[str, np.ndarray]
+    stats: dict[str, np.ndarray]
+    sizes: np.ndarray
+    hazards: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.sizes.shape[:2]
+
+    @cached_property
+    def n_types(self) -> np.ndarray:
+        """N, flattened like the rows of `communities`."""
+        return self.posterior["n_types"].ravel().astype(float)
+
+    @cached_property
+    def communities(self) -> tuple[np.ndarray, np.ndarray]:
+        """Sizes and hazards in double precision, a row a draw, the sizes summing to N."""
+        sizes, hazards = (
+            array.reshape(-1, array.shape[-1]).astype(float) for array in (self.sizes, self.hazards)
+        )
+        return sizes * (self.n_types / sizes.sum(axis=1))[:, None], np.maximum(hazards, 1e-45)
+
+
+def mix(parts: list[Draws], choice: np.ndarray) -> Draws:
+    """Take each (chain, draw) from the part that `choice` names. Variables that some part lacks are dropped."""
+
+    def pick(arrays: list[np.ndarray]) -> np.ndarray:
+        result = np.empty((*choice.shape, *arrays[0].shape[2:]), dtype=arrays[0].dtype)
+        for index, array in enumerate(arrays):
+            chains, positions = np.nonzero(choice == index)
+            result[chains, positions] = array[chains, positions % array.shape[1]]
+        return result
+
+    posterior = {name: pick([part.posterior[name] for part in parts]) for name in ("n_types", "lam")}
+    shared = [name for name in parts[0].stats if all(name in part.stats for part in parts)]
+    stats = {name: pick([part.stats[name] for part in parts]) for name in shared}
+    return Draws(
+        posterior,
+        stats | {"family": choice},
+        pick([p.sizes for p in parts]),
+        pick([p.hazards for p in parts]),
+    )

@@ -1,0 +1,63 @@
+"""The posterior's peak and its width there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize
+
+from ..errors import InputError
+from .density import Density
+
+_SCOUTS = 48
+
+
+@dataclass(frozen=True)
+class Mode:
+    point: np.ndarray
+    logp: float
+    covariance: np.ndarray
+
+    @property
+    def log_evidence(self) -> float:
+        """Laplace's approximation."""
+        return self.logp + 0.5 * np.linalg.slogdet(2 * np.pi * self.covariance)[1]
+
+
+def find_mode(density: Density, rng: np.random.Generator, starts: int = 2, tolerance: float = 1e-2) -> Mode:
+    """Climb from the prior's centre and from the best of some draws from it; keep the highest peak."""
+    centre, spread = density.prior_centre, density.prior_spread
+    scouts = np.vstack([np.zeros(density.size), rng.standard_normal((_SCOUTS, density.size))])
+    heights = density(centre + spread * scouts).logp
+    if not np.isfinite(heights).any():
+        raise InputError(
+            "These data are impossible under the priors, or the family's weights are not finite."
+        )
+
+    def objective(standard: np.ndarray) -> tuple[float, np.ndarray]:
+        logp, _, *rest = density.raw((centre + spread * standard)[None])[0]
+        gradient = -spread * rest[: density.size]
+        if np.isfinite(logp + gradient.sum()):
+            return -logp, gradient
+        # A wall that the line search can back away from.
+        return 10 * abs(heights.max()) + 1e3 * (1 + standard @ standard), 2e3 * standard
+
+    chosen = dict.fromkeys([0, *np.argsort(-heights)])
+    peaks = [
+        optimize.minimize(
+            objective,
+            scouts[index],
+            jac=True,
+            method="L-BFGS-B",
+            options={"maxfun": 300, "ftol": 1e-6 * tolerance, "gtol": tolerance},
+        )
+        for index in [index for index in chosen if np.isfinite(heights[index])][:starts]
+    ]
+    best = min(peaks, key=lambda peak: peak.fun)
+    point = centre + spread * best.x
+    steps = 1e-4 * np.diag(spread)
+    gradients = density(np.vstack([point + steps, point - steps])).gradient * spread
+    hessian = np.nan_to_num(gradients[density.size :] - gradients[: density.size], posinf=0, neginf=0) / 2e-4
+    curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+    # No direction is much wider than the prior.
+    covariance = (axes / np.maximum(curvatures, 0.7)) @ axes.T * np.outer(spread, spread)
+    return Mode(point, -best.fun, covariance)

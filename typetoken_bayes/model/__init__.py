@@ -1,0 +1,1 @@
+"""From a sample, a family and priors to a PyMC model."""

@@ -1,0 +1,49 @@
+"""Telling a waiting user what is going on, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from numba.core import event
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+
+class _CompileNotice(event.Listener):
+    """Speaks once a process, when Numba first compiles something that is not in its cache."""
+
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            self.said = True
+            print(
+                "Compiling for the first time, which can take a minute. Later runs are fast.", file=sys.stderr
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+_NOTICE = _CompileNotice()
+
+
+@contextmanager
+def progress(show: bool | None) -> Iterator[Callable[[str, float], None]]:
+    """Yields ``report(label, share done)``. None shows the bar only on a terminal; False keeps wholly quiet."""
+    if show is False:
+        yield lambda *_: None
+        return
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True, force_jupyter=False),
+        transient=True,
+        redirect_stdout=False,
+        disable=not (show or sys.stderr.isatty()),
+    )
+    with event.install_listener("numba:compile", _NOTICE), bar:
+        task = bar.add_task("Preparing", total=1.0)
+        yield lambda label, done: bar.update(task, description=label, completed=done)
