@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+import typetoken_bayes as tt
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -11,3 +13,10 @@ def shared():
     if not folder or not Path(folder).is_dir():
         pytest.skip("TYPETOKEN_SHARED does not name the folder of outside data")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def alice_fit():
+    """Every family, fitted to the embedded example. Tests must not change it."""
+    with pytest.warns(tt.TypeTokenWarning, match="bursty"):
+        return tt.fit(tt.example("alice"), method="importance")
