@@ -1,7 +1,9 @@
 """`fit`: from a sample to a posterior."""
 
+import inspect
 import os
 import secrets
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,6 +31,8 @@ from .results.intervals import checked_probability
 from .results.result import WEIGHT_THAT_COUNTS, Options
 
 METHODS = ("nuts", "importance")
+# Building and compiling graphs is not thread-safe; running them is.
+_PYTENSOR_LOCK = threading.Lock()
 
 
 def fit(
@@ -101,6 +105,39 @@ def fit(
     >>> bool(fit.n_types.median() > 195)
     True
     """
+    result = _fit(**locals())
+    for message in result.warnings:
+        if message not in sample.warnings:
+            warnings.warn(message, TypeTokenWarning, stacklevel=2)
+    return result
+
+
+def fit_quietly(*args: Any, **options: Any) -> Fit:
+    """`fit` without issuing its warnings, for callers that show them another way."""
+    arguments = inspect.signature(fit).bind(*args, **options)
+    arguments.apply_defaults()
+    return _fit(**arguments.arguments)
+
+
+def _fit(
+    sample: Sample,
+    family: Any,
+    likelihood: str,
+    method: str,
+    seed: int | None,
+    priors: Priors | None,
+    blocks: int | str | bool | None,
+    min_count: int,
+    prefixes: int | None,
+    misfit: float,
+    ci_prob: float,
+    chains: int,
+    draws: int,
+    tune: int,
+    target_accept: float,
+    cores: int | None,
+    progressbar: bool | None,
+) -> Fit:
     units = as_units(sample, blocks)
     observations = observe(units, likelihood, prefixes=prefixes, min_count=min_count, misfit=misfit)
     families = _families(family)
@@ -125,10 +162,11 @@ def fit(
     )
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
     with progress(progressbar) as report, _thread_pools().limit(limits=1, user_api="blas"):
-        posteriors = [
-            FamilyPosterior(seen_by(type(each), observations), type(each), given, options.seed)
-            for each, given in zip(families, own_priors, strict=True)
-        ]
+        with _PYTENSOR_LOCK:
+            posteriors = [
+                FamilyPosterior(seen_by(type(each), observations), type(each), given, options.seed)
+                for each, given in zip(families, own_priors, strict=True)
+            ]
         all_draws = sample_families(posteriors, method, settings, report)
         cautions = about_data(sample, observations)
         parts = [
@@ -153,9 +191,6 @@ def fit(
         check = check_spectrum(result) if observations.held else check_growth(result)
     if check and not check.passed:
         result.warnings.append(check.message)
-    for message in result.warnings:
-        if message not in sample.warnings:
-            warnings.warn(message, TypeTokenWarning, stacklevel=2)
     return result
 
 
