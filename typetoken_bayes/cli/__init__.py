@@ -1,39 +1,70 @@
-"""The `typetoken` command. Each subcommand is a module with `add_parser(subparsers)` and `run(args)`."""
+"""The `typetoken` command. Each subcommand is a module with `add_parser(subparsers)` and `run(args)`.
+
+They import NumPy and everything heavier inside `run`, so that help and refusals come at once.
+"""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any, NoReturn
 
 from typetoken_bayes import __version__
-from typetoken_bayes.cli import describe
+from typetoken_bayes.batch.interrupts import is_interrupt
+from typetoken_bayes.cli import describe, estimate, fit
+from typetoken_bayes.cli.options import with_blocks_settled
+from typetoken_bayes.cli.terminal import plain_output
 from typetoken_bayes.errors import InputError
 
-COMMANDS = (describe,)
+COMMANDS = (describe, estimate, fit)
+_INTERRUPTED = 130
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}\nSee {self.prog} --help.")
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
         prog="typetoken", description="How many types are there, and how many more will you find?"
     )
     parser.add_argument("--version", action="version", version=f"typetoken {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
-        command.add_parser(subparsers).set_defaults(run=command.run)
-    args = parser.parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # Names may lie outside the terminal's code page.
+        own = command.add_parser(subparsers)
+        own.set_defaults(run=command.run, parser=own)
+    args, unknown = parser.parse_known_args(with_blocks_settled(argv))
+    if unknown:
+        args.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return args
+
+
+def _on_unraisable(event: Any) -> None:
+    # Ctrl-C inside one of the compiler's callbacks would be printed and then forgotten.
+    if is_interrupt(event.exc_value):
+        os._exit(_INTERRUPTED)
+    sys.__unraisablehook__(event)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    usual_hook, sys.unraisablehook = sys.unraisablehook, _on_unraisable
     try:
-        status = args.run(args)
-        sys.stdout.flush()
-    except InputError as error:
-        print(f"typetoken: error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+        with plain_output():
+            args = _parse(sys.argv[1:] if argv is None else argv)
+            status = args.run(args)
+            sys.stdout.flush()
     except BrokenPipeError:
         # The reader has gone, as `head` does; keep Python from complaining when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except BaseException as error:
+        if is_interrupt(error):
+            return _INTERRUPTED
+        if not isinstance(error, InputError):
+            raise
+        print(f"typetoken: error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        sys.unraisablehook = usual_hook
     return status or 0

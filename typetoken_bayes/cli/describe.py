@@ -1,11 +1,13 @@
 """`typetoken describe`: how a file was understood."""
 
 import argparse
-import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from typetoken_bayes.cli.inputs import add_input_arguments, load, print_remarks, printable
-from typetoken_bayes.data.sample import Sample, sizes_of
+from typetoken_bayes.cli.inputs import add_input_arguments, load, print_remarks
+from typetoken_bayes.cli.terminal import as_json, as_table, printable
+
+if TYPE_CHECKING:
+    from typetoken_bayes.data.sample import Sample
 
 _JSON_FIELDS = ("name", "format", "n_tokens", "n_observed", "singletons")
 
@@ -22,24 +24,22 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     samples = list(load(args, pool_texts=not args.each).values())
     print_remarks(samples)
-    print(json.dumps([_record(sample) for sample in samples], indent=2) if args.json else _table(samples))
+    print(as_json([_record(sample) for sample in samples]) if args.json else _table(samples))
     return 0
 
 
-def _record(sample: Sample) -> dict[str, Any]:
+def _record(sample: "Sample") -> dict[str, Any]:
     record = {field: getattr(sample, field) for field in _JSON_FIELDS}
     return record if sample.n_units is None else record | {"n_units": sample.n_units}
 
 
-def _table(samples: list[Sample]) -> str:
+def _table(samples: "list[Sample]") -> str:
+    from typetoken_bayes.data.sample import sizes_of
+
     sizes = [sizes_of(sample) for sample in samples]
     labels = list(dict.fromkeys(label for size in sizes for label in size))
     rows = [["sample", "read as", *labels]]
     for sample, size in zip(samples, sizes, strict=True):
         numbers = [f"{size[label]:,}" if label in size else "-" for label in labels]
         rows.append([printable(sample.name), sample.format, *numbers])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(cell.ljust(widths[j]) if j < 2 else cell.rjust(widths[j]) for j, cell in enumerate(row))
-        for row in rows
-    )
+    return as_table(rows, labels=2)

@@ -1,25 +1,30 @@
 """The arguments that name a command's data."""
 
 import argparse
-import sys
+import os
 from collections.abc import Iterable
-from dataclasses import fields
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from typetoken_bayes.data.examples import EXAMPLES, example
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.data.tokenizers import TOKENIZERS
+from typetoken_bayes.cli.terminal import remark
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.layouts import FORMATS
-from typetoken_bayes.readers.options import Options
-from typetoken_bayes.readers.sources import collect, only_sample
+from typetoken_bayes.files import as_path, require_writable
+
+if TYPE_CHECKING:
+    from typetoken_bayes.data.sample import Sample
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
     add("files", nargs="*", metavar="FILE", help="a text, a table or a folder; - is standard input")
-    add("--example", choices=EXAMPLES, help="use an embedded book instead of FILE")
-    add("--tokenizer", choices=list(TOKENIZERS), default="words", help="how text is divided (default: words)")
-    add("--format", help=f"what FILE holds, where it cannot be told: {', '.join(FORMATS)} or spader")
+    add("--example", metavar="NAME", help="use an embedded book instead of FILE: alice or looking-glass")
+    add("--tokenizer", default="words", metavar="NAME", help="words (the default), whitespace or characters")
+    add(
+        "--format",
+        help="what FILE holds, where it cannot be told: text, chat, table, uniq-c, counts, spectrum, growth, "
+        "pairs, matrix, long, tokens, mothur, inext or spader",
+    )
     add("--samples", choices=("rows", "columns"), help="where a matrix has its samples or units")
     add("--sample", metavar="NAME", help="take this sample from a file that holds several")
     add(
@@ -38,8 +43,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="the encoding of FILE, where the guess is wrong")
 
 
-def load(args: argparse.Namespace, pool_texts: bool) -> dict[str, Sample]:
+def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
     """The samples that `args` name, without printing anything."""
+    from dataclasses import fields
+
+    from typetoken_bayes.data.examples import example
+    from typetoken_bayes.readers.options import Options
+    from typetoken_bayes.readers.sources import collect
+
     if args.example is None:
         if not args.files:
             raise InputError("Give a FILE, - for standard input, or --example alice.")
@@ -56,30 +67,44 @@ def load(args: argparse.Namespace, pool_texts: bool) -> dict[str, Sample]:
     return {args.example: example(args.example)}
 
 
-def printable(text: str) -> str:
-    """`text` without characters that a terminal would act on."""
-    return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else repr(c)[1:-1] for c in text)
-
-
-def print_remarks(samples: Iterable[Sample], notes: bool = True) -> None:
-    """Print each note and warning once, on standard error."""
-    remarks = []
+def print_remarks(samples: "Iterable[Sample]", quiet: bool = False) -> None:
     for sample in samples:
-        remarks += [f"note: {note}" for note in sample.notes if notes]
-        remarks += [f"warning: {warning}" for warning in sample.warnings]
-    for remark in dict.fromkeys(remarks):
-        print(printable(remark), file=sys.stderr)
+        remark("Note", () if quiet else sample.notes)
+        remark("Warning", sample.warnings)
 
 
-def load_one(args: argparse.Namespace) -> Sample:
-    """The one sample that `args` name; several texts are one corpus."""
-    sample = require_tokens(only_sample(load(args, pool_texts=True)))
-    print_remarks([sample])
-    return sample
+def load_one(args: argparse.Namespace) -> "Sample":
+    """The one sample that `args` name, without printing anything; several texts are one corpus."""
+    from typetoken_bayes.data.sample import require_tokens
+    from typetoken_bayes.readers.sources import only_sample
+
+    return require_tokens(only_sample(load(args, pool_texts=True)))
 
 
-def load_many(args: argparse.Namespace) -> dict[str, Sample]:
-    """Every sample that `args` name, empty ones included; each text is a sample."""
-    samples = load(args, pool_texts=False)
-    print_remarks(samples.values())
-    return samples
+def check_outputs(inputs: list[str], **outputs: str | None) -> None:
+    """Refuse paths that cannot be written, or that would overwrite an input or each other."""
+    taken: dict[Path, str] = {}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        if path == "-":
+            raise InputError(f"--{option} needs the name of a file, not -.")
+        require_writable(path)
+        target = as_path(path).resolve()
+        if target in taken:
+            raise InputError(f"--{taken[target]} and --{option} name the same file, {path!r}.")
+        taken[target] = option
+        if any(_is_read(target, source) for source in inputs):
+            raise InputError(
+                f"--{option} {path!r} is an input file, or lies in an input folder. Choose another."
+            )
+
+
+def _is_read(target: Path, source: str) -> bool:
+    with suppress(OSError):
+        if source == "-":
+            return os.path.samestat(target.stat(), os.fstat(0))
+        path = as_path(source).resolve()
+        # A new file in a folder would be read as data by the next run.
+        return target.is_relative_to(path) or target.samefile(path)
+    return False

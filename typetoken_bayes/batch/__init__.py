@@ -1,0 +1,1 @@
+"""Fitting many samples, a row each."""

@@ -1,0 +1,91 @@
+"""`typetoken estimate`: the paper's point estimate, and the classical ones."""
+
+import argparse
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
+from typetoken_bayes.cli.options import add_output_arguments
+from typetoken_bayes.cli.terminal import as_json, as_table, printable, remark
+
+if TYPE_CHECKING:
+    from typetoken_bayes.data.sample import Sample
+    from typetoken_bayes.inference.point import PointEstimate
+
+
+def add_parser(subparsers: Any) -> argparse.ArgumentParser:
+    summary = "print point estimates of the number of types"
+    parser = subparsers.add_parser("estimate", help=summary, description=f"{summary.capitalize()}.")
+    add_input_arguments(parser)
+    add = parser.add_argument_group("model").add_argument
+    add("--method", choices=("mle", "em", "map"), default="mle", help="what is maximised (default: mle)")
+    add("--prefixes", type=int, default=48, metavar="N", help="how many to cut a text into (default: 48)")
+    add("--max-types", type=int, metavar="N", help="a cap on the estimate")
+    add("--ci-prob", type=float, default=0.9, metavar="P", help="for Chao1's interval (default: 0.9)")
+    add_output_arguments(parser)
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from typetoken_bayes.batch.options import check_numbers
+
+    check_numbers({"prefixes": args.prefixes, "ci_prob": args.ci_prob})
+    sample = load_one(args)
+
+    from typetoken_bayes.inference.point import estimate_quietly
+    from typetoken_bayes.progress import progress
+
+    with progress(False if args.quiet else None):
+        point = estimate_quietly(sample, args.method, args.prefixes, args.max_types)
+    print_remarks([sample], args.quiet)
+    remark("Warning", point.warnings)
+    print((_json if args.json else _text)(sample, point, args.ci_prob))
+    return 0
+
+
+def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
+    from typetoken_bayes.data.classical import chao1, good_turing, horvitz_thompson
+
+    own = ("n_types", "exponent", "lam", "loglik", "n_types_se", "exponent_se", "lam_se")
+    record = {name: getattr(point, name) for name in (*own, "method", "at_bound", "unbounded")}
+    record |= dict.fromkeys(("good_turing", "horvitz_thompson", "chao1", "chao1_lower", "chao1_upper"))
+    if sample.frequencies is not None:
+        chao = chao1(sample, ci_prob)
+        record |= {
+            "good_turing": good_turing(sample).n_types,
+            "horvitz_thompson": horvitz_thompson(sample).n_types,
+            "chao1": chao.n_types,
+            "chao1_lower": chao.lower,
+            "chao1_upper": chao.upper,
+        }
+    record |= {name: getattr(sample, name) for name in ("n_tokens", "n_observed", "singletons", "doubletons")}
+    return as_json(record | {"ci_prob": ci_prob, "warnings": [*sample.warnings, *point.warnings]})
+
+
+def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
+    from typetoken_bayes.data.sample import sizes_of
+    from typetoken_bayes.results.intervals import readable
+    from typetoken_bayes.results.summary import classical_rows
+
+    def error(value: float | None) -> str:
+        return "" if value is None else readable(value, 2)
+
+    n_types, lam = ("unbounded" if point.unbounded else readable(size) for size in (point.n_types, point.lam))
+    rows = [
+        ("", "estimate", "standard error", f"{100 * ci_prob:g}% interval" * (sample.frequencies is not None)),
+        (f"Types in all (Hidaka 2014, {point.method})", n_types, error(point.n_types_se), ""),
+        ("  Zipf exponent", f"{point.exponent:.3f}", error(point.exponent_se), ""),
+        *[("  lambda", lam, error(point.lam_se), "")] * (point.method != "mle"),
+        ("  log-likelihood", f"{point.loglik:.2f}", "", ""),
+    ]
+    for row in classical_rows(sample, ci_prob):
+        label, value, limits = row.cells()
+        rows.append((label, value, "", limits))
+    counts = ", ".join(f"{value:,} {label}" for label, value in sizes_of(sample).items())
+    caveat = "Hidaka's estimate assumes a Zipf law"
+    if sample.pairs is None or sample.nested:
+        caveat += (
+            ", and its standard errors are too small, because it counts nested prefixes as separate samples"
+        )
+    advice = textwrap.fill(f"{caveat}. For an interval to report, use typetoken fit.", 100)
+    return f"{printable(sample.name)}: {counts}\n\n{as_table(rows)}\n\n{advice}"

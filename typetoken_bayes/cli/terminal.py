@@ -1,0 +1,72 @@
+"""What the commands print, and where."""
+
+import codecs
+import io
+import json
+import math
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+_STAND_INS = {"–": "-", "−": "-", "×": "x", "λ": "lambda", "…": "..."}
+_said: set[str] = set()
+
+
+def printable(text: str) -> str:
+    """`text` without characters that a terminal would act on."""
+    return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else repr(c)[1:-1] for c in text)
+
+
+def remark(label: str, messages: Iterable[str]) -> None:
+    """A line on standard error for each message that this command has not printed yet."""
+    for message in messages:
+        if message not in _said:
+            _said.add(message)
+            print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(
+        _STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]
+    ), error.end
+
+
+@contextmanager
+def plain_output() -> Iterator[None]:
+    """Python's warnings become plain lines, and characters that the terminal lacks are spelled out."""
+    _said.clear()
+    codecs.register_error("typetoken-spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="typetoken-spell-out")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: remark("Warning", [" ".join(str(message).split())])
+        yield
+
+
+def as_json(value: Any) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
+    """The first `labels` columns are set left, and the rest right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(widths[j]) if j < labels else cell.rjust(widths[j]) for j, cell in enumerate(row)
+        ).rstrip()
+        for row in rows
+    )
