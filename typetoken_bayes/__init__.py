@@ -21,7 +21,12 @@ _EXPORTS = {
     "model.builder": ["build_model"],
     "inference.point": ["estimate"],
     "fitting": ["fit"],
-    "interface": ["Fit"],
+    "interface": ["Fit", "load"],
+    "display.growth": ["plot_growth"],
+    "display.posterior": ["plot_families", "plot_n_types"],
+    "display.spectrum": ["plot_spectrum"],
+    "batch.many": ["fit_many"],
+    "backtesting": ["backtest"],
     "results.comparison": ["compare"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -13,7 +13,8 @@ _FIT_OPTIONS = (
 )
 
 
-def add_fit_arguments(parser: argparse.ArgumentParser, method: str) -> None:
+def add_fit_arguments(parser: argparse.ArgumentParser, method: str) -> Any:
+    """Returns the sampling group's `add_argument`."""
     add = parser.add_argument_group("model").add_argument
     add(
         "--family",
@@ -47,6 +48,7 @@ def add_fit_arguments(parser: argparse.ArgumentParser, method: str) -> None:
     add("--tune", type=int, metavar="N", help="NUTS's warm-up steps in each chain")
     add("--target-accept", type=float, metavar="P", help="NUTS's acceptance rate; raise it after divergences")
     add("--cores", type=int, metavar="N", help="how many to use (default: all)")
+    return add
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, json: bool = True) -> Any:

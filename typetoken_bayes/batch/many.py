@@ -1,0 +1,130 @@
+"""`fit_many`: a table with a row for each sample."""
+
+import secrets
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.sample import Sample
+from ..errors import InputError, TypeTokenWarning
+from ..readers.options import Options
+from ..readers.single import counts_sample
+from ..readers.sources import _by_name, collect, only_sample
+from .dispatch import check_executor, finished_rows
+from .job import Job, Row, common_sizes
+from .options import check_model, complete
+
+_NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
+
+
+def fit_many(
+    samples: Any,
+    executor: Any = None,
+    *,
+    predict: Any = "2x",
+    method: str = "importance",
+    cores: int | None = None,
+    progressbar: bool | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit each sample by itself. A row is what `fit` gives for that sample with the same options and seed.
+
+    Parameters
+    ----------
+    samples : dict of name to Sample, list of Sample, or anything that `read_many` takes
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        By default all cores are used, in new processes unless there are only a few samples.
+        An executor of your own is left running.
+    predict : int, str or list
+        The common sizes to predict at. ``"10x"`` is ten times the largest sample.
+    method : {"importance", "nuts"}
+    cores : int, optional
+        How many to use when there is no `executor`. 1 keeps the work in this process.
+    progressbar : bool, optional
+        By default there is a bar on a terminal, and elsewhere a line now and then.
+    **options
+        As for `fit`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a sample, in the order given, with its name in ``sample``. ``n_types``,
+        ``coverage`` and each ``types_at_SIZE`` have columns ending in ``_median``, ``_lower``
+        and ``_upper``. Where ``bounded`` is false, only N's lower limit comes from the data.
+        ``error`` says why a sample could not be fitted, and is missing for the others.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> sites = {"north": [9, 4, 2, 2, 1, 1, 1], "south": [7, 7, 3, 2, 1, 1], "dry": []}
+    >>> table = tt.fit_many(sites, family="zipf", predict=100)
+    >>> table["types_at_100_median"].notna().tolist()
+    [True, True, False]
+    """
+    check_executor(executor)
+    named = _named(samples)
+    job = plan(named, predict, {"method": method, "cores": cores, **options})
+    with closing(finished_rows(job, named, executor, cores, progressbar)) as finished:
+        rows = {row["sample"]: row for row in finished}
+    for message in troubles(rows.values()):
+        warnings.warn(message, TypeTokenWarning, stacklevel=2)
+    table = pd.DataFrame([rows[name] for name in named], columns=job.columns)
+    for column in set(job.columns) - _NOT_NUMBERS:
+        table[column] = pd.to_numeric(table[column])
+    return table.astype({"bounded": "boolean"})
+
+
+def plan(samples: Mapping[Any, Sample], predict: Any, options: Mapping[str, Any]) -> Job:
+    """Check everything that is the same for all samples."""
+    full = complete(options)
+    usable = [sample for sample in samples.values() if sample.n_tokens]
+    if not usable:
+        raise InputError("There are no samples with tokens to fit.")
+    sizes = common_sizes(usable, predict)
+    check_model(usable, full)
+    del full["cores"], full["progressbar"]
+    return Job(full | {"seed": secrets.randbits(31) if full["seed"] is None else full["seed"]}, sizes)
+
+
+def troubles(rows: Iterable[Row]) -> list[str]:
+    """What a user who reads only the estimates would miss."""
+    failed = [bool(row["error"]) for row in rows if row["error"] or row["warnings"]]
+    messages = {
+        "could not be fitted; the error column says why": sum(failed),
+        "came with warnings; see the warnings column": len(failed) - sum(failed),
+    }
+    return [f"{count:,} sample{'s' * (count > 1)} {what}." for what, count in messages.items() if count]
+
+
+def _named(source: Any) -> dict[Any, Sample]:
+    if isinstance(source, Sample):
+        source = [source]
+    if isinstance(source, Mapping):
+        if not all(map(np.isscalar, source.values())) or not source:
+            return {name: _one(name, value) for name, value in source.items()}
+    elif isinstance(source, Iterable) and not isinstance(source, str) and not _is_data(source):
+        source = list(source)
+        if all(isinstance(each, Sample) for each in source):
+            names = _by_name(source)
+            # Unnamed samples share a name, which is no reason to doubt them.
+            return dict(zip(names, source, strict=True))
+    return collect(source, Options(), pool_texts=False)
+
+
+def _is_data(source: Any) -> bool:
+    return hasattr(source, "__array__") or hasattr(source, "read")
+
+
+def _one(name: Any, value: Any) -> Sample:
+    """Counts that cannot be read become an empty sample, so that they cost only their own row."""
+    if isinstance(value, Sample):
+        return value
+    try:
+        return only_sample(collect(value, Options(), pool_texts=True))
+    except InputError as error:
+        return replace(counts_sample(np.zeros(0), str(name), "unread"), warnings=(str(error),))

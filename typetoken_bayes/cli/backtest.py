@@ -1,0 +1,101 @@
+"""`typetoken backtest`: how well a part of the data predicts the whole."""
+
+import argparse
+import textwrap
+from fractions import Fraction
+from typing import Any
+
+from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
+from typetoken_bayes.cli.options import add_fit_arguments, add_output_arguments, fit_options
+from typetoken_bayes.cli.terminal import as_json, as_table, remark
+
+
+def add_parser(subparsers: Any) -> argparse.ArgumentParser:
+    summary = "fit a part of the data, predict the whole, and show the error"
+    parser = subparsers.add_parser("backtest", help=summary, description=f"{summary.capitalize()}.")
+    add_input_arguments(parser)
+    parser.add_argument("--share", type=_share, default=1 / 3, help="how much to fit (default: 1/3)")
+    add_fit_arguments(parser, method="importance")
+    add_output_arguments(parser)
+    parser.set_defaults(ci_prob=0.9, min_count=1)
+    return parser
+
+
+def _share(text: str) -> float:
+    try:
+        share = float(Fraction(text) if "/" in text else text)
+    except (ValueError, ArithmeticError):
+        share = 0
+    if not 0 < share < 1:
+        raise argparse.ArgumentTypeError(f"must lie between 0 and 1, as 0.1 or 1/3 do; got {text!r}")
+    return share
+
+
+def run(args: argparse.Namespace) -> int:
+    from typetoken_bayes.batch.options import observed_with
+
+    options, sample = fit_options(args), load_one(args)
+    observed_with(sample, options)
+
+    from typetoken_bayes.backtesting import backtest
+
+    rows = backtest(sample, args.share, **options).to_dict("records")
+    print_remarks([sample], args.quiet)
+    for row in rows:
+        row["warnings"] = [
+            each for each in row["warnings"].split(" | ") if each and each not in sample.warnings
+        ]
+        remark("Warning", [f"({row['part']}) {message}" for message in row["warnings"]])
+    measure = "tokens" if sample.n_units is None else "units"
+    record = {"share": args.share, "measure": measure, "ci_prob": args.ci_prob, "min_count": args.min_count}
+    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, args))
+    return 0
+
+
+def _text(rows: list[dict[str, Any]], measure: str, args: argparse.Namespace) -> str:
+    level = f"{100 * args.ci_prob:g}%"
+    counted = "types" if args.min_count == 1 else f"types seen at least {args.min_count} times"
+    lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {measure}."
+    cells = [("predicted from", measure, "types", "prediction", f"{level} interval", "error", "held")]
+    for row in rows:
+        numbers = (f"{row[name]:,}" for name in ("part_size", "part_types", "median"))
+        limits, held = f"{row['lower']:,} to {row['upper']:,}", "yes" if row["held"] else "no"
+        cells.append((row["part"], *numbers, limits, f"{row['relative_error']:+.1%}", held))
+    caveat = (
+        f"This is one trial; a sound {level} interval misses in {100 - 100 * args.ci_prob:.3g}% of trials. "
+        "It tests predictions, not the number of types in all, which no sample can confirm."
+    )
+    paragraphs = [textwrap.fill(text, 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
+    return "\n\n".join([lead, as_table(cells), *paragraphs])
+
+
+def _meaning(rows: list[dict[str, Any]]) -> list[str]:
+    from typetoken_bayes.backtesting import IN_BLOCKS, OPENING, THINNING
+
+    def outcome(row: dict[str, Any]) -> str:
+        error = row["relative_error"]
+        miss = f"{abs(error):.1%} too {'high' if error > 0 else 'low'}" if error else "exact"
+        return f"the prediction was {miss}, and its interval {'held' if row['held'] else 'missed'} the truth."
+
+    by_part, sentences = {row["part"]: row for row in rows}, []
+    if thinned := by_part.get(THINNING):
+        reach = f"{round(thinned['whole_size'] / thinned['part_size'], 1):,g} times the size"
+        verdict = (
+            f"That supports the model for random samples of up to {reach}."
+            if thinned["held"]
+            else f"Allow for errors at least as large when you predict {reach}."
+        )
+        sentences.append(f"From a random thinning {outcome(thinned)} {verdict}")
+    if opening := by_part.get(OPENING):
+        verdict = ""
+        if not opening["held"] and opening["relative_error"] < 0:
+            verdict = (
+                " Later tokens brought more new types than the opening promised, as happens when topics or "
+                "conditions change. Expect predictions for a continuation to fall short too."
+            )
+        sentences.append(f"From the opening {outcome(opening)}{verdict}")
+        if blocked := by_part.get(IN_BLOCKS):
+            better = abs(blocked["relative_error"]) < abs(opening["relative_error"])
+            verdict = "Blocks (--blocks) " + ("came closer here." if better else "did not help here.")
+            sentences.append(f"From the opening in blocks {outcome(blocked)} {verdict}")
+    return sentences

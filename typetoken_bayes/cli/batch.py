@@ -1,0 +1,106 @@
+"""`typetoken batch`: one row of CSV for each sample."""
+
+import argparse
+import logging
+import sys
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.options import add_fit_arguments, add_output_arguments, fit_options, sizes
+from typetoken_bayes.cli.terminal import printable, remark
+from typetoken_bayes.errors import InputError
+
+_SECONDS_TO_CONNECT = 10
+
+
+def add_parser(subparsers: Any) -> argparse.ArgumentParser:
+    summary = "fit every sample of a table or folder, and write a row of CSV for each"
+    parser = subparsers.add_parser("batch", help=summary, description=f"F{summary[1:]}.")
+    add_input_arguments(parser)
+    add = add_fit_arguments(parser, method="importance")
+    add("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster")
+    add = add_output_arguments(parser, json=False)
+    add(
+        "--predict",
+        action="extend",
+        type=sizes,
+        metavar="SIZE",
+        help="common sizes, such as 250000, or 10x for ten times the largest sample (default: 2x)",
+    )
+    add("--out", metavar="FILE.csv", help="write rows here as they finish; the same command resumes")
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    out = None if args.out == "-" else args.out
+    check_outputs(args.files, out=out)
+
+    from typetoken_bayes.batch.csv_file import Lines, ResumableFile
+    from typetoken_bayes.batch.job import common_sizes
+
+    options, samples, predict = fit_options(args), load(args, pool_texts=False), args.predict or "2x"
+    common_sizes(samples.values(), predict)
+    with _cluster(args.scheduler) as client:
+        from typetoken_bayes.batch.dispatch import finished_rows
+        from typetoken_bayes.batch.many import plan, troubles
+
+        job = plan(samples, predict, options)
+        lines = Lines(job, samples)
+        file = None if out is None else ResumableFile(out, lines)
+        print_remarks(samples.values(), args.quiet)
+        rows = list(file.old_rows) if file else []
+        if rows and not args.quiet:
+            remark("Note", [f"{len(rows):,} of {len(samples):,} samples are already in {out}."])
+        left = {name: sample for name, sample in samples.items() if not (file and name in file.done)}
+        # Rows that scroll by on a terminal show the progress themselves, and would break a bar.
+        bar = False if not file and sys.stdout.isatty() else options["progressbar"]
+        write = file.append if file else _Printer(lines).append
+        with closing(finished_rows(job, left, client, args.cores, bar)) as finished:
+            for row in finished:
+                write(row)
+                rows.append({"error": row["error"], "warnings": bool(row["warnings"])})
+    if file:
+        file.put_in_order()
+    remark("Warning", troubles(rows))
+    return 0
+
+
+class _Printer:
+    """Prints each row as soon as those before it are there."""
+
+    def __init__(self, lines: Any) -> None:
+        self._lines, self._due = lines, deque(lines.fingerprints)
+        self._early: dict[str, str] = {}
+        print(lines.header, end="", flush=True)
+
+    def append(self, row: dict[str, Any]) -> None:
+        self._early[row["sample"]] = self._lines.of(row)
+        while self._due and self._due[0] in self._early:
+            line = self._early.pop(self._due.popleft()).removesuffix("\n")
+            print(printable(line) if sys.stdout.isatty() else line, flush=True)
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'typetoken-bayes[dask]'.") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"The Dask scheduler at {address!r} does not answer: {cause}") from error
+    with client:
+        if not client.nthreads():
+            remark("Warning", ["The cluster has no workers yet; waiting for some."])
+        yield client
