@@ -39,13 +39,14 @@ class Draws:
 
 
 def mix(parts: list[Draws], choice: np.ndarray) -> Draws:
-    """Take each (chain, draw) from the part that `choice` names. Variables that some part lacks are dropped."""
+    """Fill each chain with the next draw of the part that `choice` names. Only N and λ mean the same in all."""
 
     def pick(arrays: list[np.ndarray]) -> np.ndarray:
         result = np.empty((*choice.shape, *arrays[0].shape[2:]), dtype=arrays[0].dtype)
         for index, array in enumerate(arrays):
             chains, positions = np.nonzero(choice == index)
-            result[chains, positions] = array[chains, positions % array.shape[1]]
+            taken = np.cumsum(choice == index, axis=1)[chains, positions] - 1
+            result[chains, positions] = array[chains, taken % array.shape[1]]
         return result
 
     posterior = {name: pick([part.posterior[name] for part in parts]) for name in ("n_types", "lam")}

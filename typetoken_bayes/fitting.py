@@ -50,8 +50,8 @@ def fit(
     ci_prob: float = 0.9,
     chains: int = 4,
     draws: int = 1000,
-    tune: int = 300,
-    target_accept: float = 0.9,
+    tune: int = 200,
+    target_accept: float = 0.97,
     cores: int | None = None,
     progressbar: bool | None = None,
 ) -> Fit:
@@ -87,7 +87,7 @@ def fit(
     ci_prob : float
         The probability of the intervals in summaries and reports.
     chains, draws, tune, target_accept
-        For NUTS. Importance sampling returns as many draws.
+        For NUTS. Importance sampling returns as many draws; a family of little weight gets fewer.
     cores : int, optional
         Threads to use; the answer does not depend on it.
     progressbar : bool, optional

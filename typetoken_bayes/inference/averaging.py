@@ -37,7 +37,7 @@ def sample_families(
         if weight < _HOPELESS and method == "importance":
             posterior.weigh(_FEWEST_PROPOSALS, rounds=1, attempts=1)
         elif method == "importance":
-            posterior.weigh(max(int(total * min(0.25 + weight, 1)), _FEWEST_PROPOSALS), rounds=6)
+            posterior.weigh(max(int(total * (0.1 + 0.65 * weight)), _FEWEST_PROPOSALS), rounds=6)
         else:
             # NUTS gains more from a good map than the map costs.
             posterior.weigh(3000, rounds=12)
@@ -45,9 +45,9 @@ def sample_families(
     def resample(posterior: FamilyPosterior, weight: float) -> Draws | None:
         if method == "nuts" or (weight >= _SLIGHT and not posterior.trustworthy):
             return None
-        return posterior.resample(
-            settings.chains, settings.draws if weight >= _SLIGHT else min(settings.draws, _SHORT_RUN)
-        )
+        # A little more than the average will take from it.
+        wanted = max(round(1.25 * weight * settings.draws), _SHORT_RUN)
+        return posterior.resample(settings.chains, min(wanted, settings.draws))
 
     with ThreadPoolExecutor(settings.cores) as pool:
         report("Finding the peaks", 0.0)

@@ -2,33 +2,54 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from hashlib import sha256
 from typing import Any
+from uuid import uuid4
 
-import numba
 import numpy as np
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
-from pymc.distributions.distribution import support_point
 from pymc.pytensorf import rewrite_pregrad
-from pytensor.compile.mode import Mode
-from pytensor.graph.replace import clone_replace
 from pytensor.link.numba.cache import compile_numba_function_src
 
 from ..errors import InputError
-
-_ONE_SD_QUANTILES = (0.1587, 0.5, 0.8413)
+from ..kernels.callbacks import DENSITY_SIGNATURE
+from ..kernels.linking import Kernel
+from .priors import PriorReader, with_data_as_inputs
 
 _LOOP = """
-def evaluate(points, width, {data}):
-    results = np.empty((points.shape[0], width))
+def evaluate(points, data):
+{unpack}
+    results = np.empty((points.shape[0], {width}))
     for row in range(points.shape[0]):
-        (result,) = graph({coordinates}, {data})
-        for column in range(width):
+        (result,) = graph({arguments})
+        for column in range({width}):
             results[row, column] = result[column]
     return results
 """
+
+
+def _loop_over_points(graph: Any, key: str | None, size: int, width: int, data_ndims: list[int]) -> Kernel:
+    """Wrap a compiled graph in the one signature that the samplers' compiled code can call."""
+    unpack = [
+        f"    data{index} = data[int(data[{index}]) : int(data[{index + 1}])]"
+        if ndim
+        else f"    data{index} = np.asarray(data[int(data[{index}])])"
+        for index, ndim in enumerate(data_ndims)
+    ]
+    arguments = [f"np.asarray(points[row, {index}])" for index in range(size)]
+    arguments += [f"data{index}" for index in range(len(data_ndims))]
+    source = _LOOP.format(unpack="\n".join(unpack), width=width, arguments=", ".join(arguments))
+    name = sha256(f"{key or uuid4()}{source}".encode()).hexdigest()
+    namespace = {"__name__": __name__, "np": np, "graph": graph}
+    function = compile_numba_function_src(source, "evaluate", namespace, cache_key=name)
+    return Kernel(function, DENSITY_SIGNATURE, f"typetoken_bayes.model.{name}", cache=key is not None)
+
+
+def _pack(arrays: list[np.ndarray]) -> np.ndarray:
+    """Where each array starts and the last ends, then the arrays."""
+    edges = np.cumsum([len(arrays) + 1, *(array.size for array in arrays)])
+    return np.concatenate([edges, *(array.ravel() for array in arrays)])
 
 
 @dataclass(frozen=True)
@@ -51,45 +72,20 @@ class CompiledModel:
     def __init__(self, model: pm.Model, names: Sequence[str]) -> None:
         if not model.free_RVs:
             raise InputError("Every parameter is fixed, so there is nothing to fit.")
-        self.model, self.names, self.size = model, list(names), len(model.free_RVs)
+        self.names, self.size = list(names), len(model.free_RVs)
         self.data_names = [variable.name for variable in model.data_vars]
         *priors, likelihood = model.logp([*model.free_RVs, *model.observed_RVs], sum=False)
         log_prior = pt.add(*priors) if len(priors) > 1 else priors[0]
         values = model.replace_rvs_by_values([model[name] for name in names])
         log_prior, logp, *values = rewrite_pregrad([log_prior, log_prior + likelihood, *values])
         output = pt.stack([logp, log_prior, *pt.grad(logp, model.value_vars), *values])
-        inputs, (output,) = self._with_data_as_inputs([output])
+        inputs, (output,) = with_data_as_inputs(model, [output])
         function = pm.compile([*model.value_vars, *inputs], [output], mode="NUMBA", on_unused_input="ignore")
         graph, key = function.maker.linker.fgraph_convert(function.maker.fgraph)
-        source = _LOOP.format(
-            data=", ".join(f"data{index}" for index in range(len(inputs))),
-            coordinates=", ".join(f"np.asarray(points[row, {index}])" for index in range(self.size)),
-        )
-        namespace = {"__name__": __name__, "np": np, "graph": graph}
-        loop = compile_numba_function_src(source, "evaluate", namespace, cache_key=key and f"{key}_loop")
-        self.loop = numba.njit(loop, cache=key is not None, nogil=True, no_cfunc_wrapper=True)
-
-    def _with_data_as_inputs(self, outputs: list[Any]) -> tuple[list[Any], list[Any]]:
-        inputs = [variable.type() for variable in self.model.data_vars]
-        return inputs, clone_replace(outputs, dict(zip(self.model.data_vars, inputs, strict=True)))
-
-    @cached_property
-    def prior_quantiles(self) -> Any:
-        """Data → each parameter's unconstrained prior median and the points one s.d. either side."""
-        rows = []
-        for variable in self.model.free_RVs:
-            transform = self.model.rvs_to_transforms[variable]
-
-            def unconstrained(value: Any, variable: Any = variable, transform: Any = transform) -> Any:
-                return transform.forward(value, *variable.owner.inputs) if transform else value
-
-            try:
-                rows.append(unconstrained(pm.icdf(variable, np.array(_ONE_SD_QUANTILES), warn_rvs=False)))
-            except NotImplementedError:
-                rows.append(unconstrained(support_point(variable)) + np.array([-1.0, 0.0, 1.0]))
-        inputs, outputs = self._with_data_as_inputs(rows)
-        # Run once a fit, so not worth compiling.
-        return pytensor.function(inputs, outputs, mode=Mode("py", None), on_unused_input="ignore")
+        width = 2 + self.size + len(names)
+        self.loop = _loop_over_points(graph, key, self.size, width, [variable.ndim for variable in inputs])
+        self.loop.load()
+        self.priors = PriorReader(model)
 
 
 class Density:
@@ -97,15 +93,14 @@ class Density:
 
     def __init__(self, compiled: CompiledModel, data: Mapping[str, np.ndarray]) -> None:
         self.size, self.names = compiled.size, compiled.names
-        self._loop = compiled.loop
-        self._arguments = (2 + self.size + len(self.names), *(data[name] for name in compiled.data_names))
-        low, self.prior_centre, high = np.transpose(compiled.prior_quantiles(*self._arguments[1:]))
-        self.prior_spread = (high - low) / 2
-        self(self.prior_centre[None])
+        self.loop = compiled.loop
+        arrays = [data[name] for name in compiled.data_names]
+        self.data = _pack(arrays)
+        self.prior_centre, self.prior_spread, self.prior_texts = compiled.priors(arrays)
 
     def raw(self, points: np.ndarray) -> np.ndarray:
         """A row for each point: logp, log prior, the gradient, then the named values."""
-        return self._loop(points, *self._arguments)
+        return self.loop(points, self.data)
 
     def __call__(self, points: np.ndarray) -> Evaluation:
         results = self.raw(np.ascontiguousarray(points, dtype=float))

@@ -1,6 +1,5 @@
 """Pareto-smoothed importance sampling from a proposal that adapts to the posterior."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,8 @@ from scipy import special
 from ..kernels.transport import push
 from .density import Density, Evaluation
 from .mode import Mode
-from .transport import fit_map, gaussian_map
+from .ridge import follow_ridge
+from .transport import fit_map
 
 GOOD_PARETO_K = 0.7
 _DEGREES_OF_FREEDOM = 5
@@ -34,34 +34,53 @@ def _effective_size(weights: np.ndarray) -> float:
     return float(1 / (weights @ weights))
 
 
+def _log_t(values: np.ndarray) -> np.ndarray:
+    """Independent t's along the last axis."""
+    df = _DEGREES_OF_FREEDOM
+    each = -special.betaln(0.5, df / 2) - np.log(df) / 2 - (df + 1) / 2 * np.log1p(values**2 / df)
+    return each.sum(axis=-1)
+
+
 class Proposal:
-    """A Student t pushed through a map, which starts as the Gaussian at the mode and is then refitted."""
+    """Student t's pushed through a map. The map is first fitted to draws from along the ridge in λ."""
 
     def __init__(self, density: Density, mode: Mode, rng: np.random.Generator) -> None:
         self.density, self.rng = density, rng
-        self.map = gaussian_map(mode.point, mode.covariance)
-        self.log_evidence, self.efficiency = mode.log_evidence, 0.0
+        self.map: np.ndarray
+        self._beads = follow_ridge(density, mode)
+        self.log_evidence = float(special.logsumexp([bead.log_mass for bead in self._beads]))
         self._batches: list[Batch] = []
 
-    def draw(self, count: int) -> Batch:
-        size, df = self.density.size, _DEGREES_OF_FREEDOM
-        normals = self.rng.standard_normal((count, size)) / np.sqrt(self.rng.chisquare(df, (count, 1)) / df)
-        log_t = special.gammaln((df + size) / 2) - special.gammaln(df / 2) - size / 2 * np.log(df * np.pi)
-        log_t -= (df + size) / 2 * np.log1p((normals**2).sum(axis=1) / df)
-        points, log_jacobians = push(self.map, normals)
+    def _weigh(self, points: np.ndarray, log_proposal: np.ndarray) -> Batch:
         evaluation = self.density(points)
-        batch = Batch(points, evaluation, np.maximum(evaluation.logp + log_jacobians - log_t, -1e100))
+        batch = Batch(points, evaluation, np.maximum(evaluation.logp - log_proposal, -1e100))
         self._batches.append(batch)
-        self.efficiency = _effective_size(_normalised(batch.log_ratios)) / count
-        self.log_evidence = float(special.logsumexp(batch.log_ratios) - np.log(count))
+        self.log_evidence = float(special.logsumexp(batch.log_ratios) - np.log(len(points)))
         return batch
+
+    def _draw_from_beads(self, count: int) -> Batch:
+        # Flattened, so that the ends of the ridge are seen too.
+        shares = special.softmax([0.6 * bead.log_mass for bead in self._beads])
+        means = np.array([bead.mean for bead in self._beads])
+        factors = np.linalg.cholesky([bead.covariance for bead in self._beads])
+        chosen = np.searchsorted(np.cumsum(shares)[:-1], (np.arange(count) + 0.5) / count)
+        noise = self.rng.standard_t(_DEGREES_OF_FREEDOM, (count, self.density.size, 1))
+        points = means[chosen] + (factors[chosen] @ noise)[..., 0]
+        standard = (points - means[:, None]) @ np.linalg.inv(factors).transpose(0, 2, 1)
+        log_shares = np.log(shares) - np.linalg.slogdet(factors)[1]
+        return self._weigh(points, special.logsumexp(_log_t(standard) + log_shares[:, None], axis=0))
+
+    def draw(self, count: int) -> Batch:
+        noise = self.rng.standard_t(_DEGREES_OF_FREEDOM, (count, self.density.size))
+        points, log_jacobians = push(self.map, noise)
+        return self._weigh(points, _log_t(noise) - log_jacobians)
 
     def refit(self) -> None:
         """Fit the map to the recent draws; a batch counts by its effective size."""
         batches = self._batches[-4:]
         points, wanted = np.vstack([batch.points for batch in batches]), 12 * self.density.size
-        # While few draws carry the weight, flatten it, or the map would collapse onto them.
-        for power in 0.7 ** np.arange(30):
+        # A proposal should be a little wide; and while few draws carry the weight, it would collapse onto them.
+        for power in 0.85 * 0.7 ** np.arange(30):
             shares = [_normalised(power * batch.log_ratios) for batch in batches]
             shares = [np.minimum(share, len(share) ** -0.5) for share in shares]
             weights = np.concatenate([share / (share @ share) * share.sum() for share in shares])
@@ -77,9 +96,9 @@ class Proposal:
 
     def adapt(self, rounds: int) -> None:
         for _ in range(rounds):
-            self.draw(_ROUND)
+            batch = self.draw(_ROUND) if self._batches else self._draw_from_beads(_ROUND)
             self.refit()
-            if self.efficiency > _GOOD_EFFICIENCY:
+            if _effective_size(_normalised(batch.log_ratios)) > _GOOD_EFFICIENCY * _ROUND:
                 break
 
 
@@ -100,8 +119,7 @@ class WeightedDraws:
 
 
 def smooth(batch: Batch) -> WeightedDraws:
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    with np.errstate(all="ignore"):
         try:
             # ArviZ expects a log-likelihood, whose negative is the log ratio.
             log_weights, pareto_k = array_stats.psislw(batch.log_ratios.max() - batch.log_ratios)

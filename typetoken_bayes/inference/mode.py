@@ -54,10 +54,22 @@ def find_mode(density: Density, rng: np.random.Generator, starts: int = 2, toler
     ]
     best = min(peaks, key=lambda peak: peak.fun)
     point = centre + spread * best.x
-    steps = 1e-4 * np.diag(spread)
-    gradients = density(np.vstack([point + steps, point - steps])).gradient * spread
-    hessian = np.nan_to_num(gradients[density.size :] - gradients[: density.size], posinf=0, neginf=0) / 2e-4
-    curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-    # No direction is much wider than the prior.
-    covariance = (axes / np.maximum(curvatures, 0.7)) @ axes.T * np.outer(spread, spread)
-    return Mode(point, -best.fun, covariance)
+    return Mode(point, -best.fun, floored_inverse(curvature_at(density, point)[2], spread))
+
+
+def curvature_at(density: Density, point: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    """The log density, its gradient, and its negative Hessian by differences of the gradient."""
+    # Long enough to outweigh the small jumps where the sum over N changes its points.
+    steps = 1e-3 * density.prior_spread
+    found = density(point + np.vstack([np.zeros(density.size), np.diag(steps)]))
+    if not np.isfinite(found.logp).all():
+        return -np.inf, np.zeros(density.size), np.zeros((density.size, density.size))
+    hessian = (found.gradient[0] - found.gradient[1:]) / steps[:, None]
+    return found.logp[0], found.gradient[0], (hessian + hessian.T) / 2
+
+
+def floored_inverse(hessian: np.ndarray, prior_spread: np.ndarray) -> np.ndarray:
+    """A covariance in which no direction is much wider than the prior."""
+    units = np.outer(prior_spread, prior_spread)
+    curvatures, axes = np.linalg.eigh(hessian * units)
+    return (axes / np.maximum(np.abs(curvatures), 0.7)) @ axes.T * units

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 import nutpie
-from nutpie.compiled_pyfunc import from_pyfunc
+from nutpie.compile_pymc import CompiledPyMCModel
 
-from ..kernels.transport import pull_gradient, push
+from ..kernels.callbacks import callbacks, pack_context
+from ..kernels.transport import push
 from .density import Density
 
 # nutpie's names for the statistics that are kept, and ArviZ's.
@@ -43,24 +44,26 @@ def run_nuts(
     """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done."""
     size = density.size
 
-    def logp_and_gradient(normal: np.ndarray) -> tuple[float, np.ndarray]:
-        point, log_jacobian = push(transport, normal[None])
-        result = density.raw(point)[0]
-        return result[0] + log_jacobian[0], pull_gradient(transport, normal, result[2 : 2 + size])
-
     def on_progress(chains: list[Any]) -> None:
         report(sum(chain.finished_draws for chain in chains) / sum(chain.total_draws for chain in chains))
 
-    # nutpie's threads must not be the first to compile these.
-    logp_and_gradient(np.zeros(size))
-    model = from_pyfunc(
-        size,
-        lambda: logp_and_gradient,
-        lambda *_: lambda normal: {"normal": normal.copy()},
-        [np.dtype("float64")],
-        [(size,)],
-        ["normal"],
-        make_initial_point_fn=lambda start: np.random.default_rng(start).uniform(-1.5, 1.5, size),
+    logp, record = callbacks()
+    # nutpie's own route to this class compiles wrappers for each model, on every run.
+    model = CompiledPyMCModel(
+        dims={},
+        compiled_logp_func=logp,
+        compiled_expand_func=record,
+        initial_point_func=lambda start: np.random.default_rng(start).uniform(-1.5, 1.5, size),
+        shared_data={},
+        shared_var_keys={},
+        user_data=pack_context(density.loop.address, transport, density.data),
+        n_expanded=size,
+        shape_info=(["normal"], [slice(0, size)], [(size,)]),
+        logp_func=None,
+        expand_func=None,
+        _n_dim=size,
+        _shapes={"normal": (size,)},
+        _coords={},
     )
     trace = nutpie.sample(
         model,

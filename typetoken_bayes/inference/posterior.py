@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 from zlib import crc32
 
@@ -13,7 +14,7 @@ from ..draws import Draws
 from ..families import Family
 from ..kernels import latent
 from ..kernels.classes import PAIRS
-from ..model.builder import Priors, assemble, data_of, describe_priors, kernel_parameters
+from ..model.builder import Priors, assemble, data_of, kernel_parameters
 from ..observations import Observations
 from ..ops.family_code import compile_family
 from .density import CompiledModel, Density, Evaluation
@@ -75,9 +76,10 @@ class FamilyPosterior:
 
     def __init__(self, observations: Observations, family: type[Family], priors: Priors, seed: int) -> None:
         self.observations, self.family = observations, family
-        self.priors = describe_priors(observations, family, priors)
         self.diagnostics: dict[str, Any] = {}
         self._density = density_of(observations, family, priors)
+        fixed = {name: f"fixed at {value:g}" for name, value in priors.items() if isinstance(value, Real)}
+        self.priors = self._density.prior_texts | fixed
         self._rng = np.random.default_rng([seed, crc32(family.name.encode())])
         self._proposal: Proposal
         self._weighted: WeightedDraws
@@ -89,7 +91,8 @@ class FamilyPosterior:
 
     @property
     def trustworthy(self) -> bool:
-        return self._weighted.pareto_k <= GOOD_PARETO_K and self._proposal.efficiency >= _LEAST_EFFICIENCY
+        enough = self._weighted.effective_size >= _LEAST_EFFICIENCY * len(self._weighted.weights)
+        return self._weighted.pareto_k <= GOOD_PARETO_K and enough
 
     def explore(self) -> None:
         self._proposal = Proposal(self._density, find_mode(self._density, self._rng), self._rng)
@@ -132,7 +135,7 @@ class FamilyPosterior:
         if not troubled:
             return draws
         return self.run_nuts(
-            replace(settings, target_accept=max(settings.target_accept, 0.98)), report, retry=False
+            replace(settings, target_accept=max(settings.target_accept, 0.99)), report, retry=False
         )
 
     def _complete(

@@ -4,7 +4,6 @@ The likelihood is the Poisson-binomial for the number of types K, times a multin
 classes with probabilities E[class] / E[K].
 """
 
-
 import numpy as np
 from numba import types
 

@@ -24,8 +24,8 @@ SIZE, SHARE, HAZARD, D_HAZARD, D_LOG_SHARE = range(5)
 # Resolutions. The last lists every type up to a larger N, for the exact law.
 COARSE, FINE, LISTED = range(3)
 # (first ranks, nodes in log rank, nodes near the end, last ranks)
-_LAYOUTS = ((16, 46, 12, 6), (32, 80, 24, 16), (32, 80, 24, 16))
-_LISTED_UP_TO = (80.0, 152.0, 1024.0)
+_LAYOUTS = ((16, 48, 12, 8), (32, 80, 24, 16), (32, 80, 24, 16))
+_LISTED_UP_TO = (84.0, 152.0, 1024.0)
 COARSE_GROUPS = sum(_LAYOUTS[COARSE])
 
 # Past this, neighbouring values of N are no longer distinct floats.

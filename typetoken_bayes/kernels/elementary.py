@@ -39,16 +39,19 @@ def _from_bits(typing_context: Any, value: Any) -> Any:
 
 
 def _polynomial(coefficients: list[float]) -> Any:
-    """Horner's rule, unrolled."""
+    """Estrin's scheme, whose short chains of operations overlap better than Horner's one."""
 
     @intrinsic
     def evaluate(typing_context: Any, x: Any) -> Any:
         def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            total = ir.DoubleType()(coefficients[-1])
-            for coefficient in reversed(coefficients[:-1]):
-                product = builder.fmul(total, args[0], flags=["contract"])
-                total = builder.fadd(product, ir.DoubleType()(coefficient), flags=["contract"])
-            return total
+            terms, power = [ir.DoubleType()(coefficient) for coefficient in coefficients], args[0]
+            while len(terms) > 1:
+                paired = [
+                    builder.fadd(low, builder.fmul(high, power, flags=["contract"]), flags=["contract"])
+                    for low, high in zip(terms[::2], terms[1::2], strict=False)
+                ]
+                terms, power = paired + terms[2 * len(paired) :], builder.fmul(power, power)
+            return terms[0]
 
         return types.float64(types.float64), generate
 

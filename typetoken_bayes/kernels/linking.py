@@ -32,6 +32,7 @@ JIT_OPTIONS = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "nogil": True,
+    "cache": True,
 }
 
 # Numba's cache watches a function's own file, but not the files that are inlined into it.
@@ -114,7 +115,7 @@ class Kernel:
                     callee = self.function.__globals__.get(name)
                     if isinstance(callee, Kernel):
                         callee.load()
-                self._compiled = numba.njit([self.signature], cache=True, **self._options)(self.function)
+                self._compiled = numba.njit([self.signature], **self._options)(self.function)
                 result = self._compiled.overloads[self.signature.args]
                 address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
                 llvmlite.binding.add_symbol(self.symbol, address)

@@ -142,6 +142,7 @@ def conditional_of_n(
         return -math.inf, gradient, np.full(1, fewest), np.ones(1)
     pairs = settings[KIND] == PAIRS
     tolerance = _PAIR_TOLERANCE if pairs else _CLASS_TOLERANCE
+    constant = 0.0 if pairs else log_saturated(counts)
     edge_weight = 1.0 if pairs else weight_of_total(settings, tokens, counts)
 
     # Newton's divided differences of the smooth part.
@@ -149,7 +150,7 @@ def conditional_of_n(
     used, evaluated, unit = 0, 3, max(spread, 1.0)
     below, above = 7.5 * spread + 1.0, 7.5 * spread + 8.0
     cells = known = smooth = basis = chances = np.empty(0)
-    stride = log_sum = 0.0
+    stride = log_sum = largest = 0.0
     for _ in range(2 * _MOST_POINTS):
         while used < evaluated:
             places[used] = points[used, _UNSEEN]
@@ -199,12 +200,17 @@ def conditional_of_n(
             below, cells = 2.0 * below, np.empty(0)
         else:
             break
-    if cells.size == 0 or not math.isfinite(log_sum):
-        return -math.inf, gradient, np.full(1, fewest), np.ones(1)
+    best = 0
+    for index in range(used):
+        best = index if points[index, _TERM] > points[best, _TERM] else best
+    if cells.size == 0 or not largest < points[best, _TERM] + 4.0:
+        # At absurdly steep parameters L(N) is too rough to interpolate; its best point stands for the sum.
+        value = points[best, _TERM] + constant
+        return value, points[best, _GRADIENT:].copy(), np.full(1, fewest + places[best]), np.ones(1)
 
     # The sum is linear in each point's value through that point's Lagrange polynomial.
     for index in range(used):
-        weight, scale = 0.0, 1.0
+        scale = 1.0
         for cell in range(cells.size):
             basis[cell] = chances[cell]
         for other in range(used):
@@ -217,7 +223,7 @@ def conditional_of_n(
             gradient[parameter] += weight * points[index, _GRADIENT + parameter]
     for cell in range(cells.size):
         cells[cell] += fewest
-    return log_sum + (0.0 if pairs else log_saturated(counts)), gradient, cells, chances
+    return log_sum + constant, gradient, cells, chances
 
 
 @kernel(types.Tuple((Real, Real, Vector))(*_PROBLEM))

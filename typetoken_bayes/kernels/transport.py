@@ -1,7 +1,11 @@
 """A triangular map that bends a standard normal into the shape of a posterior.
 
-Coordinate i is a skewed copy of its normal, whose centre and log width are linear in features
-of the coordinates before it. The features level off, so far from the data the map is affine.
+Coordinate i is its normal, passed through a rising curve, then stretched and shifted by amounts
+that are linear in features of the coordinates before it. The features level off, so far from
+the data the map is affine.
+
+A map is one matrix with three blocks of rows, a row a coordinate: weights for the centre,
+weights for the log width, and a row of the constants that `PLACE` … `CURVE` name.
 """
 
 import math
@@ -12,7 +16,12 @@ from numba import types
 from .elementary import inline
 from .linking import Matrix, Real, Vector, kernel
 
-_LEVEL = 4.0
+# Where the coordinate goes in the model's order, its offset and unit there, and its curve: an
+# intercept, a slope, and the slope's change at each knot.
+PLACE, OFFSET, UNIT, CURVE = range(4)
+KNOTS = (-1.0, 0.0, 1.0)
+KNOT_WIDTH = 0.7
+LEVEL = 3.5
 
 
 @inline
@@ -21,31 +30,26 @@ def _first_feature(coordinate: int) -> int:
 
 
 def feature_count(coordinates: int) -> int:
-    """Features of the first so many coordinates. Each adds y, s, s², s³ and s times each earlier s."""
+    """A constant, then for each coordinate its value, s, s², s³ and s times each earlier s.
+
+    s is the coordinate's normal, levelled off at ±`LEVEL`.
+    """
     return _first_feature.py_func(coordinates)
 
 
 @inline
-def _add_features(coordinate: int, value: float, features: np.ndarray) -> None:
-    first = _first_feature(coordinate)
-    level = value / math.sqrt(1.0 + (value / _LEVEL) ** 2)
-    features[first], features[first + 1] = value, level
-    features[first + 2], features[first + 3] = level**2, level**3
-    for earlier in range(coordinate):
-        features[first + 4 + earlier] = level * features[_first_feature(earlier) + 1]
+def _curve(weights: np.ndarray, row: int, normal: float) -> tuple[float, float, float]:
+    """The curve's value and first two derivatives."""
+    value, slope, bend = weights[row, CURVE] + weights[row, CURVE + 1] * normal, weights[row, CURVE + 1], 0.0
+    for index in range(len(KNOTS)):
+        change, past = 0.5 * weights[row, CURVE + 2 + index], normal - KNOTS[index]
+        root = math.sqrt(KNOT_WIDTH**2 + past**2)
+        value += change * (past + root)
+        slope += change * (1.0 + past / root)
+        bend += change * KNOT_WIDTH**2 / root**3
+    return value, slope, bend
 
 
-@kernel(Matrix(Matrix))
-def features_of(points: np.ndarray) -> np.ndarray:
-    features = np.ones((points.shape[0], _first_feature(points.shape[1])))
-    for row in range(points.shape[0]):
-        for coordinate in range(points.shape[1]):
-            _add_features(coordinate, points[row, coordinate], features[row])
-    return features
-
-
-# A map has three blocks of rows, a row a coordinate: weights for the centre, weights for the
-# log width, and (skew, place in the model's order, offset there, unit there).
 @kernel(Real(Matrix, Vector, Vector, Vector, Vector))
 def _push_one(
     weights: np.ndarray, normal: np.ndarray, point: np.ndarray, features: np.ndarray, widths: np.ndarray
@@ -53,17 +57,21 @@ def _push_one(
     size, log_jacobian = normal.size, 0.0
     features[0] = 1.0
     for i in range(size):
+        first, row = _first_feature(i), 2 * size + i
         centre = log_width = 0.0
-        for feature in range(_first_feature(i)):
+        for feature in range(first):
             centre += weights[i, feature] * features[feature]
             log_width += weights[size + i, feature] * features[feature]
-        skew, place, offset, unit = weights[2 * size + i, :4]
-        root = math.sqrt(1.0 + normal[i] ** 2)
+        curve, slope, _ = _curve(weights, row, normal[i])
         widths[i] = math.exp(log_width)
-        value = centre + widths[i] * (normal[i] + skew * (root - 1.0))
-        _add_features(i, value, features)
-        point[int(place)] = offset + unit * value
-        log_jacobian += log_width + math.log(unit * (1.0 + skew * normal[i] / root))
+        value = centre + widths[i] * curve
+        point[int(weights[row, PLACE])] = weights[row, OFFSET] + weights[row, UNIT] * value
+        log_jacobian += log_width + math.log(weights[row, UNIT] * slope)
+        level = normal[i] / math.sqrt(1.0 + (normal[i] / LEVEL) ** 2)
+        features[first], features[first + 1] = value, level
+        features[first + 2], features[first + 3] = level**2, level**3
+        for earlier in range(i):
+            features[first + 4 + earlier] = level * features[_first_feature(earlier) + 1]
     return log_jacobian
 
 
@@ -85,22 +93,20 @@ def pull_gradient(weights: np.ndarray, normal: np.ndarray, gradient: np.ndarray)
     _push_one(weights, normal, result, features, widths)
     d_features = np.zeros(features.size)
     for i in range(size - 1, -1, -1):
-        first = _first_feature(i)
-        value, level = features[first], features[first + 1]
+        first, row = _first_feature(i), 2 * size + i
+        level = features[first + 1]
         d_level = d_features[first + 1] + level * (
             2.0 * d_features[first + 2] + 3.0 * level * d_features[first + 3]
         )
         for earlier in range(i):
             d_level += d_features[first + 4 + earlier] * features[_first_feature(earlier) + 1]
             d_features[_first_feature(earlier) + 1] += d_features[first + 4 + earlier] * level
-        skew, place, _, unit = weights[2 * size + i, :4]
-        d_value = (
-            gradient[int(place)] * unit + d_features[first] + d_level * (1.0 + (value / _LEVEL) ** 2) ** -1.5
+        d_value = gradient[int(weights[row, PLACE])] * weights[row, UNIT] + d_features[first]
+        curve, slope, bend = _curve(weights, row, normal[i])
+        result[i] = (
+            d_value * widths[i] * slope + bend / slope + d_level * (1.0 + (normal[i] / LEVEL) ** 2) ** -1.5
         )
-        root = math.sqrt(1.0 + normal[i] ** 2)
-        slope = 1.0 + skew * normal[i] / root
-        result[i] = d_value * widths[i] * slope + skew / (root**3 * slope)
-        d_log_width = 1.0 + d_value * widths[i] * (normal[i] + skew * (root - 1.0))
+        d_log_width = 1.0 + d_value * widths[i] * curve
         for feature in range(first):
             d_features[feature] += d_value * weights[i, feature] + d_log_width * weights[size + i, feature]
     return result

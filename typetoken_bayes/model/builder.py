@@ -9,8 +9,6 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.util import check_dist_not_registered
-from pytensor.compile.mode import Mode
-from pytensor.graph.basic import Constant
 
 from ..data.sample import Sample
 from ..distributions.type_classes import TypeClasses
@@ -156,31 +154,6 @@ def _priors(family: type[Family], data: Mapping[str, Any], given: Priors) -> dic
     if "lam" in given:
         return priors | {"lam": given["lam"]}
     return priors | {"unseen_ratio": given.get("unseen_ratio", pm.LogNormal.dist(0.0, 2.5))}
-
-
-def describe_priors(observations: Observations, family: type[Family], priors: Priors) -> dict[str, str]:
-    """Each prior as text, with this sample's numbers filled in."""
-    return {name: _describe(prior) for name, prior in _priors(family, data_of(observations), priors).items()}
-
-
-def _describe(prior: Any) -> str:
-    if isinstance(prior, Real):
-        return f"fixed at {float(prior):g}"
-    op, name = prior.owner.op, prior.owner.op._print_name[0]
-    try:
-        numbers = [float(_evaluate(value)) for value in op.dist_params(prior.owner)]
-    except (TypeError, ValueError):
-        return name
-    # PyTensor's forms of these differ from the ones that PyMC's users write.
-    if name == "HalfNormal":
-        numbers = numbers[1:]
-    elif name in ("Gamma", "Exponential"):
-        numbers[-1] = 1 / numbers[-1]
-    return f"{name.replace('Lognormal', 'LogNormal')}({', '.join(f'{number:.3g}' for number in numbers)})"
-
-
-def _evaluate(value: Any) -> Any:
-    return value.data if isinstance(value, Constant) else value.eval(mode=Mode("py", None))
 
 
 def assemble(observations: Observations, family: type[Family], priors: Priors) -> pm.Model:

@@ -116,8 +116,7 @@ def _leave_one_out(fit: Result, used: np.ndarray) -> np.ndarray:
         log_weights, pareto_k = np.full(len(column), -np.log(len(column))), 0.0
         # ArviZ cannot fit a tail to a column that hardly varies, and none is needed.
         if pull * np.ptp(column) > 1e-6:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
+            with np.errstate(all="ignore"):
                 try:
                     log_weights, pareto_k = array_stats.psislw(pull * column)
                 except ValueError:

@@ -1,0 +1,63 @@
+"""C functions for nutpie's threads to call. Going through Python would triple the cost and hold the GIL."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+from .linking import Address, Matrix, Real, Vector, caller, kernel
+from .transport import pull_gradient, push
+
+# A compiled model: (points, packed data) → a row a point, of logp, log prior, the gradient and named values.
+DENSITY_SIGNATURE = Matrix(Matrix, Vector)
+_call_density = caller(DENSITY_SIGNATURE)
+_Pointer = types.CPointer(Real)
+_HEADER = 4
+
+
+def pack_context(density: int, transport: np.ndarray, data: np.ndarray) -> np.ndarray:
+    """Everything a callback needs, behind one pointer. Addresses are short enough to be exact as floats."""
+    return np.concatenate([[density, *transport.shape, data.size], transport.ravel(), data])
+
+
+@kernel(Real(Address, Matrix, Vector, Matrix, Vector))
+def transported_density(
+    density: int, transport: np.ndarray, data: np.ndarray, normal: np.ndarray, gradient: np.ndarray
+) -> float:
+    """The log density of one row of normals; NaN if it or its gradient is not finite."""
+    point, log_jacobian = push(transport, normal)
+    result = _call_density(density, point, data)[0]
+    pulled = pull_gradient(transport, normal[0], result[2 : 2 + gradient.size])
+    for index in range(gradient.size):
+        gradient[index] = pulled[index]
+    return result[0] + log_jacobian[0] if math.isfinite(result[0] + gradient.sum()) else math.nan
+
+
+def _logp(size: int, normal: Any, gradient: Any, logp: Any, context: Any) -> int:
+    rows, columns, length = int(context[1]), int(context[2]), int(context[3])
+    start = _HEADER + rows * columns
+    whole = numba.carray(context, start + length)
+    transport = whole[_HEADER:start].reshape(rows, columns)
+    normals, out = numba.carray(normal, (1, size)), numba.carray(gradient, size)
+    logp[0] = transported_density(int(context[0]), transport, whole[start:], normals, out)
+    # nutpie treats this code as a divergence, and goes on.
+    return 4 if math.isnan(logp[0]) else 0
+
+
+def _record(size: int, _: int, normal: Any, out: Any, context: Any) -> int:
+    for index in range(size):
+        out[index] = normal[index]
+    return 0
+
+
+@cache
+def callbacks() -> tuple[Any, Any]:
+    """The log density, and the function that records a draw."""
+    transported_density.load()
+    return (
+        numba.cfunc(types.int64(types.int64, *[_Pointer] * 4), cache=True)(_logp),
+        numba.cfunc(types.int64(types.int64, types.int64, *[_Pointer] * 3), cache=True)(_record),
+    )
