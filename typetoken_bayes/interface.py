@@ -1,14 +1,27 @@
 """`Fit`: a result together with everything that can be done with it."""
 
-from collections.abc import Sequence
+import math
+import platform
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from importlib.metadata import version
 from typing import Any
 
+from . import __version__
+from .display.growth import plot_growth
+from .display.inputs import one_fit
+from .display.posterior import plot_families, plot_n_types
+from .display.report import write_report
+from .display.spectrum import plot_spectrum
 from .errors import InputError
+from .files import FilePath, require_writable
 from .results.checks import Checks, run_checks
 from .results.intervals import checked_probability
 from .results.result import Result
 from .results.summary import DEFAULT_PREDICTIONS, Summary, answer, summarise
+from .storage import Provenance, read_fit, write_fit
+
+_LIBRARIES = ("PyMC", "PyTensor", "nutpie", "ArviZ", "NumPy", "SciPy", "Numba")
 
 
 class Fit(Result):
@@ -40,16 +53,17 @@ class Fit(Result):
     True
     """
 
-    @cached_property
-    def _papers_estimate(self) -> float | None:
-        # Here, so that a loaded fit waits for PyMC only if it is asked for this.
-        from .inference.point import estimate_quietly
+    plot_growth = plot_growth
+    plot_n_types = plot_n_types
+    plot_spectrum = plot_spectrum
+    plot_families = plot_families
 
-        try:
-            found = estimate_quietly(self.sample)
-        except InputError:
-            return None
-        return float("inf") if found.unbounded else found.n_types
+    @cached_property
+    def _provenance(self) -> Provenance:
+        """`load` puts the saved one in its place."""
+        versions = {"typetoken-bayes": __version__, "Python": platform.python_version()}
+        versions |= {library: version(library) for library in _LIBRARIES}
+        return Provenance(_papers_estimate(self), _prior_weights(self), versions)
 
     def summary(
         self,
@@ -82,8 +96,7 @@ class Fit(Result):
         True
         """
         ci_prob = self._options.ci_prob if ci_prob is None else checked_probability(ci_prob)
-        sizes = [predict] if isinstance(predict, str | int | float) else predict
-        return summarise(self, self._papers_estimate, ci_prob, sizes, warnings)
+        return summarise(self, self._provenance.papers_estimate, ci_prob, _listed(predict), warnings)
 
     def check(self) -> Checks:
         """Posterior predictive checks of the spectrum and the growth curve, and prior sensitivity.
@@ -99,8 +112,104 @@ class Fit(Result):
         """
         return run_checks(self)
 
+    def report(
+        self, path: FilePath, *, predict: Sequence[Any] = DEFAULT_PREDICTIONS, ci_prob: float | None = None
+    ) -> None:
+        """Write one self-contained HTML page: the answer, plots, predictions, checks and methods.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that is there already is replaced only once the new one is whole.
+        predict, ci_prob
+            As for `summary`.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fit.report(f"{folder}/alice.html", predict=["2x", 100_000])
+        """
+        require_writable(path)
+        write_report(one_fit(self, ci_prob), self._provenance, path, _listed(predict))
+
+    def save(self, path: FilePath) -> None:
+        """Write a netCDF file for `load`. ArviZ opens it too, and finds the groups of `idata`.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that is there already is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fit.save(f"{folder}/alice.nc")
+        """
+        require_writable(path)
+        write_fit(self, self._provenance, path)
+
     def __repr__(self) -> str:
         return f"<Fit of {self.sample.name!r} ({self.family}). {answer(self, self._options.ci_prob)}>"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
+
+
+def load(path: FilePath) -> Fit:
+    """The fit that `Fit.save` wrote. It needs neither PyMC nor the code of its families.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Fit
+        It predicts, compares, plots and reports as the original did.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fit.save(f"{folder}/alice.nc")
+    ...     loaded = tt.load(f"{folder}/alice.nc")
+    >>> loaded.predict("10x").equals(fit.predict("10x"))
+    True
+    """
+    fit, provenance = read_fit(path, Fit)
+    for each in (fit, *fit.components.values()):
+        vars(each)["_provenance"] = provenance
+    return fit
+
+
+def _listed(sizes: Any) -> Sequence[Any]:
+    return list(sizes) if isinstance(sizes, Iterable) and not isinstance(sizes, str) else [sizes]
+
+
+def _papers_estimate(fit: Fit) -> float | None:
+    # Here, so that a loaded fit never waits for PyMC.
+    from .inference.point import estimate_quietly
+
+    try:
+        found = estimate_quietly(fit.sample)
+    except InputError:
+        return None
+    return float("inf") if found.unbounded else found.n_types
+
+
+def _prior_weights(fit: Fit) -> dict[str, float]:
+    """Posterior weight over evidence, the largest being 1; unknown where the weight underflowed."""
+    logs = {
+        name: math.log(weight) - fit.components[name].diagnostics["log_evidence"]
+        for name, weight in fit.weights.items()
+        if weight > 1e-300
+    }
+    return {name: round(math.exp(log - max(logs.values())), 9) for name, log in logs.items()}

@@ -1,0 +1,44 @@
+"""`typetoken report`: the HTML report of a saved fit."""
+
+import argparse
+import os
+from typing import Any
+
+from typetoken_bayes.cli.options import sizes
+from typetoken_bayes.cli.terminal import printable
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.files import as_path
+
+
+def add_parser(subparsers: Any) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(
+        "report",
+        help="write the HTML report of a saved fit",
+        description="Write the HTML report of a saved fit, and print the report's path.",
+    )
+    parser.add_argument("fit", metavar="FIT.nc", help="a file written by typetoken fit --save")
+    parser.add_argument("-o", "--out", metavar="FILE", help="where to write it (default: FIT.html)")
+    parser.add_argument(
+        "--predict",
+        metavar="SIZE",
+        action="extend",
+        type=sizes,
+        help="the sizes to predict at, as for fit",
+    )
+    parser.add_argument(
+        "--ci-prob", type=float, metavar="P", help="of the intervals (default: the fit's own)"
+    )
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from typetoken_bayes.interface import load
+    from typetoken_bayes.results.summary import DEFAULT_PREDICTIONS
+
+    fit, source = load(args.fit), as_path(args.fit)
+    out = source.with_suffix(".html") if args.out is None else args.out
+    if os.path.exists(as_path(out)) and source.samefile(as_path(out)):
+        raise InputError("The report would overwrite the saved fit. Name another file with --out.")
+    fit.report(out, predict=args.predict or DEFAULT_PREDICTIONS, ci_prob=args.ci_prob)
+    print(printable(str(out)))
+    return 0
