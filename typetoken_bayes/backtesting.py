@@ -101,7 +101,7 @@ def _require_enough(sample: Sample, share: float, min_count: int) -> None:
     least, measure = (min_count + 1, "units") if sample.n_units else (_FEWEST_TOKENS, "tokens")
     if not least <= round(share * whole) < whole:
         raise InputError(
-            f"The sample is too small for a backtest with a share of {share:.3g}: of its {whole:,} {measure}, "
+            f"The sample is too small to backtest a share of {share:.3g}: of its {whole:,} {measure}, "
             f"the part needs at least {least} and must leave some to predict."
         )
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import closing
 from functools import partial
+from multiprocessing import current_process
 from time import monotonic
 from typing import Any
 
@@ -49,7 +50,8 @@ def finished_rows(
 
 def _on_this_machine(job: Job, waiting: deque, cores: int) -> Generator[Row, None, None]:
     workers = min(cores, len(waiting) // _WORTH_A_PROCESS[job.options["method"]])
-    if workers < 2:
+    # The workers of other pools may not start processes.
+    if workers < 2 or current_process().daemon:
         yield from (job.fitted(name, sample, cores) for name, sample in waiting)
         return
     yield from _in_processes(job, waiting, workers)

@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from ..data.sample import Sample
 from ..data.validation import shown, whole_number
 from ..errors import InputError
-from ..observations import as_units, observe
+from ..observations import Observations, as_units, observe
 from ..results.intervals import checked_probability
 
 _RANGES = {
@@ -29,7 +30,7 @@ def check_numbers(options: Mapping[str, Any]) -> None:
             checked_probability(value, name)
 
 
-def observed_with(sample: Sample, options: Mapping[str, Any]) -> Any:
+def observed_with(sample: Sample, options: Mapping[str, Any]) -> Observations:
     """What `fit` would make of the sample, or its error; this does not import PyMC."""
     chosen = {
         name: options[name] for name in ("likelihood", "prefixes", "min_count", "misfit") if name in options
@@ -55,21 +56,19 @@ def complete(options: Mapping[str, Any]) -> dict[str, Any]:
 def check_model(samples: list[Sample], options: Mapping[str, Any]) -> None:
     """Refuse families and priors that are wrong, and options that suit none of the samples."""
     from ..fitting import _families
-    from ..model.builder import describe_priors, priors_by_family, seen_by
+    from ..model.builder import assemble, priors_by_family, seen_by
     from ..ops.family_code import compile_family
 
-    families, refusals = _families(options["family"]), []
-    for family in families:
+    families, observations = _families(options["family"]), _first_suited(samples, options)
+    all_priors = priors_by_family(families, options["priors"], observations)
+    for family, priors in zip(families, all_priors, strict=True):
+        # Both only build graphs; nothing is compiled until it is used.
+        assemble(seen_by(type(family), observations), type(family), priors)
         compile_family(family.log_weight)
-    for sample in samples:
-        try:
-            observations = observed_with(sample, options)
-            priors = priors_by_family(families, options["priors"], observations)
-            for family, own in zip(families, priors, strict=True):
-                describe_priors(seen_by(type(family), observations), type(family), own)
-        except InputError as error:
-            refusals.append(error)
-        else:
-            return
-    if refusals:
-        raise refusals[0]
+
+
+def _first_suited(samples: list[Sample], options: Mapping[str, Any]) -> Observations:
+    for sample in samples[:-1]:
+        with suppress(InputError):
+            return observed_with(sample, options)
+    return observed_with(samples[-1], options)
