@@ -1,12 +1,11 @@
 """`typetoken report`: the HTML report of a saved fit."""
 
 import argparse
-import os
 from typing import Any
 
+from typetoken_bayes.cli.inputs import check_outputs
 from typetoken_bayes.cli.options import sizes
 from typetoken_bayes.cli.terminal import printable
-from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import as_path
 
 
@@ -35,10 +34,9 @@ def run(args: argparse.Namespace) -> int:
     from typetoken_bayes.interface import load
     from typetoken_bayes.results.summary import DEFAULT_PREDICTIONS
 
-    fit, source = load(args.fit), as_path(args.fit)
-    out = source.with_suffix(".html") if args.out is None else args.out
-    if os.path.exists(as_path(out)) and source.samefile(as_path(out)):
-        raise InputError("The report would overwrite the saved fit. Name another file with --out.")
+    fit = load(args.fit)
+    out = str(as_path(args.fit).with_suffix(".html")) if args.out is None else args.out
+    check_outputs([args.fit], out=out)
     fit.report(out, predict=args.predict or DEFAULT_PREDICTIONS, ci_prob=args.ci_prob)
-    print(printable(str(out)))
+    print(printable(out))
     return 0

@@ -59,8 +59,9 @@ def main_pictures(fit: Result, farthest: int) -> list[Picture]:
             _plotted(plot_n_types, fit),
             f"Histogram of the number of types: median {readable(found.median)}, "
             f"{band} {readable(found.lower)} to {readable(found.upper)}.",
-            "The number of types in all. "
-            + "The classical estimates are best read as lower limits." * (fit.sample.pairs is None),
+            "The number of types in all."
+            + " Classical estimates tend to fall short when many types are rare."
+            * (fit.sample.pairs is None),
         ),
     ]
     if fit.sample.pairs is None:
