@@ -86,7 +86,7 @@ def test_fit_leads_with_the_answer_and_writes_its_files(counts, tmp_path, capsys
 
 
 def test_a_survey_is_predicted_in_units(tmp_path, capsys):
-    (path := tmp_path / "survey.txt").write_text("\n".join("8 7 5 5 4 3 2 2 2 1 1 1 1 1".split()))
+    (path := tmp_path / "survey.txt").write_text("8 7 5 5 4 3 2 2 2 1 1 1 1 1".replace(" ", "\n"))
     argv = ["fit", str(path), "--format", "counts", "--n-units", "12", "--predict", "50,100,2x", "--json"]
     assert main([*argv, *QUICK]) == 0
     assert [each["units"] for each in strict(capsys.readouterr().out)["predictions"]] == [50, 100, 24]

@@ -19,7 +19,7 @@ from .job import Job, Row
 from .processes import Processes
 
 # About as many samples as can be fitted in the time that a new process takes to get ready.
-_WORTH_A_PROCESS = {"importance": 10, "nuts": 2}
+_WORTH_A_PROCESS = {"importance": 15, "nuts": 2}
 _SECONDS_BETWEEN_LINES = 15
 _CRASHED = "The worker crashed on this sample, perhaps for lack of memory."
 

@@ -56,7 +56,9 @@ def _text(rows: list[dict[str, Any]], measure: str, args: argparse.Namespace) ->
     level = f"{100 * args.ci_prob:g}%"
     counted = "types" if args.min_count == 1 else f"types seen at least {args.min_count} times"
     lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {measure}."
-    cells = [("predicted from", measure, "types", "prediction", f"{level} interval", "error", "held")]
+    cells: list[tuple[str, ...]] = [
+        ("predicted from", measure, "types", "prediction", f"{level} interval", "error", "held")
+    ]
     for row in rows:
         numbers = (f"{row[name]:,}" for name in ("part_size", "part_types", "median"))
         limits, held = f"{row['lower']:,} to {row['upper']:,}", "yes" if row["held"] else "no"

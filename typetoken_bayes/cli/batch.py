@@ -23,13 +23,8 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add = add_fit_arguments(parser, method="importance")
     add("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster")
     add = add_output_arguments(parser, json=False)
-    add(
-        "--predict",
-        action="extend",
-        type=sizes,
-        metavar="SIZE",
-        help="common sizes, such as 250000, or 10x for ten times the largest sample (default: 2x)",
-    )
+    meaning = "common sizes, such as 250000, or 10x for ten times the largest sample (default: 2x)"
+    add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
     add("--out", metavar="FILE.csv", help="write rows here as they finish; the same command resumes")
     return parser
 

@@ -18,13 +18,8 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add_input_arguments(parser)
     add_fit_arguments(parser, method="nuts")
     add = add_output_arguments(parser)
-    add(
-        "--predict",
-        action="extend",
-        type=sizes,
-        metavar="SIZE",
-        help="whole sizes in tokens, or a survey's units, such as 250000 or 10x (default: 2x,10x)",
-    )
+    meaning = "whole sizes in tokens, or a survey's units, such as 250000 or 10x (default: 2x,10x)"
+    add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
     add("--report", metavar="FILE.html", help="write a report with plots")
     add("--save", metavar="FILE.nc", help="save the fit")
     return parser
