@@ -35,7 +35,9 @@ def _page(fit: Result, provenance: Provenance, predict: Sequence[Any]) -> str:
     ci_prob, size = fit._options.ci_prob, size_of(fit.sample)
     predicted, checks = prediction_rows(fit, predict, ci_prob), run_checks(fit)
     farthest, averaged = max(predicted, default=0), len(fit.weights) > 1
-    predictive = [check for check in (checks.spectrum, checks.growth) if check]
+    # Without order the growth curve is the spectrum over again, and passing it would earn no trust.
+    growth = checks.growth if fit.sample.has_order or fit.sample.pairs is not None else None
+    predictive = [check for check in (checks.spectrum, growth) if check]
     failed = [check.message for check in predictive if not check.passed]
     return _TEMPLATES.get_template("report.html").render(
         sample=fit.sample,
