@@ -36,7 +36,7 @@ def find_mode(density: Density, rng: np.random.Generator, starts: int = 2, toler
     def objective(standard: np.ndarray) -> tuple[float, np.ndarray]:
         logp, _, *rest = density.raw((centre + spread * standard)[None])[0]
         gradient = -spread * rest[: density.size]
-        if np.isfinite(logp + gradient.sum()):
+        if np.isfinite(logp) and np.isfinite(gradient).all():
             return -logp, gradient
         # A wall that the line search can back away from.
         return 10 * abs(heights.max()) + 1e3 * (1 + standard @ standard), 2e3 * standard
@@ -61,10 +61,11 @@ def curvature_at(density: Density, point: np.ndarray) -> tuple[float, np.ndarray
     """The log density, its gradient, and its negative Hessian by differences of the gradient."""
     # Long enough to outweigh the small jumps where the sum over N changes its points.
     steps = 1e-3 * density.prior_spread
-    found = density(point + np.vstack([np.zeros(density.size), np.diag(steps)]))
+    found = density(point + np.vstack([np.zeros(density.size), np.diag(steps), -np.diag(steps)]))
     if not np.isfinite(found.logp).all():
         return -np.inf, np.zeros(density.size), np.zeros((density.size, density.size))
-    hessian = (found.gradient[0] - found.gradient[1:]) / steps[:, None]
+    above, below = np.split(found.gradient[1:], 2)
+    hessian = (below - above) / (2 * steps[:, None])
     return found.logp[0], found.gradient[0], (hessian + hessian.T) / 2
 
 

@@ -1,7 +1,7 @@
 """`estimate`: the paper's point estimates."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,10 +15,12 @@ from ..observations import DEFAULT_PREFIXES, Observations, observe
 from .maximise import by_em, over_whole_n
 from .mode import find_mode
 from .posterior import density_of
-from .profile import MOST_EXPONENT, GivenLambda, Point, given_n, standard_errors
+from .profile import MOST_EXPONENT, GivenLambda, Point, best_exponent, given_n, standard_errors
 
 METHODS = ("mle", "map", "em")
 _SEARCH_LIMIT = 10**12
+# A log-likelihood this far below the maximum is at the edge of a 90% interval.
+_AS_LIKELY = 1.35
 
 
 @dataclass(frozen=True)
@@ -119,33 +121,35 @@ def estimate_quietly(
     if most < least:
         raise InputError(f"max_types is {most:,}, but {least:,} types were seen.")
     likelihood = given_n(observations) if method == "mle" else GivenLambda(observations)
-    path = (
-        by_em(likelihood, least, most)
-        if isinstance(likelihood, GivenLambda)
-        else [over_whole_n(likelihood, least, most)]
-    )
+    if sample.n_observed == sample.n_tokens:
+        # The exact law peaks at infinity here. The approximation has a slight false peak before it.
+        path = [best_exponent(likelihood, most)]
+    elif isinstance(likelihood, GivenLambda):
+        path = by_em(likelihood, least, most)
+    else:
+        path = [over_whole_n(likelihood, least, most)]
     best = path[-1]
     inside = least + 0.5 < best.size < most
     exponent_se, size_se = standard_errors(likelihood, best, least) if inside else (None, None)
-    history = tuple(float(point.loglik) for point in path) if method == "em" else ()
-    result = PointEstimate(
-        method,
-        round(best.size),
-        best.exponent,
-        float(best.size),
-        float(best.loglik),
-        size_se,
-        exponent_se,
-        size_se,
-        history=history,
-    )
     messages = _bounds_reached(best, least, most, limit)
+    if best.size < most and best_exponent(likelihood, limit).loglik > best.loglik - _AS_LIKELY:
+        messages.append("The data do not bound N from above: an infinite N fits about as well as this estimate.")
     if len(set(observations.tokens)) == 1:
-        messages.append(
-            "One sample size cannot determine both the exponent and N; other estimates fit as well."
-        )
-    at_bound = not inside or best.exponent in (0, MOST_EXPONENT)
-    return replace(result, at_bound=at_bound, unbounded=best.size == limit, warnings=tuple(messages))
+        messages.append("One sample size cannot determine both the exponent and N; other estimates fit as well.")
+    return PointEstimate(
+        method=method,
+        n_types=round(best.size),
+        exponent=best.exponent,
+        lam=float(best.size),
+        loglik=float(best.loglik),
+        n_types_se=size_se,
+        exponent_se=exponent_se,
+        lam_se=size_se,
+        at_bound=bool(not inside or best.exponent in (0, MOST_EXPONENT)),
+        unbounded=bool(best.size == limit),
+        warnings=tuple(messages),
+        history=tuple(float(point.loglik) for point in path) if method == "em" else (),
+    )
 
 
 def _pairs(sample: Sample, prefixes: int) -> Observations:

@@ -42,7 +42,7 @@ def given_n(observations: Observations) -> Likelihood:
             n_types * ones,
             exponent * ones[:, None],
         )
-        return values.sum(), slopes.sum()
+        return float(values.sum()), float(slopes.sum())
 
     return evaluate
 
@@ -56,7 +56,7 @@ class GivenLambda:
 
     def __call__(self, exponent: float, lam: float) -> tuple[float, float]:
         value, _, slope = marginal.log_marginal(*self._problem, lam, np.array([exponent]))
-        return value, slope[0]
+        return value, float(slope[0])
 
     def mean_n(self, exponent: float, lam: float) -> float:
         """E[N | data]: the E-step."""

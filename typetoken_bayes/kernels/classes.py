@@ -4,6 +4,8 @@ The likelihood is the Poisson-binomial for the number of types K, times a multin
 classes with probabilities E[class] / E[K].
 """
 
+import math
+
 import numpy as np
 from numba import types
 
@@ -180,7 +182,8 @@ def _log_total_tokens(
         slopes[j] = sizes[j] * trials * (kept + rate * term)
     for j in range(sizes.size):
         d_hazards[j] += weight * (trials / expected - 1.0) * slopes[j]
-    return -weight * poisson_deviance(trials, expected)
+    # The first term makes this a density in log scale, so the evidence can be set against a free scale's.
+    return 0.5 * math.log(weight * trials) - weight * poisson_deviance(trials, expected)
 
 
 @kernel(Real(Vector, Vector, Vector, Real, Matrix, Vector))

@@ -165,7 +165,7 @@ def check_growth(result: Result) -> PredictiveCheck | None:
 
 
 def _unseen_tilt(result: Result) -> np.ndarray:
-    return (result._draws.n_types - result._observations.n_counted + 1) ** _TILT
+    return np.maximum(result._draws.posterior["lam"].ravel() - result._observations.n_counted, 0.1) ** _TILT
 
 
 def is_bounded(result: Result) -> bool:

@@ -55,7 +55,8 @@ def compare(fits: Any) -> pd.DataFrame:
     elpd, pareto_k, penalty = np.moveaxis([_leave_one_out(fit, used) for fit in named.values()], 1, 0)
 
     def total_error(pointwise: np.ndarray) -> np.ndarray:
-        return np.sqrt((pointwise - (pointwise @ counts / counts.sum())[:, None]) ** 2 @ counts)
+        squares = (pointwise - (pointwise @ counts / counts.sum())[:, None]) ** 2 @ counts
+        return np.sqrt(squares * counts.sum() / max(counts.sum() - 1, 1))
 
     difference = elpd - elpd[np.argmax(elpd @ counts)]
     answers = [interval(fit._draws.n_types, fit._options.ci_prob) for fit in named.values()]

@@ -41,5 +41,5 @@ def readable(value: float, digits: int = 3) -> str:
 
 def percent(share: float) -> str:
     """With enough digits to tell a share near 100% from 100%."""
-    digits = 1 if not 0.99 < share < 1 else min(math.ceil(-math.log10(1 - share)) - 1, 6)
+    digits = 1 if not 0.999 < share < 1 else min(math.ceil(-math.log10(1 - share) - 1e-9) - 2, 6)
     return f"{100 * share:.{digits}f}%"

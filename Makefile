@@ -1,0 +1,30 @@
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test lint notebooks
+
+demo: .venv/installed
+	$(BIN)/typetoken fit --example alice --report demo-report.html
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/installed-dev
+	$(BIN)/python -m pytest -n 2 -m notebooks tests/test_notebooks.py
+
+.venv/created:
+	@python=$$(sh scripts/find-python) && echo "Creating .venv with $$python" && "$$python" -m venv .venv
+	@touch $@
+
+.venv/installed: pyproject.toml constraints.txt | .venv/created
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | .venv/created
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/installed

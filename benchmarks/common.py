@@ -1,0 +1,61 @@
+"""What the benchmarks share: outside data, simulated communities and scores."""
+
+import os
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import typetoken_bayes as tt
+
+FIGURES = Path(__file__).parent.parent / "docs" / "figures"
+N_TYPES = 1000
+_RANKS = np.arange(1, N_TYPES + 1)
+COMMUNITIES = {
+    "uniform": lambda rng: np.ones(N_TYPES),
+    "Zipf 0.5": lambda rng: _RANKS**-0.5,
+    "Zipf 1": lambda rng: 1 / _RANKS,
+    "1/(r + 10)": lambda rng: 1 / (_RANKS + 10),
+    "lognormal": lambda rng: rng.lognormal(0, 1, N_TYPES),
+    "broken stick": lambda rng: rng.exponential(1, N_TYPES),
+}
+
+warnings.simplefilter("ignore", tt.TypeTokenWarning)
+
+
+def outside_data(relative):
+    """A file of the data that may not be redistributed."""
+    path = Path(os.environ.get("TYPETOKEN_SHARED", "")) / relative
+    if not path.is_file():
+        sys.exit(f"This benchmark needs {relative} in the folder that TYPETOKEN_SHARED names.")
+    return path
+
+
+def probabilities(community, rng):
+    weights = COMMUNITIES[community](rng)
+    return weights / weights.sum()
+
+
+def limits(draws):
+    return dict(zip(["estimate", "lower", "upper"], np.quantile(draws, [0.5, 0.05, 0.95]), strict=True))
+
+
+def score(rows):
+    """Rows hold an estimate, the limits of a 90% interval and the truth. Missing ones are left out."""
+    error = (rows["estimate"] / rows["truth"] - 1).abs()
+    low, high = (np.log(rows[limit] / rows["truth"]).dropna() for limit in ("lower", "upper"))
+    return pd.Series(
+        {
+            "answered": error.count(),
+            "median error": f"{error.median():.1%}",
+            "mean error": f"{error.mean():.1%}",
+            "holds": f"{((low <= 0) & (high >= 0)).mean():.0%} of {len(low)}",
+            "interval score": f"{(high - low + 20 * low.clip(lower=0) - 20 * high.clip(upper=0)).mean():.2f}",
+        }
+    )
+
+
+def print_scores(rows, *keys):
+    print(pd.DataFrame(rows).groupby(list(keys), sort=False).apply(score).to_string(), end="\n\n", flush=True)
