@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .batch.options import complete, observed_with
 from .data.sample import Sample, require_tokens
 from .data.validation import shown
 from .errors import InputError
-from .fitting import fit_quietly
+from .fitting import all_options, fit_quietly
 from .kernels.posterior import class_expectations, shares_of_successes
-from .observations import DEFAULT_PREFIXES, as_units
+from .observations import DEFAULT_PREFIXES, as_units, observed_with
 from .results.intervals import interval
 from .results.prediction import size_of
 from .results.result import Result
@@ -60,7 +59,7 @@ def backtest(
     """
     if not isinstance(share, Real) or not 0 < float(share) < 1:
         raise InputError(f"The share must lie between 0 and 1, as 0.1 does; got {shown(share)}.")
-    full = complete({"method": method, **options})
+    full = all_options({"method": method, **options})
     if full["seed"] is None:
         full["seed"] = secrets.randbits(31)
     observed_with(require_tokens(sample), full)

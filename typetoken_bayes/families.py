@@ -233,3 +233,12 @@ def resolve(family: Any) -> Family:
     if isinstance(family, str) and (name := re.sub(r"[_ –]", "-", family.lower())) in BUILT_IN:
         return BUILT_IN[name]()
     raise InputError(f"Unknown family {family!r}: use one of {', '.join(BUILT_IN)}, or a subclass of Family.")
+
+
+def resolve_all(given: Any) -> list[Family]:
+    """One family or a list of them, in which "auto" stands for the built-in ones."""
+    listed = given if isinstance(given, list | tuple) else [given]
+    families = [resolve(each) for one in listed for each in (BUILT_IN if one == "auto" else [one])]
+    if not families or len({family.name for family in families}) < len(families):
+        raise InputError("Give at least one family, and each only once.")
+    return families

@@ -1,36 +1,33 @@
 """`fit`: from a sample to a posterior."""
 
 import inspect
-import os
 import secrets
 import threading
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from .data.sample import Sample
-from .data.validation import whole_number
-from .draws import mix
+from .data.validation import shown
+from .draws import Draws
 from .errors import InputError, TypeTokenWarning
-from .families import BUILT_IN, Family, resolve
+from .families import BUILT_IN, resolve_all
 from .inference.averaging import sample_families, weights_of
 from .inference.nuts import NutsSettings
 from .inference.posterior import FamilyPosterior
 from .interface import Fit
 from .model.builder import Priors, priors_by_family, seen_by
-from .observations import DEFAULT_MISFIT, as_units, observe
+from .observations import DEFAULT_MISFIT, observed_with
+from .options import available_cores, checked_options
 from .progress import progress
+from .results.average import average
 from .results.cautions import about_data, about_sampler
 from .results.checks import check_growth, check_spectrum
-from .results.intervals import checked_probability
-from .results.result import WEIGHT_THAT_COUNTS, Options
+from .results.result import Options
 
-METHODS = ("nuts", "importance")
 # Building and compiling graphs is not thread-safe; running them is.
 _PYTENSOR_LOCK = threading.Lock()
 
@@ -105,149 +102,65 @@ def fit(
     >>> bool(fit.n_types.median() > 195)
     True
     """
-    result = _fit(**locals())
+    result = fit_quietly(**locals())
     for message in result.warnings:
         if message not in sample.warnings:
             warnings.warn(message, TypeTokenWarning, stacklevel=2)
     return result
 
 
-def fit_quietly(*args: Any, **options: Any) -> Fit:
+def all_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """`fit`'s options with its defaults filled in, checked as far as they do not depend on the sample."""
+    _, *parameters = inspect.signature(fit).parameters.values()
+    defaults = {parameter.name: parameter.default for parameter in parameters}
+    if unknown := [name for name in options if name not in defaults]:
+        raise InputError(f"There is no option {shown(unknown[0])}; fit has {', '.join(defaults)}.")
+    return checked_options(defaults | dict(options))
+
+
+def fit_quietly(sample: Sample, **given: Any) -> Fit:
     """`fit` without issuing its warnings, for callers that show them another way."""
-    arguments = inspect.signature(fit).bind(*args, **options)
-    arguments.apply_defaults()
-    return _fit(**arguments.arguments)
-
-
-def _fit(
-    sample: Sample,
-    family: Any,
-    likelihood: str,
-    method: str,
-    seed: int | None,
-    priors: Priors | None,
-    blocks: int | str | bool | None,
-    min_count: int,
-    prefixes: int | None,
-    misfit: float,
-    ci_prob: float,
-    chains: int,
-    draws: int,
-    tune: int,
-    target_accept: float,
-    cores: int | None,
-    progressbar: bool | None,
-) -> Fit:
-    units = as_units(sample, blocks)
-    observations = observe(units, likelihood, prefixes=prefixes, min_count=min_count, misfit=misfit)
-    families = _families(family)
-    own_priors = priors_by_family(families, priors, observations)
-    if method not in METHODS:
-        raise InputError(f"Unknown method {method!r}: use {' or '.join(METHODS)}.")
+    asked = all_options(given)
+    observations = observed_with(sample, asked)
+    families = resolve_all(asked["family"])
+    priors = priors_by_family(families, asked["priors"], observations)
+    lengths = {name: asked[name] for name in ("chains", "draws", "tune")}
     settings = NutsSettings(
-        chains=whole_number(chains, "chains", 1, 100),
-        draws=whole_number(draws, "draws", 1, 10**6),
-        tune=whole_number(tune, "tune", 0, 10**6),
-        target_accept=checked_probability(target_accept, "target_accept"),
-        cores=available_cores() if cores is None else whole_number(cores, "cores", 1, 1024),
+        **lengths, target_accept=asked["target_accept"], cores=asked["cores"] or available_cores()
     )
+    in_blocks = observations.likelihood == "incidence" and sample.n_units is None
     options = Options(
-        method=method,
-        seed=secrets.randbits(31) if seed is None else whole_number(seed, "seed", 0, 2**62),
-        chains=settings.chains,
-        draws=settings.draws,
-        tune=settings.tune,
-        ci_prob=checked_probability(ci_prob),
-        blocks=None if units is sample else "files" if blocks == "files" else units.n_units,
+        **lengths,
+        method=asked["method"],
+        seed=secrets.randbits(31) if asked["seed"] is None else asked["seed"],
+        ci_prob=asked["ci_prob"],
+        blocks=("files" if asked["blocks"] == "files" else observations.trials) if in_blocks else None,
     )
+    cautions = [*sample.warnings, *about_data(sample, observations)]
+
+    def as_fit(posterior: FamilyPosterior, draws: Draws) -> Fit:
+        name, diagnostics = posterior.family.name, posterior.diagnostics
+        messages = cautions + about_sampler(name, diagnostics, settings.chains)
+        return Fit(
+            sample, name, {name: 1.0}, posterior.priors, diagnostics, messages, observations, options, draws
+        )
+
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
-    with progress(progressbar) as report, _thread_pools().limit(limits=1, user_api="blas"):
+    with progress(asked["progressbar"]) as report, _thread_pools().limit(limits=1, user_api="blas"):
         with _PYTENSOR_LOCK:
             posteriors = [
-                FamilyPosterior(seen_by(type(each), observations), type(each), given, options.seed)
-                for each, given in zip(families, own_priors, strict=True)
+                FamilyPosterior(seen_by(type(family), observations), type(family), own, options.seed)
+                for family, own in zip(families, priors, strict=True)
             ]
-        all_draws = sample_families(posteriors, method, settings, report)
-        cautions = about_data(sample, observations)
-        parts = [
-            Fit(
-                sample,
-                posterior.family.name,
-                {posterior.family.name: 1.0},
-                posterior.priors,
-                posterior.diagnostics,
-                [
-                    *sample.warnings,
-                    *cautions,
-                    *about_sampler(posterior.family.name, posterior.diagnostics, settings.chains),
-                ],
-                observations,
-                options,
-                own_draws,
-            )
-            for posterior, own_draws in zip(posteriors, all_draws, strict=True)
-        ]
-        result = parts[0] if len(parts) == 1 else _average(parts, weights_of(posteriors))
+        parts = list(map(as_fit, posteriors, sample_families(posteriors, options.method, settings, report)))
+        name = "auto" if {type(family) for family in families} == set(BUILT_IN.values()) else "average"
+        result = parts[0] if len(parts) == 1 else average(parts, weights_of(posteriors), name)
         check = check_spectrum(result) if observations.held else check_growth(result)
     if check and not check.passed:
         result.warnings.append(check.message)
     return result
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
-
-
-def _families(given: Any) -> list[Family]:
-    listed = given if isinstance(given, list | tuple) else [given]
-    families = [resolve(each) for one in listed for each in (BUILT_IN if one == "auto" else [one])]
-    if not families or len({family.name for family in families}) < len(families):
-        raise InputError("Give at least one family, and each only once.")
-    return families
-
-
-def _average(parts: Sequence[Fit], weights: np.ndarray) -> Fit:
-    order = np.argsort(-weights)
-    parts, weights = [parts[index] for index in order], weights[order]
-    options = parts[0]._options
-    rng, count = np.random.default_rng([options.seed, 5]), options.chains * options.draws
-    # Each family gets its share of the draws to within one.
-    choice = np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + 0.5) / count)
-    weighty = [part for part, weight in zip(parts, weights, strict=True) if weight >= WEIGHT_THAT_COUNTS]
-    return replace(
-        parts[0],
-        family="auto" if {part.family for part in parts} == set(BUILT_IN) else "average",
-        weights={part.family: float(weight) for part, weight in zip(parts, weights, strict=True)},
-        priors={},
-        diagnostics=_worst([part.diagnostics for part in weighty], options.method),
-        warnings=list(dict.fromkeys(message for part in weighty for message in part.warnings)),
-        _draws=mix([part._draws for part in parts], rng.permutation(choice).reshape(options.chains, -1)),
-        _parts={part.family: part for part in parts},
-    )
-
-
-def _worst(diagnostics: list[dict[str, Any]], method: str) -> dict[str, Any]:
-    rules = {
-        "divergences": sum,
-        "r_hat": max,
-        "ess_bulk": min,
-        "ess_tail": min,
-        "pareto_k": max,
-        "ess_importance": min,
-    }
-    worst: dict[str, Any] = {"method": method}
-    for name, rule in rules.items():
-        # The Pareto k of a family that NUTS sampled says nothing about its draws.
-        values = [
-            each[name]
-            for each in diagnostics
-            if name in each and (name != "pareto_k" or each["method"] == method)
-        ]
-        if values := values or [each[name] for each in diagnostics if name in each]:
-            worst[name] = rule(values)
-    return worst

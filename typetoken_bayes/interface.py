@@ -15,8 +15,8 @@ from .display.report import write_report
 from .display.spectrum import plot_spectrum
 from .errors import InputError
 from .files import FilePath, require_writable
+from .options import checked_probability
 from .results.checks import Checks, run_checks
-from .results.intervals import checked_probability
 from .results.result import Result
 from .results.summary import DEFAULT_PREDICTIONS, Summary, answer, summarise
 from .storage import Provenance, read_fit, write_fit

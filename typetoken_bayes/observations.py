@@ -1,5 +1,6 @@
 """A sample as a likelihood sees it: sizes, and numbers of types by class."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -126,6 +127,14 @@ def observe(
     else:
         tokens, types = np.array([sample.n_tokens]), np.array([sample.n_observed])
     return Observations(likelihood, tokens, types, labels=tokens)
+
+
+def observed_with(sample: Sample, options: Mapping[str, Any]) -> Observations:
+    """What `fit` makes of the sample under these options, blocks included."""
+    chosen = {
+        name: options[name] for name in ("likelihood", "prefixes", "min_count", "misfit") if name in options
+    }
+    return observe(as_units(sample, options.get("blocks")), **chosen)
 
 
 _NEEDS = {

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..data.sample import Sample
 from ..errors import InputError, TypeTokenWarning
-from ..fitting import available_cores
+from ..options import available_cores
 from ..progress import progress
 from .job import Job, Row
 from .processes import Processes

@@ -12,12 +12,13 @@ import pandas as pd
 
 from ..data.sample import Sample
 from ..errors import InputError, TypeTokenWarning
+from ..fitting import all_options
 from ..readers.options import Options
 from ..readers.single import counts_sample
 from ..readers.sources import _by_name, collect, only_sample
 from .dispatch import check_executor, finished_rows
 from .job import Job, Row, common_sizes
-from .options import check_model, complete
+from .options import check_model
 
 _NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
 
@@ -81,7 +82,7 @@ def fit_many(
 
 def plan(samples: Mapping[Any, Sample], predict: Any, options: Mapping[str, Any]) -> Job:
     """Check everything that is the same for all samples."""
-    full = complete(options)
+    full = all_options(options)
     usable = [sample for sample in samples.values() if sample.n_tokens]
     if not usable:
         raise InputError("There are no samples with tokens to fit.")

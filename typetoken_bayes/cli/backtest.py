@@ -32,7 +32,7 @@ def _share(text: str) -> float:
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.batch.options import observed_with
+    from typetoken_bayes.observations import observed_with
 
     options, sample = fit_options(args), load_one(args)
     observed_with(sample, options)

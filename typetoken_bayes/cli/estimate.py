@@ -27,9 +27,9 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.batch.options import check_numbers
+    from typetoken_bayes.options import checked_options
 
-    check_numbers({"prefixes": args.prefixes, "ci_prob": args.ci_prob})
+    checked_options({"prefixes": args.prefixes, "ci_prob": args.ci_prob})
     sample = load_one(args)
 
     from typetoken_bayes.inference.point import estimate_quietly

@@ -28,7 +28,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     check_outputs(args.files, report=args.report, save=args.save)
 
-    from typetoken_bayes.batch.options import observed_with
+    from typetoken_bayes.observations import observed_with
     from typetoken_bayes.results.prediction import size_of
     from typetoken_bayes.results.result import parse_size
     from typetoken_bayes.results.summary import DEFAULT_PREDICTIONS
@@ -38,9 +38,10 @@ def run(args: argparse.Namespace) -> int:
     wanted = [parse_size(size, size_of(sample)) for size in args.predict or DEFAULT_PREDICTIONS]
     predict = list(dict.fromkeys(wanted))
 
-    from typetoken_bayes.fitting import _families, fit_quietly
+    from typetoken_bayes.families import resolve_all
+    from typetoken_bayes.fitting import fit_quietly
 
-    _families(args.family or "auto")
+    resolve_all(args.family or "auto")
     print_remarks([sample], args.quiet)
     fit = fit_quietly(sample, **options)
     output = (_json if args.json else _text)(fit, predict)

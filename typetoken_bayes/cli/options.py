@@ -62,10 +62,10 @@ def add_output_arguments(parser: argparse.ArgumentParser, json: bool = True) -> 
 
 def fit_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments for `fit`, with their numbers checked."""
-    from typetoken_bayes.batch.options import check_numbers
+    from typetoken_bayes.options import checked_options
 
     options = {name: getattr(args, name) for name in _FIT_OPTIONS if getattr(args, name) is not None}
-    check_numbers(options)
+    checked_options(options)
     if args.prefixes is not None and args.likelihood != "prefixes":
         raise InputError("--prefixes has no effect without --likelihood prefixes.")
     return options | {"progressbar": False if args.quiet else None}

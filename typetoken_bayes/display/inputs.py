@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..results.intervals import checked_probability
+from ..options import checked_probability
 from ..results.result import Result
 
 

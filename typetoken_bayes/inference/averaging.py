@@ -40,7 +40,10 @@ def sample_families(
             posterior.weigh(max(int(total * (0.1 + 0.65 * weight)), _FEWEST_PROPOSALS), rounds=6)
         else:
             # NUTS gains more from a good map than the map costs.
-            posterior.weigh(min(max(total, _FEWEST_PROPOSALS), 3000) if weight > _HOPELESS else _FEWEST_PROPOSALS, rounds=8)
+            posterior.weigh(
+                min(max(total, _FEWEST_PROPOSALS), 3000) if weight > _HOPELESS else _FEWEST_PROPOSALS,
+                rounds=8,
+            )
 
     def resample(posterior: FamilyPosterior, weight: float) -> Draws | None:
         if method == "nuts" or (weight >= _SLIGHT and not posterior.trustworthy):

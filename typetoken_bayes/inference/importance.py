@@ -13,9 +13,10 @@ from .ridge import follow_ridge
 from .transport import fit_map
 
 GOOD_PARETO_K = 0.7
-_DEGREES_OF_FREEDOM = 5
+# Degrees of freedom: training draws must reach far into tails that the map does not know yet.
+_SCOUTING, _FINAL = 2.0, 4.0
 _ROUND = 400
-_GOOD_EFFICIENCY = 0.4
+_GOOD_EFFICIENCY = 0.3
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,8 @@ def _effective_size(weights: np.ndarray) -> float:
     return float(1 / (weights @ weights))
 
 
-def _log_t(values: np.ndarray) -> np.ndarray:
+def _log_t(values: np.ndarray, df: float) -> np.ndarray:
     """Independent t's along the last axis."""
-    df = _DEGREES_OF_FREEDOM
     each = -special.betaln(0.5, df / 2) - np.log(df) / 2 - (df + 1) / 2 * np.log1p(values**2 / df)
     return each.sum(axis=-1)
 
@@ -64,18 +64,18 @@ class Proposal:
         means = np.array([bead.mean for bead in self._beads])
         factors = np.linalg.cholesky([bead.covariance for bead in self._beads])
         chosen = np.searchsorted(np.cumsum(shares)[:-1], (np.arange(count) + 0.5) / count)
-        noise = self.rng.standard_t(_DEGREES_OF_FREEDOM, (count, self.density.size, 1))
+        noise = self.rng.standard_t(_SCOUTING, (count, self.density.size, 1))
         points = means[chosen] + (factors[chosen] @ noise)[..., 0]
         standard = (points - means[:, None]) @ np.linalg.inv(factors).transpose(0, 2, 1)
         log_shares = np.log(shares) - np.linalg.slogdet(factors)[1]
-        return self._weigh(points, special.logsumexp(_log_t(standard) + log_shares[:, None], axis=0))
+        return self._weigh(points, special.logsumexp(_log_t(standard, _SCOUTING) + log_shares[:, None], axis=0))
 
-    def draw(self, count: int) -> Batch:
-        noise = self.rng.standard_t(_DEGREES_OF_FREEDOM, (count, self.density.size))
+    def draw(self, count: int, df: float = _FINAL) -> Batch:
+        noise = self.rng.standard_t(df, (count, self.density.size))
         points, log_jacobians = push(self.map, noise)
-        return self._weigh(points, _log_t(noise) - log_jacobians)
+        return self._weigh(points, _log_t(noise, df) - log_jacobians)
 
-    def refit(self) -> None:
+    def refit(self, thorough: bool = True) -> None:
         """Fit the map to the recent draws; a batch counts by its effective size."""
         batches = self._batches[-4:]
         points, wanted = np.vstack([batch.points for batch in batches]), 12 * self.density.size
@@ -88,17 +88,19 @@ class Proposal:
             if _effective_size(weights) >= wanted:
                 break
         kept = weights > 1e-3 * weights.mean()
-        self.map = fit_map(points[kept], weights[kept] / weights[kept].sum(), self.density.prior_spread)
+        self.map = fit_map(
+            points[kept], weights[kept] / weights[kept].sum(), self.density.prior_spread, thorough
+        )
 
     def restart(self, new_map: np.ndarray) -> None:
         """Take a map that was fitted elsewhere, and forget the draws so far."""
         self.map, self._batches = new_map, []
 
     def adapt(self, rounds: int) -> None:
-        for _ in range(rounds):
-            batch = self.draw(_ROUND) if self._batches else self._draw_from_beads(_ROUND)
-            self.refit()
-            if _effective_size(_normalised(batch.log_ratios)) > _GOOD_EFFICIENCY * _ROUND:
+        for done in range(rounds):
+            batch = self.draw(_ROUND, _SCOUTING) if self._batches else self._draw_from_beads(_ROUND)
+            self.refit(thorough=self.density.size <= 3)
+            if done and _effective_size(_normalised(batch.log_ratios)) > _GOOD_EFFICIENCY * _ROUND:
                 break
 
 

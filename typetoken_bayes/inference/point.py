@@ -133,9 +133,13 @@ def estimate_quietly(
     exponent_se, size_se = standard_errors(likelihood, best, least) if inside else (None, None)
     messages = _bounds_reached(best, least, most, limit)
     if best.size < most and best_exponent(likelihood, limit).loglik > best.loglik - _AS_LIKELY:
-        messages.append("The data do not bound N from above: an infinite N fits about as well as this estimate.")
+        messages.append(
+            "The data do not bound N from above: an infinite N fits about as well as this estimate."
+        )
     if len(set(observations.tokens)) == 1:
-        messages.append("One sample size cannot determine both the exponent and N; other estimates fit as well.")
+        messages.append(
+            "One sample size cannot determine both the exponent and N; other estimates fit as well."
+        )
     return PointEstimate(
         method=method,
         n_types=round(best.size),

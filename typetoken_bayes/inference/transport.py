@@ -60,12 +60,30 @@ def _fit_curve(residuals: np.ndarray, weights: np.ndarray, effective: float) -> 
     return np.array([np.mean(quantiles - _MATCHED_BASIS[:, 1:] @ changes), *changes])
 
 
-def fit_map(points: np.ndarray, weights: np.ndarray, prior_spread: np.ndarray) -> np.ndarray:
-    """Regress each coordinate's centre and width on the earlier ones, then fit its curve. `weights` sum to one."""
-    size, effective = points.shape[1], 1 / (weights @ weights)
+def fit_map(
+    points: np.ndarray, weights: np.ndarray, prior_spread: np.ndarray, thorough: bool = True
+) -> np.ndarray:
+    """The map for points whose `weights` sum to one. If `thorough`, the better of two orders of the coordinates.
+
+    A funnel is only straightened if the coordinate that sets its width comes first, and the
+    covariance cannot show which that is. In the model's own order, shapes precede sizes.
+    """
     mean = weights @ points
     covariance = ((points - mean).T * weights) @ (points - mean)
-    order, units = _loosest_first(covariance, prior_spread), np.sqrt(np.diag(covariance)) + 1e-12
+    units = np.sqrt(np.diag(covariance)) + 1e-12
+    orders = {
+        tuple(_loosest_first(covariance, prior_spread)),
+        *([tuple(range(len(mean)))] if thorough else []),
+    }
+    fitted = [_fit_in_order(points, weights, np.array(order), mean, units) for order in sorted(orders)]
+    return min(fitted, key=lambda pair: pair[1])[0]
+
+
+def _fit_in_order(
+    points: np.ndarray, weights: np.ndarray, order: np.ndarray, mean: np.ndarray, units: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Regress each coordinate's centre and width on the earlier ones, then fit its curve. Also returns the loss."""
+    size, effective, loss = len(order), 1 / (weights @ weights), 0.0
     result = _empty_map(order, mean, units)
     standard = ((points - mean) / units)[:, order]
     features = np.ones((feature_count(size), len(points)))
@@ -94,7 +112,9 @@ def fit_map(points: np.ndarray, weights: np.ndarray, prior_spread: np.ndarray) -
         result[i, :first], result[size + i, widening] = centre_weights, width_weights
         result[2 * size + i, CURVE : CURVE + _CURVE_LENGTH] = curve
         normals = np.interp(residuals, _GRID_BASIS @ curve, _GRID)
+        slopes = np.interp(normals, _GRID, np.gradient(_GRID_BASIS @ curve, _GRID))
+        loss += weights @ (normals**2 / 2 + log_widths + np.log(slopes))
         level = normals / np.sqrt(1 + (normals / LEVEL) ** 2)
         features[first : first + 4] = values, level, level**2, level**2 * level
         features[first + 4 : first + 4 + i] = level * features[firsts[:i] + 1]
-    return result
+    return result, loss

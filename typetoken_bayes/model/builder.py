@@ -16,7 +16,7 @@ from ..distributions.type_token import MarginalTypeToken
 from ..errors import InputError
 from ..families import Family, resolve
 from ..kernels.classes import PAIRS
-from ..observations import DEFAULT_MISFIT, Observations, as_units, observe
+from ..observations import DEFAULT_MISFIT, Observations, observed_with
 
 Priors = Mapping[str, Any]
 
@@ -59,9 +59,7 @@ def build_model(
     >>> [variable.name for variable in model.free_RVs]
     ['exponent', 'lam']
     """
-    observations = observe(
-        as_units(sample, blocks), likelihood, prefixes=prefixes, min_count=min_count, misfit=misfit
-    )
+    observations = observed_with(sample, locals())
     chosen = resolve(family)
     (own_priors,) = priors_by_family([chosen], priors, observations)
     return assemble(seen_by(type(chosen), observations), type(chosen), own_priors)

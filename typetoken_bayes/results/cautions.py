@@ -100,7 +100,7 @@ def about_sampler(family: str, diagnostics: dict[str, Any], chains: int) -> list
         return messages
     if diagnostics["divergences"]:
         messages.append(
-            f"NUTS had {diagnostics['divergences']} divergences in the {family} family, so its tails may be wrong. "
+            f"NUTS had divergences ({diagnostics['divergences']}) in the {family} family, so its tails may be wrong. "
             "Raise target_accept towards 0.99, or give tighter priors."
         )
     if diagnostics.get("r_hat", 1) > _HIGH_R_HAT:

@@ -52,7 +52,7 @@ def compare(fits: Any) -> pd.DataFrame:
         warnings.warn(message, TypeTokenWarning, stacklevel=2)
     used = observations.counts > 0
     counts = np.ones(used.sum()) if observations.kind == PAIRS else observations.counts[used].astype(float)
-    elpd, pareto_k, penalty = np.moveaxis([_leave_one_out(fit, used) for fit in named.values()], 1, 0)
+    elpd, pareto_k, penalty = np.stack([_leave_one_out(fit, used) for fit in named.values()], axis=1)
 
     def total_error(pointwise: np.ndarray) -> np.ndarray:
         squares = (pointwise - (pointwise @ counts / counts.sum())[:, None]) ** 2 @ counts

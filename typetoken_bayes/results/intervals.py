@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..options import checked_probability
 
 
 @dataclass(frozen=True)
@@ -15,12 +14,6 @@ class Interval:
     median: float
     lower: float
     upper: float
-
-
-def checked_probability(value: Any, name: str = "ci_prob") -> float:
-    if not isinstance(value, Real) or not 0 < float(value) < 1:
-        raise InputError(f"{name} must lie between 0 and 1, as 0.9 does; got {value!r}.")
-    return float(value)
 
 
 def interval(draws: Any, ci_prob: float, weights: np.ndarray | None = None) -> Interval:

@@ -100,7 +100,10 @@ class Predictor:
     def _missing_mass(self) -> np.ndarray:
         """The share of the next tokens, or incidences, that each group's unseen types will take."""
         chances = -np.expm1(-self.hazards)
-        if self.observations.held:
+        if self.observations.likelihood == "incidence" and self.sample.n_units is None:
+            # Blocks of text: the rate at which new types turn up, a token.
+            chances = self.hazards * self.observations.trials / self.size
+        elif self.observations.held:
             # Families need not describe the commonest types, so the total comes from the data.
             chances /= self.total_per_trial[:, None]
         masses = self._unseen_shares * chances

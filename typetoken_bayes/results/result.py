@@ -13,8 +13,8 @@ from ..draws import Draws
 from ..errors import InputError
 from ..kernels.classes import PAIRS
 from ..observations import Observations
+from ..options import checked_probability
 from .diversity import hill_numbers
-from .intervals import checked_probability
 from .prediction import Predictor, size_of
 from .replication import pointwise_log_likelihood, replicate
 

@@ -89,7 +89,9 @@ def sampler_sentence(result: Result) -> str:
     found, parts = result.diagnostics, []
     if "divergences" in found:
         r_hat = f"R-hat {found['r_hat']:.3f}, " if "r_hat" in found else ""
-        parts.append(f"NUTS: {r_hat}bulk ESS {found['ess_bulk']:,.0f}, {found['divergences']} divergences")
+        parts.append(
+            f"NUTS: {r_hat}bulk ESS {found['ess_bulk']:,.0f}, {found['divergences']} divergence{'s' * (found['divergences'] != 1)}"
+        )
     if "ess_importance" in found:
         parts.append(
             f"Importance sampling: Pareto k {found['pareto_k']:.2f}, ESS {found['ess_importance']:,.0f}"
