@@ -26,7 +26,14 @@ def ranks(likelihood, rng):
     truth["n_types"] = rng.poisson(truth["lam"])
     weights = np.arange(1, truth["n_types"] + 1) ** -truth["exponent"]
     sample = tt.Sample.from_tokens(rng.choice(len(weights), TOKENS, p=weights / weights.sum()))
-    options = {"priors": PRIORS, "prefixes": TOKENS // 50, "chains": 2, "draws": 150, "tune": 80, "target_accept": 0.9}
+    options = {
+        "priors": PRIORS,
+        "prefixes": TOKENS // 50,
+        "chains": 2,
+        "draws": 150,
+        "tune": 80,
+        "target_accept": 0.9,
+    }
     posterior = tt.fit(sample, "zipf", likelihood, seed=int(rng.integers(2**31)), **options).idata["posterior"]
     draws = {name: posterior[name].values.ravel()[::2] for name in VARIABLES}
     return [
@@ -48,7 +55,10 @@ def main():
             ax.axhspan(*stats.binom.interval(0.99, runs, 1 / BINS), color="grey", alpha=0.25, zorder=0)
             ax.set_title(f"{likelihood}: {name}", fontsize=10)
             held = np.mean(np.abs(column - 0.5) < 0.45)
-            print(f"{likelihood:11}{name:9} 90% interval holds {held:.0%}, uniformity p = {stats.chisquare(counts).pvalue:.3f}", flush=True)
+            print(
+                f"{likelihood:11}{name:9} 90% holds {held:.0%}, uniformity p = {stats.chisquare(counts).pvalue:.3f}",
+                flush=True,
+            )
     figure.supxlabel("rank of the true value among the draws (grey: 99% range if calibrated)", fontsize=10)
     figure.supylabel("runs", fontsize=10)
     figure.savefig(FIGURES / "calibration.png", dpi=110)

@@ -15,7 +15,10 @@ def laws(tokens, exponent, n_types):
 
 def main():
     figure, axes = plt.subplots(1, 3, figsize=(11, 3.5), layout="constrained")
-    cases = {"300 tokens of 1,000 equal types": (300, 0.0, 1000), "Alice: 26,460 tokens of 23,955 types": (26460, 1.089, 23955)}
+    cases = {
+        "300 tokens of 1,000 equal types": (300, 0.0, 1000),
+        "Alice: 26,460 tokens of 23,955 types": (26460, 1.089, 23955),
+    }
     for ax, (title, case) in zip(axes, cases.items(), strict=False):
         exact, approximate = laws(*case)
         reach = 4 * approximate.variance() ** 0.5

@@ -73,16 +73,25 @@ def main():
     show("--help", warm(*command, "--help")[0])
     show("describe", warm(*command, "describe", alice)[0])
     seconds, memory, _, _ = warm(*command, "fit", alice)
-    show("fit, warm", seconds, f"{memory:.2f} GB. {json.loads(run(*command, 'fit', alice, '--json')[2])['diagnostics']}")
+    show(
+        "fit, warm",
+        seconds,
+        f"{memory:.2f} GB. {json.loads(run(*command, 'fit', alice, '--json')[2])['diagnostics']}",
+    )
     with tempfile.TemporaryDirectory() as empty:
-        seconds, _, _, errors = run(*command, "fit", alice, NUMBA_CACHE_DIR=empty, PYTENSOR_FLAGS=f"base_compiledir={empty}")
+        seconds, _, _, errors = run(
+            *command, "fit", alice, NUMBA_CACHE_DIR=empty, PYTENSOR_FLAGS=f"base_compiledir={empty}"
+        )
     show("fit, first run", seconds, f"Says that it is compiling: {'Compiling' in errors}")
 
     tt.fit(tt.example("alice"), draws=100)
     show("One more sample by importance sampling", fit_seconds(tt.example("looking-glass"), "importance", 7))
     for method, repeats in (("importance", 7), ("nuts", 3)):
         small, large = (fit_seconds(sample, method, repeats) for sample in (tt.example("alice"), huge_sample()))
-        print(f"{huge_sample().n_tokens:.2g} tokens by {method}: {large:.2f} s, {large / small:.2f}× Alice's {small:.2f} s", flush=True)
+        print(
+            f"1e10 tokens by {method}: {large:.2f} s, {large / small:.2f}× Alice's {small:.2f} s",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

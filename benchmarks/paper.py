@@ -35,7 +35,10 @@ def run(exponent, tokens, rng):
 
 def draw(runs):
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
-    panels = [("tokens", runs["exponent"] == 1, "(a) exponent 1", 25), ("exponent", runs["tokens"] == 2000, "(b) 2,000 tokens", 0.025)]
+    panels = [
+        ("tokens", runs["exponent"] == 1, "(a) exponent 1", 25),
+        ("exponent", runs["tokens"] == 2000, "(b) 2,000 tokens", 0.025),
+    ]
     for ax, (across, chosen, title, gap) in zip(axes, panels, strict=True):
         groups = runs[chosen].groupby(across)
         for index, (name, (marker, colour)) in enumerate(STYLES.items()):
@@ -57,11 +60,16 @@ def main():
 
     path = outside_data("texts/alice.txt")
     whole = tt.read(path, tokenizer="whitespace")
-    texts = {"whitespace": whole, "its first 24,168 tokens": whole.opening(24168 / whole.n_tokens), "words": tt.read(path)}
+    texts = {
+        "whitespace": whole,
+        "its first 24,168 tokens": whole.opening(24168 / whole.n_tokens),
+        "words": tt.read(path),
+    }
     for name, sample in texts.items():
         mle, em = tt.estimate(sample), tt.estimate(sample, "em")
         print(
-            f"{name}: {sample.n_tokens} tokens, {sample.n_observed} types; Good–Turing {tt.good_turing(sample).n_types}, "
+            f"{name}: {sample.n_tokens} tokens, {sample.n_observed} types; "
+            f"Good–Turing {tt.good_turing(sample).n_types}, "
             f"Horvitz–Thompson {tt.horvitz_thompson(sample).n_types:.1f}, mle {mle.n_types} ± {mle.n_types_se:.0f}, "
             f"em {em.lam:.0f} ± {em.lam_se:.0f}"
         )

@@ -35,9 +35,7 @@ def build(age, tokens, types):
         # A Gamma prior keeps the spread off zero, where centred effects would form a funnel.
         sigma = pm.Gamma("sigma", mu=0.25, sigma=0.125)
         lam = pm.LogNormal("lam", pm.math.log(lam_at_three) + slope * (age - 3), sigma, dims="child")
-        tt.MarginalTypeToken(
-            "types", tokens, tt.Zipf(exponent), lam, observed=types, dims=("child", "recording")
-        )
+        tt.MarginalTypeToken("types", tokens, tt.Zipf(exponent), lam, observed=types, dims=("child", "recording"))
     return model
 
 

@@ -41,9 +41,7 @@ def build(group, tokens, types):
         lam = pm.LogNormal("lam", group_log_lam[group], sd_log_lam, dims="speaker")
         pm.Deterministic("ratio", pm.math.exp(group_log_lam[1] - group_log_lam[0]))
 
-        tt.MarginalTypeToken(
-            "types", tokens, tt.Zipf(exponent), lam, observed=types, dims=("speaker", "recording")
-        )
+        tt.MarginalTypeToken("types", tokens, tt.Zipf(exponent), lam, observed=types, dims=("speaker", "recording"))
     return model
 
 

@@ -16,9 +16,7 @@ def executed(path: Path) -> nbformat.NotebookNode:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             # The notice about compiling tells of this machine's caches, not of the analysis.
-            cell.outputs = [
-                out for out in cell.outputs if not out.get("text", "").startswith("Compiling for")
-            ]
+            cell.outputs = [out for out in cell.outputs if not out.get("text", "").startswith("Compiling for")]
     return notebook
 
 

@@ -47,9 +47,7 @@ def table(samples):
 def fitted(monkeypatch):
     """The names of the samples that this process fits."""
     names, fit = [], fitting.fit_quietly
-    monkeypatch.setattr(
-        fitting, "fit_quietly", lambda one, **rest: names.append(one.name) or fit(one, **rest)
-    )
+    monkeypatch.setattr(fitting, "fit_quietly", lambda one, **rest: names.append(one.name) or fit(one, **rest))
     return names
 
 
@@ -162,9 +160,7 @@ print(table.to_json(orient="records"))
 def test_a_script_with_its_own_family_and_a_crash(tmp_path):
     write_table(tmp_path / "sites.csv", {f"s{i}": counts for i, counts in enumerate(communities(6))})
     (tmp_path / "script.py").write_text(UNGUARDED_SCRIPT)
-    done = subprocess.run(
-        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600
-    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     *rows, fatal = json.loads(done.stdout)
     assert "crashed" in fatal["error"] and [row["error"] for row in rows] == [None] * 6

@@ -172,9 +172,7 @@ def test_an_unknown_family_is_the_only_message(capsys):
 
 def test_help_and_version_import_no_numpy():
     for flag, expected in (("--help", "backtest"), ("--version", f"typetoken {tt.__version__}")):
-        done = subprocess.run(
-            [sys.executable, "-X", "importtime", *COMMAND[1:], flag], capture_output=True, text=True
-        )
+        done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], flag], capture_output=True, text=True)
         assert expected in done.stdout and "argparse" in done.stderr and "numpy" not in done.stderr
 
 
@@ -217,9 +215,7 @@ def test_a_closed_pipe_is_quiet(counts):
 
 
 def test_ctrl_c_is_quiet():
-    with subprocess.Popen(
-        [*COMMAND, "fit", "--example", "alice"], stderr=subprocess.PIPE, text=True
-    ) as process:
+    with subprocess.Popen([*COMMAND, "fit", "--example", "alice"], stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr.readline().startswith("Note: ")
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()

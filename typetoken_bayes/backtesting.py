@@ -22,9 +22,7 @@ THINNING, OPENING, IN_BLOCKS = "random thinning", "opening", "opening, in blocks
 _FEWEST_TOKENS = 10
 
 
-def backtest(
-    sample: Sample, share: float = 1 / 3, *, method: str = "importance", **options: Any
-) -> pd.DataFrame:
+def backtest(sample: Sample, share: float = 1 / 3, *, method: str = "importance", **options: Any) -> pd.DataFrame:
     """Fit a part of the sample, predict the types in the whole, and set that beside the truth.
 
     A random thinning tests the model. The opening stretch, where order is known, also tests
@@ -75,9 +73,7 @@ def _parts(sample: Sample, share: float, options: dict[str, Any]) -> Iterator[tu
             "A backtest needs counts per type or a growth curve: separate samples are not parts of one whole."
         )
     if filtered and blocks:
-        raise InputError(
-            "A backtest cannot take min_count with blocks: part and whole would count different things."
-        )
+        raise InputError("A backtest cannot take min_count with blocks: part and whole would count different things.")
     _require_enough(sample, share, options["min_count"])
     plain = options | {"blocks": None}
     if sample.frequencies is not None:

@@ -32,9 +32,7 @@ class Draws:
     @cached_property
     def communities(self) -> tuple[np.ndarray, np.ndarray]:
         """Sizes and hazards in double precision, a row a draw, the sizes summing to N."""
-        sizes, hazards = (
-            array.reshape(-1, array.shape[-1]).astype(float) for array in (self.sizes, self.hazards)
-        )
+        sizes, hazards = (array.reshape(-1, array.shape[-1]).astype(float) for array in (self.sizes, self.hazards))
         return sizes * (self.n_types / sizes.sum(axis=1))[:, None], np.maximum(hazards, 1e-45)
 
 

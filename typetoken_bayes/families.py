@@ -75,17 +75,13 @@ class Family:
         return parameter_names(cls.log_weight)
 
     def __repr__(self) -> str:
-        return (
-            f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.values.items())})"
-        )
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.values.items())})"
 
 
 def values_of(family: Any) -> list[Any]:
     """The parameters of a family that has all of them, in order."""
     if not isinstance(family, Family):
-        raise InputError(
-            f"family must be a family with its parameters, such as Zipf(exponent=1.0), not {family!r}."
-        )
+        raise InputError(f"family must be a family with its parameters, such as Zipf(exponent=1.0), not {family!r}.")
     if missing := [name for name in family.parameter_names() if name not in family.values]:
         raise InputError(f"{type(family).__name__} needs a value for {', '.join(missing)}.")
     return list(family.values.values())

@@ -64,7 +64,7 @@ def fit(
     likelihood : str
         "auto" picks the valid one: "spectrum" for counts, "incidence" for a survey,
         "increments" for a nested curve, "independent" for separate samples. "prefixes" is the
-        paper's, whose intervals are too narrow.
+        paper's, whose intervals are too narrow; with it, family "auto" is Zipf alone.
     method : {"nuts", "importance"}
         Importance sampling is many times faster, and turns to NUTS if its Pareto k is bad.
     seed : int or None
@@ -122,12 +122,12 @@ def fit_quietly(sample: Sample, **given: Any) -> Fit:
     """`fit` without issuing its warnings, for callers that show them another way."""
     asked = all_options(given)
     observations = observed_with(sample, asked)
-    families = resolve_all(asked["family"])
+    # A likelihood that is too sure of itself would give all the weight to whichever family fits the noise.
+    as_in_paper = observations.likelihood == "prefixes" and asked["family"] == "auto"
+    families = resolve_all("zipf" if as_in_paper else asked["family"])
     priors = priors_by_family(families, asked["priors"], observations)
     lengths = {name: asked[name] for name in ("chains", "draws", "tune")}
-    settings = NutsSettings(
-        **lengths, target_accept=asked["target_accept"], cores=asked["cores"] or available_cores()
-    )
+    settings = NutsSettings(**lengths, target_accept=asked["target_accept"], cores=asked["cores"] or available_cores())
     in_blocks = observations.likelihood == "incidence" and sample.n_units is None
     options = Options(
         **lengths,
@@ -141,9 +141,7 @@ def fit_quietly(sample: Sample, **given: Any) -> Fit:
     def as_fit(posterior: FamilyPosterior, draws: Draws) -> Fit:
         name, diagnostics = posterior.family.name, posterior.diagnostics
         messages = cautions + about_sampler(name, diagnostics, settings.chains)
-        return Fit(
-            sample, name, {name: 1.0}, posterior.priors, diagnostics, messages, observations, options, draws
-        )
+        return Fit(sample, name, {name: 1.0}, posterior.priors, diagnostics, messages, observations, options, draws)
 
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
     with progress(asked["progressbar"]) as report, _thread_pools().limit(limits=1, user_api="blas"):

@@ -1,6 +1,5 @@
 """`Fit`: a result together with everything that can be done with it."""
 
-import math
 import platform
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -63,7 +62,11 @@ class Fit(Result):
         """`load` puts the saved one in its place."""
         versions = {"typetoken-bayes": __version__, "Python": platform.python_version()}
         versions |= {library: version(library) for library in _LIBRARIES}
-        return Provenance(_papers_estimate(self), _prior_weights(self), versions)
+        return Provenance(
+            _papers_estimate(self),
+            {name: part.diagnostics["prior_weight"] for name, part in self.components.items()},
+            versions,
+        )
 
     def summary(
         self,
@@ -203,13 +206,3 @@ def _papers_estimate(fit: Fit) -> float | None:
     except InputError:
         return None
     return float("inf") if found.unbounded else found.n_types
-
-
-def _prior_weights(fit: Fit) -> dict[str, float]:
-    """Posterior weight over evidence, the largest being 1; unknown where the weight underflowed."""
-    logs = {
-        name: math.log(weight) - fit.components[name].diagnostics["log_evidence"]
-        for name, weight in fit.weights.items()
-        if weight > 1e-300
-    }
-    return {name: round(math.exp(log - max(logs.values())), 9) for name, log in logs.items()}

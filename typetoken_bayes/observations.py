@@ -70,9 +70,7 @@ class Observations:
     @property
     def settings(self) -> np.ndarray:
         middle_rank = (self.n_counted + 1) / 2
-        return pack_settings(
-            self.kind, self.min_count, self.scaled, self.total_known, self.misfit, middle_rank
-        )
+        return pack_settings(self.kind, self.min_count, self.scaled, self.total_known, self.misfit, middle_rank)
 
 
 def as_units(sample: Sample, blocks: Any) -> Sample:
@@ -124,6 +122,8 @@ def observe(
     elif likelihood == "prefixes":
         count = DEFAULT_PREFIXES if prefixes is None else whole_number(prefixes, "prefixes", 1, 10_000)
         tokens, types = sample.prefixes(min(count, sample.n_tokens))
+        # The paper drops the remainder, which would let N fall below the types seen.
+        tokens, types = np.append(tokens[:-1], sample.n_tokens), np.append(types[:-1], sample.n_observed)
     else:
         tokens, types = np.array([sample.n_tokens]), np.array([sample.n_observed])
     return Observations(likelihood, tokens, types, labels=tokens)
@@ -131,9 +131,7 @@ def observe(
 
 def observed_with(sample: Sample, options: Mapping[str, Any]) -> Observations:
     """What `fit` makes of the sample under these options, blocks included."""
-    chosen = {
-        name: options[name] for name in ("likelihood", "prefixes", "min_count", "misfit") if name in options
-    }
+    chosen = {name: options[name] for name in ("likelihood", "prefixes", "min_count", "misfit") if name in options}
     return observe(as_units(sample, options.get("blocks")), **chosen)
 
 
@@ -150,9 +148,7 @@ def _suits(likelihood: str, sample: Sample) -> bool:
     if likelihood in ("increments", "prefixes"):
         return sample.has_order or (sample.pairs is not None and sample.nested)
     if likelihood == "independent":
-        return sample.n_units is None and not (
-            sample.pairs is not None and sample.nested and len(sample.pairs[0]) > 1
-        )
+        return sample.n_units is None and not (sample.pairs is not None and sample.nested and len(sample.pairs[0]) > 1)
     return likelihood == valid_likelihood(sample)
 
 
@@ -163,9 +159,7 @@ def _by_frequency(sample: Sample, likelihood: str, min_count: int, misfit: float
     kept = sample.frequencies >= min_count
     frequencies, types = sample.frequencies[kept], sample.type_counts[kept]
     if not kept.any():
-        raise InputError(
-            f"No type was seen {min_count} times or more, so min_count={min_count} leaves nothing."
-        )
+        raise InputError(f"No type was seen {min_count} times or more, so min_count={min_count} leaves nothing.")
     held = int(frequencies @ types)
     trials = sample.n_units or held
     if sample.n_units == min_count:

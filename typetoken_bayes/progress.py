@@ -17,9 +17,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.said:
             self.said = True
-            print(
-                "Compiling for the first time, which can take a minute. Later runs are fast.", file=sys.stderr
-            )
+            print("Compiling for the first time, which can take a minute. Later runs are fast.", file=sys.stderr)
 
     def on_end(self, _: object) -> None:
         pass

@@ -58,9 +58,7 @@ def test_pieces_and_the_cache_change_nothing(text, piece):
         patch.setattr(counting, "lacks_spaces", lambda text: False)
         sample = Sample.from_text(f"x {text}")
     assert sample.spectrum == Counter(Counter(tokens).values())
-    assert sample.growth(range(len(tokens) + 1)).tolist() == [
-        len(set(tokens[:i])) for i in range(len(tokens) + 1)
-    ]
+    assert sample.growth(range(len(tokens) + 1)).tolist() == [len(set(tokens[:i])) for i in range(len(tokens) + 1)]
 
 
 def test_gutenberg_books_in_a_row():

@@ -18,9 +18,7 @@ def test_chao1_by_hand():
     # Unseen 20^2 / 20 = 20, variance 10 (2 + 8 + 4) = 140.
     estimate = tt.chao1(Sample.from_spectrum({1: 20, 2: 10, 5: 7}), ci_prob=0.95)
     spread = math.exp(1.959964 * math.sqrt(math.log(1 + 140 / 400)))
-    assert (estimate.n_types, estimate.lower, estimate.upper) == pytest.approx(
-        (57, 37 + 20 / spread, 37 + 20 * spread)
-    )
+    assert (estimate.n_types, estimate.lower, estimate.upper) == pytest.approx((57, 37 + 20 / spread, 37 + 20 * spread))
     assert tt.chao1(Sample.from_spectrum({1: 5, 3: 2})).n_types == 7 + 10
 
 
@@ -37,9 +35,7 @@ def test_chao_intervals_cover_an_even_community():
         assert 0.85 < np.mean([run.lower < 1000 < run.upper for run in runs]) < 0.95
 
 
-@pytest.mark.parametrize(
-    "spectrum", [{1: 1}, {9: 1}, {2: 5}, {1: 50}, {1: 1, 7: 3}, {1: 3 * 10**9, 10**10: 4}]
-)
+@pytest.mark.parametrize("spectrum", [{1: 1}, {9: 1}, {2: 5}, {1: 50}, {1: 1, 7: 3}, {1: 3 * 10**9, 10**10: 4}])
 def test_awkward_samples_are_finite(spectrum):
     sample = Sample.from_spectrum(spectrum)
     assert sample.n_observed <= tt.horvitz_thompson(sample).n_types <= 2 * sample.n_observed
@@ -58,21 +54,14 @@ def test_estimators_refuse_the_wrong_data():
         tt.chao1(Sample.from_counts([1]), ci_prob=90)
 
 
-@pytest.mark.parametrize(
-    "spectrum", [{1: 8, 2: 1, 7: 2, 52: 1}, {1: 3 * 10**9, 40: 10**9, 10**5: 10**5, 10**10: 5}]
-)
+@pytest.mark.parametrize("spectrum", [{1: 8, 2: 1, 7: 2, 52: 1}, {1: 3 * 10**9, 40: 10**9, 10**5: 10**5, 10**10: 5}])
 def test_rarefaction_mean_is_exact(spectrum):
     sample = Sample.from_spectrum(spectrum)
     total = sample.n_tokens
     sizes = [0, 1, 2, 30, total // 1000, total // 3, total - 1, total]
     with mpmath.workdps(50):
         exact = [
-            float(
-                sum(
-                    n * (1 - mpmath.binomial(total - f, m) / mpmath.binomial(total, m))
-                    for f, n in spectrum.items()
-                )
-            )
+            float(sum(n * (1 - mpmath.binomial(total - f, m) / mpmath.binomial(total, m)) for f, n in spectrum.items()))
             for m in sizes
         ]
     mean, sd = rarefaction_moments(sample, sizes)

@@ -11,9 +11,7 @@ TWO = ["zipf", "lognormal"]
 
 def _text():
     weights = 1 / np.arange(1, 501)
-    return tt.Sample.from_tokens(
-        np.random.default_rng(0).choice(500, 2000, p=weights / weights.sum()).tolist()
-    )
+    return tt.Sample.from_tokens(np.random.default_rng(0).choice(500, 2000, p=weights / weights.sum()).tolist())
 
 
 KINDS = {

@@ -50,9 +50,7 @@ def test_the_numbers_are_the_fits_own(fitted, tmp_path):
     page = page_of(fit, tmp_path, predict=[500, "7x"], ci_prob=0.8)
     row = fit.summary(0.8, predict="7x").table.loc["Types at 14,000 tokens"]
     assert "14,000 7× {:.0f} {:.0f} to {:.0f}".format(*row) in words(page, "predictions")
-    assert f"entropy {float(fit.hill(1).quantile(0.5, method='inverted_cdf')):.3g}" in words(
-        page, "predictions"
-    )
+    assert f"entropy {float(fit.hill(1).quantile(0.5, method='inverted_cdf')):.3g}" in words(page, "predictions")
     assert "Coverage of 99%" in page and "80% interval" in page and "90% interval" not in page
 
 

@@ -75,9 +75,7 @@ def test_sampling_recovers_a_shift(sampler):
         shift = pm.Normal("shift")
         tt.PoissonBinomial("k", logit_p=base + shift, n=n, observed=data, dims="run")
         idata = pm.sample(200, tune=200, chains=1, nuts_sampler=sampler, random_seed=1, progressbar=False)
-        predicted = pm.sample_posterior_predictive(
-            idata, random_seed=1, progressbar=False
-        ).posterior_predictive["k"]
+        predicted = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False).posterior_predictive["k"]
     assert idata.posterior["shift"].mean() == pytest.approx(0.5, abs=0.1)
     assert predicted.dims == ("chain", "draw", "run")
     assert predicted.mean() == pytest.approx(data.mean(), abs=0.5)

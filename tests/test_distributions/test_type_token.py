@@ -39,9 +39,7 @@ def test_matches_the_reference(table):
     logp = pytensor.function([exponent, n_types, tokens, k], pm.logp(dist, k))
     for case in oracles.LOGP[table]:
         tolerance = 1e-9 if table == "exact" and case["n_types"] <= 1000 else 1e-5
-        assert_logp_close(
-            logp(case["exponent"], case["n_types"], case["tokens"], case["k"]), case["logp"], tolerance
-        )
+        assert_logp_close(logp(case["exponent"], case["n_types"], case["tokens"], case["k"]), case["logp"], tolerance)
 
 
 def test_marginal_matches_the_reference():
@@ -100,9 +98,7 @@ def test_broadcasting():
     batch = tt.MarginalTypeToken.dist(tokens, tt.Zipf(exponents[:, 0]), [40, 60])
     singles = [tt.MarginalTypeToken.dist(tokens, tt.Zipf(a), lam) for a, lam in [(0.5, 40), (1.0, 60)]]
     k = [14, 22, 30]
-    np.testing.assert_allclose(
-        pm.logp(batch, k).eval(mode=PYTHON), [pm.logp(d, k).eval(mode=PYTHON) for d in singles]
-    )
+    np.testing.assert_allclose(pm.logp(batch, k).eval(mode=PYTHON), [pm.logp(d, k).eval(mode=PYTHON) for d in singles])
     assert support_point(batch).eval(mode=PYTHON).shape == (2, 3)
 
 
@@ -115,14 +111,10 @@ def test_marginal_draws_share_one_n():
 
 def test_marginal_sums_to_one_and_checks_lengths():
     dist = tt.MarginalTypeToken.dist([12], tt.Zipf(1.0), 2.5)
-    assert np.exp(pm.logp(dist, np.arange(-1, 25)[:, None]).eval(mode=PYTHON)).sum() == pytest.approx(
-        1, abs=1e-6
-    )
+    assert np.exp(pm.logp(dist, np.arange(-1, 25)[:, None]).eval(mode=PYTHON)).sum() == pytest.approx(1, abs=1e-6)
     tokens = pt.lvector()
     with pytest.raises(ValueError, match="one number of types for each"):
-        pm.logp(tt.MarginalTypeToken.dist(tokens, tt.Zipf(1.0), 9), [3, 4, 5]).eval(
-            {tokens: [5, 9]}, mode=PYTHON
-        )
+        pm.logp(tt.MarginalTypeToken.dist(tokens, tt.Zipf(1.0), 9), [3, 4, 5]).eval({tokens: [5, 9]}, mode=PYTHON)
 
 
 @pytest.mark.parametrize("dist", [tt.TypeToken, tt.MarginalTypeToken])
@@ -146,12 +138,8 @@ def test_sampling_recovers_the_truth(sampler, kind):
         else:
             tt.TypeToken("k", tokens, family, size, exact=kind == "exact", observed=data, dims="site")
         prior = pm.sample_prior_predictive(20, random_seed=1).prior_predictive["k"]
-        idata = pm.sample(
-            150, tune=150, chains=2, cores=2, nuts_sampler=sampler, random_seed=1, progressbar=False
-        )
-        predicted = pm.sample_posterior_predictive(
-            idata, random_seed=1, progressbar=False
-        ).posterior_predictive["k"]
+        idata = pm.sample(150, tune=150, chains=2, cores=2, nuts_sampler=sampler, random_seed=1, progressbar=False)
+        predicted = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False).posterior_predictive["k"]
     assert prior.shape == (1, 20, 4)
     assert idata.posterior["exponent"].mean() == pytest.approx(0.9, abs=0.06)
     assert idata.posterior["size"].mean() == pytest.approx(1500, rel=0.08)
@@ -170,8 +158,7 @@ print(len(recorder.buffer))
 """
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     runs = [
-        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, env=environment)
-        for _ in "ab"
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, env=environment) for _ in "ab"
     ]
     assert int(runs[1].stdout) == 0
 

@@ -24,9 +24,17 @@ def assert_sound(fit):
     assert (ahead[..., 1] == sample.n_observed).all()
     assert (ahead[..., 2] <= n_types).all()
     assert sum(fit.weights.values()) == pytest.approx(1)
-    for draws in (fit.coverage(), fit.hill(1), fit.hill(2), fit.idata["log_likelihood"]["types"], tt.compare(fit)["elpd"]):
+    for draws in (
+        fit.coverage(),
+        fit.hill(1),
+        fit.hill(2),
+        fit.idata["log_likelihood"]["types"],
+        tt.compare(fit)["elpd"],
+    ):
         assert np.isfinite(draws).all()
-    assert "nan" not in f"{fit.summary()} {fit.check()} {fit.diagnostics}".lower().replace("dominant", "").replace("contaminant", "")
+    assert "nan" not in f"{fit.summary()} {fit.check()} {fit.diagnostics}".lower().replace("dominant", "").replace(
+        "contaminant", ""
+    )
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -49,7 +49,11 @@ def test_em_climbs_to_the_optimisers_maximum(sample):
     assert (np.diff(point.history) >= 0).all()
     steps = np.diag([1e-4, 1e-3])
     hessian = [
-        [(loss(best.x + a + b) - loss(best.x + a - b) - loss(best.x - a + b) + loss(best.x - a - b)) / (4 * a.sum() * b.sum()) for a in steps]
+        [
+            (loss(best.x + a + b) - loss(best.x + a - b) - loss(best.x - a + b) + loss(best.x - a - b))
+            / (4 * a.sum() * b.sum())
+            for a in steps
+        ]
         for b in steps
     ]
     errors = np.sqrt(np.diag(np.linalg.inv(hessian))) * [1, point.lam]
@@ -90,7 +94,11 @@ def test_counts_use_the_mean_growth_curve():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"method": "mcmc"}, "Unknown method"), ({"max_types": 10}, "57 types were seen"), ({"prefixes": 0}, "prefixes")],
+    [
+        ({"method": "mcmc"}, "Unknown method"),
+        ({"max_types": 10}, "57 types were seen"),
+        ({"prefixes": 0}, "prefixes"),
+    ],
 )
 def test_bad_options(options, cause):
     with pytest.raises(tt.InputError, match=cause):

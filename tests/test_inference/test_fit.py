@@ -58,7 +58,9 @@ def test_the_two_methods_agree_on_every_family(alice_fit):
     assert alice_fit.diagnostics["pareto_k"] < 0.7
     for name, component in nuts.components.items():
         assert "diverging" in component.idata["sample_stats"]
-        ours, theirs = (fit.predict("10x").quantile([0.05, 0.5, 0.95]) for fit in (component, alice_fit.components[name]))
+        ours, theirs = (
+            fit.predict("10x").quantile([0.05, 0.5, 0.95]) for fit in (component, alice_fit.components[name])
+        )
         np.testing.assert_allclose(ours, theirs, rtol=0.03)
     assert stats.ks_2samp(nuts.n_types.values.ravel(), alice_fit.n_types.values.ravel()).statistic < 0.06
 
@@ -118,26 +120,36 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, nuts_fit):
     [
         (tt.Sample.from_pairs(*TEXT.prefixes(60), nested=True), "increments"),
         (tt.Sample.from_pairs([500, 2500], [len(set(TOKENS[:500])), len(set(TOKENS[500:]))]), "independent"),
-        (tt.Sample.from_incidence(sum(np.bincount(u, minlength=1000) > 0 for u in TOKENS.reshape(20, -1)), 20), "incidence"),
+        (
+            tt.Sample.from_incidence(sum(np.bincount(u, minlength=1000) > 0 for u in TOKENS.reshape(20, -1)), 20),
+            "incidence",
+        ),
     ],
 )
 def test_auto_picks_the_valid_likelihood(sample, likelihood):
     fit = tt.fit(sample, "zipf", **QUICK)
     assert fit.likelihood == likelihood
     assert holds(fit, 1000)
-    assert fit.check().growth.passed
+    assert (fit.check().growth or fit.check().spectrum).passed
 
 
 def test_prefixes_warn_and_are_narrower():
     with pytest.warns(tt.TypeTokenWarning, match="too narrow"):
-        paper = tt.fit(TEXT, "zipf", "prefixes", prefixes=20, **QUICK)
+        paper = tt.fit(TEXT, likelihood="prefixes", prefixes=13, **QUICK)
+    assert paper.family == "zipf"
+    assert (paper.predict("1x") == TEXT.n_observed).all()
     assert paper.n_types.std() < 0.7 * tt.fit(TEXT, "zipf", "increments", **QUICK).n_types.std()
 
 
 @pytest.mark.parametrize("family", ["zipf", "zipf-mandelbrot"])
 def test_min_count_ignores_the_singletons(family):
     deleted, doubled = (
-        tt.fit(tt.Sample.from_spectrum(TEXT.spectrum | {1: times * TEXT.singletons}), family, min_count=2, **QUICK)
+        tt.fit(
+            tt.Sample.from_spectrum(TEXT.spectrum | {1: times * TEXT.singletons}),
+            family,
+            min_count=2,
+            **QUICK,
+        )
         for times in (0, 2)
     )
     np.testing.assert_array_equal(deleted.n_types, doubled.n_types)
@@ -156,6 +168,7 @@ def test_blocks_predict_more_for_bursty_text_and_only_there():
     errors = [abs(fit.predict(bursty.n_tokens).median() / bursty.n_observed - 1) for fit in (plain, blocked)]
     assert errors[1] < errors[0] / 2
     assert not any("bursty" in message for message in blocked.warnings)
+    assert blocked.coverage().median() == pytest.approx(float(plain.coverage().median()), abs=0.05)
     np.testing.assert_array_equal(blocked.predict(units=6), blocked.predict(tokens="2x"))
 
 
@@ -189,7 +202,9 @@ def test_priors_can_be_replaced_or_fixed():
 def test_the_plain_model_samples_and_predicts():
     with tt.build_model(TEXT, "lognormal"):
         idata = pm.sample(100, tune=150, chains=1, random_seed=1, progressbar=False)
-        predicted = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False, compile_kwargs={"mode": "FAST_COMPILE"})
+        predicted = pm.sample_posterior_predictive(
+            idata, random_seed=1, progressbar=False, compile_kwargs={"mode": "FAST_COMPILE"}
+        )
     assert predicted.posterior_predictive["types"].sum("class").mean() == pytest.approx(TEXT.n_observed, rel=0.02)
 
 

@@ -6,7 +6,9 @@ from typetoken_bayes.kernels.transport import pull_gradient, push
 
 RNG = np.random.default_rng(1)
 NORMALS = RNG.standard_normal((4000, 3))
-BANANA = np.column_stack([np.exp(0.4 * NORMALS[:, 0]), NORMALS[:, 1], NORMALS[:, 1] ** 2 + NORMALS[:, 0] + 0.3 * NORMALS[:, 2]])
+BANANA = np.column_stack(
+    [np.exp(0.4 * NORMALS[:, 0]), NORMALS[:, 1], NORMALS[:, 1] ** 2 + NORMALS[:, 0] + 0.3 * NORMALS[:, 2]]
+)
 MAP = fit_map(BANANA, np.full(4000, 1 / 4000), np.array([0.4, 1.0, 9.0]))
 
 
@@ -22,4 +24,6 @@ def test_jacobian_and_gradient_match_differences():
     (above, above_log), (below, below_log) = push(MAP, normal + steps), push(MAP, normal - steps)
     jacobian = (above - below) / 2e-6
     np.testing.assert_allclose(push(MAP, normal[None])[1], np.linalg.slogdet(jacobian)[1], atol=1e-7)
-    np.testing.assert_allclose(pull_gradient(MAP, normal, slope), jacobian @ slope + (above_log - below_log) / 2e-6, atol=1e-6)
+    np.testing.assert_allclose(
+        pull_gradient(MAP, normal, slope), jacobian @ slope + (above_log - below_log) / 2e-6, atol=1e-6
+    )

@@ -20,9 +20,7 @@ def apply(function, *arrays):
     [("exp", SIGNED), ("expm1", SIGNED), ("log", np.abs(SIGNED)), ("log1p", SIGNED[SIGNED > -1])],
 )
 def test_matches_numpy(name, points):
-    np.testing.assert_allclose(
-        apply(getattr(elementary, name), points), getattr(np, name)(points), rtol=1e-15
-    )
+    np.testing.assert_allclose(apply(getattr(elementary, name), points), getattr(np, name)(points), rtol=1e-15)
 
 
 def test_angles_match_numpy():
@@ -40,6 +38,4 @@ def test_bad_arguments_stay_visible():
 def test_log_poisson(count, mean):
     with mpmath.workdps(50):
         expected = count * mpmath.log(mean) - mean - mpmath.loggamma(mpmath.mpf(count) + 1)
-    assert apply(elementary.log_poisson, [float(count)], [float(mean)])[0] == pytest.approx(
-        float(expected), rel=1e-9
-    )
+    assert apply(elementary.log_poisson, [float(count)], [float(mean)])[0] == pytest.approx(float(expected), rel=1e-9)

@@ -43,9 +43,7 @@ def test_large_exact_law_has_its_moments(exponent, n_types, tokens):
 
 
 @pytest.mark.parametrize("exponent", [0, 0.4, 1, 2.5])
-@pytest.mark.parametrize(
-    ("n_types", "tokens"), [(1, 3), (152, 500), (153, 500), (400, 30), (400, 6000), (2500, 4000)]
-)
+@pytest.mark.parametrize(("n_types", "tokens"), [(1, 3), (152, 500), (153, 500), (400, 30), (400, 6000), (2500, 4000)])
 def test_approximation_matches_the_recursion_for_every_k(exponent, n_types, tokens):
     expected = oracles.approximate_law(zipf(exponent, n_types), tokens)
     assert_logp_close(law(exponent, n_types, tokens, False).logpmf(np.arange(n_types + 1)), expected, 1e-5)

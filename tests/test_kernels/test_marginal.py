@@ -22,9 +22,7 @@ def problem(settings, tokens, counts, lam, parameters, family=tt.Zipf):
 
 def pairs_oracle(exponent, tokens, k, lam, most):
     def log_likelihood(n):
-        return sum(
-            oracles.approximate_law(zipf(exponent, n), m)[seen] for m, seen in zip(tokens, k, strict=True)
-        )
+        return sum(oracles.approximate_law(zipf(exponent, n), m)[seen] for m, seen in zip(tokens, k, strict=True))
 
     candidates = np.arange(max(k), most)
     return candidates, *oracles.sum_out_n(log_likelihood, lam, candidates)
@@ -32,9 +30,7 @@ def pairs_oracle(exponent, tokens, k, lam, most):
 
 @pytest.mark.parametrize("case", oracles.LOGP["marginal"])
 def test_e_step_matches_the_reference(case):
-    arguments = problem(
-        pack_settings(classes.PAIRS), case["tokens"], case["k"], case["lam"], [case["exponent"]]
-    )
+    arguments = problem(pack_settings(classes.PAIRS), case["tokens"], case["k"], case["lam"], [case["exponent"]])
     _, _, n_types, chances = marginal.conditional_of_n(*arguments, 1.3)
     assert chances @ n_types == pytest.approx(case["mean_n_types"], rel=1e-7)
 
@@ -58,9 +54,7 @@ def test_n_is_drawn_from_its_conditional(tokens, k, lam):
     candidates, _, chances = pairs_oracle(0.3, [tokens], [k], lam, 200)
     family, settings, *data, _, _ = problem(pack_settings(classes.PAIRS), [tokens], [k], lam, [0.3])
     uniforms = (np.arange(4000) + 0.5) / 4000
-    draws = latent.draw_n_types(
-        family, settings, *data, np.full(4000, float(lam)), np.full((4000, 1), 0.3), uniforms
-    )
+    draws = latent.draw_n_types(family, settings, *data, np.full(4000, float(lam)), np.full((4000, 1), 0.3), uniforms)
     assert draws.min() >= k
     np.testing.assert_allclose([(draws <= n).mean() for n in candidates], chances.cumsum(), atol=0.004)
 
@@ -90,15 +84,9 @@ def test_class_likelihoods_match_the_oracle(name):
 
     def log_likelihood(n):
         p = zipf(parameters[0], n)
-        hazards = (
-            parameters[1] * p / p[int(settings[classes.FOCUS]) - 1]
-            if settings[classes.SCALED]
-            else -np.log1p(-p)
-        )
+        hazards = parameters[1] * p / p[int(settings[classes.FOCUS]) - 1] if settings[classes.SCALED] else -np.log1p(-p)
         if name == "increments":
-            return oracles.class_likelihood(
-                -np.diff(np.exp(-np.outer([0, *tokens], hazards)), axis=0), counts
-            )
+            return oracles.class_likelihood(-np.diff(np.exp(-np.outer([0, *tokens], hazards)), axis=0), counts)
         chances = oracles.class_chances(hazards, tokens[0], int(settings[classes.MIN_COUNT]), len(counts))
         return oracles.class_likelihood(chances, counts)
 
@@ -136,7 +124,5 @@ def test_class_gradients_match_differences(name):
 
     point = np.array([lam, *parameters], dtype=float)
     _, d_lam, d_parameters = evaluate(point)
-    differences = [
-        (evaluate(point + step)[0] - evaluate(point - step)[0]) / 2e-5 for step in 1e-5 * np.diag(point)
-    ]
+    differences = [(evaluate(point + step)[0] - evaluate(point - step)[0]) / 2e-5 for step in 1e-5 * np.diag(point)]
     np.testing.assert_allclose(point * [d_lam, *d_parameters], differences, rtol=1e-4, atol=1e-3)

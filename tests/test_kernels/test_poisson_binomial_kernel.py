@@ -24,9 +24,7 @@ def test_every_outcome_matches_the_recursion(groups, spread):
     expected = oracles.recursion(special.log_expit(trials), special.log_expit(-trials))
     outcomes = range(len(expected))
     assert_logp_close([logp(k, logits, sizes)[0] for k in outcomes], expected, 1e-10)
-    assert_logp_close(
-        [logp(k, logits, sizes, 1)[0] for k in outcomes], np.logaddexp.accumulate(expected), 1e-10
-    )
+    assert_logp_close([logp(k, logits, sizes, 1)[0] for k in outcomes], np.logaddexp.accumulate(expected), 1e-10)
 
 
 @pytest.mark.parametrize("n", [7000, 9000, 10**6, 10**12])
@@ -45,9 +43,6 @@ def test_sure_trials_shift_the_support():
 def test_methods_meet_without_a_step():
     logits, sizes = np.linspace(-4, 3, 30), np.full(30, 11.0)
     series, inversion = (np.empty((2, 30)) for _ in range(2))
-    values = [
-        kernel.log_pmf(150, 330, switch, logits, sizes, *out)
-        for switch, out in [(0, series), (1e9, inversion)]
-    ]
+    values = [kernel.log_pmf(150, 330, switch, logits, sizes, *out) for switch, out in [(0, series), (1e9, inversion)]]
     assert 0 < abs(values[0] - values[1]) < 1e-7
     np.testing.assert_allclose(series, inversion, atol=1e-7)

@@ -25,8 +25,6 @@ def sizes():
     def read(source, **options):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", tt.TypeTokenWarning)
-            return [
-                (sample.n_tokens, sample.n_observed) for sample in tt.read_many(source, **options).values()
-            ]
+            return [(sample.n_tokens, sample.n_observed) for sample in tt.read_many(source, **options).values()]
 
     return read

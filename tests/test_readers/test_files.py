@@ -72,9 +72,7 @@ def test_describe_imports_nothing_heavy():
         "import sys; from typetoken_bayes.cli import main; main(['describe', sys.argv[1]]); "
         "print({'pymc', 'pytensor', 'numba', 'arviz', 'pandas', 'scipy', 'openpyxl'} & set(sys.modules))"
     )
-    done = subprocess.run(
-        [sys.executable, "-c", script, FORMATS / "long.csv"], capture_output=True, text=True
-    )
+    done = subprocess.run([sys.executable, "-c", script, FORMATS / "long.csv"], capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == "set()"
 
 
@@ -165,9 +163,7 @@ WORDS = [["My list"], [], ["Word", "Count"], ["the", 5.0], [1984, "3"], [True, 1
 
 def test_workbooks(saved, sizes):
     assert sizes(saved("one.xlsx", workbook(about=[["Counted by hand"]], words=WORDS))) == [(9, 3)]
-    two = saved(
-        "two.xlsx", workbook(words=WORDS, sites=[["species", "a", 2020], ["x", 1, None], ["y", 2, 4]])
-    )
+    two = saved("two.xlsx", workbook(words=WORDS, sites=[["species", "a", 2020], ["x", 1, None], ["y", 2, 4]]))
     assert list(tt.read_many(two)) == ["words", "sites / a", "sites / 2020"]
     assert sizes(two, sheet="sites") == [(3, 2), (4, 1)]
 

@@ -101,9 +101,7 @@ jumbles = st.builds(
     st.lists(st.lists(cells, max_size=4), max_size=6),
     st.sampled_from(",;\t "),
 )
-formats = st.sampled_from(
-    ["table", "counts", "spectrum", "growth", "matrix", "long", "tokens", "inext", "uniq-c"]
-)
+formats = st.sampled_from(["table", "counts", "spectrum", "growth", "matrix", "long", "tokens", "inext", "uniq-c"])
 options = st.fixed_dictionaries(
     {},
     optional={"format": formats, "samples": st.sampled_from(["rows", "columns"]), "incidence": st.just(True)},

@@ -82,7 +82,11 @@ def test_summary_leads_with_the_answer(alice_fit):
     table = unbounded.table.rename(index=str.strip)["estimate"]
     assert table.iloc[0] == pytest.approx(float(alice_fit.n_types.median()), rel=0.01)
     assert table["the paper's estimate (Hidaka 2014)"] == tt.estimate(alice_fit.sample).n_types
-    for name, estimator in [("Good–Turing", tt.good_turing), ("Horvitz–Thompson", tt.horvitz_thompson), ("Chao1", tt.chao1)]:
+    for name, estimator in [
+        ("Good–Turing", tt.good_turing),
+        ("Horvitz–Thompson", tt.horvitz_thompson),
+        ("Chao1", tt.chao1),
+    ]:
         assert table[name] == estimator(alice_fit.sample).n_types
     assert all(name in unbounded for name in alice_fit.weights)
 

@@ -77,9 +77,7 @@ class ResumableFile:
         self.put_in_order()
 
     def _read(self) -> list[Row]:
-        foreign = InputError(
-            f"{self._label} exists, and is not a table as typetoken batch writes it. {_OTHER_NAME}"
-        )
+        foreign = InputError(f"{self._label} exists, and is not a table as typetoken batch writes it. {_OTHER_NAME}")
         try:
             with self._path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
                 text = file.readline(1 << 20)

@@ -26,9 +26,7 @@ _CRASHED = "The worker crashed on this sample, perhaps for lack of memory."
 
 def check_executor(executor: Any) -> None:
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-        raise InputError(
-            f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}."
-        )
+        raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}.")
 
 
 def finished_rows(
@@ -111,11 +109,7 @@ def _spread(
                 running[future] = waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 error = future.exception()
-                row = (
-                    job.row(*running[future], error=_CRASHED)
-                    if error and is_crash(error)
-                    else future.result()
-                )
+                row = job.row(*running[future], error=_CRASHED) if error and is_crash(error) else future.result()
                 del running[future]
                 warm = warm or row["error"] is None
                 yield row

@@ -29,10 +29,7 @@ def common_sizes(samples: Iterable[Sample], predict: Any) -> dict[str, list[int]
     for sample in samples:
         measure = "tokens" if sample.n_units is None or sample.tokens_per_unit else "units"
         largest[measure] = max(largest.get(measure, 0), size_of(sample))
-    return {
-        measure: sorted({parse_size(size, whole) for size in wanted})
-        for measure, whole in sorted(largest.items())
-    }
+    return {measure: sorted({parse_size(size, whole) for size in wanted}) for measure, whole in sorted(largest.items())}
 
 
 def _prediction(measure: str, size: int) -> str:

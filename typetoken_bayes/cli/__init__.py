@@ -26,9 +26,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(
-        prog="typetoken", description="How many types are there, and how many more will you find?"
-    )
+    parser = _Parser(prog="typetoken", description="How many types are there, and how many more will you find?")
     parser.add_argument("--version", action="version", version=f"typetoken {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:

@@ -42,9 +42,7 @@ def run(args: argparse.Namespace) -> int:
     rows = backtest(sample, args.share, **options).to_dict("records")
     print_remarks([sample], args.quiet)
     for row in rows:
-        row["warnings"] = [
-            each for each in row["warnings"].split(" | ") if each and each not in sample.warnings
-        ]
+        row["warnings"] = [each for each in row["warnings"].split(" | ") if each and each not in sample.warnings]
         remark("Warning", [f"({row['part']}) {message}" for message in row["warnings"]])
     measure = "tokens" if sample.n_units is None else "units"
     record = {"share": args.share, "measure": measure, "ci_prob": args.ci_prob, "min_count": args.min_count}

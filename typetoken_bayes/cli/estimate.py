@@ -84,8 +84,6 @@ def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
     counts = ", ".join(f"{value:,} {label}" for label, value in sizes_of(sample).items())
     caveat = "Hidaka's estimate assumes a Zipf law"
     if sample.pairs is None or sample.nested:
-        caveat += (
-            ", and its standard errors are too small, because it counts nested prefixes as separate samples"
-        )
+        caveat += ", and its standard errors are too small, because it counts nested prefixes as separate samples"
     advice = textwrap.fill(f"{caveat}. For an interval to report, use typetoken fit.", 100)
     return f"{printable(sample.name)}: {counts}\n\n{as_table(rows)}\n\n{advice}"

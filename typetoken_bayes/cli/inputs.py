@@ -27,9 +27,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--samples", choices=("rows", "columns"), help="where a matrix has its samples or units")
     add("--sample", metavar="NAME", help="take this sample from a file that holds several")
-    add(
-        "--speaker", metavar="CODE", help="whose words to take from a CHAT transcript, such as CHI or MOT,FAT"
-    )
+    add("--speaker", metavar="CODE", help="whose words to take from a CHAT transcript, such as CHI or MOT,FAT")
     add("--incidence", action="store_true", help="take a table's samples as the units of one survey")
     add("--n-units", type=int, metavar="T", help="counts say in how many of T units each type occurred")
     add("--column", metavar="NAME", help="the column that holds the counts, by name or number")
@@ -61,9 +59,7 @@ def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
     for option in fields(Options):
         if getattr(args, option.name) != option.default:
             flag = option.name.replace("_", "-")
-            raise InputError(
-                f"--{flag} needs a FILE: the examples are already counted, with the words tokenizer."
-            )
+            raise InputError(f"--{flag} needs a FILE: the examples are already counted, with the words tokenizer.")
     return {args.example: example(args.example)}
 
 
@@ -95,9 +91,7 @@ def check_outputs(inputs: list[str], **outputs: str | None) -> None:
             raise InputError(f"--{taken[target]} and --{option} name the same file, {path!r}.")
         taken[target] = option
         if any(_is_read(target, source) for source in inputs):
-            raise InputError(
-                f"--{option} {path!r} is an input file, or lies in an input folder. Choose another."
-            )
+            raise InputError(f"--{option} {path!r} is an input file, or lies in an input folder. Choose another.")
 
 
 def _is_read(target: Path, source: str) -> bool:

@@ -76,9 +76,7 @@ def sizes(text: str) -> list[str]:
     if not re.search(r",0\d\d", text):
         return text.split(",")
     if not re.fullmatch(r"\d{1,3}(,\d{3})+", text):
-        raise argparse.ArgumentTypeError(
-            f"commas separate sizes, so write {text} without thousands separators"
-        )
+        raise argparse.ArgumentTypeError(f"commas separate sizes, so write {text} without thousands separators")
     return [text]
 
 

@@ -24,9 +24,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         type=sizes,
         help="the sizes to predict at, as for fit",
     )
-    parser.add_argument(
-        "--ci-prob", type=float, metavar="P", help="of the intervals (default: the fit's own)"
-    )
+    parser.add_argument("--ci-prob", type=float, metavar="P", help="of the intervals (default: the fit's own)")
     return parser
 
 

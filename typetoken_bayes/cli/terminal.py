@@ -29,9 +29,7 @@ def remark(label: str, messages: Iterable[str]) -> None:
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    return "".join(
-        _STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]
-    ), error.end
+    return "".join(_STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]), error.end
 
 
 @contextmanager
@@ -65,8 +63,6 @@ def as_table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
     """The first `labels` columns are set left, and the rest right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
-        "  ".join(
-            cell.ljust(widths[j]) if j < labels else cell.rjust(widths[j]) for j, cell in enumerate(row)
-        ).rstrip()
+        "  ".join(cell.ljust(widths[j]) if j < labels else cell.rjust(widths[j]) for j, cell in enumerate(row)).rstrip()
         for row in rows
     )

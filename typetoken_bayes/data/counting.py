@@ -92,9 +92,7 @@ class TokenCounter:
 
     def add_tokens(self, tokens: Iterable[Hashable]) -> None:
         if isinstance(tokens, str | bytes) or not hasattr(tokens, "__iter__"):
-            raise InputError(
-                f"Expected a list of tokens, got {shown(tokens)}. For a text, use Sample.from_text."
-            )
+            raise InputError(f"Expected a list of tokens, got {shown(tokens)}. For a text, use Sample.from_text.")
         stream = iter(tokens)
         while batch := list(islice(stream, PIECE)):
             known = len(self._types)

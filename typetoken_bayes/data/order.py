@@ -99,16 +99,12 @@ class TokenOrder:
             ends = None
             if self.file_ends is not None and self.file_ends[0] < n_tokens:
                 ends = np.append(self.file_ends[self.file_ends < n_tokens], n_tokens)
-            return TokenOrder(
-                n_tokens, self.first[self.first < n_tokens], self.head[:n_tokens], file_ends=ends
-            )
+            return TokenOrder(n_tokens, self.first[self.first < n_tokens], self.head[:n_tokens], file_ends=ends)
         kept = max(1, round(n_tokens / self.width))
         if n_tokens == self.n_tokens or kept >= len(self.stretches):
             return self
         n_tokens = kept * self.width
-        return TokenOrder(
-            n_tokens, self.first[self.first < n_tokens], self.head, self.stretches[:kept], self.width
-        )
+        return TokenOrder(n_tokens, self.first[self.first < n_tokens], self.head, self.stretches[:kept], self.width)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         arrays = {name: getattr(self, name) for name in ("first", "head", "file_ends", "files_per_type")}
@@ -127,8 +123,7 @@ class TokenOrder:
         if "stretch_width" in arrays:
             width = int(arrays["stretch_width"][0])
             small, large = (
-                np.split(arrays[f"stretch_{part}"], arrays[f"stretch_{part}_ends"][:-1])
-                for part in ("small", "large")
+                np.split(arrays[f"stretch_{part}"], arrays[f"stretch_{part}_ends"][:-1]) for part in ("small", "large")
             )
             stretches = tuple(map(Stretch, small, large))
         files = arrays.get("file_ends"), arrays.get("files_per_type")

@@ -8,9 +8,7 @@ import numpy as np
 from typetoken_bayes.data.sample import Sample, require_tokens
 from typetoken_bayes.errors import InputError
 
-_STIRLING_TABLE = np.array(
-    [0.0] + [lgamma(z) - ((z - 0.5) * log(z) - z + log(2 * pi) / 2) for z in range(1, 32)]
-)
+_STIRLING_TABLE = np.array([0.0] + [lgamma(z) - ((z - 0.5) * log(z) - z + log(2 * pi) / 2) for z in range(1, 32)])
 
 
 def _stirling_error(z: np.ndarray) -> np.ndarray:
@@ -33,9 +31,7 @@ def _log_missed(total: int, frequencies: np.ndarray, sizes: np.ndarray) -> np.nd
     fewer = np.where(possible, np.minimum(frequencies, sizes), 0.0)
     more = np.maximum(frequencies, sizes)
     z = np.array(total + 1.0)
-    logs = fewer * np.log1p(-more / z) + (
-        _log_falling_excess(z - more, fewer) - _log_falling_excess(z, fewer)
-    )
+    logs = fewer * np.log1p(-more / z) + (_log_falling_excess(z - more, fewer) - _log_falling_excess(z, fewer))
     return np.where(possible, logs, -np.inf)
 
 

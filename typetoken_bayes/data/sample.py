@@ -241,15 +241,11 @@ class Sample:
         if self.frequencies is None or self.type_counts is None:
             raise InputError("Thinning needs counts per type, which (tokens, types) pairs do not have.")
         units = None if self.n_units is None else round(share * self.n_units)
-        spectrum = thin_spectrum(
-            self.frequencies, self.type_counts, share, self.n_units, np.random.default_rng(rng)
-        )
+        spectrum = thin_spectrum(self.frequencies, self.type_counts, share, self.n_units, np.random.default_rng(rng))
         part = self._part(spectrum, f"Thinned at random to {share:.3g} of its size.", n_units=units)
         if self.tokens_per_unit is None or units is None:
             return part
-        return replace(
-            part, n_tokens=round(units * self.tokens_per_unit), tokens_per_unit=self.tokens_per_unit
-        )
+        return replace(part, n_tokens=round(units * self.tokens_per_unit), tokens_per_unit=self.tokens_per_unit)
 
     def _order_with_stretches(self, purpose: str) -> TokenOrder:
         if self._order is None or not self.has_stretches:
@@ -258,9 +254,7 @@ class Sample:
         return self._order
 
     def _part(self, spectrum: tuple[np.ndarray, np.ndarray], note: str, **fields: Any) -> "Sample":
-        labels: dict[str, Any] = {label: getattr(self, label) for label in _LABELS} | {
-            "notes": (*self.notes, note)
-        }
+        labels: dict[str, Any] = {label: getattr(self, label) for label in _LABELS} | {"notes": (*self.notes, note)}
         if not len(spectrum[0]):
             raise InputError(f"That part of {check.shown(self.name)} has no tokens; keep a larger share.")
         return spectrum_sample(*spectrum, **labels, **fields)
@@ -303,13 +297,11 @@ class Sample:
         return mine.keys() == theirs.keys() and all(np.array_equal(mine[key], theirs[key]) for key in mine)
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{value:,} {label}" for label, value in sizes_of(self).items())
+        sizes = ", ".join(f"{value:,} {label[:-1] if value == 1 else label}" for label, value in sizes_of(self).items())
         return f"<Sample {self.name!r} ({self.format}): {sizes}>"
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f"<tr><th>{label}</th><td>{value:,}</td></tr>" for label, value in sizes_of(self).items()
-        )
+        rows = "".join(f"<tr><th>{label}</th><td>{value:,}</td></tr>" for label, value in sizes_of(self).items())
         remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
         items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
         title = f"<strong>{escape(self.name)}</strong> ({escape(self.format)})"
@@ -366,9 +358,7 @@ def counted_sample(counter: TokenCounter, **fields: Any) -> Sample:
 def require_tokens(sample: Sample) -> Sample:
     """`sample`, unless it is not a sample or is empty."""
     if not isinstance(sample, Sample):
-        raise InputError(
-            f"Expected a Sample, got {type(sample).__name__}. Make one with read or Sample.from_counts."
-        )
+        raise InputError(f"Expected a Sample, got {type(sample).__name__}. Make one with read or Sample.from_counts.")
     if sample.n_tokens == 0:
         raise InputError(f"The sample {check.shown(sample.name)} has no tokens.")
     return sample

@@ -23,9 +23,7 @@ def thin_spectrum(
     one_by_one = type_counts <= np.maximum(_FEW_TYPES, 2 * reach)
     outcomes, numbers = [], []
     for i in np.flatnonzero(~one_by_one):
-        support = np.arange(
-            max(0, int(means[i] - reach[i])), min(frequencies[i], int(means[i] + reach[i])) + 1
-        )
+        support = np.arange(max(0, int(means[i] - reach[i])), min(frequencies[i], int(means[i] + reach[i])) + 1)
         if n_units is None:
             pmf = stats.binom.pmf(support, frequencies[i], share)
         else:

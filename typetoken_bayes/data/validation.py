@@ -100,9 +100,7 @@ def total_tokens(frequencies: np.ndarray, type_counts: np.ndarray) -> int:
     return int(frequencies @ type_counts)
 
 
-def checked_spectrum(
-    frequencies: Any, type_counts: Any, where: Where = entry
-) -> tuple[np.ndarray, np.ndarray]:
+def checked_spectrum(frequencies: Any, type_counts: Any, where: Where = entry) -> tuple[np.ndarray, np.ndarray]:
     """A spectrum in ascending order without empty classes."""
     times = whole_numbers(frequencies, "frequency", where)
     types = whole_numbers(type_counts, "number of types", where)
@@ -122,9 +120,7 @@ def checked_spectrum(
     return times[kept], types[kept]
 
 
-def checked_pairs(
-    tokens: Any, types: Any, nested: bool, where: Where = entry
-) -> tuple[np.ndarray, np.ndarray]:
+def checked_pairs(tokens: Any, types: Any, nested: bool, where: Where = entry) -> tuple[np.ndarray, np.ndarray]:
     """(tokens, types) pairs without the origin, and without repeats on a nested curve."""
     m = whole_numbers(tokens, "number of tokens", where)
     k = whole_numbers(types, "number of types", where)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from ..data.sample import sizes_of
 from ..results.result import Result
+from ..results.summary import weight_text
 from ..storage import Provenance
-from .posterior import weight_text
 
 _LIKELIHOODS = {
     "spectrum": "the Poisson-binomial probability of the number of observed types, times a multinomial for "
@@ -124,7 +124,7 @@ def _sampler(fit: Result) -> str:
         if by_nuts:
             method += f" and, for {_listed(by_nuts)}, {nuts}"
     if any(part._draws.shape != fit._draws.shape for part in parts.values()):
-        method += ", with shorter runs for families of negligible weight"
+        method += ", with shorter runs for families of little weight"
     found, worst = fit.diagnostics, []
     if "r_hat" in found:
         worst.append(f"R-hat was at most {found['r_hat']:.3f}")

@@ -60,8 +60,7 @@ def main_pictures(fit: Result, farthest: int) -> list[Picture]:
             f"Histogram of the number of types: median {readable(found.median)}, "
             f"{band} {readable(found.lower)} to {readable(found.upper)}.",
             "The number of types in all."
-            + " Classical estimates tend to fall short when many types are rare."
-            * (fit.sample.pairs is None),
+            + " Classical estimates tend to fall short when many types are rare." * (fit.sample.pairs is None),
         ),
     ]
     if fit.sample.pairs is None:

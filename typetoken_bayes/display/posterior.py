@@ -9,7 +9,7 @@ from ..results.checks import is_bounded
 from ..results.intervals import interval, readable
 from ..results.prediction import size_of
 from ..results.result import WEIGHT_THAT_COUNTS, Result, parse_size
-from ..results.summary import classical_rows
+from ..results.summary import classical_rows, weight_text
 from .axes import BLUE, COLOURS, GREY, MARKERS, RED, compact, count_ticks, legend, plain, prepared
 from .inputs import common_measure, interval_name, named_fits, one_fit
 
@@ -147,7 +147,3 @@ def _family_rows(fit: Result) -> list[tuple[str, Result, str]]:
         for (name, part), weight in zip(fit.components.items(), fit.weights.values(), strict=True)
     ]
     return [*rows, ("average", fit, RED)] if len(rows) > 1 else rows
-
-
-def weight_text(weight: float) -> str:
-    return f"{weight:.0%}" if weight >= WEIGHT_THAT_COUNTS else "<1%"

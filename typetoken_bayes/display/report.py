@@ -35,9 +35,7 @@ def _page(fit: Result, provenance: Provenance, predict: Sequence[Any]) -> str:
     ci_prob, size = fit._options.ci_prob, size_of(fit.sample)
     predicted, checks = prediction_rows(fit, predict, ci_prob), run_checks(fit)
     farthest, averaged = max(predicted, default=0), len(fit.weights) > 1
-    # Without order the growth curve is the spectrum over again, and passing it would earn no trust.
-    growth = checks.growth if fit.sample.has_order or fit.sample.pairs is not None else None
-    predictive = [check for check in (checks.spectrum, growth) if check]
+    predictive = [check for check in (checks.spectrum, checks.growth) if check]
     failed = [check.message for check in predictive if not check.passed]
     return _TEMPLATES.get_template("report.html").render(
         sample=fit.sample,
@@ -75,7 +73,5 @@ def _outlook(fit: Result, ahead: dict[int, Interval]) -> str:
     sentences = [f"Types already seen should account for {percent(coverage)} of {things}."]
     for size, found in list(ahead.items())[:1]:
         limits = f" ({readable(found.lower)} to {readable(found.upper)})" * (found.lower < found.upper)
-        sentences.append(
-            f"At {size:,} {fit._measure}, the types seen should number {readable(found.median)}{limits}."
-        )
+        sentences.append(f"At {size:,} {fit._measure}, the types seen should number {readable(found.median)}{limits}.")
     return " ".join(sentences)

@@ -13,9 +13,7 @@ from .inputs import interval_name, one_fit
 _HALF_WIDTH = 0.35
 
 
-def plot_spectrum(
-    fit: Result, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None
-) -> Axes:
+def plot_spectrum(fit: Result, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
     """How many types were seen once, twice and so on, against samples replicated from the fit.
 
     Parameters

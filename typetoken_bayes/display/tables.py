@@ -14,10 +14,9 @@ from ..results.comparison import compare
 from ..results.intervals import Interval, interval, percent, readable
 from ..results.prediction import size_of
 from ..results.result import Result
-from ..results.summary import Row, classical_rows
+from ..results.summary import Row, classical_rows, weight_text
 from .axes import compact
 from .inputs import interval_name
-from .posterior import weight_text
 
 _COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
 _SHARES = (0.5, 0.9)

@@ -30,9 +30,7 @@ class FamilyRV(SymbolicRandomVariable):
         raise NotImplementedError
 
     @classmethod
-    def rv_op(
-        cls, *inputs: Any, family: type[Family], exact: bool = False, size: Any = None, rng: Any = None
-    ) -> Any:
+    def rv_op(cls, *inputs: Any, family: type[Family], exact: bool = False, size: Any = None, rng: Any = None) -> Any:
         tensors = [pt.as_tensor(value) for value in inputs]
         dims = [*cls.leading_dims, *[""] * (len(tensors) - len(cls.leading_dims))]
         rng, size = normalize_rng_param(rng), normalize_size_param(size)

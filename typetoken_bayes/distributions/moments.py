@@ -47,13 +47,9 @@ class TypeTokenLaw:
             self._parameters = np.array([float(value) for value in values])
         except (TypeError, ValueError) as error:
             raise InputError("TypeTokenLaw needs a family whose parameters are single numbers.") from error
-        if not np.isfinite(self._parameters).all() or any(
-            family.values[name] < 0 for name in family.non_negative
-        ):
+        if not np.isfinite(self._parameters).all() or any(family.values[name] < 0 for name in family.non_negative):
             raise InputError(f"{family!r} has a parameter that is negative or not finite.")
-        if not (
-            tokens >= 0 and tokens % 1 == 0 and 1 <= n_types <= community.MOST_TYPES and n_types % 1 == 0
-        ):
+        if not (tokens >= 0 and tokens % 1 == 0 and 1 <= n_types <= community.MOST_TYPES and n_types % 1 == 0):
             raise InputError("tokens must be a whole number from 0, and n_types one from 1 to 1e15.")
         self.tokens, self.n_types, self.exact = int(tokens), int(n_types), exact
         self._family = compile_family(family.log_weight).address

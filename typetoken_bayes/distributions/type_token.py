@@ -29,9 +29,7 @@ class TypeTokenRV(FamilyRV):
     def draw(cls, family: type[Family], exact: bool, rng: Any, size: Any, *inputs: Any) -> tuple[Any, Any]:
         tokens, n_types, *parameters = inputs
         rng, seeds = pt.random.uniform(size=size, rng=rng, return_next_rng=True)
-        return rng, apply_to_rows(
-            TypeTokenDraw(family.log_weight, exact), [seeds, tokens, n_types], parameters
-        )
+        return rng, apply_to_rows(TypeTokenDraw(family.log_weight, exact), [seeds, tokens, n_types], parameters)
 
     def log_probability(self, value: Any, *inputs: Any, cumulative: bool) -> Any:
         _, size, tokens, n_types, *parameters = inputs
@@ -158,9 +156,7 @@ class MarginalTypeToken(Discrete):
 def _marginal_logp(op: MarginalTypeTokenRV, values: Any, *inputs: Any, **_: Any) -> Any:
     _rng, _size, tokens, lam, *parameters = inputs
     likelihood = MarginalLogLikelihood(op.family.log_weight)
-    logp = apply_to_vectors(
-        likelihood, [pack_settings(PAIRS), tokens, pt.atleast_1d(values[0]), lam], parameters
-    )[0]
+    logp = apply_to_vectors(likelihood, [pack_settings(PAIRS), tokens, pt.atleast_1d(values[0]), lam], parameters)[0]
     return op.check(logp, parameters, tokens=tokens, lam=lam)
 
 

@@ -65,9 +65,7 @@ def sample_families(
 
     def run_nuts(index: int) -> Draws:
         posterior, slight = posteriors[index], weights[index] < _SLIGHT
-        short = replace(
-            settings, draws=min(settings.draws, _SHORT_RUN), tune=min(settings.tune, 100), max_depth=5
-        )
+        short = replace(settings, draws=min(settings.draws, _SHORT_RUN), tune=min(settings.tune, 100), max_depth=5)
         label = f"Sampling {posterior.family.name}"
         return posterior.run_nuts(
             short if slight else settings,

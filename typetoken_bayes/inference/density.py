@@ -105,6 +105,4 @@ class Density:
     def __call__(self, points: np.ndarray) -> Evaluation:
         results = self.raw(np.ascontiguousarray(points, dtype=float))
         results[~np.isfinite(results).all(axis=1), 0] = -np.inf
-        return Evaluation(
-            results[:, 0], results[:, 1], results[:, 2 : 2 + self.size], results[:, 2 + self.size :]
-        )
+        return Evaluation(results[:, 0], results[:, 1], results[:, 2 : 2 + self.size], results[:, 2 + self.size :])

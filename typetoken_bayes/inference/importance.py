@@ -14,8 +14,8 @@ from .transport import fit_map
 
 GOOD_PARETO_K = 0.7
 # Degrees of freedom: training draws must reach far into tails that the map does not know yet.
-_SCOUTING, _FINAL = 2.0, 4.0
-_ROUND = 400
+_SCOUTING, _FINAL = 1.5, 3.5
+_ROUND = 500
 _GOOD_EFFICIENCY = 0.3
 
 
@@ -88,9 +88,7 @@ class Proposal:
             if _effective_size(weights) >= wanted:
                 break
         kept = weights > 1e-3 * weights.mean()
-        self.map = fit_map(
-            points[kept], weights[kept] / weights[kept].sum(), self.density.prior_spread, thorough
-        )
+        self.map = fit_map(points[kept], weights[kept] / weights[kept].sum(), self.density.prior_spread, thorough)
 
     def restart(self, new_map: np.ndarray) -> None:
         """Take a map that was fitted elsewhere, and forget the draws so far."""

@@ -25,9 +25,7 @@ def over_whole_n(likelihood: Likelihood, least: int, most: int) -> Point:
     grid = np.linspace(0, np.log1p(most - least), 26)
     index = int(np.argmax([at(least + np.expm1(place)).loglik for place in grid]))
     bounds = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
-    optimize.minimize_scalar(
-        lambda place: -at(least + np.expm1(place)).loglik, bounds=bounds, options={"xatol": 1e-5}
-    )
+    optimize.minimize_scalar(lambda place: -at(least + np.expm1(place)).loglik, bounds=bounds, options={"xatol": 1e-5})
     best = max(known.values(), key=lambda point: point.loglik)
     if best.size > least and at(most).loglik > best.loglik - _FLAT:
         return at(most)

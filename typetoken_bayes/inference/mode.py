@@ -29,9 +29,7 @@ def find_mode(density: Density, rng: np.random.Generator, starts: int = 2, toler
     scouts = np.vstack([np.zeros(density.size), rng.standard_normal((_SCOUTS, density.size))])
     heights = density(centre + spread * scouts).logp
     if not np.isfinite(heights).any():
-        raise InputError(
-            "These data are impossible under the priors, or the family's weights are not finite."
-        )
+        raise InputError("These data are impossible under the priors, or the family's weights are not finite.")
 
     def objective(standard: np.ndarray) -> tuple[float, np.ndarray]:
         logp, _, *rest = density.raw((centre + spread * standard)[None])[0]

@@ -133,13 +133,9 @@ def estimate_quietly(
     exponent_se, size_se = standard_errors(likelihood, best, least) if inside else (None, None)
     messages = _bounds_reached(best, least, most, limit)
     if best.size < most and best_exponent(likelihood, limit).loglik > best.loglik - _AS_LIKELY:
-        messages.append(
-            "The data do not bound N from above: an infinite N fits about as well as this estimate."
-        )
+        messages.append("The data do not bound N from above: an infinite N fits about as well as this estimate.")
     if len(set(observations.tokens)) == 1:
-        messages.append(
-            "One sample size cannot determine both the exponent and N; other estimates fit as well."
-        )
+        messages.append("One sample size cannot determine both the exponent and N; other estimates fit as well.")
     return PointEstimate(
         method=method,
         n_types=round(best.size),
@@ -160,14 +156,11 @@ def _pairs(sample: Sample, prefixes: int) -> Observations:
     if require_tokens(sample).n_units is not None:
         raise InputError("The paper's estimate needs tokens, not a survey. Use fit, or chao2.")
     count = min(whole_number(prefixes, "prefixes", 1, 10_000), sample.n_tokens)
-    if sample.pairs is not None and not sample.nested:
-        return observe(sample, "independent")
-    if sample.pairs is not None or sample.has_order:
-        return observe(sample, "prefixes", prefixes=count)
+    if sample.pairs is not None:
+        return observe(sample, "prefixes" if sample.nested else "independent")
     tokens = sample.n_tokens // count * np.arange(1, count + 1)
-    return Observations(
-        "prefixes", tokens, np.round(rarefaction_moments(sample, tokens)[0]).astype(np.int64), tokens
-    )
+    types = sample.growth(tokens) if sample.has_order else np.round(rarefaction_moments(sample, tokens)[0])
+    return Observations("prefixes", tokens, types.astype(np.int64), tokens)
 
 
 def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[str]:
@@ -188,9 +181,7 @@ def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[str]
     if best.exponent == 0:
         messages.append("The exponent is at its lower bound, 0: the types look equally common.")
     elif best.exponent == MOST_EXPONENT:
-        messages.append(
-            f"The exponent is at its upper bound, {MOST_EXPONENT:g}: one type takes nearly every token."
-        )
+        messages.append(f"The exponent is at its upper bound, {MOST_EXPONENT:g}: one type takes nearly every token.")
     return messages
 
 
@@ -205,6 +196,4 @@ def _posterior_mode(observations: Observations, priors: Priors | None, n_observe
     n_types = max(round(GivenLambda(observations).mean_n(exponent, lam)), n_observed)
     messages = ["The data hardly bound N from above, so the prior decides this estimate."] * (lam_se > lam)
     loglik = float(found.logp[0] - found.log_prior[0])
-    return PointEstimate(
-        "map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se, warnings=tuple(messages)
-    )
+    return PointEstimate("map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se, warnings=tuple(messages))

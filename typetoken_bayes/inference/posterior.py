@@ -76,7 +76,7 @@ class FamilyPosterior:
 
     def __init__(self, observations: Observations, family: type[Family], priors: Priors, seed: int) -> None:
         self.observations, self.family = observations, family
-        self.diagnostics: dict[str, Any] = {}
+        self.diagnostics: dict[str, Any] = {"prior_weight": family.prior_weight}
         self._density = density_of(observations, family, priors)
         fixed = {name: f"fixed at {value:g}" for name, value in priors.items() if isinstance(value, Real)}
         self.priors = self._density.prior_texts | fixed
@@ -123,20 +123,14 @@ class FamilyPosterior:
         draws = self._complete(self._density(points), rows, rows.reshape(settings.chains, -1), statistics)
         found = convergence(draws)
         self.diagnostics |= {"method": "nuts", **found}
-        troubled = (
-            found["divergences"] or found.get("r_hat", 1) > 1.01 or found["ess_bulk"] < len(points) / 10
-        )
+        troubled = found["divergences"] or found.get("r_hat", 1) > 1.01 or found["ess_bulk"] < len(points) / 10
         if not (retry and (troubled or not self.trustworthy)) or len(points) < 400:
             return draws
-        self._proposal.restart(
-            fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread)
-        )
+        self._proposal.restart(fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread))
         self.weigh(len(points), rounds=0, attempts=1)
         if not troubled:
             return draws
-        return self.run_nuts(
-            replace(settings, target_accept=max(settings.target_accept, 0.99)), report, retry=False
-        )
+        return self.run_nuts(replace(settings, target_accept=max(settings.target_accept, 0.99)), report, retry=False)
 
     def _complete(
         self, evaluation: Evaluation, rows: np.ndarray, order: np.ndarray, statistics: dict[str, np.ndarray]

@@ -51,9 +51,7 @@ class PriorReader:
             outputs += parameters
         # Run once a fit, so not worth compiling.
         mode = Mode("py", None)
-        self._function = pytensor.function(
-            *with_data_as_inputs(model, outputs), mode=mode, on_unused_input="ignore"
-        )
+        self._function = pytensor.function(*with_data_as_inputs(model, outputs), mode=mode, on_unused_input="ignore")
 
     def __call__(self, data: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, dict[str, str]]:
         results = iter(self._function(*data))

@@ -94,8 +94,6 @@ def standard_errors(likelihood: Likelihood, best: Point, least: float) -> tuple[
         return None, None
     if not 0 < best.exponent < MOST_EXPONENT:
         return None, curvature**-0.5
-    own = (
-        likelihood(best.exponent - 1e-5, best.size)[1] - likelihood(best.exponent + 1e-5, best.size)[1]
-    ) / 2e-5
+    own = (likelihood(best.exponent - 1e-5, best.size)[1] - likelihood(best.exponent + 1e-5, best.size)[1]) / 2e-5
     drift = (above.exponent - below.exponent) / (2 * step)
     return (1 / own + drift**2 / curvature) ** 0.5 if own > 0 else None, curvature**-0.5

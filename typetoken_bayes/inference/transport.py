@@ -33,9 +33,7 @@ def _loosest_first(covariance: np.ndarray, prior_spread: np.ndarray) -> np.ndarr
     return np.array(order[::-1])
 
 
-def _regress(
-    features: np.ndarray, targets: np.ndarray, weights: np.ndarray, penalties: np.ndarray
-) -> np.ndarray:
+def _regress(features: np.ndarray, targets: np.ndarray, weights: np.ndarray, penalties: np.ndarray) -> np.ndarray:
     weighted = features.T * weights
     return np.linalg.solve(weighted @ features + np.diag(penalties), weighted @ targets)
 
@@ -51,18 +49,14 @@ _MATCHED_BASIS, _GRID_BASIS = _curve_basis(_MATCHED), _curve_basis(_GRID)
 def _fit_curve(residuals: np.ndarray, weights: np.ndarray, effective: float) -> np.ndarray:
     """The rising curve that takes a normal's quantiles closest to the residuals'."""
     order = np.argsort(residuals)
-    quantiles = np.interp(
-        special.ndtr(_MATCHED), np.cumsum(weights[order]) - weights[order] / 2, residuals[order]
-    )
+    quantiles = np.interp(special.ndtr(_MATCHED), np.cumsum(weights[order]) - weights[order] / 2, residuals[order])
     penalties = np.array([0, 0, *[10 / effective] * len(KNOTS)])
     slopes = np.cumsum(_regress(_MATCHED_BASIS, quantiles, np.ones(len(_MATCHED)), penalties)[1:])
     changes = np.diff(np.maximum(slopes, 0.2 * max(slopes.mean(), 0.3)), prepend=0)
     return np.array([np.mean(quantiles - _MATCHED_BASIS[:, 1:] @ changes), *changes])
 
 
-def fit_map(
-    points: np.ndarray, weights: np.ndarray, prior_spread: np.ndarray, thorough: bool = True
-) -> np.ndarray:
+def fit_map(points: np.ndarray, weights: np.ndarray, prior_spread: np.ndarray, thorough: bool = True) -> np.ndarray:
     """The map for points whose `weights` sum to one. If `thorough`, the better of two orders of the coordinates.
 
     A funnel is only straightened if the coordinate that sets its width comes first, and the
@@ -102,9 +96,7 @@ def _fit_in_order(
             errors = np.abs(residuals) * np.exp(-log_widths) * np.sqrt(np.pi / 2)
             typical = weights @ errors + 1e-9
             # A scoring step for the mean absolute error, which one stray point cannot sway.
-            width_weights += _regress(
-                own[:, widening], np.minimum(errors / typical, 5) - 1, weights, width_penalties
-            )
+            width_weights += _regress(own[:, widening], np.minimum(errors / typical, 5) - 1, weights, width_penalties)
             width_weights[0] += np.log(typical)
             log_widths = own[:, widening] @ width_weights
         residuals *= np.exp(-log_widths)

@@ -43,9 +43,7 @@ def community_for(family: int, settings: np.ndarray, n_types: float, parameters:
 
 
 @kernel(types.void(Real, Whole, Vector, Matrix, Vector))
-def _chance_of_at_least(
-    trials: float, count: int, odds: np.ndarray, pmf: np.ndarray, out: np.ndarray
-) -> None:
+def _chance_of_at_least(trials: float, count: int, odds: np.ndarray, pmf: np.ndarray, out: np.ndarray) -> None:
     below = np.zeros(odds.size)
     for seen in range(count):
         row = pmf[seen]
@@ -165,9 +163,7 @@ def log_saturated(counts: np.ndarray) -> float:
 
 
 @kernel(Real(Real, Real, Whole, Matrix, Vector))
-def _log_total_tokens(
-    trials: float, weight: float, min_count: int, table: np.ndarray, d_hazards: np.ndarray
-) -> float:
+def _log_total_tokens(trials: float, weight: float, min_count: int, table: np.ndarray, d_hazards: np.ndarray) -> float:
     """Ties the scale to the number of tokens that the types seen at least `min_count` times hold."""
     sizes, hazards = table[SIZE], table[HAZARD]
     slopes, expected = np.empty(sizes.size), 1e-280
@@ -200,9 +196,7 @@ def log_likelihood(
     expected, slopes, logits = expectations(settings, tokens, counts.size, table)
     weight = weight_of_total(settings, tokens, counts)
     d_hazards = d_log_shares
-    value = weight * log_pmf(
-        observed, n_types, _SERIES_VARIANCE, logits, sizes, d_hazards, np.empty(sizes.size)
-    )
+    value = weight * log_pmf(observed, n_types, _SERIES_VARIANCE, logits, sizes, d_hazards, np.empty(sizes.size))
     seen_slopes, trials = slopes[-1], tokens[-1]
     for j in range(sizes.size):
         # d logit = d chance / (chance · (1 − chance)), whose limit for a sure type is the trials.

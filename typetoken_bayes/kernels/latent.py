@@ -25,9 +25,7 @@ def draw_n_types(
     for row in range(lam.size):
         # Resampled draws repeat, and no two others share a λ and a sum of parameters.
         if row == 0 or lam[row] != lam[row - 1] or parameters[row].sum() != parameters[row - 1].sum():
-            _, _, cells, chances = conditional_of_n(
-                family, settings, tokens, counts, lam[row], parameters[row], 4.0
-            )
+            _, _, cells, chances = conditional_of_n(family, settings, tokens, counts, lam[row], parameters[row], 4.0)
         cell, left = 0, uniforms[row]
         while cell < cells.size - 1 and left >= chances[cell]:
             left -= chances[cell]

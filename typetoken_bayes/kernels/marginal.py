@@ -236,9 +236,7 @@ def log_marginal(
     parameters: np.ndarray,
 ) -> tuple[float, float, np.ndarray]:
     """log P(counts | λ, parameters), and its gradients for λ and for the parameters."""
-    value, gradient, n_types, chances = conditional_of_n(
-        family, settings, tokens, counts, lam, parameters, 1.3
-    )
+    value, gradient, n_types, chances = conditional_of_n(family, settings, tokens, counts, lam, parameters, 1.3)
     excess = 0.0
     for cell in range(chances.size):
         excess += chances[cell] * (n_types[cell] - lam)

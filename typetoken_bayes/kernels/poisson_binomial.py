@@ -15,7 +15,7 @@ from .elementary import atan2, exp, log1p, select
 from .linking import Real, Vector, Whole, kernel
 
 # The series errs by about 0.01 / variance³.
-SERIES_VARIANCE_FOR_FULL_PRECISION = 2000.0
+_SERIES_VARIANCE = 2000.0
 
 
 @kernel(Real(Real, Vector, Vector))
@@ -144,9 +144,7 @@ def _invert(
             w = rare * (1.0 - rare)
             change = -term.real * sign * versine * (1.0 - 2.0 * rare) - term.imag * sine
             by_logit[j] += w * change / (1.0 - 2.0 * w * versine)
-            by_size[j] += term.real * log_modulus[j] - term.imag * (
-                angle[j] + select(sign < 0.0, frequency, 0.0)
-            )
+            by_size[j] += term.real * log_modulus[j] - term.imag * (angle[j] + select(sign < 0.0, frequency, 0.0))
     if not total > 0.0:
         # Only fractional sizes, deep in a tail, get here; this term is then a negligible part of the answer.
         return -0.5 * math.log1p(2 * math.pi * variance)
@@ -275,26 +273,25 @@ def log_cdf(
 def log_probability(
     cumulative: int, k: float, logits: np.ndarray, sizes: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """`log_pmf` or `log_cdf` at full precision, with both gradients. Infinite logits are sure outcomes."""
-    uncertain = np.empty(logits.size, dtype=np.int64)
-    finite_logits, finite_sizes = np.empty(logits.size), np.empty(logits.size)
-    count, total = 0, 0.0
-    d_logits, d_sizes = np.zeros(logits.size), np.zeros(logits.size)
+    """`log_pmf` or `log_cdf` at full precision, with both gradients.
+
+    Infinite logits are sure outcomes; those groups are emptied in the arrays that were passed.
+    """
+    d_logits, d_sizes = np.empty(logits.size), np.empty(logits.size)
+    total = sure = faults = 0.0
     for j in range(logits.size):
-        if math.isnan(logits[j]) or not 0.0 <= sizes[j] < math.inf:
-            return math.nan, d_logits, d_sizes
-        if logits[j] == math.inf:
-            k -= sizes[j]
-        elif logits[j] > -math.inf:
-            uncertain[count], finite_logits[count], finite_sizes[count] = j, logits[j], sizes[j]
-            total += sizes[j]
-            count += 1
-    logits, sizes = finite_logits[:count], finite_sizes[:count]
-    by_logit, by_size = np.empty(count), np.empty(count)
-    if cumulative:
-        value = log_cdf(k, total, logits, sizes, by_logit, by_size)
+        logit, size = logits[j], sizes[j]
+        faults += select((logit == logit) & (size >= 0.0) & (size < math.inf), 0.0, 1.0)
+        sure += select(logit == math.inf, size, 0.0)
+        finite = abs(logit) < math.inf
+        logits[j], sizes[j] = select(finite, logit, 0.0), select(finite, size, 0.0)
+        total += sizes[j]
+    if faults or math.isnan(k):
+        d_logits.fill(math.nan)
+        d_sizes.fill(math.nan)
+        value = math.nan
+    elif cumulative:
+        value = log_cdf(k - sure, total, logits, sizes, d_logits, d_sizes)
     else:
-        value = log_pmf(k, total, SERIES_VARIANCE_FOR_FULL_PRECISION, logits, sizes, by_logit, by_size)
-    for j in range(count):
-        d_logits[uncertain[j]], d_sizes[uncertain[j]] = by_logit[j], by_size[j]
+        value = log_pmf(k - sure, total, _SERIES_VARIANCE, logits, sizes, d_logits, d_sizes)
     return value, d_logits, d_sizes

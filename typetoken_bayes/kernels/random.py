@@ -33,9 +33,7 @@ def _start(seed: float) -> np.ndarray:
 
 
 @kernel(Real(Address, Real, Real, Real, Matrix, types.uint64[::1]))
-def _draw(
-    law: int, mean: float, tokens: float, n_types: float, table: np.ndarray, state: np.ndarray
-) -> float:
+def _draw(law: int, mean: float, tokens: float, n_types: float, table: np.ndarray, state: np.ndarray) -> float:
     """Devroye's rejection sampler for log-concave laws: about six evaluations a draw, at any size."""
     by_share, by_size = np.empty(table.shape[1]), np.empty(table.shape[1])
     # These laws are sums of independent trials, whose mode is next to their mean.
@@ -113,9 +111,7 @@ def draw_total(
 
 
 @kernel(Vector(Address, Vector, Vector, Matrix, Matrix))
-def draw_totals(
-    law: int, seeds: np.ndarray, n_types: np.ndarray, sizes: np.ndarray, logits: np.ndarray
-) -> np.ndarray:
+def draw_totals(law: int, seeds: np.ndarray, n_types: np.ndarray, sizes: np.ndarray, logits: np.ndarray) -> np.ndarray:
     """A random number of successes for each row of groups. `law` is `law_of_logits`."""
     result, table = np.empty(seeds.size), np.empty((_LOGIT + 1, sizes.shape[1]))
     for row in range(seeds.size):

@@ -95,17 +95,13 @@ def pull_gradient(weights: np.ndarray, normal: np.ndarray, gradient: np.ndarray)
     for i in range(size - 1, -1, -1):
         first, row = _first_feature(i), 2 * size + i
         level = features[first + 1]
-        d_level = d_features[first + 1] + level * (
-            2.0 * d_features[first + 2] + 3.0 * level * d_features[first + 3]
-        )
+        d_level = d_features[first + 1] + level * (2.0 * d_features[first + 2] + 3.0 * level * d_features[first + 3])
         for earlier in range(i):
             d_level += d_features[first + 4 + earlier] * features[_first_feature(earlier) + 1]
             d_features[_first_feature(earlier) + 1] += d_features[first + 4 + earlier] * level
         d_value = gradient[int(weights[row, PLACE])] * weights[row, UNIT] + d_features[first]
         curve, slope, bend = _curve(weights, row, normal[i])
-        result[i] = (
-            d_value * widths[i] * slope + bend / slope + d_level * (1.0 + (normal[i] / LEVEL) ** 2) ** -1.5
-        )
+        result[i] = d_value * widths[i] * slope + bend / slope + d_level * (1.0 + (normal[i] / LEVEL) ** 2) ** -1.5
         d_log_width = 1.0 + d_value * widths[i] * curve
         for feature in range(first):
             d_features[feature] += d_value * weights[i, feature] + d_log_width * weights[size + i, feature]

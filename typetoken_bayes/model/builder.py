@@ -73,21 +73,15 @@ def kernel_parameters(observations: Observations, family: type[Family]) -> list[
     return [*family.parameter_names(), *(["scale"] if observations.scaled else [])]
 
 
-def priors_by_family(
-    families: list[Family], priors: Priors | None, observations: Observations
-) -> list[dict[str, Any]]:
+def priors_by_family(families: list[Family], priors: Priors | None, observations: Observations) -> list[dict[str, Any]]:
     """The user's priors that apply to each family. A name that none of them has is an error."""
     if not isinstance(priors, Mapping | None):
         raise InputError('priors must be a dict, such as {"lam": pm.LogNormal.dist(8, 1)}.')
     given = dict(priors or {})
-    names = [
-        [*kernel_parameters(seen_by(type(f), observations), type(f)), "lam", "unseen_ratio"] for f in families
-    ]
+    names = [[*kernel_parameters(seen_by(type(f), observations), type(f)), "lam", "unseen_ratio"] for f in families]
     known = list(dict.fromkeys(name for own in names for name in own))
     if unknown := [name for name in given if name not in known]:
-        raise InputError(
-            f"There is no parameter {unknown[0]!r} to give a prior; there are {', '.join(known)}."
-        )
+        raise InputError(f"There is no parameter {unknown[0]!r} to give a prior; there are {', '.join(known)}.")
     if "lam" in given and "unseen_ratio" in given:
         raise InputError("Give a prior for lam or for unseen_ratio, which sets lam, but not for both.")
     chosen = [
@@ -103,11 +97,7 @@ def priors_by_family(
 def _check_prior(name: str, prior: Any, family: Family) -> None:
     if isinstance(prior, Real):
         positive = name in _RESERVED
-        if (
-            not np.isfinite(float(prior))
-            or (positive and prior <= 0)
-            or (name in family.non_negative and prior < 0)
-        ):
+        if not np.isfinite(float(prior)) or (positive and prior <= 0) or (name in family.non_negative and prior < 0):
             raise InputError(f"{name} cannot be fixed at {prior!r}.")
         return
     try:
@@ -139,13 +129,9 @@ def data_of(observations: Observations) -> dict[str, np.ndarray]:
 def _priors(family: type[Family], data: Mapping[str, Any], given: Priors) -> dict[str, Any]:
     defaults = family.priors(data["n_observed"]) | dict(given)
     if clash := _RESERVED.intersection(family.parameter_names()):
-        raise InputError(
-            f"{family.__name__} cannot have a parameter called {clash.pop()}; the model uses that name."
-        )
+        raise InputError(f"{family.__name__} cannot have a parameter called {clash.pop()}; the model uses that name.")
     if missing := [name for name in family.parameter_names() if name not in defaults]:
-        raise InputError(
-            f"{family.__name__} has no prior for {missing[0]}: define priors(), or pass priors=."
-        )
+        raise InputError(f"{family.__name__} has no prior for {missing[0]}: define priors(), or pass priors=.")
     priors = {name: defaults[name] for name in family.parameter_names()}
     if "log_scale_guess" in data:
         priors["scale"] = given.get("scale", pm.LogNormal.dist(data["log_scale_guess"], 1.0))
@@ -174,7 +160,5 @@ def assemble(observations: Observations, family: type[Family], priors: Priors) -
         if observations.kind == PAIRS:
             MarginalTypeToken("types", data["tokens"], family(*parameters), lam, **observed)
         else:
-            TypeClasses(
-                "types", data["settings"], data["tokens"], data["labels"], lam, family, parameters, **observed
-            )
+            TypeClasses("types", data["settings"], data["tokens"], data["labels"], lam, family, parameters, **observed)
     return model

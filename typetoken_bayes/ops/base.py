@@ -52,13 +52,9 @@ class KernelOp(Op):
         return self._output_shapes(input_shapes)
 
     def perform(self, node: Apply, inputs: Sequence[np.ndarray], output_storage: list[list[Any]]) -> None:
-        leading = [
-            value.address if isinstance(value, Kernel) else value for value in self.leading_arguments()
-        ]
+        leading = [value.address if isinstance(value, Kernel) else value for value in self.leading_arguments()]
         results = self.kernel(*leading, *(value.copy() if value.ndim else float(value) for value in inputs))
-        for storage, result in zip(
-            output_storage, results if len(node.outputs) > 1 else [results], strict=True
-        ):
+        for storage, result in zip(output_storage, results if len(node.outputs) > 1 else [results], strict=True):
             storage[0] = np.asarray(result)
 
     def pullback(self, inputs: Sequence[Any], outputs: Sequence[Any], cotangents: Sequence[Any]) -> list[Any]:
@@ -88,9 +84,7 @@ def _call_from_numba(op: KernelOp, node: Apply, **_: Any) -> tuple[Any, str]:
         kernel.load()
     inputs = [f"x{index}" for index in range(len(node.inputs))]
     # Copies are contiguous and writable, whatever PyTensor passes.
-    arguments += [
-        f"{x}.copy()" if v.ndim else f"{x}.item()" for x, v in zip(inputs, node.inputs, strict=True)
-    ]
+    arguments += [f"{x}.copy()" if v.ndim else f"{x}.item()" for x, v in zip(inputs, node.inputs, strict=True)]
     outputs = [f"y{index}" for index in range(len(node.outputs))]
     returned = [y if v.ndim else f"np.asarray({y})" for y, v in zip(outputs, node.outputs, strict=True)]
     source = (

@@ -90,9 +90,7 @@ def _has_columns_of_numbers(lines: list[str], warnings: list[str]) -> bool | Non
             return None
         labels = [" ".join(cell for cell in row if not is_number(cell)) for row in records]
         words = mean(len(label.split()) for label in labels) - (sum(ends) - 1)
-        sentences = (
-            sum(label.endswith(tuple(".,;!?")) and len(label) > 3 for label in labels) > len(labels) / 2
-        )
+        sentences = sum(label.endswith(tuple(".,;!?")) and len(label) > 3 for label in labels) > len(labels) / 2
         prose = words >= _WORDS_IN_A_SENTENCE or (words > 1.5 and (sentences or _numbers_the_lines(records)))
     else:
         column = Counter(j for row in records for j, cell in enumerate(row) if is_number(cell)).most_common(1)
@@ -117,9 +115,7 @@ def _is_header(row: list[str], records: list[list[str]]) -> bool:
 
 
 def _numbers_the_lines(records: list[list[str]]) -> bool:
-    numbers = [
-        next((int(cell) for cell in row if cell.isdecimal() and len(cell) < 9), 0) for row in records[:90]
-    ]
+    numbers = [next((int(cell) for cell in row if cell.isdecimal() and len(cell) < 9), 0) for row in records[:90]]
     return sum(after == before + 1 for before, after in pairwise(numbers)) >= max(2, 0.7 * (len(numbers) - 1))
 
 

@@ -57,9 +57,7 @@ def check_unpacked_size(unpacked: int, packed: int) -> None:
 
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise InputError(
-            f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead."
-        )
+        raise InputError(f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead.")
 
 
 class File:

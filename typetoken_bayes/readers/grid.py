@@ -18,8 +18,7 @@ MAX_CELLS = 250_000_000
 def check_table_size(rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(
-            f"The table passes the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. "
-            "Split it, or give a spectrum."
+            f"The table passes the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it, or give a spectrum."
         )
 
 

@@ -80,12 +80,7 @@ def _recognise(table: Table) -> str:
     unknown = [j for j in columns if table.roles[j] is Role.UNKNOWN and j != column]
     if table.names[:2] == ["label", "group"] and table.names[2:3] and table.names[2].startswith("num"):
         return "mothur"
-    if (
-        column is None
-        and types
-        and len(types) + len(samples) == len(table.header)
-        and types[0] in table.textual
-    ):
+    if column is None and types and len(types) + len(samples) == len(table.header) and types[0] in table.textual:
         return "tokens"
     if not columns:
         if column is not None:
@@ -193,9 +188,7 @@ def _two_columns_of_numbers(table: Table, columns: list[int]) -> str:
         return "spectrum"
     if table.has_header and headers.role_of_labels([table.header[j] for j in columns]) is not Role.UNKNOWN:
         return "matrix"
-    if (table.kinds[table.codes[:, columns]] == NUMBER).all() and _shaped_like_a_spectrum(
-        *table.counts(columns).T
-    ):
+    if (table.kinds[table.codes[:, columns]] == NUMBER).all() and _shaped_like_a_spectrum(*table.counts(columns).T):
         table.warnings.append(
             "Two columns of numbers were read as a spectrum (--format spectrum). "
             "If the first only identifies the types, give --format counts."

@@ -66,20 +66,14 @@ def _matrix_columns(table: Table) -> tuple[list[int], list[int]]:
     # Only at the ends: in between, `year` and `sample` may be words that were counted.
     while len(columns) > 1 and table.has_header and describes(columns[0]):
         columns.pop(0)
-    while (
-        len(columns) > 1
-        and table.has_header
-        and (describes(columns[-1]) or is_total(table.header[columns[-1]]))
-    ):
+    while len(columns) > 1 and table.has_header and (describes(columns[-1]) or is_total(table.header[columns[-1]])):
         columns.pop()
     if len(columns) > 2 and is_total(table.header[columns[0]]):
         columns.pop(0)
     if not columns:
         raise no_count_column(table)
     # A column of text amid the counts is a column of counts gone wrong, and is reported as such.
-    columns = sorted(
-        {*columns, *(j for j in table.textual if columns[0] < j < columns[-1] and not describes(j))}
-    )
+    columns = sorted({*columns, *(j for j in table.textual if columns[0] < j < columns[-1] and not describes(j))})
     counted = set(columns)
     others = [j for j in range(len(table.header)) if j not in counted]
     unused = [table.title(j) for j in others if j > 0 and j not in table.textual]
@@ -103,9 +97,7 @@ def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray
 
 def read_matrix(table: Table) -> list[Sample]:
     columns, labels = _matrix_columns(table)
-    counts = _without_column_of_sums(
-        table, columns, counts_without_totals(table, columns, gaps_are_zero=True)
-    )
+    counts = _without_column_of_sums(table, columns, counts_without_totals(table, columns, gaps_are_zero=True))
     direction = _samples_in(table, columns, labels)
     table.notes.append(f"{'Units' if _is_survey(table) else 'Samples'} are in {direction}.")
     if direction == "columns":
@@ -117,9 +109,7 @@ def read_matrix(table: Table) -> list[Sample]:
     if _is_survey(table):
         return _survey(table, (counts > 0).sum(axis=0), len(counts), counts.max())
     if counts.max() == 1 and len(counts) > 1:
-        table.warnings.append(
-            "The table holds only 0 and 1. If it records presence in units, give --incidence."
-        )
+        table.warnings.append("The table holds only 0 and 1. If it records presence in units, give --incidence.")
     return [counts_sample(row, name, "matrix") for name, row in zip(names, counts, strict=True)]
 
 
@@ -136,9 +126,7 @@ def read_mothur(table: Table) -> list[Sample]:
     return [counts_sample(row, name, "mothur") for name, row in zip(names, counts, strict=True)]
 
 
-def _grouped(
-    table: Table, samples: list[int], types: list[int], counts: np.ndarray, format: str
-) -> list[Sample]:
+def _grouped(table: Table, samples: list[int], types: list[int], counts: np.ndarray, format: str) -> list[Sample]:
     """Add up the rows of each type within each sample."""
     if not len(counts):
         raise InputError("It has no tokens.")
@@ -158,9 +146,7 @@ def _grouped(
         return _survey(table, found_in, int(sample.max()) + 1, summed.max())
     names = table.labels(samples, np.unique(sample, return_index=True)[1]) if samples else [table.name]
     _warn_of_near_twins(table, names)
-    by_sample = np.split(
-        summed[np.argsort(sample[first], kind="stable")], np.cumsum(np.bincount(sample[first]))[:-1]
-    )
+    by_sample = np.split(summed[np.argsort(sample[first], kind="stable")], np.cumsum(np.bincount(sample[first]))[:-1])
     return [counts_sample(part, name, format) for name, part in zip(names, by_sample, strict=True)]
 
 
@@ -169,17 +155,11 @@ def _warn_of_near_twins(table: Table, names: list[str]) -> None:
     for name in names:
         twin = spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
         if twin != name:
-            table.warnings.append(
-                f"{listing([twin, name])} are separate samples. If they are one, spell them alike."
-            )
+            table.warnings.append(f"{listing([twin, name])} are separate samples. If they are one, spell them alike.")
 
 
 def _roles_note(table: Table, **columns: Sequence[int]) -> None:
-    parts = [
-        f"{what} from column {' and '.join(map(table.title, found))}"
-        for what, found in columns.items()
-        if found
-    ]
+    parts = [f"{what} from column {' and '.join(map(table.title, found))}" for what, found in columns.items() if found]
     sentence = ", ".join(parts)
     table.notes.append(f"{sentence[0].upper()}{sentence[1:]}.")
 

@@ -34,9 +34,7 @@ def read_object(source: Any, options: Options, name: str = "sample") -> list[Sam
     if isinstance(source, Mapping) and any(_is_collection(value) for value in source.values()):
         return [sample for key, value in source.items() for sample in _read_entry(key, value, options)]
     if not _is_collection(source) or isinstance(source, set | frozenset):
-        raise InputError(
-            f"Cannot read a {type(source).__name__}. Give a path, an open file, counts or a table."
-        )
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, an open file, counts or a table.")
     if not hasattr(source, "items") and not hasattr(source, "ndim"):
         source = list(source)
         if source and all(isinstance(item, Sample) for item in source):
@@ -69,9 +67,7 @@ def _read_vector(source: Any, options: Options, name: str) -> Sample:
     format = options.format
     if format is None and not isinstance(source, Mapping) and isinstance(next(iter(values), None), str):
         if all(isinstance(value, str) and value.strip().isdecimal() for value in values):
-            raise InputError(
-                "These are numbers held as strings. Convert them to counts, or give format='tokens'."
-            )
+            raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
         format = "tokens"
     if format == "tokens":
         return Sample.from_tokens(source, name=name)
@@ -102,9 +98,7 @@ def _could_be_a_spectrum(source: Any) -> bool:
 
 def _cells(row: Any) -> list[str]:
     values = row.tolist() if isinstance(row, np.ndarray) else row
-    return [
-        "" if value is None else str(int(value) if isinstance(value, bool) else value) for value in values
-    ]
+    return ["" if value is None else str(int(value) if isinstance(value, bool) else value) for value in values]
 
 
 def _read_frame(frame: Any, options: Options, name: str) -> list[Sample]:

@@ -69,9 +69,7 @@ def no_count_column(table: Table) -> InputError:
         )
     titles = ", ".join(table.title(j) for j in columns[:6])
     if all(table.roles[j] is Role.DERIVED for j in columns):
-        return InputError(
-            f"Column {titles} holds proportions or the like, not whole counts. Give raw counts."
-        )
+        return InputError(f"Column {titles} holds proportions or the like, not whole counts. Give raw counts.")
     return InputError(
         f"It is unclear which column holds the counts (numbers are in {titles}). Name it with --column, "
         "or give --format tokens if each row is one token."
@@ -130,9 +128,7 @@ def read_counts(table: Table) -> list[Sample]:
             f"The file declares {declared:,} types but lists {len(table.codes):,}. "
             "A list without its rare words gives far too low an estimate."
         )
-    return _abundance_or_incidence(
-        table, counts, table.where if len(counts) == len(table.codes) else check.entry
-    )
+    return _abundance_or_incidence(table, counts, table.where if len(counts) == len(table.codes) else check.entry)
 
 
 def _abundance_or_incidence(table: Table, counts: np.ndarray, where: check.Where) -> list[Sample]:
@@ -144,9 +140,7 @@ def _abundance_or_incidence(table: Table, counts: np.ndarray, where: check.Where
 
 def named_pair(table: Table, first: frozenset[str], second: frozenset[str]) -> tuple[int, int] | None:
     """Two numeric columns, one with a name from each set."""
-    pairs = (
-        (i, j) for i in table.numeric[:20] for j in table.numeric[:20] if i != j and table.names[i] in first
-    )
+    pairs = ((i, j) for i in table.numeric[:20] for j in table.numeric[:20] if i != j and table.names[i] in first)
     return next((pair for pair in pairs if table.names[pair[1]] in second), None)
 
 
@@ -169,9 +163,7 @@ def _two_columns(table: Table, first: frozenset[str], second: frozenset[str], wh
 
 
 def read_spectrum(table: Table) -> list[Sample]:
-    columns = _two_columns(
-        table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types"
-    )
+    columns = _two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
     if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
         counts_without_totals(table, columns[1:])
     values = table.counts(columns)
@@ -186,9 +178,7 @@ def pair_values(table: Table) -> np.ndarray:
 def _pairs_sample(table: Table, nested: bool) -> list[Sample]:
     values = pair_values(table)
     tokens, types = check.checked_pairs(values[:, 0], values[:, 1], nested, table.where)
-    table.notes.append(
-        "The rows are points on one growth curve." if nested else "The rows are separate samples."
-    )
+    table.notes.append("The rows are points on one growth curve." if nested else "The rows are separate samples.")
     sample = Sample.from_pairs(tokens, types, nested, name=table.name)
     return [replace(sample, format="growth" if nested else "pairs")]
 

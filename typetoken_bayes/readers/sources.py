@@ -123,9 +123,7 @@ def _entries(item: Any, among_others: bool) -> list[_Entry]:
     if not path.is_dir():
         return [_Entry(path, label, name)]
     inside = [file.relative_to(path) for file in path.rglob("*") if file.is_file()]
-    visible = [
-        file for file in inside if not any(part.startswith((".", "~$", "__MACOSX")) for part in file.parts)
-    ]
+    visible = [file for file in inside if not any(part.startswith((".", "~$", "__MACOSX")) for part in file.parts)]
     if not visible:
         raise InputError(f"{label}: The folder has no files, so no tokens.")
     return [
@@ -190,9 +188,7 @@ def _read_files(sources: list[Any], options: Options, pool_texts: bool) -> list[
             unread.append(f"Not read: {error}")
             if not pool_texts:
                 corpora.clear()
-                samples.append(
-                    with_remarks(counts_sample(np.zeros(0), entry.name, "unread"), [], unread[-1:])
-                )
+                samples.append(with_remarks(counts_sample(np.zeros(0), entry.name, "unread"), [], unread[-1:]))
         if not pool_texts:
             samples += _finished(corpora, entry.name, qualify=len(entries) > 1)
             corpora.clear()
@@ -223,9 +219,7 @@ def _finished(corpora: dict[str, _Corpus], name: str, qualify: bool) -> list[Sam
     samples = []
     for speaker, corpus in corpora.items():
         if len(corpus.names) > 1:
-            corpus.counter.notes.append(
-                f"{len(corpus.names):,} files make one corpus: {listing(corpus.names, 3)}."
-            )
+            corpus.counter.notes.append(f"{len(corpus.names):,} files make one corpus: {listing(corpus.names, 3)}.")
         own_name = f"{name} / {speaker}" if speaker and qualify else speaker or name
         samples.append(counted_sample(corpus.counter, name=own_name, format=corpus.format))
     return samples

@@ -44,11 +44,7 @@ def split(line: str, delimiter: str) -> list[str]:
         return [_unquoted(cell) for cell in _SPACED_CELL.findall(line)]
     if '"' not in line:
         return line.split(delimiter)
-    cells = (
-        None
-        if delimiter == "\t"
-        else _strictly(re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line), delimiter)
-    )
+    cells = None if delimiter == "\t" else _strictly(re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line), delimiter)
     return cells or [_unquoted(cell) for cell in line.split(delimiter)]
 
 
@@ -66,9 +62,7 @@ def find_delimiter(head: list[str], suffix: str) -> str:
     if declared := _DECLARED_DELIMITER.fullmatch(head[0]):
         return declared[1]
     lines = [line for line in head if not is_comment(line)] or head
-    scores = {
-        mark: sum(is_record(line, mark) for line in lines) for mark in (*DELIMITERS, SPACES, NO_DELIMITER)
-    }
+    scores = {mark: sum(is_record(line, mark) for line in lines) for mark in (*DELIMITERS, SPACES, NO_DELIMITER)}
     with_numbers = [line for line in lines if is_record(line, SPACES) or is_record(line, NO_DELIMITER)]
     only_grouping = not any(_UNGROUPING_COMMA.search(line) for line in with_numbers)
     if only_grouping and not any(_names_columns(line, ",") for line in lines[:30]):

@@ -37,9 +37,7 @@ class Table:
             raise InputError("It has no tokens.")
         self.codes, self.lines = grid.codes, grid.lines
 
-        at, start = (
-            self._find_header() if header_row is None else (0 if header_row else None, int(header_row))
-        )
+        at, start = self._find_header() if header_row is None else (0 if header_row else None, int(header_row))
         self.preamble = [" ".join(filter(None, grid.row(i))) for i in range(start) if i != at]
         if self.preamble:
             self.notes.append(f"Skipped above the table: {listing(self.preamble, 3)}.")
@@ -56,9 +54,7 @@ class Table:
             self.codes, self.header = self.codes[:, used], [self.header[j] for j in used]
         self.roles = [role_of(name) if self.has_header else Role.UNKNOWN for name in self.header]
         is_numeric = self._numeric_columns(self.codes)
-        if self.with_role(Role.TYPE, Role.SAMPLE)[:1] == [0] and not self.with_role(
-            Role.COUNT, Role.MAYBE_COUNT
-        ):
+        if self.with_role(Role.TYPE, Role.SAMPLE)[:1] == [0] and not self.with_role(Role.COUNT, Role.MAYBE_COUNT):
             # In a matrix, a column that is a third numbers is a sample with faulty cells.
             unknown = self.with_role(Role.UNKNOWN)
             is_numeric[unknown] |= (self.kinds[self.codes[:2000, unknown]] == NUMBER).mean(axis=0) >= 1 / 3
@@ -88,21 +84,13 @@ class Table:
 
         width = int(later.any(axis=0).sum())
         filled = (top != BLANK).sum(axis=1)
-        could_head = (
-            (texts > 0) & (numbers <= texts) & (filled >= min(width, max(2, width - 1)) - (width == 2))
-        )
-        known = [
-            sum(map(is_known, row[:30])) if fits else 0 for row, fits in zip(rows, could_head, strict=True)
-        ]
+        could_head = (texts > 0) & (numbers <= texts) & (filled >= min(width, max(2, width - 1)) - (width == 2))
+        known = [sum(map(is_known, row[:30])) if fits else 0 for row, fits in zip(rows, could_head, strict=True)]
         if not any(known[:start]):
             # Lines such as "Year,2021" may stand above the header.
             for i in range(start, len(top) - 1):
                 after_gap = grid.lines[i] > grid.lines[i - 1] + 1 and i <= 5 and not could_head[:start].any()
-                if (
-                    could_head[i]
-                    and not numbers[i]
-                    and (known[i] >= min(2, width) or (after_gap and width > 1))
-                ):
+                if could_head[i] and not numbers[i] and (known[i] >= min(2, width) or (after_gap and width > 1)):
                     return i, i + 1
         candidates = [i for i in range(start) if could_head[i] and not (comments[i] and not known[i])]
         if candidates:
@@ -126,9 +114,7 @@ class Table:
             return False
         if len(names) == 1:
             return plain(corner) in ("species", "taxon") and _YEAR.fullmatch(names[0]) is not None
-        if not corner or (
-            is_known(corner) and (numeric[used[0]] or role_of(corner) in (Role.TYPE, Role.SAMPLE))
-        ):
+        if not corner or (is_known(corner) and (numeric[used[0]] or role_of(corner) in (Role.TYPE, Role.SAMPLE))):
             return True
         if (grid.widths[at + 1 :] == grid.widths[at] + 1).all() or any(map(is_total, names[-1:])):
             return True
@@ -163,9 +149,7 @@ class Table:
         for i in range(last + 1, len(drop)):
             text, under_gap = self._text(i), under_gap or self.lines[i] > self.lines[i - 1] + 1
             single = np.count_nonzero(self.codes[i]) == 1 or self.delimiter == SPACES
-            drop[i] |= (
-                under_gap or ":" in text or (single and len(text.split()) > 2) or is_total(text.split()[0])
-            )
+            drop[i] |= under_gap or ":" in text or (single and len(text.split()) > 2) or is_total(text.split()[0])
         if drop.all():
             raise InputError("It has no rows of counts, so no tokens.")
         if drop.any():
@@ -190,9 +174,7 @@ class Table:
             if not is_total(self.cells[self.codes[i, 0]]):
                 hint = " A comma within a number or a name needs quotation marks."
                 hint = hint if self.delimiter == "," and surplus[i] else ""
-                raise InputError(
-                    f"{self.where(i)} has {widths[i]} cells where the table has {usual} columns.{hint}"
-                )
+                raise InputError(f"{self.where(i)} has {widths[i]} cells where the table has {usual} columns.{hint}")
 
     def _text(self, row: int) -> str:
         return " ".join(self.cells[code] for code in self.codes[row] if code)
@@ -235,9 +217,7 @@ class Table:
         """A number for each row, the same where `columns` agree, counting up by first appearance."""
         key = np.zeros(len(self.codes), np.int64)
         for j in columns:
-            _, first, key = np.unique(
-                key * len(self.cells) + self.codes[:, j], return_index=True, return_inverse=True
-            )
+            _, first, key = np.unique(key * len(self.cells) + self.codes[:, j], return_index=True, return_inverse=True)
             key = np.argsort(np.argsort(first))[key]
         return key
 
@@ -275,9 +255,7 @@ class Table:
             if self.kinds[code] == BLANK or self.cells[code] in "-.\u2013\u2014":
                 self.notes.append("Empty cells count as zero.")
             else:
-                self.warnings.append(
-                    f"{place(code)}: {shown(self.cells[code])} counts as zero, here and elsewhere."
-                )
+                self.warnings.append(f"{place(code)}: {shown(self.cells[code])} counts as zero, here and elsewhere.")
 
         used = np.flatnonzero(present & (self.kinds == NUMBER)).tolist()
         cells = [self.cells[code] for code in used]

@@ -65,7 +65,6 @@ def _is_unnamed_total(table: Table, others: np.ndarray) -> bool:
     if others.size < 5 or sizes.sum() < 20 or (others.shape[1] == 1 and (np.diff(sizes) >= 0).all()):
         return False
     table.warnings.append(
-        f"{table.where(-1)} equals the sum of the rows above and was dropped as a total. "
-        "If it is data, move it up."
+        f"{table.where(-1)} equals the sum of the rows above and was dropped as a total. If it is data, move it up."
     )
     return True

@@ -32,9 +32,7 @@ def _check_archive(data: io.BytesIO) -> None:
     if "content.xml" in names:
         raise InputError("This is an OpenDocument file. Save it as plain text, CSV or .xlsx.")
     if not any(name.startswith("xl/") for name in names):
-        raise InputError(
-            "This is a zip archive, and not an Excel workbook. Unpack it, or save it as plain text."
-        )
+        raise InputError("This is a zip archive, and not an Excel workbook. Unpack it, or save it as plain text.")
     unpacked = sum(member.file_size for member in members)
     check_unpacked_size(unpacked, data.getbuffer().nbytes)
     _check_size(unpacked)
@@ -42,9 +40,7 @@ def _check_archive(data: io.BytesIO) -> None:
 
 def _check_size(size: int) -> None:
     if size > MAX_WORKBOOK_BYTES:
-        raise InputError(
-            f"The workbook passes the limit of {MAX_WORKBOOK_BYTES // 10**9} GB. Save it as CSV."
-        )
+        raise InputError(f"The workbook passes the limit of {MAX_WORKBOOK_BYTES // 10**9} GB. Save it as CSV.")
 
 
 def _grids(data: io.BytesIO, wanted: str | None) -> dict[str, Grid]:

@@ -44,9 +44,7 @@ def _worst(diagnostics: list[dict[str, Any]], method: str) -> dict[str, Any]:
     for name, rule in rules.items():
         # The Pareto k of a family that NUTS sampled says nothing about its draws.
         values = [
-            each[name]
-            for each in diagnostics
-            if name in each and (name != "pareto_k" or each["method"] == method)
+            each[name] for each in diagnostics if name in each and (name != "pareto_k" or each["method"] == method)
         ]
         if values := values or [each[name] for each in diagnostics if name in each]:
             worst[name] = rule(values)

@@ -37,15 +37,14 @@ def about_data(sample: Sample, observations: Observations) -> list[str]:
     if sample.frequencies is not None:
         messages += _about_spectrum(sample, observations)
     elif sample.n_observed == sample.n_tokens:
-        messages.append(
-            "Every token was a new type (only singletons), so the data give only a lower limit for N."
-        )
+        messages.append("Every token was a new type (only singletons), so the data give only a lower limit for N.")
     order = burstiness(sample)
     if order and order.bursty and not survey:
         messages.append(
             f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones. The "
             "estimate describes more text on the same topics, and will fall short for a continuation. "
-            "For that, fit the text with blocks=True (--blocks)."
+            f"For that, fit the text{'' if sample.has_stretches else ' itself, not this summary of it,'} with "
+            "blocks=True (--blocks)."
         )
     return messages
 
@@ -62,7 +61,8 @@ def _about_spectrum(sample: Sample, observations: Observations) -> list[str]:
         if not singletons:
             messages.append(
                 "There are no singletons. Either the sample is saturated and holds nearly every type, or rare types "
-                f"were filtered out; in that case N is too low here, so refit with min_count={_cut(sample)} (--min-count)."
+                f"were filtered out; in that case N is too low here, so refit with "
+                f"min_count={_cut(sample)} (--min-count)."
             )
         elif singletons == sample.n_observed:
             messages.append(
@@ -72,13 +72,14 @@ def _about_spectrum(sample: Sample, observations: Observations) -> list[str]:
             messages.append("There are no doubletons, so the number of unseen types is poorly determined.")
     if sample.n_units is None and sample.n_observed > 1 and largest >= max(0.9 * sample.n_tokens, _FEW):
         messages.append(
-            f"One dominant type holds {percent(largest / sample.n_tokens)} of the tokens, so the answer rests on the other "
-            f"{sample.n_tokens - largest:,}. Check that it is not a contaminant or a total."
+            f"One dominant type holds {percent(largest / sample.n_tokens)} of the tokens, so the answer rests "
+            f"on the other {sample.n_tokens - largest:,}. Check that it is not a contaminant or a total."
         )
     if observations.misfit**2 * singletons > 100:
         messages.append(
             "The sample is so large that sampling noise is negligible. The intervals mostly reflect the allowance "
-            f"for families that are not exactly right (misfit={observations.misfit:g}); a backtest shows whether it is enough."
+            f"for families that are not exactly right (misfit={observations.misfit:g}); "
+            "a backtest shows whether it is enough."
         )
     return messages
 

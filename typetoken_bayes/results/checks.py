@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import special
 
 from ..data.burstiness import burstiness
-from ..data.rarefaction import rarefaction_moments
 from ..kernels.classes import PAIRS
 from ..observations import Observations, observe
 from .intervals import interval, readable
@@ -46,7 +45,7 @@ class PriorSensitivity:
 
 @dataclass(frozen=True, eq=False)
 class Checks:
-    """`spectrum` is None for (tokens, types) pairs, and `growth` for a survey fitted with `min_count`."""
+    """`spectrum` is None for (tokens, types) pairs, and `growth` without order or with `min_count`."""
 
     spectrum: PredictiveCheck | None
     growth: PredictiveCheck | None
@@ -64,15 +63,11 @@ def _replicate(result: Result, observations: Observations) -> tuple[np.ndarray, 
     """Replicated counts, and the share of them that stray further from their draw than the data do."""
     rng = np.random.default_rng([result._options.seed, 4])
     rows = slice(None, None, -(-len(result._draws.n_types) // _MOST_DRAWS))
-    n_types, sizes, hazards = (
-        array[rows].copy() for array in (result._draws.n_types, *result._draws.communities)
-    )
+    n_types, sizes, hazards = (array[rows].copy() for array in (result._draws.n_types, *result._draws.communities))
     if observations.kind == PAIRS:
         counts = replicate(observations, n_types, sizes, hazards, rng)
         centre, spread = counts.mean(axis=0), counts.std(axis=0) + 0.3
-        ours, theirs = (
-            (((values - centre) / spread) ** 2).sum(axis=-1) for values in (observations.counts, counts)
-        )
+        ours, theirs = ((((values - centre) / spread) ** 2).sum(axis=-1) for values in (observations.counts, counts))
         return counts, float(np.mean(theirs >= ours))
     shares = class_shares(observations, sizes, hazards)[0]
     rough = shares * np.exp(observations.misfit * rng.standard_normal(shares.shape))
@@ -85,21 +80,15 @@ def _replicate(result: Result, observations: Observations) -> tuple[np.ndarray, 
     return counts, float(np.mean(deviance(counts) >= deviance(observations.counts) - 1e-9))
 
 
-def _table(
-    result: Result, observed: np.ndarray, replicated: np.ndarray, index: pd.Index
-) -> tuple[pd.DataFrame, int]:
+def _table(result: Result, observed: np.ndarray, replicated: np.ndarray, index: pd.Index) -> tuple[pd.DataFrame, int]:
     """The table, and the row where the data stray furthest."""
-    bands = pd.DataFrame(
-        [vars(interval(column, result._options.ci_prob)) for column in replicated.T], index=index
-    )
+    bands = pd.DataFrame([vars(interval(column, result._options.ci_prob)) for column in replicated.T], index=index)
     bands.insert(0, "observed", observed)
     return bands, int(np.argmax(np.abs(observed - replicated.mean(axis=0)) / (replicated.std(axis=0) + 0.3)))
 
 
 def _contrast(row: pd.Series) -> str:
-    return (
-        f"{readable(row['observed'])} against an expected {readable(row['lower'])}–{readable(row['upper'])}"
-    )
+    return f"{readable(row['observed'])} against an expected {readable(row['lower'])}–{readable(row['upper'])}"
 
 
 def _p(value: float) -> str:
@@ -113,7 +102,8 @@ def check_spectrum(result: Result) -> PredictiveCheck | None:
     if result.likelihood not in ("spectrum", "incidence"):
         observations = observe(result.sample)
     replicated, p_value = _replicate(result, observations)
-    labels = [*map(str, observations.labels[:-1]), f"{observations.labels[-1]}+"]
+    labels = [*map(str, observations.labels)]
+    labels[-1] += "+" * int(observations.labels[-1] < observations.trials)
     survey = observations.likelihood == "incidence"
     table, worst = _table(
         result, observations.counts, replicated, pd.Index(labels, name="units" if survey else "times seen")
@@ -129,9 +119,9 @@ def check_spectrum(result: Result) -> PredictiveCheck | None:
 
 
 def check_growth(result: Result) -> PredictiveCheck | None:
-    """Against the text's own curve where order is known, and otherwise against the rarefied one."""
+    """None without order: the rarefied curve is the spectrum over again, and passing it would earn no trust."""
     sample, fitted = result.sample, result._observations
-    if fitted.min_count > 1:
+    if fitted.min_count > 1 or not (sample.has_order or sample.pairs is not None):
         return None
     per_trial = 1.0
     if sample.pairs is not None:
@@ -140,11 +130,8 @@ def check_growth(result: Result) -> PredictiveCheck | None:
         ends = np.unique(np.ceil(np.linspace(0, fitted.trials, _GROWTH_POINTS + 1)[1:]).astype(np.int64))
         if result._options.blocks is not None:
             per_trial = sample.n_tokens / fitted.trials
-        sizes = np.round(ends * per_trial).astype(np.int64)
-        types = sample.growth(sizes) if sample.has_order else np.round(rarefaction_moments(sample, sizes)[0])
-        observations = Observations(
-            "increments", ends, np.diff(types, prepend=0).astype(np.int64), ends, misfit=fitted.misfit
-        )
+        types = sample.growth(np.round(ends * per_trial).astype(np.int64))
+        observations = Observations("increments", ends, np.diff(types, prepend=0), ends, misfit=fitted.misfit)
     replicated, p_value = _replicate(result, observations)
     observed = observations.counts
     if observations.kind != PAIRS:
@@ -154,9 +141,7 @@ def check_growth(result: Result) -> PredictiveCheck | None:
     message = f"The model reproduces the growth curve ({_p(p_value)})."
     if p_value < _SURPRISING:
         order = burstiness(sample)
-        cause = (
-            " The text is bursty, so its early part holds too few types." if order and order.bursty else ""
-        )
+        cause = " The text is bursty, so its early part holds too few types." if order and order.bursty else ""
         message = (
             f"The model misses the growth curve ({_p(p_value)}), most at {index[worst]:,} {result._measure}: "
             f"{_contrast(table.iloc[worst])} types.{cause}"
@@ -201,10 +186,6 @@ def prior_sensitivity(result: Result) -> PriorSensitivity:
     message = (
         f"Other reasonable priors move N's median by up to {moves['N median']:.0%}, its upper limit by "
         f"{moves['N upper']:.0%} and the prediction for ten times the sample by {moves['types at 10×']:.0%}. "
-        + (
-            "The data bound N."
-            if bounded
-            else "The upper limit follows the prior: the data do not bound N from above."
-        )
+        + ("The data bound N." if bounded else "The upper limit follows the prior: the data do not bound N from above.")
     )
     return PriorSensitivity(table, bounded, message)

@@ -84,9 +84,7 @@ def _named(fits: Any) -> Mapping[Any, Result]:
     if isinstance(fits, Result):
         return fits.components
     if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Result) for fit in fits.values()):
-        raise InputError(
-            'compare takes one fit, or a dict of fits such as {"zipf": first, "lognormal": second}.'
-        )
+        raise InputError('compare takes one fit, or a dict of fits such as {"zipf": first, "lognormal": second}.')
     (first_name, first), *others = fits.items()
     for name, fit in others:
         ours, theirs = first._observations, fit._observations
@@ -96,8 +94,7 @@ def _named(fits: Any) -> Mapping[Any, Result]:
                 "so their scores cannot be compared."
             )
         alike = all(
-            np.array_equal(getattr(ours, part), getattr(theirs, part))
-            for part in ("tokens", "counts", "labels")
+            np.array_equal(getattr(ours, part), getattr(theirs, part)) for part in ("tokens", "counts", "labels")
         )
         if not alike or first.sample.spectrum != fit.sample.spectrum:
             raise InputError(
@@ -120,11 +117,9 @@ def _leave_one_out(fit: Result, used: np.ndarray) -> np.ndarray:
             with np.errstate(all="ignore"):
                 try:
                     log_weights, pareto_k = array_stats.psislw(pull * column)
-                except ValueError:
+                except (ValueError, IndexError):  # too few draws, or a tail of equal values
                     log_weights, pareto_k = special.log_softmax(-pull * column), np.inf
-        elpd, _, penalty = array_stats.loo(
-            column[None], log_weights=log_weights[None], pareto_k=np.asarray(pareto_k)
-        )
+        elpd, _, penalty = array_stats.loo(column[None], log_weights=log_weights[None], pareto_k=np.asarray(pareto_k))
         results.append((elpd, pareto_k, penalty))
     return np.array(results, dtype=float).T
 

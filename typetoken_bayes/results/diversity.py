@@ -47,8 +47,6 @@ def _simpson(counts: np.ndarray, types: np.ndarray, rare: np.ndarray, luck: np.n
     pairs = tokens * (tokens - 1)
     estimate = (counts * (counts - 1)) @ types / pairs
     triples = (counts * (counts - 1) * (counts - 2)) @ types / (pairs * np.maximum(tokens - 2, 1))
-    variance = (
-        4 * (tokens - 2) * np.maximum(triples - estimate**2, 0) + 2 * estimate * (1 - estimate)
-    ) / pairs
+    variance = (4 * (tokens - 2) * np.maximum(triples - estimate**2, 0) + 2 * estimate * (1 - estimate)) / pairs
     shape = estimate**2 / np.maximum(variance, 1e-24 * estimate**2)
     return estimate * special.gammaincinv(shape, special.ndtr(-luck)) / shape

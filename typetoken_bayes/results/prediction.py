@@ -44,17 +44,15 @@ class Predictor:
     def seen(self) -> np.ndarray:
         """The genuine types in the sample. Those below `min_count` were not counted, so they are drawn."""
         observations = self.observations
-        counted = np.full(len(self.n_types), float(observations.n_counted))
         if observations.min_count == 1:
-            return counted
+            return np.full(len(self.n_types), float(self.sample.n_observed))
+        counted = np.full(len(self.n_types), float(observations.n_counted))
         _, logits = class_expectations(
             observations.settings, observations.tokens.astype(float), 2, self.sizes, self.hazards
         )
         shares = shares_of_successes(self.n_types - counted, self.sizes, -logits)
         present = -np.expm1(np.minimum(np.logaddexp(0, logits) - observations.trials * self.hazards, 0))
-        return counted + binomial_quantiles(
-            self._normals[0], self.n_types - counted, (shares * present).sum(axis=1)
-        )
+        return counted + binomial_quantiles(self._normals[0], self.n_types - counted, (shares * present).sum(axis=1))
 
     @cached_property
     def unseen(self) -> np.ndarray:
@@ -62,9 +60,7 @@ class Predictor:
 
     @cached_property
     def _unseen_shares(self) -> np.ndarray:
-        return shares_of_successes(
-            self.unseen, self.sizes, -logits_seen(self.observations.trials, self.hazards)
-        )
+        return shares_of_successes(self.unseen, self.sizes, -logits_seen(self.observations.trials, self.hazards))
 
     def _share_found(self, extra: float | np.ndarray) -> np.ndarray:
         return chance_found(self._trials(extra), self._unseen_shares, self.hazards)
@@ -85,8 +81,7 @@ class Predictor:
             trusted = self.sample.frequencies >= self.observations.min_count
             kept = 1 - (1 - size / self.size) ** self.sample.frequencies[trusted]
             mean = (
-                self.sample.type_counts[trusted] @ kept
-                + (self.seen - self.observations.n_counted) * size / self.size
+                self.sample.type_counts[trusted] @ kept + (self.seen - self.observations.n_counted) * size / self.size
             )
             types = binomial_quantiles(self._normals[2], self.seen, mean / self.seen)
         else:

@@ -9,14 +9,10 @@ from ..observations import Observations
 from .prediction import logits_seen
 
 
-def class_shares(
-    observations: Observations, sizes: np.ndarray, hazards: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def class_shares(observations: Observations, sizes: np.ndarray, hazards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each class's share of the counted types, and each group's logit of being counted; a row a draw."""
     tokens = observations.tokens.astype(float)
-    expected, logits = class_expectations(
-        observations.settings, tokens, len(observations.counts), sizes, hazards
-    )
+    expected, logits = class_expectations(observations.settings, tokens, len(observations.counts), sizes, hazards)
     return expected / expected.sum(axis=1, keepdims=True), logits
 
 
@@ -28,9 +24,7 @@ def pointwise_log_likelihood(
         return np.log(class_shares(observations, sizes, hazards)[0])
     return np.column_stack(
         [
-            log_pmfs(
-                np.full(len(n_types), float(types)), n_types, sizes, logits_seen(max(tokens, 1e-9), hazards)
-            )
+            log_pmfs(np.full(len(n_types), float(types)), n_types, sizes, logits_seen(max(tokens, 1e-9), hazards))
             for tokens, types in zip(observations.tokens, observations.counts, strict=True)
         ]
     )
@@ -46,13 +40,9 @@ def replicate(
     """The counts of a new sample from each draw's community."""
 
     def total(logits: np.ndarray) -> np.ndarray:
-        return draw_totals(law_of_logits.address, rng.random(len(n_types)), n_types, sizes, logits).astype(
-            np.int64
-        )
+        return draw_totals(law_of_logits.address, rng.random(len(n_types)), n_types, sizes, logits).astype(np.int64)
 
     if observations.kind == PAIRS:
-        return np.column_stack(
-            [total(logits_seen(max(tokens, 1e-9), hazards)) for tokens in observations.tokens]
-        )
+        return np.column_stack([total(logits_seen(max(tokens, 1e-9), hazards)) for tokens in observations.tokens])
     shares, logits = class_shares(observations, sizes, hazards)
     return rng.multinomial(total(logits), shares)

@@ -135,9 +135,7 @@ class Result:
         whole = size_of(self.sample)
         sizes = np.array(whole) if tokens is None and units is None else self._sizes(tokens, units)
         if sizes.min() < whole:
-            raise InputError(
-                f"Coverage is given from the sample's own size, {whole:,} {self._measure}, upwards."
-            )
+            raise InputError(f"Coverage is given from the sample's own size, {whole:,} {self._measure}, upwards.")
         values = np.column_stack([self._predictor.coverage(float(size)) for size in sizes.ravel()])
         return self._labelled(values, "coverage", sizes)
 
@@ -178,11 +176,7 @@ class Result:
         """
         if order not in (0, 1, 2):
             raise InputError(f"The order of a Hill number must be 0, 1 or 2, not {order!r}.")
-        return (
-            self._labelled(self._hill_numbers[int(order) - 1].copy(), f"hill_{order}")
-            if order
-            else self.n_types
-        )
+        return self._labelled(self._hill_numbers[int(order) - 1].copy(), f"hill_{order}") if order else self.n_types
 
     @cached_property
     def idata(self) -> xr.DataTree:
@@ -199,9 +193,7 @@ class Result:
         labels = np.arange(len(observations.counts)) if pairs else observations.labels
 
         def scalars(arrays: dict[str, np.ndarray]) -> xr.Dataset:
-            return xr.Dataset(
-                {name: (list(coords), values.copy()) for name, values in arrays.items()}, coords
-            )
+            return xr.Dataset({name: (list(coords), values.copy()) for name, values in arrays.items()}, coords)
 
         def by_class(values: np.ndarray) -> xr.Dataset:
             shaped = values.reshape(chains, length, -1)
@@ -211,12 +203,8 @@ class Result:
         groups = {
             "posterior": scalars(draws.posterior),
             "sample_stats": scalars(draws.stats),
-            "log_likelihood": by_class(pointwise_log_likelihood(*community)).isel(
-                {dim: observations.counts > 0}
-            ),
-            "posterior_predictive": by_class(
-                replicate(*community, np.random.default_rng([self._options.seed, 3]))
-            ),
+            "log_likelihood": by_class(pointwise_log_likelihood(*community)).isel({dim: observations.counts > 0}),
+            "posterior_predictive": by_class(replicate(*community, np.random.default_rng([self._options.seed, 3]))),
             "observed_data": xr.Dataset({"types": (dim, observations.counts.copy())}, {dim: labels}),
         }
         if pairs:
@@ -233,9 +221,7 @@ def parse_size(value: Any, whole: int, per_unit: float = 1) -> int:
     try:
         size = float(text[:-1]) * whole if multiple else float(text) * per_unit
     except ValueError:
-        raise InputError(
-            f"{value!r} is not a size: give a number, or a multiple of the sample such as 10x."
-        ) from None
+        raise InputError(f"{value!r} is not a size: give a number, or a multiple of the sample such as 10x.") from None
     if not 0 <= size <= 1e18:
         raise InputError(f"A size must lie between 0 and 1e18, not {value!r}.")
     return round(size)

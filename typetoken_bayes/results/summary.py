@@ -30,9 +30,7 @@ class Row:
 
     def cells(self) -> tuple[str, str, str]:
         show = percent if self.is_share else readable
-        limits = (
-            "" if self.lower is None or self.upper is None else f"{show(self.lower)} to {show(self.upper)}"
-        )
+        limits = "" if self.lower is None or self.upper is None else f"{show(self.lower)} to {show(self.upper)}"
         return self.label, show(self.estimate), limits
 
 
@@ -59,16 +57,13 @@ def prediction_rows(result: Result, sizes: Sequence[Any], ci_prob: float) -> dic
     if not len(sizes):
         return {}
     draws = result.predict(**{result._measure: list(sizes)})
-    return {
-        int(size): interval(draws[..., index], ci_prob)
-        for index, size in enumerate(draws[result._measure].values)
-    }
+    return {int(size): interval(draws[..., index], ci_prob) for index, size in enumerate(draws[result._measure].values)}
 
 
 def answer(result: Result, ci_prob: float) -> str:
     """One or two sentences that can stand alone."""
     found, observations = interval(result._draws.n_types, ci_prob), result._observations
-    counted = observations.n_counted
+    counted = observations.n_counted if observations.min_count > 1 else result.sample.n_observed
     seen = f"{counted:,} type{'s' * (counted > 1)}"
     if observations.min_count > 1:
         seen += f" seen at least {observations.min_count} times"
@@ -85,20 +80,21 @@ def answer(result: Result, ci_prob: float) -> str:
     )
 
 
+def weight_text(weight: float) -> str:
+    return f"{weight:.0%}" if weight >= WEIGHT_THAT_COUNTS else "<1%"
+
+
 def sampler_sentence(result: Result) -> str:
     found, parts = result.diagnostics, []
     if "divergences" in found:
         r_hat = f"R-hat {found['r_hat']:.3f}, " if "r_hat" in found else ""
         parts.append(
-            f"NUTS: {r_hat}bulk ESS {found['ess_bulk']:,.0f}, {found['divergences']} divergence{'s' * (found['divergences'] != 1)}"
+            f"NUTS: {r_hat}bulk ESS {found['ess_bulk']:,.0f}, "
+            f"{found['divergences']} divergence{'s' * (found['divergences'] != 1)}"
         )
     if "ess_importance" in found:
-        parts.append(
-            f"Importance sampling: Pareto k {found['pareto_k']:.2f}, ESS {found['ess_importance']:,.0f}"
-        )
-    return ". ".join(parts) + (
-        " (the worst of the families that carry weight)." if len(result.weights) > 1 else "."
-    )
+        parts.append(f"Importance sampling: Pareto k {found['pareto_k']:.2f}, ESS {found['ess_importance']:,.0f}")
+    return ". ".join(parts) + (" (the worst of the families that carry weight)." if len(result.weights) > 1 else ".")
 
 
 class Summary(str):
@@ -134,18 +130,13 @@ def summarise(
     rows = [_row(label, interval(result._draws.n_types, ci_prob))]
     if papers_estimate is not None:
         rows.append(Row("  the paper's estimate (Hidaka 2014)", papers_estimate))
-    rows += [
-        Row(f"  {r.label}", r.estimate, r.lower, r.upper) for r in classical_rows(result.sample, ci_prob)
-    ]
+    rows += [Row(f"  {r.label}", r.estimate, r.lower, r.upper) for r in classical_rows(result.sample, ci_prob)]
     for size, found in prediction_rows(result, predict, ci_prob).items():
         rows.append(_row(f"Types at {size:,} {result._measure}", found))
     rows.append(_row("Coverage of this sample", interval(result.coverage(), ci_prob), is_share=True))
 
     if len(result.weights) > 1:
-        shown = (
-            f"{name} {weight:.0%}" if weight >= WEIGHT_THAT_COUNTS else f"{name} <1%"
-            for name, weight in result.weights.items()
-        )
+        shown = (f"{name} {weight_text(weight)}" for name, weight in result.weights.items())
         families = f"Family weights: {', '.join(shown)}."
     else:
         families = f"Family: {result.family}. Its intervals hold only if that family is right."
@@ -155,12 +146,8 @@ def summarise(
     lead, header = answer(result, ci_prob), ("", "estimate", f"{100 * ci_prob:g}% interval")
     cells = [header, *(row.cells() for row in rows)]
     widths = [max(len(line[column]) for line in cells) for column in (0, 1)]
-    table = "\n".join(
-        f"{name:<{widths[0]}}  {value:>{widths[1]}}  {limits}".rstrip() for name, value, limits in cells
-    )
-    wrapped = "\n".join(
-        textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for note in notes
-    )
+    table = "\n".join(f"{name:<{widths[0]}}  {value:>{widths[1]}}  {limits}".rstrip() for name, value, limits in cells)
+    wrapped = "\n".join(textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for note in notes)
     summary = Summary(f"{lead}\n\n{table}\n\n{wrapped}")
     summary.answer, summary.rows, summary.notes, summary.header = lead, rows, notes, header
     return summary
