@@ -13,7 +13,7 @@ from pymc.distributions.distribution import support_point
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.logprob.utils import ParameterValueError
 from pytensor.gradient import verify_grad
-from scipy import stats
+from scipy import special, stats
 
 import typetoken_bayes as tt
 
@@ -152,7 +152,7 @@ import pymc as pm, pytensor, pytensor.tensor as pt, typetoken_bayes as tt
 from numba.core import event
 with event.install_recorder("numba:compile") as recorder:
     a = pt.dscalar()
-    logp = pm.logp(tt.TypeToken.dist([50, 90], tt.Zipf(a), 300), [35, 60]).sum()
+    logp = pm.logp(tt.TypeToken.dist([50, 90], tt.Lognormal(a), 300), [35, 60]).sum()
     pytensor.function([a], [logp, pt.grad(logp, a)])(1.0)
 print(len(recorder.buffer))
 """
@@ -161,6 +161,19 @@ print(len(recorder.buffer))
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, env=environment) for _ in "ab"
     ]
     assert int(runs[1].stdout) == 0
+
+
+def test_a_family_may_use_any_elementwise_function():
+    class Stepped(tt.Family):
+        @staticmethod
+        def log_weight(rank, n_types, power):
+            return pt.switch(rank < 4, 0, -pt.softplus(rank**power)) + pt.erf(rank / n_types)
+
+    ranks = np.arange(1, 31)
+    weights = np.exp(np.where(ranks < 4, 0, -np.logaddexp(0, ranks**0.3)) + special.erf(ranks / 30))
+    expected = oracles.approximate_law(weights / weights.sum(), 50)
+    assert_logp_close(tt.TypeTokenLaw(50, Stepped(0.3), 30).logpmf(np.arange(31)), expected, 1e-9)
+    check_gradient(lambda power: pm.logp(tt.TypeToken.dist(50, Stepped(power), 30), 15), [0.3])
 
 
 def test_a_family_must_be_elementwise():

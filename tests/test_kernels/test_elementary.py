@@ -2,6 +2,7 @@ import mpmath
 import numba
 import numpy as np
 import pytest
+from scipy import special
 
 from typetoken_bayes.kernels import elementary
 
@@ -27,6 +28,12 @@ def test_angles_match_numpy():
     y, x = RNG.normal(0, 30, (2, 3000))
     np.testing.assert_allclose(apply(elementary.atan2, y, x), np.arctan2(y, x), rtol=1e-15)
     np.testing.assert_allclose(apply(elementary.sincos, x), np.c_[np.sin(x), np.cos(x)], rtol=0, atol=3e-16)
+
+
+def test_erfcinv_matches_scipy():
+    small = np.geomspace(1e-17, 1, 2000)
+    points = np.concatenate([small, 2 - small[small > 1e-15]])
+    np.testing.assert_allclose(apply(elementary.erfcinv, points), special.erfcinv(points), rtol=1e-10)
 
 
 def test_bad_arguments_stay_visible():

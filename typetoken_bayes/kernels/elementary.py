@@ -8,9 +8,12 @@ import math
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.polynomial import chebyshev
+from scipy import special
 
 # No reordering here: the range reductions depend on the order of their roundings.
 inline = numba.njit(
@@ -134,6 +137,26 @@ def sincos(x: float) -> tuple[float, float]:
     sine, cosine = select(odd, cosine, sine), select(odd, -sine, cosine)
     sign = select((quadrant & 2) != 0, -1.0, 1.0)
     return sign * sine, sign * cosine
+
+
+_ERFCINV_LOW, _ERFCINV_HIGH = math.log(3.0), math.log(43.0)
+
+
+def _erfcinv_ratio(place: np.ndarray) -> np.ndarray:
+    """erfcinv(y) / (1 − y), which is very smooth in log(3 − log(y·(2 − y))); `place` is that, scaled to ±1."""
+    product = np.exp(3.0 - np.exp(_ERFCINV_LOW + (_ERFCINV_HIGH - _ERFCINV_LOW) * (place + 1) / 2))
+    gap = np.sqrt(1 - product)
+    return special.erfcinv(product / (1 + gap)) / gap
+
+
+_erfcinv_series = _polynomial(list(chebyshev.cheb2poly(chebyshev.chebinterpolate(_erfcinv_ratio, 25))))
+
+
+@inline
+def erfcinv(y: float) -> float:
+    """Good to 1e-10, and NaN within 3e-18 of either end."""
+    place = (log(3.0 - log(y * (2.0 - y))) - _ERFCINV_LOW) * (2 / (_ERFCINV_HIGH - _ERFCINV_LOW)) - 1.0
+    return select(place <= 1.0, (1.0 - y) * _erfcinv_series(place), math.nan)
 
 
 @inline

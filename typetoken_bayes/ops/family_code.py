@@ -39,6 +39,7 @@ _SPELLINGS: dict[type, Callable[..., str]] = {
     ps.Expm1: "elementary.expm1({})".format,
     ps.Log: "elementary.log({})".format,
     ps.Log1p: "elementary.log1p({})".format,
+    ps.math.Erfcinv: "elementary.erfcinv({})".format,
 }
 
 
