@@ -149,7 +149,7 @@ def _erfcinv_ratio(place: np.ndarray) -> np.ndarray:
     return special.erfcinv(product / (1 + gap)) / gap
 
 
-_erfcinv_series = _polynomial(list(chebyshev.cheb2poly(chebyshev.chebinterpolate(_erfcinv_ratio, 25))))
+_erfcinv_series = _polynomial(list(chebyshev.cheb2poly(chebyshev.chebinterpolate(_erfcinv_ratio, 30))))
 
 
 @inline
