@@ -118,8 +118,8 @@ def test_no_field_is_left_out_of_the_format(kind, keys):
     assert {field.name for field in fields(kind)} == set(keys.values())
 
 
-def test_a_loaded_file_is_closed(old_fit, tmp_path):
-    loaded = reloaded(old_fit, tmp_path)
+def test_a_loaded_file_is_closed(tmp_path):
+    loaded = reloaded(tt.fit(tt.Sample.from_counts([9, 4, 2, 1, 1]), "zipf", method="importance", draws=20), tmp_path)
     with h5py.File(tmp_path / "fit.nc", "r+") as root:
         root.attrs["remark"] = 1
     assert reloaded(replace(loaded, warnings=["new"]), tmp_path).warnings == ["new"]

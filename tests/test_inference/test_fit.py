@@ -135,7 +135,7 @@ def test_auto_picks_the_valid_likelihood(sample, likelihood):
 
 def test_prefixes_warn_and_are_narrower():
     with pytest.warns(tt.TypeTokenWarning, match="too narrow"):
-        paper = tt.fit(TEXT, likelihood="prefixes", prefixes=13, **QUICK)
+        paper = tt.fit(TEXT, likelihood="prefixes", prefixes=23, **QUICK)
     assert paper.family == "zipf"
     assert (paper.predict("1x") == TEXT.n_observed).all()
     assert paper.n_types.std() < 0.7 * tt.fit(TEXT, "zipf", "increments", **QUICK).n_types.std()
