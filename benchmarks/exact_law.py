@@ -24,7 +24,7 @@ def main():
         reach = 4 * approximate.variance() ** 0.5
         k = np.arange(int(exact.mean() - reach), int(exact.mean() + reach))
         ax.plot(k, np.exp(exact.logpmf(k)), color="black", label="exact")
-        ax.plot(k, np.exp(approximate.logpmf(k)), color="#E69F00", linestyle="--", label="Poisson-binomial")
+        ax.plot(k, np.exp(approximate.logpmf(k)), color="#E69F00", linestyle="--", label="approximate")
         ax.set(title=title, xlabel="types seen", ylabel="probability")
         print(f"{title}: s.d. {exact.variance() ** 0.5:.1f} exact, {approximate.variance() ** 0.5:.1f} approximate")
     axes[0].legend(frameon=False, fontsize=9, loc="upper left")

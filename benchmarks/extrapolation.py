@@ -1,6 +1,7 @@
 """Predict the types in real data sets from a third, a tenth and a thirtieth of their tokens.
 
-Every third data set, in alphabetical order, was kept aside while families and priors were chosen.
+Every third data set, in alphabetical order, was kept aside while the families and all priors but
+one were chosen; docs/benchmarks.md has the details.
 """
 
 import argparse

@@ -1,7 +1,9 @@
 """Predict a whole text's types from its first tenth and first third, with and without blocks.
 
-The simulated texts are 40 passages of 1,000 tokens. Each passage reweights a Zipf law over
-20,000 words by gamma factors, and shares half of them with the passage before.
+The simulated texts have 40,000 tokens of 20,000 Zipf words, and burst in one of two ways. In
+"repeats", 30% of tokens copy one of the last 150, which makes rare words recur as they do in
+books. In "topics", each passage of 1,000 tokens reweights the words by gamma factors, half of
+them kept from the passage before; that hardly makes rare words recur.
 """
 
 import numpy as np
@@ -12,8 +14,14 @@ import typetoken_bayes as tt
 SIMULATED_TEXTS = 10
 
 
-def bursty_text(rng):
-    base = 1 / (np.arange(1, 20_001) + 2) ** 1.15
+def repeats(base, rng):
+    tokens = rng.choice(len(base), 40_000, p=base / base.sum())
+    for position in np.flatnonzero(rng.random(len(tokens)) < 0.3):
+        tokens[position] = tokens[max(position - rng.integers(1, 151), 0)]
+    return tt.Sample.from_tokens(tokens)
+
+
+def topics(base, rng):
     factors, tokens = rng.gamma(0.3, size=len(base)), []
     for _ in range(40):
         factors = np.where(rng.random(len(base)) < 0.5, factors, rng.gamma(0.3, size=len(base)))
@@ -24,7 +32,8 @@ def bursty_text(rng):
 def main():
     rng = np.random.default_rng(1)
     texts = [("books", name, tt.read(outside_data(f"texts/{name}.txt"))) for name in ("alice", "looking-glass")]
-    texts += [("simulated", None, bursty_text(rng)) for _ in range(SIMULATED_TEXTS)]
+    base = 1 / (np.arange(1, 20_001) + 2) ** 1.15
+    texts += [(make.__name__, None, make(base, rng)) for make in (repeats, topics) for _ in range(SIMULATED_TEXTS)]
     rows = []
     for kind, name, text in texts:
         for part, share in (("tenth", 1 / 10), ("third", 1 / 3)):

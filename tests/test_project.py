@@ -16,21 +16,20 @@ ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "typetoken_bayes"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
 # From the top down; a module may import only those after it.
-LAYERS = """
-    __main__ cli batch backtesting fitting interface display storage results inference model distributions families ops
-    observations draws options progress files kernels readers data errors __init__
-""".split()
+LAYERS = (
+    *("__main__", "cli", "batch", "backtesting", "fitting", "interface", "display", "storage", "results", "inference"),
+    *("model", "distributions", "families", "ops", "observations", "draws", "options", "progress", "files"),
+    *("kernels", "readers", "data", "errors", "__init__"),
+)
 
 
 def imports_of(path):
-    """The dotted names that a module imports, made absolute."""
-    package = path.relative_to(ROOT).parts[:-1]
+    """The dotted names that a module imports; ruff keeps them absolute."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = [*package[: len(package) + 1 - node.level]] if node.level else []
-            yield from ([*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names)
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
 def test_imports_point_one_way():

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .data.sample import Sample, require_tokens
-from .data.validation import shown
-from .errors import InputError
-from .fitting import all_options, fit_quietly
-from .kernels.posterior import class_expectations, shares_of_successes
-from .observations import DEFAULT_PREFIXES, as_units, observed_with
-from .results.intervals import interval
-from .results.prediction import size_of
-from .results.result import Result
+from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.fitting import all_options, fit_quietly
+from typetoken_bayes.kernels.posterior import class_expectations, shares_of_successes
+from typetoken_bayes.observations import DEFAULT_PREFIXES, as_units, observed_with
+from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import Result
 
 THINNING, OPENING, IN_BLOCKS = "random thinning", "opening", "opening, in blocks"
 _FEWEST_TOKENS = 10

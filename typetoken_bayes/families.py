@@ -7,8 +7,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from .errors import InputError
-from .ops.family_code import parameter_names
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.ops.family_code import parameter_names
 
 
 class Family:
@@ -17,8 +17,8 @@ class Family:
     A subclass defines two static methods. ``log_weight(rank, n_types, *parameters)`` is an
     elementwise PyTensor formula, smooth in a rank that runs from 1 to `n_types` and need not be
     whole. ``priors(n_observed)`` gives each parameter's default prior, which may scale with
-    the (symbolic) number of observed types. Pass the class to `fit` or `build_model`, and an
-    instance to `TypeToken` or `MarginalTypeToken`.
+    the (symbolic) number of observed types; it may give one for ``unseen_ratio`` too. Pass
+    the class to `fit` or `build_model`, and an instance to `TypeToken` or `MarginalTypeToken`.
 
     Parameters
     ----------
@@ -106,8 +106,6 @@ class Zipf(Family):
     """
 
     non_negative = ("exponent",)
-    # It is Zipf–Mandelbrot without a shift, and real samples that fit it by chance outgrow it.
-    prior_weight = 1 / 3
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any) -> Any:
@@ -186,6 +184,8 @@ class TwoRegime(Family):
             "exponent": pm.LogNormal.dist(0.0, 0.3),
             "knee": pm.LogNormal.dist(pt.log(2 * n_observed), 1.2),
             "steepening": pm.LogNormal.dist(0.0, 0.7),
+            # This family stands for communities that trail off; the others cover those that end soon.
+            "unseen_ratio": pm.LogNormal.dist(3.0, 1.5),
         }
 
 

@@ -10,23 +10,23 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from .data.sample import Sample
-from .data.validation import shown
-from .draws import Draws
-from .errors import InputError, TypeTokenWarning
-from .families import BUILT_IN, resolve_all
-from .inference.averaging import sample_families, weights_of
-from .inference.nuts import NutsSettings
-from .inference.posterior import FamilyPosterior
-from .interface import Fit
-from .model.builder import Priors, priors_by_family, seen_by
-from .observations import DEFAULT_MISFIT, observed_with
-from .options import available_cores, checked_options
-from .progress import progress
-from .results.average import average
-from .results.cautions import about_data, about_sampler
-from .results.checks import check_growth, check_spectrum
-from .results.result import Options
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.draws import Draws
+from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.families import BUILT_IN, resolve_all
+from typetoken_bayes.inference.averaging import sample_families, weights_of
+from typetoken_bayes.inference.nuts import NutsSettings
+from typetoken_bayes.inference.posterior import FamilyPosterior
+from typetoken_bayes.interface import Fit
+from typetoken_bayes.model.builder import Priors, priors_by_family, seen_by
+from typetoken_bayes.observations import DEFAULT_MISFIT, observed_with
+from typetoken_bayes.options import available_cores, checked_options
+from typetoken_bayes.progress import progress
+from typetoken_bayes.results.average import average
+from typetoken_bayes.results.cautions import about_data, about_sampler
+from typetoken_bayes.results.checks import check_growth, check_spectrum
+from typetoken_bayes.results.result import Options
 
 # Building and compiling graphs is not thread-safe; running them is.
 _PYTENSOR_LOCK = threading.Lock()

@@ -6,19 +6,19 @@ from functools import cached_property
 from importlib.metadata import version
 from typing import Any
 
-from . import __version__
-from .display.growth import plot_growth
-from .display.inputs import one_fit
-from .display.posterior import plot_families, plot_n_types
-from .display.report import write_report
-from .display.spectrum import plot_spectrum
-from .errors import InputError
-from .files import FilePath, require_writable
-from .options import checked_probability
-from .results.checks import Checks, run_checks
-from .results.result import Result
-from .results.summary import DEFAULT_PREDICTIONS, Summary, answer, summarise
-from .storage import Provenance, read_fit, write_fit
+from typetoken_bayes import __version__
+from typetoken_bayes.display.growth import plot_growth
+from typetoken_bayes.display.inputs import one_fit
+from typetoken_bayes.display.posterior import plot_families, plot_n_types
+from typetoken_bayes.display.report import write_report
+from typetoken_bayes.display.spectrum import plot_spectrum
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.files import FilePath, require_writable
+from typetoken_bayes.options import checked_probability
+from typetoken_bayes.results.checks import Checks, run_checks
+from typetoken_bayes.results.result import Result
+from typetoken_bayes.results.summary import DEFAULT_PREDICTIONS, Summary, answer, summarise
+from typetoken_bayes.storage import Provenance, read_fit, write_fit
 
 _LIBRARIES = ("PyMC", "PyTensor", "nutpie", "ArviZ", "NumPy", "SciPy", "Numba")
 
@@ -199,7 +199,7 @@ def _listed(sizes: Any) -> Sequence[Any]:
 
 def _papers_estimate(fit: Fit) -> float | None:
     # Here, so that a loaded fit never waits for PyMC.
-    from .inference.point import estimate_quietly
+    from typetoken_bayes.inference.point import estimate_quietly
 
     try:
         found = estimate_quietly(fit.sample)

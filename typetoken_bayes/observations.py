@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
-from .data.sample import Sample, require_tokens
-from .data.validation import whole_number
-from .errors import InputError
-from .kernels.classes import FIRST_SEEN, FREQUENCIES, PAIRS, pack_settings
+from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.validation import whole_number
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.kernels.classes import FIRST_SEEN, FREQUENCIES, PAIRS, pack_settings
 
 KINDS = {
     "spectrum": FREQUENCIES,
@@ -62,6 +63,11 @@ class Observations:
     @property
     def trials(self) -> int:
         return int(self.tokens.max())
+
+    def random_stream(self, seed: int, purpose: str) -> np.random.Generator:
+        """Depends on the data too, or draws from two samples would move together and their difference look too sure."""
+        text = f"{purpose} {self.tokens.tolist()} {self.counts.tolist()}"
+        return np.random.default_rng([seed, crc32(text.encode())])
 
     def with_free_scale(self) -> "Observations":
         """A spectrum can be fitted without its total, which mostly reflects the commonest types."""

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from .data.validation import shown, whole_number
-from .errors import InputError
+from typetoken_bayes.data.validation import shown, whole_number
+from typetoken_bayes.errors import InputError
 
 METHODS = ("nuts", "importance")
 _RANGES = {

@@ -37,6 +37,15 @@ def test_separate_calls_lie_on_the_same_curves(alice_fit):
         np.testing.assert_array_equal(alice_fit.predict(size), together[..., index])
 
 
+@pytest.mark.parametrize("method", ["nuts", "importance"])
+def test_two_samples_with_one_seed_have_unrelated_draws(method):
+    samples = [tt.Sample.from_counts(counts) for counts in (COUNTS, [*COUNTS, 1])]
+    first, second = (
+        tt.fit(sample, "zipf", method=method, draws=250).predict("2x").values.ravel() for sample in samples
+    )
+    assert abs(np.corrcoef(first, second)[0, 1]) < 0.15
+
+
 def test_rarefaction_matches_subsampling(fit):
     simulated = (RNG.multivariate_hypergeometric(COUNTS, 900, size=3000) > 0).sum(axis=1)
     draws = fit.predict(900)

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from typing import Any
 
-from .. import __version__
-from ..data.sample import Sample
-from ..data.validation import shown
-from ..errors import InputError
-from ..files import FilePath, as_path, atomic_write
-from .job import Job, Row
+from typetoken_bayes import __version__
+from typetoken_bayes.batch.job import Job, Row
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.files import FilePath, as_path, atomic_write
 
 # A hash of the options, then one of the sample. It comes last, so a row that has it is whole.
 _FINGERPRINT = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}")

@@ -6,14 +6,14 @@ from typing import Any
 
 import cloudpickle
 
-from ..data.sample import Sample
-from ..errors import InputError
-from ..results.checks import is_bounded
-from ..results.intervals import interval
-from ..results.prediction import size_of
-from ..results.result import parse_size
-from ..results.summary import prediction_rows
-from .interrupts import is_interrupt
+from typetoken_bayes.batch.interrupts import is_interrupt
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.results.checks import is_bounded
+from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import parse_size
+from typetoken_bayes.results.summary import prediction_rows
 
 type Row = dict[str, Any]
 
@@ -73,7 +73,7 @@ class Job:
         return {column: known.get(column) for column in self.columns}
 
     def _results(self, sample: Sample, cores: int) -> Row:
-        from ..fitting import fit_quietly
+        from typetoken_bayes.fitting import fit_quietly
 
         fit = fit_quietly(sample, **self.options, cores=cores, progressbar=False)
         ci_prob, (family, weight) = self.options["ci_prob"], next(iter(fit.weights.items()))

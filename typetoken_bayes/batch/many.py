@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.sample import Sample
-from ..errors import InputError, TypeTokenWarning
-from ..fitting import all_options
-from ..readers.options import Options
-from ..readers.single import counts_sample
-from ..readers.sources import _by_name, collect, only_sample
-from .dispatch import check_executor, finished_rows
-from .job import Job, Row, common_sizes
-from .options import check_model
+from typetoken_bayes.batch.dispatch import check_executor, finished_rows
+from typetoken_bayes.batch.job import Job, Row, common_sizes
+from typetoken_bayes.batch.options import check_model
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.fitting import all_options
+from typetoken_bayes.readers.options import Options
+from typetoken_bayes.readers.single import counts_sample
+from typetoken_bayes.readers.sources import _by_name, collect, only_sample
 
 _NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
 

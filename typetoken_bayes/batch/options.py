@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..data.sample import Sample
-from ..errors import InputError
-from ..observations import Observations, observed_with
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.observations import Observations, observed_with
 
 
 def check_model(samples: list[Sample], options: Mapping[str, Any]) -> None:
     """Refuse families and priors that are wrong, and options that suit none of the samples."""
-    from ..families import resolve_all
-    from ..model.builder import assemble, priors_by_family, seen_by
-    from ..ops.family_code import compile_family
+    from typetoken_bayes.families import resolve_all
+    from typetoken_bayes.model.builder import assemble, priors_by_family, seen_by
+    from typetoken_bayes.ops.family_code import compile_family
 
     families, observations = resolve_all(options["family"]), _first_suited(samples, options)
     all_priors = priors_by_family(families, options["priors"], observations)

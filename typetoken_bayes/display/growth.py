@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..errors import InputError
-from ..results.intervals import interval
-from ..results.prediction import size_of
-from ..results.result import Result, parse_size
-from .axes import COLOURS, GREY, MARKERS, count_ticks, legend, plain, prepared
-from .inputs import common_measure, interval_name, named_fits
+from typetoken_bayes.display.axes import COLOURS, GREY, MARKERS, count_ticks, legend, plain, prepared
+from typetoken_bayes.display.inputs import common_measure, interval_name, named_fits
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import Result, parse_size
 
 _POINTS = 30
 _SAMPLE_MARK = "typetoken-sample"

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
-from ..options import checked_probability
-from ..results.result import Result
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import checked_probability
+from typetoken_bayes.results.result import Result
 
 
 def one_fit(fit: Any, ci_prob: float | None) -> Result:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from ..data.sample import sizes_of
-from ..results.result import Result
-from ..results.summary import weight_text
-from ..storage import Provenance
+from typetoken_bayes.data.sample import sizes_of
+from typetoken_bayes.results.result import Result
+from typetoken_bayes.results.summary import weight_text
+from typetoken_bayes.storage import Provenance
 
 _LIKELIHOODS = {
     "spectrum": "the Poisson-binomial probability of the number of observed types, times a multinomial for "

@@ -10,14 +10,14 @@ import xarray as xr
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from ..results.intervals import interval, readable
-from ..results.prediction import size_of
-from ..results.result import Result
-from .axes import COLOURS, count_ticks, tidied
-from .growth import plot_growth
-from .inputs import interval_name
-from .posterior import plot_families, plot_n_types
-from .spectrum import plot_spectrum
+from typetoken_bayes.display.axes import COLOURS, count_ticks, tidied
+from typetoken_bayes.display.growth import plot_growth
+from typetoken_bayes.display.inputs import interval_name
+from typetoken_bayes.display.posterior import plot_families, plot_n_types
+from typetoken_bayes.display.spectrum import plot_spectrum
+from typetoken_bayes.results.intervals import interval, readable
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import Result
 
 # Small, so that the lettering can still be read on a phone.
 _WIDTH, _HEIGHT = 4.9, 3.4

@@ -5,13 +5,24 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..results.checks import is_bounded
-from ..results.intervals import interval, readable
-from ..results.prediction import size_of
-from ..results.result import WEIGHT_THAT_COUNTS, Result, parse_size
-from ..results.summary import classical_rows, weight_text
-from .axes import BLUE, COLOURS, GREY, MARKERS, RED, compact, count_ticks, legend, plain, prepared
-from .inputs import common_measure, interval_name, named_fits, one_fit
+from typetoken_bayes.display.axes import (
+    BLUE,
+    COLOURS,
+    GREY,
+    MARKERS,
+    RED,
+    compact,
+    count_ticks,
+    legend,
+    plain,
+    prepared,
+)
+from typetoken_bayes.display.inputs import common_measure, interval_name, named_fits, one_fit
+from typetoken_bayes.results.checks import is_bounded
+from typetoken_bayes.results.intervals import interval, readable
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import WEIGHT_THAT_COUNTS, Result, parse_size
+from typetoken_bayes.results.summary import classical_rows, weight_text
 
 _BINS = 50
 _NAVY = "#003A5C"

@@ -5,16 +5,16 @@ from typing import Any
 
 import jinja2
 
-from ..files import FilePath, atomic_write
-from ..results.checks import run_checks
-from ..results.intervals import Interval, interval, percent, readable
-from ..results.prediction import size_of
-from ..results.result import Result
-from ..results.summary import answer, prediction_rows, sampler_sentence
-from ..storage import Provenance
-from . import pictures, tables
-from .inputs import interval_name
-from .methods import methods_paragraph
+from typetoken_bayes.display import pictures, tables
+from typetoken_bayes.display.inputs import interval_name
+from typetoken_bayes.display.methods import methods_paragraph
+from typetoken_bayes.files import FilePath, atomic_write
+from typetoken_bayes.results.checks import run_checks
+from typetoken_bayes.results.intervals import Interval, interval, percent, readable
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import Result
+from typetoken_bayes.results.summary import answer, prediction_rows, sampler_sentence
+from typetoken_bayes.storage import Provenance
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, "."),

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from ..errors import InputError
-from ..results.checks import check_spectrum
-from ..results.result import Result
-from .axes import BLUE, RED, count_ticks, legend, prepared
-from .inputs import interval_name, one_fit
+from typetoken_bayes.display.axes import BLUE, RED, count_ticks, legend, prepared
+from typetoken_bayes.display.inputs import interval_name, one_fit
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.results.checks import check_spectrum
+from typetoken_bayes.results.result import Result
 
 _HALF_WIDTH = 0.35
 

@@ -7,16 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.sample import sizes_of
-from ..errors import TypeTokenWarning
-from ..results.checks import is_bounded
-from ..results.comparison import compare
-from ..results.intervals import Interval, interval, percent, readable
-from ..results.prediction import size_of
-from ..results.result import Result
-from ..results.summary import Row, classical_rows, weight_text
-from .axes import compact
-from .inputs import interval_name
+from typetoken_bayes.data.sample import sizes_of
+from typetoken_bayes.display.axes import compact
+from typetoken_bayes.display.inputs import interval_name
+from typetoken_bayes.errors import TypeTokenWarning
+from typetoken_bayes.results.checks import is_bounded
+from typetoken_bayes.results.comparison import compare
+from typetoken_bayes.results.intervals import Interval, interval, percent, readable
+from typetoken_bayes.results.prediction import size_of
+from typetoken_bayes.results.result import Result
+from typetoken_bayes.results.summary import Row, classical_rows, weight_text
 
 _COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
 _SHARES = (0.5, 0.9)

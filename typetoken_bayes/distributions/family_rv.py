@@ -10,7 +10,7 @@ from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
-from ..families import Family
+from typetoken_bayes.families import Family
 
 
 class FamilyRV(SymbolicRandomVariable):

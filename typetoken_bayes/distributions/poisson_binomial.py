@@ -9,8 +9,8 @@ from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
-from ..errors import InputError
-from ..ops.poisson_binomial import poisson_binomial_logprob
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.ops.poisson_binomial import poisson_binomial_logprob
 
 
 class PoissonBinomialRV(SymbolicRandomVariable):

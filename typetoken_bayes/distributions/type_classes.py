@@ -6,9 +6,9 @@ import pytensor.tensor as pt
 from pymc.distributions.distribution import Discrete, _support_point
 from pymc.logprob.abstract import _logprob
 
-from ..families import Family
-from ..ops.type_token import ClassDraw, MarginalLogLikelihood, apply_to_vectors
-from .family_rv import FamilyRV
+from typetoken_bayes.distributions.family_rv import FamilyRV
+from typetoken_bayes.families import Family
+from typetoken_bayes.ops.type_token import ClassDraw, MarginalLogLikelihood, apply_to_vectors
 
 
 class TypeClassesRV(FamilyRV):

@@ -7,9 +7,10 @@ import pytensor.tensor as pt
 from pymc.distributions.distribution import Discrete, _support_point
 from pymc.logprob.abstract import _logcdf, _logprob
 
-from ..families import Family, values_of
-from ..kernels.classes import PAIRS, pack_settings
-from ..ops.type_token import (
+from typetoken_bayes.distributions.family_rv import FamilyRV
+from typetoken_bayes.families import Family, values_of
+from typetoken_bayes.kernels.classes import PAIRS, pack_settings
+from typetoken_bayes.ops.type_token import (
     MarginalLogLikelihood,
     TypeTokenDraw,
     TypeTokenMean,
@@ -17,7 +18,6 @@ from ..ops.type_token import (
     apply_to_vectors,
     type_token_logprob,
 )
-from .family_rv import FamilyRV
 
 
 class TypeTokenRV(FamilyRV):
@@ -154,7 +154,9 @@ class MarginalTypeToken(Discrete):
 
 @_logprob.register(MarginalTypeTokenRV)
 def _marginal_logp(op: MarginalTypeTokenRV, values: Any, *inputs: Any, **_: Any) -> Any:
-    _rng, _size, tokens, lam, *parameters = inputs
+    _rng, size, tokens, lam, *parameters = inputs
+    if size.type.shape != (0,):
+        lam = pt.broadcast_arrays(lam, pt.zeros(size))[0]
     likelihood = MarginalLogLikelihood(op.family.log_weight)
     logp = apply_to_vectors(likelihood, [pack_settings(PAIRS), tokens, pt.atleast_1d(values[0]), lam], parameters)[0]
     return op.check(logp, parameters, tokens=tokens, lam=lam)

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from ..draws import Draws
-from .nuts import NutsSettings
-from .posterior import FamilyPosterior
+from typetoken_bayes.draws import Draws
+from typetoken_bayes.inference.nuts import NutsSettings
+from typetoken_bayes.inference.posterior import FamilyPosterior
 
 # Laplace's approximation can be a few units out, so a family is only slighted well below that.
 _HOPELESS = 1e-6

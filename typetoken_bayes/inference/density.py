@@ -12,10 +12,10 @@ import pytensor.tensor as pt
 from pymc.pytensorf import rewrite_pregrad
 from pytensor.link.numba.cache import compile_numba_function_src
 
-from ..errors import InputError
-from ..kernels.callbacks import DENSITY_SIGNATURE
-from ..kernels.linking import Kernel
-from .priors import PriorReader, with_data_as_inputs
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.inference.priors import PriorReader, with_data_as_inputs
+from typetoken_bayes.kernels.callbacks import DENSITY_SIGNATURE
+from typetoken_bayes.kernels.linking import Kernel
 
 _LOOP = """
 def evaluate(points, data):

@@ -6,11 +6,11 @@ import numpy as np
 from arviz_stats.base import array_stats
 from scipy import special
 
-from ..kernels.transport import push
-from .density import Density, Evaluation
-from .mode import Mode
-from .ridge import follow_ridge
-from .transport import fit_map
+from typetoken_bayes.inference.density import Density, Evaluation
+from typetoken_bayes.inference.mode import Mode
+from typetoken_bayes.inference.ridge import follow_ridge
+from typetoken_bayes.inference.transport import fit_map
+from typetoken_bayes.kernels.transport import push
 
 GOOD_PARETO_K = 0.7
 # Degrees of freedom: training draws must reach far into tails that the map does not know yet.

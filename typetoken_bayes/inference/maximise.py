@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize
 
-from .profile import GivenLambda, Likelihood, Point, best_exponent
+from typetoken_bayes.inference.profile import GivenLambda, Likelihood, Point, best_exponent
 
 # A maximum this close to the far end's likelihood cannot be told from it.
 _FLAT = 1e-6

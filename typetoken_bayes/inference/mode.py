@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from ..errors import InputError
-from .density import Density
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.inference.density import Density
 
 _SCOUTS = 48
 

@@ -8,9 +8,9 @@ import numpy as np
 import nutpie
 from nutpie.compile_pymc import CompiledPyMCModel
 
-from ..kernels.callbacks import callbacks, pack_context
-from ..kernels.transport import push
-from .density import Density
+from typetoken_bayes.inference.density import Density
+from typetoken_bayes.kernels.callbacks import callbacks, pack_context
+from typetoken_bayes.kernels.transport import push
 
 # nutpie's names for the statistics that are kept, and ArviZ's.
 _STATISTICS = {

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.rarefaction import rarefaction_moments
-from ..data.sample import Sample, require_tokens
-from ..data.validation import whole_number
-from ..errors import InputError, TypeTokenWarning
-from ..families import Zipf
-from ..model.builder import Priors, priors_by_family
-from ..observations import DEFAULT_PREFIXES, Observations, observe
-from .maximise import by_em, over_whole_n
-from .mode import find_mode
-from .posterior import density_of
-from .profile import MOST_EXPONENT, GivenLambda, Point, best_exponent, given_n, standard_errors
+from typetoken_bayes.data.rarefaction import rarefaction_moments
+from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.validation import whole_number
+from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.families import Zipf
+from typetoken_bayes.inference.maximise import by_em, over_whole_n
+from typetoken_bayes.inference.mode import find_mode
+from typetoken_bayes.inference.posterior import density_of
+from typetoken_bayes.inference.profile import MOST_EXPONENT, GivenLambda, Point, best_exponent, given_n, standard_errors
+from typetoken_bayes.model.builder import Priors, priors_by_family
+from typetoken_bayes.observations import DEFAULT_PREFIXES, Observations, observe
 
 METHODS = ("mle", "map", "em")
 _SEARCH_LIMIT = 10**12

@@ -5,23 +5,22 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from numbers import Real
 from typing import Any
-from zlib import crc32
 
 import numpy as np
 from arviz_stats.base import array_stats
 
-from ..draws import Draws
-from ..families import Family
-from ..kernels import latent
-from ..kernels.classes import PAIRS
-from ..model.builder import Priors, assemble, data_of, kernel_parameters
-from ..observations import Observations
-from ..ops.family_code import compile_family
-from .density import CompiledModel, Density, Evaluation
-from .importance import GOOD_PARETO_K, Proposal, WeightedDraws, smooth
-from .mode import find_mode
-from .nuts import NutsSettings, run_nuts
-from .transport import fit_map
+from typetoken_bayes.draws import Draws
+from typetoken_bayes.families import Family
+from typetoken_bayes.inference.density import CompiledModel, Density, Evaluation
+from typetoken_bayes.inference.importance import GOOD_PARETO_K, Proposal, WeightedDraws, smooth
+from typetoken_bayes.inference.mode import find_mode
+from typetoken_bayes.inference.nuts import NutsSettings, run_nuts
+from typetoken_bayes.inference.transport import fit_map
+from typetoken_bayes.kernels import latent
+from typetoken_bayes.kernels.classes import PAIRS
+from typetoken_bayes.model.builder import Priors, assemble, data_of, kernel_parameters
+from typetoken_bayes.observations import Observations
+from typetoken_bayes.ops.family_code import compile_family
 
 _ATTEMPTS = 3
 _LEAST_EFFICIENCY = 0.1
@@ -80,7 +79,7 @@ class FamilyPosterior:
         self._density = density_of(observations, family, priors)
         fixed = {name: f"fixed at {value:g}" for name, value in priors.items() if isinstance(value, Real)}
         self.priors = self._density.prior_texts | fixed
-        self._rng = np.random.default_rng([seed, crc32(family.name.encode())])
+        self._rng = observations.random_stream(seed, family.name)
         self._proposal: Proposal
         self._weighted: WeightedDraws
 

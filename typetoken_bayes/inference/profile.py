@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from ..families import Zipf
-from ..kernels import community, laws, marginal, type_token
-from ..observations import Observations
-from ..ops.family_code import compile_family
+from typetoken_bayes.families import Zipf
+from typetoken_bayes.kernels import community, laws, marginal, type_token
+from typetoken_bayes.observations import Observations
+from typetoken_bayes.ops.family_code import compile_family
 
 # The likelihood is flat in the exponent at 0, so the search starts just above.
 LEAST_EXPONENT, MOST_EXPONENT = 1e-4, 20.0

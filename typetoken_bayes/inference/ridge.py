@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .density import Density
-from .mode import Mode, curvature_at, floored_inverse
+from typetoken_bayes.inference.density import Density
+from typetoken_bayes.inference.mode import Mode, curvature_at, floored_inverse
 
 _FADED = 6.0
 _MOST_STEPS = 9

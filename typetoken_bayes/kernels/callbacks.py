@@ -8,8 +8,8 @@ import numba
 import numpy as np
 from numba import types
 
-from .linking import Address, Matrix, Real, Vector, caller, kernel
-from .transport import pull_gradient, push
+from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, caller, kernel
+from typetoken_bayes.kernels.transport import pull_gradient, push
 
 # A compiled model: (points, packed data) → a row a point, of logp, log prior, the gradient and named values.
 DENSITY_SIGNATURE = Matrix(Matrix, Vector)

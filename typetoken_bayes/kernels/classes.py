@@ -9,10 +9,10 @@ import math
 import numpy as np
 from numba import types
 
-from .community import COARSE, D_HAZARD, HAZARD, SIZE, build, logit_seen
-from .elementary import exp, expm1, log, log_poisson, poisson_deviance, select
-from .linking import Address, Matrix, Real, Vector, Whole, kernel
-from .poisson_binomial import log_pmf
+from typetoken_bayes.kernels.community import COARSE, D_HAZARD, HAZARD, SIZE, build, logit_seen
+from typetoken_bayes.kernels.elementary import exp, expm1, log, log_poisson, poisson_deviance, select
+from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
+from typetoken_bayes.kernels.poisson_binomial import log_pmf
 
 # What the data are: (tokens, types) pairs, types by frequency, or types by the block they first appear in.
 PAIRS, FREQUENCIES, FIRST_SEEN = range(3)

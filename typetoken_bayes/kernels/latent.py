@@ -3,10 +3,10 @@
 import numpy as np
 from numba import types
 
-from .classes import community_for
-from .community import COARSE_GROUPS, HAZARD, SIZE
-from .linking import Address, Matrix, Vector, kernel
-from .marginal import conditional_of_n
+from typetoken_bayes.kernels.classes import community_for
+from typetoken_bayes.kernels.community import COARSE_GROUPS, HAZARD, SIZE
+from typetoken_bayes.kernels.linking import Address, Matrix, Vector, kernel
+from typetoken_bayes.kernels.marginal import conditional_of_n
 
 
 @kernel(Vector(Address, Vector, Vector, Vector, Vector, Matrix, Vector))

@@ -10,13 +10,13 @@ import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.util import check_dist_not_registered
 
-from ..data.sample import Sample
-from ..distributions.type_classes import TypeClasses
-from ..distributions.type_token import MarginalTypeToken
-from ..errors import InputError
-from ..families import Family, resolve
-from ..kernels.classes import PAIRS
-from ..observations import DEFAULT_MISFIT, Observations, observed_with
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.distributions.type_classes import TypeClasses
+from typetoken_bayes.distributions.type_token import MarginalTypeToken
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.families import Family, resolve
+from typetoken_bayes.kernels.classes import PAIRS
+from typetoken_bayes.observations import DEFAULT_MISFIT, Observations, observed_with
 
 Priors = Mapping[str, Any]
 
@@ -37,7 +37,7 @@ def build_model(
     """The PyMC model of one family, with N ~ Poisson(`lam`) summed out.
 
     By default ``lam = K * (1 + unseen_ratio)``, where K types were observed and
-    ``unseen_ratio ~ LogNormal(0, 2.5)``; the family supplies the other priors.
+    ``unseen_ratio ~ LogNormal(0, 2.5)`` unless the family, which supplies the other priors, says otherwise.
 
     Parameters
     ----------
@@ -137,7 +137,7 @@ def _priors(family: type[Family], data: Mapping[str, Any], given: Priors) -> dic
         priors["scale"] = given.get("scale", pm.LogNormal.dist(data["log_scale_guess"], 1.0))
     if "lam" in given:
         return priors | {"lam": given["lam"]}
-    return priors | {"unseen_ratio": given.get("unseen_ratio", pm.LogNormal.dist(0.0, 2.5))}
+    return priors | {"unseen_ratio": defaults.get("unseen_ratio", pm.LogNormal.dist(0.0, 2.5))}
 
 
 def assemble(observations: Observations, family: type[Family], priors: Priors) -> pm.Model:

@@ -19,10 +19,10 @@ from pytensor.link.numba.cache import compile_numba_function_src
 from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 from pytensor.tensor.elemwise import Elemwise
 
-from ..errors import InputError
-from ..kernels import elementary
-from ..kernels.community import FAMILY_SIGNATURE
-from ..kernels.linking import INLINED_SOURCE_HASH, Kernel
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.kernels import elementary
+from typetoken_bayes.kernels.community import FAMILY_SIGNATURE
+from typetoken_bayes.kernels.linking import INLINED_SOURCE_HASH, Kernel
 
 # Any other operation uses PyTensor's own Numba code, which works but does not vectorise.
 _SPELLINGS: dict[type, Callable[..., str]] = {

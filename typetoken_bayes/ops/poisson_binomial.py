@@ -5,8 +5,8 @@ from typing import Any
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
-from ..kernels import poisson_binomial
-from .base import KernelOp, as_floats
+from typetoken_bayes.kernels import poisson_binomial
+from typetoken_bayes.ops.base import KernelOp, as_floats
 
 
 class PoissonBinomialLogProb(KernelOp):

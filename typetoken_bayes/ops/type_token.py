@@ -11,10 +11,10 @@ import pytensor.tensor as pt
 from pytensor.graph.basic import Constant
 from pytensor.tensor.blockwise import Blockwise
 
-from ..kernels import community, exact, laws, marginal, random, type_token
-from ..kernels.linking import Kernel
-from .base import KernelOp, as_floats
-from .family_code import compile_family
+from typetoken_bayes.kernels import community, exact, laws, marginal, random, type_token
+from typetoken_bayes.kernels.linking import Kernel
+from typetoken_bayes.ops.base import KernelOp, as_floats
+from typetoken_bayes.ops.family_code import compile_family
 
 LogWeight = Callable[..., Any]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..draws import mix
-from .result import WEIGHT_THAT_COUNTS, Result
+from typetoken_bayes.draws import mix
+from typetoken_bayes.results.result import WEIGHT_THAT_COUNTS, Result
 
 
 def average[R: Result](parts: Sequence[R], weights: np.ndarray, name: str) -> R:
@@ -15,7 +15,7 @@ def average[R: Result](parts: Sequence[R], weights: np.ndarray, name: str) -> R:
     order = np.argsort(-weights)
     parts, weights = [parts[index] for index in order], weights[order]
     options = parts[0]._options
-    rng, count = np.random.default_rng([options.seed, 5]), options.chains * options.draws
+    rng, count = parts[0]._observations.random_stream(options.seed, "average"), options.chains * options.draws
     # Each family gets its share of the draws to within one.
     choice = np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + 0.5) / count)
     weighty = [part for part, weight in zip(parts, weights, strict=True) if weight >= WEIGHT_THAT_COUNTS]

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..data.burstiness import burstiness
-from ..kernels.classes import PAIRS
-from ..observations import Observations, observe
-from .intervals import interval, readable
-from .replication import class_shares, replicate
-from .result import Result
+from typetoken_bayes.data.burstiness import burstiness
+from typetoken_bayes.kernels.classes import PAIRS
+from typetoken_bayes.observations import Observations, observe
+from typetoken_bayes.results.intervals import interval, readable
+from typetoken_bayes.results.replication import class_shares, replicate
+from typetoken_bayes.results.result import Result
 
 _SURPRISING = 0.01
 _MOST_DRAWS = 1000
 _GROWTH_POINTS = 10
-# Weighting by unseen^0.4 moves the default prior of the unseen types by one s.d., a factor of 12.
+# Weighting by unseen^0.4 moves the usual prior of the unseen types by one s.d., a factor of 12.
 _TILT = 0.4
 _LIMIT_FOLLOWS_PRIOR = 1.25
 
@@ -61,7 +61,7 @@ def run_checks(result: Result) -> Checks:
 
 def _replicate(result: Result, observations: Observations) -> tuple[np.ndarray, float]:
     """Replicated counts, and the share of them that stray further from their draw than the data do."""
-    rng = np.random.default_rng([result._options.seed, 4])
+    rng = observations.random_stream(result._options.seed, "checks")
     rows = slice(None, None, -(-len(result._draws.n_types) // _MOST_DRAWS))
     n_types, sizes, hazards = (array[rows].copy() for array in (result._draws.n_types, *result._draws.communities))
     if observations.kind == PAIRS:
@@ -154,7 +154,7 @@ def _unseen_tilt(result: Result) -> np.ndarray:
 
 
 def is_bounded(result: Result) -> bool:
-    """Whether N's upper limit stays put when the prior expects twelve times as many unseen types."""
+    """Whether N's upper limit stays put when the prior expects many more unseen types."""
     n_types = result._draws.n_types
     upper = interval(n_types, 0.9).upper
     return interval(n_types, 0.9, _unseen_tilt(result)).upper <= _LIMIT_FOLLOWS_PRIOR * upper
@@ -168,8 +168,8 @@ def prior_sensitivity(result: Result) -> PriorSensitivity:
     log_prior -= log_prior.groupby(stats.get("family", np.zeros(len(log_prior))).ravel()).transform("mean")
     alternatives = {
         "as fitted": None,
-        "12× more unseen types expected": tilt,
-        "12× fewer unseen types expected": 1 / tilt,
+        "more unseen types expected": tilt,
+        "fewer unseen types expected": 1 / tilt,
         "all priors weaker (power 0.8)": np.exp(-0.2 * log_prior.to_numpy()),
         "all priors stronger (power 1.25)": np.exp(0.25 * log_prior.to_numpy()),
     }

@@ -9,11 +9,11 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from scipy import special
 
-from ..errors import InputError, TypeTokenWarning
-from ..kernels.classes import PAIRS
-from .intervals import interval
-from .replication import pointwise_log_likelihood
-from .result import Result
+from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.kernels.classes import PAIRS
+from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.replication import pointwise_log_likelihood
+from typetoken_bayes.results.result import Result
 
 _HIGH_PARETO_K = 0.7
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .prediction import Predictor
+from typetoken_bayes.results.prediction import Predictor
 
 
 def hill_numbers(predictor: Predictor, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -19,7 +19,7 @@ def hill_numbers(predictor: Predictor, seed: int) -> tuple[np.ndarray, np.ndarra
     if sample.frequencies is not None and sample.type_counts is not None and sample.n_units is None:
         trusted = sample.frequencies >= predictor.observations.min_count
         counts, types = sample.frequencies[trusted].astype(float), sample.type_counts[trusted].astype(float)
-        luck = np.random.default_rng([seed, 2]).standard_normal(len(entropy))
+        luck = predictor.observations.random_stream(seed, "diversity").standard_normal(len(entropy))
         rare = predictor.seen - predictor.observations.n_counted
         entropy = _entropy(counts, types, rare, predictor, luck)
         if counts[-1] > 1:

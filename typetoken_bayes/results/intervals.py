@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..options import checked_probability
+from typetoken_bayes.options import checked_probability
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ..data.rarefaction import rarefaction_moments
-from ..data.sample import Sample
-from ..draws import Draws
-from ..kernels.posterior import binomial_quantiles, chance_found, class_expectations, shares_of_successes
-from ..observations import Observations
+from typetoken_bayes.data.rarefaction import rarefaction_moments
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.draws import Draws
+from typetoken_bayes.kernels.posterior import binomial_quantiles, chance_found, class_expectations, shares_of_successes
+from typetoken_bayes.observations import Observations
 
 # Sizes past this many times the sample's are reported as infinite.
 _FARTHEST = 1e18
@@ -35,7 +35,7 @@ class Predictor:
         self.sample, self.observations, self.size = sample, observations, size_of(sample)
         self.n_types = draws.n_types
         self.sizes, self.hazards = draws.communities
-        self._normals = np.random.default_rng([seed, 1]).standard_normal((4, len(self.n_types)))
+        self._normals = observations.random_stream(seed, "predictions").standard_normal((4, len(self.n_types)))
 
     def _trials(self, sizes: float | np.ndarray) -> np.ndarray:
         return np.full(len(self.n_types), sizes * (self.observations.trials / self.size))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..kernels.classes import PAIRS
-from ..kernels.posterior import class_expectations, log_pmfs
-from ..kernels.random import draw_totals, law_of_logits
-from ..observations import Observations
-from .prediction import logits_seen
+from typetoken_bayes.kernels.classes import PAIRS
+from typetoken_bayes.kernels.posterior import class_expectations, log_pmfs
+from typetoken_bayes.kernels.random import draw_totals, law_of_logits
+from typetoken_bayes.observations import Observations
+from typetoken_bayes.results.prediction import logits_seen
 
 
 def class_shares(observations: Observations, sizes: np.ndarray, hazards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,15 +8,15 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from ..data.sample import Sample
-from ..draws import Draws
-from ..errors import InputError
-from ..kernels.classes import PAIRS
-from ..observations import Observations
-from ..options import checked_probability
-from .diversity import hill_numbers
-from .prediction import Predictor, size_of
-from .replication import pointwise_log_likelihood, replicate
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.draws import Draws
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.kernels.classes import PAIRS
+from typetoken_bayes.observations import Observations
+from typetoken_bayes.options import checked_probability
+from typetoken_bayes.results.diversity import hill_numbers
+from typetoken_bayes.results.prediction import Predictor, size_of
+from typetoken_bayes.results.replication import pointwise_log_likelihood, replicate
 
 # A family with less weight than this cannot move an answer, so its troubles are not the fit's.
 WEIGHT_THAT_COUNTS = 0.01
@@ -204,7 +204,9 @@ class Result:
             "posterior": scalars(draws.posterior),
             "sample_stats": scalars(draws.stats),
             "log_likelihood": by_class(pointwise_log_likelihood(*community)).isel({dim: observations.counts > 0}),
-            "posterior_predictive": by_class(replicate(*community, np.random.default_rng([self._options.seed, 3]))),
+            "posterior_predictive": by_class(
+                replicate(*community, observations.random_stream(self._options.seed, "replicates"))
+            ),
             "observed_data": xr.Dataset({"types": (dim, observations.counts.copy())}, {dim: labels}),
         }
         if pairs:
