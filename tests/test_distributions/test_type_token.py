@@ -82,6 +82,13 @@ def test_support_cdf_and_draws(exact):
     assert stats.chisquare(counts[common], expected / expected.sum() * counts[common].sum()).pvalue > 0.001
 
 
+@pytest.mark.parametrize("dist", [tt.TypeToken, tt.MarginalTypeToken])
+def test_observed_counts_may_pass_two_billion(dist):
+    with pm.Model() as model:
+        k = dist("k", [5 * 10**10], tt.Zipf(1.0), 10**10, observed=[3 * 10**9])
+    assert model.rvs_to_values[k].eval(mode=PYTHON).tolist() == [3 * 10**9]
+
+
 def test_a_real_n_is_still_a_distribution():
     for n_types in (7.3, 2000.6):
         dist = tt.TypeToken.dist(50, tt.Zipf(1.0), n_types)

@@ -4,11 +4,12 @@ from typing import Any
 
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
-from pymc.distributions.distribution import Discrete, SymbolicRandomVariable
+from pymc.distributions.distribution import SymbolicRandomVariable
 from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
+from typetoken_bayes.distributions.counts import LargeCounts
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.ops.poisson_binomial import poisson_binomial_logprob
 
@@ -38,7 +39,7 @@ def _checked(value: Any, logit_p: Any, n: Any) -> Any:
     return check_parameters(value, ~pt.isnan(logit_p), n >= 0, msg="0 <= p <= 1, n >= 0")
 
 
-class PoissonBinomial(Discrete):
+class PoissonBinomial(LargeCounts):
     r"""The number of successes in independent trials with unequal probabilities.
 
     .. math:: P(K = k) = [u^k] \prod_i (1 - p_i + p_i u)^{n_i}, \qquad k = 0, \dots, \sum_i n_i

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
-from pymc.distributions.distribution import Discrete, _support_point
+from pymc.distributions.distribution import _support_point
 from pymc.logprob.abstract import _logcdf, _logprob
 
+from typetoken_bayes.distributions.counts import LargeCounts
 from typetoken_bayes.distributions.family_rv import FamilyRV
 from typetoken_bayes.families import Family, values_of
 from typetoken_bayes.kernels.classes import PAIRS, pack_settings
@@ -49,7 +50,7 @@ class TypeTokenRV(FamilyRV):
         return self.check(result, parameters, tokens=tokens, n_types=n_types)
 
 
-class TypeToken(Discrete):
+class TypeToken(LargeCounts):
     r"""The number of types K in M tokens drawn from N types with probabilities :math:`p_i`.
 
     By default this is Hidaka's Poisson-binomial approximation, his equation (4): type i is
@@ -109,7 +110,7 @@ class MarginalTypeTokenRV(FamilyRV):
         return TypeTokenRV.draw(family, exact, rng, (*n_types.shape, tokens.shape[-1]), tokens, *shared)
 
 
-class MarginalTypeToken(Discrete):
+class MarginalTypeToken(LargeCounts):
     r"""The numbers of types in several samples that share one N ~ Poisson(λ), which is summed out.
 
     .. math:: P(K_1, \dots, K_n) = \sum_N \text{Poisson}(N \mid \lambda) \prod_i Q(K_i \mid M_i, N)

@@ -68,7 +68,7 @@ def run_nuts(
     trace = nutpie.sample(
         model,
         draws=settings.draws,
-        tune=settings.tune,
+        tune=max(settings.tune, 1),  # nutpie panics at none
         chains=settings.chains,
         cores=settings.cores,
         seed=seed,
