@@ -51,7 +51,7 @@ def main():
         rng = np.random.default_rng(1)
         found = np.array([ranks(likelihood, rng) for _ in range(runs)])
         for ax, name, column in zip(row, VARIABLES, found.T, strict=True):
-            counts, _, _ = ax.hist(column, BINS, (0, 1), color="#0072B2", edgecolor="white")
+            counts, _, _ = ax.hist(column, BINS, range=(0, 1), color="#0072B2", edgecolor="white")
             ax.axhspan(*stats.binom.interval(0.99, runs, 1 / BINS), color="grey", alpha=0.25, zorder=0)
             ax.set_title(f"{likelihood}: {name}", fontsize=10)
             held = np.mean(np.abs(column - 0.5) < 0.45)

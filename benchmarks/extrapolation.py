@@ -14,7 +14,7 @@ import typetoken_bayes as tt
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--method", default="nuts", choices=["nuts", "importance"])
+    parser.add_argument("--method", default="importance", choices=["nuts", "importance"])
     method = parser.parse_args().method
     cases = [json.loads(line) for line in outside_data("extrapolation/cases.jsonl").read_text().splitlines()]
     source = {case["id"]: case["id"].rsplit("-x", 1)[0] for case in cases}
