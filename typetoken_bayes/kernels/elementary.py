@@ -142,7 +142,7 @@ def sincos(x: float) -> tuple[float, float]:
 _ERFCINV_LOW, _ERFCINV_HIGH = math.log(3.0), math.log(43.0)
 
 
-def _erfcinv_ratio(place: np.ndarray) -> np.ndarray:
+def _erfcinv_ratio(place: Any) -> Any:
     """erfcinv(y) / (1 − y), which is very smooth in log(3 − log(y·(2 − y))); `place` is that, scaled to ±1."""
     product = np.exp(3.0 - np.exp(_ERFCINV_LOW + (_ERFCINV_HIGH - _ERFCINV_LOW) * (place + 1) / 2))
     gap = np.sqrt(1 - product)
