@@ -15,11 +15,11 @@ from typetoken_bayes import fitting
 from typetoken_bayes.cli import main
 from typetoken_bayes.cli.options import sizes
 from typetoken_bayes.cli.terminal import as_json
-from typetoken_bayes.data.examples import EXAMPLES
-from typetoken_bayes.data.tokenizers import TOKENIZERS
 from typetoken_bayes.families import BUILT_IN
 from typetoken_bayes.observations import KINDS
 from typetoken_bayes.readers.layouts import FORMATS
+from typetoken_bayes.samples.examples import EXAMPLES
+from typetoken_bayes.samples.tokenizers import TOKENIZERS
 
 DATA = Path(__file__).parent / "data"
 COMMAND = [sys.executable, "-m", "typetoken_bayes"]

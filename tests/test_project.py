@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "mode
 LAYERS = (
     *("__main__", "cli", "batch", "backtesting", "fitting", "interface", "display", "storage", "results", "inference"),
     *("model", "distributions", "families", "ops", "observations", "draws", "options", "progress", "files"),
-    *("kernels", "readers", "data", "errors", "__init__"),
+    *("kernels", "readers", "samples", "errors", "__init__"),
 )
 
 

@@ -10,9 +10,9 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     "errors": ["InputError", "TypeTokenWarning"],
-    "data.sample": ["Sample"],
-    "data.examples": ["example"],
-    "data.classical": ["chao1", "chao2", "good_turing", "horvitz_thompson"],
+    "samples.sample": ["Sample"],
+    "samples.examples": ["example"],
+    "samples.classical": ["chao1", "chao2", "good_turing", "horvitz_thompson"],
     "readers": ["read", "read_many"],
     "families": ["Family", "Lognormal", "Tapered", "TwoRegime", "Zipf", "ZipfMandelbrot"],
     "distributions.poisson_binomial": ["PoissonBinomial"],

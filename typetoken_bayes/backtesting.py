@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.fitting import all_options, fit_quietly
 from typetoken_bayes.kernels.posterior import class_expectations, shares_of_successes
@@ -17,6 +15,8 @@ from typetoken_bayes.observations import DEFAULT_PREFIXES, as_units, observed_wi
 from typetoken_bayes.results.intervals import interval
 from typetoken_bayes.results.prediction import size_of
 from typetoken_bayes.results.result import Result
+from typetoken_bayes.samples.sample import Sample, require_tokens
+from typetoken_bayes.samples.validation import shown
 
 THINNING, OPENING, IN_BLOCKS = "random thinning", "opening", "opening, in blocks"
 _FEWEST_TOKENS = 10

@@ -10,8 +10,6 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.families import BUILT_IN, resolve_all
@@ -27,6 +25,8 @@ from typetoken_bayes.results.average import average
 from typetoken_bayes.results.cautions import about_data, about_sampler
 from typetoken_bayes.results.checks import check_growth, check_spectrum
 from typetoken_bayes.results.result import Options
+from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.validation import shown
 
 # Building and compiling graphs is not thread-safe; running them is.
 _PYTENSOR_LOCK = threading.Lock()

@@ -8,10 +8,10 @@ from zlib import crc32
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.data.validation import whole_number
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.kernels.classes import FIRST_SEEN, FREQUENCIES, PAIRS, pack_settings
+from typetoken_bayes.samples.sample import Sample, require_tokens
+from typetoken_bayes.samples.validation import whole_number
 
 KINDS = {
     "spectrum": FREQUENCIES,

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from typetoken_bayes.data.validation import shown, whole_number
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.validation import shown, whole_number
 
 METHODS = ("nuts", "importance")
 _RANGES = {

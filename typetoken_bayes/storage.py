@@ -15,12 +15,12 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write
 from typetoken_bayes.observations import Observations
 from typetoken_bayes.results.result import Options, Result
+from typetoken_bayes.samples.sample import Sample
 
 FORMAT_VERSION = 1
 _VERSION_ATTRIBUTE = "typetoken_format"

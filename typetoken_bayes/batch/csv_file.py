@@ -9,10 +9,10 @@ from typing import Any
 
 from typetoken_bayes import __version__
 from typetoken_bayes.batch.job import Job, Row
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write
+from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.validation import shown
 
 # A hash of the options, then one of the sample. It comes last, so a row that has it is whole.
 _FINGERPRINT = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}")

@@ -13,10 +13,10 @@ from typing import Any
 
 from typetoken_bayes.batch.job import Job, Row
 from typetoken_bayes.batch.processes import Processes
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.options import available_cores
 from typetoken_bayes.progress import progress
+from typetoken_bayes.samples.sample import Sample
 
 # About as many samples as can be fitted in the time that a new process takes to get ready.
 _WORTH_A_PROCESS = {"importance": 15, "nuts": 2}

@@ -7,13 +7,13 @@ from typing import Any
 import cloudpickle
 
 from typetoken_bayes.batch.interrupts import is_interrupt
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.results.checks import is_bounded
 from typetoken_bayes.results.intervals import interval
 from typetoken_bayes.results.prediction import size_of
 from typetoken_bayes.results.result import parse_size
 from typetoken_bayes.results.summary import prediction_rows
+from typetoken_bayes.samples.sample import Sample
 
 type Row = dict[str, Any]
 

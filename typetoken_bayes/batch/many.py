@@ -13,12 +13,12 @@ import pandas as pd
 from typetoken_bayes.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.batch.job import Job, Row, common_sizes
 from typetoken_bayes.batch.options import check_model
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.fitting import all_options
 from typetoken_bayes.readers.options import Options
 from typetoken_bayes.readers.single import counts_sample
 from typetoken_bayes.readers.sources import _by_name, collect, only_sample
+from typetoken_bayes.samples.sample import Sample
 
 _NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.observations import Observations, observed_with
+from typetoken_bayes.samples.sample import Sample
 
 
 def check_model(samples: list[Sample], options: Mapping[str, Any]) -> None:

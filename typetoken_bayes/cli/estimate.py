@@ -9,8 +9,8 @@ from typetoken_bayes.cli.options import add_output_arguments
 from typetoken_bayes.cli.terminal import as_json, as_table, printable, remark
 
 if TYPE_CHECKING:
-    from typetoken_bayes.data.sample import Sample
     from typetoken_bayes.inference.point import PointEstimate
+    from typetoken_bayes.samples.sample import Sample
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.data.classical import chao1, good_turing, horvitz_thompson
+    from typetoken_bayes.samples.classical import chao1, good_turing, horvitz_thompson
 
     own = ("n_types", "exponent", "lam", "loglik", "n_types_se", "exponent_se", "lam_se")
     record = {name: getattr(point, name) for name in (*own, "method", "at_bound", "unbounded")}
@@ -63,9 +63,9 @@ def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
 
 
 def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.data.sample import sizes_of
     from typetoken_bayes.results.intervals import readable
     from typetoken_bayes.results.summary import classical_rows
+    from typetoken_bayes.samples.sample import sizes_of
 
     def error(value: float | None) -> str:
         return "" if value is None else readable(value, 2)

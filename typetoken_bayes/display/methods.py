@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from typetoken_bayes.data.sample import sizes_of
 from typetoken_bayes.results.result import Result
 from typetoken_bayes.results.summary import weight_text
+from typetoken_bayes.samples.sample import sizes_of
 from typetoken_bayes.storage import Provenance
 
 _LIKELIHOODS = {

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from typetoken_bayes.data.sample import sizes_of
 from typetoken_bayes.display.axes import compact
 from typetoken_bayes.display.inputs import interval_name
 from typetoken_bayes.errors import TypeTokenWarning
@@ -17,6 +16,7 @@ from typetoken_bayes.results.intervals import Interval, interval, percent, reada
 from typetoken_bayes.results.prediction import size_of
 from typetoken_bayes.results.result import Result
 from typetoken_bayes.results.summary import Row, classical_rows, weight_text
+from typetoken_bayes.samples.sample import sizes_of
 
 _COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
 _SHARES = (0.5, 0.9)

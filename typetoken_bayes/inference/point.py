@@ -5,9 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from typetoken_bayes.data.rarefaction import rarefaction_moments
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.data.validation import whole_number
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.families import Zipf
 from typetoken_bayes.inference.maximise import by_em, over_whole_n
@@ -16,6 +13,9 @@ from typetoken_bayes.inference.posterior import density_of
 from typetoken_bayes.inference.profile import MOST_EXPONENT, GivenLambda, Point, best_exponent, given_n, standard_errors
 from typetoken_bayes.model.builder import Priors, priors_by_family
 from typetoken_bayes.observations import DEFAULT_PREFIXES, Observations, observe
+from typetoken_bayes.samples.rarefaction import rarefaction_moments
+from typetoken_bayes.samples.sample import Sample, require_tokens
+from typetoken_bayes.samples.validation import whole_number
 
 METHODS = ("mle", "map", "em")
 _SEARCH_LIMIT = 10**12

@@ -10,13 +10,13 @@ import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.util import check_dist_not_registered
 
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import TypeClasses
 from typetoken_bayes.distributions.type_token import MarginalTypeToken
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, resolve
 from typetoken_bayes.kernels.classes import PAIRS
 from typetoken_bayes.observations import DEFAULT_MISFIT, Observations, observed_with
+from typetoken_bayes.samples.sample import Sample
 
 Priors = Mapping[str, Any]
 

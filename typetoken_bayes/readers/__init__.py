@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample, announce, require_tokens
-from typetoken_bayes.data.tokenizers import Tokenizer
 from typetoken_bayes.readers.options import Options
 from typetoken_bayes.readers.sources import collect, only_sample
+from typetoken_bayes.samples.sample import Sample, announce, require_tokens
+from typetoken_bayes.samples.tokenizers import Tokenizer
 
 
 def read(

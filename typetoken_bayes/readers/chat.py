@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.options import listing
+from typetoken_bayes.samples.validation import shown
 
 NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
 

@@ -1,6 +1,5 @@
 """Tables in text files."""
 
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.files import File
 from typetoken_bayes.readers.grid import Grid, check_table_size
@@ -8,6 +7,7 @@ from typetoken_bayes.readers.layouts import FORMAT_OF_SUFFIX, read_table
 from typetoken_bayes.readers.options import Options
 from typetoken_bayes.readers.splitting import SPACES, find_delimiter, is_uniq_output, numbered_rows
 from typetoken_bayes.readers.table import Table
+from typetoken_bayes.samples.sample import Sample
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".biom", *FORMAT_OF_SUFFIX)
 

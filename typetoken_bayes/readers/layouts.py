@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers import headers, multiple, single
 from typetoken_bayes.readers.headers import Role
 from typetoken_bayes.readers.numbers import NUMBER
 from typetoken_bayes.readers.table import Table
+from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.validation import shown
 
 READERS: dict[str, Callable[[Table], list[Sample]]] = {
     "counts": single.read_counts,

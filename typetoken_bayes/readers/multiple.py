@@ -5,8 +5,6 @@ from unicodedata import normalize
 
 import numpy as np
 
-from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.headers import Role, is_total, role_of_labels
 from typetoken_bayes.readers.options import listing
@@ -20,6 +18,8 @@ from typetoken_bayes.readers.single import (
 )
 from typetoken_bayes.readers.table import Table
 from typetoken_bayes.readers.totals import counts_without_totals, drop_totals, rows_called_total
+from typetoken_bayes.samples import validation as check
+from typetoken_bayes.samples.sample import Sample
 
 
 def _survey(table: Table, found_in: np.ndarray, n_units: int, largest_count: int) -> list[Sample]:

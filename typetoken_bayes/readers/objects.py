@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, counts_in
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.grid import Grid
 from typetoken_bayes.readers.headers import Role, role_of
@@ -17,6 +15,8 @@ from typetoken_bayes.readers.layouts import read_table
 from typetoken_bayes.readers.options import Options
 from typetoken_bayes.readers.single import counts_sample
 from typetoken_bayes.readers.table import Table
+from typetoken_bayes.samples.sample import Sample, counts_in
+from typetoken_bayes.samples.validation import shown
 
 _ROWS_AT_A_TIME = 5000
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.tokenizers import Tokenizer, describe_tokenizer
+from typetoken_bayes.samples.validation import shown
 
 
 @dataclass(frozen=True)

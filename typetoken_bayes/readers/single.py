@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.sample import Sample, spectrum_sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers import headers
 from typetoken_bayes.readers.headers import Role
 from typetoken_bayes.readers.options import listing
 from typetoken_bayes.readers.table import Table
 from typetoken_bayes.readers.totals import counts_without_totals, drop_totals, rows_called_total
+from typetoken_bayes.samples import validation as check
+from typetoken_bayes.samples.sample import Sample, spectrum_sample
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
 # The columns of R's as.data.frame(table(x)).

@@ -9,9 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.counting import TokenCounter
-from typetoken_bayes.data.sample import Sample, counted_sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers import chat
 from typetoken_bayes.readers.delimited import TABLE_SUFFIXES, read_delimited
@@ -22,6 +19,9 @@ from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.options import Options, listing
 from typetoken_bayes.readers.single import counts_sample
 from typetoken_bayes.readers.workbook import is_zip, read_workbook
+from typetoken_bayes.samples.counting import TokenCounter
+from typetoken_bayes.samples.sample import Sample, counted_sample
+from typetoken_bayes.samples.validation import shown
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from typetoken_bayes.data.validation import MAX_TOKENS, shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.grid import Grid
 from typetoken_bayes.readers.headers import Role, is_known, is_total, plain, role_of
 from typetoken_bayes.readers.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.options import Options, listing
 from typetoken_bayes.readers.splitting import SPACES, is_comment
+from typetoken_bayes.samples.validation import MAX_TOKENS, shown, whole_numbers
 
 _LONGEST_PREAMBLE = 50
 _YEAR = re.compile(r"(19|20)\d\d")

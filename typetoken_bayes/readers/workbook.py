@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.files import File, check_unpacked_size
 from typetoken_bayes.readers.grid import Grid
@@ -16,6 +14,8 @@ from typetoken_bayes.readers.layouts import read_table, with_remarks
 from typetoken_bayes.readers.numbers import is_number
 from typetoken_bayes.readers.options import Options, listing
 from typetoken_bayes.readers.table import Table
+from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.validation import shown
 
 MAX_WORKBOOK_BYTES = 10**9
 

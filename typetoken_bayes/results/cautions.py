@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from typetoken_bayes.data.burstiness import burstiness
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.observations import Observations
 from typetoken_bayes.results.intervals import percent
+from typetoken_bayes.samples.burstiness import burstiness
+from typetoken_bayes.samples.sample import Sample
 
 _FEW = 10
 _HIGH_R_HAT = 1.01

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from typetoken_bayes.data.burstiness import burstiness
 from typetoken_bayes.kernels.classes import PAIRS
 from typetoken_bayes.observations import Observations, observe
 from typetoken_bayes.results.intervals import interval, readable
 from typetoken_bayes.results.replication import class_shares, replicate
 from typetoken_bayes.results.result import Result
+from typetoken_bayes.samples.burstiness import burstiness
 
 _SURPRISING = 0.01
 _MOST_DRAWS = 1000

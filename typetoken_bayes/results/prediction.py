@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from typetoken_bayes.data.rarefaction import rarefaction_moments
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.kernels.posterior import binomial_quantiles, chance_found, class_expectations, shares_of_successes
 from typetoken_bayes.observations import Observations
+from typetoken_bayes.samples.rarefaction import rarefaction_moments
+from typetoken_bayes.samples.sample import Sample
 
 # Sizes past this many times the sample's are reported as infinite.
 _FARTHEST = 1e18

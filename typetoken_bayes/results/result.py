@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.kernels.classes import PAIRS
@@ -17,6 +16,7 @@ from typetoken_bayes.options import checked_probability
 from typetoken_bayes.results.diversity import hill_numbers
 from typetoken_bayes.results.prediction import Predictor, size_of
 from typetoken_bayes.results.replication import pointwise_log_likelihood, replicate
+from typetoken_bayes.samples.sample import Sample
 
 # A family with less weight than this cannot move an answer, so its troubles are not the fit's.
 WEIGHT_THAT_COUNTS = 0.01

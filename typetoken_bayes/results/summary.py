@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from typetoken_bayes.data.classical import chao1, chao2, good_turing, horvitz_thompson
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.results.checks import is_bounded
 from typetoken_bayes.results.intervals import Interval, interval, percent, readable
 from typetoken_bayes.results.result import WEIGHT_THAT_COUNTS, Result
+from typetoken_bayes.samples.classical import chao1, chao2, good_turing, horvitz_thompson
+from typetoken_bayes.samples.sample import Sample
 
 DEFAULT_PREDICTIONS = ("2x", "10x")
 _WIDTH = 100

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.sample import Sample, spectrum_sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.order import TokenOrder
+from typetoken_bayes.samples.sample import Sample, spectrum_sample
+from typetoken_bayes.samples.validation import shown
 
 EXAMPLES = ("alice", "looking-glass")
 

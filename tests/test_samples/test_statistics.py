@@ -9,9 +9,9 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes import Sample
-from typetoken_bayes.data.burstiness import burstiness
-from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.rarefaction import rarefaction_moments
+from typetoken_bayes.samples.burstiness import burstiness
+from typetoken_bayes.samples.order import TokenOrder
+from typetoken_bayes.samples.rarefaction import rarefaction_moments
 
 
 def test_chao1_by_hand():

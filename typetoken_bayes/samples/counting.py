@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.gutenberg import GutenbergFilter
-from typetoken_bayes.data.order import OrderRecorder, TokenOrder
-from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.gutenberg import GutenbergFilter
+from typetoken_bayes.samples.order import OrderRecorder, TokenOrder
+from typetoken_bayes.samples.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
+from typetoken_bayes.samples.validation import shown
 
 PIECE = 1 << 17
 FUNCTION_PIECE = 1 << 22

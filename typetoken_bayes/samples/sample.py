@@ -8,12 +8,13 @@ from warnings import warn
 
 import numpy as np
 
-from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.counting import TokenCounter
-from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.thinning import thin_spectrum
-from typetoken_bayes.data.tokenizers import Tokenizer
 from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.samples import validation as check
+from typetoken_bayes.samples.counting import TokenCounter
+from typetoken_bayes.samples.order import TokenOrder
+from typetoken_bayes.samples.thinning import thin_spectrum
+from typetoken_bayes.samples.tokenizers import Tokenizer
+from typetoken_bayes.samples.units import UnitContents, contents_of
 
 _SCALARS = ("n_tokens", "n_observed", "nested", "n_units", "tokens_per_unit")
 _LABELS = ("name", "format", "notes", "warnings")
@@ -61,6 +62,7 @@ class Sample:
     n_units: int | None = None
     tokens_per_unit: float | None = None
     _order: TokenOrder | None = None
+    _contents: UnitContents | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name))
@@ -144,6 +146,18 @@ class Sample:
         found_in, units = check.checked_incidence(values, n_units, where)
         spectrum = check.spectrum_of(found_in)
         return require_tokens(spectrum_sample(*spectrum, n_units=units, name=name, format="incidence"))
+
+    @classmethod
+    def from_units(cls, units: Iterable[Iterable[Hashable]], *, name: str = "survey") -> "Sample":
+        """Take, for each sampling unit, the types found in it. A unit may be empty, and repeats count once.
+
+        Prefer this to `from_incidence`: intervals then allow for how much these units differ in richness.
+
+        >>> Sample.from_units([["oak", "ash"], ["oak"], []]).spectrum
+        {1: 1, 2: 1}
+        """
+        contents, n_units = contents_of(units)
+        return require_tokens(survey_sample(contents, n_units, name=name, format="incidence"))
 
     @property
     def spectrum(self) -> dict[int, int] | None:
@@ -241,8 +255,12 @@ class Sample:
         if self.frequencies is None or self.type_counts is None:
             raise InputError("Thinning needs counts per type, which (tokens, types) pairs do not have.")
         units = None if self.n_units is None else round(share * self.n_units)
-        spectrum = thin_spectrum(self.frequencies, self.type_counts, share, self.n_units, np.random.default_rng(rng))
-        part = self._part(spectrum, f"Thinned at random to {share:.3g} of its size.", n_units=units)
+        generator, note = np.random.default_rng(rng), f"Thinned at random to {share:.3g} of its size."
+        if self._contents is not None:
+            contents = self._contents.within(generator.choice(self.n_units or 0, units, replace=False))
+            return self._part(check.spectrum_of(contents.units_per_type()), note, n_units=units, _contents=contents)
+        spectrum = thin_spectrum(self.frequencies, self.type_counts, share, self.n_units, generator)
+        part = self._part(spectrum, note, n_units=units)
         if self.tokens_per_unit is None or units is None:
             return part
         return replace(part, n_tokens=round(units * self.tokens_per_unit), tokens_per_unit=self.tokens_per_unit)
@@ -266,6 +284,8 @@ class Sample:
             arrays["pair_tokens"], arrays["pair_types"] = self.pairs
         if self.frequencies is not None and self.type_counts is not None:
             arrays["frequencies"], arrays["type_counts"] = self.frequencies, self.type_counts
+        if self._contents is not None:
+            arrays["presence_units"], arrays["presence_types"] = self._contents.units, self._contents.types
         meta = {key: getattr(self, key) for key in _SCALARS + _LABELS}
         return arrays, meta | {"notes": list(self.notes), "warnings": list(self.warnings)}
 
@@ -280,6 +300,7 @@ class Sample:
             type_counts=own.get("type_counts"),
             pairs=(own["pair_tokens"], own["pair_types"]) if "pair_tokens" in own else None,
             _order=TokenOrder.from_arrays(own, meta["n_tokens"]) if "first" in own else None,
+            _contents=UnitContents(own["presence_units"], own["presence_types"]) if "presence_units" in own else None,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -293,7 +314,8 @@ class Sample:
             return NotImplemented
         if any(getattr(self, key) != getattr(other, key) for key in _SCALARS):
             return False
-        mine, theirs = self.to_arrays()[0], other.to_arrays()[0]
+        # A survey equals its own frequencies, whether or not it is known what each unit held.
+        mine, theirs = (replace(sample, _contents=None).to_arrays()[0] for sample in (self, other))
         return mine.keys() == theirs.keys() and all(np.array_equal(mine[key], theirs[key]) for key in mine)
 
     def __repr__(self) -> str:
@@ -343,6 +365,12 @@ def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, /, **field
         type_counts=type_counts,
         **fields,
     )
+
+
+def survey_sample(contents: UnitContents, n_units: int, /, **fields: Any) -> Sample:
+    """A survey, possibly empty, that keeps what each unit held."""
+    spectrum = check.spectrum_of(contents.units_per_type())
+    return spectrum_sample(*spectrum, n_units=n_units, _contents=contents, **fields)
 
 
 def counted_sample(counter: TokenCounter, **fields: Any) -> Sample:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, require_tokens
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.sample import Sample, require_tokens
 
 _STIRLING_TABLE = np.array([0.0] + [lgamma(z) - ((z - 0.5) * log(z) - z + log(2 * pi) / 2) for z in range(1, 32)])
 

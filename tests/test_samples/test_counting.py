@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import typetoken_bayes as tt
 from typetoken_bayes import Sample
-from typetoken_bayes.data import counting, order, tokenizers
+from typetoken_bayes.samples import counting, order, tokenizers
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.sample import Sample, require_tokens
+from typetoken_bayes.samples.validation import shown
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.rarefaction import rarefaction_moments
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.samples.order import TokenOrder
+from typetoken_bayes.samples.rarefaction import rarefaction_moments
+from typetoken_bayes.samples.sample import Sample
 
 _BLOCKS = 10
 _OPENINGS = np.array([0.05, 0.15, 0.4])
