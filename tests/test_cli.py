@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from typetoken_bayes.cli.options import sizes
+from typetoken_bayes.observations import KINDS
 
 import typetoken_bayes as tt
 from typetoken_bayes import fitting
 from typetoken_bayes.cli import main
-from typetoken_bayes.cli.options import sizes
 from typetoken_bayes.cli.terminal import as_json
 from typetoken_bayes.families import BUILT_IN
-from typetoken_bayes.observations import KINDS
 from typetoken_bayes.readers.layouts import FORMATS
 from typetoken_bayes.samples.examples import EXAMPLES
 from typetoken_bayes.samples.tokenizers import TOKENIZERS

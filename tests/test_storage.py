@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from typetoken_bayes.observations import Observations
+from typetoken_bayes.results.result import Options
 
 import typetoken_bayes as tt
 from typetoken_bayes import storage
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.files import atomic_write, require_writable
-from typetoken_bayes.observations import Observations
-from typetoken_bayes.results.result import Options
 from typetoken_bayes.samples import order
 
 VERSION_1 = Path(__file__).parent / "data" / "fit-v1.nc"

@@ -1,7 +1,7 @@
 """`backtest`: predict a sample from a part of it, where the answer is known."""
 
-import secrets
 from collections.abc import Iterator
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.fitting import all_options, fit_quietly
-from typetoken_bayes.kernels.posterior import class_expectations, shares_of_successes
-from typetoken_bayes.observations import DEFAULT_PREFIXES, as_units, observed_with
+from typetoken_bayes.fitting import fit_quietly
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.likelihoods.frequencies import Blocks
+from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.intervals import interval
-from typetoken_bayes.results.prediction import size_of
-from typetoken_bayes.results.result import Result
-from typetoken_bayes.samples.sample import Sample, require_tokens
+from typetoken_bayes.results.quantities import types_at
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.samples.cautions import about_sample, issue
+from typetoken_bayes.samples.parts import OPENING, parts_of
+from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.validation import shown
 
-THINNING, OPENING, IN_BLOCKS = "random thinning", "opening", "opening, in blocks"
-_FEWEST_TOKENS = 10
+IN_BLOCKS = "opening, in blocks"
 
 
 def backtest(sample: Sample, share: float = 1 / 3, *, method: str = "importance", **options: Any) -> pd.DataFrame:
@@ -57,62 +59,38 @@ def backtest(sample: Sample, share: float = 1 / 3, *, method: str = "importance"
     """
     if not isinstance(share, Real) or not 0 < float(share) < 1:
         raise InputError(f"The share must lie between 0 and 1, as 0.1 does; got {shown(share)}.")
-    full = all_options({"method": method, **options})
-    if full["seed"] is None:
-        full["seed"] = secrets.randbits(31)
-    observed_with(require_tokens(sample), full)
+    checked = FitOptions.of(method=method, **options)
+    rows = backtest_rows(sample, float(share), checked)
+    # Thinning makes singletons, so a part may hide what is wrong with the whole.
+    issue(about_sample(sample, checked.min_count))
+    return pd.DataFrame([row | {"warnings": " | ".join(row["warnings"])} for row in rows])
+
+
+def backtest_rows(sample: Sample, share: float, options: FitOptions) -> list[dict[str, Any]]:
+    whole = likelihood_for(sample, options)
     # Every part is made and checked before the first is fitted.
-    parts = [(name, part, _suited(part, own)) for name, part, own in _parts(sample, float(share), full)]
-    return pd.DataFrame([_row(name, fit_quietly(part, **own), sample) for name, part, own in parts])
+    parts = [(name, part, _suited(part, own)) for name, part, own in _parts(sample, share, options)]
+    return [_row(name, fit_quietly(part, own), whole) for name, part, own in parts]
 
 
-def _parts(sample: Sample, share: float, options: dict[str, Any]) -> Iterator[tuple[str, Sample, dict]]:
-    blocks, filtered = options["blocks"], options["min_count"] > 1
-    if sample.pairs is not None and not sample.nested:
-        raise InputError(
-            "A backtest needs counts per type or a growth curve: separate samples are not parts of one whole."
-        )
+def _parts(sample: Sample, share: float, options: FitOptions) -> Iterator[tuple[str, Sample, FitOptions]]:
+    blocks, filtered = options.blocks, options.min_count > 1
     if filtered and blocks:
         raise InputError("A backtest cannot take min_count with blocks: part and whole would count different things.")
-    _require_enough(sample, share, options["min_count"])
-    plain = options | {"blocks": None}
-    if sample.frequencies is not None:
-        yield THINNING, sample.thinned(share, np.random.default_rng([options["seed"], 6])), plain
-    if sample.has_stretches or sample.nested:
-        opening = sample.opening(share)
-        if opening.n_tokens == sample.n_tokens:
-            raise InputError(f"A share of {share:g} leaves nothing to predict; give a smaller one.")
-        yield OPENING, opening, plain
-        if sample.has_stretches and blocks is not False and not filtered:
-            _require_blocks(opening, blocks or True)
-            yield IN_BLOCKS, opening, options | {"blocks": blocks or True}
-    elif sample.has_order and not filtered:
-        tokens = np.unique(np.linspace(0, int(share * sample.n_tokens), DEFAULT_PREFIXES + 1).astype(int))
-        yield OPENING, Sample.from_pairs(tokens, sample.growth(tokens), nested=True), plain
-
-
-def _require_enough(sample: Sample, share: float, min_count: int) -> None:
-    whole = sample.n_units or sample.n_tokens
-    least, measure = (min_count + 1, "units") if sample.n_units else (_FEWEST_TOKENS, "tokens")
-    if not least <= round(share * whole) < whole:
-        raise InputError(
-            f"The sample is too small to backtest a share of {share:.3g}: of its {whole:,} {measure}, "
-            f"the part needs at least {least} and must leave some to predict."
-        )
-
-
-def _require_blocks(opening: Sample, blocks: Any) -> None:
-    try:
-        as_units(opening, blocks)
-    except InputError as error:
-        raise InputError(f"The opening is too short for these blocks. {error}") from error
-
-
-def _suited(part: Sample, options: dict[str, Any]) -> dict[str, Any]:
-    for likelihood in (options["likelihood"], "auto"):
-        own = options | {"likelihood": likelihood}
+    parts = parts_of(sample, share, options.min_count, np.random.default_rng([options.seed, 6]))
+    yield from ((name, part, replace(options, blocks=None)) for name, part in parts.items())
+    if sample.has_stretches and blocks is not False and not filtered:
         try:
-            observed_with(part, own)
+            Blocks.as_survey(parts[OPENING], blocks or True)
+        except InputError as error:
+            raise InputError(f"The opening is too short for these blocks. {error}") from error
+        yield IN_BLOCKS, parts[OPENING], replace(options, blocks=blocks or True)
+
+
+def _suited(part: Sample, options: FitOptions) -> FitOptions:
+    for own in (options, replace(options, likelihood="auto")):
+        try:
+            likelihood_for(part, own)
         except InputError as error:
             cause = error
         else:
@@ -120,42 +98,21 @@ def _suited(part: Sample, options: dict[str, Any]) -> dict[str, Any]:
     raise InputError(f"The part is too small for a backtest; give a larger share. {cause}")
 
 
-def _row(name: str, fit: Result, whole: Sample) -> dict[str, Any]:
-    min_count, size = fit._observations.min_count, size_of(whole)
-    if min_count == 1:
-        draws, truth, seen = fit.predict(**{fit._measure: size}), whole.n_observed, fit.sample.n_observed
+def _row(name: str, state: FitState, whole: Likelihood) -> dict[str, Any]:
+    part, truth = state.likelihood, whole.n_counted
+    if part.min_count == 1:
+        found = types_at(whole.size, whole.measure).of(state)
     else:
-        draws, seen = _frequent_types(fit, size), fit._observations.n_counted
-        truth = observed_with(whole, {"min_count": min_count}).n_counted
-    found = interval(draws, fit._options.ci_prob)
+        found = interval(state.predictor.frequent_types(whole.size), state.ci_prob)
     return {
         "part": name,
-        "part_size": size_of(fit.sample),
-        "part_types": seen,
-        "whole_size": size,
+        "part_size": part.size,
+        "part_types": part.n_counted,
+        "whole_size": whole.size,
         **vars(found),
         "truth": truth,
         "relative_error": found.median / truth - 1,
         "held": found.lower <= truth <= found.upper,
-        "likelihood": fit.likelihood,
-        "warnings": " | ".join(fit.warnings),
+        "likelihood": part.name,
+        "warnings": state.warnings,
     }
-
-
-def _frequent_types(fit: Result, size: int) -> Any:
-    """Draws of the types seen at least `min_count` times at a larger size.
-
-    `predict` counts all genuine types, which data with untrusted singletons cannot confirm.
-    """
-    observations, (sizes, hazards) = fit._observations, fit._draws.communities
-    trials = observations.tokens.astype(float)
-    now, later = (
-        class_expectations(observations.settings, each, 2, sizes, hazards)[1]
-        for each in (trials, np.round(trials * size / size_of(fit.sample)))
-    )
-    rare = fit._draws.n_types - observations.n_counted
-    # A type that is rare later was rare before, so the ratio of the two chances is conditional.
-    rises = -np.expm1(np.minimum(np.logaddexp(0, now) - np.logaddexp(0, later), 0))
-    chance = np.minimum((shares_of_successes(rare, sizes, -now) * rises).sum(axis=1), 1)
-    rng = np.random.default_rng([fit._options.seed, 7])
-    return observations.n_counted + rng.binomial(rare.astype(np.int64), chance)

@@ -2,8 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+
+
+class Communities(NamedTuple):
+    """A row a draw: N, and the sizes and hazards of its groups of like types. The sizes sum to N."""
+
+    n_types: np.ndarray
+    sizes: np.ndarray
+    hazards: np.ndarray
+
+    def at_most(self, count: int) -> "Communities":
+        """Evenly spaced rows."""
+        return Communities(*(array[:: -(-len(array) // count)].copy() for array in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +37,20 @@ class Draws:
     def shape(self) -> tuple[int, ...]:
         return self.sizes.shape[:2]
 
+    @property
+    def coords(self) -> dict[str, np.ndarray]:
+        return {"chain": np.arange(self.shape[0]), "draw": np.arange(self.shape[1])}
+
     @cached_property
     def n_types(self) -> np.ndarray:
         """N, flattened like the rows of `communities`."""
         return self.posterior["n_types"].ravel().astype(float)
 
     @cached_property
-    def communities(self) -> tuple[np.ndarray, np.ndarray]:
-        """Sizes and hazards in double precision, a row a draw, the sizes summing to N."""
+    def communities(self) -> Communities:
         sizes, hazards = (array.reshape(-1, array.shape[-1]).astype(float) for array in (self.sizes, self.hazards))
-        return sizes * (self.n_types / sizes.sum(axis=1))[:, None], np.maximum(hazards, 1e-45)
+        sizes *= (self.n_types / sizes.sum(axis=1))[:, None]
+        return Communities(self.n_types, sizes, np.maximum(hazards, 1e-45))
 
 
 def mix(parts: list[Draws], choice: np.ndarray) -> Draws:

@@ -1,14 +1,31 @@
 """Families: how common the type of each rank is."""
 
+import inspect
 import re
+from importlib import import_module
 from typing import Any, ClassVar
 
 import numpy as np
-import pymc as pm
-import pytensor.tensor as pt
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.ops.family_code import parameter_names
+from typetoken_bayes.kernels.generated import family_kernel, remembered
+from typetoken_bayes.kernels.linking import Kernel
+
+
+class _OnFirstUse:
+    """A module that is imported when it is used. Built-in families need neither of these once compiled."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # Tools probe a module's globals for such names.
+            raise AttributeError(name)
+        return getattr(import_module(self._module), name)
+
+
+UNSEEN_RATIO_SPREAD = 2.5
+pm, pt = _OnFirstUse("pymc"), _OnFirstUse("pytensor.tensor")
 
 
 class Family:
@@ -58,6 +75,9 @@ class Family:
         return {}
 
     def __init_subclass__(cls) -> None:
+        for name in ("log_weight", "priors"):
+            if inspect.isfunction(method := vars(cls).get(name)):
+                setattr(cls, name, staticmethod(method))
         if "name" not in vars(cls):
             cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
 
@@ -70,9 +90,14 @@ class Family:
 
     @classmethod
     def parameter_names(cls) -> tuple[str, ...]:
-        if not hasattr(cls, "log_weight"):
-            raise InputError(f"{cls.__name__} must define log_weight(rank, n_types, ...) as a static method.")
-        return parameter_names(cls.log_weight)
+        for name, leading in (("log_weight", ("rank", "n_types")), ("priors", ("n_observed",))):
+            arguments = list(inspect.signature(getattr(cls, name, lambda: None)).parameters)
+            if len(arguments) < len(leading) or arguments[0] in ("self", "cls"):
+                raise InputError(
+                    f"{cls.__name__} must define {name}({', '.join(leading)}{', ...' * (len(leading) > 1)}) "
+                    "as a static method: with @staticmethod, and without self."
+                )
+        return tuple(inspect.signature(cls.log_weight).parameters)[2:]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.values.items())})"
@@ -85,6 +110,23 @@ def values_of(family: Any) -> list[Any]:
     if missing := [name for name in family.parameter_names() if name not in family.values]:
         raise InputError(f"{type(family).__name__} needs a value for {', '.join(missing)}.")
     return list(family.values.values())
+
+
+def kernel_of(family: type[Family]) -> Kernel:
+    """The family's formula as compiled code."""
+
+    def traced() -> Any:
+        from typetoken_bayes.ops.family_code import formula_of
+
+        return formula_of(family.log_weight)
+
+    if family in BUILT_IN.values():
+        return family_kernel(remembered(f"formula of {family.name}", lambda: traced().source))
+    return traced().kernel
+
+
+def wide_size_prior() -> dict[str, Any]:
+    return {"unseen_ratio": pm.LogNormal.dist(0.0, UNSEEN_RATIO_SPREAD)}
 
 
 def _exponent_prior() -> Any:
@@ -232,9 +274,8 @@ def resolve(family: Any) -> Family:
 
 
 def resolve_all(given: Any) -> list[Family]:
-    """One family or a list of them, in which "auto" stands for the built-in ones."""
-    listed = given if isinstance(given, list | tuple) else [given]
-    families = [resolve(each) for one in listed for each in (BUILT_IN if one == "auto" else [one])]
+    """A list of families, in which "auto" stands for the built-in ones."""
+    families = [resolve(each) for one in given for each in (BUILT_IN if one == "auto" else [one])]
     if not families or len({family.name for family in families}) < len(families):
         raise InputError("Give at least one family, and each only once.")
     return families

@@ -1,54 +1,46 @@
 """`fit`: from a sample to a posterior."""
 
-import inspect
-import secrets
-import threading
-import warnings
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from typetoken_bayes.draws import Draws
-from typetoken_bayes.errors import InputError, TypeTokenWarning
-from typetoken_bayes.families import BUILT_IN, resolve_all
+from typetoken_bayes.families import BUILT_IN
 from typetoken_bayes.inference.averaging import sample_families, weights_of
 from typetoken_bayes.inference.nuts import NutsSettings
-from typetoken_bayes.inference.posterior import FamilyPosterior
-from typetoken_bayes.interface import Fit
-from typetoken_bayes.model.builder import Priors, priors_by_family, seen_by
-from typetoken_bayes.observations import DEFAULT_MISFIT, observed_with
-from typetoken_bayes.options import available_cores, checked_options
+from typetoken_bayes.inference.rank_sampler import RankSampler
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.model.specification import Specification, specify
+from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.progress import progress
 from typetoken_bayes.results.average import average
-from typetoken_bayes.results.cautions import about_data, about_sampler
-from typetoken_bayes.results.checks import check_growth, check_spectrum
-from typetoken_bayes.results.result import Options
+from typetoken_bayes.results.checks import check_fitted_data
+from typetoken_bayes.results.fit import Fit
+from typetoken_bayes.results.sensitivity import prior_sets_limit
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.samples.cautions import issue
 from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import shown
-
-# Building and compiling graphs is not thread-safe; running them is.
-_PYTENSOR_LOCK = threading.Lock()
 
 
 def fit(
     sample: Sample,
-    family: Any = "auto",
-    likelihood: str = "auto",
-    method: str = "nuts",
-    seed: int | None = 1,
+    family: Any = FitOptions.family,
+    likelihood: str = FitOptions.likelihood,
+    method: str = FitOptions.method,
+    seed: int | None = FitOptions.seed,
     *,
     priors: Priors | None = None,
     blocks: int | str | bool | None = None,
-    min_count: int = 1,
+    min_count: int = FitOptions.min_count,
     prefixes: int | None = None,
-    misfit: float = DEFAULT_MISFIT,
-    ci_prob: float = 0.9,
-    chains: int = 4,
-    draws: int = 1000,
-    tune: int = 200,
-    target_accept: float = 0.97,
+    misfit: float = FitOptions.misfit,
+    ci_prob: float = FitOptions.ci_prob,
+    chains: int = FitOptions.chains,
+    draws: int = FitOptions.draws,
+    tune: int = FitOptions.tune,
+    target_accept: float = FitOptions.target_accept,
     cores: int | None = None,
     progressbar: bool | None = None,
 ) -> Fit:
@@ -102,61 +94,79 @@ def fit(
     >>> bool(fit.n_types.median() > 195)
     True
     """
-    result = fit_quietly(**locals())
-    for message in result.warnings:
-        if message not in sample.warnings:
-            warnings.warn(message, TypeTokenWarning, stacklevel=2)
-    return result
-
-
-def all_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """`fit`'s options with its defaults filled in, checked as far as they do not depend on the sample."""
-    _, *parameters = inspect.signature(fit).parameters.values()
-    defaults = {parameter.name: parameter.default for parameter in parameters}
-    if unknown := [name for name in options if name not in defaults]:
-        raise InputError(f"There is no option {shown(unknown[0])}; fit has {', '.join(defaults)}.")
-    return checked_options(defaults | dict(options))
-
-
-def fit_quietly(sample: Sample, **given: Any) -> Fit:
-    """`fit` without issuing its warnings, for callers that show them another way."""
-    asked = all_options(given)
-    observations = observed_with(sample, asked)
-    # A likelihood that is too sure of itself would give all the weight to whichever family fits the noise.
-    as_in_paper = observations.likelihood == "prefixes" and asked["family"] == "auto"
-    families = resolve_all("zipf" if as_in_paper else asked["family"])
-    priors = priors_by_family(families, asked["priors"], observations)
-    lengths = {name: asked[name] for name in ("chains", "draws", "tune")}
-    settings = NutsSettings(**lengths, target_accept=asked["target_accept"], cores=asked["cores"] or available_cores())
-    in_blocks = observations.likelihood == "incidence" and sample.n_units is None
-    options = Options(
-        **lengths,
-        method=asked["method"],
-        seed=secrets.randbits(31) if asked["seed"] is None else asked["seed"],
-        ci_prob=asked["ci_prob"],
-        blocks=("files" if asked["blocks"] == "files" else observations.trials) if in_blocks else None,
+    options = FitOptions.of(
+        family=family,
+        likelihood=likelihood,
+        method=method,
+        seed=seed,
+        priors=priors,
+        blocks=blocks,
+        min_count=min_count,
+        prefixes=prefixes,
+        misfit=misfit,
+        ci_prob=ci_prob,
+        chains=chains,
+        draws=draws,
+        tune=tune,
+        target_accept=target_accept,
+        cores=cores,
+        progressbar=progressbar,
     )
-    cautions = [*sample.warnings, *about_data(sample, observations)]
+    state = fit_quietly(sample, options)
+    issue(message for message in state.warnings if message not in sample.warnings)
+    return Fit(state)
 
-    def as_fit(posterior: FamilyPosterior, draws: Draws) -> Fit:
-        name, diagnostics = posterior.family.name, posterior.diagnostics
-        messages = cautions + about_sampler(name, diagnostics, settings.chains)
-        return Fit(sample, name, {name: 1.0}, posterior.priors, diagnostics, messages, observations, options, draws)
 
+def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
+    """`fit` without issuing its warnings, for callers that show them another way."""
+    likelihood = likelihood_for(sample, options)
+    specifications = specify(likelihood, options)
+    # The user's families and priors may not survive pickling, and the state has their names and texts.
+    options = replace(options, family=FitOptions.family, priors=None)
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
-    with progress(asked["progressbar"]) as report, _thread_pools().limit(limits=1, user_api="blas"):
-        with _PYTENSOR_LOCK:
-            posteriors = [
-                FamilyPosterior(seen_by(type(family), observations), type(family), own, options.seed)
-                for family, own in zip(families, priors, strict=True)
-            ]
-        parts = list(map(as_fit, posteriors, sample_families(posteriors, options.method, settings, report)))
-        name = "auto" if {type(family) for family in families} == set(BUILT_IN.values()) else "average"
-        result = parts[0] if len(parts) == 1 else average(parts, weights_of(posteriors), name)
-        check = check_spectrum(result) if observations.held else check_growth(result)
+    with progress(options.progressbar) as report, _thread_pools().limit(limits=1, user_api="blas"):
+        state = _sample(likelihood, specifications, options, report)
+        if any(each.has_own_size_prior for each in specifications):
+            wide = [each.with_wide_size_prior() for each in specifications]
+            state = _judged(
+                state, _sample(likelihood, wide, FitOptions(method="importance", cores=options.cores), report)
+            )
+        check = check_fitted_data(state)
     if check and not check.passed:
-        result.warnings.append(check.message)
-    return result
+        state.warnings.append(check.message)
+    return state
+
+
+def _sample(
+    likelihood: Likelihood,
+    specifications: list[Specification],
+    options: FitOptions,
+    report: Callable[[str, float], None],
+) -> FitState:
+    samplers = [RankSampler(each, options.seed) for each in specifications]
+    settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
+    cautions, averaged = [*likelihood.sample.warnings, *likelihood.cautions()], len(samplers) > 1
+    parts = [
+        FitState(
+            likelihood=likelihood,
+            options=options,
+            draws=draws,
+            family=sampler.family.name,
+            weights={sampler.family.name: 1.0},
+            diagnostics=sampler.diagnostics,
+            warnings=cautions + sampler.diagnostics.cautions(sampler.family.name, options.chains, averaged),
+            priors=sampler.priors,
+            prior_weight=sampler.family.prior_weight,
+        )
+        for sampler, draws in zip(samplers, sample_families(samplers, options.method, settings, report), strict=True)
+    ]
+    name = "auto" if {each.family for each in specifications} == set(BUILT_IN.values()) else "average"
+    return average(parts, weights_of(samplers), name) if averaged else parts[0]
+
+
+def _judged(state: FitState, under_wide_prior: FitState) -> FitState:
+    parts = {name: _judged(part, under_wide_prior.parts[name]) for name, part in state.parts.items()}
+    return replace(state, parts=parts, prior_sets_limit=prior_sets_limit(state, under_wide_prior))
 
 
 @cache

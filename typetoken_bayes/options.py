@@ -1,22 +1,25 @@
-"""Checks of options that need neither a sample nor PyMC, so that a command can refuse them at once."""
+"""The options of a fit. Each is declared once, with its default, its check and its flag.
 
+Nothing heavy is imported here, so that a command can list or refuse them at once.
+"""
+
+import argparse
 import os
-from collections.abc import Mapping
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.samples.validation import shown, whole_number
 
 METHODS = ("nuts", "importance")
-_RANGES = {
-    "seed": (0, 2**62),
-    "chains": (1, 100),
-    "draws": (1, 10**6),
-    "tune": (0, 10**6),
-    "cores": (1, 1024),
-    "prefixes": (1, 10_000),
-}
+DEFAULT_PREFIXES = 48
+DEFAULT_PREDICTIONS = ("2x", "10x")
+MOST_MIN_COUNT = 10
+
+type Priors = Mapping[str, Any]
+type Check = Callable[[Any, str], Any]
 
 
 def checked_probability(value: Any, name: str = "ci_prob") -> float:
@@ -25,18 +28,136 @@ def checked_probability(value: Any, name: str = "ci_prob") -> float:
     return float(value)
 
 
-def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Any of `fit`'s options, with the numbers among them as plain ints and floats."""
-    checked = dict(options)
-    for name, value in options.items():
-        if name in _RANGES and not (value is None and name in ("seed", "cores", "prefixes")):
-            checked[name] = whole_number(value, name, *_RANGES[name])
-        elif name in ("ci_prob", "target_accept"):
-            checked[name] = checked_probability(value, name)
-        elif name == "method" and value not in METHODS:
-            raise InputError(f"Unknown method {shown(value)}: use {' or '.join(METHODS)}.")
-    return checked
+def _whole(low: int, high: int, optional: bool = False) -> Check:
+    def check(value: Any, name: str) -> int | None:
+        from typetoken_bayes.samples.validation import whole_number
+
+        return None if optional and value is None else whole_number(value, name, low, high)
+
+    return check
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _seed(value: Any, name: str) -> int:
+    return secrets.randbits(31) if value is None else _whole(0, 2**62)(value, name)
+
+
+def _share(value: Any, name: str) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} must lie between 0 and 1, not {value!r}.")
+    return float(value)
+
+
+def _method(value: Any, _: str) -> str:
+    if value not in METHODS:
+        raise InputError(f"Unknown method {value!r}: use {' or '.join(METHODS)}.")
+    return value
+
+
+def _priors(value: Any, _: str) -> Priors | None:
+    if not isinstance(value, Mapping | None):
+        raise InputError('priors must be a dict, such as {"lam": pm.LogNormal.dist(8, 1)}.')
+    return value
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _blocks(text: str) -> int | str | bool:
+    if text in ("auto", "files"):
+        return text == "auto" or text
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"give a whole number or files, not {text!r}")
+    return int(text)
+
+
+def _option(default: Any, check: Check | None = None, group: str = "", saved: bool = True, **flag: Any) -> Any:
+    """`flag` holds argparse's arguments, for a flag in this `group` of the help. A saved fit keeps what is `saved`."""
+    return field(default=default, metadata={"check": check, "group": group, "saved": saved, "flag": flag})
+
+
+def _count(default: int | None, low: int, high: int, group: str, meaning: str, saved: bool = True) -> Any:
+    return _option(default, _whole(low, high, default is None), group, saved, type=int, metavar="N", help=meaning)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    """`fit` documents them. They are checked as far as they do not depend on the sample, and a seed is picked."""
+
+    family: Any = _option(
+        "auto",
+        group="model",
+        saved=False,
+        action="extend",
+        type=_names,
+        metavar="NAME",
+        help="zipf, zipf-mandelbrot, lognormal, two-regime or tapered; several are averaged (default: auto)",
+    )
+    likelihood: str = _option(
+        "auto",
+        group="model",
+        metavar="NAME",
+        help="spectrum, incidence, increments, independent or prefixes (default: auto, the valid one)",
+    )
+    priors: Priors | None = _option(None, _priors, saved=False)
+    blocks: int | str | bool | None = _option(
+        None,
+        group="model",
+        nargs="?",
+        const=True,
+        type=_blocks,
+        metavar="N|files",
+        help="for running text: treat stretches, or a corpus's files, as the units of a survey",
+    )
+    min_count: int = _count(1, 1, MOST_MIN_COUNT, "model", "fit only the types seen at least N times")
+    prefixes: int | None = _count(None, 1, 10_000, "model", "how many the prefixes likelihood takes")
+    misfit: float = _option(
+        0.02, _share, "model", type=float, metavar="SHARE", help="by how much a family may miss each class's count"
+    )
+    ci_prob: float = _option(
+        0.9,
+        checked_probability,
+        "model",
+        type=float,
+        metavar="P",
+        help="the probability of the intervals (default: 0.9)",
+    )
+    method: str = _option("nuts", _method, "sampling", choices=METHODS, help="the sampler (default: %(default)s)")
+    seed: int = _option(
+        1, _seed, "sampling", type=int, metavar="N", help="the same seed gives the same answer (default: 1)"
+    )
+    chains: int = _count(4, 1, 100, "sampling", "the number of chains")
+    draws: int = _count(1000, 1, 10**6, "sampling", "the draws in each chain")
+    tune: int = _count(200, 0, 10**6, "sampling", "NUTS's warm-up steps in each chain")
+    target_accept: float = _option(
+        0.97,
+        checked_probability,
+        "sampling",
+        type=float,
+        metavar="P",
+        help="NUTS's acceptance rate; raise it after divergences",
+    )
+    cores: int | None = _count(None, 1, 1024, "sampling", "how many to use (default: all)", saved=False)
+    progressbar: bool | None = _option(None, saved=False)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            if check := option.metadata["check"]:
+                object.__setattr__(self, option.name, check(getattr(self, option.name), option.name))
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """From a user's keyword arguments."""
+        names = [option.name for option in fields(cls)]
+        if unknown := [name for name in given if name not in names]:
+            raise InputError(f"There is no option {unknown[0]!r}; fit has {', '.join(names)}.")
+        return cls(**given)
+
+    @property
+    def saved(self) -> dict[str, Any]:
+        """Those that are plain data and bear on the answer."""
+        return {option.name: getattr(self, option.name) for option in fields(self) if option.metadata["saved"]}
+
+    @property
+    def usable_cores(self) -> int:
+        return self.cores or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)

@@ -14,7 +14,6 @@ from typing import Any
 from typetoken_bayes.batch.job import Job, Row
 from typetoken_bayes.batch.processes import Processes
 from typetoken_bayes.errors import InputError, TypeTokenWarning
-from typetoken_bayes.options import available_cores
 from typetoken_bayes.progress import progress
 from typetoken_bayes.samples.sample import Sample
 
@@ -29,11 +28,9 @@ def check_executor(executor: Any) -> None:
         raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}.")
 
 
-def finished_rows(
-    job: Job, samples: Mapping[Any, Sample], executor: Any, cores: int | None, progressbar: bool | None
-) -> Generator[Row, None, None]:
+def finished_rows(job: Job, samples: Mapping[Any, Sample], executor: Any) -> Generator[Row, None, None]:
     """Each sample's row, in the order in which they finish. Closing this stops the work."""
-    cores, waiting = cores or available_cores(), deque(samples.items())
+    cores, progressbar, waiting = job.options.usable_cores, job.options.progressbar, deque(samples.items())
     rows = _on_this_machine(job, waiting, cores) if executor is None else _on(executor, job, waiting, cores)
     lines, said = progressbar is None and not sys.stderr.isatty(), monotonic()
     with closing(rows), progress(progressbar) as report:
@@ -47,7 +44,7 @@ def finished_rows(
 
 
 def _on_this_machine(job: Job, waiting: deque, cores: int) -> Generator[Row, None, None]:
-    workers = min(cores, len(waiting) // _WORTH_A_PROCESS[job.options["method"]])
+    workers = min(cores, len(waiting) // _WORTH_A_PROCESS[job.options.method])
     # The workers of other pools may not start processes.
     if workers < 2 or current_process().daemon:
         yield from (job.fitted(name, sample, cores) for name, sample in waiting)

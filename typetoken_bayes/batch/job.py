@@ -1,57 +1,57 @@
 """From one sample to its row."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
+from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import cloudpickle
 
+from typetoken_bayes import fitting
 from typetoken_bayes.batch.interrupts import is_interrupt
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.results.checks import is_bounded
-from typetoken_bayes.results.intervals import interval
-from typetoken_bayes.results.prediction import size_of
-from typetoken_bayes.results.result import parse_size
-from typetoken_bayes.results.summary import prediction_rows
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.results.intervals import Interval
+from typetoken_bayes.results.quantities import N_TYPES, Quantity, headline
+from typetoken_bayes.results.sensitivity import is_bounded
 from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.sizes import measure_of, size_of, sizes_asked
 
 type Row = dict[str, Any]
 
 _COUNTS = ("n_tokens", "n_observed", "singletons", "n_units")
-_LIMITS = ("median", "lower", "upper")
 _DIAGNOSTICS = ("pareto_k", "ess_importance", "r_hat", "ess_bulk", "divergences")
 
 
 def common_sizes(samples: Iterable[Sample], predict: Any) -> dict[str, list[int]]:
     """The sizes to predict at, in "tokens" or surveys' "units". Multiples are of the largest sample."""
-    wanted = list(predict) if isinstance(predict, Iterable) and not isinstance(predict, str) else [predict]
     largest: dict[str, int] = {}
     for sample in samples:
-        measure = "tokens" if sample.n_units is None or sample.tokens_per_unit else "units"
-        largest[measure] = max(largest.get(measure, 0), size_of(sample))
-    return {measure: sorted({parse_size(size, whole) for size in wanted}) for measure, whole in sorted(largest.items())}
+        largest[measure_of(sample)] = max(largest.get(measure_of(sample), 0), size_of(sample))
+    return {measure: sorted(sizes_asked(predict, whole)) for measure, whole in sorted(largest.items())}
 
 
-def _prediction(measure: str, size: int) -> str:
-    return f"types_at_{size}" + "_units" * (measure == "units")
-
-
-def _limits(name: str) -> list[str]:
-    return [f"{name}_{limit}" for limit in _LIMITS]
+def _columns(quantity: Quantity) -> list[str]:
+    return [f"{quantity.column}_{limit.name}" for limit in fields(Interval)]
 
 
 class Job:
     """What is the same for every sample: `fit`'s options and the sizes to predict at."""
 
-    def __init__(self, options: Mapping[str, Any], sizes: dict[str, list[int]]) -> None:
-        self.options, self.sizes = dict(options), sizes
-        predictions = [_prediction(measure, size) for measure, own in sizes.items() for size in own]
+    def __init__(self, options: FitOptions, sizes: dict[str, list[int]]) -> None:
+        self.options, self.sizes = options, sizes
+        self._quantities = {measure: headline(own, measure) for measure, own in sizes.items()}
+        others = {each.column: each for own in self._quantities.values() for each in own if each is not N_TYPES}
         self.columns = [
             "sample",
             *(name for name in _COUNTS if name != "n_units" or "units" in sizes),
-            *_limits("n_types"),
+            *_columns(N_TYPES),
             "bounded",
-            *(column for name in ("coverage", *predictions) for column in _limits(name)),
+            *(
+                column
+                for each in sorted(others.values(), key=lambda each: bool(each.place))
+                for column in _columns(each)
+            ),
             *("family", "family_weight", "likelihood", *_DIAGNOSTICS, "warnings", "error"),
         ]
 
@@ -69,26 +69,16 @@ class Job:
 
     def row(self, name: Any, sample: Sample, **results: Any) -> Row:
         known = {count: getattr(sample, count) for count in _COUNTS}
-        known |= {"sample": name, "warnings": " | ".join(sample.warnings), **results}
-        return {column: known.get(column) for column in self.columns}
+        known |= {"sample": name, "warnings": sample.warnings, **results}
+        return {column: known.get(column) for column in self.columns} | {"warnings": " | ".join(known["warnings"])}
 
     def _results(self, sample: Sample, cores: int) -> Row:
-        from typetoken_bayes.fitting import fit_quietly
-
-        fit = fit_quietly(sample, **self.options, cores=cores, progressbar=False)
-        ci_prob, (family, weight) = self.options["ci_prob"], next(iter(fit.weights.items()))
-        intervals = {"n_types": interval(fit.n_types, ci_prob), "coverage": interval(fit.coverage(), ci_prob)}
-        for size, found in prediction_rows(fit, self.sizes[fit._measure], ci_prob).items():
-            intervals[_prediction(fit._measure, size)] = found
-        return {
-            **{f"{name}_{end}": getattr(found, end) for name, found in intervals.items() for end in _LIMITS},
-            **fit.diagnostics,
-            "bounded": bool(is_bounded(fit)),
-            "family": family,
-            "family_weight": weight,
-            "likelihood": fit.likelihood,
-            "warnings": " | ".join(fit.warnings),
-        }
+        state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
+        family, weight = next(iter(state.weights.items()))
+        row = {"bounded": is_bounded(state), "family": family, "family_weight": weight, "warnings": state.warnings}
+        for quantity in self._quantities[state.likelihood.measure]:
+            row |= dict(zip(_columns(quantity), vars(quantity.of(state)).values(), strict=True))
+        return row | state.diagnostics.known | {"likelihood": state.likelihood.name}
 
     @cached_property
     def _pickled(self) -> bytes:
@@ -107,7 +97,7 @@ class Job:
         return _unpickled, (self._pickled,)
 
 
-# Compiled models are found by the identity of their family and priors, so a worker must keep one copy.
+# Unpickling a user's priors takes a graph's worth of work, which a worker need do only once.
 @lru_cache(maxsize=8)
 def _unpickled(pickled: bytes) -> Job:
     return Job(*cloudpickle.loads(pickled))

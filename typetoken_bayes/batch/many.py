@@ -1,9 +1,7 @@
 """`fit_many`: a table with a row for each sample."""
 
-import secrets
-import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +10,15 @@ import pandas as pd
 
 from typetoken_bayes.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.batch.job import Job, Row, common_sizes
-from typetoken_bayes.batch.options import check_model
-from typetoken_bayes.errors import InputError, TypeTokenWarning
-from typetoken_bayes.fitting import all_options
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.inference.models import check_model
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.model.specification import specify
+from typetoken_bayes.options import FitOptions
 from typetoken_bayes.readers.options import Options
 from typetoken_bayes.readers.single import counts_sample
 from typetoken_bayes.readers.sources import _by_name, collect, only_sample
+from typetoken_bayes.samples.cautions import issue
 from typetoken_bayes.samples.sample import Sample
 
 _NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
@@ -69,27 +70,33 @@ def fit_many(
     """
     check_executor(executor)
     named = _named(samples)
-    job = plan(named, predict, {"method": method, "cores": cores, **options})
-    with closing(finished_rows(job, named, executor, cores, progressbar)) as finished:
+    job = plan(named, predict, FitOptions.of(method=method, cores=cores, progressbar=progressbar, **options))
+    with closing(finished_rows(job, named, executor)) as finished:
         rows = {row["sample"]: row for row in finished}
-    for message in troubles(rows.values()):
-        warnings.warn(message, TypeTokenWarning, stacklevel=2)
+    issue(troubles(rows.values()))
     table = pd.DataFrame([rows[name] for name in named], columns=job.columns)
     for column in set(job.columns) - _NOT_NUMBERS:
         table[column] = pd.to_numeric(table[column])
     return table.astype({"bounded": "boolean"})
 
 
-def plan(samples: Mapping[Any, Sample], predict: Any, options: Mapping[str, Any]) -> Job:
+def plan(samples: Mapping[Any, Sample], predict: Any, options: FitOptions) -> Job:
     """Check everything that is the same for all samples."""
-    full = all_options(options)
     usable = [sample for sample in samples.values() if sample.n_tokens]
     if not usable:
         raise InputError("There are no samples with tokens to fit.")
     sizes = common_sizes(usable, predict)
-    check_model(usable, full)
-    del full["cores"], full["progressbar"]
-    return Job(full | {"seed": secrets.randbits(31) if full["seed"] is None else full["seed"]}, sizes)
+    for specification in specify(_first_suited(usable, options), options):
+        check_model(specification)
+    return Job(options, sizes)
+
+
+def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:
+    """Options that suit none of the samples are an error."""
+    for sample in samples[:-1]:
+        with suppress(InputError):
+            return likelihood_for(sample, options)
+    return likelihood_for(samples[-1], options)
 
 
 def troubles(rows: Iterable[Row]) -> list[str]:

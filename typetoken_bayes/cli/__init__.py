@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from typetoken_bayes import __version__
 from typetoken_bayes.batch.interrupts import is_interrupt
 from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, report
-from typetoken_bayes.cli.options import with_blocks_settled
+from typetoken_bayes.cli.arguments import with_blocks_settled
 from typetoken_bayes.cli.terminal import plain_output
 from typetoken_bayes.errors import InputError
 

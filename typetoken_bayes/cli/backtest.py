@@ -5,9 +5,10 @@ import textwrap
 from fractions import Fraction
 from typing import Any
 
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options
 from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
-from typetoken_bayes.cli.options import add_fit_arguments, add_output_arguments, fit_options
 from typetoken_bayes.cli.terminal import as_json, as_table, remark
+from typetoken_bayes.options import FitOptions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -17,7 +18,6 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     parser.add_argument("--share", type=_share, default=1 / 3, help="how much to fit (default: 1/3)")
     add_fit_arguments(parser, method="importance")
     add_output_arguments(parser)
-    parser.set_defaults(ci_prob=0.9, min_count=1)
     return parser
 
 
@@ -32,27 +32,27 @@ def _share(text: str) -> float:
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.observations import observed_with
-
     options, sample = fit_options(args), load_one(args)
-    observed_with(sample, options)
 
-    from typetoken_bayes.backtesting import backtest
+    from typetoken_bayes.backtesting import backtest_rows
+    from typetoken_bayes.samples.cautions import about_sample
+    from typetoken_bayes.samples.sizes import measure_of
 
-    rows = backtest(sample, args.share, **options).to_dict("records")
+    rows = backtest_rows(sample, args.share, options)
     print_remarks([sample], args.quiet)
+    remark("Warning", about_sample(sample, options.min_count))
     for row in rows:
-        row["warnings"] = [each for each in row["warnings"].split(" | ") if each and each not in sample.warnings]
+        row["warnings"] = [each for each in row["warnings"] if each not in sample.warnings]
         remark("Warning", [f"({row['part']}) {message}" for message in row["warnings"]])
-    measure = "tokens" if sample.n_units is None else "units"
-    record = {"share": args.share, "measure": measure, "ci_prob": args.ci_prob, "min_count": args.min_count}
-    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, args))
+    measure = measure_of(sample)
+    record = {"share": args.share, "measure": measure, "ci_prob": options.ci_prob, "min_count": options.min_count}
+    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, options))
     return 0
 
 
-def _text(rows: list[dict[str, Any]], measure: str, args: argparse.Namespace) -> str:
-    level = f"{100 * args.ci_prob:g}%"
-    counted = "types" if args.min_count == 1 else f"types seen at least {args.min_count} times"
+def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions) -> str:
+    level = f"{100 * options.ci_prob:g}%"
+    counted = "types" if options.min_count == 1 else f"types seen at least {options.min_count} times"
     lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {measure}."
     cells: list[tuple[str, ...]] = [
         ("predicted from", measure, "types", "prediction", f"{level} interval", "error", "held")
@@ -62,7 +62,7 @@ def _text(rows: list[dict[str, Any]], measure: str, args: argparse.Namespace) ->
         limits, held = f"{row['lower']:,} to {row['upper']:,}", "yes" if row["held"] else "no"
         cells.append((row["part"], *numbers, limits, f"{row['relative_error']:+.1%}", held))
     caveat = (
-        f"This is one trial; a sound {level} interval misses in {100 - 100 * args.ci_prob:.3g}% of trials. "
+        f"This is one trial; a sound {level} interval misses in {100 - 100 * options.ci_prob:.3g}% of trials. "
         "It tests predictions, not the number of types in all, which no sample can confirm."
     )
     paragraphs = [textwrap.fill(text, 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
@@ -70,7 +70,8 @@ def _text(rows: list[dict[str, Any]], measure: str, args: argparse.Namespace) ->
 
 
 def _meaning(rows: list[dict[str, Any]]) -> list[str]:
-    from typetoken_bayes.backtesting import IN_BLOCKS, OPENING, THINNING
+    from typetoken_bayes.backtesting import IN_BLOCKS
+    from typetoken_bayes.samples.parts import OPENING, THINNING
 
     def outcome(row: dict[str, Any]) -> str:
         error = row["relative_error"]

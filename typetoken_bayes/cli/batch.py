@@ -6,10 +6,11 @@ import sys
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from typing import Any
 
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.options import add_fit_arguments, add_output_arguments, fit_options, sizes
 from typetoken_bayes.cli.terminal import printable, remark
 from typetoken_bayes.errors import InputError
 
@@ -33,12 +34,12 @@ def run(args: argparse.Namespace) -> int:
     out = None if args.out == "-" else args.out
     check_outputs(args.files, out=out)
 
-    from typetoken_bayes.batch.csv_file import Lines, ResumableFile
-    from typetoken_bayes.batch.job import common_sizes
-
     options, samples, predict = fit_options(args), load(args, pool_texts=False), args.predict or "2x"
-    common_sizes(samples.values(), predict)
+    # Rows that scroll by on a terminal show the progress themselves, and would break a bar.
+    if out is None and sys.stdout.isatty():
+        options = replace(options, progressbar=False)
     with _cluster(args.scheduler) as client:
+        from typetoken_bayes.batch.csv_file import Lines, ResumableFile
         from typetoken_bayes.batch.dispatch import finished_rows
         from typetoken_bayes.batch.many import plan, troubles
 
@@ -50,10 +51,8 @@ def run(args: argparse.Namespace) -> int:
         if rows and not args.quiet:
             remark("Note", [f"{len(rows):,} of {len(samples):,} samples are already in {out}."])
         left = {name: sample for name, sample in samples.items() if not (file and name in file.done)}
-        # Rows that scroll by on a terminal show the progress themselves, and would break a bar.
-        bar = False if not file and sys.stdout.isatty() else options["progressbar"]
         write = file.append if file else _Printer(lines).append
-        with closing(finished_rows(job, left, client, args.cores, bar)) as finished:
+        with closing(finished_rows(job, left, client)) as finished:
             for row in finished:
                 write(row)
                 rows.append({"error": row["error"], "warnings": bool(row["warnings"])})

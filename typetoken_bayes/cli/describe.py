@@ -29,8 +29,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _record(sample: "Sample") -> dict[str, Any]:
-    record = {field: getattr(sample, field) for field in _JSON_FIELDS}
-    return record if sample.n_units is None else record | {"n_units": sample.n_units}
+    from typetoken_bayes.samples.sample import sizes_of
+
+    return {field: getattr(sample, field) for field in _JSON_FIELDS + ("n_units",) * ("units" in sizes_of(sample))}
 
 
 def _table(samples: "list[Sample]") -> str:

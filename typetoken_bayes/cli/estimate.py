@@ -4,9 +4,11 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from typetoken_bayes.cli.arguments import add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
-from typetoken_bayes.cli.options import add_output_arguments
 from typetoken_bayes.cli.terminal import as_json, as_table, printable, remark
+from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions
+from typetoken_bayes.phrasing import interval_name, readable, with_limits
 
 if TYPE_CHECKING:
     from typetoken_bayes.inference.point import PointEstimate
@@ -19,17 +21,27 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add_input_arguments(parser)
     add = parser.add_argument_group("model").add_argument
     add("--method", choices=("mle", "em", "map"), default="mle", help="what is maximised (default: mle)")
-    add("--prefixes", type=int, default=48, metavar="N", help="how many to cut a text into (default: 48)")
+    add(
+        "--prefixes",
+        type=int,
+        default=DEFAULT_PREFIXES,
+        metavar="N",
+        help="how many to cut a text into (default: %(default)s)",
+    )
     add("--max-types", type=int, metavar="N", help="a cap on the estimate")
-    add("--ci-prob", type=float, default=0.9, metavar="P", help="for Chao1's interval (default: 0.9)")
+    add(
+        "--ci-prob",
+        type=float,
+        default=FitOptions.ci_prob,
+        metavar="P",
+        help="for Chao1's interval (default: %(default)s)",
+    )
     add_output_arguments(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.options import checked_options
-
-    checked_options({"prefixes": args.prefixes, "ci_prob": args.ci_prob})
+    FitOptions(prefixes=args.prefixes, ci_prob=args.ci_prob)
     sample = load_one(args)
 
     from typetoken_bayes.inference.point import estimate_quietly
@@ -44,16 +56,16 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.samples.classical import chao1, good_turing, horvitz_thompson
+    from typetoken_bayes.samples.classical import classical_estimates
 
     own = ("n_types", "exponent", "lam", "loglik", "n_types_se", "exponent_se", "lam_se")
     record = {name: getattr(point, name) for name in (*own, "method", "at_bound", "unbounded")}
     record |= dict.fromkeys(("good_turing", "horvitz_thompson", "chao1", "chao1_lower", "chao1_upper"))
-    if sample.frequencies is not None:
-        chao = chao1(sample, ci_prob)
+    if classical := classical_estimates(sample, ci_prob):
+        chao = classical["Chao1"]
         record |= {
-            "good_turing": good_turing(sample).n_types,
-            "horvitz_thompson": horvitz_thompson(sample).n_types,
+            "good_turing": classical["Good–Turing"].n_types,
+            "horvitz_thompson": classical["Horvitz–Thompson"].n_types,
             "chao1": chao.n_types,
             "chao1_lower": chao.lower,
             "chao1_upper": chao.upper,
@@ -63,27 +75,27 @@ def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
 
 
 def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.results.intervals import readable
-    from typetoken_bayes.results.summary import classical_rows
+    from typetoken_bayes.samples.classical import classical_estimates
     from typetoken_bayes.samples.sample import sizes_of
 
     def error(value: float | None) -> str:
         return "" if value is None else readable(value, 2)
 
     n_types, lam = ("unbounded" if point.unbounded else readable(size) for size in (point.n_types, point.lam))
+    classical = classical_estimates(sample, ci_prob)
     rows = [
-        ("", "estimate", "standard error", f"{100 * ci_prob:g}% interval" * (sample.frequencies is not None)),
+        ("", "estimate", "standard error", interval_name(ci_prob) * bool(classical)),
         (f"Types in all (Hidaka 2014, {point.method})", n_types, error(point.n_types_se), ""),
         ("  Zipf exponent", f"{point.exponent:.3f}", error(point.exponent_se), ""),
         *[("  lambda", lam, error(point.lam_se), "")] * (point.method != "mle"),
         ("  log-likelihood", f"{point.loglik:.2f}", "", ""),
     ]
-    for row in classical_rows(sample, ci_prob):
-        label, value, limits = row.cells()
+    for label, found in classical.items():
+        value, limits = with_limits(found.n_types, found.lower, found.upper)
         rows.append((label, value, "", limits))
     counts = ", ".join(f"{value:,} {label}" for label, value in sizes_of(sample).items())
     caveat = "Hidaka's estimate assumes a Zipf law"
-    if sample.pairs is None or sample.nested:
+    if classical or sample.nested:
         caveat += ", and its standard errors are too small, because it counts nested prefixes as separate samples"
     advice = textwrap.fill(f"{caveat}. For an interval to report, use typetoken fit.", 100)
     return f"{printable(sample.name)}: {counts}\n\n{as_table(rows)}\n\n{advice}"

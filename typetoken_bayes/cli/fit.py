@@ -4,12 +4,13 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load_one, print_remarks
-from typetoken_bayes.cli.options import add_fit_arguments, add_output_arguments, fit_options, sizes
 from typetoken_bayes.cli.terminal import as_json, remark
+from typetoken_bayes.options import DEFAULT_PREDICTIONS
 
 if TYPE_CHECKING:
-    from typetoken_bayes.interface import Fit
+    from typetoken_bayes.results.fit import Fit
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -28,22 +29,21 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     check_outputs(args.files, report=args.report, save=args.save)
 
-    from typetoken_bayes.observations import observed_with
-    from typetoken_bayes.results.prediction import size_of
-    from typetoken_bayes.results.result import parse_size
-    from typetoken_bayes.results.summary import DEFAULT_PREDICTIONS
-
     options, sample = fit_options(args), load_one(args)
-    observed_with(sample, options)
-    wanted = [parse_size(size, size_of(sample)) for size in args.predict or DEFAULT_PREDICTIONS]
-    predict = list(dict.fromkeys(wanted))
 
-    from typetoken_bayes.families import resolve_all
+    from typetoken_bayes.likelihoods import likelihood_for
+    from typetoken_bayes.model.specification import specify
+    from typetoken_bayes.samples.sizes import sizes_asked
+
+    likelihood = likelihood_for(sample, options)
+    specify(likelihood, options)
+    predict = sizes_asked(args.predict or DEFAULT_PREDICTIONS, likelihood.size)
+
     from typetoken_bayes.fitting import fit_quietly
+    from typetoken_bayes.results.fit import Fit
 
-    resolve_all(args.family or "auto")
     print_remarks([sample], args.quiet)
-    fit = fit_quietly(sample, **options)
+    fit = Fit(fit_quietly(sample, options))
     output = (_json if args.json else _text)(fit, predict)
     try:
         # Files first, so that a closed pipe does not lose them; nor does a full disk lose the answer.
@@ -65,19 +65,16 @@ def _text(fit: "Fit", predict: list[int]) -> str:
 
 
 def _json(fit: "Fit", predict: list[int]) -> str:
-    from typetoken_bayes.results.checks import is_bounded
-    from typetoken_bayes.results.intervals import interval
-    from typetoken_bayes.results.summary import prediction_rows
+    from typetoken_bayes.results.fit import state_of
+    from typetoken_bayes.results.quantities import as_record, headline
+    from typetoken_bayes.results.sensitivity import is_bounded
 
-    ci_prob = fit._options.ci_prob
-    predictions = prediction_rows(fit, predict, ci_prob)
+    state = state_of(fit)
     return as_json(
         {
-            "n_types": vars(interval(fit.n_types, ci_prob)),
-            "bounded": is_bounded(fit),
-            "ci_prob": ci_prob,
-            "predictions": [{fit._measure: size, **vars(found)} for size, found in predictions.items()],
-            "coverage": vars(interval(fit.coverage(), ci_prob)),
+            **as_record(state, headline(predict, state.likelihood.measure)),
+            "bounded": is_bounded(state),
+            "ci_prob": state.ci_prob,
             "n_tokens": fit.sample.n_tokens,
             "n_observed": fit.sample.n_observed,
             "likelihood": fit.likelihood,

@@ -3,10 +3,11 @@
 import argparse
 from typing import Any
 
+from typetoken_bayes.cli.arguments import sizes
 from typetoken_bayes.cli.inputs import check_outputs
-from typetoken_bayes.cli.options import sizes
 from typetoken_bayes.cli.terminal import printable
 from typetoken_bayes.files import as_path
+from typetoken_bayes.options import DEFAULT_PREDICTIONS
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -29,8 +30,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.interface import load
-    from typetoken_bayes.results.summary import DEFAULT_PREDICTIONS
+    from typetoken_bayes.results.fit import load
 
     fit = load(args.fit)
     out = str(as_path(args.fit).with_suffix(".html")) if args.out is None else args.out

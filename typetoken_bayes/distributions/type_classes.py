@@ -8,7 +8,7 @@ from pymc.logprob.abstract import _logprob
 
 from typetoken_bayes.distributions.family_rv import FamilyRV
 from typetoken_bayes.families import Family
-from typetoken_bayes.ops.type_token import ClassDraw, MarginalLogLikelihood, apply_to_vectors
+from typetoken_bayes.ops.type_token import ClassDraw, apply_to_vectors, marginal_logprob
 
 
 class TypeClassesRV(FamilyRV):
@@ -54,10 +54,8 @@ class TypeClasses(Discrete):
 @_logprob.register(TypeClassesRV)
 def _logp(op: TypeClassesRV, values: Any, *inputs: Any, **_: Any) -> Any:
     _rng, _size, settings, tokens, _labels, lam, *parameters = inputs
-    likelihood = MarginalLogLikelihood(op.family.log_weight)
-    return op.check(
-        apply_to_vectors(likelihood, [settings, tokens, values[0], lam], parameters)[0], parameters, lam=lam
-    )
+    logp = marginal_logprob(op.family.log_weight, settings, tokens, values[0], lam, parameters)
+    return op.check(logp, parameters, lam=lam)
 
 
 @_support_point.register(TypeClassesRV)

@@ -5,18 +5,17 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.distribution import _support_point
-from pymc.logprob.abstract import _logcdf, _logprob
+from pymc.logprob.abstract import _icdf, _logcdf, _logprob
 
-from typetoken_bayes.distributions.counts import LargeCounts
+from typetoken_bayes.distributions.counts import LargeCounts, quantile
 from typetoken_bayes.distributions.family_rv import FamilyRV
 from typetoken_bayes.families import Family, values_of
 from typetoken_bayes.kernels.classes import PAIRS, pack_settings
 from typetoken_bayes.ops.type_token import (
-    MarginalLogLikelihood,
     TypeTokenDraw,
     TypeTokenMean,
     apply_to_rows,
-    apply_to_vectors,
+    marginal_logprob,
     type_token_logprob,
 )
 
@@ -96,6 +95,19 @@ def _type_token_logcdf(op: TypeTokenRV, value: Any, *inputs: Any, **_: Any) -> A
     return op.log_probability(value, *inputs, cumulative=True)
 
 
+@_icdf.register(TypeTokenRV)
+def _type_token_icdf(op: TypeTokenRV, value: Any, *inputs: Any, **_: Any) -> Any:
+    def log_cdf(k: Any, tokens: Any, n_types: Any, *parameters: Any) -> Any:
+        return type_token_logprob(op.family.log_weight, k, tokens, n_types, parameters, exact=op.exact, cumulative=True)
+
+    _rng, size, tokens, n_types, *parameters = inputs
+    value = pt.broadcast_arrays(value, pt.zeros(size), tokens, n_types, *parameters)[0]
+    most = pt.minimum(tokens, pt.ceil(n_types)) if op.exact else pt.ceil(n_types) * (tokens > 0)
+    least = pt.minimum(most, pt.floor(n_types) > 0) if op.exact else 0
+    found = quantile(value, least, most, log_cdf, tokens, n_types, *parameters)
+    return op.check(found, parameters, tokens=tokens, n_types=n_types)
+
+
 class MarginalTypeTokenRV(FamilyRV):
     name = "marginal_type_token"
     _print_name = ("MarginalTypeToken", "\\operatorname{MarginalTypeToken}")
@@ -158,8 +170,7 @@ def _marginal_logp(op: MarginalTypeTokenRV, values: Any, *inputs: Any, **_: Any)
     _rng, size, tokens, lam, *parameters = inputs
     if size.type.shape != (0,):
         lam = pt.broadcast_arrays(lam, pt.zeros(size))[0]
-    likelihood = MarginalLogLikelihood(op.family.log_weight)
-    logp = apply_to_vectors(likelihood, [pack_settings(PAIRS), tokens, pt.atleast_1d(values[0]), lam], parameters)[0]
+    logp = marginal_logprob(op.family.log_weight, pack_settings(PAIRS), tokens, values[0], lam, parameters)
     return op.check(logp, parameters, tokens=tokens, lam=lam)
 
 

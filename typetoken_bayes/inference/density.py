@@ -1,49 +1,12 @@
 """A model's log-density, compiled once and reused for any data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from hashlib import sha256
 from typing import Any
-from uuid import uuid4
 
 import numpy as np
-import pymc as pm
-import pytensor.tensor as pt
-from pymc.pytensorf import rewrite_pregrad
-from pytensor.link.numba.cache import compile_numba_function_src
 
-from typetoken_bayes.errors import InputError
-from typetoken_bayes.inference.priors import PriorReader, with_data_as_inputs
-from typetoken_bayes.kernels.callbacks import DENSITY_SIGNATURE
 from typetoken_bayes.kernels.linking import Kernel
-
-_LOOP = """
-def evaluate(points, data):
-{unpack}
-    results = np.empty((points.shape[0], {width}))
-    for row in range(points.shape[0]):
-        (result,) = graph({arguments})
-        for column in range({width}):
-            results[row, column] = result[column]
-    return results
-"""
-
-
-def _loop_over_points(graph: Any, key: str | None, size: int, width: int, data_ndims: list[int]) -> Kernel:
-    """Wrap a compiled graph in the one signature that the samplers' compiled code can call."""
-    unpack = [
-        f"    data{index} = data[int(data[{index}]) : int(data[{index + 1}])]"
-        if ndim
-        else f"    data{index} = np.asarray(data[int(data[{index}])])"
-        for index, ndim in enumerate(data_ndims)
-    ]
-    arguments = [f"np.asarray(points[row, {index}])" for index in range(size)]
-    arguments += [f"data{index}" for index in range(len(data_ndims))]
-    source = _LOOP.format(unpack="\n".join(unpack), width=width, arguments=", ".join(arguments))
-    name = sha256(f"{key or uuid4()}{source}".encode()).hexdigest()
-    namespace = {"__name__": __name__, "np": np, "graph": graph}
-    function = compile_numba_function_src(source, "evaluate", namespace, cache_key=name)
-    return Kernel(function, DENSITY_SIGNATURE, f"typetoken_bayes.model.{name}", cache=key is not None)
 
 
 def _pack(arrays: list[np.ndarray]) -> np.ndarray:
@@ -62,41 +25,47 @@ class Evaluation:
     values: np.ndarray
 
 
+@dataclass(frozen=True)
 class CompiledModel:
-    """A model of scalar parameters as one function of unconstrained points and of its `pm.Data`.
+    """A model of scalar parameters as one function of unconstrained points and of its data.
 
-    The function runs without the GIL and shares no state, so threads can use it at once. It also
-    returns the values of the variables in `names`.
+    `loop` runs without the GIL and shares no state, so threads can use it at once. It also returns the values
+    of the variables in `names`. `priors` takes the data, and gives three unconstrained quantiles of each free
+    parameter, a standard deviation apart, and then the arguments of each one's distribution. `prior_kinds` has
+    that distribution's name and the number of its arguments.
     """
 
-    def __init__(self, model: pm.Model, names: Sequence[str]) -> None:
-        if not model.free_RVs:
-            raise InputError("Every parameter is fixed, so there is nothing to fit.")
-        self.names, self.size = list(names), len(model.free_RVs)
-        self.data_names = [variable.name for variable in model.data_vars]
-        *priors, likelihood = model.logp([*model.free_RVs, *model.observed_RVs], sum=False)
-        log_prior = pt.add(*priors) if len(priors) > 1 else priors[0]
-        values = model.replace_rvs_by_values([model[name] for name in names])
-        log_prior, logp, *values = rewrite_pregrad([log_prior, log_prior + likelihood, *values])
-        output = pt.stack([logp, log_prior, *pt.grad(logp, model.value_vars), *values])
-        inputs, (output,) = with_data_as_inputs(model, [output])
-        function = pm.compile([*model.value_vars, *inputs], [output], mode="NUMBA", on_unused_input="ignore")
-        graph, key = function.maker.linker.fgraph_convert(function.maker.fgraph)
-        width = 2 + self.size + len(names)
-        self.loop = _loop_over_points(graph, key, self.size, width, [variable.ndim for variable in inputs])
-        self.loop.load()
-        self.priors = PriorReader(model)
+    loop: Kernel
+    names: Sequence[str]
+    data_names: Sequence[str]
+    priors: Callable[..., Sequence[Any]]
+    prior_kinds: Mapping[str, tuple[str, int]]
+
+
+def _as_text(name: str, numbers: list[float]) -> str:
+    # PyTensor's forms of these differ from the ones that PyMC's users write.
+    if name == "HalfNormal":
+        numbers = numbers[1:]
+    elif name in ("Gamma", "Exponential"):
+        numbers[-1] = 1 / numbers[-1]
+    name = name.replace("Lognormal", "LogNormal")
+    return f"{name}({', '.join(f'{number:.3g}' for number in numbers)})" if numbers else name
 
 
 class Density:
     """A compiled model and one sample's data."""
 
     def __init__(self, compiled: CompiledModel, data: Mapping[str, np.ndarray]) -> None:
-        self.size, self.names = compiled.size, compiled.names
-        self.loop = compiled.loop
+        self.size, self.names, self.loop = len(compiled.prior_kinds), compiled.names, compiled.loop
         arrays = [data[name] for name in compiled.data_names]
         self.data = _pack(arrays)
-        self.prior_centre, self.prior_spread, self.prior_texts = compiled.priors(arrays)
+        about_priors = iter(compiled.priors(*arrays))
+        low, self.prior_centre, high = np.array([next(about_priors) for _ in range(self.size)], dtype=float).T
+        self.prior_spread = np.abs(high - low) / 2
+        self.prior_texts = {
+            name: _as_text(kind, [float(next(about_priors)) for _ in range(count)])
+            for name, (kind, count) in compiled.prior_kinds.items()
+        }
 
     def raw(self, points: np.ndarray) -> np.ndarray:
         """A row for each point: logp, log prior, the gradient, then the named values."""

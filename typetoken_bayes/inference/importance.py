@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
 from scipy import special
 
+from typetoken_bayes.diagnostics import pareto_smoothed
 from typetoken_bayes.inference.density import Density, Evaluation
 from typetoken_bayes.inference.mode import Mode
 from typetoken_bayes.inference.ridge import follow_ridge
 from typetoken_bayes.inference.transport import fit_map
 from typetoken_bayes.kernels.transport import push
 
-GOOD_PARETO_K = 0.7
 # Degrees of freedom: training draws must reach far into tails that the map does not know yet.
 _SCOUTING, _FINAL = 1.5, 3.5
 _ROUND = 500
@@ -47,8 +46,8 @@ class Proposal:
     def __init__(self, density: Density, mode: Mode, rng: np.random.Generator) -> None:
         self.density, self.rng = density, rng
         self.map: np.ndarray
-        self._beads = follow_ridge(density, mode)
-        self.log_evidence = float(special.logsumexp([bead.log_mass for bead in self._beads]))
+        self._sections = follow_ridge(density, mode)
+        self.log_evidence = float(special.logsumexp([section.log_mass for section in self._sections]))
         self._batches: list[Batch] = []
 
     def _weigh(self, points: np.ndarray, log_proposal: np.ndarray) -> Batch:
@@ -58,11 +57,11 @@ class Proposal:
         self.log_evidence = float(special.logsumexp(batch.log_ratios) - np.log(len(points)))
         return batch
 
-    def _draw_from_beads(self, count: int) -> Batch:
+    def _draw_along_ridge(self, count: int) -> Batch:
         # Flattened, so that the ends of the ridge are seen too.
-        shares = special.softmax([0.6 * bead.log_mass for bead in self._beads])
-        means = np.array([bead.mean for bead in self._beads])
-        factors = np.linalg.cholesky([bead.covariance for bead in self._beads])
+        shares = special.softmax([0.6 * section.log_mass for section in self._sections])
+        means = np.array([section.mean for section in self._sections])
+        factors = np.linalg.cholesky([section.covariance for section in self._sections])
         chosen = np.searchsorted(np.cumsum(shares)[:-1], (np.arange(count) + 0.5) / count)
         noise = self.rng.standard_t(_SCOUTING, (count, self.density.size, 1))
         points = means[chosen] + (factors[chosen] @ noise)[..., 0]
@@ -96,7 +95,7 @@ class Proposal:
 
     def adapt(self, rounds: int) -> None:
         for done in range(rounds):
-            batch = self.draw(_ROUND, _SCOUTING) if self._batches else self._draw_from_beads(_ROUND)
+            batch = self.draw(_ROUND, _SCOUTING) if self._batches else self._draw_along_ridge(_ROUND)
             self.refit(thorough=self.density.size <= 3)
             if done and _effective_size(_normalised(batch.log_ratios)) > _GOOD_EFFICIENCY * _ROUND:
                 break
@@ -119,10 +118,5 @@ class WeightedDraws:
 
 
 def smooth(batch: Batch) -> WeightedDraws:
-    with np.errstate(all="ignore"):
-        try:
-            # ArviZ expects a log-likelihood, whose negative is the log ratio.
-            log_weights, pareto_k = array_stats.psislw(batch.log_ratios.max() - batch.log_ratios)
-        except ValueError:
-            log_weights, pareto_k = batch.log_ratios, np.inf
+    log_weights, pareto_k = pareto_smoothed(batch.log_ratios)
     return WeightedDraws(batch, _normalised(log_weights), float(np.nan_to_num(pareto_k, nan=10, posinf=10)))

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy import optimize
 
-from typetoken_bayes.inference.profile import GivenLambda, Likelihood, Point, best_exponent
+from typetoken_bayes.inference.profile import GivenLambda, Objective, Point, best_exponent
 
 # A maximum this close to the far end's likelihood cannot be told from it.
 _FLAT = 1e-6
 _GRADIENT_TOLERANCE = 1e-6
 
 
-def over_whole_n(likelihood: Likelihood, least: int, most: int) -> Point:
+def over_whole_n(likelihood: Objective, least: int, most: int) -> Point:
     """Scan the whole range, refine around the best, and finish on the integers."""
     known: dict[int, Point] = {}
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import nutpie
-from nutpie.compile_pymc import CompiledPyMCModel
 
 from typetoken_bayes.inference.density import Density
 from typetoken_bayes.kernels.callbacks import callbacks, pack_context
@@ -42,6 +40,10 @@ def run_nuts(
     report: Callable[[float], None],
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done."""
+    # Here, because it brings in all of ArviZ and Matplotlib.
+    import nutpie
+    from nutpie.compile_pymc import CompiledPyMCModel
+
     size = density.size
 
     def on_progress(chains: list[Any]) -> None:

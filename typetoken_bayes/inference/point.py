@@ -1,19 +1,18 @@
 """`estimate`: the paper's point estimates."""
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from typetoken_bayes.errors import InputError, TypeTokenWarning
-from typetoken_bayes.families import Zipf
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.inference.maximise import by_em, over_whole_n
 from typetoken_bayes.inference.mode import find_mode
-from typetoken_bayes.inference.posterior import density_of
+from typetoken_bayes.inference.models import density_of
 from typetoken_bayes.inference.profile import MOST_EXPONENT, GivenLambda, Point, best_exponent, given_n, standard_errors
-from typetoken_bayes.model.builder import Priors, priors_by_family
-from typetoken_bayes.observations import DEFAULT_PREFIXES, Observations, observe
-from typetoken_bayes.samples.rarefaction import rarefaction_moments
+from typetoken_bayes.likelihoods.pairs import Independent, as_in_paper
+from typetoken_bayes.model.specification import specify
+from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions, Priors
+from typetoken_bayes.samples.cautions import about_sample, issue
 from typetoken_bayes.samples.sample import Sample, require_tokens
 from typetoken_bayes.samples.validation import whole_number
 
@@ -93,8 +92,7 @@ def estimate(
     1.0
     """
     result = estimate_quietly(sample, method, prefixes, max_types, priors)
-    for message in result.warnings:
-        warnings.warn(message, TypeTokenWarning, stacklevel=2)
+    issue(result.warnings)
     return result
 
 
@@ -107,20 +105,25 @@ def estimate_quietly(
 ) -> PointEstimate:
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}: use {', '.join(METHODS)}.")
-    observations = _pairs(sample, prefixes)
-    if method == "map":
-        if max_types is not None:
-            raise InputError("max_types is for mle and em. To limit the map estimate, give lam a prior.")
-        return _posterior_mode(observations, priors, sample.n_observed)
-    if priors:
+    if method == "map" and max_types is not None:
+        raise InputError("max_types is for mle and em. To limit the map estimate, give lam a prior.")
+    if method != "map" and priors:
         raise InputError(f"priors are for method='map'; {method} uses none.")
+    options = FitOptions(family="zipf", prefixes=prefixes, priors=priors)
+    pairs = as_in_paper(require_tokens(sample), options)
+    found = _posterior_mode(pairs, options) if method == "map" else _maximum_likelihood(pairs, method, max_types)
+    return replace(found, warnings=(*found.warnings, *about_sample(sample)))
+
+
+def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) -> PointEstimate:
+    sample = pairs.sample
     # The last prefix may stop short of the sample's last new types.
-    least = max(observations.n_counted, sample.n_observed)
+    least = max(pairs.n_counted, sample.n_observed)
     limit = max(_SEARCH_LIMIT, 50 * least)
     most = limit if max_types is None else min(whole_number(max_types, "max_types", 1, 10**18), limit)
     if most < least:
         raise InputError(f"max_types is {most:,}, but {least:,} types were seen.")
-    likelihood = given_n(observations) if method == "mle" else GivenLambda(observations)
+    likelihood = given_n(pairs) if method == "mle" else GivenLambda(pairs)
     if sample.n_observed == sample.n_tokens:
         # The exact law peaks at infinity here. The approximation has a slight false peak before it.
         path = [best_exponent(likelihood, most)]
@@ -134,7 +137,7 @@ def estimate_quietly(
     messages = _bounds_reached(best, least, most, limit)
     if best.size < most and best_exponent(likelihood, limit).loglik > best.loglik - _AS_LIKELY:
         messages.append("The data do not bound N from above: an infinite N fits about as well as this estimate.")
-    if len(set(observations.tokens)) == 1:
+    if len(set(pairs.sizes)) == 1:
         messages.append("One sample size cannot determine both the exponent and N; other estimates fit as well.")
     return PointEstimate(
         method=method,
@@ -150,17 +153,6 @@ def estimate_quietly(
         warnings=tuple(messages),
         history=tuple(float(point.loglik) for point in path) if method == "em" else (),
     )
-
-
-def _pairs(sample: Sample, prefixes: int) -> Observations:
-    if require_tokens(sample).n_units is not None:
-        raise InputError("The paper's estimate needs tokens, not a survey. Use fit, or chao2.")
-    count = min(whole_number(prefixes, "prefixes", 1, 10_000), sample.n_tokens)
-    if sample.pairs is not None:
-        return observe(sample, "prefixes" if sample.nested else "independent")
-    tokens = sample.n_tokens // count * np.arange(1, count + 1)
-    types = sample.growth(tokens) if sample.has_order else np.round(rarefaction_moments(sample, tokens)[0])
-    return Observations("prefixes", tokens, types.astype(np.int64), tokens)
 
 
 def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[str]:
@@ -185,15 +177,15 @@ def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[str]
     return messages
 
 
-def _posterior_mode(observations: Observations, priors: Priors | None, n_observed: int) -> PointEstimate:
-    density = density_of(observations, Zipf, priors_by_family([Zipf()], priors, observations)[0])
+def _posterior_mode(pairs: Independent, options: FitOptions) -> PointEstimate:
+    density = density_of(*specify(pairs, options))
     mode = find_mode(density, np.random.default_rng(0), starts=3, tolerance=1e-6)
     steps = 1e-5 * np.eye(density.size)
     found = density(np.vstack([mode.point, mode.point + steps, mode.point - steps]))
     exponent, lam = found.values[0].tolist()
     slopes = (found.values[1 : 1 + density.size] - found.values[1 + density.size :]) / 2e-5
     exponent_se, lam_se = np.sqrt(np.diag(slopes.T @ mode.covariance @ slopes)).tolist()
-    n_types = max(round(GivenLambda(observations).mean_n(exponent, lam)), n_observed)
+    n_types = max(round(GivenLambda(pairs).mean_n(exponent, lam)), pairs.sample.n_observed)
     messages = ["The data hardly bound N from above, so the prior decides this estimate."] * (lam_se > lam)
     loglik = float(found.logp[0] - found.log_prior[0])
     return PointEstimate("map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se, warnings=tuple(messages))

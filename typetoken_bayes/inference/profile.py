@@ -6,16 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from typetoken_bayes.families import Zipf
+from typetoken_bayes.families import Zipf, kernel_of
 from typetoken_bayes.kernels import community, laws, marginal, type_token
-from typetoken_bayes.observations import Observations
-from typetoken_bayes.ops.family_code import compile_family
+from typetoken_bayes.likelihoods.pairs import Independent
 
 # The likelihood is flat in the exponent at 0, so the search starts just above.
 LEAST_EXPONENT, MOST_EXPONENT = 1e-4, 20.0
 
 # (exponent, size) → the log-likelihood and its slope in the exponent
-Likelihood = Callable[[float, float], tuple[float, float]]
+Objective = Callable[[float, float], tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -27,10 +26,10 @@ class Point:
     loglik: float
 
 
-def given_n(observations: Observations) -> Likelihood:
+def given_n(pairs: Independent) -> Objective:
     """L(a, N), the paper's equation (5), for whole N."""
-    family, ones = compile_family(Zipf.log_weight).address, np.ones(len(observations.counts))
-    data = observations.counts.astype(float), observations.tokens.astype(float)
+    family, ones = kernel_of(Zipf).address, np.ones(len(pairs.counts))
+    data = pairs.counts.astype(float), pairs.sizes.astype(float)
 
     def evaluate(exponent: float, n_types: float) -> tuple[float, float]:
         values, _, slopes = type_token.log_probabilities(
@@ -50,9 +49,9 @@ def given_n(observations: Observations) -> Likelihood:
 class GivenLambda:
     """L(a, λ), with N ~ Poisson(λ) summed out."""
 
-    def __init__(self, observations: Observations) -> None:
-        data = observations.tokens.astype(float), observations.counts.astype(float)
-        self._problem = compile_family(Zipf.log_weight).address, observations.settings, *data
+    def __init__(self, pairs: Independent) -> None:
+        data = pairs.sizes.astype(float), pairs.counts.astype(float)
+        self._problem = kernel_of(Zipf).address, pairs.settings, *data
 
     def __call__(self, exponent: float, lam: float) -> tuple[float, float]:
         value, _, slope = marginal.log_marginal(*self._problem, lam, np.array([exponent]))
@@ -63,7 +62,7 @@ class GivenLambda:
         return lam * (1 + marginal.log_marginal(*self._problem, lam, np.array([exponent]))[1])
 
 
-def best_exponent(likelihood: Likelihood, size: float, guess: float = 1.0) -> Point:
+def best_exponent(likelihood: Objective, size: float, guess: float = 1.0) -> Point:
     """Widen a bracket around `guess` until the slope changes sign, then find its root."""
 
     def slope(exponent: float) -> float:
@@ -83,7 +82,7 @@ def best_exponent(likelihood: Likelihood, size: float, guess: float = 1.0) -> Po
     return Point(exponent, size, likelihood(exponent, size)[0])
 
 
-def standard_errors(likelihood: Likelihood, best: Point, least: float) -> tuple[float | None, float | None]:
+def standard_errors(likelihood: Objective, best: Point, least: float) -> tuple[float | None, float | None]:
     """Of the exponent and the size, from the profile's curvature; None where there is none."""
     step = max(round(0.002 * best.size), 1)
     if best.size - step < least:

@@ -17,14 +17,16 @@ _MOST_STEPS = 9
 
 
 @dataclass(frozen=True)
-class Bead:
+class Section:
+    """A Gaussian for one short stretch of the ridge, and the posterior mass there."""
+
     mean: np.ndarray
     covariance: np.ndarray
     log_mass: float
 
 
-def _settle(density: Density, start: np.ndarray, width: float) -> tuple[Bead, np.ndarray] | None:
-    """Newton's method with λ held. Returns the bead there, `width` long, and the ridge's direction."""
+def _settle(density: Density, start: np.ndarray, width: float) -> tuple[Section, np.ndarray] | None:
+    """Newton's method at a fixed λ. Returns the section there, `width` long, and the ridge's direction."""
     point, spread = start.copy(), density.prior_spread
     for _ in range(6):
         logp, gradient, hessian = curvature_at(density, point)
@@ -43,24 +45,24 @@ def _settle(density: Density, start: np.ndarray, width: float) -> tuple[Bead, np
     covariance = np.outer(direction, direction) * (0.6 * width) ** 2
     covariance[:-1, :-1] += inverse
     log_mass = logp + gain + np.linalg.slogdet(2 * np.pi * inverse)[1] / 2 + np.log(width)
-    return Bead(trials[0], covariance, log_mass), direction
+    return Section(trials[0], covariance, log_mass), direction
 
 
-def follow_ridge(density: Density, mode: Mode) -> list[Bead]:
+def follow_ridge(density: Density, mode: Mode) -> list[Section]:
     spread = density.prior_spread[-1]
     first_step = min(1.2 * np.sqrt(mode.covariance[-1, -1]), 0.5 * spread)
     centre = _settle(density, mode.point, first_step)
     if centre is None:
-        return [Bead(mode.point, mode.covariance, mode.log_evidence)]
-    beads = [centre[0]]
+        return [Section(mode.point, mode.covariance, mode.log_evidence)]
+    sections = [centre[0]]
     for sign in (1, -1):
-        (bead, direction), step = centre, first_step
+        (section, direction), step = centre, first_step
         for _ in range(_MOST_STEPS):
-            found = _settle(density, bead.mean + sign * step * direction, step)
-            if found is None or found[0].log_mass < max(each.log_mass for each in beads) - _FADED:
+            found = _settle(density, section.mean + sign * step * direction, step)
+            if found is None or found[0].log_mass < max(each.log_mass for each in sections) - _FADED:
                 break
-            if found[0].log_mass > bead.log_mass - 1:
+            if found[0].log_mass > section.log_mass - 1:
                 step = min(1.7 * step, 0.8 * spread)
-            bead, direction = found
-            beads.append(bead)
-    return beads
+            section, direction = found
+            sections.append(section)
+    return sections

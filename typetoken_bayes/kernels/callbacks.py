@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, caller, kernel
+from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, caller, kernel, versioned
 from typetoken_bayes.kernels.transport import pull_gradient, push
 
 # A compiled model: (points, packed data) → a row a point, of logp, log prior, the gradient and named values.
@@ -36,6 +36,7 @@ def transported_density(
     return result[0] + log_jacobian[0] if math.isfinite(result[0] + gradient.sum()) else math.nan
 
 
+@versioned
 def _logp(size: int, normal: Any, gradient: Any, logp: Any, context: Any) -> int:
     rows, columns, length = int(context[1]), int(context[2]), int(context[3])
     start = _HEADER + rows * columns
@@ -47,6 +48,7 @@ def _logp(size: int, normal: Any, gradient: Any, logp: Any, context: Any) -> int
     return 4 if math.isnan(logp[0]) else 0
 
 
+@versioned
 def _record(size: int, _: int, normal: Any, out: Any, context: Any) -> int:
     for index in range(size):
         out[index] = normal[index]

@@ -1,13 +1,20 @@
 """How the observed types divide into classes: by how often they were seen, or when they first were.
 
 The likelihood is the Poisson-binomial for the number of types K, times a multinomial for their
-classes with probabilities E[class] / E[K].
+classes with probabilities E[class] / E[K]. With n_c types in class c, and m_c = K·E[class c] / E[K],
+
+    log L = w(n_rarest)·log PB(K) − Σ_c w(n_c)·(n_c·log(n_c / m_c) − n_c + m_c) + log_saturated(n),
+
+where w is `misfit_weight`. Weighting deviances so is quasi-likelihood (Wedderburn 1974, Biometrika 61, 439–447);
+splitting off K is Sanathanan's (1972) factorisation, Ann. Math. Statist. 43, 142–152.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import types
+from numba.extending import register_jitable
 
 from typetoken_bayes.kernels.community import COARSE, D_HAZARD, HAZARD, SIZE, build, logit_seen
 from typetoken_bayes.kernels.elementary import exp, expm1, log, log_poisson, poisson_deviance, select
@@ -137,19 +144,24 @@ def expectations(
     return expected, slopes, logits
 
 
+@register_jitable
+def misfit_weight(misfit: float, count: Any) -> Any:
+    """The share of a count's variance that is sampling noise, when families may miss it by the share `misfit`."""
+    return 1.0 / (1.0 + misfit**2 * count)
+
+
 @kernel(Real(Vector, Real))
-def weight_of_count(settings: np.ndarray, count: float) -> float:
-    """The share of a count's variance that is sampling noise, when families may miss it by MISFIT."""
-    return 1.0 / (1.0 + settings[MISFIT] ** 2 * count)
+def _weight_of_count(settings: np.ndarray, count: float) -> float:
+    return misfit_weight(settings[MISFIT], count)
 
 
 @kernel(Real(Vector, Vector, Vector))
 def weight_of_total(settings: np.ndarray, tokens: np.ndarray, counts: np.ndarray) -> float:
-    """The same for K, which is only as uncertain as its rarest types are many."""
+    """The misfit weight of K, which is only as uncertain as its rarest types are many."""
     rarest = counts[0]
     if settings[KIND] == FIRST_SEEN and tokens.size > 1:
         rarest = min(counts[-1] * tokens[-1] / (tokens[-1] - tokens[-2]), counts.sum())
-    return weight_of_count(settings, rarest)
+    return _weight_of_count(settings, rarest)
 
 
 @kernel(Real(Vector))
@@ -207,7 +219,7 @@ def log_likelihood(
     for index in range(counts.size + 1):
         if index < counts.size:
             mean = observed * expected[index] / expected[-1]
-            weight = weight_of_count(settings, counts[index])
+            weight = _weight_of_count(settings, counts[index])
             value -= weight * poisson_deviance(counts[index], mean)
             d_log_expected = weight * (counts[index] - mean)
             d_all -= d_log_expected
@@ -217,7 +229,7 @@ def log_likelihood(
         for j in range(sizes.size):
             d_hazards[j] += factor * (sizes[j] * slope[j])
     if settings[TOTAL_KNOWN]:
-        weight = weight_of_count(settings, trials)
+        weight = _weight_of_count(settings, trials)
         value += _log_total_tokens(trials, weight, int(settings[MIN_COUNT]), table, d_hazards)
     for j in range(sizes.size):
         d_log_shares[j] *= table[D_HAZARD, j]

@@ -3,6 +3,10 @@
 The first and last few ranks are kept as they are. Gauss–Legendre nodes stand for the rest: in
 log rank for most of the way, then in log distance from the end, where a family may fall
 steeply. A node's weight is the number of types it stands for, so cost does not depend on N.
+
+    Σ_{r=a}^{b} f(r) = ∫_{a−½}^{b+½} f(r) dr − [f′/24 − 7f‴/5760] taken between the limits,
+
+which is the Euler–Maclaurin formula about midpoints (Abramowitz and Stegun 1964, section 23.1).
 """
 
 import math

@@ -35,10 +35,14 @@ JIT_OPTIONS = {
     "cache": True,
 }
 
-# Numba's cache watches a function's own file, but not the files that are inlined into it.
-INLINED_SOURCE_HASH = sha256(
-    b"".join(Path(__file__).with_name(name).read_bytes() for name in ("linking.py", "elementary.py"))
-).hexdigest()[:12]
+
+def hash_of_sources(folder: Path) -> str:
+    return sha256(b"\0".join(path.read_bytes() for path in sorted(folder.rglob("*.py")))).hexdigest()[:12]
+
+
+# Numba's cache watches a function's own file, but a kernel also freezes the constants, signatures and inlined
+# functions of other files. So all that is compiled has this in its name; kernels import nothing from elsewhere.
+KERNELS_HASH = hash_of_sources(Path(__file__).parent)
 
 _LOCK = threading.RLock()
 
@@ -133,11 +137,18 @@ class Kernel:
         return self._compiled(*arguments)
 
 
+def versioned[F: Callable[..., Any]](function: F) -> F:
+    """Give a function a place in Numba's cache that any edit of any kernel abandons."""
+    function.__qualname__ += f"_{KERNELS_HASH}"
+    return function
+
+
 def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
-    """Make a module-level function a `Kernel` with this Numba signature."""
+    """Make a module-level function a `Kernel` with this Numba signature. Only kernels can call a private one."""
 
     def wrap(function: Callable[..., Any]) -> Kernel:
-        function.__qualname__ += f"_{INLINED_SOURCE_HASH}"
-        return Kernel(function, signature, f"{function.__module__}.{function.__name__}")
+        private = function.__name__.startswith("_")  # Its Python wrapper would take as long to compile as it does.
+        symbol = f"{function.__module__}.{function.__name__}"
+        return Kernel(versioned(function), signature, symbol, no_cpython_wrapper=private)
 
     return wrap

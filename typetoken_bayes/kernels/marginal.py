@@ -5,6 +5,11 @@ is located, the smooth part is interpolated through a few whole numbers, and the
 the interpolant. Each further point goes where the interpolant could do most harm (a weighted
 Leja point), until the last one changes nothing. That is three or four points when many types
 are unseen, and every integer that matters when few are.
+
+    log Σ_u exp(h(u) + s(u)),   h(u) = the Poisson prior and −log u!,   s(u) ≈ Σ_i s(u_i)·ℓ_i(u),
+
+with ℓ_i the Lagrange polynomials of the points u_i. Its gradient is Σ_i E[ℓ_i(u) | data]·∇s(u_i).
+Reference for the points: Narayan and Jakeman (2014), SIAM J. Sci. Comput. 36, A2952–A2983.
 """
 
 import math
@@ -119,6 +124,81 @@ def _known_part(unseen: float, fewest: float, lam: float, peak: float, edge_weig
     return value + (1.0 - edge_weight) * log_poisson(fewest + unseen, lam) if edge_weight < 1.0 else value
 
 
+@kernel(types.boolean(Vector))
+def _are_counts(values: np.ndarray) -> bool:
+    for value in values:  # noqa: SIM110 (Numba has no generator expressions)
+        if not (0.0 <= value < math.inf and value == np.floor(value)):
+            return False
+    return True
+
+
+@kernel(Real(Real, Real, Vector, Vector))
+def _divided_difference(value: float, unit: float, places: np.ndarray, differences: np.ndarray) -> float:
+    """Newton's coefficient for the last of `places`, given the value there and the earlier coefficients."""
+    for earlier in range(places.size - 1):
+        value = (value - differences[earlier]) * unit / (places[-1] - places[earlier])
+    return value
+
+
+@kernel(types.UniTuple(Real, 3)(Real, Real, Real, Real, Real))
+def _grid(peak: float, spread: float, below: float, above: float, cells_per_sd: float) -> tuple[float, float, float]:
+    """The first of evenly spaced u that reach so far on either side of the peak, their stride and their number."""
+    start = max(np.floor(peak - below), 0.0)
+    stride = 1.0 if peak < 6.0 * spread else max(np.floor(spread / cells_per_sd), 1.0)
+    stride = max(stride, np.ceil((peak + above - start) / _MOST_CELLS))
+    return start, stride, np.floor((peak + above - start) / stride) + 2.0
+
+
+@kernel(types.UniTuple(Real, 5)(Real, Vector, Vector, Vector, Vector, Vector))
+def _interpolate(
+    unit: float, places: np.ndarray, differences: np.ndarray, cells: np.ndarray, known: np.ndarray, chances: np.ndarray
+) -> tuple[float, float, float, float, float]:
+    """Fills `chances` with P(u | data) at the cells.
+
+    Returns the largest log term; relative to that term the sum, the change that the last point made and
+    the most harm that the next could do; and the u where it would.
+    """
+    used, basis, largest = places.size, np.empty(cells.size), -math.inf
+    for cell in range(cells.size):
+        value, product = known[cell] + differences[0], 1.0
+        for index in range(1, used):
+            product *= (cells[cell] - places[index - 1]) / unit
+            value += differences[index] * product
+        chances[cell], basis[cell] = value, product
+        largest = max(largest, value)
+    total = change = harm = 0.0
+    worst = 0
+    for cell in range(cells.size):
+        chances[cell] = math.exp(chances[cell] - largest)
+        total += chances[cell]
+        change += chances[cell] * abs(differences[used - 1] * basis[cell])
+        exposure = chances[cell] * abs(basis[cell] * (cells[cell] - places[used - 1]))
+        if exposure > harm:
+            worst, harm = cell, exposure
+    for cell in range(cells.size):
+        chances[cell] /= total
+    return largest, total, change, harm, cells[worst]
+
+
+@kernel(types.void(Real, Vector, Matrix, Vector, Vector, Vector))
+def _add_gradient_of_sum(
+    unit: float, places: np.ndarray, points: np.ndarray, cells: np.ndarray, chances: np.ndarray, gradient: np.ndarray
+) -> None:
+    basis = np.empty(cells.size)
+    for index in range(places.size):
+        scale = 1.0
+        for cell in range(cells.size):
+            basis[cell] = chances[cell]
+        for other in range(places.size):
+            if other != index:
+                scale *= (places[index] - places[other]) / unit
+                for cell in range(cells.size):
+                    basis[cell] *= (cells[cell] - places[other]) / unit
+        weight = basis.sum() / scale
+        for parameter in range(gradient.size):
+            gradient[parameter] += weight * points[index, _GRADIENT + parameter]
+
+
 @kernel(types.Tuple((Real, Vector, Vector, Vector))(*_PROBLEM, Real))
 def conditional_of_n(
     family: int,
@@ -136,7 +216,7 @@ def conditional_of_n(
     fewest = _fewest_types(settings, counts)
     points = np.empty((_MOST_POINTS, _GRADIENT + parameters.size))
     peak = spread = math.nan
-    if 0.0 < lam <= MOST_TYPES and counts.min() >= 0.0 and math.isfinite(parameters.sum() + tokens.sum()):
+    if 0.0 < lam <= MOST_TYPES and _are_counts(counts) and math.isfinite(parameters.sum() + tokens.sum()):
         peak, spread = _locate(family, settings, tokens, counts, lam, parameters, points)
     if not peak + spread < 2.0 * MOST_TYPES:
         return -math.inf, gradient, np.full(1, fewest), np.ones(1)
@@ -145,54 +225,29 @@ def conditional_of_n(
     constant = 0.0 if pairs else log_saturated(counts)
     edge_weight = 1.0 if pairs else weight_of_total(settings, tokens, counts)
 
-    # Newton's divided differences of the smooth part.
     places, differences = np.empty(_MOST_POINTS), np.empty(_MOST_POINTS)
     used, evaluated, unit = 0, 3, max(spread, 1.0)
     below, above = 7.5 * spread + 1.0, 7.5 * spread + 8.0
-    cells = known = smooth = basis = chances = np.empty(0)
+    cells = known = chances = np.empty(0)
     stride = log_sum = largest = 0.0
     for _ in range(2 * _MOST_POINTS):
         while used < evaluated:
             places[used] = points[used, _UNSEEN]
-            difference = points[used, _TERM] - _known_part(places[used], fewest, lam, peak, edge_weight)
-            for earlier in range(used):
-                difference = (difference - differences[earlier]) * unit / (places[used] - places[earlier])
-            differences[used] = difference
+            smooth = points[used, _TERM] - _known_part(places[used], fewest, lam, peak, edge_weight)
+            differences[used] = _divided_difference(smooth, unit, places[: used + 1], differences)
             used += 1
         if cells.size == 0:
-            start = max(np.floor(peak - below), 0.0)
-            stride = 1.0 if peak < 6.0 * spread else max(np.floor(spread / cells_per_sd), 1.0)
-            stride = max(stride, np.ceil((peak + above - start) / _MOST_CELLS))
-            count = int((peak + above - start) / stride) + 2
-            cells, known, smooth = np.empty(count), np.empty(count), np.empty(count)
-            basis, chances = np.empty(count), np.empty(count)
-            for cell in range(count):
+            start, stride, count = _grid(peak, spread, below, above, cells_per_sd)
+            cells, known, chances = np.empty(int(count)), np.empty(int(count)), np.empty(int(count))
+            for cell in range(cells.size):
                 cells[cell] = start + cell * stride
                 known[cell] = _known_part(cells[cell], fewest, lam, peak, edge_weight)
-        largest = -math.inf
-        for cell in range(cells.size):
-            value, product = known[cell] + differences[0], 1.0
-            for index in range(1, used):
-                product *= (cells[cell] - places[index - 1]) / unit
-                value += differences[index] * product
-            smooth[cell], basis[cell] = value, product
-            largest = max(largest, value)
-        total = change = harm = 0.0
-        worst = 0
-        for cell in range(cells.size):
-            chances[cell] = math.exp(smooth[cell] - largest)
-            total += chances[cell]
-            change += chances[cell] * abs(differences[used - 1] * basis[cell])
-            exposure = chances[cell] * abs(basis[cell] * (cells[cell] - places[used - 1]))
-            if exposure > harm:
-                worst, harm = cell, exposure
-        for cell in range(cells.size):
-            chances[cell] /= total
+        largest, total, change, harm, worst = _interpolate(unit, places[:used], differences, cells, known, chances)
         log_sum = largest + math.log(total * stride)
         # Each further term is smaller by about the peak's width over its distance from the edge.
         error = min(change * min(1.0, 3.0 * unit / (peak + 1.0)), 1e3 * harm) / total
         if error > tolerance and used < _MOST_POINTS:
-            _evaluate(family, settings, tokens, counts, lam, parameters, cells[worst], points[used])
+            _evaluate(family, settings, tokens, counts, lam, parameters, worst, points[used])
             evaluated += 1
         elif chances[-1] > 1e-2 * tolerance:
             above, cells = 2.0 * above, np.empty(0)
@@ -207,20 +262,7 @@ def conditional_of_n(
         # At absurdly steep parameters L(N) is too rough to interpolate; its best point stands for the sum.
         value = points[best, _TERM] + constant
         return value, points[best, _GRADIENT:].copy(), np.full(1, fewest + places[best]), np.ones(1)
-
-    # The sum is linear in each point's value through that point's Lagrange polynomial.
-    for index in range(used):
-        scale = 1.0
-        for cell in range(cells.size):
-            basis[cell] = chances[cell]
-        for other in range(used):
-            if other != index:
-                scale *= (places[index] - places[other]) / unit
-                for cell in range(cells.size):
-                    basis[cell] *= (cells[cell] - places[other]) / unit
-        weight = basis.sum() / scale
-        for parameter in range(parameters.size):
-            gradient[parameter] += weight * points[index, _GRADIENT + parameter]
+    _add_gradient_of_sum(unit, places[:used], points, cells, chances, gradient)
     for cell in range(cells.size):
         cells[cell] += fewest
     return log_sum + constant, gradient, cells, chances

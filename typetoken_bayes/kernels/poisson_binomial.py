@@ -4,6 +4,15 @@ All logits are shifted ("tilted") until the mean is k. The shift changes the pro
 a known factor and moves k to the centre, where nothing underflows. The centre's probability
 then comes from a saddlepoint series if the variance is large, and otherwise from inverting the
 characteristic function. Sizes need not be whole, which is what quadrature over ranks needs.
+
+With κ(t) = Σ sizes·log(1 − p + p·eᵗ) and κ′(t) = k, and P_t the tilted law,
+
+    log P(K = k) = κ(t) − t·k + log P_t(K = k),
+    P_t(K = k) = (1/2π) ∫ exp(κ(t + iω) − κ(t) − iωk) dω        over −π < ω < π
+               ≈ (2πκ₂)^(−½) · exp(κ₄/8κ₂² − 5κ₃²/24κ₂³ + …).
+
+References: Daniels (1954), Ann. Math. Statist. 25, 631–650, for the series; Hong (2013), Comput. Statist. Data
+Anal. 59, 41–51, for inversion; Peres, Lee and Keich (2021), ACM Trans. Math. Softw. 47, article 31, for tilting first.
 """
 
 import math
@@ -269,29 +278,52 @@ def log_cdf(
     return math.log1p(-math.exp(log_above))
 
 
+@kernel(Real(Whole, Real, Real, Real, Real, Vector, Vector))
+def _slope_of_sure_trial(
+    cumulative: int, succeeds: float, k: float, total: float, value: float, logits: np.ndarray, sizes: np.ndarray
+) -> float:
+    """d `value` / dp for one more trial at p = `succeeds`, 0 or 1, where `value` is for k successes among the others.
+
+    P(k) = (1 − p)·Q(k) + p·Q(k − 1) is linear in p, with Q the law of the other trials.
+    """
+    neighbour = k + succeeds if cumulative else k + 2.0 * succeeds - 1.0
+    d_logits, d_sizes = np.empty(logits.size), np.empty(logits.size)
+    log_neighbour = log_pmf(neighbour, total, _SERIES_VARIANCE, logits, sizes, d_logits, d_sizes)
+    ratio = math.exp(min(log_neighbour - value, 600.0))
+    return -ratio if cumulative else (1.0 - 2.0 * succeeds) * (ratio - 1.0)
+
+
 @kernel(types.Tuple((Real, Vector, Vector))(Whole, Real, Vector, Vector))
 def log_probability(
-    cumulative: int, k: float, logits: np.ndarray, sizes: np.ndarray
+    cumulative: int, k: float, all_logits: np.ndarray, all_sizes: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """`log_pmf` or `log_cdf` at full precision, with both gradients.
 
-    Infinite logits are sure outcomes; those groups are emptied in the arrays that were passed.
+    Infinite logits are sure outcomes. Their gradient is for the probability, since that for the logit is zero.
     """
-    d_logits, d_sizes = np.empty(logits.size), np.empty(logits.size)
-    total = sure = faults = 0.0
-    for j in range(logits.size):
-        logit, size = logits[j], sizes[j]
+    groups = all_logits.size
+    logits, sizes, d_logits, d_sizes = np.empty(groups), np.empty(groups), np.empty(groups), np.empty(groups)
+    total = sure = never = faults = 0.0
+    for j in range(groups):
+        logit, size = all_logits[j], all_sizes[j]
         faults += select((logit == logit) & (size >= 0.0) & (size < math.inf), 0.0, 1.0)
         sure += select(logit == math.inf, size, 0.0)
+        never += select(logit == -math.inf, size, 0.0)
         finite = abs(logit) < math.inf
         logits[j], sizes[j] = select(finite, logit, 0.0), select(finite, size, 0.0)
         total += sizes[j]
     if faults or math.isnan(k):
         d_logits.fill(math.nan)
         d_sizes.fill(math.nan)
-        value = math.nan
-    elif cumulative:
+        return math.nan, d_logits, d_sizes
+    if cumulative:
         value = log_cdf(k - sure, total, logits, sizes, d_logits, d_sizes)
     else:
         value = log_pmf(k - sure, total, _SERIES_VARIANCE, logits, sizes, d_logits, d_sizes)
+    for succeeds in range(2):
+        if (sure if succeeds else never) and value > -math.inf:
+            slope = _slope_of_sure_trial(cumulative, succeeds, k - sure, total, value, logits, sizes)
+            for j in range(groups):
+                if all_logits[j] == (math.inf if succeeds else -math.inf):
+                    d_logits[j], d_sizes[j] = all_sizes[j] * slope, 0.0
     return value, d_logits, d_sizes

@@ -1,4 +1,8 @@
-"""Random numbers of types, drawn from the same code that gives their probabilities."""
+"""Random numbers of types, drawn from the same code that gives their probabilities.
+
+A log-concave law with mode m has P(m + k) ≤ P(m)·min(1, exp(1 − P(m)·|k|)), which is the envelope for rejection
+(Devroye 1987, Computing 39, 87–91).
+"""
 
 import math
 

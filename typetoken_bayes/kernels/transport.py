@@ -2,7 +2,11 @@
 
 Coordinate i is its normal, passed through a rising curve, then stretched and shifted by amounts
 that are linear in features of the coordinates before it. The features level off, so far from
-the data the map is affine.
+the data the map is affine:
+
+    x_i = a_i·φ(x_<i) + exp(b_i·φ(x_<i))·curve_i(z_i),    log Jacobian = Σ_i b_i·φ(x_<i) + log curve_i′(z_i).
+
+Sampling through such a map follows Parno and Marzouk (2018), SIAM/ASA J. Uncertain. Quantif. 6, 645–682.
 
 A map is one matrix with three blocks of rows, a row a coordinate: weights for the centre,
 weights for the log width, and a row of the constants that `PLACE` … `CURVE` name.

@@ -7,17 +7,22 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pytensor.gradient import DisconnectedType, grad_undefined
-from pytensor.graph import Apply, Op
+from pytensor.graph import Apply, Constant, Op
 from pytensor.link.numba.cache import compile_numba_function_src
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 from pytensor.tensor.utils import _parse_gufunc_signature
 
-from typetoken_bayes.kernels.linking import INLINED_SOURCE_HASH, Kernel
+from typetoken_bayes.kernels.linking import KERNELS_HASH, Kernel
 
 
 def as_floats(values: Iterable[Any]) -> list[Any]:
     """Needed before `Blockwise` too, which would pass other types straight to the kernel."""
     return [pt.as_tensor(value).astype("float64") for value in values]
+
+
+def is_whole(tensor: Any) -> bool:
+    """Whether it is sure to hold only whole numbers."""
+    return not tensor.dtype.startswith("float") or (isinstance(tensor, Constant) and not (tensor.data % 1).any())
 
 
 class KernelOp(Op):
@@ -92,7 +97,6 @@ def _call_from_numba(op: KernelOp, node: Apply, **_: Any) -> tuple[Any, str]:
         f"    {', '.join(outputs)} = kernel({', '.join(arguments)})\n"
         f"    return {', '.join(returned)}\n"
     )
-    # Kernels are linked by name when the graph is loaded, so an edited one needs no new key.
-    identity = (source, INLINED_SOURCE_HASH, [(kernel.symbol, str(kernel.signature)) for kernel in linked])
+    identity = (source, KERNELS_HASH, [(kernel.symbol, str(kernel.signature)) for kernel in linked])
     function = compile_numba_function_src(source, "call_kernel", namespace)
     return numba_njit(function), sha256(repr(identity).encode()).hexdigest()

@@ -6,23 +6,20 @@ over ranks, which compiles in under a second and vectorises.
 
 import inspect
 from collections.abc import Callable
-from functools import cache
-from hashlib import sha256
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pytensor.scalar as ps
 import pytensor.tensor as pt
+from pytensor import config
 from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import toposort
-from pytensor.link.numba.cache import compile_numba_function_src
 from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 from pytensor.tensor.elemwise import Elemwise
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.kernels import elementary
-from typetoken_bayes.kernels.community import FAMILY_SIGNATURE
-from typetoken_bayes.kernels.linking import INLINED_SOURCE_HASH, Kernel
+from typetoken_bayes.kernels.generated import family_kernel
+from typetoken_bayes.kernels.linking import Kernel
 
 # Any other operation uses PyTensor's own Numba code, which works but does not vectorise.
 _SPELLINGS: dict[type, Callable[..., str]] = {
@@ -43,28 +40,42 @@ _SPELLINGS: dict[type, Callable[..., str]] = {
 }
 
 
-def parameter_names(log_weight: Callable[..., Any]) -> tuple[str, ...]:
-    """The arguments that follow rank and n_types."""
-    return tuple(inspect.signature(log_weight).parameters)[2:]
+@dataclass(frozen=True)
+class Formula:
+    """What ``log_weight(rank, n_types, *parameters)`` computed when it was traced; equal if that is the same."""
+
+    source: str
+    kernel: Kernel = field(compare=False, repr=False)
+    log_weight: Callable[..., Any] = field(compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Compiled code does not travel between processes.
+        return formula_of, (self.log_weight,)
 
 
-@cache
-def compile_family(log_weight: Callable[..., Any]) -> Kernel:
-    """The kernel for ``log_weight(rank, n_types, *parameters)``; it is compiled on first use."""
+@config.change_flags(floatX="float64")
+def formula_of(log_weight: Callable[..., Any]) -> Formula:
+    """Traced on every call, since the function may read globals that have changed. Compiled on first use."""
     rank, n_types = pt.dscalars("rank", "n_types")
-    parameters = [pt.dscalar(f"p{index}") for index in range(len(parameter_names(log_weight)))]
+    parameters = [pt.dscalar(f"p{index}") for index in range(len(inspect.signature(log_weight).parameters) - 2)]
     value = pt.as_tensor(log_weight(rank, n_types, *parameters)).astype("float64")
     if value.ndim:
         raise InputError(f"{log_weight.__qualname__} must return one number for one rank.")
     outputs = [value, *pt.grad(value, parameters, disconnected_inputs="ignore")]
 
     names = {variable: variable.name for variable in (rank, n_types, *parameters)}
-    namespace: dict[str, Any] = {"np": np, "elementary": elementary, "inf": np.inf, "nan": np.nan}
-    namespace["__name__"] = __name__  # Numba imports this when it reads its cache
+    operations: dict[str, Any] = {}
     name_of_expression: dict[str, str] = {}
 
     def spell(variable: Any) -> str:
-        return f"({variable.data.item()!r})" if isinstance(variable, Constant) else names[variable]
+        if isinstance(variable, Constant):
+            return f"({variable.data.item()!r})"
+        if variable not in names:
+            raise InputError(
+                f"{log_weight.__qualname__} uses the shared or symbolic variable {variable}, whose changes compiled "
+                "code would not follow. Make it a parameter of the family, or use a plain number."
+            )
+        return names[variable]
 
     for node in toposort(outputs):
         if not isinstance(node.op, Elemwise) or node.outputs[0].ndim or len(node.outputs) > 1:
@@ -79,13 +90,13 @@ def compile_family(log_weight: Callable[..., Any]) -> Kernel:
             function, key = numba_funcify_and_cache_key(node.op.scalar_op, node=scalar_node)
             if key is None:
                 raise InputError(f"{log_weight.__qualname__} uses {node.op}, which Numba cannot compile.")
-            namespace[f"op_{key}"] = function
+            operations[f"op_{key}"] = function
             expression = f"op_{key}({', '.join(arguments)})"
         names[node.outputs[0]] = name_of_expression.setdefault(expression, f"v{len(name_of_expression)}")
 
     source = "\n".join(
         [
-            "def family(ranks, n_types, parameters, out):",
+            "def generated(ranks, n_types, parameters, out):",
             *(f"    p{index} = parameters[{index}]" for index in range(len(parameters))),
             *(f"    out{row} = out[{row}]" for row in range(len(outputs))),
             "    for j in range(ranks.size):",
@@ -94,7 +105,4 @@ def compile_family(log_weight: Callable[..., Any]) -> Kernel:
             *(f"        out{row}[j] = {spell(output)}" for row, output in enumerate(outputs)),
         ]
     )
-    key = sha256((__name__ + source + INLINED_SOURCE_HASH).encode()).hexdigest()
-    function = compile_numba_function_src(source, "family", namespace, cache_key=key)
-    # Reordering could lose the small difference between a last rank and N.
-    return Kernel(function, FAMILY_SIGNATURE, f"typetoken_bayes.family.{key}", fastmath={"contract"})
+    return Formula(source, family_kernel(source, operations), log_weight)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
@@ -21,6 +22,14 @@ class PoissonBinomialLogProb(KernelOp):
 
     def leading_arguments(self) -> tuple[int]:
         return (int(self.cumulative),)
+
+
+def logit_of(p: Any) -> Any:
+    """Logits for the Op, through which gradients reach `p` even where it is 0 or 1."""
+    never, sure = (p >= 0) & (p < np.finfo(float).tiny), pt.eq(p, 1)
+    inside = pt.switch(never | sure, 0.5, p)
+    # At an infinite logit the Op gives the gradient for p itself, so the slope there must be one.
+    return pt.switch(never | sure, p + pt.switch(sure, np.inf, -np.inf), pt.log(inside) - pt.log1p(-inside))
 
 
 def poisson_binomial_logprob(k: Any, logits: Any, multiplicities: Any, *, cumulative: bool = False) -> Any:

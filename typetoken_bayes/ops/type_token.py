@@ -8,13 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import pytensor.tensor as pt
-from pytensor.graph.basic import Constant
 from pytensor.tensor.blockwise import Blockwise
 
 from typetoken_bayes.kernels import community, exact, laws, marginal, random, type_token
 from typetoken_bayes.kernels.linking import Kernel
-from typetoken_bayes.ops.base import KernelOp, as_floats
-from typetoken_bayes.ops.family_code import compile_family
+from typetoken_bayes.ops.base import KernelOp, as_floats, is_whole
+from typetoken_bayes.ops.family_code import formula_of
 
 LogWeight = Callable[..., Any]
 
@@ -22,16 +21,16 @@ LogWeight = Callable[..., Any]
 class FamilyOp(KernelOp):
     """An Op whose kernel takes a family first."""
 
-    __props__: tuple[str, ...] = ("log_weight",)
+    __props__: tuple[str, ...] = ("formula",)
 
     def __init__(self, log_weight: LogWeight) -> None:
-        self.log_weight = log_weight
+        self.formula = formula_of(log_weight)
 
     def leading_arguments(self) -> tuple[Kernel | int, ...]:
-        return (compile_family(self.log_weight),)
+        return (self.formula.kernel,)
 
     def __str__(self) -> str:
-        return f"{type(self).__name__}{{{self.log_weight.__qualname__}}}"
+        return f"{type(self).__name__}{{{self.formula.log_weight.__qualname__}}}"
 
 
 def law_and_resolution(is_exact: bool, cumulative: bool = False) -> tuple[Kernel, int]:
@@ -43,7 +42,7 @@ def law_and_resolution(is_exact: bool, cumulative: bool = False) -> tuple[Kernel
 class TypeTokenLogProb(FamilyOp):
     """Rows of (k, tokens, N, parameters) → log-probabilities. Unless `real_n`, N is whole and has no gradient."""
 
-    __props__ = ("log_weight", "exact", "cumulative", "real_n")
+    __props__ = ("formula", "exact", "cumulative", "real_n")
     gufunc_signature = "(t),(t),(t),(t,p)->(t),(t),(t,p)"
     kernel = type_token.log_probabilities
 
@@ -65,7 +64,7 @@ class TypeTokenMean(FamilyOp):
 class TypeTokenDraw(FamilyOp):
     """Rows of (uniform number, tokens, N, parameters) → a random number of types."""
 
-    __props__ = ("log_weight", "exact")
+    __props__ = ("formula", "exact")
     gufunc_signature = "(t),(t),(t),(t,p)->(t)"
     kernel = random.draw_types
 
@@ -126,6 +125,13 @@ def type_token_logprob(
 ) -> Any:
     """The elementwise log-pmf, or the log-cdf if `cumulative`."""
     n_types = pt.as_tensor(n_types)
-    whole = "int" in n_types.dtype or (isinstance(n_types, Constant) and not (n_types.data % 1).any())
-    op = TypeTokenLogProb(log_weight, exact, cumulative, real_n=not whole)
+    op = TypeTokenLogProb(log_weight, exact, cumulative, real_n=not is_whole(n_types))
     return apply_to_rows(op, [k, tokens, n_types], parameters)
+
+
+def marginal_logprob(
+    log_weight: LogWeight, settings: Any, tokens: Any, counts: Any, lam: Any, parameters: Sequence[Any]
+) -> Any:
+    """The log-probability of each vector of counts, with N ~ Poisson(`lam`) summed out."""
+    inputs = [settings, tokens, pt.atleast_1d(counts), lam]
+    return apply_to_vectors(MarginalLogLikelihood(log_weight), inputs, parameters)[0]

@@ -6,42 +6,41 @@ from scipy import special
 from typetoken_bayes.results.prediction import Predictor
 
 
-def hill_numbers(predictor: Predictor, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def hill_numbers(predictor: Predictor) -> tuple[np.ndarray, np.ndarray]:
     """Draws of orders 1 and 2.
 
     Both depend mostly on the commonest types, which no family is asked to fit. So where each
     type's count is known they come from the counts, and the model adds what rare types hide.
     """
-    sample, sizes = predictor.sample, predictor.sizes
+    tally, sizes = predictor.likelihood.tally, predictor.sizes
     chances = -np.expm1(-predictor.hazards)
     shares = chances / (sizes * chances).sum(axis=1, keepdims=True)
     entropy, simpson = (sizes * special.entr(shares)).sum(axis=1), (sizes * shares**2).sum(axis=1)
-    if sample.frequencies is not None and sample.type_counts is not None and sample.n_units is None:
-        trusted = sample.frequencies >= predictor.observations.min_count
-        counts, types = sample.frequencies[trusted].astype(float), sample.type_counts[trusted].astype(float)
-        luck = predictor.observations.random_stream(seed, "diversity").standard_normal(len(entropy))
-        rare = predictor.seen - predictor.observations.n_counted
-        entropy = _entropy(counts, types, rare, predictor, luck)
+    if tally and tally.of_tokens:
+        counts, types = tally.frequencies.astype(float), tally.types.astype(float)
+        normals = predictor.likelihood.random_stream(predictor.seed, "diversity").standard_normal(len(entropy))
+        rare = predictor.genuine_singletons
+        entropy = _entropy(counts, types, rare, predictor, normals)
         if counts[-1] > 1:
-            simpson = _simpson(counts, types, rare, luck)
+            simpson = _simpson(counts, types, rare, normals)
     first = np.clip(np.exp(entropy), 1, predictor.n_types)
     return first, np.clip(1 / simpson, 1, first)
 
 
 def _entropy(
-    counts: np.ndarray, types: np.ndarray, rare: np.ndarray, predictor: Predictor, luck: np.ndarray
+    counts: np.ndarray, types: np.ndarray, rare: np.ndarray, predictor: Predictor, normals: np.ndarray
 ) -> np.ndarray:
     # For a Poisson count c of mean μ, E[c·ψ(c)] = μ·log μ + μ·E₁(μ); the last term is the model's part.
     tokens = counts @ types + rare
     surprise = special.digamma(counts)
     mean = ((counts * types) @ surprise + rare * special.digamma(1)) / tokens
-    rates = predictor.observations.trials * predictor.hazards
+    rates = predictor.likelihood.trials * predictor.hazards
     hidden = (predictor.sizes * rates * special.exp1(rates)).sum(axis=1) / tokens
     spread = np.sqrt(np.cov(surprise, aweights=counts * types, ddof=0) / tokens)
-    return special.digamma(tokens) - mean + hidden + spread * luck
+    return special.digamma(tokens) - mean + hidden + spread * normals
 
 
-def _simpson(counts: np.ndarray, types: np.ndarray, rare: np.ndarray, luck: np.ndarray) -> np.ndarray:
+def _simpson(counts: np.ndarray, types: np.ndarray, rare: np.ndarray, normals: np.ndarray) -> np.ndarray:
     # The unbiased estimate, with the variance of a U-statistic, as a gamma.
     tokens = counts @ types + rare
     pairs = tokens * (tokens - 1)
@@ -49,4 +48,4 @@ def _simpson(counts: np.ndarray, types: np.ndarray, rare: np.ndarray, luck: np.n
     triples = (counts * (counts - 1) * (counts - 2)) @ types / (pairs * np.maximum(tokens - 2, 1))
     variance = (4 * (tokens - 2) * np.maximum(triples - estimate**2, 0) + 2 * estimate * (1 - estimate)) / pairs
     shape = estimate**2 / np.maximum(variance, 1e-24 * estimate**2)
-    return estimate * special.gammaincinv(shape, special.ndtr(-luck)) / shape
+    return estimate * special.gammaincinv(shape, special.ndtr(-normals)) / shape

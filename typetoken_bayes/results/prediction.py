@@ -6,23 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from typetoken_bayes.draws import Draws
-from typetoken_bayes.kernels.posterior import binomial_quantiles, chance_found, class_expectations, shares_of_successes
-from typetoken_bayes.observations import Observations
+from typetoken_bayes.draws import Communities
+from typetoken_bayes.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
+from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.samples.rarefaction import rarefaction_moments
-from typetoken_bayes.samples.sample import Sample
 
 # Sizes past this many times the sample's are reported as infinite.
 _FARTHEST = 1e18
-
-
-def logits_seen(trials: float, hazards: np.ndarray) -> np.ndarray:
-    return trials * hazards + np.log(-np.expm1(-trials * hazards))
-
-
-def size_of(sample: Sample) -> int:
-    """A survey's units, or any other sample's tokens."""
-    return sample.n_units if sample.n_units and sample.tokens_per_unit is None else sample.n_tokens
 
 
 class Predictor:
@@ -31,27 +21,24 @@ class Predictor:
     Each draw keeps one set of random numbers, so its answers at different sizes lie on one curve.
     """
 
-    def __init__(self, sample: Sample, observations: Observations, draws: Draws, seed: int) -> None:
-        self.sample, self.observations, self.size = sample, observations, size_of(sample)
-        self.n_types = draws.n_types
-        self.sizes, self.hazards = draws.communities
-        self._normals = observations.random_stream(seed, "predictions").standard_normal((4, len(self.n_types)))
+    def __init__(self, likelihood: Likelihood, communities: Communities, seed: int) -> None:
+        self.likelihood, self.size, self.seed, self.communities = likelihood, likelihood.size, seed, communities
+        self.n_types, self.sizes, self.hazards = communities
+        self._normals = likelihood.random_stream(seed, "predictions").standard_normal((4, len(self.n_types)))
 
     def _trials(self, sizes: float | np.ndarray) -> np.ndarray:
-        return np.full(len(self.n_types), sizes * (self.observations.trials / self.size))
+        return np.full(len(self.n_types), sizes * (self.likelihood.trials / self.size))
 
     @cached_property
     def seen(self) -> np.ndarray:
         """The genuine types in the sample. Those below `min_count` were not counted, so they are drawn."""
-        observations = self.observations
-        if observations.min_count == 1:
-            return np.full(len(self.n_types), float(self.sample.n_observed))
-        counted = np.full(len(self.n_types), float(observations.n_counted))
-        _, logits = class_expectations(
-            observations.settings, observations.tokens.astype(float), 2, self.sizes, self.hazards
-        )
+        likelihood = self.likelihood
+        counted = np.full(len(self.n_types), float(likelihood.n_counted))
+        if likelihood.min_count == 1:
+            return counted
+        logits = likelihood.logits_counted(self.communities)
         shares = shares_of_successes(self.n_types - counted, self.sizes, -logits)
-        present = -np.expm1(np.minimum(np.logaddexp(0, logits) - observations.trials * self.hazards, 0))
+        present = -np.expm1(np.minimum(np.logaddexp(0, logits) - likelihood.trials * self.hazards, 0))
         return counted + binomial_quantiles(self._normals[0], self.n_types - counted, (shares * present).sum(axis=1))
 
     @cached_property
@@ -60,7 +47,7 @@ class Predictor:
 
     @cached_property
     def _unseen_shares(self) -> np.ndarray:
-        return shares_of_successes(self.unseen, self.sizes, -logits_seen(self.observations.trials, self.hazards))
+        return shares_of_successes(self.unseen, self.sizes, -logits_seen(self.likelihood.trials, self.hazards))
 
     def _share_found(self, extra: float | np.ndarray) -> np.ndarray:
         return chance_found(self._trials(extra), self._unseen_shares, self.hazards)
@@ -70,48 +57,56 @@ class Predictor:
         if size < self.size:
             return self._rarefy(size)
         found = binomial_quantiles(self._normals[1], self.unseen, self._share_found(size - self.size))
-        one_a_token = self.sample.n_units is None and self.observations.min_count == 1
-        return self.seen + (np.minimum(found, size - self.size) if one_a_token else found)
+        return self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
+
+    def curve(self, sizes: np.ndarray) -> np.ndarray:
+        """`types`, a column a size."""
+        distinct, position = np.unique(sizes, return_inverse=True)
+        curves = np.column_stack([self.types(float(size)) for size in distinct])
+        # Rounding and the change between formulas can dent a curve by one type.
+        return np.maximum.accumulate(curves, axis=1)[:, position.ravel()].astype(np.int64)
 
     def _rarefy(self, size: float) -> np.ndarray:
-        if self.sample.frequencies is not None and self.observations.min_count == 1:
-            mean, sd = rarefaction_moments(self.sample, size)
-            types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
-        elif self.sample.frequencies is not None and self.sample.type_counts is not None:
-            trusted = self.sample.frequencies >= self.observations.min_count
-            kept = 1 - (1 - size / self.size) ** self.sample.frequencies[trusted]
-            mean = (
-                self.sample.type_counts[trusted] @ kept + (self.seen - self.observations.n_counted) * size / self.size
-            )
-            types = binomial_quantiles(self._normals[2], self.seen, mean / self.seen)
-        else:
+        likelihood, tally = self.likelihood, self.likelihood.tally
+        if tally is None:
             part, whole = (chance_found(self._trials(m), self.sizes, self.hazards) for m in (size, self.size))
             types = binomial_quantiles(self._normals[2], self.seen, part / whole)
-        if self.sample.n_units is None and self.observations.min_count == 1:
+        elif likelihood.min_count == 1:
+            mean, sd = rarefaction_moments(likelihood.sample, size * (tally.trials / self.size))
+            types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
+        else:
+            trusted = tally.types @ (1 - (1 - size / self.size) ** tally.frequencies)
+            mean = trusted + self.genuine_singletons * size / self.size
+            types = binomial_quantiles(self._normals[2], self.seen, mean / np.maximum(self.seen, tally.types.sum()))
+        if likelihood.one_type_a_token:
             types = np.clip(types, np.maximum(min(size, 1), self.seen - (self.size - size)), size)
         return np.clip(types, 0, self.seen)
+
+    @property
+    def genuine_singletons(self) -> np.ndarray:
+        """The types seen that the tally leaves out, taken to have been seen once."""
+        tally = self.likelihood.tally
+        return np.maximum(self.seen - (tally.types.sum() if tally else self.seen), 0)
+
+    def frequent_types(self, size: float) -> np.ndarray:
+        """The types seen at least `min_count` times at a larger size, which untrusted singletons cannot spoil."""
+        now, later = (self.likelihood.logits_counted(self.communities, times) for times in (1, size / self.size))
+        rare = self.n_types - self.likelihood.n_counted
+        # A type that is rare later was rare before, so the ratio of the two chances is conditional.
+        rises = -np.expm1(np.minimum(np.logaddexp(0, now) - np.logaddexp(0, later), 0))
+        chance = np.minimum((shares_of_successes(rare, self.sizes, -now) * rises).sum(axis=1), 1)
+        return self.likelihood.n_counted + np.random.default_rng([self.seed, 7]).binomial(rare.astype(np.int64), chance)
 
     @cached_property
     def _missing_mass(self) -> np.ndarray:
         """The share of the next tokens, or incidences, that each group's unseen types will take."""
-        chances = -np.expm1(-self.hazards)
-        if self.observations.likelihood == "incidence" and self.sample.n_units is None:
-            # Blocks of text: the rate at which new types turn up, a token.
-            chances = self.hazards * self.observations.trials / self.size
-        elif self.observations.held:
-            # Families need not describe the commonest types, so the total comes from the data.
-            chances /= self.total_per_trial[:, None]
+        chances = self.likelihood.token_shares(self.hazards, self.seen - self.likelihood.n_counted)
         masses = self._unseen_shares * chances
         mean, square = masses.sum(axis=1), (masses * chances).sum(axis=1)
         # Which types happen to be the unseen ones varies too; a gamma of matching variance allows for it.
         shape = np.maximum(self.unseen, 1) / np.maximum(square / mean**2 - 1, 1e-6)
-        luck = special.gammaincinv(shape, special.ndtr(self._normals[3])) / shape
-        return masses * np.minimum(self.unseen * luck, 1 / mean)[:, None]
-
-    @cached_property
-    def total_per_trial(self) -> np.ndarray:
-        """The genuine tokens or incidences in the sample, over the trials."""
-        return (self.observations.held + self.seen - self.observations.n_counted) / self.observations.trials
+        factor = special.gammaincinv(shape, special.ndtr(self._normals[3])) / shape
+        return masses * np.minimum(self.unseen * factor, 1 / mean)[:, None]
 
     def coverage(self, size: float | np.ndarray) -> np.ndarray:
         """The share of further tokens that belongs to types already seen, at a size not below the sample's."""

@@ -1,20 +1,19 @@
 """The answer in a sentence and a short table."""
 
 import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from html import escape
-from typing import Any
 
 import pandas as pd
 
-from typetoken_bayes.results.checks import is_bounded
-from typetoken_bayes.results.intervals import Interval, interval, percent, readable
-from typetoken_bayes.results.result import WEIGHT_THAT_COUNTS, Result
-from typetoken_bayes.samples.classical import chao1, chao2, good_turing, horvitz_thompson
-from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS
+from typetoken_bayes.phrasing import counted, interval_name, readable, with_limits
+from typetoken_bayes.results.quantities import N_TYPES, headline
+from typetoken_bayes.results.sensitivity import Limit, is_bounded, limit_of
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.samples.classical import classical_estimates
 
-DEFAULT_PREDICTIONS = ("2x", "10x")
 _WIDTH = 100
 
 
@@ -26,75 +25,52 @@ class Row:
     estimate: float
     lower: float | None = None
     upper: float | None = None
-    is_share: bool = False
+    show: Callable[[float], str] = readable
 
     def cells(self) -> tuple[str, str, str]:
-        show = percent if self.is_share else readable
-        limits = "" if self.lower is None or self.upper is None else f"{show(self.lower)} to {show(self.upper)}"
-        return self.label, show(self.estimate), limits
+        return self.label, *with_limits(self.estimate, self.lower, self.upper, self.show)
 
 
-def _row(label: str, found: Interval, is_share: bool = False) -> Row:
-    return Row(label, found.median, found.lower, found.upper, is_share)
+def other_estimates(state: FitState, papers_label: str) -> list[Row]:
+    papers_estimate = state.provenance.papers_estimate
+    classical = classical_estimates(state.sample, state.ci_prob)
+    return ([] if papers_estimate is None else [Row(papers_label, papers_estimate)]) + [
+        Row(name, found.n_types, found.lower, found.upper) for name, found in classical.items()
+    ]
 
 
-def classical_rows(sample: Sample, ci_prob: float) -> list[Row]:
-    """Whichever classical estimates of N these data allow."""
-    if sample.frequencies is None:
-        return []
-    if sample.n_units is not None:
-        estimates = {"Chao2": chao2(sample, ci_prob)}
-    else:
-        estimates = {
-            "Good–Turing": good_turing(sample),
-            "Horvitz–Thompson": horvitz_thompson(sample),
-            "Chao1": chao1(sample, ci_prob),
-        }
-    return [Row(name, found.n_types, found.lower, found.upper) for name, found in estimates.items()]
-
-
-def prediction_rows(result: Result, sizes: Sequence[Any], ci_prob: float) -> dict[int, Interval]:
-    if not len(sizes):
-        return {}
-    draws = result.predict(**{result._measure: list(sizes)})
-    return {int(size): interval(draws[..., index], ci_prob) for index, size in enumerate(draws[result._measure].values)}
-
-
-def answer(result: Result, ci_prob: float) -> str:
+def answer(state: FitState) -> str:
     """One or two sentences that can stand alone."""
-    found, observations = interval(result._draws.n_types, ci_prob), result._observations
-    counted = observations.n_counted if observations.min_count > 1 else result.sample.n_observed
-    seen = f"{counted:,} type{'s' * (counted > 1)}"
-    if observations.min_count > 1:
-        seen += f" seen at least {observations.min_count} times"
-    size = result._predictor.size
-    basis = f"From {seen} in {size:,} {result._measure if size > 1 else result._measure[:-1]}"
-    if is_bounded(result):
+    found, likelihood, limit = N_TYPES.of(state), state.likelihood, limit_of(state)
+    seen = counted(likelihood.n_counted, "type")
+    if likelihood.min_count > 1:
+        seen += f" seen at least {likelihood.min_count} times"
+    lead = f"From {seen} in {counted(likelihood.size, likelihood.measure)}, the number of types in all is"
+    if limit is Limit.NOTHING:
         return (
-            f"{basis}, the number of types in all is about {readable(found.median)} "
-            f"({100 * ci_prob:g}% interval {readable(found.lower)} to {readable(found.upper)})."
+            f"{lead} at least {readable(found.lower)} (with {50 + 50 * state.ci_prob:g}% probability). "
+            "The data do not bound it from above, so rely on the predictions for larger samples."
         )
     return (
-        f"{basis}, the number of types in all is at least {readable(found.lower)} (with {50 + 50 * ci_prob:g}% "
-        "probability). The data do not bound it from above, so rely on the predictions for larger samples."
-    )
+        f"{lead} about {readable(found.median)} "
+        f"({interval_name(state.ci_prob)} {readable(found.lower)} to {readable(found.upper)})."
+    ) + f" {limit.value}" * (limit is Limit.OWN_PRIOR)
 
 
 def weight_text(weight: float) -> str:
     return f"{weight:.0%}" if weight >= WEIGHT_THAT_COUNTS else "<1%"
 
 
-def sampler_sentence(result: Result) -> str:
-    found, parts = result.diagnostics, []
-    if "divergences" in found:
-        r_hat = f"R-hat {found['r_hat']:.3f}, " if "r_hat" in found else ""
-        parts.append(
-            f"NUTS: {r_hat}bulk ESS {found['ess_bulk']:,.0f}, "
-            f"{found['divergences']} divergence{'s' * (found['divergences'] != 1)}"
-        )
-    if "ess_importance" in found:
-        parts.append(f"Importance sampling: Pareto k {found['pareto_k']:.2f}, ESS {found['ess_importance']:,.0f}")
-    return ". ".join(parts) + (" (the worst of the families that carry weight)." if len(result.weights) > 1 else ".")
+def sampler_sentence(state: FitState) -> str:
+    found, parts = state.diagnostics, []
+    if found.has_chains:
+        r_hat = "" if found.r_hat is None else f"R-hat {found.r_hat:.3f}, "
+        parts.append(f"NUTS: {r_hat}bulk ESS {found.ess_bulk:,.0f}, {counted(found.divergences or 0, 'divergence')}")
+    if found.ess_importance is not None:
+        parts.append(f"Importance sampling: Pareto k {found.pareto_k:.2f}, ESS {found.ess_importance:,.0f}")
+    elif state.parts:
+        parts.append(f"The families' weights: Pareto k {found.pareto_k:.2f}")
+    return ". ".join(parts) + (" (the worst of the families that carry weight)." if state.parts else ".")
 
 
 class Summary(str):
@@ -123,27 +99,26 @@ class Summary(str):
         return f"<div><p><strong>{escape(self.answer)}</strong></p><table>{table}</table>{notes}</div>"
 
 
-def summarise(
-    result: Result, papers_estimate: float | None, ci_prob: float, predict: Sequence[Any], warnings: bool
-) -> Summary:
-    label = "Types in all (N)" if is_bounded(result) else "Types in all (N; the upper limit is the prior's)"
-    rows = [_row(label, interval(result._draws.n_types, ci_prob))]
-    if papers_estimate is not None:
-        rows.append(Row("  the paper's estimate (Hidaka 2014)", papers_estimate))
-    rows += [Row(f"  {r.label}", r.estimate, r.lower, r.upper) for r in classical_rows(result.sample, ci_prob)]
-    for size, found in prediction_rows(result, predict, ci_prob).items():
-        rows.append(_row(f"Types at {size:,} {result._measure}", found))
-    rows.append(_row("Coverage of this sample", interval(result.coverage(), ci_prob), is_share=True))
+def summarise(state: FitState, sizes: Sequence[int], warnings: bool) -> Summary:
+    total, *rows = (
+        Row(quantity.label, found.median, found.lower, found.upper, quantity.show)
+        for quantity in headline(sizes, state.likelihood.measure)
+        for found in [quantity.of(state)]
+    )
+    if not is_bounded(state):
+        total = replace(total, label="Types in all (N; the upper limit is the prior's)")
+    others = other_estimates(state, "the paper's estimate (Hidaka 2014)")
+    rows = [total, *(replace(row, label=f"  {row.label}") for row in others), *rows]
 
-    if len(result.weights) > 1:
-        shown = (f"{name} {weight_text(weight)}" for name, weight in result.weights.items())
+    if len(state.weights) > 1:
+        shown = (f"{name} {weight_text(weight)}" for name, weight in state.weights.items())
         families = f"Family weights: {', '.join(shown)}."
     else:
-        families = f"Family: {result.family}. Its intervals hold only if that family is right."
-    notes = [f"{families} Likelihood: {result.likelihood}.", sampler_sentence(result)]
-    notes += [f"Warning: {message}" for message in result.warnings if warnings]
+        families = f"Family: {state.family}. Its intervals hold only if that family is right."
+    notes = [f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
+    notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
-    lead, header = answer(result, ci_prob), ("", "estimate", f"{100 * ci_prob:g}% interval")
+    lead, header = answer(state), ("", "estimate", interval_name(state.ci_prob))
     cells = [header, *(row.cells() for row in rows)]
     widths = [max(len(line[column]) for line in cells) for column in (0, 1)]
     table = "\n".join(f"{name:<{widths[0]}}  {value:>{widths[1]}}  {limits}".rstrip() for name, value, limits in cells)

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from math import exp, log1p, sqrt
-from numbers import Real
 from statistics import NormalDist
 
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import FitOptions, checked_probability
+from typetoken_bayes.samples.cautions import about_sample, issue
 from typetoken_bayes.samples.sample import Sample, require_tokens
-from typetoken_bayes.samples.validation import shown
 
 
 @dataclass(frozen=True)
@@ -21,15 +21,34 @@ class ClassicalEstimate:
     upper: float | None = None
 
 
-def _spectrum(sample: Sample, estimator: str, incidence: bool = False) -> tuple[np.ndarray, np.ndarray]:
-    require_tokens(sample)
+def classical_estimates(sample: Sample, ci_prob: float) -> dict[str, ClassicalEstimate]:
+    """Whichever of them these data allow, by name."""
     if sample.frequencies is None or sample.type_counts is None:
-        raise InputError(f"{estimator} needs counts per type, which (tokens, types) pairs do not have.")
-    if incidence and sample.n_units is None:
-        raise InputError(f"{estimator} needs incidence data. For counts of tokens, use chao1.")
-    if not incidence and sample.n_units is not None:
-        raise InputError(f"{estimator} needs counts of tokens. For incidence data, use chao2.")
-    return sample.frequencies.astype(float), sample.type_counts.astype(float)
+        return {}
+    frequencies, types = sample.frequencies.astype(float), sample.type_counts.astype(float)
+    if sample.n_units is not None:
+        return {"Chao2": _chao(sample, frequencies, types, 1 - 1 / sample.n_units, ci_prob)}
+    with np.errstate(divide="ignore"):  # A sample of one type is certain to see it.
+        seen = -np.expm1(sample.n_tokens * np.log1p(-frequencies / sample.n_tokens))
+    return {
+        "Good–Turing": ClassicalEstimate(sample.n_observed + (sample.singletons or 0)),
+        "Horvitz–Thompson": ClassicalEstimate(float((types / seen).sum())),
+        "Chao1": _chao(sample, frequencies, types, 1.0, ci_prob),
+    }
+
+
+def _estimate(sample: Sample, function: str, name: str, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
+    if require_tokens(sample).frequencies is None:
+        raise InputError(f"{function} needs counts per type, which (tokens, types) pairs do not have.")
+    found = classical_estimates(sample, checked_probability(ci_prob))
+    if name not in found and sample.n_units is None:
+        raise InputError(f"{function} needs incidence data. For counts of tokens, use chao1.")
+    if name not in found:
+        raise InputError(f"{function} needs counts of tokens. For incidence data, use chao2.")
+    if sample.n_units == 1:
+        raise InputError("chao2 needs at least two sampling units.")
+    issue(about_sample(sample), depth=1)
+    return found[name]
 
 
 def good_turing(sample: Sample) -> ClassicalEstimate:
@@ -41,8 +60,7 @@ def good_turing(sample: Sample) -> ClassicalEstimate:
     >>> tt.good_turing(tt.Sample.from_counts([9, 4, 1, 1])).n_types
     6
     """
-    _spectrum(sample, "good_turing")
-    return ClassicalEstimate(sample.n_observed + (sample.singletons or 0))
+    return _estimate(sample, "good_turing", "Good–Turing")
 
 
 def horvitz_thompson(sample: Sample) -> ClassicalEstimate:
@@ -54,13 +72,10 @@ def horvitz_thompson(sample: Sample) -> ClassicalEstimate:
     >>> round(tt.horvitz_thompson(tt.Sample.from_counts([9, 4, 1, 1])).n_types, 2)
     5.11
     """
-    frequencies, types = _spectrum(sample, "horvitz_thompson")
-    with np.errstate(divide="ignore"):  # A sample of one type is certain to see it.
-        seen = -np.expm1(sample.n_tokens * np.log1p(-frequencies / sample.n_tokens))
-    return ClassicalEstimate(float((types / seen).sum()))
+    return _estimate(sample, "horvitz_thompson", "Horvitz–Thompson")
 
 
-def chao1(sample: Sample, ci_prob: float = 0.9) -> ClassicalEstimate:
+def chao1(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
     """Chao's (1984) lower bound ``K + f1**2 / (2 f2)``, with its log-normal interval.
 
     Without doubletons it is the bias-corrected ``K + f1 (f1 - 1) / 2``.
@@ -78,10 +93,10 @@ def chao1(sample: Sample, ci_prob: float = 0.9) -> ClassicalEstimate:
     >>> tt.chao1(tt.Sample.from_spectrum({1: 20, 2: 10, 5: 7})).n_types
     57.0
     """
-    return _chao(sample, *_spectrum(sample, "chao1"), 1.0, ci_prob)
+    return _estimate(sample, "chao1", "Chao1", ci_prob)
 
 
-def chao2(sample: Sample, ci_prob: float = 0.9) -> ClassicalEstimate:
+def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
     """Chao's (1987) lower bound for T units, ``K + (T - 1)/T * q1**2 / (2 q2)``, with its interval.
 
     Without types in exactly two units it is the bias-corrected ``K + (T - 1)/T * q1 (q1 - 1) / 2``.
@@ -99,17 +114,12 @@ def chao2(sample: Sample, ci_prob: float = 0.9) -> ClassicalEstimate:
     >>> tt.chao2(tt.Sample.from_incidence([5, 2, 1, 1], n_units=10)).n_types
     5.8
     """
-    spectrum = _spectrum(sample, "chao2", incidence=True)
-    if sample.n_units is None or sample.n_units < 2:
-        raise InputError("chao2 needs at least two sampling units.")
-    return _chao(sample, *spectrum, 1 - 1 / sample.n_units, ci_prob)
+    return _estimate(sample, "chao2", "Chao2", ci_prob)
 
 
 def _chao(
     sample: Sample, frequencies: np.ndarray, types: np.ndarray, factor: float, ci_prob: float
 ) -> ClassicalEstimate:
-    if not isinstance(ci_prob, Real) or not 0 < ci_prob < 1:
-        raise InputError(f"ci_prob must lie between 0 and 1; got {shown(ci_prob)}.")
     z = -NormalDist().inv_cdf((1 - ci_prob) / 2)
     seen, f1, f2 = sample.n_observed, sample.singletons or 0, sample.doubletons or 0
     if f2:

@@ -257,7 +257,7 @@ class Sample:
         units = None if self.n_units is None else round(share * self.n_units)
         generator, note = np.random.default_rng(rng), f"Thinned at random to {share:.3g} of its size."
         if self._contents is not None:
-            contents = self._contents.within(generator.choice(self.n_units or 0, units, replace=False))
+            contents = self._contents.within(generator.permutation(self.n_units or 0)[:units])
             return self._part(check.spectrum_of(contents.units_per_type()), note, n_units=units, _contents=contents)
         spectrum = thin_spectrum(self.frequencies, self.type_counts, share, self.n_units, generator)
         part = self._part(spectrum, note, n_units=units)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.results.intervals import readable
+from typetoken_bayes.phrasing import readable
 
 # Okabe and Ito's palette, which stays distinct under colour blindness, without its faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -10,7 +10,7 @@ from scipy import optimize, special
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, values_of
 from typetoken_bayes.kernels import community, type_token
-from typetoken_bayes.ops.family_code import compile_family
+from typetoken_bayes.ops.family_code import formula_of
 from typetoken_bayes.ops.type_token import law_and_resolution
 
 
@@ -52,8 +52,8 @@ class TypeTokenLaw:
         if not (tokens >= 0 and tokens % 1 == 0 and 1 <= n_types <= community.MOST_TYPES and n_types % 1 == 0):
             raise InputError("tokens must be a whole number from 0, and n_types one from 1 to 1e15.")
         self.tokens, self.n_types, self.exact = int(tokens), int(n_types), exact
-        self._family = compile_family(family.log_weight).address
-        table = community.build(self._family, n_types, self._parameters, community.LISTED, 0.0, 0)
+        self._formula = formula_of(family.log_weight)
+        table = community.build(self._formula.kernel.address, n_types, self._parameters, community.LISTED, 0.0, 0)
         self._sizes, self._shares = table[community.SIZE], table[community.SHARE]
         self._exposures = tokens * table[community.HAZARD]
         self._seen = -np.expm1(-self._exposures)
@@ -64,7 +64,7 @@ class TypeTokenLaw:
         law, resolution = law_and_resolution(self.exact)
         ones = np.ones(values.size)
         rows = (values.flatten(), self.tokens * ones, self.n_types * ones, np.outer(ones, self._parameters))
-        logp = type_token.log_probabilities(self._family, law.address, resolution, 0, *rows)[0]
+        logp = type_token.log_probabilities(self._formula.kernel.address, law.address, resolution, 0, *rows)[0]
         return np.where(values % 1 == 0, logp.reshape(values.shape), -np.inf)[()]
 
     def mean(self) -> float:

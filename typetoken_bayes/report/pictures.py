@@ -10,14 +10,15 @@ import xarray as xr
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from typetoken_bayes.display.axes import COLOURS, count_ticks, tidied
-from typetoken_bayes.display.growth import plot_growth
-from typetoken_bayes.display.inputs import interval_name
-from typetoken_bayes.display.posterior import plot_families, plot_n_types
-from typetoken_bayes.display.spectrum import plot_spectrum
-from typetoken_bayes.results.intervals import interval, readable
-from typetoken_bayes.results.prediction import size_of
-from typetoken_bayes.results.result import Result
+from typetoken_bayes.phrasing import interval_name, readable
+from typetoken_bayes.plots.axes import COLOURS, count_ticks, tidied
+from typetoken_bayes.plots.growth import plot_growth
+from typetoken_bayes.plots.n_types import plot_families, plot_n_types
+from typetoken_bayes.plots.spectrum import plot_spectrum
+from typetoken_bayes.results.fit import Fit
+from typetoken_bayes.results.inference_data import parameter_draws
+from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.state import FitState
 
 # Small, so that the lettering can still be read on a phone.
 _WIDTH, _HEIGHT = 4.9, 3.4
@@ -41,17 +42,17 @@ def _drawn(draw: Callable[[Figure], object], height: float = _HEIGHT) -> str:
     return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
 
 
-def _plotted(plot: Callable[..., object], fit: Result, height: float = _HEIGHT, **options: object) -> str:
-    return _drawn(lambda figure: plot(fit, tidied(figure.subplots()), **options), height)
+def _plotted(plot: Callable[..., object], fit: FitState, height: float = _HEIGHT, **options: object) -> str:
+    return _drawn(lambda figure: plot(Fit(fit), tidied(figure.subplots()), **options), height)
 
 
-def main_pictures(fit: Result, farthest: int) -> list[Picture]:
-    size, band = size_of(fit.sample), interval_name(fit)
-    end, found = max(farthest, 2 * size), interval(fit._draws.n_types, fit._options.ci_prob)
+def main_pictures(fit: FitState, farthest: int, has_spectrum: bool) -> list[Picture]:
+    size, band = fit.likelihood.size, interval_name(fit.ci_prob)
+    end, found = max(farthest, 2 * size), interval(fit.draws.n_types, fit.ci_prob)
     pictures = [
         Picture(
             _plotted(plot_growth, fit, up_to=end, log=end > 30 * size),
-            f"Curve of types against {fit._measure}, through the sample's {size:,} and on to {end:,}.",
+            f"Curve of types against {fit.likelihood.measure}, through the sample's {size:,} and on to {end:,}.",
             "Types found as the sample grows. The solid line is for random parts of this sample, and the "
             "dashed line for larger ones.",
         ),
@@ -60,10 +61,10 @@ def main_pictures(fit: Result, farthest: int) -> list[Picture]:
             f"Histogram of the number of types: median {readable(found.median)}, "
             f"{band} {readable(found.lower)} to {readable(found.upper)}.",
             "The number of types in all."
-            + " Classical estimates tend to fall short when many types are rare." * (fit.sample.pairs is None),
+            + " Classical estimates tend to fall short when many types are rare." * has_spectrum,
         ),
     ]
-    if fit.sample.pairs is None:
+    if has_spectrum:
         pictures += [
             Picture(
                 _plotted(plot_spectrum, fit),
@@ -73,15 +74,15 @@ def main_pictures(fit: Result, farthest: int) -> list[Picture]:
             Picture(
                 _plotted(plot_spectrum, fit, relative=True),
                 "Each class's departure from the model's median in per cent, with the model's intervals.",
-                f"The same as departures from the model. About {1 - fit._options.ci_prob:.0%} of the points "
+                f"The same as departures from the model. About {1 - fit.ci_prob:.0%} of the points "
                 "may lie outside their bands by chance.",
             ),
         ]
     return pictures
 
 
-def family_pictures(fit: Result, farthest: int) -> list[Picture]:
-    height, at = 1.4 + 0.3 * len(fit.weights), max(farthest, 2 * size_of(fit.sample))
+def family_pictures(fit: FitState, farthest: int) -> list[Picture]:
+    height, at = 1.4 + 0.3 * len(fit.weights), max(farthest, 2 * fit.likelihood.size)
     return [
         Picture(
             _plotted(plot_families, fit, height),
@@ -90,33 +91,33 @@ def family_pictures(fit: Result, farthest: int) -> list[Picture]:
         ),
         Picture(
             _plotted(plot_families, fit, height, at=at),
-            f"Each family's interval for the types at {at:,} {fit._measure}, and their average's.",
-            f"Their predictions for {at:,} {fit._measure}.",
+            f"Each family's interval for the types at {at:,} {fit.likelihood.measure}, and their average's.",
+            f"Their predictions for {at:,} {fit.likelihood.measure}.",
         ),
     ]
 
 
-def trace_pictures(fit: Result) -> list[Picture]:
+def trace_pictures(fit: FitState) -> list[Picture]:
     """The heaviest family's traces, if it has any: importance sampling makes no chains."""
     part = next(iter(fit.components.values()))
     # λ and the share of unseen types would only repeat N.
-    names = [name for name in part._draws.posterior if name not in ("lam", "unseen_ratio")]
-    if part.diagnostics["method"] != "nuts":
+    names = [name for name in part.draws.posterior if name not in ("lam", "unseen_ratio")]
+    if not part.diagnostics.has_chains:
         return []
     return [
         Picture(
-            _drawn(lambda figure: _draw_traces(figure, part.idata, names), 0.5 + 1.0 * len(names)),
+            _drawn(lambda figure: _draw_traces(figure, parameter_draws(part), names), 0.5 + 1.0 * len(names)),
             f"Traces of {', '.join(names)}, one line a chain.",
             f"Traces of the {part.family} family. Chains that have mixed overlap and show no trend.",
         )
     ]
 
 
-def _draw_traces(figure: Figure, idata: xr.DataTree, names: list[str]) -> None:
+def _draw_traces(figure: Figure, posterior: xr.Dataset, names: list[str]) -> None:
     # Here, because it takes a second that other reports need not spend.
     import arviz_plots
 
-    draws = idata["posterior"].to_dataset()[names]
+    draws = posterior[names]
     panels = dict(zip(names, figure.subplots(len(names), sharex=True, squeeze=False)[:, 0], strict=True))
     # Handing ArviZ the axes keeps it from opening a figure in pyplot.
     canvas = xr.DataTree.from_dict(
@@ -129,7 +130,9 @@ def _draw_traces(figure: Figure, idata: xr.DataTree, names: list[str]) -> None:
         draws, canvas, aes={"color": ["chain"], "overlay": ["chain"]}, color=COLOURS, backend="matplotlib"
     )
     visuals = {"trace": {"width": 0.4, "alpha": 0.7}, "title": False, "xlabel": False}
-    arviz_plots.plot_trace(idata, var_names=names, plot_collection=collection, visuals=visuals)
+    arviz_plots.plot_trace(
+        xr.DataTree.from_dict({"posterior": draws}), var_names=names, plot_collection=collection, visuals=visuals
+    )
     for name, ax in panels.items():
         if draws[name].max() > 100 * draws[name].min() > 0:
             ax.set_yscale("log")

@@ -1,13 +1,8 @@
-"""Saved fits: netCDF with ArviZ's groups at the root, and all that `load` needs in the group ``typetoken``.
-
-Every key written here belongs to the format. Files of version 1 must load for ever, so a renamed
-field keeps its key, and anything that an older reader would misread needs a new version.
-"""
+"""Saved fits: netCDF with ArviZ's groups at the root, and all that `load` needs in the group ``typetoken``."""
 
 import io
 import json
 import zlib
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,67 +10,25 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from typetoken_bayes.draws import Draws
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write
-from typetoken_bayes.observations import Observations
-from typetoken_bayes.results.result import Options, Result
-from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.results.inference_data import inference_data
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.storage.migrations import FORMAT_VERSION, up_to_date
+from typetoken_bayes.storage.record import record_of, restore
 
-FORMAT_VERSION = 1
 _VERSION_ATTRIBUTE = "typetoken_format"
 _GROUP = "typetoken"
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # Compressing an array costs an index of a few kilobytes.
 _WORTH_COMPRESSING = 4096
 
-# Keys in the file, and the fields that hold them.
-_OBSERVATIONS = {
-    "likelihood": "likelihood",
-    "sizes": "tokens",
-    "counts": "counts",
-    "labels": "labels",
-    "min_count": "min_count",
-    "misfit": "misfit",
-    "scaled": "scaled",
-    "scale_guess": "scale_guess",
-    "total_known": "total_known",
-    "held": "held",
-}
-_OPTIONS = {
-    "method": "method",
-    "seed": "seed",
-    "chains": "chains",
-    "draws": "draws",
-    "tune": "tune",
-    "ci_prob": "ci_prob",
-    "blocks": "blocks",
-}
-_DRAWS = {"posterior": "posterior", "stats": "stats", "group_sizes": "sizes", "group_hazards": "hazards"}
-_RESULT = {
-    "family": "family",
-    "weights": "weights",
-    "priors": "priors",
-    "diagnostics": "diagnostics",
-    "warnings": "warnings",
-}
-_PROVENANCE = {"papers_estimate": "papers_estimate", "prior_weights": "prior_weights", "versions": "versions"}
 
-
-@dataclass(frozen=True)
-class Provenance:
-    """What a summary or report tells beyond the draws, and only the process that made them can know."""
-
-    papers_estimate: float | None
-    prior_weights: dict[str, float]
-    versions: dict[str, str]
-
-
-def write_fit(result: Result, provenance: Provenance, path: FilePath) -> None:
+def write_fit(state: FitState, path: FilePath) -> None:
     with atomic_write(path) as scratch:
-        tree = result.idata.copy()
+        tree = inference_data(state)
         tree.attrs = {_VERSION_ATTRIBUTE: FORMAT_VERSION}
-        tree[_GROUP] = xr.DataTree(_pack(_record(result, provenance)))
+        tree[_GROUP] = xr.DataTree(_pack(record_of(state)))
         encoding = {
             node.path: {
                 name: {"zlib": True, "complevel": 2, "shuffle": True}
@@ -90,20 +43,28 @@ def write_fit(result: Result, provenance: Provenance, path: FilePath) -> None:
         scratch.write_bytes(contents.getbuffer())
 
 
-def read_fit[R: Result](path: FilePath, kind: type[R]) -> tuple[R, Provenance]:
+def read_fit(path: FilePath) -> FitState:
     file = as_path(path)
     name = repr(str(file))
     _require_netcdf4(file, name)
     try:
         # Through h5py, which reads only what it is asked for; all of that has a checksum.
         with file.open("rb") as stream, h5py.File(stream, "r") as root:
-            _require_known_version(root, name)
-            return _restore(_unpack(root[_GROUP]), kind)
+            version, record = _known_version(root, name), _unpack(root[_GROUP])
     except InputError:
         raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, MemoryError) as error:
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         raise InputError(
             f"{name} is truncated or corrupted, so it cannot be loaded. Copy it again, or fit and save anew."
+        ) from error
+    except MemoryError:
+        raise InputError(f"There is not enough memory to load {name}, unless it is corrupted.") from None
+    try:
+        return restore(up_to_date(record, version))
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} passes its checksums, but this release cannot make sense of it as format version {version} "
+            f"({type(error).__name__}: {error}). If another release wrote it, load it with that one."
         ) from error
 
 
@@ -121,7 +82,7 @@ def _require_netcdf4(file: Path, name: str) -> None:
         raise InputError(f"{name} is not a saved fit. Those are netCDF files written by fit.save or --save.")
 
 
-def _require_known_version(root: h5py.File, name: str) -> None:
+def _known_version(root: h5py.File, name: str) -> int:
     if _VERSION_ATTRIBUTE not in root.attrs:
         raise InputError(
             f"{name} is a netCDF or HDF5 file, but not a fit saved by typetoken-bayes. "
@@ -133,43 +94,7 @@ def _require_known_version(root: h5py.File, name: str) -> None:
             f"{name} has format version {version}, newer than the version {FORMAT_VERSION} that this release "
             "reads. Upgrade typetoken-bayes."
         )
-
-
-def _keyed(source: object, fields: dict[str, str]) -> dict[str, Any]:
-    return {key: getattr(source, field) for key, field in fields.items()}
-
-
-def _fields(record: dict[str, Any], fields: dict[str, str]) -> dict[str, Any]:
-    return {field: record[key] for key, field in fields.items()}
-
-
-def _record(result: Result, provenance: Provenance) -> dict[str, Any]:
-    def posterior(fit: Result) -> dict[str, Any]:
-        return _keyed(fit, _RESULT) | _keyed(fit._draws, _DRAWS)
-
-    arrays, facts = result.sample.to_arrays()
-    return {
-        "sample": {"facts": facts, "arrays": arrays},
-        "observations": _keyed(result._observations, _OBSERVATIONS),
-        "options": _keyed(result._options, _OPTIONS),
-        "provenance": _keyed(provenance, _PROVENANCE),
-        "fit": posterior(result),
-        "components": [posterior(part) for part in result._parts.values()],
-    }
-
-
-def _restore[R: Result](record: dict[str, Any], kind: type[R]) -> tuple[R, Provenance]:
-    shared: dict[str, Any] = {
-        "sample": Sample.from_arrays(record["sample"]["arrays"], record["sample"]["facts"]),
-        "_observations": Observations(**_fields(record["observations"], _OBSERVATIONS)),
-        "_options": Options(**_fields(record["options"], _OPTIONS)),
-    }
-
-    def posterior(own: dict[str, Any], parts: dict[str, Any]) -> R:
-        return kind(**shared, **_fields(own, _RESULT), _draws=Draws(**_fields(own, _DRAWS)), _parts=parts)
-
-    parts = {own["family"]: posterior(own, {}) for own in record["components"]}
-    return posterior(record["fit"], parts), Provenance(**_fields(record["provenance"], _PROVENANCE))
+    return version
 
 
 def _checksum(array: np.ndarray) -> int:

@@ -4,16 +4,17 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.axes import BLUE, RED, count_ticks, legend, prepared
-from typetoken_bayes.display.inputs import interval_name, one_fit
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.likelihoods import for_spectrum_check
+from typetoken_bayes.phrasing import interval_name
+from typetoken_bayes.plots.axes import BLUE, RED, count_ticks, legend, prepared
 from typetoken_bayes.results.checks import check_spectrum
-from typetoken_bayes.results.result import Result
+from typetoken_bayes.results.fit import Fit, state_of
 
 _HALF_WIDTH = 0.35
 
 
-def plot_spectrum(fit: Result, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
+def plot_spectrum(fit: Fit, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
     """How many types were seen once, twice and so on, against samples replicated from the fit.
 
     Parameters
@@ -37,16 +38,16 @@ def plot_spectrum(fit: Result, ax: Axes | None = None, *, relative: bool = False
     >>> tt.plot_spectrum(fit).get_xlabel()
     'Times seen'
     """
-    fit = one_fit(fit, ci_prob)
-    check = check_spectrum(fit)
-    if check is None:
+    state = state_of(fit, ci_prob)
+    check, checked = check_spectrum(state), for_spectrum_check(state.likelihood, state.options.misfit)
+    if check is None or checked is None:
         raise InputError("(tokens, types) pairs have no spectrum to plot. plot_growth shows them.")
     ax = prepared(ax)
     values = check.table[["observed", "median", "lower", "upper"]].to_numpy(float).T
     observed, median, lower, upper = (values - values[1]) / np.maximum(values[1], 1) if relative else values
     places = np.arange(len(observed))
 
-    ax.bar(places, upper - lower, 2 * _HALF_WIDTH, lower, color=BLUE, alpha=0.3, label=interval_name(fit))
+    ax.bar(places, upper - lower, 2 * _HALF_WIDTH, lower, color=BLUE, alpha=0.3, label=interval_name(state.ci_prob))
     ax.use_sticky_edges = False
     ax.hlines(median, places - _HALF_WIDTH, places + _HALF_WIDTH, color=BLUE, label="model's median")
     outside = (observed < lower) | (observed > upper)
@@ -60,9 +61,7 @@ def plot_spectrum(fit: Result, ax: Axes | None = None, *, relative: bool = False
     # The last label is the longest, so its neighbour gives way.
     labelled = places if len(places) < 12 else [*places[:-2], places[-1]]
     ax.set_xticks(labelled, check.table.index[labelled], fontsize="small")
-    survey = fit.likelihood == "incidence"
-    unit = "Sampling units" if fit._options.blocks is None else "Blocks of the text"
-    ax.set_xlabel(f"{unit} in which a type occurs" if survey else "Times seen")
+    ax.set_xlabel(checked.axis_title)
     ax.set_ylabel("Types, against the model's median" if relative else "Types")
     if relative:
         ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.axes import (
+from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS
+from typetoken_bayes.phrasing import interval_name, readable
+from typetoken_bayes.plots.axes import (
     BLUE,
     COLOURS,
     GREY,
@@ -17,12 +19,15 @@ from typetoken_bayes.display.axes import (
     plain,
     prepared,
 )
-from typetoken_bayes.display.inputs import common_measure, interval_name, named_fits, one_fit
-from typetoken_bayes.results.checks import is_bounded
-from typetoken_bayes.results.intervals import interval, readable
-from typetoken_bayes.results.prediction import size_of
-from typetoken_bayes.results.result import WEIGHT_THAT_COUNTS, Result, parse_size
-from typetoken_bayes.results.summary import classical_rows, weight_text
+from typetoken_bayes.plots.selection import common_measure, named_fits
+from typetoken_bayes.results.fit import Fit, state_of
+from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.quantities import N_TYPES, types_at
+from typetoken_bayes.results.sensitivity import Limit, is_bounded, limit_of
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.results.summary import weight_text
+from typetoken_bayes.samples.classical import classical_estimates
+from typetoken_bayes.samples.sizes import parse_size
 
 _BINS = 50
 _NAVY = "#003A5C"
@@ -30,7 +35,7 @@ _NAVY = "#003A5C"
 _WIDE = 8
 
 
-def plot_n_types(fit: Result, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
+def plot_n_types(fit: Fit, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
     """The posterior of the number of types N, with the types seen and the classical estimates marked.
 
     The axis is logarithmic if the posterior is wide, and the title says so if the data do not bound N.
@@ -53,22 +58,20 @@ def plot_n_types(fit: Result, ax: Axes | None = None, *, ci_prob: float | None =
     >>> tt.plot_n_types(fit).get_xlabel()
     'Types in all (N)'
     """
-    fit = one_fit(fit, ci_prob)
-    ax = prepared(ax)
-    draws, bounded = fit._draws.n_types, is_bounded(fit)
-    found = interval(draws, fit._options.ci_prob)
-    marks: dict[str, float] = {"seen": fit.sample.n_observed}
-    marks |= {row.label: row.estimate for row in classical_rows(fit.sample, fit._options.ci_prob)}
-    shown = interval(draws, max(0.99, fit._options.ci_prob))
+    state, ax = state_of(fit, ci_prob), prepared(ax)
+    draws, limit, found = state.draws.n_types, limit_of(state), N_TYPES.of(state)
+    marks: dict[str, float] = {"seen": state.sample.n_observed}
+    marks |= {name: each.n_types for name, each in classical_estimates(state.sample, state.ci_prob).items()}
+    shown = interval(draws, max(0.99, state.ci_prob))
     low, high = min(shown.lower, *marks.values()), max(shown.upper, *marks.values())
-    log = not bounded or high > _WIDE * low
+    log = limit is Limit.NOTHING or high > _WIDE * low
 
     edges = _edges(shown.lower, shown.upper, log)
     heights = np.histogram(draws, edges)[0] / np.diff(np.log(edges) if log else edges)
     heights /= heights.max()
     inside = np.clip(edges, found.lower - 0.5, found.upper + 0.5)
     ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.25, lw=0)
-    ax.stairs(heights, inside, fill=True, color=BLUE, alpha=0.45, lw=0, label=interval_name(fit))
+    ax.stairs(heights, inside, fill=True, color=BLUE, alpha=0.45, lw=0, label=interval_name(state.ci_prob))
     ax.plot([found.median] * 2, [0, 1.03], color=_NAVY, label=f"median {compact(found.median)}")
     for index, (name, value) in enumerate(marks.items()):
         # Stems of different heights keep equal estimates apart.
@@ -81,9 +84,9 @@ def plot_n_types(fit: Result, ax: Axes | None = None, *, ci_prob: float | None =
     elif high - low < 4:
         ax.set_xlim(max(low - 2.5, 0), high + 2.5)
     ax.set(xlabel="Types in all (N)", ylabel="Posterior density", yticks=[], ylim=(0, 1.45))
-    if not bounded:
-        title = f"At least {readable(found.lower)}: the data do not bound N from above"
-        ax.set_title(title, fontsize="medium")
+    if limit is not Limit.DATA:
+        open_ended = f"At least {readable(found.lower)}: the data do not bound N from above"
+        ax.set_title(open_ended if limit is Limit.NOTHING else "Your prior sets the upper limit", fontsize="medium")
     count_ticks(ax.xaxis)
     legend(ax, loc="upper center", ncols=2)
     return ax
@@ -123,14 +126,12 @@ def plot_families(
     """
     named = named_fits(fits, ci_prob)
     first = named[0][1]
-    rows = _family_rows(first) if isinstance(fits, Result) else [(plain(n), fit, BLUE) for n, fit in named]
-    if at is None:
-        quantity, draws = "Types in all (N)", [fit.n_types for _, fit, _ in rows]
-    else:
-        measure, size = common_measure(named), parse_size(at, max(size_of(fit.sample) for _, fit in named))
-        quantity = f"Types at {compact(size)} {measure}"
-        draws = [fit.predict(**{measure: size}) for _, fit, _ in rows]
-    answers = [interval(values, first._options.ci_prob) for values in draws]
+    rows = _family_rows(first) if isinstance(fits, Fit) else [(plain(n), fit, BLUE) for n, fit in named]
+    quantity, label = N_TYPES, N_TYPES.label
+    if at is not None:
+        measure, size = common_measure(named), parse_size(at, max(fit.likelihood.size for _, fit in named))
+        quantity, label = types_at(size, measure), f"Types at {compact(size)} {measure}"
+    answers = [quantity.of(fit) for _, fit, _ in rows]
     open_ended = [at is None and not is_bounded(fit) for _, fit, _ in rows]
 
     ax = prepared(ax, height=1.3 + 0.4 * len(rows))
@@ -143,16 +144,16 @@ def plot_families(
         ax.set_xscale("log")
     elif high - low < 4:
         ax.set_xlim(max(low - 2.5, 0), high + 2.5)
-    ax.set_yticks(range(len(rows)), [label for label, _, _ in rows])
+    ax.set_yticks(range(len(rows)), [name for name, _, _ in rows])
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     note = "\n▶ the data set no upper limit" * any(open_ended)
-    ax.set_xlabel(f"{quantity}, {interval_name(first)}{note}")
+    ax.set_xlabel(f"{label}, {interval_name(first.ci_prob)}{note}")
     count_ticks(ax.xaxis)
     return ax
 
 
-def _family_rows(fit: Result) -> list[tuple[str, Result, str]]:
+def _family_rows(fit: FitState) -> list[tuple[str, FitState, str]]:
     rows = [
         (f"{plain(name)} ({weight_text(weight)})", part, BLUE if weight >= WEIGHT_THAT_COUNTS else GREY)
         for (name, part), weight in zip(fit.components.items(), fit.weights.values(), strict=True)

@@ -1,21 +1,20 @@
 """The report's tables, as text."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from typetoken_bayes.display.axes import compact
-from typetoken_bayes.display.inputs import interval_name
-from typetoken_bayes.errors import TypeTokenWarning
-from typetoken_bayes.results.checks import is_bounded
-from typetoken_bayes.results.comparison import compare
-from typetoken_bayes.results.intervals import Interval, interval, percent, readable
-from typetoken_bayes.results.prediction import size_of
-from typetoken_bayes.results.result import Result
-from typetoken_bayes.results.summary import Row, classical_rows, weight_text
+from typetoken_bayes.diagnostics import HIGH_PARETO_K
+from typetoken_bayes.phrasing import interval_name, percent, readable
+from typetoken_bayes.plots.axes import compact
+from typetoken_bayes.results.comparison import comparison_table
+from typetoken_bayes.results.intervals import Interval, interval
+from typetoken_bayes.results.quantities import COVERAGE, N_TYPES, coverage_at, hill
+from typetoken_bayes.results.sensitivity import Limit, is_bounded, limit_of
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.results.summary import other_estimates, weight_text
 from typetoken_bayes.samples.sample import sizes_of
 
 _COVERAGES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 0.9999)
@@ -37,68 +36,58 @@ def _cell(found: Interval, show: Callable[[float], str] = readable) -> Cell:
     return show(found.median), "" if lower == upper else f"{lower} to {upper}"
 
 
-def _summed_up(fit: Result, draws: Any, show: Callable[[float], str] = readable) -> Cell:
-    return _cell(interval(draws, fit._options.ci_prob), show)
+def _summed_up(fit: FitState, draws: Any, show: Callable[[float], str] = readable) -> Cell:
+    return _cell(interval(draws, fit.ci_prob), show)
 
 
-def _n_types(fit: Result, show: Callable[[float], str] = readable) -> Cell:
-    found = interval(fit._draws.n_types, fit._options.ci_prob)
-    return _cell(found, show) if is_bounded(fit) else (f"at least {show(found.lower)}", "no upper limit")
+def _n_types(fit: FitState, show: Callable[[float], str] = readable) -> Cell:
+    found = N_TYPES.of(fit)
+    return (f"at least {show(found.lower)}", "no upper limit") if limit_of(fit) is Limit.NOTHING else _cell(found, show)
 
 
-def estimates(fit: Result, papers_estimate: float | None) -> Table:
-    others = classical_rows(fit.sample, fit._options.ci_prob)
-    if papers_estimate is not None:
-        others.insert(0, Row("Point estimate of Hidaka (2014)", papers_estimate))
-    rows = [(row.label, row.cells()[1:]) for row in others]
-    return Table(("Method", f"Types in all, {interval_name(fit)}"), [("This fit", _n_types(fit)), *rows])
+def estimates(fit: FitState) -> Table:
+    rows = [(row.label, row.cells()[1:]) for row in other_estimates(fit, "Point estimate of Hidaka (2014)")]
+    return Table(("Method", f"Types in all, {interval_name(fit.ci_prob)}"), [("This fit", _n_types(fit)), *rows])
 
 
-def predictions(fit: Result, predicted: dict[int, Interval]) -> Table:
-    whole, rows = size_of(fit.sample), []
-    now = interval(fit._predictor.seen, fit._options.ci_prob)
+def predictions(fit: FitState, predicted: dict[int, Interval]) -> Table:
+    whole, rows = fit.likelihood.size, []
+    now = interval(fit.predictor.seen, fit.ci_prob)
     for size, found in sorted(({whole: now} | predicted).items()):
         multiple = "this sample" if size == whole else f"{readable(size / whole)}×"
-        coverage = _summed_up(fit, fit.coverage(**{fit._measure: size}), percent) if size >= whole else _NONE
+        coverage = _cell(coverage_at(size, fit.likelihood.measure).of(fit), percent) if size >= whole else _NONE
         rows.append([(f"{size:,}", multiple), _cell(found), coverage])
-    types = "Types" if fit._observations.min_count == 1 else "Genuine types"
-    return Table((fit._measure.capitalize(), types, "Coverage"), rows)
+    types = "Types" if fit.likelihood.min_count == 1 else "Genuine types"
+    return Table((fit.likelihood.measure.capitalize(), types, "Coverage"), rows)
 
 
-def effort(fit: Result) -> Table:
+def effort(fit: FitState) -> Table:
     """The next targets that the sample has not reached. A share of N needs an N that the data bound."""
-    coverage, share = fit.coverage().median(), fit._predictor.seen / fit._draws.n_types
+    coverage, share = COVERAGE.of(fit).median, fit.predictor.seen / fit.draws.n_types
     needed = {
-        f"Coverage of {100 * target:g}%": fit.tokens_needed(coverage=target)
+        f"Coverage of {100 * target:g}%": fit.predictor.size_for_coverage(target)
         for target in [target for target in _COVERAGES if target > coverage][:2]
     }
     needed |= {
-        f"{target:.0%} of all types": fit.tokens_needed(share=target)
+        f"{target:.0%} of all types": fit.predictor.size_for_share(target)
         for target in _SHARES
         if is_bounded(fit) and target > interval(share, 0.5).median
     }
     rows = [
-        (label, _summed_up(fit, draws), readable(interval(draws / size_of(fit.sample), 0.5).median))
+        (label, _summed_up(fit, draws), readable(interval(draws / fit.likelihood.size, 0.5).median))
         for label, draws in needed.items()
     ]
-    return Table(("To reach", f"{fit._measure.capitalize()} in all", "Times this sample"), rows)
+    return Table(("To reach", f"{fit.likelihood.measure.capitalize()} in all", "Times this sample"), rows)
 
 
-def diversity(fit: Result) -> Table:
-    rows = [
-        ("0: all types", _n_types(fit)),
-        ("1: exponential of entropy", _summed_up(fit, fit.hill(1))),
-        ("2: inverse Simpson", _summed_up(fit, fit.hill(2))),
-    ]
+def diversity(fit: FitState) -> Table:
+    orders = hill(1, "1: exponential of entropy"), hill(2, "2: inverse Simpson")
+    rows = [("0: all types", _n_types(fit)), *((each.label, _cell(each.of(fit))) for each in orders)]
     return Table(("Order", "Effective types"), rows)
 
 
-def comparison(fit: Result) -> Table:
-    with warnings.catch_warnings():
-        # The page carries the doubt about nested prefixes in its own words.
-        warnings.simplefilter("ignore", TypeTokenWarning)
-        scores = compare(fit)
-    rows = []
+def comparison(fit: FitState) -> Table:
+    scores, rows = comparison_table(fit.components, fit.weights), []
     for name, part in fit.components.items():
         row = scores.loc[name]
         score = compact(round(row["elpd_diff"], 1) + 0.0).replace("-", "−") + "*" * bool(row["warning"])
@@ -107,7 +96,7 @@ def comparison(fit: Result) -> Table:
     return Table(("Family", "Weight", "Types in all", "Δ elpd"), rows)
 
 
-def diagnostics(fit: Result) -> Table:
+def diagnostics(fit: FitState) -> Table:
     columns = {
         "R-hat": ("r_hat", ".3f"),
         "Bulk ESS": ("ess_bulk", ",.0f"),
@@ -116,7 +105,7 @@ def diagnostics(fit: Result) -> Table:
         "Pareto k": ("pareto_k", ".2f"),
         "ESS": ("ess_importance", ",.0f"),
     }
-    found = {name: part.diagnostics for name, part in fit.components.items()}
+    found = {name: part.diagnostics.known for name, part in fit.components.items()}
     used = {title: rule for title, rule in columns.items() if any(rule[0] in own for own in found.values())}
     rows: list[list[Cell]] = [
         [
@@ -129,10 +118,10 @@ def diagnostics(fit: Result) -> Table:
 
 
 def sensitivity(table: pd.DataFrame) -> Table:
-    ahead = [column for column in table if not column.startswith("N ")]
+    ahead = [column for column in table if column.startswith("types at")]
     rows: list[list[Cell]] = [
         [
-            str(prior).capitalize(),
+            str(prior).capitalize() + "*" * bool(row["pareto_k"] > HIGH_PARETO_K),
             _cell(Interval(row["N median"], row["N lower"], row["N upper"]), compact),
             *(compact(row[column]) for column in ahead),
         ]
@@ -141,6 +130,6 @@ def sensitivity(table: pd.DataFrame) -> Table:
     return Table(("Prior", "Types in all", *(column.capitalize() for column in ahead)), rows)
 
 
-def sample_facts(fit: Result) -> Table:
+def sample_facts(fit: FitState) -> Table:
     rows = [(label.capitalize(), f"{value:,}") for label, value in sizes_of(fit.sample).items()]
     return Table(("Read as", fit.sample.format), rows)

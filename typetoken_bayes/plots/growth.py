@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.axes import COLOURS, GREY, MARKERS, count_ticks, legend, plain, prepared
-from typetoken_bayes.display.inputs import common_measure, interval_name, named_fits
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import interval_name
+from typetoken_bayes.plots.axes import COLOURS, GREY, MARKERS, count_ticks, legend, plain, prepared
+from typetoken_bayes.plots.selection import common_measure, named_fits
+from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.intervals import interval
-from typetoken_bayes.results.prediction import size_of
-from typetoken_bayes.results.result import Result, parse_size
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.samples.sizes import observed_pairs, parse_size
 
 _POINTS = 30
 _SAMPLE_MARK = "typetoken-sample"
@@ -51,13 +53,13 @@ def plot_growth(
     """
     named = named_fits(fits, ci_prob)
     measure = common_measure(named)
-    end = parse_size(up_to, max(size_of(fit.sample) for _, fit in named))
+    end = parse_size(up_to, max(fit.likelihood.size for _, fit in named))
     if end < 2:
         raise InputError(f"A curve needs at least two {measure}, so up_to={up_to!r} is too small.")
     ax = prepared(ax)
     # Curves from earlier calls keep their colours to themselves.
     earlier = sum(line.get_gid() == _SAMPLE_MARK for line in ax.lines)
-    alone = isinstance(fits, Result) and not earlier
+    alone = isinstance(fits, Fit) and not earlier
     for index, (name, fit) in enumerate(named, earlier):
         _draw_curve(ax, fit, end, log, index, None if alone else plain(name))
     if log:
@@ -65,12 +67,12 @@ def plot_growth(
     else:
         ax.set_xlim(0, auto=None)
         ax.set_ylim(0, auto=None)
-    genuine = all(fit._observations.min_count > 1 for _, fit in named)
+    genuine = all(fit.likelihood.min_count > 1 for _, fit in named)
     ax.set_xlabel("Tokens" if measure == "tokens" else "Sampling units")
     ax.set_ylabel("Genuine types" if genuine else "Types")
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
-    title = None if alone else f"Bands: {interval_name(named[0][1])}"
+    title = None if alone else f"Bands: {interval_name(named[0][1].ci_prob)}"
     legend(ax, loc="best", title=title, title_fontsize="small", ncols=1 + len(named) // 9)
     return ax
 
@@ -83,12 +85,11 @@ def _sizes(size: int, end: int, log: bool) -> np.ndarray:
     return np.unique(np.append(np.round([within, beyond]).astype(np.int64).clip(max=end), inner))
 
 
-def _draw_curve(ax: Axes, fit: Result, end: int, log: bool, index: int, name: str | None) -> None:
+def _draw_curve(ax: Axes, fit: FitState, end: int, log: bool, index: int, name: str | None) -> None:
     """With a `name` the legend gets that alone; without one it explains each part."""
-    size, colour = size_of(fit.sample), COLOURS[index % len(COLOURS)]
+    size, colour = fit.likelihood.size, COLOURS[index % len(COLOURS)]
     sizes = _sizes(size, end, log)
-    draws = fit.predict(**{fit._measure: sizes}).values.reshape(-1, len(sizes))
-    bands = [interval(column, fit._options.ci_prob) for column in draws.T]
+    bands = [interval(column, fit.ci_prob) for column in fit.predictor.curve(sizes).T]
     median = np.array([band.median for band in bands])
 
     def explained(label: str) -> str | None:
@@ -99,13 +100,12 @@ def _draw_curve(ax: Axes, fit: Result, end: int, log: bool, index: int, name: st
     if end > size:
         ax.plot(sizes[beyond], median[beyond], "--", color=colour, label=explained("predicted"))
     lower, upper = [band.lower for band in bands], [band.upper for band in bands]
-    ax.fill_between(sizes, lower, upper, color=colour, alpha=0.2, lw=0, label=explained(interval_name(fit)))
+    ax.fill_between(sizes, lower, upper, color=colour, alpha=0.2, lw=0, label=explained(interval_name(fit.ci_prob)))
 
-    all_counted = fit._observations.min_count == 1
-    if fit.sample.pairs is not None:
-        tokens, types = fit.sample.pairs
-        shown = tokens <= end
-        ax.plot(tokens[shown], types[shown], ".", color=colour if name else GREY, label=explained("observed"))
+    all_counted = fit.likelihood.min_count == 1
+    tokens, types = observed_pairs(fit.sample, end)
+    if len(tokens):
+        ax.plot(tokens, types, ".", color=colour if name else GREY, label=explained("observed"))
     elif fit.sample.has_order and all_counted and name is None:
         steps = np.unique(np.geomspace(1, min(size, end), 600).astype(np.int64))
         ax.plot(steps, fit.sample.growth(steps), color=GREY, lw=1, label="in the order observed", zorder=1.5)

@@ -1,0 +1,34 @@
+from .backtesting import backtest as backtest
+from .batch.many import fit_many as fit_many
+from .distributions.law import TypeTokenLaw as TypeTokenLaw
+from .distributions.poisson_binomial import PoissonBinomial as PoissonBinomial
+from .distributions.type_token import MarginalTypeToken as MarginalTypeToken
+from .distributions.type_token import TypeToken as TypeToken
+from .errors import InputError as InputError
+from .errors import TypeTokenWarning as TypeTokenWarning
+from .families import Family as Family
+from .families import Lognormal as Lognormal
+from .families import Tapered as Tapered
+from .families import TwoRegime as TwoRegime
+from .families import Zipf as Zipf
+from .families import ZipfMandelbrot as ZipfMandelbrot
+from .fitting import fit as fit
+from .inference.point import estimate as estimate
+from .model.builder import build_model as build_model
+from .plots.growth import plot_growth as plot_growth
+from .plots.n_types import plot_families as plot_families
+from .plots.n_types import plot_n_types as plot_n_types
+from .plots.spectrum import plot_spectrum as plot_spectrum
+from .readers import read as read
+from .readers import read_many as read_many
+from .results.fit import Fit as Fit
+from .results.fit import compare as compare
+from .results.fit import load as load
+from .samples.classical import chao1 as chao1
+from .samples.classical import chao2 as chao2
+from .samples.classical import good_turing as good_turing
+from .samples.classical import horvitz_thompson as horvitz_thompson
+from .samples.examples import example as example
+from .samples.sample import Sample as Sample
+
+__version__: str

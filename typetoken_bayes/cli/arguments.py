@@ -1,0 +1,59 @@
+"""The arguments that `fit`, `batch` and `backtest` share. One that is left out keeps its Python default."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from typetoken_bayes.cli.terminal import remark
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import FitOptions
+
+_FLAGGED = [option for option in fields(FitOptions) if option.metadata["flag"]]
+
+
+def add_fit_arguments(parser: argparse.ArgumentParser, method: str) -> Any:
+    """Returns the sampling group's `add_argument`."""
+    groups = {title: parser.add_argument_group(title) for title in ("model", "sampling")}
+    for option in _FLAGGED:
+        groups[option.metadata["group"]].add_argument(f"--{option.name.replace('_', '-')}", **option.metadata["flag"])
+    parser.set_defaults(method=method)
+    return groups["sampling"].add_argument
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, json: bool = True) -> Any:
+    """Returns the group's `add_argument`, for the command's own outputs."""
+    add = parser.add_argument_group("output").add_argument
+    if json:
+        add("--json", action="store_true", help="print one JSON object instead of text")
+    add("--quiet", action="store_true", help="print no progress or notes; warnings are still printed")
+    return add
+
+
+def fit_options(args: argparse.Namespace) -> FitOptions:
+    given = {option.name: value for option in _FLAGGED if (value := getattr(args, option.name)) is not None}
+    options = FitOptions(**given, progressbar=False if args.quiet else None)
+    if args.prefixes is not None and args.likelihood != "prefixes":
+        raise InputError("--prefixes has no effect without --likelihood prefixes.")
+    return options
+
+
+def sizes(text: str) -> list[str]:
+    """Sizes between commas. A group that starts with 0, as in 250,000, shows that they mark thousands."""
+    if re.search(r",0\d\d", text):
+        if not re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+            raise argparse.ArgumentTypeError(f"commas separate sizes, so write {text} without thousands separators")
+        return [text]
+    if doubtful := re.search(r"(?<![^,])\d{1,3}(,\d{3})+(?![^,])", text):
+        apart, together = doubtful[0].replace(",", " and "), doubtful[0].replace(",", "")
+        remark("Warning", [f"{doubtful[0]} is read as the separate sizes {apart}. For one size, write {together}."])
+    return text.split(",")
+
+
+def with_blocks_settled(argv: Sequence[str]) -> list[str]:
+    """Keep a bare --blocks from taking the FILE after it as its value."""
+    return [
+        "--blocks=auto" if word == "--blocks" and not re.fullmatch(r"auto|files|-?[\d.]*\d", after) else word
+        for word, after in zip(argv, [*argv[1:], ""], strict=False)
+    ]

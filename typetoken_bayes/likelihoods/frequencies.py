@@ -1,0 +1,132 @@
+"""Types by how often they were seen: in tokens, in the units of a survey, or in blocks of a text."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.families import Family
+from typetoken_bayes.kernels.classes import FREQUENCIES
+from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.phrasing import counted
+from typetoken_bayes.samples.sample import Sample
+
+DEFAULT_BLOCKS = 3
+_CLASSES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum(Likelihood):
+    """`occurrences` is the number of tokens or incidences that the counted types hold."""
+
+    name = "spectrum"
+    needs = "a count of tokens for each type"
+    kind = FREQUENCIES
+    by_frequency = True
+    #: What the classes are called in a table, and on an axis.
+    class_title: ClassVar[str] = "times seen"
+    axis_title: ClassVar[str] = "Times seen"
+
+    occurrences: int = 0
+
+    @classmethod
+    def suits(cls, sample: Sample) -> bool:
+        return sample.frequencies is not None and (sample.n_units is not None) == cls.of_units
+
+    @classmethod
+    def reduce(cls, sample: Sample, options: FitOptions) -> Self:
+        assert sample.frequencies is not None and sample.type_counts is not None
+        min_count, kept = options.min_count, sample.frequencies >= options.min_count
+        frequencies, types = sample.frequencies[kept], sample.type_counts[kept]
+        if sample.n_units == 1:
+            raise InputError("One sampling unit says nothing about unseen types; a survey needs at least two.")
+        if not kept.any():
+            raise InputError(f"No type was seen {min_count} times or more, so min_count={min_count} leaves nothing.")
+        if sample.n_units == min_count:
+            raise InputError(f"min_count={min_count} needs more than {min_count} sampling units.")
+        occurrences = int(frequencies @ types)
+        trials = sample.n_units or occurrences
+        top = min(_CLASSES + min_count - 1, int(frequencies[-1]) + 1, trials)
+        counts = np.zeros(top - min_count + 1, dtype=np.int64)
+        np.add.at(counts, np.minimum(frequencies, top) - min_count, types)
+        # The middle type's count, or Good's correction of it when most types are among the rarest.
+        typical = float(frequencies[np.searchsorted(np.cumsum(types), types.sum() / 2)])
+        if typical == min_count and len(counts) > 1:
+            typical *= min(1.0, 4 * (counts[1] + 0.5) / counts[0])
+        return cls(
+            sample,
+            sizes=np.array([trials]),
+            counts=counts,
+            labels=np.arange(min_count, top + 1),
+            min_count=min_count,
+            misfit=options.misfit,
+            scaled=cls.of_units or min_count > 1,
+            scale_guess=float(-np.log1p(-typical / (trials + 0.5))),
+            total_known=not cls.of_units and min_count > 1,
+            occurrences=occurrences,
+        )
+
+    def for_family(self, family: type[Family]) -> Self:
+        """A spectrum can be fitted without its total, which mostly reflects the commonest types."""
+        return replace(self, scaled=True, total_known=False) if family.free_scale else self
+
+    def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
+        # Families need not describe the commonest types, so the total comes from the data.
+        return super().token_shares(hazards, uncounted) / ((self.occurrences + uncounted) / self.trials)[:, None]
+
+    @property
+    def class_names(self) -> list[str]:
+        *exact, top = self.labels
+        return [*map(str, exact), f"{top}{'+' * int(top < self.trials)}"]
+
+    def class_in_words(self, name: str) -> str:
+        verb, noun = ("found in", "unit") if self.of_units else ("seen", "time")
+        return f"{verb} {name} {noun}{'s' * (name != '1')}"
+
+    def formula_in_words(self) -> str:
+        classes = (
+            "the numbers of units in which they occur" if self.of_units else "how they divide into frequency classes"
+        )
+        return f"{OF_CLASSES} {classes} ({self.labels[0]} to {self.labels[-1]} or more)"
+
+
+@dataclass(frozen=True, eq=False)
+class Incidence(Spectrum):
+    name = "incidence"
+    needs = "a survey (Sample.from_incidence, or blocks of a text)"
+    of_units = True
+    class_title = "units"
+    axis_title = "Sampling units in which a type occurs"
+
+    def _units_in_words(self) -> str:
+        return counted(self.trials, "consecutive block")
+
+    def method_in_words(self) -> list[str]:
+        in_blocks = f"The text's {self._units_in_words()} were treated as sampling units."
+        return [in_blocks] * (self.measure == "tokens") + super().method_in_words()
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks(Incidence):
+    """A text whose stretches or files are fitted as units. `sample` is still the text."""
+
+    axis_title = "Blocks of the text in which a type occurs"
+
+    of_files: bool = False
+
+    @staticmethod
+    def as_survey(text: Sample, blocks: Any) -> Sample:
+        return text.in_blocks(DEFAULT_BLOCKS if blocks is True or blocks == "auto" else blocks)
+
+    @classmethod
+    def of_text(cls, text: Sample, survey: Likelihood, of_files: bool) -> Self:
+        return replace(cls(**vars(survey)), sample=text, of_files=of_files)
+
+    def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
+        # The rate at which new types turn up, a token.
+        return hazards * self.trials / self.size
+
+    def _units_in_words(self) -> str:
+        return counted(self.trials, "file") if self.of_files else super()._units_in_words()

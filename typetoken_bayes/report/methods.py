@@ -1,0 +1,80 @@
+"""The report's methods paragraph, worded for a paper."""
+
+from typetoken_bayes.phrasing import counted, listed
+from typetoken_bayes.results.state import FitState
+from typetoken_bayes.results.summary import weight_text
+
+
+def methods_paragraph(fit: FitState) -> str:
+    (package, version), *libraries = fit.provenance.versions.items()
+    data = fit.likelihood.data_in_words()
+    sentences = [
+        f"We estimated the total number of types N from {data} with {package} {version}, "
+        "a Bayesian treatment of the type-token distribution of Hidaka (2014).",
+        *fit.likelihood.method_in_words(),
+        *_families(fit),
+        _priors(fit),
+        _sampler(fit),
+        f"Estimates are posterior medians with {100 * fit.ci_prob:g}% equal-tailed intervals.",
+        f"The random seed was {fit.options.seed}, and the software was "
+        f"{listed(f'{name} {number}' for name, number in libraries)}.",
+    ]
+    return " ".join(sentences)
+
+
+def _families(fit: FitState) -> list[str]:
+    if len(fit.weights) == 1:
+        return [f"The types' probabilities followed the {fit.family} family."]
+    odds = (f"{name} ({part.prior_weight:.2g})" for name, part in fit.parts.items())
+    return [
+        f"We averaged {len(fit.weights)} families for the types' probabilities, with these relative prior "
+        f"weights: {listed(odds)}.",
+        "Their posterior weights, from marginal likelihoods estimated by importance sampling, were "
+        f"{listed(map(weight_text, fit.weights.values()))}.",
+    ]
+
+
+def _priors(fit: FitState) -> str:
+    def stated(priors: dict[str, str]) -> str:
+        return listed(
+            f"{'λ' if name == 'lam' else name}{' ' if prior.startswith('fixed') else ' ~ '}{prior}"
+            for name, prior in priors.items()
+        )
+
+    priors = {name: part.priors for name, part in fit.components.items()}
+    first = next(iter(priors.values()))
+    shared = {key: prior for key, prior in first.items() if all(p.get(key) == prior for p in priors.values())}
+    clauses = [f"{stated(shared)}{' in every family' * (len(priors) > 1)}"] if shared else []
+    for name, own in priors.items():
+        if rest := {key: prior for key, prior in own.items() if key not in shared}:
+            clauses.append(f"for {name}, {stated(rest)}")
+    lam = f", where λ = {fit.likelihood.n_counted:,} × (1 + unseen_ratio)" * ("unseen_ratio" in first)
+    scale = " The scale sets the rate of the observed type of middle rank."
+    scale *= any("scale" in own for own in priors.values())
+    return f"N was Poisson with mean λ{lam}. The priors were: {'; '.join(clauses)}.{scale}"
+
+
+def _sampler(fit: FitState) -> str:
+    options, parts = fit.options, fit.components
+    by_nuts = [name for name, part in parts.items() if part.diagnostics.has_chains]
+    nuts = (
+        f"the No-U-Turn sampler ({counted(options.chains, 'chain')} of {counted(options.draws, 'draw')} "
+        f"after {counted(options.tune, 'tuning step')})"
+    )
+    method = nuts
+    if len(by_nuts) < len(parts):
+        method = f"Pareto-smoothed importance sampling ({counted(options.chains * options.draws, 'draw')})"
+        if by_nuts:
+            method += f" and, for {listed(by_nuts)}, {nuts}"
+    if any(part.draws.shape != fit.draws.shape for part in parts.values()):
+        method += ", with shorter runs for families of little weight"
+    found, worst = fit.diagnostics, []
+    if found.r_hat is not None:
+        worst.append(f"R-hat was at most {found.r_hat:.3f}")
+    if found.has_chains:
+        worst.append(f"the bulk effective sample size was at least {found.ess_bulk:,.0f}")
+        worst.append(f"divergences numbered {found.divergences:,}")
+    if found.ess_importance is not None or fit.parts:
+        worst.append(f"Pareto k was {'at most ' * (len(parts) > 1)}{found.pareto_k:.2f}")
+    scope = "Among the families that carry weight" if len(parts) > 1 else "In that run"
+    return f"The posterior was sampled by {method}. {scope}, {listed(worst)}."

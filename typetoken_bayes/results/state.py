@@ -1,0 +1,88 @@
+"""All that a fit knows, as plain data. Results, plots, the report and storage are functions of this."""
+
+import platform
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib.metadata import version
+
+from typetoken_bayes import __version__
+from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
+from typetoken_bayes.draws import Draws
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.inference.point import estimate_quietly
+from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.results.prediction import Predictor
+from typetoken_bayes.samples.sample import Sample
+
+_LIBRARIES = ("PyMC", "PyTensor", "nutpie", "ArviZ", "NumPy", "SciPy", "Numba")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a summary or report tells beyond the draws, and a later release might give differently."""
+
+    papers_estimate: float | None
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FitState:
+    """One family's posterior or, if it has `parts`, an average of several, the heaviest first.
+
+    `prior_sets_limit` says that N's upper limit would be higher without the user's own prior for it.
+    """
+
+    likelihood: Likelihood
+    options: FitOptions
+    draws: Draws
+    family: str
+    weights: dict[str, float]
+    diagnostics: Diagnostics
+    warnings: list[str]
+    priors: dict[str, str] = field(default_factory=dict)
+    prior_weight: float | None = None
+    prior_sets_limit: bool = False
+    parts: dict[str, "FitState"] = field(default_factory=dict)
+    saved_provenance: Provenance | None = None
+
+    @property
+    def sample(self) -> Sample:
+        return self.likelihood.sample
+
+    @property
+    def ci_prob(self) -> float:
+        return self.options.ci_prob
+
+    @property
+    def components(self) -> dict[str, "FitState"]:
+        return self.parts or {self.family: self}
+
+    @property
+    def weighty(self) -> list["FitState"]:
+        return [part for name, part in self.components.items() if self.weights[name] >= WEIGHT_THAT_COUNTS]
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        return Predictor(self.likelihood, self.draws.communities, self.options.seed)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        if self.saved_provenance:
+            return self.saved_provenance
+        versions = {"typetoken-bayes": __version__, "Python": platform.python_version()}
+        return Provenance(_papers_estimate(self.sample), versions | {name: version(name) for name in _LIBRARIES})
+
+    def with_ci_prob(self, ci_prob: float | None) -> "FitState":
+        if ci_prob is None or ci_prob == self.ci_prob:
+            return self
+        parts = {name: part.with_ci_prob(ci_prob) for name, part in self.parts.items()}
+        return replace(self, options=replace(self.options, ci_prob=ci_prob), parts=parts)
+
+
+def _papers_estimate(sample: Sample) -> float | None:
+    try:
+        found = estimate_quietly(sample)
+    except InputError:
+        return None
+    return float("inf") if found.unbounded else found.n_types

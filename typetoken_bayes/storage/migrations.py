@@ -1,0 +1,51 @@
+"""From each released format to the next. These work on records alone, so that they never need changing."""
+
+from collections.abc import Callable
+from typing import Any
+
+type Record = dict[str, Any]
+
+
+def _from_version_1(old: Record) -> Record:
+    observations, options = dict(old["observations"]), old["options"]
+    kind, occurrences = observations.pop("likelihood"), observations.pop("held")
+    asked = {"likelihood": kind, "min_count": observations["min_count"]}
+    if kind in ("spectrum", "incidence"):
+        observations["occurrences"] = occurrences
+    if kind not in ("independent", "prefixes"):
+        asked["misfit"] = observations["misfit"]
+    if options["blocks"] is not None:
+        kind, observations["of_files"] = "blocks", options["blocks"] == "files"
+
+    def posterior(own: Record, families: list[Record]) -> Record:
+        diagnostics = dict(own["diagnostics"])
+        draws = {"posterior": own["posterior"], "stats": own["stats"]}
+        usual = (None, "LogNormal(0, 2.5)", "LogNormal(3, 1.5)")
+        return {name: own[name] for name in ("family", "weights", "priors", "warnings")} | {
+            "prior_weight": diagnostics.pop("prior_weight", None),
+            "diagnostics": diagnostics,
+            "draws": draws | {"sizes": own["group_sizes"], "hazards": own["group_hazards"]},
+            # Only a second fit could tell that the data would have set the same limit.
+            "prior_sets_limit": any(
+                "lam" in each["priors"] or each["priors"].get("unseen_ratio") not in usual for each in families
+            ),
+        }
+
+    return {
+        "sample": old["sample"],
+        "likelihood": {"kind": kind, "fields": observations},
+        "options": options | asked,
+        "provenance": {name: old["provenance"][name] for name in ("papers_estimate", "versions")},
+        "fit": posterior(old["fit"], old["components"] or [old["fit"]]),
+        "components": [posterior(own, [own]) for own in old["components"]],
+    }
+
+
+_MIGRATIONS: tuple[Callable[[Record], Record], ...] = (_from_version_1,)
+FORMAT_VERSION = len(_MIGRATIONS) + 1
+
+
+def up_to_date(record: Record, version: int) -> Record:
+    for migrate in _MIGRATIONS[version - 1 :]:
+        record = migrate(record)
+    return record
