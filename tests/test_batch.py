@@ -47,7 +47,7 @@ def table(samples):
 def fitted(monkeypatch):
     """The names of the samples that this process fits."""
     names, fit = [], fitting.fit_quietly
-    monkeypatch.setattr(fitting, "fit_quietly", lambda one, **rest: names.append(one.name) or fit(one, **rest))
+    monkeypatch.setattr(fitting, "fit_quietly", lambda one, options: names.append(one.name) or fit(one, options))
     return names
 
 
@@ -207,12 +207,12 @@ def test_the_file_is_what_is_printed_and_names_stay_text(finished, capsys):
 def test_ctrl_c_keeps_the_finished_rows(finished, tmp_path, monkeypatch, fitted):
     (argv, content), out, fit = finished, tmp_path / "out.csv", fitting.fit_quietly
 
-    def interrupted(sample, **options):
+    def interrupted(sample, options):
         if sample.name == NAMES[3]:
             assert out.read_bytes().splitlines() == content.splitlines()[:4]
             monkeypatch.setattr(fitting, "fit_quietly", fit)
             raise KeyboardInterrupt
-        return fit(sample, **options)
+        return fit(sample, options)
 
     monkeypatch.setattr(fitting, "fit_quietly", interrupted)
     assert [main([*argv, "--out", str(out)]) for _ in range(3)] == [130, 0, 0]

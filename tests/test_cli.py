@@ -9,14 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from typetoken_bayes.cli.options import sizes
-from typetoken_bayes.observations import KINDS
 
 import typetoken_bayes as tt
 from typetoken_bayes import fitting
 from typetoken_bayes.cli import main
+from typetoken_bayes.cli.arguments import sizes
 from typetoken_bayes.cli.terminal import as_json
 from typetoken_bayes.families import BUILT_IN
+from typetoken_bayes.likelihoods import LIKELIHOODS
+from typetoken_bayes.options import FitOptions
 from typetoken_bayes.readers.layouts import FORMATS
 from typetoken_bayes.samples.examples import EXAMPLES
 from typetoken_bayes.samples.tokenizers import TOKENIZERS
@@ -111,20 +112,39 @@ def test_a_survey_is_predicted_in_units(tmp_path, capsys):
 )
 def test_options_reach_fit(words, expected, tmp_path, monkeypatch):
     (path := tmp_path / "text.txt").write_text("the reed and the fern and the moss grow by the water")
-    given = {}
+    given = []
 
-    def stop(sample, **options):
-        given.update(options)
+    def stop(sample, options):
+        given.append(options)
         raise SystemError from KeyboardInterrupt()  # As Numba passes Ctrl-C on.
 
     monkeypatch.setattr(fitting, "fit_quietly", stop)
     assert main(["fit", *(str(path) if word == "FILE" else word for word in words)]) == 130
-    assert given == expected | {"method": "nuts", "progressbar": None}
+    assert given == [FitOptions(**expected)]
 
 
-def test_commas_in_sizes():
-    assert sizes("20,40,100") == ["20", "40", "100"]
-    assert sizes("1,500,000") == ["1,500,000"]
+@pytest.mark.parametrize(
+    ("text", "expected", "warning"),
+    [
+        ("20,40,1000", ["20", "40", "1000"], ""),
+        ("2x,100", ["2x", "100"], ""),
+        ("1,000,000", ["1,000,000"], ""),
+        ("1,500,000", ["1,500,000"], ""),
+        ("2,500", ["2", "500"], "sizes 2 and 500. For one size, write 2500"),
+        ("10x,1,234,567", ["10x", "1", "234", "567"], "write 1234567"),
+    ],
+)
+def test_commas_in_sizes(text, expected, warning, capsys):
+    assert sizes(text) == expected
+    said = capsys.readouterr().err
+    assert warning in said and bool(said) == bool(warning)
+
+
+def test_the_papers_likelihood_takes_zipf_alone_even_if_auto_is_spelled_out(capsys):
+    argv = ["fit", "--example", "alice", "--likelihood", "prefixes", "--prefixes", "3", "--family", "auto"]
+    assert main([*argv, "--method", "importance", "--draws", "50", "--json", "--predict", "1,000,000"]) == 0
+    found = strict(capsys.readouterr().out)
+    assert found["weights"] == {"zipf": 1.0} and found["predictions"][0]["tokens"] == 10**6
 
 
 REFUSALS = [
@@ -181,7 +201,7 @@ def test_help_names_every_choice(capsys, monkeypatch):
     with pytest.raises(SystemExit):
         main(["fit", "--help"])
     text = capsys.readouterr().out
-    assert [name for name in (*EXAMPLES, *TOKENIZERS, *FORMATS, *BUILT_IN, *KINDS) if name not in text] == []
+    assert [name for name in (*EXAMPLES, *TOKENIZERS, *FORMATS, *BUILT_IN, *LIKELIHOODS) if name not in text] == []
 
 
 def test_other_libraries_warnings_are_plain_lines(monkeypatch, capsys):

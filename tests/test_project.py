@@ -1,26 +1,35 @@
 """The project as a whole: its layers, its manual and its set-up."""
 
 import ast
+import inspect
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from dataclasses import fields
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import typetoken_bayes as tt
+from typetoken_bayes.options import FitOptions
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "typetoken_bayes"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
 # From the top down; a module may import only those after it.
 LAYERS = (
-    *("__main__", "cli", "batch", "backtesting", "fitting", "interface", "display", "storage", "results", "inference"),
-    *("model", "distributions", "families", "ops", "observations", "draws", "options", "progress", "files"),
-    *("kernels", "readers", "samples", "errors", "__init__"),
+    *("__main__", "cli", "batch", "backtesting", "fitting", "report", "plots", "storage", "results", "inference"),
+    *("model", "likelihoods", "distributions", "families", "ops", "draws", "diagnostics", "progress", "files"),
+    *("kernels", "readers", "samples", "options", "phrasing", "errors", "__init__"),
 )
+# These are imported on first use: a Fit offers what the layers above make of it, and options are checked as counts are.
+UPWARDS = {"results/fit.py": ("report", "plots", "storage"), "options.py": ("samples",)}
 
 
 def imports_of(path):
@@ -37,9 +46,35 @@ def test_imports_point_one_way():
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for library, *rest in imports_of(path):
             if library == "typetoken_bayes" and rest[0] != "__version__":
-                assert LAYERS.index(rest[0]) >= LAYERS.index(layer), f"{path.name} imports {rest[0]}"
+                excused = rest[0] in UPWARDS.get(path.relative_to(PACKAGE).as_posix(), ())
+                assert excused or LAYERS.index(rest[0]) >= LAYERS.index(layer), f"{path.name} imports {rest[0]}"
+                # Or the hash of the kernels would miss something that they freeze.
+                assert layer != "kernels" or rest[0] == "kernels", path
+                assert not rest[-1].startswith("_"), f"{path.name} imports the private {rest[-1]}"
             if library in ("pymc", "pytensor"):
-                assert layer in ("inference", "model", "distributions", "families", "ops"), path
+                assert layer in ("inference", "model", "distributions", "ops"), path
+
+
+def test_every_imported_library_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = [each for name, own in project["optional-dependencies"].items() if name != "dev" for each in own]
+    declared = {canonicalize_name(Requirement(each).name) for each in project["dependencies"] + extras}
+    imported = {library for path in PACKAGE.rglob("*.py") for library, *_ in imports_of(path)}
+    distributions = packages_distributions()
+    for library in imported - sys.stdlib_module_names - {"typetoken_bayes"}:
+        assert declared & set(map(canonicalize_name, distributions[library])), library
+
+
+def test_fit_takes_every_option_with_its_default():
+    _, *parameters = inspect.signature(tt.fit).parameters.values()
+    assert {each.name: each.default for each in parameters} == {each.name: each.default for each in fields(FitOptions)}
+
+
+def test_type_checkers_see_the_public_names(tmp_path):
+    script = "import typetoken_bayes as tt\nreveal_type(tt.fit(tt.example()).components)\n"
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-site-packages", "-c", script]
+    done = subprocess.run([*command, f"--cache-dir={tmp_path}"], cwd=ROOT, capture_output=True, text=True)
+    assert re.search(r"dict\[(builtins\.)?str, typetoken_bayes.results.fit.Fit\]", done.stdout), done.stdout
 
 
 @pytest.mark.parametrize("name", tt.__all__)

@@ -1,7 +1,7 @@
 import json
 import os
 import stat
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import arviz as az
@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from typetoken_bayes.observations import Observations
-from typetoken_bayes.results.result import Options
 
 import typetoken_bayes as tt
-from typetoken_bayes import storage
-from typetoken_bayes.draws import Draws
 from typetoken_bayes.files import atomic_write, require_writable
+from typetoken_bayes.results.fit import state_of
 from typetoken_bayes.samples import order
+from typetoken_bayes.storage import netcdf
+from typetoken_bayes.storage.record import record_of
 
 VERSION_1 = Path(__file__).parent / "data" / "fit-v1.nc"
 SMALL = {"method": "importance", "chains": 2, "draws": 50}
@@ -41,8 +40,9 @@ def manifest(path):
 
 def assert_alike(loaded, fit):
     assert loaded.sample == fit.sample and list(loaded.weights.items()) == list(fit.weights.items())
-    for name in ("family", "likelihood", "priors", "diagnostics", "warnings", "_options"):
+    for name in ("family", "likelihood", "priors", "diagnostics", "warnings"):
         assert getattr(loaded, name) == getattr(fit, name)
+    assert state_of(loaded).options.saved == state_of(fit).options.saved
     xr.testing.assert_identical(loaded.idata, fit.idata)
     xr.testing.assert_identical(loaded.predict(["0.3x", "10x"]), fit.predict(["0.3x", "10x"]))
     xr.testing.assert_identical(loaded.hill(1), fit.hill(1))
@@ -105,24 +105,46 @@ def test_version_1_keeps_its_numbers(old_fit):
     assert old_fit.summary().table.loc["  the paper's estimate (Hidaka 2014)", "estimate"] == 325
 
 
-def test_saving_again_writes_the_same_keys_and_keeps_the_old_versions(old_fit, tmp_path):
-    assert reloaded(old_fit, tmp_path)._provenance.versions["PyTensor"] == "3.4.1"
-    assert manifest(tmp_path / "fit.nc") == manifest(VERSION_1)
+def test_saving_an_old_fit_again_keeps_it_whole(old_fit, tmp_path):
+    again = reloaded(old_fit, tmp_path)
+    assert_alike(again, old_fit)
+    assert state_of(again).provenance.versions["typetoken-bayes"] == "0.1.0"
+    assert again.components["zipf"].diagnostics == manifest(VERSION_1)["components"][0]["diagnostics"]
 
 
-@pytest.mark.parametrize(
-    ("kind", "keys"),
-    [(Observations, storage._OBSERVATIONS), (Options, storage._OPTIONS), (Draws, storage._DRAWS)],
-)
-def test_no_field_is_left_out_of_the_format(kind, keys):
-    assert {field.name for field in fields(kind)} == set(keys.values())
+@pytest.mark.parametrize("name", ["blocks", "pairs"])
+def test_version_1_keeps_the_answers_of_other_likelihoods(name):
+    fit = tt.load(VERSION_1.with_name(f"fit-v1-{name}.nc"))
+    expected = json.loads(VERSION_1.with_name("fit-v1-answers.json").read_text())[name]
+    assert fit.likelihood == expected["likelihood"]
+    found = [float(draws.mean()) for draws in (fit.n_types, fit.predict("0.5x"), fit.predict("10x"), fit.coverage())]
+    assert found == pytest.approx(expected["means"], rel=0.01)
+
+
+def rewritten(fit, folder, monkeypatch, change):
+    record = record_of(state_of(fit))
+    change(record)
+    monkeypatch.setattr(netcdf, "record_of", lambda _: record)
+    return reloaded(fit, folder)
+
+
+def test_a_field_that_a_file_lacks_takes_its_default(old_fit, tmp_path, monkeypatch):
+    def forget(record):
+        del record["options"]["target_accept"], record["fit"]["prior_sets_limit"]
+
+    assert_alike(rewritten(old_fit, tmp_path, monkeypatch, forget), old_fit)
+
+
+def test_an_intact_file_is_never_called_damaged(old_fit, tmp_path, monkeypatch):
+    with pytest.raises(tt.InputError, match="passes its checksums.*colour"):
+        rewritten(old_fit, tmp_path, monkeypatch, lambda record: record["options"].update(colour=1))
 
 
 def test_a_loaded_file_is_closed(tmp_path):
     loaded = reloaded(tt.fit(tt.Sample.from_counts([9, 4, 2, 1, 1]), "zipf", method="importance", draws=20), tmp_path)
     with h5py.File(tmp_path / "fit.nc", "r+") as root:
         root.attrs["remark"] = 1
-    assert reloaded(replace(loaded, warnings=["new"]), tmp_path).warnings == ["new"]
+    assert reloaded(tt.Fit(replace(state_of(loaded), warnings=["new"])), tmp_path).warnings == ["new"]
 
 
 @pytest.mark.parametrize("kept", [4, 8, 100, 5000, 70_000, -1])
@@ -134,7 +156,7 @@ def test_a_truncated_file_is_refused(tmp_path, kept):
 
 def test_damage_is_refused_or_harmless_but_never_misread(old_fit, tmp_path):
     def contents(fit):
-        packed = storage._pack(storage._record(fit, fit._provenance))
+        packed = netcdf._pack(record_of(state_of(fit)))
         return packed["manifest"].values.tobytes()  # It holds every array's checksum.
 
     whole, refused = VERSION_1.read_bytes(), 0
@@ -153,12 +175,12 @@ def test_foreign_missing_and_newer_files_are_named_as_such(old_fit, tmp_path):
     old_fit.idata.to_netcdf(tmp_path / "arviz.nc", engine="h5netcdf")
     (tmp_path / "newer.nc").write_bytes(VERSION_1.read_bytes())
     with h5py.File(tmp_path / "newer.nc", "r+") as root:
-        root.attrs["typetoken_format"] = 2
+        root.attrs["typetoken_format"] = 99
     causes = {
         "empty.nc": "is empty",
         "text.nc": "not a saved fit",
         "arviz.nc": "not a fit saved by typetoken-bayes",
-        "newer.nc": "version 2, newer",
+        "newer.nc": "version 99, newer",
         "missing.nc": "does not exist",
         ".": "directory",
     }

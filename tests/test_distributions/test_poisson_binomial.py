@@ -7,6 +7,7 @@ import pytest
 from pymc.distributions.distribution import support_point
 from pymc.logprob.utils import ParameterValueError
 from pytensor.gradient import verify_grad
+from scipy import stats
 
 import typetoken_bayes as tt
 from typetoken_bayes.ops.poisson_binomial import poisson_binomial_logprob
@@ -65,6 +66,61 @@ def test_invalid_parameters(parameters):
 def test_needs_one_of_p_and_logit_p():
     with pytest.raises(tt.InputError, match="either p or logit_p"):
         tt.PoissonBinomial.dist(p=[0.5], logit_p=[0])
+
+
+def polynomial(p, n):
+    """The pmf by multiplying polynomials; a fractional n mixes the two whole ones beside it."""
+    pmf = np.ones(1)
+    for chance, trials in zip(p, n, strict=True):
+        below = np.polynomial.polynomial.polypow([1 - chance, chance], int(trials))
+        pmf = np.convolve(
+            pmf, (1 - trials % 1) * np.append(below, 0) + trials % 1 * np.convolve(below, [1 - chance, chance])
+        )
+    return np.pad(pmf, (0, 20))
+
+
+@pytest.mark.parametrize(("cumulative", "mode"), [(False, "NUMBA"), (True, PYTHON)])
+def test_gradients_are_right_where_p_is_0_or_1_and_n_is_fractional(cumulative, mode):
+    p, n, k = pt.dvector(), pt.dvector(), pt.lscalar()
+    logp = (pm.logcdf if cumulative else pm.logp)(tt.PoissonBinomial.dist(p=p, n=n), k)
+    function = pytensor.function([p, n, k], [logp, *pt.grad(logp, [p, n])], mode=mode)
+    point = np.array([0.0, 0.3, 1.0, 0.6, 2.0, 1.5, 1.0, 2.25])
+
+    def oracle(point, count):
+        pmf = polynomial(point[:4], point[4:])
+        return np.log(pmf[: count + 1].sum() if cumulative else pmf[count])
+
+    for count in range(1, 7):
+        value, d_p, d_n = function(point[:4], point[4:], count)
+        differences = [(oracle(point + step, count) - oracle(point, count)) / 1e-9 for step in 1e-9 * np.eye(8)]
+        assert value == pytest.approx(oracle(point, count), abs=1e-10)
+        np.testing.assert_allclose([*d_p, *d_n], differences, rtol=1e-4, atol=1e-5)
+
+
+def test_a_fractional_n_sums_to_one_and_is_drawn_as_it_is_scored():
+    p, n = [0.9, 0.2, 0.5], [0.5, 2.7, 1.0]
+    dist = tt.PoissonBinomial.dist(p=p, n=n)
+    pmf = np.exp(pm.logp(dist, np.arange(8)).eval(mode=PYTHON))
+    np.testing.assert_allclose(pmf, polynomial(p, n)[:8], atol=1e-12)
+    draws = pm.draw(tt.PoissonBinomial.dist(p=p, n=n, size=20_000), random_seed=1, mode=PYTHON)
+    np.testing.assert_allclose(np.bincount(draws, minlength=8) / 20_000, pmf, atol=0.01)
+
+
+def test_the_papers_model_written_with_p_has_its_gradient():
+    exponent = pt.dscalar()
+    weights = np.arange(1, 301) ** -exponent
+    by_hand = tt.PoissonBinomial.dist(p=1 - (1 - weights / weights.sum()) ** 2000)
+    built_in = tt.TypeToken.dist(2000, tt.Zipf(exponent), 300)
+    ours, theirs = (
+        pt.grad(pm.logp(each, 250), exponent).eval({exponent: 1.0}, mode=PYTHON) for each in (by_hand, built_in)
+    )
+    assert ours == pytest.approx(theirs, rel=1e-5)
+
+
+def test_icdf_is_the_binomials():
+    q = np.array([1e-9, 0.05, 0.5, 0.97, 1.0, stats.binom.cdf(12, 40, 0.3), 1.5])[:, None]
+    found = pm.icdf(tt.PoissonBinomial.dist(p=[[0.3, 1.0], [0.9, 0.0]], n=[40, 2]), q).eval()
+    np.testing.assert_array_equal(found, stats.binom.ppf(q, 40, [0.3, 0.9]) + [2, 0])
 
 
 @pytest.mark.parametrize("sampler", ["nutpie", "pymc"])

@@ -191,3 +191,18 @@ def test_a_family_must_be_elementwise():
 
     with pytest.raises(tt.InputError, match="elementwise"):
         tt.TypeTokenLaw(10, Summed(1.0), 5)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_icdf_inverts_the_oracles_cdf(exact):
+    q = np.array([1e-6, 0.05, 0.5, 0.9, 0.9999])
+    law = (oracles.exact_law if exact else oracles.approximate_law)(zipf(0.8, 30), 40)
+    found = pm.icdf(tt.TypeToken.dist(40, tt.Zipf(0.8), 30, exact=exact), q).eval(mode=PYTHON)
+    np.testing.assert_array_equal(found, np.searchsorted(np.exp(law).cumsum(), q))
+
+
+def test_a_fractional_count_is_impossible_with_n_summed_out():
+    counts = pt.dmatrix()
+    logp = pm.logp(tt.MarginalTypeToken.dist([500, 2000], tt.Zipf(1.0), 1000.0), counts)
+    found = logp.eval({counts: [[209, 503], [209.5, 503], [209, 503.01]]}, mode=PYTHON)
+    assert np.isfinite(found[0]) and (found[1:] == -np.inf).all()

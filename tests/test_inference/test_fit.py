@@ -12,15 +12,18 @@ from oracles import zipf
 from scipy import special, stats
 
 import typetoken_bayes as tt
-from typetoken_bayes.inference import posterior
+from typetoken_bayes import diagnostics
+from typetoken_bayes.inference import rank_sampler
 
 TOKENS = np.random.default_rng(3).choice(1000, 3000, p=zipf(0.9, 1000))
 TEXT = tt.Sample.from_tokens(TOKENS)
 QUICK = {"method": "importance", "draws": 250}
 
 
-def holds(fit, truth):
-    return fit.n_types.quantile(0.005) <= truth <= fit.n_types.quantile(0.995)
+def holds(fit, truth, within=1.5):
+    """The 99% interval holds the truth, and the middle half of the draws lie within this factor of it."""
+    lowest, low, high, highest = fit.n_types.quantile([0.005, 0.25, 0.75, 0.995]).values
+    return lowest <= truth <= highest and truth / within <= low and high <= truth * within
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +34,7 @@ def nuts_fit():
 def test_nuts_recovers_the_truth_without_warnings(nuts_fit):
     assert nuts_fit.n_types.shape == (4, 1000)
     assert nuts_fit.n_types.dtype == np.int64
-    assert holds(nuts_fit, 1000)
+    assert holds(nuts_fit, 1000, within=1.1)
     assert nuts_fit.idata["posterior"]["exponent"].mean() == pytest.approx(0.9, abs=0.05)
     assert nuts_fit.warnings == []
     assert nuts_fit.components == {"zipf": nuts_fit}
@@ -92,11 +95,47 @@ def test_a_poor_run_warns_and_says_what_to_do():
 
 
 def test_bad_weights_turn_to_nuts(monkeypatch):
-    monkeypatch.setattr(posterior, "GOOD_PARETO_K", -np.inf)
+    monkeypatch.setattr(rank_sampler, "HIGH_PARETO_K", -np.inf)
     fit = tt.fit(TEXT, "zipf", **QUICK)
     assert fit.diagnostics["method"] == "nuts"
     assert "pareto_k" in fit.diagnostics
     assert holds(fit, 1000)
+
+
+def test_a_troubled_run_is_repeated_with_smaller_steps(monkeypatch):
+    runs, run_nuts = [], rank_sampler.run_nuts
+
+    def recorded(density, transport, settings, *others):
+        points, statistics = run_nuts(density, transport, settings, *others)
+        runs.append((settings.target_accept, statistics["diverging"].sum()))
+        return points, statistics
+
+    monkeypatch.setattr(rank_sampler, "run_nuts", recorded)
+    fit = tt.fit(TEXT, "lognormal", draws=200, target_accept=0.2)
+    (first, diverged), (second, _) = runs
+    assert (first, second) == (0.2, 0.99) and diverged > 0
+    assert fit.diagnostics["divergences"] == fit.idata["sample_stats"]["diverging"].sum() == 0
+
+
+def test_unreliable_weights_are_reported_under_nuts_too(monkeypatch):
+    monkeypatch.setattr(diagnostics, "HIGH_PARETO_K", -np.inf)
+    with pytest.warns(tt.TypeTokenWarning, match="Pareto k.*weight in the average"):
+        fit = tt.fit(TEXT, ["zipf", "lognormal"], draws=60, tune=60)
+    assert f"Pareto k {fit.diagnostics['pareto_k']:.2f}" in " ".join(fit.summary().split())
+    assert not any("Pareto" in message for message in tt.fit(TEXT, "zipf", draws=60, tune=60).warnings)
+
+
+def test_prior_weights_multiply_the_odds():
+    class Favoured(tt.Lognormal):
+        name, prior_weight = "lognormal", 7.0
+
+    plain, favoured = (tt.fit(TEXT, ["zipf", family], **QUICK) for family in (tt.Lognormal, Favoured))
+    for fit, odds in ((plain, 1), (favoured, 7)):
+        evidence = {name: part.diagnostics["log_evidence"] for name, part in fit.components.items()}
+        expected = odds * np.exp(evidence["lognormal"] - evidence["zipf"])
+        assert fit.weights["lognormal"] / fit.weights["zipf"] == pytest.approx(expected, rel=1e-9)
+        share = (fit.idata["sample_stats"]["family"] == list(fit.weights).index("zipf")).mean()
+        assert share == pytest.approx(fit.weights["zipf"], abs=0.002)
 
 
 def test_another_sample_compiles_nothing(alice_fit):
@@ -187,7 +226,7 @@ def test_a_users_family_wins_on_its_own_data():
     fit = tt.fit(tt.Sample.from_counts(np.random.default_rng(1).multinomial(4000, p)), ["zipf", Geometric], **QUICK)
     assert fit.weights["geometric"] > 0.99
     assert fit.components["geometric"].priors["decay"] == "Gamma(2, 0.5)"
-    assert holds(fit, 500)
+    assert holds(fit, 500, within=1.1)
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(fit)).predict("2x"), fit.predict("2x"))
 
 

@@ -1,18 +1,20 @@
 import numpy as np
 import oracles
 import pytest
+from fast_poibin import PoiBin
 from oracles import assert_logp_close, zipf
+from scipy import special, stats
 
 import typetoken_bayes as tt
+from typetoken_bayes.families import kernel_of
 from typetoken_bayes.kernels import classes, latent, marginal
 from typetoken_bayes.kernels.classes import pack_settings
-from typetoken_bayes.ops.family_code import compile_family
 
 
 def problem(settings, tokens, counts, lam, parameters, family=tt.Zipf):
     arrays = (np.array(values, dtype=float) for values in (tokens, counts))
     return (
-        compile_family(family.log_weight).address,
+        kernel_of(family).address,
         settings,
         *arrays,
         lam,
@@ -126,3 +128,40 @@ def test_class_gradients_match_differences(name):
     _, d_lam, d_parameters = evaluate(point)
     differences = [(evaluate(point + step)[0] - evaluate(point - step)[0]) / 2e-5 for step in 1e-5 * np.diag(point)]
     np.testing.assert_allclose(point * [d_lam, *d_parameters], differences, rtol=1e-4, atol=1e-3)
+
+
+def plain_default_likelihood(sample, min_count, exponent, scale, n, misfit):
+    """The formula of docs/method.md for one N, with every type listed."""
+    spectrum = {times: types for times, types in sample.spectrum.items() if times >= min_count}
+    counts = np.bincount(np.minimum(list(spectrum), min_count + 15), list(spectrum.values()))[min_count:]
+    trials, seen = sum(times * types for times, types in spectrum.items()), counts.sum()
+    weights = np.arange(1, n + 1) ** -exponent
+    hazards = scale * weights / ((seen + 1) / 2) ** -exponent if scale else -np.log1p(-weights / weights.sum())
+    chances = oracles.class_chances(hazards, trials, min_count, 16)
+    counted, means = np.minimum(chances.sum(axis=0), 1), seen * chances.sum(axis=1) / chances.sum()
+
+    def weight(count):
+        return 1 / (1 + misfit**2 * count)
+
+    value = weight(counts[0]) * np.log(PoiBin(counted).pmf[int(seen)]) - weight(counts) @ special.kl_div(counts, means)
+    value += stats.multinomial.logpmf(counts, seen, counts / seen)
+    if scale:
+        rates = trials * hazards
+        tokens = rates @ stats.poisson.sf(min_count - 2, rates)
+        value += np.log(weight(trials) * trials) / 2 - weight(trials) * special.kl_div(trials, tokens)
+    return value
+
+
+@pytest.mark.parametrize(("min_count", "scale"), [(1, None), (2, 1.47e-4)])
+def test_the_default_likelihood_matches_the_oracle_with_thousands_of_types(min_count, scale):
+    sample = tt.Sample.from_counts(np.random.default_rng(5).multinomial(20_000, zipf(0.8, 4000)))
+    model = tt.build_model(
+        sample, "zipf", min_count=min_count, priors={"exponent": 0.8, "lam": 4000} | ({"scale": scale} if scale else {})
+    )
+    # The terms are smooth in N and some 40 wide, so every eighth stands for the sum.
+    candidates = np.arange(3720, 4360, 8)
+    expected, chances = oracles.sum_out_n(
+        lambda n: plain_default_likelihood(sample, min_count, 0.8, scale, n, 0.02), 4000, candidates
+    )
+    assert max(chances[0], chances[-1]) < 1e-4
+    assert model.logp().eval(mode="FAST_COMPILE") == pytest.approx(expected + np.log(8), abs=2e-3)

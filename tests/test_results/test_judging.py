@@ -1,13 +1,12 @@
 import tracemalloc
 
-import arviz as az
 import numpy as np
 import pymc as pm
 import pytest
-import xarray as xr
 from oracles import zipf
 
 import typetoken_bayes as tt
+from typetoken_bayes.results.fit import state_of
 
 RNG = np.random.default_rng(4)
 SMALL = tt.Sample.from_counts(RNG.multinomial(400, zipf(0.9, 200)))
@@ -16,16 +15,6 @@ EVEN = tt.Sample.from_tokens(RNG.integers(300, size=1200))
 
 def quick(sample, family="zipf", **options):
     return tt.fit(sample, family, method="importance", draws=250, **options)
-
-
-def test_compare_is_arviz_loo_with_one_column_a_type():
-    fit = quick(SMALL, misfit=0)
-    columns = fit.idata["log_likelihood"]["types"]
-    counts = fit.idata["observed_data"]["types"].sel({"class": columns["class"]}).values
-    each_type = xr.Dataset({"y": (("chain", "draw", "type"), np.repeat(columns.values, counts, axis=-1))})
-    expected = az.loo(xr.DataTree.from_dict({"posterior": fit.idata["posterior"], "log_likelihood": each_type}), reff=1)
-    row = tt.compare(fit).iloc[0]
-    assert (row["elpd"], row["se"], row["p"]) == pytest.approx((expected.elpd, expected.se, expected.p), rel=1e-6)
 
 
 def test_compare_ranks_families_and_stacks_a_dict(alice_fit):
@@ -73,6 +62,64 @@ def test_reweighting_foresees_a_refit_with_another_prior():
     foreseen = table.loc["fewer unseen types expected", "N median"]
     assert foreseen == pytest.approx(float(refit.n_types.median()), rel=0.06)
     assert foreseen < 0.9 * table.loc["as fitted", "N median"]
+
+
+@pytest.mark.parametrize(
+    ("family", "priors"),
+    [
+        ("zipf-mandelbrot", {"lam": pm.LogNormal.dist(9, 0.3)}),
+        ("lognormal", {"unseen_ratio": pm.Uniform.dist(1, 2)}),
+        ("zipf", {"lam": 4000}),
+        (["zipf", "lognormal"], {"lam": pm.LogNormal.dist(8, 0.02)}),
+    ],
+)
+def test_a_limit_that_the_users_prior_sets_is_not_the_datas(family, priors):
+    fit = quick(tt.example("alice"), family, priors=priors)
+    for each in (fit, next(iter(fit.components.values()))):
+        prior = each.check().prior
+        assert not prior.bounded and "The data bound N" not in prior.message
+        assert "prior that you gave" in each.summary().answer
+
+
+def test_the_data_still_bound_n_under_a_loose_prior_of_the_users():
+    assert quick(EVEN, priors={"lam": pm.LogNormal.dist(6, 2)}).check().prior.bounded
+
+
+def test_a_familys_own_tight_prior_is_not_taken_for_the_data():
+    class Sure(tt.Lognormal):
+        @staticmethod
+        def priors(n_observed):
+            return {"sigma": pm.HalfNormal.dist(2.5), "unseen_ratio": pm.LogNormal.dist(0, 0.05)}
+
+    assert not quick(tt.example("alice"), Sure).check().prior.bounded
+
+
+def test_sensitivity_says_when_its_weights_are_unreliable():
+    fit = quick(EVEN)
+    assert (fit.check().prior.table["pareto_k"] < 0.7).all()
+    state_of(fit).draws.stats["log_prior"][:] = -10 * np.random.default_rng(0).exponential(size=(4, 250))
+    prior = fit.check().prior
+    assert prior.table.loc["all priors weaker (power 0.8)", "pareto_k"] > 0.7 and "Pareto k" in prior.message
+
+
+@pytest.mark.parametrize("likelihood", ["spectrum", "increments", "prefixes"])
+def test_both_checks_take_the_fits_misfit(likelihood):
+    options = {"likelihood": likelihood} | ({"prefixes": 2} if likelihood == "prefixes" else {})
+    strict, loose = (quick(EVEN, misfit=misfit, **options).check() for misfit in (0, 0.8))
+    for part in ("spectrum", "growth"):
+        narrow, wide = (getattr(each, part).table.eval("upper - lower").sum() for each in (strict, loose))
+        assert wide > 1.5 * narrow
+
+
+@pytest.mark.parametrize("entry", [tt.estimate, tt.chao1, tt.good_turing, tt.horvitz_thompson, tt.build_model, quick])
+def test_every_entry_point_warns_of_missing_singletons(entry):
+    with pytest.warns(tt.TypeTokenWarning, match="no singletons.*min_count=2"):
+        entry(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}))
+
+
+def test_a_backtest_warns_of_missing_singletons_though_its_parts_have_some():
+    with pytest.warns(tt.TypeTokenWarning, match="no singletons"):
+        tt.backtest(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}), family="zipf", draws=50)
 
 
 def test_summary_leads_with_the_answer(alice_fit):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 from oracles import zipf
 from scipy import special, stats
 
@@ -7,8 +8,12 @@ import typetoken_bayes as tt
 from typetoken_bayes.kernels.predictive import binomial_quantiles
 
 P = zipf(0.8, 800)
-RNG = np.random.default_rng(2)
-COUNTS = RNG.multinomial(2500, P)
+COUNTS = np.random.default_rng(2).multinomial(2500, P)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(3)
 
 
 @pytest.fixture(scope="module")
@@ -23,8 +28,12 @@ def within(draws, truth):
 def test_each_curve_rises_through_the_observed_point_to_its_n(alice_fit):
     sample = alice_fit.sample
     sizes = np.unique([0, 1, 2, *np.geomspace(3, 1e17, 60).astype(int), *(sample.n_tokens + np.arange(-3, 4))])
-    curves = alice_fit.predict(sizes)
-    assert (curves.diff("tokens") >= 0).all()
+    # One size at a time, since a single call smooths its own curve.
+    curves = xr.concat([alice_fit.predict([size]) for size in sizes], "tokens")
+    steps = curves.diff("tokens")
+    assert (steps.where(steps["tokens"] > sample.n_tokens, 0) >= 0).all()
+    assert steps.min() >= -1 and (steps < 0).mean() < 1e-3
+    assert (alice_fit.predict(sizes).diff("tokens") >= 0).all()
     assert (curves.sel(tokens=sample.n_tokens) == sample.n_observed).all()
     assert (curves <= alice_fit.n_types).all()
     assert (curves <= sizes).all()
@@ -46,22 +55,22 @@ def test_two_samples_with_one_seed_have_unrelated_draws(method):
     assert abs(np.corrcoef(first, second)[0, 1]) < 0.15
 
 
-def test_rarefaction_matches_subsampling(fit):
-    simulated = (RNG.multivariate_hypergeometric(COUNTS, 900, size=3000) > 0).sum(axis=1)
+def test_rarefaction_matches_subsampling(fit, rng):
+    simulated = (rng.multivariate_hypergeometric(COUNTS, 900, size=3000) > 0).sum(axis=1)
     draws = fit.predict(900)
     assert draws.mean() == pytest.approx(simulated.mean(), abs=0.8)
     assert draws.std() == pytest.approx(simulated.std(), rel=0.08)
 
 
-def test_extrapolation_matches_simulating_each_draw(fit):
+def test_extrapolation_matches_simulating_each_draw(fit, rng):
     draws = fit.idata["posterior"].to_dataset().stack(row=["chain", "draw"]).isel(row=slice(1500))
     simulated = []
     for exponent, n in zip(draws["exponent"].values, draws["n_types"].values, strict=True):
         p = zipf(exponent, n)
         # Poisson sampling, thinned or thickened to the known number of unseen types.
         missed = (1 - p) ** 2500
-        unseen = RNG.choice(n, n - fit.sample.n_observed, p=missed / missed.sum())
-        simulated.append(fit.sample.n_observed + (RNG.binomial(2500, p[unseen]) > 0).sum())
+        unseen = rng.choice(n, n - fit.sample.n_observed, p=missed / missed.sum())
+        simulated.append(fit.sample.n_observed + (rng.binomial(2500, p[unseen]) > 0).sum())
     ours = fit.predict(5000)
     assert ours.mean() == pytest.approx(np.mean(simulated), abs=1.5)
     assert ours.std() == pytest.approx(np.std(simulated), rel=0.1)
@@ -82,6 +91,19 @@ def test_hill_numbers_do_not_depend_on_the_familys_head(alice_fit):
         assert component.hill(2).median() == pytest.approx(sample.n_tokens * (sample.n_tokens - 1) / pairs, rel=0.01)
 
 
+def test_blocks_with_min_count_keep_tokens_and_blocks_apart(rng):
+    text = tt.Sample.from_tokens(rng.choice(800, 6000, p=P))
+    plain, both = (tt.fit(text, "zipf", method="importance", **own) for own in ({}, {"blocks": 6, "min_count": 2}))
+    for ask in (lambda fit: fit.hill(1), lambda fit: fit.hill(2), lambda fit: fit.predict("0.2x")):
+        assert ask(both).median() == pytest.approx(float(ask(plain).median()), rel=0.015)
+
+
+def test_a_sample_already_in_blocks_is_rarefied_in_tokens(rng):
+    blocks = tt.Sample.from_tokens(rng.choice(800, 3000, p=P)).in_blocks(6)
+    expected = blocks.type_counts @ (1 - stats.hypergeom.pmf(0, 6, blocks.frequencies, 3))
+    assert tt.fit(blocks, "zipf", method="importance").predict("0.5x").mean() == pytest.approx(expected, abs=1)
+
+
 def test_sizes_needed_reach_their_targets(fit):
     size = int(fit.tokens_needed(coverage=0.99).median())
     assert fit.coverage(size).median() == pytest.approx(0.99, abs=2e-4)
@@ -99,8 +121,8 @@ def test_binomial_quantiles(n, p):
     assert differences.mean() < 0.02
 
 
-def test_a_survey_predicts_in_units():
-    found = RNG.multinomial(80, P, size=40) > 0
+def test_a_survey_predicts_in_units(rng):
+    found = rng.multinomial(80, P, size=40) > 0
     survey = tt.fit(tt.Sample.from_incidence(found[:12].sum(axis=0), 12), "zipf", method="importance")
     assert within(survey.predict(units=40), found.any(axis=0).sum())
     assert within(survey.predict(units=5), found[:5].any(axis=0).sum())

@@ -11,7 +11,7 @@ from multiprocessing import Pipe
 from typing import Any
 
 # Unlike the standard library's, these neither fork nor run the user's script again.
-from joblib.externals.loky import ProcessPoolExecutor
+from loky import ProcessPoolExecutor
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 

@@ -16,6 +16,7 @@ from typetoken_bayes.results.state import FitState
 # Weighting by unseen^0.4 moves the usual prior of the unseen types by one s.d., a factor of 12.
 _TILT = 1 / UNSEEN_RATIO_SPREAD
 _LIMIT_FOLLOWS_PRIOR = 1.25
+_MOVED_BY_OWN_PRIOR = 0.05
 
 
 class Limit(Enum):
@@ -42,13 +43,10 @@ def _log_tilt(state: FitState) -> np.ndarray:
     return _TILT * np.log(np.maximum(state.draws.posterior["lam"].ravel() - state.likelihood.n_counted, 0.1))
 
 
-def _raises_limit(state: FitState, n_types: np.ndarray, weights: np.ndarray | None = None) -> bool:
-    return interval(n_types, 0.9, weights).upper > _LIMIT_FOLLOWS_PRIOR * interval(state.draws.n_types, 0.9).upper
-
-
 def limit_of(state: FitState) -> Limit:
     """The data bound N if its upper limit stays put when the prior expects many more unseen types."""
-    if _raises_limit(state, state.draws.n_types, np.exp(pareto_smoothed(_log_tilt(state))[0])):
+    n_types, weights = state.draws.n_types, np.exp(pareto_smoothed(_log_tilt(state))[0])
+    if interval(n_types, 0.9, weights).upper > _LIMIT_FOLLOWS_PRIOR * interval(n_types, 0.9).upper:
         return Limit.NOTHING
     return Limit.OWN_PRIOR if state.prior_sets_limit else Limit.DATA
 
@@ -59,8 +57,10 @@ def is_bounded(state: FitState) -> bool:
 
 def prior_sets_limit(state: FitState, under_wide_prior: FitState) -> bool:
     """No reweighting can undo a tight prior, so this takes a second fit."""
-    fixed = np.ptp(state.draws.posterior["lam"]) == 0
-    return bool(fixed or not is_bounded(under_wide_prior) or _raises_limit(state, under_wide_prior.draws.n_types))
+    own, wide = (interval(each.draws.n_types, 0.9) for each in (state, under_wide_prior))
+    moved = abs(np.log(own.upper / wide.upper)) > _MOVED_BY_OWN_PRIOR
+    narrowed = _LIMIT_FOLLOWS_PRIOR * (own.upper - own.lower + 1) < wide.upper - wide.lower
+    return bool(np.ptp(state.draws.posterior["lam"]) == 0 or moved or narrowed or not is_bounded(under_wide_prior))
 
 
 def centred_log_prior(draws: Draws) -> np.ndarray:
