@@ -7,8 +7,6 @@ import argparse
 import json
 from pathlib import Path
 
-import numpy as np
-
 import typetoken_bayes as tt
 from typetoken_bayes.samples.examples import example_path
 
@@ -24,12 +22,9 @@ def main() -> None:
     folder = parser.parse_args().folder
     for name, book in BOOKS.items():
         sample = tt.Sample.from_text((folder / f"{name}.txt").read_text(encoding="utf-8"))
-        first_positions = np.flatnonzero(np.diff(sample.growth(np.arange(sample.n_tokens + 1))))
         stored = {
             "credit": f"Lewis Carroll, {book}; public domain. Counted with the 'words' tokenizer.",
-            "frequencies": sample.frequencies.tolist(),
-            "type_counts": sample.type_counts.tolist(),
-            "gaps_between_new_types": np.diff(first_positions, prepend=0).tolist(),
+            "types_in_order": sample.to_arrays()[0]["head"].tolist(),
         }
         example_path(name).write_text(json.dumps(stored, separators=(",", ":")) + "\n", encoding="utf-8")
         print(tt.example(name))

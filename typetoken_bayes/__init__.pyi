@@ -15,6 +15,9 @@ from .families import ZipfMandelbrot as ZipfMandelbrot
 from .fitting import fit as fit
 from .inference.point import estimate as estimate
 from .model.builder import build_model as build_model
+from .plots.diversity import plot_by_coverage as plot_by_coverage
+from .plots.diversity import plot_coverage as plot_coverage
+from .plots.diversity import plot_profile as plot_profile
 from .plots.growth import plot_growth as plot_growth
 from .plots.n_types import plot_families as plot_families
 from .plots.n_types import plot_n_types as plot_n_types

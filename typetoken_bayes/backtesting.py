@@ -12,9 +12,8 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.fitting import fit_quietly
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.likelihoods.frequencies import Blocks
-from typetoken_bayes.options import FitOptions
-from typetoken_bayes.results.intervals import interval
-from typetoken_bayes.results.quantities import types_at
+from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.results.quantities import continues, types_at
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.cautions import about_sample, issue
 from typetoken_bayes.samples.parts import OPENING, parts_of
@@ -24,7 +23,14 @@ from typetoken_bayes.samples.validation import shown
 IN_BLOCKS = "opening, in blocks"
 
 
-def backtest(sample: Sample, share: float = 1 / 3, *, method: str = "importance", **options: Any) -> pd.DataFrame:
+def backtest(
+    sample: Sample,
+    share: float = 1 / 3,
+    *,
+    method: str = "importance",
+    continuation: bool | None = None,
+    **options: Any,
+) -> pd.DataFrame:
     """Fit a part of the sample, predict the types in the whole, and set that beside the truth.
 
     A random thinning tests the model. The opening stretch, where order is known, also tests
@@ -37,6 +43,8 @@ def backtest(sample: Sample, share: float = 1 / 3, *, method: str = "importance"
     share : float
         How much of the sample is fitted. 0.1 tests a prediction for ten times the size.
     method : {"importance", "nuts"}
+    continuation : bool, optional
+        False predicts more random draws from an opening too, and not how the text goes on.
     **options
         As for `fit`. `blocks` applies to the last row only, and False leaves that row out.
         With `min_count`, the prediction and the truth count the types seen at least that often.
@@ -47,30 +55,30 @@ def backtest(sample: Sample, share: float = 1 / 3, *, method: str = "importance"
     pandas.DataFrame
         A row for each ``part``: its ``part_size`` and ``part_types``; the ``median``, ``lower``
         and ``upper`` limits of the types predicted at ``whole_size``; the ``truth``; the
-        median's ``relative_error``; whether the interval ``held``; the ``likelihood``; and the
-        fit's ``warnings``. A survey's sizes are in units.
+        median's ``relative_error``; whether the interval ``held``; the ``likelihood``; the
+        fit's ``warnings``; and whether the prediction was for a ``continuation``. A survey's sizes are in units.
 
     Examples
     --------
     >>> import typetoken_bayes as tt
     >>> table = tt.backtest(tt.example("alice"))
     >>> table["part"].tolist(), table["truth"].tolist()
-    (['random thinning', 'opening'], [2635, 2635])
+    (['random thinning', 'opening', 'opening, in blocks'], [2635, 2635, 2635])
     """
     if not isinstance(share, Real) or not 0 < float(share) < 1:
         raise InputError(f"The share must lie between 0 and 1, as 0.1 does; got {shown(share)}.")
     checked = FitOptions.of(method=method, **options)
-    rows = backtest_rows(sample, float(share), checked)
+    rows = backtest_rows(sample, float(share), checked, None if continuation else continuation)
     # Thinning makes singletons, so a part may hide what is wrong with the whole.
     issue(about_sample(sample, checked.min_count))
     return pd.DataFrame([row | {"warnings": " | ".join(row["warnings"])} for row in rows])
 
 
-def backtest_rows(sample: Sample, share: float, options: FitOptions) -> list[dict[str, Any]]:
+def backtest_rows(sample: Sample, share: float, options: FitOptions, continuation: bool | None) -> list[dict[str, Any]]:
     whole = likelihood_for(sample, options)
     # Every part is made and checked before the first is fitted.
     parts = [(name, part, _suited(part, own)) for name, part, own in _parts(sample, share, options)]
-    return [_row(name, fit_quietly(part, own), whole) for name, part, own in parts]
+    return [_row(name, fit_quietly(part, own), whole, continuation) for name, part, own in parts]
 
 
 def _parts(sample: Sample, share: float, options: FitOptions) -> Iterator[tuple[str, Sample, FitOptions]]:
@@ -98,12 +106,10 @@ def _suited(part: Sample, options: FitOptions) -> FitOptions:
     raise InputError(f"The part is too small for a backtest; give a larger share. {cause}")
 
 
-def _row(name: str, state: FitState, whole: Likelihood) -> dict[str, Any]:
+def _row(name: str, state: FitState, whole: Likelihood, continuation: bool | None) -> dict[str, Any]:
     part, truth = state.likelihood, whole.n_counted
-    if part.min_count == 1:
-        found = types_at(whole.size, whole.measure).of(state)
-    else:
-        found = interval(state.predictor.frequent_types(whole.size), state.ci_prob)
+    asked = Questions(at_least=part.min_count, continuation=continuation)
+    found = types_at(whole.size, whole.measure, asked).of(state)
     return {
         "part": name,
         "part_size": part.size,
@@ -115,4 +121,5 @@ def _row(name: str, state: FitState, whole: Likelihood) -> dict[str, Any]:
         "held": found.lower <= truth <= found.upper,
         "likelihood": part.name,
         "warnings": state.warnings,
+        "continuation": continues(state, asked),
     }

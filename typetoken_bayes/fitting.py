@@ -15,6 +15,7 @@ from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.progress import progress
+from typetoken_bayes.results.adjustments import adjustments_for
 from typetoken_bayes.results.average import average
 from typetoken_bayes.results.checks import check_fitted_data
 from typetoken_bayes.results.fit import Fit
@@ -34,6 +35,7 @@ def fit(
     priors: Priors | None = None,
     blocks: int | str | bool | None = None,
     min_count: int = FitOptions.min_count,
+    population: int | None = None,
     prefixes: int | None = None,
     misfit: float = FitOptions.misfit,
     ci_prob: float = FitOptions.ci_prob,
@@ -68,6 +70,9 @@ def fit(
         True picks the number.
     min_count : int
         Fit only the types seen at least this often, when rarer ones cannot be trusted.
+    population : int, optional
+        The tokens, or a survey's units, in a finite whole that the sample was drawn from without replacement.
+        ``n_types`` is then the types in that whole. Without it, N belongs to an endless source.
     prefixes : int, optional
         How many the "prefixes" likelihood takes; 48 by default.
     misfit : float
@@ -102,6 +107,7 @@ def fit(
         priors=priors,
         blocks=blocks,
         min_count=min_count,
+        population=population,
         prefixes=prefixes,
         misfit=misfit,
         ci_prob=ci_prob,
@@ -126,7 +132,7 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
     with progress(options.progressbar) as report, _thread_pools().limit(limits=1, user_api="blas"):
         state = _sample(likelihood, specifications, options, report)
-        if any(each.has_own_size_prior for each in specifications):
+        if options.population is None and any(each.has_own_size_prior for each in specifications):
             wide = [each.with_wide_size_prior() for each in specifications]
             state = _judged(
                 state, _sample(likelihood, wide, FitOptions(method="importance", cores=options.cores), report)
@@ -146,6 +152,7 @@ def _sample(
     samplers = [RankSampler(each, options.seed) for each in specifications]
     settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
     cautions, averaged = [*likelihood.sample.warnings, *likelihood.cautions()], len(samplers) > 1
+    adjustments = adjustments_for(likelihood)
     parts = [
         FitState(
             likelihood=likelihood,
@@ -156,6 +163,7 @@ def _sample(
             diagnostics=sampler.diagnostics,
             warnings=cautions + sampler.diagnostics.cautions(sampler.family.name, options.chains, averaged),
             priors=sampler.priors,
+            adjustments=adjustments,
             prior_weight=sampler.family.prior_weight,
         )
         for sampler, draws in zip(samplers, sample_families(samplers, options.method, settings, report), strict=True)

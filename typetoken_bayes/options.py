@@ -1,12 +1,13 @@
-"""The options of a fit. Each is declared once, with its default, its check and its flag.
+"""The options of a fit, and the questions put to it. Each is declared once, with its default, its check and its flag.
 
 Nothing heavy is imported here, so that a command can list or refuse them at once.
 """
 
 import argparse
 import os
+import re
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, Self
@@ -63,6 +64,14 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def _large_number(text: str) -> float:
+    plain = text.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else text
+    try:
+        return int(plain) if plain.isdecimal() else float(plain)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give a number, such as 21457 or 1e6, not {text!r}") from None
+
+
 def _blocks(text: str) -> int | str | bool:
     if text in ("auto", "files"):
         return text == "auto" or text
@@ -80,8 +89,24 @@ def _count(default: int | None, low: int, high: int, group: str, meaning: str, s
     return _option(default, _whole(low, high, default is None), group, saved, type=int, metavar="N", help=meaning)
 
 
+@dataclass(frozen=True)
+class _Checked:
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            if check := option.metadata["check"]:
+                object.__setattr__(self, option.name, check(getattr(self, option.name), option.name))
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """From a user's keyword arguments."""
+        names = [option.name for option in fields(cls)]
+        if unknown := [name for name in given if name not in names]:
+            raise InputError(f"There is no option {unknown[0]!r}; there are {', '.join(names)}.")
+        return cls(**given)
+
+
 @dataclass(frozen=True, kw_only=True)
-class FitOptions:
+class FitOptions(_Checked):
     """`fit` documents them. They are checked as far as they do not depend on the sample, and a seed is picked."""
 
     family: Any = _option(
@@ -111,6 +136,14 @@ class FitOptions:
     )
     min_count: int = _count(1, 1, MOST_MIN_COUNT, "model", "fit only the types seen at least N times")
     prefixes: int | None = _count(None, 1, 10_000, "model", "how many the prefixes likelihood takes")
+    population: int | None = _option(
+        None,
+        _whole(1, 10**18, optional=True),
+        "model",
+        type=_large_number,
+        metavar="N",
+        help="the tokens, or a survey's units, in a finite whole: count the types in that",
+    )
     misfit: float = _option(
         0.02, _share, "model", type=float, metavar="SHARE", help="by how much a family may miss each class's count"
     )
@@ -140,19 +173,6 @@ class FitOptions:
     cores: int | None = _count(None, 1, 1024, "sampling", "how many to use (default: all)", saved=False)
     progressbar: bool | None = _option(None, saved=False)
 
-    def __post_init__(self) -> None:
-        for option in fields(self):
-            if check := option.metadata["check"]:
-                object.__setattr__(self, option.name, check(getattr(self, option.name), option.name))
-
-    @classmethod
-    def of(cls, **given: Any) -> Self:
-        """From a user's keyword arguments."""
-        names = [option.name for option in fields(cls)]
-        if unknown := [name for name in given if name not in names]:
-            raise InputError(f"There is no option {unknown[0]!r}; fit has {', '.join(names)}.")
-        return cls(**given)
-
     @property
     def saved(self) -> dict[str, Any]:
         """Those that are plain data and bear on the answer."""
@@ -161,3 +181,59 @@ class FitOptions:
     @property
     def usable_cores(self) -> int:
         return self.cores or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+def checked_order(value: Any, name: str = "order") -> float:
+    if not isinstance(value, Real) or not float(value) >= 0:
+        raise InputError(f"The {name} of a Hill number must be a number from 0 up, not {value!r}.")
+    return float(value)
+
+
+def _several(check: Check) -> Check:
+    def each(given: Any, name: str) -> tuple[Any, ...]:
+        values = (
+            () if given is None else given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        )
+        return tuple(dict.fromkeys(check(value, name) for value in values))
+
+    return each
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(each) for each in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give numbers between commas, not {text!r}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Questions(_Checked):
+    """What is asked of a fit, besides N, its coverage and the types at some sizes."""
+
+    at_least: int = _option(
+        1, _whole(1, 10**6), "output", type=int, metavar="R", help="predict the types seen at least R times"
+    )
+    continuation: bool | None = _option(
+        None,
+        group="output",
+        action=argparse.BooleanOptionalAction,
+        help="predict how a bursty text goes on (the default), or more random draws",
+    )
+    coverage: Any = _option(
+        None,
+        _several(checked_probability),
+        "output",
+        action="extend",
+        type=_numbers,
+        metavar="C",
+        help="also give the types at this coverage, such as 0.95",
+    )
+    order: Any = _option(
+        None,
+        _several(checked_order),
+        "output",
+        action="extend",
+        type=_numbers,
+        metavar="Q",
+        help="also give the Hill number of this order: in all, and at each size and coverage",
+    )

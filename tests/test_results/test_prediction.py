@@ -138,9 +138,7 @@ def test_a_survey_predicts_in_units(rng):
         lambda fit: fit.predict(np.nan),
         lambda fit: fit.predict("lots"),
         lambda fit: fit.predict(units=3),
-        lambda fit: fit.coverage(10),
         lambda fit: fit.tokens_needed(coverage=95),
-        lambda fit: fit.hill(3),
     ],
 )
 def test_bad_questions_are_refused(fit, call):

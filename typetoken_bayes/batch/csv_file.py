@@ -43,7 +43,7 @@ class Lines:
     def __init__(self, job: Job, samples: Mapping[str, Sample]) -> None:
         self.columns = [*job.columns, "fingerprint"]
         self.header = _line(self.columns)
-        self.of_options = _digest(__version__, job.options.family, job.options.saved, job.sizes)[:8]
+        self.of_options = _digest(__version__, job.options.family, job.options.saved, job.sizes, job.asked)[:8]
         self.fingerprints = {name: self._fingerprint(name, sample) for name, sample in samples.items()}
 
     def _fingerprint(self, name: str, sample: Sample) -> str:

@@ -10,9 +10,9 @@ import cloudpickle
 from typetoken_bayes import fitting
 from typetoken_bayes.batch.interrupts import is_interrupt
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.options import FitOptions
+from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.results.intervals import Interval
-from typetoken_bayes.results.quantities import N_TYPES, Quantity, headline
+from typetoken_bayes.results.quantities import N_TYPES, Quantity, continues, headline
 from typetoken_bayes.results.sensitivity import is_bounded
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.sizes import measure_of, size_of, sizes_asked
@@ -36,11 +36,12 @@ def _columns(quantity: Quantity) -> list[str]:
 
 
 class Job:
-    """What is the same for every sample: `fit`'s options and the sizes to predict at."""
+    """What is the same for every sample: `fit`'s options, the sizes to predict at and what else is asked."""
 
-    def __init__(self, options: FitOptions, sizes: dict[str, list[int]]) -> None:
-        self.options, self.sizes = options, sizes
-        self._quantities = {measure: headline(own, measure) for measure, own in sizes.items()}
+    def __init__(self, options: FitOptions, sizes: dict[str, list[int]], asked: Questions) -> None:
+        self.options, self.sizes, self.asked = options, sizes, asked
+        self._arguments: tuple[Any, ...] = options, sizes, asked
+        self._quantities = {measure: headline(own, measure, asked) for measure, own in sizes.items()}
         others = {each.column: each for own in self._quantities.values() for each in own if each is not N_TYPES}
         self.columns = [
             "sample",
@@ -52,7 +53,7 @@ class Job:
                 for each in sorted(others.values(), key=lambda each: bool(each.place))
                 for column in _columns(each)
             ),
-            *("family", "family_weight", "likelihood", *_DIAGNOSTICS, "warnings", "error"),
+            *("family", "family_weight", "likelihood", "continuation", *_DIAGNOSTICS, "warnings", "error"),
         ]
 
     def fitted(self, name: Any, sample: Sample, cores: int = 1) -> Row:
@@ -78,12 +79,16 @@ class Job:
         row = {"bounded": is_bounded(state), "family": family, "family_weight": weight, "warnings": state.warnings}
         for quantity in self._quantities[state.likelihood.measure]:
             row |= dict(zip(_columns(quantity), vars(quantity.of(state)).values(), strict=True))
-        return row | state.diagnostics.known | {"likelihood": state.likelihood.name}
+        return (
+            row
+            | state.diagnostics.known
+            | {"likelihood": state.likelihood.name, "continuation": continues(state, self.asked)}
+        )
 
     @cached_property
     def _pickled(self) -> bytes:
         # By value, so that workers can use families and priors from a notebook or a script.
-        return cloudpickle.dumps((self.options, self.sizes))
+        return cloudpickle.dumps((type(self), self._arguments))
 
     def require_portable(self) -> None:
         try:
@@ -100,4 +105,5 @@ class Job:
 # Unpickling a user's priors takes a graph's worth of work, which a worker need do only once.
 @lru_cache(maxsize=8)
 def _unpickled(pickled: bytes) -> Job:
-    return Job(*cloudpickle.loads(pickled))
+    kind, arguments = cloudpickle.loads(pickled)
+    return kind(*arguments)

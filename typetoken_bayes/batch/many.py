@@ -14,14 +14,21 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.inference.models import check_model
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import specify
-from typetoken_bayes.options import FitOptions
+from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.readers.options import Options
 from typetoken_bayes.readers.single import counts_sample
 from typetoken_bayes.readers.sources import _by_name, collect, only_sample
 from typetoken_bayes.samples.cautions import issue
 from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.sizes import measure_of, size_of
 
-_NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
+#: Times a sample's size, past which comparisons of shallow and deep samples find false differences.
+FAR_BEYOND = 2
+LEANS_ON_PRIOR = (
+    "Far beyond its size a shallow sample leans on the prior, and all shallow samples lean the same way, "
+    "so a difference in depth can pass for a difference in diversity."
+)
+_NOT_NUMBERS = {"sample", "bounded", "continuation", "family", "likelihood", "warnings", "error"}
 
 
 def fit_many(
@@ -29,6 +36,10 @@ def fit_many(
     executor: Any = None,
     *,
     predict: Any = "2x",
+    at_least: int = 1,
+    continuation: bool | None = None,
+    coverage: Any = None,
+    order: Any = None,
     method: str = "importance",
     cores: int | None = None,
     progressbar: bool | None = None,
@@ -44,6 +55,12 @@ def fit_many(
         An executor of your own is left running.
     predict : int, str or list
         The common sizes to predict at. ``"10x"`` is ten times the largest sample.
+    at_least, continuation
+        As for `Fit.predict`.
+    coverage : float or list, optional
+        Adds the types at each of these coverages, as ``types_at_coverage_0.95``.
+    order : float or list, optional
+        Adds Hill numbers: ``hill_1`` in all, ``hill_1_at_SIZE`` and ``hill_1_at_coverage_0.95``.
     method : {"importance", "nuts"}
     cores : int, optional
         How many to use when there is no `executor`. 1 keeps the work in this process.
@@ -69,18 +86,19 @@ def fit_many(
     [True, True, False]
     """
     check_executor(executor)
-    named = _named(samples)
-    job = plan(named, predict, FitOptions.of(method=method, cores=cores, progressbar=progressbar, **options))
+    named = named_samples(samples)
+    asked = Questions(at_least=at_least, continuation=continuation, coverage=coverage, order=order)
+    job = plan(named, predict, asked, FitOptions.of(method=method, cores=cores, progressbar=progressbar, **options))
     with closing(finished_rows(job, named, executor)) as finished:
         rows = {row["sample"]: row for row in finished}
-    issue(troubles(rows.values()))
+    issue([*about_depths(named.values(), job), *troubles(rows.values())])
     table = pd.DataFrame([rows[name] for name in named], columns=job.columns)
     for column in set(job.columns) - _NOT_NUMBERS:
         table[column] = pd.to_numeric(table[column])
-    return table.astype({"bounded": "boolean"})
+    return table.astype({"bounded": "boolean", "continuation": "boolean"})
 
 
-def plan(samples: Mapping[Any, Sample], predict: Any, options: FitOptions) -> Job:
+def plan(samples: Mapping[Any, Sample], predict: Any, asked: Questions, options: FitOptions) -> Job:
     """Check everything that is the same for all samples."""
     usable = [sample for sample in samples.values() if sample.n_tokens]
     if not usable:
@@ -88,7 +106,7 @@ def plan(samples: Mapping[Any, Sample], predict: Any, options: FitOptions) -> Jo
     sizes = common_sizes(usable, predict)
     for specification in specify(_first_suited(usable, options), options):
         check_model(specification)
-    return Job(options, sizes)
+    return Job(options, sizes, asked)
 
 
 def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:
@@ -97,6 +115,18 @@ def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:
         with suppress(InputError):
             return likelihood_for(sample, options)
     return likelihood_for(samples[-1], options)
+
+
+def about_depths(samples: Iterable[Sample], job: Job) -> list[str]:
+    messages = []
+    for measure, asked in job.sizes.items():
+        sizes = [size_of(sample) for sample in samples if sample.n_tokens and measure_of(sample) == measure]
+        if max(sizes) > FAR_BEYOND * min(sizes) < max(asked, default=0):
+            messages.append(
+                f"The samples differ in depth, from {min(sizes):,} to {max(sizes):,} {measure}. {LEANS_ON_PRIOR} To "
+                f"compare groups that differ in depth, use regress, or predict={min(sizes)}, and not N."
+            )
+    return messages
 
 
 def troubles(rows: Iterable[Row]) -> list[str]:
@@ -109,7 +139,7 @@ def troubles(rows: Iterable[Row]) -> list[str]:
     return [f"{count:,} sample{'s' * (count > 1)} {what}." for what, count in messages.items() if count]
 
 
-def _named(source: Any) -> dict[Any, Sample]:
+def named_samples(source: Any) -> dict[Any, Sample]:
     if isinstance(source, Sample):
         source = [source]
     if isinstance(source, Mapping):

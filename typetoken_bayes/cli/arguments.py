@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -10,16 +10,26 @@ from typetoken_bayes.cli.terminal import remark
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import FitOptions
 
-_FLAGGED = [option for option in fields(FitOptions) if option.metadata["flag"]]
+
+def add_flags(add: Callable[..., Any], declared: type, group: str, only: Sequence[str] = ()) -> None:
+    for option in fields(declared):
+        if option.metadata["group"] == group and (not only or option.name in only):
+            add(f"--{option.name.replace('_', '-')}", **option.metadata["flag"])
+
+
+def given(args: argparse.Namespace, declared: type) -> dict[str, Any]:
+    return {
+        option.name: value for option in fields(declared) if (value := getattr(args, option.name, None)) is not None
+    }
 
 
 def add_fit_arguments(parser: argparse.ArgumentParser, method: str) -> Any:
     """Returns the sampling group's `add_argument`."""
-    groups = {title: parser.add_argument_group(title) for title in ("model", "sampling")}
-    for option in _FLAGGED:
-        groups[option.metadata["group"]].add_argument(f"--{option.name.replace('_', '-')}", **option.metadata["flag"])
+    for title in ("model", "sampling"):
+        add = parser.add_argument_group(title).add_argument
+        add_flags(add, FitOptions, title)
     parser.set_defaults(method=method)
-    return groups["sampling"].add_argument
+    return add
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, json: bool = True) -> Any:
@@ -32,8 +42,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, json: bool = True) -> 
 
 
 def fit_options(args: argparse.Namespace) -> FitOptions:
-    given = {option.name: value for option in _FLAGGED if (value := getattr(args, option.name)) is not None}
-    options = FitOptions(**given, progressbar=False if args.quiet else None)
+    options = FitOptions(**given(args, FitOptions), progressbar=False if args.quiet else None)
     if args.prefixes is not None and args.likelihood != "prefixes":
         raise InputError("--prefixes has no effect without --likelihood prefixes.")
     return options

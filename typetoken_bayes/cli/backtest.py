@@ -5,10 +5,10 @@ import textwrap
 from fractions import Fraction
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options
 from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
 from typetoken_bayes.cli.terminal import as_json, as_table, remark
-from typetoken_bayes.options import FitOptions
+from typetoken_bayes.options import FitOptions, Questions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -17,7 +17,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add_input_arguments(parser)
     parser.add_argument("--share", type=_share, default=1 / 3, help="how much to fit (default: 1/3)")
     add_fit_arguments(parser, method="importance")
-    add_output_arguments(parser)
+    add_flags(add_output_arguments(parser), Questions, "output", only=["continuation"])
     return parser
 
 
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     from typetoken_bayes.samples.cautions import about_sample
     from typetoken_bayes.samples.sizes import measure_of
 
-    rows = backtest_rows(sample, args.share, options)
+    rows = backtest_rows(sample, args.share, options, None if args.continuation else args.continuation)
     print_remarks([sample], args.quiet)
     remark("Warning", about_sample(sample, options.min_count))
     for row in rows:
@@ -94,7 +94,8 @@ def _meaning(rows: list[dict[str, Any]]) -> list[str]:
                 " Later tokens brought more new types than the opening promised, as happens when topics or "
                 "conditions change. Expect predictions for a continuation to fall short too."
             )
-        sentences.append(f"From the opening {outcome(opening)}{verdict}")
+        question = ", for the text going on," * opening["continuation"]
+        sentences.append(f"From the opening{question} {outcome(opening)}{verdict}")
         if blocked := by_part.get(IN_BLOCKS):
             better = abs(blocked["relative_error"]) < abs(opening["relative_error"])
             verdict = "Blocks (--blocks) " + ("came closer here." if better else "did not help here.")

@@ -9,10 +9,11 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options, sizes
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import printable, remark
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import Questions
 
 _SECONDS_TO_CONNECT = 10
 
@@ -26,6 +27,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add = add_output_arguments(parser, json=False)
     meaning = "common sizes, such as 250000, or 10x for ten times the largest sample (default: 2x)"
     add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
+    add_flags(add, Questions, "output")
     add("--out", metavar="FILE.csv", help="write rows here as they finish; the same command resumes")
     return parser
 
@@ -41,9 +43,9 @@ def run(args: argparse.Namespace) -> int:
     with _cluster(args.scheduler) as client:
         from typetoken_bayes.batch.csv_file import Lines, ResumableFile
         from typetoken_bayes.batch.dispatch import finished_rows
-        from typetoken_bayes.batch.many import plan, troubles
+        from typetoken_bayes.batch.many import about_depths, plan, troubles
 
-        job = plan(samples, predict, options)
+        job = plan(samples, predict, Questions(**given(args, Questions)), options)
         lines = Lines(job, samples)
         file = None if out is None else ResumableFile(out, lines)
         print_remarks(samples.values(), args.quiet)
@@ -58,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
                 rows.append({"error": row["error"], "warnings": bool(row["warnings"])})
     if file:
         file.put_in_order()
-    remark("Warning", troubles(rows))
+    remark("Warning", [*about_depths(samples.values(), job), *troubles(rows)])
     return 0
 
 

@@ -4,10 +4,10 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options, sizes
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load_one, print_remarks
 from typetoken_bayes.cli.terminal import as_json, remark
-from typetoken_bayes.options import DEFAULT_PREDICTIONS
+from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
 if TYPE_CHECKING:
     from typetoken_bayes.results.fit import Fit
@@ -21,6 +21,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add = add_output_arguments(parser)
     meaning = "whole sizes in tokens, or a survey's units, such as 250000 or 10x (default: 2x,10x)"
     add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
+    add_flags(add, Questions, "output")
     add("--report", metavar="FILE.html", help="write a report with plots")
     add("--save", metavar="FILE.nc", help="save the fit")
     return parser
@@ -29,14 +30,17 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     check_outputs(args.files, report=args.report, save=args.save)
 
-    options, sample = fit_options(args), load_one(args)
+    options, asked, sample = fit_options(args), Questions(**given(args, Questions)), load_one(args)
 
     from typetoken_bayes.likelihoods import likelihood_for
     from typetoken_bayes.model.specification import specify
+    from typetoken_bayes.results.continuation import require_no_allowance_needed, warp_for
     from typetoken_bayes.samples.sizes import sizes_asked
 
     likelihood = likelihood_for(sample, options)
     specify(likelihood, options)
+    if asked.continuation and not warp_for(likelihood):
+        require_no_allowance_needed(likelihood)
     predict = sizes_asked(args.predict or DEFAULT_PREDICTIONS, likelihood.size)
 
     from typetoken_bayes.fitting import fit_quietly
@@ -44,13 +48,13 @@ def run(args: argparse.Namespace) -> int:
 
     print_remarks([sample], args.quiet)
     fit = Fit(fit_quietly(sample, options))
-    output = (_json if args.json else _text)(fit, predict)
+    output = (_json if args.json else _text)(fit, predict, asked)
     try:
         # Files first, so that a closed pipe does not lose them; nor does a full disk lose the answer.
         if args.save:
             fit.save(args.save)
         if args.report:
-            fit.report(args.report, predict=predict)
+            fit.report(args.report, predict=predict, **vars(asked))
     finally:
         print(output, flush=True)
         remark("Warning", fit.warnings)
@@ -59,21 +63,23 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _text(fit: "Fit", predict: list[int]) -> str:
+def _text(fit: "Fit", predict: list[int], asked: Questions) -> str:
     checks = (textwrap.fill(line, 100, subsequent_indent="  ") for line in repr(fit.check()).splitlines())
-    return "\n".join([fit.summary(predict=predict, warnings=False), "", *checks])
+    return "\n".join([fit.summary(predict=predict, warnings=False, **vars(asked)), "", *checks])
 
 
-def _json(fit: "Fit", predict: list[int]) -> str:
+def _json(fit: "Fit", predict: list[int], asked: Questions) -> str:
     from typetoken_bayes.results.fit import state_of
-    from typetoken_bayes.results.quantities import as_record, headline
+    from typetoken_bayes.results.quantities import as_record, continues, headline
     from typetoken_bayes.results.sensitivity import is_bounded
 
     state = state_of(fit)
     return as_json(
         {
-            **as_record(state, headline(predict, state.likelihood.measure)),
+            **as_record(state, headline(predict, state.likelihood.measure, asked)),
             "bounded": is_bounded(state),
+            "continuation": continues(state, asked),
+            "population": state.options.population,
             "ci_prob": state.ci_prob,
             "n_tokens": fit.sample.n_tokens,
             "n_observed": fit.sample.n_observed,

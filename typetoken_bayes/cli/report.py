@@ -3,11 +3,11 @@
 import argparse
 from typing import Any
 
-from typetoken_bayes.cli.arguments import sizes
+from typetoken_bayes.cli.arguments import add_flags, given, sizes
 from typetoken_bayes.cli.inputs import check_outputs
 from typetoken_bayes.cli.terminal import printable
 from typetoken_bayes.files import as_path
-from typetoken_bayes.options import DEFAULT_PREDICTIONS
+from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -26,6 +26,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         help="the sizes to predict at, as for fit",
     )
     parser.add_argument("--ci-prob", type=float, metavar="P", help="of the intervals (default: the fit's own)")
+    add_flags(parser.add_argument, Questions, "output")
     return parser
 
 
@@ -35,6 +36,6 @@ def run(args: argparse.Namespace) -> int:
     fit = load(args.fit)
     out = str(as_path(args.fit).with_suffix(".html")) if args.out is None else args.out
     check_outputs([args.fit], out=out)
-    fit.report(out, predict=args.predict or DEFAULT_PREDICTIONS, ci_prob=args.ci_prob)
+    fit.report(out, predict=args.predict or DEFAULT_PREDICTIONS, ci_prob=args.ci_prob, **given(args, Questions))
     print(printable(out))
     return 0

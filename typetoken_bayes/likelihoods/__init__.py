@@ -7,6 +7,7 @@ from typetoken_bayes.likelihoods.frequencies import Blocks, Incidence, Spectrum
 from typetoken_bayes.likelihoods.pairs import Independent, Prefixes
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.samples.sample import Sample, require_tokens
+from typetoken_bayes.samples.sizes import measure_of, size_of
 
 #: "auto" picks the first that a sample suits.
 LIKELIHOODS: dict[str, type[Likelihood]] = {
@@ -31,6 +32,11 @@ def likelihood_for(sample: Sample, options: FitOptions) -> Likelihood:
     if not kind.suits(units):
         raise InputError(
             f"The {name} likelihood needs {kind.needs}. For this sample use {valid.name}, which auto picks."
+        )
+    if options.population is not None and options.population < size_of(sample):
+        raise InputError(
+            f"The population, {options.population:,}, is smaller than the sample's {size_of(sample):,} "
+            f"{measure_of(sample)}. Give the size of the whole that was sampled, in {measure_of(sample)}."
         )
     if options.min_count > 1 and not kind.by_frequency:
         raise InputError(f"min_count needs the spectrum or incidence likelihood, not {kind.name}.")

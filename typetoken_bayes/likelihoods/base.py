@@ -19,18 +19,9 @@ from typetoken_bayes.samples.burstiness import burstiness
 from typetoken_bayes.samples.cautions import about_sample
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.sizes import measure_of, size_of
+from typetoken_bayes.samples.subsampling import Tally
 
 OF_CLASSES = "the Poisson-binomial probability of the number of observed types, times a multinomial for"
-
-
-@dataclass(frozen=True)
-class Tally:
-    """`types[i]` trusted types were seen `frequencies[i]` times in `trials` tokens, or else in as many units."""
-
-    frequencies: np.ndarray
-    types: np.ndarray
-    trials: int
-    of_tokens: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +94,14 @@ class Likelihood:
         return Tally(sample.frequencies[trusted], sample.type_counts[trusted], trials, sample.n_units is None)
 
     @property
+    def counts_tokens(self) -> bool:
+        """Whether a type's count is of tokens, and not of the units that hold it."""
+        return self.sample.n_units is None
+
+    @property
     def one_type_a_token(self) -> bool:
         """Whether the types counted can grow by no more than the size does."""
-        return self.sample.n_units is None and self.min_count == 1
+        return self.counts_tokens and self.min_count == 1
 
     def has_same_data(self, other: "Likelihood") -> bool:
         alike = all(np.array_equal(getattr(self, part), getattr(other, part)) for part in ("sizes", "counts", "labels"))
@@ -152,11 +148,6 @@ class Likelihood:
         )
         return expected / expected.sum(axis=1, keepdims=True), logits
 
-    def logits_counted(self, communities: Communities, times: float = 1.0) -> np.ndarray:
-        """Each group's logit of reaching `min_count` in a sample so many `times` as large."""
-        sizes = np.round(self.sizes * float(times))
-        return class_expectations(self.settings, sizes, 2, communities.sizes, communities.hazards)[1]
-
     @property
     def observations(self) -> np.ndarray:
         """How many like observations each column of `pointwise` stands for."""
@@ -200,12 +191,10 @@ class Likelihood:
                 f"for families that are not exactly right (misfit={self.misfit:g}); "
                 "a backtest shows whether it is enough."
             )
-        if not self.of_units and (order := burstiness(self.sample)) and order.bursty:
+        if not self.by_frequency and (order := burstiness(self.sample)) and order.bursty:
             messages.append(
-                f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones. The "
-                "estimate describes more text on the same topics, and will fall short for a continuation. "
-                f"For that, fit the text{'' if self.sample.has_stretches else ' itself, not this summary of it,'} "
-                "with blocks=True (--blocks)."
+                f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones, which "
+                f"the {self.name} likelihood does not allow for. To predict its continuation, use likelihood='auto'."
             )
         return messages
 

@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import interval_name
-from typetoken_bayes.plots.axes import COLOURS, GREY, MARKERS, count_ticks, legend, plain, prepared
-from typetoken_bayes.plots.selection import common_measure, named_fits
+from typetoken_bayes.options import Questions
+from typetoken_bayes.plots.axes import GREY, count_ticks, prepared
+from typetoken_bayes.plots.curves import Style, common_end, curves_legend, curves_on, draw_through_sample, sizes_along
+from typetoken_bayes.plots.selection import named_fits
 from typetoken_bayes.results.fit import Fit
-from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.frequent import frequent_types
+from typetoken_bayes.results.prediction import rising_curve
+from typetoken_bayes.results.quantities import continues, types_in_words
 from typetoken_bayes.results.state import FitState
-from typetoken_bayes.samples.sizes import observed_pairs, parse_size
-
-_POINTS = 30
-_SAMPLE_MARK = "typetoken-sample"
+from typetoken_bayes.samples.sizes import observed_pairs
 
 
 def plot_growth(
@@ -24,6 +23,8 @@ def plot_growth(
     *,
     up_to: int | str = "3x",
     log: bool = False,
+    at_least: int = 1,
+    continuation: bool | None = None,
     ci_prob: float | None = None,
 ) -> Axes:
     """Types against sample size: solid for parts of the sample, dashed beyond it, with intervals as bands.
@@ -37,6 +38,8 @@ def plot_growth(
         The last size, in tokens or a survey's units; ``"3x"`` is three times the largest sample.
     log : bool
         Whether both axes are logarithmic.
+    at_least, continuation
+        As for `Fit.predict`.
     ci_prob : float, optional
         By default the first fit's own.
 
@@ -52,16 +55,12 @@ def plot_growth(
     'Tokens'
     """
     named = named_fits(fits, ci_prob)
-    measure = common_measure(named)
-    end = parse_size(up_to, max(fit.likelihood.size for _, fit in named))
-    if end < 2:
-        raise InputError(f"A curve needs at least two {measure}, so up_to={up_to!r} is too small.")
+    (measure, end), asked = common_end(named, up_to), Questions(at_least=at_least, continuation=continuation)
     ax = prepared(ax)
-    # Curves from earlier calls keep their colours to themselves.
-    earlier = sum(line.get_gid() == _SAMPLE_MARK for line in ax.lines)
+    earlier = curves_on(ax)
     alone = isinstance(fits, Fit) and not earlier
     for index, (name, fit) in enumerate(named, earlier):
-        _draw_curve(ax, fit, end, log, index, None if alone else plain(name))
+        _draw_curve(ax, fit, asked, sizes_along(fit.likelihood.size, end, log), Style(index, None if alone else name))
     if log:
         ax.set(xscale="log", yscale="log")
     else:
@@ -69,47 +68,24 @@ def plot_growth(
         ax.set_ylim(0, auto=None)
     genuine = all(fit.likelihood.min_count > 1 for _, fit in named)
     ax.set_xlabel("Tokens" if measure == "tokens" else "Sampling units")
-    ax.set_ylabel("Genuine types" if genuine else "Types")
+    ax.set_ylabel(types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types"))
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
-    title = None if alone else f"Bands: {interval_name(named[0][1].ci_prob)}"
-    legend(ax, loc="best", title=title, title_fontsize="small", ncols=1 + len(named) // 9)
+    continued = ["Dashed: the text going on"] * any(continues(fit, asked) for _, fit in named)
+    curves_legend(ax, named, alone, continued)
     return ax
 
 
-def _sizes(size: int, end: int, log: bool) -> np.ndarray:
-    """Whole sizes up to `end` that include the sample's own, and lie closer where the curve bends."""
-    inner = min(size, end)
-    within = np.geomspace(1, inner, _POINTS) if log else inner * np.linspace(0, 1, _POINTS) ** 2
-    beyond = np.geomspace(inner, end, _POINTS)
-    return np.unique(np.append(np.round([within, beyond]).astype(np.int64).clip(max=end), inner))
-
-
-def _draw_curve(ax: Axes, fit: FitState, end: int, log: bool, index: int, name: str | None) -> None:
-    """With a `name` the legend gets that alone; without one it explains each part."""
-    size, colour = fit.likelihood.size, COLOURS[index % len(COLOURS)]
-    sizes = _sizes(size, end, log)
-    bands = [interval(column, fit.ci_prob) for column in fit.predictor.curve(sizes).T]
-    median = np.array([band.median for band in bands])
-
-    def explained(label: str) -> str | None:
-        return label if name is None else None
-
-    within, beyond = sizes <= size, sizes >= size
-    ax.plot(sizes[within], median[within], color=colour, label=explained("rarefied"))
-    if end > size:
-        ax.plot(sizes[beyond], median[beyond], "--", color=colour, label=explained("predicted"))
-    lower, upper = [band.lower for band in bands], [band.upper for band in bands]
-    ax.fill_between(sizes, lower, upper, color=colour, alpha=0.2, lw=0, label=explained(interval_name(fit.ci_prob)))
-
-    all_counted = fit.likelihood.min_count == 1
+def _draw_curve(ax: Axes, fit: FitState, asked: Questions, sizes: np.ndarray, style: Style) -> None:
+    predictor, end = fit.predictor_for(asked.continuation), sizes[-1]
+    curves = rising_curve(sizes, lambda size: frequent_types(predictor, size, asked.at_least))
+    beyond = "the text going on" if continues(fit, asked) else "predicted"
+    draw_through_sample(ax, fit, sizes, sizes, curves, style, beyond)
+    if asked.at_least > 1:
+        return
     tokens, types = observed_pairs(fit.sample, end)
     if len(tokens):
-        ax.plot(tokens, types, ".", color=colour if name else GREY, label=explained("observed"))
-    elif fit.sample.has_order and all_counted and name is None:
-        steps = np.unique(np.geomspace(1, min(size, end), 600).astype(np.int64))
+        ax.plot(tokens, types, ".", color=style.colour if style.name else GREY, label=style.explained("observed"))
+    elif fit.sample.has_order and fit.likelihood.min_count == 1 and style.name is None:
+        steps = np.unique(np.geomspace(1, min(fit.likelihood.size, end), 600).astype(np.int64))
         ax.plot(steps, fit.sample.growth(steps), color=GREY, lw=1, label="in the order observed", zorder=1.5)
-    here = sizes == size
-    label = name if name is not None else "this sample" if all_counted else "this sample, estimated"
-    marker = MARKERS[index % len(MARKERS)]
-    ax.plot(sizes[here], median[here], marker, color=colour, label=label, gid=_SAMPLE_MARK, zorder=3)

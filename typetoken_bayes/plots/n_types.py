@@ -59,7 +59,7 @@ def plot_n_types(fit: Fit, ax: Axes | None = None, *, ci_prob: float | None = No
     'Types in all (N)'
     """
     state, ax = state_of(fit, ci_prob), prepared(ax)
-    draws, limit, found = state.draws.n_types, limit_of(state), N_TYPES.of(state)
+    draws, limit, found = state.n_types, limit_of(state), N_TYPES.of(state)
     marks: dict[str, float] = {"seen": state.sample.n_observed}
     marks |= {name: each.n_types for name, each in classical_estimates(state.sample, state.ci_prob).items()}
     shown = interval(draws, max(0.99, state.ci_prob))
@@ -83,8 +83,9 @@ def plot_n_types(fit: Fit, ax: Axes | None = None, *, ci_prob: float | None = No
         ax.set_xscale("log")
     elif high - low < 4:
         ax.set_xlim(max(low - 2.5, 0), high + 2.5)
-    ax.set(xlabel="Types in all (N)", ylabel="Posterior density", yticks=[], ylim=(0, 1.45))
-    if limit is not Limit.DATA:
+    whole = "the population" if state.options.population else "all"
+    ax.set(xlabel=f"Types in {whole} (N)", ylabel="Posterior density", yticks=[], ylim=(0, 1.45))
+    if not limit.bounded:
         open_ended = f"At least {readable(found.lower)}: the data do not bound N from above"
         ax.set_title(open_ended if limit is Limit.NOTHING else "Your prior sets the upper limit", fontsize="medium")
     count_ticks(ax.xaxis)
@@ -148,6 +149,7 @@ def plot_families(
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     note = "\n▶ the data set no upper limit" * any(open_ended)
+    note += "\nfor the text going on" * (at is not None and any(fit.adjustments.continuation for _, fit, _ in rows))
     ax.set_xlabel(f"{label}, {interval_name(first.ci_prob)}{note}")
     count_ticks(ax.xaxis)
     return ax

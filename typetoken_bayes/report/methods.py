@@ -14,12 +14,28 @@ def methods_paragraph(fit: FitState) -> str:
         *fit.likelihood.method_in_words(),
         *_families(fit),
         _priors(fit),
+        *_beyond_the_model(fit),
         _sampler(fit),
         f"Estimates are posterior medians with {100 * fit.ci_prob:g}% equal-tailed intervals.",
         f"The random seed was {fit.options.seed}, and the software was "
         f"{listed(f'{name} {number}' for name, number in libraries)}.",
     ]
     return " ".join(sentences)
+
+
+def _beyond_the_model(fit: FitState) -> list[str]:
+    sentences = []
+    if population := fit.options.population:
+        sentences.append(
+            f"The sample was taken as drawn without replacement from {counted(population, fit.likelihood.measure)}, "
+            "and the total reported is the types predicted at that size."
+        )
+    if fit.adjustments.continuation:
+        sentences.append(
+            "The text was bursty, so predictions for its continuation stretched each draw's sample size by a random "
+            "amount, whose distribution had been learned from other books."
+        )
+    return sentences
 
 
 def _families(fit: FitState) -> list[str]:

@@ -10,6 +10,7 @@ import xarray as xr
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import interval_name, readable
 from typetoken_bayes.plots.axes import COLOURS, count_ticks, tidied
 from typetoken_bayes.plots.growth import plot_growth
@@ -18,6 +19,7 @@ from typetoken_bayes.plots.spectrum import plot_spectrum
 from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.inference_data import parameter_draws
 from typetoken_bayes.results.intervals import interval
+from typetoken_bayes.results.quantities import continues
 from typetoken_bayes.results.state import FitState
 
 # Small, so that the lettering can still be read on a phone.
@@ -46,15 +48,22 @@ def _plotted(plot: Callable[..., object], fit: FitState, height: float = _HEIGHT
     return _drawn(lambda figure: plot(Fit(fit), tidied(figure.subplots()), **options), height)
 
 
-def main_pictures(fit: FitState, farthest: int, has_spectrum: bool) -> list[Picture]:
+def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, asked: Questions) -> list[Picture]:
     size, band = fit.likelihood.size, interval_name(fit.ci_prob)
-    end, found = max(farthest, 2 * size), interval(fit.draws.n_types, fit.ci_prob)
+    end, found = max(farthest, 2 * size), interval(fit.n_types, fit.ci_prob)
     pictures = [
         Picture(
-            _plotted(plot_growth, fit, up_to=end, log=end > 30 * size),
+            _plotted(
+                plot_growth,
+                fit,
+                up_to=end,
+                log=end > 30 * size,
+                at_least=asked.at_least,
+                continuation=asked.continuation,
+            ),
             f"Curve of types against {fit.likelihood.measure}, through the sample's {size:,} and on to {end:,}.",
             "Types found as the sample grows. The solid line is for random parts of this sample, and the "
-            "dashed line for larger ones.",
+            f"dashed line for {'the text going on' if continues(fit, asked) else 'larger ones'}.",
         ),
         Picture(
             _plotted(plot_n_types, fit),

@@ -7,11 +7,21 @@ from typing import Any
 import pandas as pd
 
 from typetoken_bayes.diagnostics import HIGH_PARETO_K
+from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import interval_name, percent, readable
 from typetoken_bayes.plots.axes import compact
 from typetoken_bayes.results.comparison import comparison_table
 from typetoken_bayes.results.intervals import Interval, interval
-from typetoken_bayes.results.quantities import COVERAGE, N_TYPES, coverage_at, hill
+from typetoken_bayes.results.quantities import (
+    COVERAGE,
+    N_TYPES,
+    USUAL,
+    coverage_at,
+    headline,
+    hill,
+    types_at,
+    types_in_words,
+)
 from typetoken_bayes.results.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.results.summary import other_estimates, weight_text
@@ -50,22 +60,24 @@ def estimates(fit: FitState) -> Table:
     return Table(("Method", f"Types in all, {interval_name(fit.ci_prob)}"), [("This fit", _n_types(fit)), *rows])
 
 
-def predictions(fit: FitState, predicted: dict[int, Interval]) -> Table:
+def predictions(fit: FitState, predicted: dict[int, Interval], asked: Questions) -> Table:
     whole, rows = fit.likelihood.size, []
-    now = interval(fit.predictor.seen, fit.ci_prob)
+    now = types_at(whole, fit.likelihood.measure, asked).of(fit)
     for size, found in sorted(({whole: now} | predicted).items()):
         multiple = "this sample" if size == whole else f"{readable(size / whole)}×"
-        coverage = _cell(coverage_at(size, fit.likelihood.measure).of(fit), percent) if size >= whole else _NONE
+        coverage = _cell(coverage_at(size, fit.likelihood.measure).of(fit), percent)
         rows.append([(f"{size:,}", multiple), _cell(found), coverage])
-    types = "Types" if fit.likelihood.min_count == 1 else "Genuine types"
+    types = types_in_words(asked.at_least).replace(
+        "Types", "Types" if fit.likelihood.min_count == 1 else "Genuine types"
+    )
     return Table((fit.likelihood.measure.capitalize(), types, "Coverage"), rows)
 
 
 def effort(fit: FitState) -> Table:
     """The next targets that the sample has not reached. A share of N needs an N that the data bound."""
-    coverage, share = COVERAGE.of(fit).median, fit.predictor.seen / fit.draws.n_types
+    coverage, share = COVERAGE.of(fit).median, fit.predictor.seen / fit.n_types
     needed = {
-        f"Coverage of {100 * target:g}%": fit.predictor.size_for_coverage(target)
+        f"Coverage of {100 * target:g}%": fit.coverage.size_needed(target)
         for target in [target for target in _COVERAGES if target > coverage][:2]
     }
     needed |= {
@@ -81,9 +93,17 @@ def effort(fit: FitState) -> Table:
 
 
 def diversity(fit: FitState) -> Table:
-    orders = hill(1, "1: exponential of entropy"), hill(2, "2: inverse Simpson")
-    rows = [("0: all types", _n_types(fit)), *((each.label, _cell(each.of(fit))) for each in orders)]
-    return Table(("Order", "Effective types"), rows)
+    orders = {"1: exponential of entropy": 1, "2: inverse Simpson": 2}
+    rows = [(label, _cell(hill(order).of(fit))) for label, order in orders.items()]
+    return Table(("Order", "Effective types"), [("0: all types", _n_types(fit)), *rows])
+
+
+def further_answers(fit: FitState, sizes: Sequence[int], asked: Questions) -> Table:
+    usual = len(headline(sizes, fit.likelihood.measure, USUAL))
+    rows = [
+        (each.label, _cell(each.of(fit), each.show)) for each in headline(sizes, fit.likelihood.measure, asked)[usual:]
+    ]
+    return Table(("Also asked for", "Types"), rows)
 
 
 def comparison(fit: FitState) -> Table:

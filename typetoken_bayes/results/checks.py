@@ -23,10 +23,12 @@ class PredictiveCheck:
     table: pd.DataFrame
     p_value: float
     message: str
+    #: Whether the data are known to depart from the model here, and predictions allow for that.
+    allowed_for: bool = False
 
     @property
     def passed(self) -> bool:
-        return self.p_value >= _SURPRISING
+        return self.p_value >= _SURPRISING or self.allowed_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,12 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
     index = pd.Index(checked.labels, name=checked.measure)
     table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
     message = f"The model reproduces the growth curve ({_p(p_value)})."
+    if p_value < _SURPRISING and state.adjustments.continuation:
+        message = (
+            f"The text is bursty, so it grows unlike a random draw ({_p(p_value)}), most at {index[worst]:,} tokens: "
+            f"{_contrast(table.iloc[worst])} types. Predictions for its continuation allow for that."
+        )
+        return PredictiveCheck(table, p_value, message, allowed_for=True)
     if p_value < _SURPRISING:
         order = burstiness(state.sample)
         cause = " The text is bursty, so its early part holds too few types." if order and order.bursty else ""

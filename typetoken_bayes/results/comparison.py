@@ -25,7 +25,7 @@ def comparison_table(named: Mapping[Any, FitState], weights: Mapping[Any, float]
         return np.sqrt(squares * counts.sum() / max(counts.sum() - 1, 1))
 
     difference = elpd - elpd[np.argmax(elpd @ counts)]
-    answers = [interval(fit.draws.n_types, fit.ci_prob) for fit in named.values()]
+    answers = [interval(fit.n_types, fit.ci_prob) for fit in named.values()]
     table = pd.DataFrame(
         {
             "elpd": elpd @ counts,

@@ -1,4 +1,4 @@
-"""Hill numbers: how many equally common types would be as diverse."""
+"""A community's Hill numbers of orders 1 and 2, for which entropy and Simpson's index have estimators of their own."""
 
 import numpy as np
 from scipy import special
@@ -6,7 +6,7 @@ from scipy import special
 from typetoken_bayes.results.prediction import Predictor
 
 
-def hill_numbers(predictor: Predictor) -> tuple[np.ndarray, np.ndarray]:
+def entropy_and_simpson(predictor: Predictor) -> tuple[np.ndarray, np.ndarray]:
     """Draws of orders 1 and 2.
 
     Both depend mostly on the commonest types, which no family is asked to fit. So where each
@@ -18,7 +18,7 @@ def hill_numbers(predictor: Predictor) -> tuple[np.ndarray, np.ndarray]:
     entropy, simpson = (sizes * special.entr(shares)).sum(axis=1), (sizes * shares**2).sum(axis=1)
     if tally and tally.of_tokens:
         counts, types = tally.frequencies.astype(float), tally.types.astype(float)
-        normals = predictor.likelihood.random_stream(predictor.seed, "diversity").standard_normal(len(entropy))
+        normals = predictor.normals("diversity", 1)[0]
         rare = predictor.genuine_singletons
         entropy = _entropy(counts, types, rare, predictor, normals)
         if counts[-1] > 1:

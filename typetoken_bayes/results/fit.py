@@ -3,8 +3,8 @@
 Plots, the report and storage stand above this module, so they are imported when first used.
 """
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +13,14 @@ import xarray as xr
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, require_writable
-from typetoken_bayes.options import DEFAULT_PREDICTIONS, checked_probability
+from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions, checked_order, checked_probability
+from typetoken_bayes.results import quantities
 from typetoken_bayes.results.checks import Checks, run_checks
 from typetoken_bayes.results.comparison import comparison_table, require_comparable
-from typetoken_bayes.results.diversity import hill_numbers
+from typetoken_bayes.results.frequent import frequent_types
 from typetoken_bayes.results.inference_data import inference_data
+from typetoken_bayes.results.prediction import rising_curve
+from typetoken_bayes.results.quantities import Quantity
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.results.summary import Summary, answer, summarise
 from typetoken_bayes.samples.cautions import issue
@@ -101,8 +104,8 @@ class Fit:
 
     @property
     def n_types(self) -> xr.DataArray:
-        """Draws of the latent number of types N."""
-        return self._labelled(self._state.draws.posterior["n_types"], "n_types")
+        """Draws of the latent number of types N; with ``population``, of the types in that population."""
+        return self._labelled(self._state.n_types, "n_types")
 
     def _sizes(self, tokens: Any, units: Any) -> np.ndarray:
         """Whole sizes in this sample's measure, from numbers or from multiples such as "10x"."""
@@ -120,8 +123,30 @@ class Fit:
         sizes = [parse_size(value, likelihood.size, per_unit) for value in given.ravel()]
         return np.array(sizes, dtype=np.int64).reshape(given.shape)
 
-    def predict(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
-        """Draws of the types seen once the sample has this size, given what it holds now.
+    def _at_sizes(self, name: str, sizes: np.ndarray, quantity: Callable[[int, str], Quantity]) -> xr.DataArray:
+        measure = self._state.likelihood.measure
+        values = np.column_stack([quantity(size, measure).draws(self._state) for size in sizes.ravel().tolist()])
+        return self._labelled(values, name, **{measure: sizes})
+
+    def _at_coverages(self, name: str, given: Any, size: Any, quantity: Callable[[float], Quantity]) -> xr.DataArray:
+        if size is not None:
+            raise InputError("Give a size or a coverage, not both.")
+        if np.ndim(given) > 1 or not np.size(given):
+            raise InputError("Give one coverage, or a flat list of them.")
+        targets = [checked_probability(each, "coverage") for each in np.ravel(np.asarray(given, dtype=object))]
+        values = np.column_stack([quantity(target).draws(self._state) for target in targets])
+        return self._labelled(values, name, coverage=np.reshape(targets, np.shape(given)))
+
+    def predict(
+        self,
+        tokens: Any = None,
+        *,
+        units: Any = None,
+        coverage: Any = None,
+        at_least: int = 1,
+        continuation: bool | None = None,
+    ) -> xr.DataArray:
+        """Draws of the types seen once the sample has this size or coverage, given what it holds now.
 
         Below the sample's own size this is rarefaction. Each draw's curve rises, passes through
         the observed point and stays at or below that draw's N. With ``min_count`` the curve
@@ -131,6 +156,13 @@ class Fit:
         ----------
         tokens, units : int, str or list
             The whole size, not the addition; ``"10x"`` is ten times the sample. Surveys take `units`.
+        coverage : float or list
+            In place of a size: where random draws reach this coverage, below or above the sample's own.
+        at_least : int
+            Count only the types seen this many times, or in this many of a survey's units.
+        continuation : bool, optional
+            By default a bursty text is taken to go on, which brings more new types. False gives more
+            random draws. True is the default, but an error if the order of the tokens is not known.
 
         Examples
         --------
@@ -138,26 +170,35 @@ class Fit:
         >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
         >>> fit.predict(tokens=[10_000, "2x"]).dims
         ('chain', 'draw', 'tokens')
+        >>> int(fit.predict("1x", at_least=2).median())
+        1490
         """
+        at_least, predictor = Questions(at_least=at_least).at_least, self._state.predictor_for(continuation)
+        if coverage is not None:
+            if continuation:
+                raise InputError("Coverage belongs to random draws, so it cannot be asked of a continuation.")
+            size = units if tokens is None else tokens
+            return self._at_coverages("types", coverage, size, lambda c: quantities.types_at_coverage(c, at_least))
         sizes = self._sizes(tokens, units)
-        return self._labelled(self._state.predictor.curve(sizes), "types", **{self._state.likelihood.measure: sizes})
+        curves = rising_curve(sizes, lambda size: frequent_types(predictor, size, at_least))
+        return self._labelled(curves, "types", **{self._state.likelihood.measure: sizes})
 
     def coverage(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
-        """Draws of the share of further tokens that belongs to types already seen: now, or at a larger size.
+        """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
+
+        With ``population`` it is the share of that population.
 
         Examples
         --------
         >>> import typetoken_bayes as tt
         >>> fit = tt.fit(tt.example("alice"), method="importance")
-        >>> round(float(fit.coverage().median()), 2)
-        0.96
+        >>> round(float(fit.coverage().median()), 2), round(float(fit.coverage(500).median()), 1)
+        (0.96, 0.7)
         """
-        whole, measure = self._state.likelihood.size, self._state.likelihood.measure
-        sizes = np.array(whole) if tokens is None and units is None else self._sizes(tokens, units)
-        if sizes.min() < whole:
-            raise InputError(f"Coverage is given from the sample's own size, {whole:,} {measure}, upwards.")
-        values = np.column_stack([self._state.predictor.coverage(float(size)) for size in sizes.ravel()])
-        return self._labelled(values, "coverage", **{measure: sizes})
+        sizes = (
+            np.array(self._state.likelihood.size) if tokens is None and units is None else self._sizes(tokens, units)
+        )
+        return self._at_sizes("coverage", sizes, quantities.coverage_at)
 
     def tokens_needed(self, *, coverage: float | None = None, share: float | None = None) -> xr.DataArray:
         """Draws of the whole size that reaches this `coverage`, or this `share` of N. For a survey, in units.
@@ -177,11 +218,18 @@ class Fit:
         if coverage is None:
             sizes = self._state.predictor.size_for_share(1.0 if share == 1 else checked_probability(share, "share"))
         else:
-            sizes = self._state.predictor.size_for_coverage(checked_probability(coverage, "coverage"))
+            sizes = self._state.coverage.size_needed(checked_probability(coverage, "coverage"))
         return self._labelled(sizes, self._state.likelihood.measure)
 
-    def hill(self, order: int) -> xr.DataArray:
-        """Draws of the community's Hill number: N for order 0, exp(entropy) for 1, inverse Simpson for 2.
+    def hill(self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None) -> xr.DataArray:
+        """Draws of a Hill number: the whole community's, or that of random draws of this size or coverage.
+
+        Parameters
+        ----------
+        order : float
+            From 0 up. Order 0 counts the types, 1 is exp(entropy) and 2 is the inverse of Simpson's index.
+        tokens, units, coverage
+            As for `predict`.
 
         Examples
         --------
@@ -189,14 +237,16 @@ class Fit:
         >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
         >>> bool((fit.hill(2) <= fit.hill(1)).all())
         True
+        >>> fit.hill(0.5, tokens=[500, "2x"]).dims
+        ('chain', 'draw', 'tokens')
         """
-        if order not in (0, 1, 2):
-            raise InputError(f"The order of a Hill number must be 0, 1 or 2, not {order!r}.")
-        return (
-            self._labelled(hill_numbers(self._state.predictor)[int(order) - 1], f"hill_{order}")
-            if order
-            else self.n_types
-        )
+        order, size = checked_order(order), units if tokens is None else tokens
+        name = f"hill_{order:g}"
+        if coverage is not None:
+            return self._at_coverages(name, coverage, size, partial(quantities.hill_at_coverage, order))
+        if size is not None:
+            return self._at_sizes(name, self._sizes(tokens, units), partial(quantities.hill_at, order))
+        return self._labelled(quantities.hill(order).draws(self._state), name) if order else self.n_types
 
     def summary(
         self,
@@ -204,6 +254,7 @@ class Fit:
         *,
         predict: Any = DEFAULT_PREDICTIONS,
         warnings: bool = True,
+        **questions: Any,
     ) -> Summary:
         """The answer in a sentence, then a table with other estimates beside it.
 
@@ -215,6 +266,9 @@ class Fit:
             Sizes to predict at, as for `predict`.
         warnings : bool
             Whether the text ends with the fit's warnings.
+        **questions
+            `at_least` and `continuation`, as for `predict`. `coverage` and `order` add rows for the types at
+            those coverages and for the Hill numbers of those orders.
 
         Returns
         -------
@@ -228,7 +282,8 @@ class Fit:
         >>> summary.answer.startswith("From 2,635 types")
         True
         """
-        return summarise(state_of(self, ci_prob), sizes_asked(predict, self._state.likelihood.size), warnings)
+        sizes = sizes_asked(predict, self._state.likelihood.size)
+        return summarise(state_of(self, ci_prob), sizes, Questions.of(**questions), warnings)
 
     def check(self) -> Checks:
         """Posterior predictive checks of the spectrum and the growth curve, and prior sensitivity.
@@ -244,14 +299,16 @@ class Fit:
         """
         return run_checks(self._state)
 
-    def report(self, path: FilePath, *, predict: Any = DEFAULT_PREDICTIONS, ci_prob: float | None = None) -> None:
+    def report(
+        self, path: FilePath, *, predict: Any = DEFAULT_PREDICTIONS, ci_prob: float | None = None, **questions: Any
+    ) -> None:
         """Write one self-contained HTML page: the answer, plots, predictions, checks and methods.
 
         Parameters
         ----------
         path : str or Path
             A file that is there already is replaced only once the new one is whole.
-        predict, ci_prob
+        predict, ci_prob, **questions
             As for `summary`.
 
         Examples
@@ -265,7 +322,8 @@ class Fit:
         from typetoken_bayes.report.page import write_report
 
         require_writable(path)
-        write_report(state_of(self, ci_prob), path, sizes_asked(predict, self._state.likelihood.size))
+        sizes = sizes_asked(predict, self._state.likelihood.size)
+        write_report(state_of(self, ci_prob), path, sizes, Questions.of(**questions))
 
     def save(self, path: FilePath) -> None:
         """Write a netCDF file for `load`. ArviZ opens it too, and finds the groups of `idata`.
@@ -289,12 +347,21 @@ class Fit:
         write_fit(self._state, path)
 
     def plot_growth(
-        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", log: bool = False, ci_prob: float | None = None
+        self,
+        ax: "Axes | None" = None,
+        *,
+        up_to: int | str = "3x",
+        log: bool = False,
+        at_least: int = 1,
+        continuation: bool | None = None,
+        ci_prob: float | None = None,
     ) -> "Axes":
         """Types against sample size; see `typetoken_bayes.plot_growth`."""
         from typetoken_bayes.plots.growth import plot_growth
 
-        return plot_growth(self, ax, up_to=up_to, log=log, ci_prob=ci_prob)
+        return plot_growth(
+            self, ax, up_to=up_to, log=log, at_least=at_least, continuation=continuation, ci_prob=ci_prob
+        )
 
     def plot_n_types(self, ax: "Axes | None" = None, *, ci_prob: float | None = None) -> "Axes":
         """The posterior of N; see `typetoken_bayes.plot_n_types`."""
@@ -317,6 +384,35 @@ class Fit:
         from typetoken_bayes.plots.n_types import plot_families
 
         return plot_families(self, ax, at=at, ci_prob=ci_prob)
+
+    def plot_coverage(
+        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", ci_prob: float | None = None
+    ) -> "Axes":
+        """Coverage against sample size; see `typetoken_bayes.plot_coverage`."""
+        from typetoken_bayes.plots.diversity import plot_coverage
+
+        return plot_coverage(self, ax, up_to=up_to, ci_prob=ci_prob)
+
+    def plot_by_coverage(
+        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", order: float = 0, ci_prob: float | None = None
+    ) -> "Axes":
+        """Types against coverage; see `typetoken_bayes.plot_by_coverage`."""
+        from typetoken_bayes.plots.diversity import plot_by_coverage
+
+        return plot_by_coverage(self, ax, up_to=up_to, order=order, ci_prob=ci_prob)
+
+    def plot_profile(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        at: int | str | None = None,
+        coverage: float | None = None,
+        ci_prob: float | None = None,
+    ) -> "Axes":
+        """Hill numbers against their order; see `typetoken_bayes.plot_profile`."""
+        from typetoken_bayes.plots.diversity import plot_profile
+
+        return plot_profile(self, ax, at=at, coverage=coverage, ci_prob=ci_prob)
 
     def __repr__(self) -> str:
         return f"<Fit of {self.sample.name!r} ({self.family}). {answer(self._state)}>"

@@ -25,7 +25,10 @@ def inference_data(state: FitState) -> xr.DataTree:
 
 
 def parameter_draws(state: FitState) -> xr.Dataset:
-    return _scalars(state, state.draws.posterior | _unmixed_parameters(state))
+    posterior = dict(state.draws.posterior)
+    if state.options.population:
+        posterior |= {"n_types": state.n_types.reshape(state.draws.shape), "n_types_in_source": posterior["n_types"]}
+    return _scalars(state, posterior | _unmixed_parameters(state))
 
 
 def _scalars(state: FitState, arrays: dict[str, np.ndarray]) -> xr.Dataset:

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import percent, readable
-from typetoken_bayes.results.diversity import hill_numbers
+from typetoken_bayes.results.frequent import frequent_types
+from typetoken_bayes.results.hill import hill_numbers
 from typetoken_bayes.results.intervals import Interval, interval
 from typetoken_bayes.results.state import FitState
 
@@ -30,35 +32,85 @@ class Quantity:
         return interval(self.draws(state), state.ci_prob)
 
 
-N_TYPES = Quantity("n_types", "Types in all (N)", lambda state: state.draws.n_types.astype(np.int64))
+N_TYPES = Quantity("n_types", "Types in all (N)", lambda state: state.n_types)
 COVERAGE = Quantity(
-    "coverage", "Coverage of this sample", lambda state: state.predictor.coverage(state.likelihood.size), percent
+    "coverage", "Coverage of this sample", lambda state: state.coverage.at(state.likelihood.size), percent
 )
+USUAL = Questions()
 
 
-def types_at(size: int, measure: str) -> Quantity:
+def _at_size(size: int, measure: str) -> str:
+    return f"at_{size}{'_units' * (measure == 'units')}"
+
+
+def types_in_words(at_least: int) -> str:
+    return "Types" + f" seen at least {at_least} times" * (at_least > 1)
+
+
+def types_at(size: int, measure: str, asked: Questions = USUAL) -> Quantity:
+    frequent = asked.at_least > 1
     return Quantity(
-        f"types_at_{size}{'_units' * (measure == 'units')}",
-        f"Types at {size:,} {measure}",
-        lambda state: state.predictor.types(float(size)).astype(np.int64),
+        f"types_{_at_size(size, measure)}" + f"_at_least_{asked.at_least}" * frequent,
+        f"{types_in_words(asked.at_least)} at {size:,} {measure}",
+        lambda state: frequent_types(state.predictor_for(asked.continuation), size, asked.at_least).astype(np.int64),
         listed_in="predictions",
-        place={measure: size},
+        place={measure: size} | ({"at_least": asked.at_least} if frequent else {}),
+    )
+
+
+def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
+    def draws(state: FitState) -> np.ndarray:
+        found = state.coverage.quantity_at(coverage, lambda size: frequent_types(state.at_random, size, at_least))
+        return np.rint(found).astype(np.int64)
+
+    return Quantity(
+        f"types_at_coverage_{coverage}" + f"_at_least_{at_least}" * (at_least > 1),
+        f"{types_in_words(at_least)} at coverage {100 * coverage:g}%",
+        draws,
+        listed_in="at_coverage",
+        place={"coverage": coverage} | ({"at_least": at_least} if at_least > 1 else {}),
     )
 
 
 def coverage_at(size: int, measure: str) -> Quantity:
-    return Quantity(
-        f"coverage_at_{size}", f"Coverage at {size:,} {measure}", lambda state: state.predictor.coverage(size), percent
-    )
+    name = f"coverage_{_at_size(size, measure)}"
+    return Quantity(name, f"Coverage at {size:,} {measure}", lambda state: state.coverage.at(size), percent)
 
 
-def hill(order: int, label: str) -> Quantity:
-    return Quantity(f"hill_{order}", label, lambda state: hill_numbers(state.predictor)[order - 1])
+def _hill(order: float, column: str, label: str, draws: Callable[[FitState], np.ndarray], **place: Any) -> Quantity:
+    name = f"Hill number of order {order:g}{label}"
+    return Quantity(f"hill_{order:g}{column}", name, draws, listed_in="hill", place={"order": order, **place})
 
 
-def headline(sizes: Sequence[int], measure: str) -> list[Quantity]:
+def hill(order: float) -> Quantity:
+    return _hill(order, "", "", lambda state: hill_numbers(state.at_random, order) if order else state.n_types)
+
+
+def hill_at(order: float, size: int, measure: str) -> Quantity:
+    column, label = f"_{_at_size(size, measure)}", f" at {size:,} {measure}"
+    return _hill(order, column, label, lambda state: hill_numbers(state.at_random, order, size), **{measure: size})
+
+
+def hill_at_coverage(order: float, coverage: float) -> Quantity:
+    def draws(state: FitState) -> np.ndarray:
+        return state.coverage.quantity_at(coverage, lambda size: hill_numbers(state.at_random, order, size))
+
+    return _hill(order, f"_at_coverage_{coverage}", f" at coverage {100 * coverage:g}%", draws, coverage=coverage)
+
+
+def headline(sizes: Sequence[int], measure: str, asked: Questions) -> list[Quantity]:
     """What every output gives, in the summary's order."""
-    return [N_TYPES, *(types_at(size, measure) for size in sizes), COVERAGE]
+    quantities = [N_TYPES, *(types_at(size, measure, asked) for size in sizes), COVERAGE]
+    quantities += [types_at_coverage(coverage, asked.at_least) for coverage in asked.coverage]
+    for order in asked.order:
+        quantities += [hill(order), *(hill_at(order, size, measure) for size in sizes)]
+        quantities += [hill_at_coverage(order, coverage) for coverage in asked.coverage]
+    return quantities
+
+
+def continues(state: FitState, asked: Questions) -> bool:
+    """Whether predictions are for a text's continuation."""
+    return state.predictor_for(asked.continuation).adjustments.continuation is not None
 
 
 def as_record(state: FitState, quantities: Sequence[Quantity]) -> dict[str, Any]:

@@ -24,7 +24,12 @@ class Limit(Enum):
 
     DATA = "The data bound N."
     OWN_PRIOR = "The upper limit comes from the prior that you gave, not from the data."
+    POPULATION = "The population is finite, and that bounds N."
     NOTHING = "The upper limit follows the prior: the data do not bound N from above."
+
+    @property
+    def bounded(self) -> bool:
+        return self in (Limit.DATA, Limit.POPULATION)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,8 @@ def _log_tilt(state: FitState) -> np.ndarray:
 
 def limit_of(state: FitState) -> Limit:
     """The data bound N if its upper limit stays put when the prior expects many more unseen types."""
+    if state.options.population:
+        return Limit.POPULATION
     n_types, weights = state.draws.n_types, np.exp(pareto_smoothed(_log_tilt(state))[0])
     if interval(n_types, 0.9, weights).upper > _LIMIT_FOLLOWS_PRIOR * interval(n_types, 0.9).upper:
         return Limit.NOTHING
@@ -52,7 +59,7 @@ def limit_of(state: FitState) -> Limit:
 
 
 def is_bounded(state: FitState) -> bool:
-    return limit_of(state) is Limit.DATA
+    return limit_of(state).bounded
 
 
 def prior_sets_limit(state: FitState, under_wide_prior: FitState) -> bool:
@@ -85,7 +92,7 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
     for name, log_ratios in alternatives.items():
         log_weights, pareto_k = pareto_smoothed(log_ratios)
         weights = np.exp(log_weights) if log_ratios.any() else None
-        n_types = interval(predictor.n_types, state.ci_prob, weights)
+        n_types = interval(state.n_types, state.ci_prob, weights)
         rows[name] = {"N lower": n_types.lower, "N median": n_types.median, "N upper": n_types.upper}
         rows[name] |= {label: interval(draws, state.ci_prob, weights).median for label, draws in ahead.items()}
         # Ratios that differ by little have no heavy tail, whatever their ties make of the estimate.
@@ -102,4 +109,4 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
             f"The draws reach too little for {listed(unreliable)} (Pareto k above {HIGH_PARETO_K}), "
             "so a refit may move more. "
         )
-    return PriorSensitivity(table, limit is Limit.DATA, message + limit.value)
+    return PriorSensitivity(table, limit.bounded, message + limit.value)

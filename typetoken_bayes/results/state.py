@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
 
+import numpy as np
+
 from typetoken_bayes import __version__
 from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
 from typetoken_bayes.draws import Draws
@@ -12,6 +14,9 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.inference.point import estimate_quietly
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.options import FitOptions
+from typetoken_bayes.results.adjustments import Adjustments
+from typetoken_bayes.results.continuation import require_no_allowance_needed
+from typetoken_bayes.results.coverage import Coverage
 from typetoken_bayes.results.prediction import Predictor
 from typetoken_bayes.samples.sample import Sample
 
@@ -41,6 +46,7 @@ class FitState:
     diagnostics: Diagnostics
     warnings: list[str]
     priors: dict[str, str] = field(default_factory=dict)
+    adjustments: Adjustments = Adjustments()
     prior_weight: float | None = None
     prior_sets_limit: bool = False
     parts: dict[str, "FitState"] = field(default_factory=dict)
@@ -64,7 +70,31 @@ class FitState:
 
     @cached_property
     def predictor(self) -> Predictor:
-        return Predictor(self.likelihood, self.draws.communities, self.options.seed)
+        """For the question that users mean by default: how a bursty text goes on, or else more random draws."""
+        return Predictor(self.likelihood, self.draws.communities, self.options, self.adjustments)
+
+    @cached_property
+    def at_random(self) -> Predictor:
+        if not self.adjustments.continuation:
+            return self.predictor
+        return Predictor(
+            self.likelihood, self.draws.communities, self.options, replace(self.adjustments, continuation=None)
+        )
+
+    def predictor_for(self, continuation: bool | None) -> Predictor:
+        if continuation not in (None, True, False):
+            raise InputError(f"continuation must be True, False or None, not {continuation!r}.")
+        if continuation and not self.adjustments.continuation:
+            require_no_allowance_needed(self.likelihood)
+        return self.predictor if continuation is None or continuation else self.at_random
+
+    @property
+    def n_types(self) -> np.ndarray:
+        return self.predictor.types_in_all.astype(np.int64)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(self.at_random)
 
     @cached_property
     def provenance(self) -> Provenance:

@@ -8,8 +8,9 @@ from html import escape
 import pandas as pd
 
 from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS
+from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, interval_name, readable, with_limits
-from typetoken_bayes.results.quantities import N_TYPES, headline
+from typetoken_bayes.results.quantities import N_TYPES, continues, headline
 from typetoken_bayes.results.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.classical import classical_estimates
@@ -45,7 +46,12 @@ def answer(state: FitState) -> str:
     seen = counted(likelihood.n_counted, "type")
     if likelihood.min_count > 1:
         seen += f" seen at least {likelihood.min_count} times"
-    lead = f"From {seen} in {counted(likelihood.size, likelihood.measure)}, the number of types in all is"
+    whole = (
+        f"the population of {counted(population, likelihood.measure)}"
+        if (population := state.options.population)
+        else "all"
+    )
+    lead = f"From {seen} in {counted(likelihood.size, likelihood.measure)}, the number of types in {whole} is"
     if limit is Limit.NOTHING:
         return (
             f"{lead} at least {readable(found.lower)} (with {50 + 50 * state.ci_prob:g}% probability). "
@@ -55,6 +61,21 @@ def answer(state: FitState) -> str:
         f"{lead} about {readable(found.median)} "
         f"({interval_name(state.ci_prob)} {readable(found.lower)} to {readable(found.upper)})."
     ) + f" {limit.value}" * (limit is Limit.OWN_PRIOR)
+
+
+def scope(state: FitState, asked: Questions) -> list[str]:
+    """Which questions N and the predictions answer."""
+    measure = state.likelihood.measure
+    sentences = [
+        f"N belongs to an endless source; for a finite whole, give its {measure} as population= (--population)."
+    ]
+    if state.options.population:
+        sentences = [f"Predictions stop at the population's {counted(state.options.population, measure)}."]
+    if continues(state, asked):
+        sentences.append("Predictions are for the text going on; continuation=False gives more random draws.")
+    elif state.adjustments.continuation:
+        sentences.append("Predictions are for more random draws, and the text's continuation will hold more types.")
+    return sentences
 
 
 def weight_text(weight: float) -> str:
@@ -99,13 +120,15 @@ class Summary(str):
         return f"<div><p><strong>{escape(self.answer)}</strong></p><table>{table}</table>{notes}</div>"
 
 
-def summarise(state: FitState, sizes: Sequence[int], warnings: bool) -> Summary:
+def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings: bool) -> Summary:
     total, *rows = (
         Row(quantity.label, found.median, found.lower, found.upper, quantity.show)
-        for quantity in headline(sizes, state.likelihood.measure)
+        for quantity in headline(sizes, state.likelihood.measure, asked)
         for found in [quantity.of(state)]
     )
-    if not is_bounded(state):
+    if state.options.population:
+        total = replace(total, label="Types in the population (N)")
+    elif not is_bounded(state):
         total = replace(total, label="Types in all (N; the upper limit is the prior's)")
     others = other_estimates(state, "the paper's estimate (Hidaka 2014)")
     rows = [total, *(replace(row, label=f"  {row.label}") for row in others), *rows]
@@ -115,7 +138,7 @@ def summarise(state: FitState, sizes: Sequence[int], warnings: bool) -> Summary:
         families = f"Family weights: {', '.join(shown)}."
     else:
         families = f"Family: {state.family}. Its intervals hold only if that family is right."
-    notes = [f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
+    notes = [" ".join(scope(state, asked)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
     lead, header = answer(state), ("", "estimate", interval_name(state.ci_prob))

@@ -1,4 +1,4 @@
-"""Two books, embedded as the spectrum and growth curve that the `words` tokenizer measures."""
+"""Two books, embedded as the order of their words, each replaced by a number."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.samples.order import TokenOrder
 from typetoken_bayes.samples.sample import Sample, spectrum_sample
-from typetoken_bayes.samples.validation import shown
+from typetoken_bayes.samples.validation import shown, spectrum_of
 
 EXAMPLES = ("alice", "looking-glass")
 
@@ -18,7 +18,7 @@ def example_path(name: str) -> Path:
 
 
 def example(name: str = "alice") -> Sample:
-    """The word counts and growth curve of one of Lewis Carroll's Alice books.
+    """The words, as numbers in reading order, of one of Lewis Carroll's Alice books.
 
     Parameters
     ----------
@@ -33,7 +33,7 @@ def example(name: str = "alice") -> Sample:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {shown(name)}; choose {' or '.join(EXAMPLES)}.")
     stored = json.loads(example_path(name).read_text(encoding="utf-8"))
-    frequencies, type_counts = np.array(stored["frequencies"]), np.array(stored["type_counts"])
-    order = TokenOrder(int(frequencies @ type_counts), np.cumsum(stored["gaps_between_new_types"]))
-    notes = (stored["credit"], "Only the spectrum and growth curve are embedded, not the text.")
-    return spectrum_sample(frequencies, type_counts, _order=order, name=name, format="example", notes=notes)
+    numbers = np.array(stored["types_in_order"], dtype=np.uint16)
+    order = TokenOrder(len(numbers), np.unique(numbers, return_index=True)[1], numbers)
+    notes = (stored["credit"], "Only the order of the types is embedded, as numbers, and not the words.")
+    return spectrum_sample(*spectrum_of(order.counts()), _order=order, name=name, format="example", notes=notes)

@@ -25,7 +25,7 @@ def _log_falling_excess(z: np.ndarray, k: np.ndarray) -> np.ndarray:
     return np.log1p(-x) / 2 - z * bulk + (_stirling_error(z) - _stirling_error(z - k))
 
 
-def _log_missed(total: int, frequencies: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def log_missed(total: int, frequencies: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     """``log C(total - frequency, size) / C(total, size)``, which is symmetric in frequency and size."""
     possible = frequencies + sizes <= total
     fewer = np.where(possible, np.minimum(frequencies, sizes), 0.0)
@@ -51,8 +51,8 @@ def rarefaction_moments(sample: Sample, sizes: Any) -> tuple[np.ndarray, np.ndar
         raise InputError(f"A subsample's size must lie between 0 and {total:,}.")
     frequencies, types = sample.frequencies.astype(float), sample.type_counts.astype(float)
 
-    log_missed = _log_missed(total, frequencies, size[:, None])
-    missed, seen = np.exp(log_missed), -np.expm1(log_missed)
+    logs = log_missed(total, frequencies, size[:, None])
+    missed, seen = np.exp(logs), -np.expm1(logs)
     variance = independent = (missed * seen) @ types
     if sample.n_units is None:
         slopes = missed * frequencies / np.maximum(total - frequencies, 1)

@@ -35,6 +35,8 @@ def _from_version_1(old: Record) -> Record:
         "sample": old["sample"],
         "likelihood": {"kind": kind, "fields": observations},
         "options": options | asked,
+        # It keeps the answers that it had.
+        "adjustments": {"hill_by_model": True},
         "provenance": {name: old["provenance"][name] for name in ("papers_estimate", "versions")},
         "fit": posterior(old["fit"], old["components"] or [old["fit"]]),
         "components": [posterior(own, [own]) for own in old["components"]],

@@ -4,19 +4,21 @@ A dataclass is kept under its fields' names, so a new field is saved by itself, 
 missing from an older file. Renaming a field, or changing its meaning, takes a migration.
 """
 
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
 from typetoken_bayes.diagnostics import Diagnostics
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.likelihoods import SAVED_KINDS
 from typetoken_bayes.options import FitOptions
+from typetoken_bayes.results.adjustments import Adjustments
+from typetoken_bayes.results.continuation import Warp
 from typetoken_bayes.results.state import FitState, Provenance
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.storage.migrations import Record
 
 # Kept once, for a fit and all its parts.
-_SHARED = ("likelihood", "options", "parts", "saved_provenance")
+_SHARED = ("likelihood", "options", "adjustments", "parts", "saved_provenance")
 
 
 def _fields(source: Any, *left_out: str) -> Record:
@@ -33,6 +35,7 @@ def record_of(state: FitState) -> Record:
         "sample": {"facts": facts, "arrays": arrays},
         "likelihood": {"kind": key, "fields": _fields(state.likelihood, "sample")},
         "options": state.options.saved,
+        "adjustments": asdict(state.adjustments),
         "provenance": _fields(state.provenance),
         "fit": posterior(state),
         "components": [posterior(part) for part in state.parts.values()],
@@ -41,9 +44,11 @@ def record_of(state: FitState) -> Record:
 
 def restore(record: Record) -> FitState:
     sample = Sample.from_arrays(record["sample"]["arrays"], record["sample"]["facts"])
+    warp = record["adjustments"].get("continuation")
     shared: Record = {
         "likelihood": SAVED_KINDS[record["likelihood"]["kind"]](sample, **record["likelihood"]["fields"]),
         "options": FitOptions(**record["options"]),
+        "adjustments": Adjustments(**record["adjustments"] | {"continuation": warp and Warp(**warp)}),
         "saved_provenance": Provenance(**record["provenance"]),
     }
 

@@ -1,0 +1,99 @@
+"""A type's count in a random part of a sample, or in a new one; and sums over types of a function of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+_POINTS = 161
+_REACH = 9.0
+
+type OfCount = Callable[[np.ndarray], np.ndarray]
+
+
+class CountLaw(NamedTuple):
+    """A row a type: possible `counts`, `stride` apart, with their `chances`. Few serve for a wide law."""
+
+    counts: np.ndarray
+    chances: np.ndarray
+    stride: np.ndarray
+
+    def mean_of(self, function: OfCount) -> np.ndarray:
+        return (self.chances * function(self.counts)).sum(axis=1)
+
+    def reaches(self, count: int) -> OfCount:
+        """The indicator of at least `count`, as the share of each stride for which it holds."""
+        return lambda counts: np.clip((counts - count + 0.5) / self.stride + 0.5, 0, 1)
+
+
+def _log_choose(n: np.ndarray | float, k: np.ndarray) -> np.ndarray:
+    """Through the beta function, which keeps its digits when n is far above k."""
+    possible = (k >= 0) & (k <= n)
+    n, k = np.where(possible, n, 0), np.where(possible, k, 0)
+    return np.where(possible, -np.log1p(n) - special.betaln(n - k + 1, k + 1), -np.inf)
+
+
+def _tabulated(mean: np.ndarray, variance: np.ndarray, log_chances: OfCount) -> CountLaw:
+    reach = _REACH * np.sqrt(variance)[:, None] + 12
+    stride = np.ceil(2 * reach / _POINTS)
+    counts = np.maximum(np.floor(mean[:, None] - reach), 0) + stride * np.arange(_POINTS)
+    return CountLaw(counts, special.softmax(log_chances(counts), axis=1), stride)
+
+
+def in_new_sample(trials: float, hazards: np.ndarray) -> CountLaw:
+    """Binomial, for types that miss each trial with chance exp(−hazard)."""
+    chances, log_odds = -np.expm1(-hazards), np.log(np.expm1(hazards))[:, None]
+    mean = trials * chances
+    return _tabulated(mean, mean * (1 - chances), lambda counts: _log_choose(trials, counts) + counts * log_odds)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`types[i]` trusted types were seen `frequencies[i]` times in `trials` tokens, or else in as many units."""
+
+    frequencies: np.ndarray
+    types: np.ndarray
+    trials: int
+    of_tokens: bool
+
+    @property
+    def occurrences(self) -> float:
+        return float(self.frequencies @ self.types)
+
+    def in_part(self, trials: float, frequencies: np.ndarray | None = None) -> CountLaw:
+        """Hypergeometric: each class's count in so many of the trials, drawn without replacement."""
+        whole, part = (self.frequencies if frequencies is None else frequencies).astype(float), float(round(trials))
+        share = part / self.trials
+        return _tabulated(
+            whole * share,
+            whole * share * (1 - share),
+            lambda counts: _log_choose(part, counts) + _log_choose(self.trials - part, whole[:, None] - counts),
+        )
+
+    def spread_of_sum(self, law: CountLaw, function: OfCount) -> float:
+        """The s.d. of Σ function(count) over the types. Tokens compete for places, which takes out the linear part."""
+        values, counts = (
+            each - (law.chances * each).sum(axis=1, keepdims=True) for each in (function(law.counts), law.counts)
+        )
+        own, joint, total = (
+            self.types @ (law.chances * each).sum(axis=1) for each in (values**2, values * counts, counts**2)
+        )
+        return float(np.sqrt(max(own - (joint**2 / total if self.of_tokens and total > 0 else 0), 0)))
+
+    def error_of_sum(self, function: OfCount) -> float:
+        """The standard error of Σ function(frequency), from sample to sample of one community.
+
+        With Δ the backward difference, the variance is Σ_k (−1)^(k+1)·Σ C(c, k)·(Δ^k g)², whose first term is the
+        bound of Efron and Stein (1981), Ann. Statist. 9, 586–596. The series alternates wildly, so it is tapered.
+        """
+        counts = self.frequencies.astype(float)
+        values = np.array([function(np.maximum(counts - fewer, 0)) for fewer in range(4)])
+        steps, occurrences = values[0] - values[1], self.types * counts
+        if self.of_tokens:
+            first = occurrences @ (steps - occurrences @ steps / occurrences.sum()) ** 2
+        else:
+            first = (occurrences * (1 - (counts - 1) / self.trials)) @ steps**2
+        second, third = ((self.types * special.binom(counts, k)) @ np.diff(values, k, axis=0)[0] ** 2 for k in (2, 3))
+        return float(np.sqrt(max(first - 0.75 * second + 0.25 * third, first / 3)))
