@@ -16,7 +16,8 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
-from typetoken_bayes.readers import files, grid
+from typetoken_bayes.readers.opening import source_file
+from typetoken_bayes.readers.tables import grid
 
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
 EXPECTED = json.loads((FORMATS / "expected.json").read_text())
@@ -136,14 +137,14 @@ def test_foreign_files_are_named(content, cause, saved):
 
 
 def test_limits(saved, monkeypatch):
-    monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(source_file, "MAX_UNPACKED_BYTES", 10**6)
     for content in (bz2.compress(b"a " * 10**6), zipped({"xl/sheet.xml": "a " * 10**6})):
         with pytest.raises(tt.InputError, match="limit for archives"):
             tt.read(saved("small", content))
     monkeypatch.setattr(grid, "MAX_ROWS", 10)
     with pytest.raises(tt.InputError, match="limit of 10 rows"):
         tt.read(saved("long.csv", "1\n" * 20))
-    monkeypatch.setattr(files, "MAX_BYTES", 10)
+    monkeypatch.setattr(source_file, "MAX_BYTES", 10)
     with pytest.raises(tt.InputError, match="larger than the limit"):
         tt.read(io.StringIO("a few words too many"))
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from typetoken_bayes.cli.terminal import remark
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import as_path, require_writable
+from typetoken_bayes.readers.registry import format_listing
 
 if TYPE_CHECKING:
     from typetoken_bayes.samples.sample import Sample
@@ -20,11 +21,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="*", metavar="FILE", help="a text, a table or a folder; - is standard input")
     add("--example", metavar="NAME", help="use an embedded book instead of FILE: alice or looking-glass")
     add("--tokenizer", default="words", metavar="NAME", help="words (the default), whitespace or characters")
-    add(
-        "--format",
-        help="what FILE holds, where it cannot be told: text, chat, table, uniq-c, counts, spectrum, growth, "
-        "pairs, matrix, long, tokens, mothur, inext or spader",
-    )
+    add("--format", help=f"what FILE holds, where it cannot be told: {format_listing()}")
     add("--samples", choices=("rows", "columns"), help="where a matrix has its samples or units")
     add("--sample", metavar="NAME", help="take this sample from a file that holds several")
     add("--speaker", metavar="CODE", help="whose words to take from a CHAT transcript, such as CHI or MOT,FAT")
@@ -45,18 +42,18 @@ def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
     """The samples that `args` name, without printing anything."""
     from dataclasses import fields
 
-    from typetoken_bayes.readers.options import Options
+    from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect
     from typetoken_bayes.samples.examples import example
 
     if args.example is None:
         if not args.files:
             raise InputError("Give a FILE, - for standard input, or --example alice.")
-        options = Options(**{option.name: getattr(args, option.name) for option in fields(Options)})
+        options = ReadOptions(**{option.name: getattr(args, option.name) for option in fields(ReadOptions)})
         return collect(args.files, options, pool_texts)
     if args.files:
         raise InputError("Give either a FILE or --example, not both.")
-    for option in fields(Options):
+    for option in fields(ReadOptions):
         if getattr(args, option.name) != option.default:
             flag = option.name.replace("_", "-")
             raise InputError(f"--{flag} needs a FILE: the examples are already counted, with the words tokenizer.")

@@ -1,11 +1,15 @@
-"""Reads the files that other tools write."""
+"""Reads the files that other tools write.
 
-from typing import Any
+The imports wait until a source is read, because the command's help reaches `registry` through this package.
+"""
 
-from typetoken_bayes.readers.options import Options
-from typetoken_bayes.readers.sources import collect, only_sample
-from typetoken_bayes.samples.sample import Sample, announce, require_tokens
-from typetoken_bayes.samples.tokenizers import Tokenizer
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from typetoken_bayes.samples.sample import Sample
+    from typetoken_bayes.samples.tokenizers import Tokenizer
 
 
 def read(
@@ -32,8 +36,8 @@ def read(
     tokenizer : {"words", "whitespace", "characters"} or callable
         How text is divided into tokens.
     format : str, optional
-        What the source holds, where it cannot be told: "text", "chat", "table", "uniq-c", "counts",
-        "spectrum", "growth", "pairs", "matrix", "long", "tokens", "mothur", "inext" or "spader".
+        What the source holds, where it cannot be told, such as "text", "counts", "spectrum" or "matrix".
+        ``typetoken describe --help`` lists them all.
     samples : {"rows", "columns"}, optional
         Where a matrix has its samples, or its units.
     sample : str, optional
@@ -58,7 +62,11 @@ def read(
     >>> tt.read(io.StringIO("word,count\\nthe,5\\nreed,1\\nfern,1")).spectrum
     {1: 2, 5: 1}
     """
-    options = Options(
+    from typetoken_bayes.readers.read_options import ReadOptions
+    from typetoken_bayes.readers.sources import collect, only_sample
+    from typetoken_bayes.samples.sample import announce, require_tokens
+
+    options = ReadOptions(
         tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
@@ -86,6 +94,10 @@ def read_many(source: Any, **options: Any) -> dict[str, Sample]:
     >>> {name: site.n_observed for name, site in sites.items()}
     {'north': 2, 'south': 1}
     """
-    found = collect(source, Options(**options), pool_texts=False)
+    from typetoken_bayes.readers.read_options import ReadOptions
+    from typetoken_bayes.readers.sources import collect
+    from typetoken_bayes.samples.sample import announce
+
+    found = collect(source, ReadOptions(**options), pool_texts=False)
     announce(found.values())
     return found

@@ -9,19 +9,18 @@ from typing import Any
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.grid import Grid
-from typetoken_bayes.readers.headers import Role, role_of
-from typetoken_bayes.readers.layouts import read_table
-from typetoken_bayes.readers.options import Options
-from typetoken_bayes.readers.single import counts_sample
-from typetoken_bayes.readers.table import Table
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.recognition import read_rows
+from typetoken_bayes.readers.tables.headers import Role, role_of
+from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.samples.sample import Sample, counts_in
 from typetoken_bayes.samples.validation import shown
 
 _ROWS_AT_A_TIME = 5000
 
 
-def read_object(source: Any, options: Options, name: str = "sample") -> list[Sample]:
+def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list[Sample]:
     if isinstance(source, Sample):
         return [source]
     if hasattr(source, "toarray"):
@@ -42,8 +41,7 @@ def read_object(source: Any, options: Options, name: str = "sample") -> list[Sam
     nested = isinstance(source, list) and source and all(isinstance(row, list | np.ndarray) for row in source)
     if nested or getattr(source, "ndim", 1) == 2:
         rows = source if nested else np.asarray(source)
-        grid = Grid.from_rows(enumerate(map(_cells, rows), 1), None)
-        return read_table(Table(grid, options, name, header_row=False))
+        return read_rows(Rows(lambda: enumerate(map(_cells, rows), 1), options, name, header_row=False))
     if isinstance(getattr(source, "name", None), str) and name == "sample":
         name = source.name
     return [_read_vector(source, options, name)]
@@ -55,14 +53,14 @@ def _is_collection(value: Any) -> bool:
     return hasattr(value, "__iter__") and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
-def _read_entry(key: Any, value: Any, options: Options) -> list[Sample]:
+def _read_entry(key: Any, value: Any, options: ReadOptions) -> list[Sample]:
     try:
         return [replace(sample, name=str(key)) for sample in read_object(value, options, str(key))]
     except InputError as error:
         raise InputError(f"Sample {shown(key)}: {error}") from None
 
 
-def _read_vector(source: Any, options: Options, name: str) -> Sample:
+def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
     values = list(source.values()) if isinstance(source, Mapping) else source
     format = options.format
     if format is None and not isinstance(source, Mapping) and isinstance(next(iter(values), None), str):
@@ -101,7 +99,7 @@ def _cells(row: Any) -> list[str]:
     return ["" if value is None else str(int(value) if isinstance(value, bool) else value) for value in values]
 
 
-def _read_frame(frame: Any, options: Options, name: str) -> list[Sample]:
+def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Sample]:
     import pandas as pd
 
     is_flag = [pd.api.types.is_bool_dtype(dtype) for dtype in frame.dtypes]
@@ -128,4 +126,4 @@ def _read_frame(frame: Any, options: Options, name: str) -> list[Sample]:
 
     if frame.empty:
         raise InputError("The DataFrame has no tokens.")
-    return read_table(Table(Grid.from_rows(rows(), None), options, name, header_row=True))
+    return read_rows(Rows(rows, options, name, header_row=True))

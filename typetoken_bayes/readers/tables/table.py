@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.grid import Grid
-from typetoken_bayes.readers.headers import Role, is_known, is_total, plain, role_of
-from typetoken_bayes.readers.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
-from typetoken_bayes.readers.options import Options, listing
-from typetoken_bayes.readers.splitting import SPACES, is_comment
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.headers import Role, is_known, is_total, plain, role_of
+from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
+from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
 from typetoken_bayes.samples.validation import MAX_TOKENS, shown, whole_numbers
 
 _LONGEST_PREAMBLE = 50
@@ -25,7 +26,7 @@ class Table:
     """
 
     def __init__(
-        self, grid: Grid, options: Options, name: str, suffix: str = "", header_row: bool | None = None
+        self, grid: Grid, options: ReadOptions, name: str, suffix: str = "", header_row: bool | None = None
     ) -> None:
         self.options, self.name, self.suffix = options, name, suffix
         self.notes: list[str] = []

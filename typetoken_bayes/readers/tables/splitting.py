@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, takewhile
 
-from typetoken_bayes.readers.headers import is_known
-from typetoken_bayes.readers.numbers import is_number
+from typetoken_bayes.readers.tables.headers import is_known
+from typetoken_bayes.readers.tables.numbers import is_number
 
 SPACES, NO_DELIMITER = " ", ""
 DELIMITERS = ("\t", ";", ",", "|")

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.decoding import is_damaged_utf8, legacy_encoding, wide_encoding
+from typetoken_bayes.readers.opening.decoding import is_damaged_utf8, legacy_encoding, wide_encoding
 
 MAX_BYTES = 20 * 10**9
 # An archive may unpack to the larger of these two.
@@ -60,7 +60,7 @@ def _check_size(size: int) -> None:
         raise InputError(f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead.")
 
 
-class File:
+class SourceFile:
     """A seekable source of bytes that can be read as text any number of times."""
 
     def __init__(self, raw: IO[bytes], filename: str, encoding: str | None) -> None:
@@ -160,15 +160,19 @@ class File:
         yield "".join(held)
 
     @cached_property
-    def head(self) -> list[str]:
-        """The first lines that are not empty, cut short if very long: enough to tell the format."""
+    def opening(self) -> str:
+        """The first whole lines: enough to tell the format."""
         text = ""
         for chunk in self.chunks():
             text += chunk
             if len(text) > _LONGEST_HEAD or (len(text) > _HEAD and text.count("\n") > 5):
-                text = text[: text.rfind("\n") + 1] or text
-                break
-        lines = [line[:2000] for line in text.split("\n") if line.strip(' \t,;"')]
+                return text[: text.rfind("\n") + 1] or text
+        return text
+
+    @cached_property
+    def head(self) -> list[str]:
+        """Lines from the `opening` that are not empty, cut short if very long."""
+        lines = [line[:2000] for line in self.opening.split("\n") if line.strip(' \t,;"')]
         return lines[:100] + lines[100 :: max(1, len(lines) // 100)]
 
 
@@ -185,15 +189,15 @@ def _spool(stream: Any, copy: IO[bytes]) -> bool:
 
 
 @contextmanager
-def opened(source: Any, label: str, encoding: str | None) -> Iterator[File]:
-    """A path or an open file as a `File`. Errors raised while it is open are prefixed with `label`."""
+def opened(source: Any, label: str, encoding: str | None) -> Iterator[SourceFile]:
+    """A path or an open file as a `SourceFile`. Errors raised while it is open are prefixed with `label`."""
     try:
         with ExitStack() as stack:
             raw = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
             if not (isinstance(source, Path) and source.is_file()):
                 stream, raw = raw, stack.enter_context(tempfile.SpooledTemporaryFile(1 << 24))
                 encoding = "utf-8" if _spool(stream, raw) else encoding
-            yield File(raw, label, encoding)
+            yield SourceFile(raw, label, encoding)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     except OSError as error:

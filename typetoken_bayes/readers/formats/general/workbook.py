@@ -8,19 +8,20 @@ from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.files import File, check_unpacked_size
-from typetoken_bayes.readers.grid import Grid
-from typetoken_bayes.readers.layouts import read_table, with_remarks
-from typetoken_bayes.readers.numbers import is_number
-from typetoken_bayes.readers.options import Options, listing
-from typetoken_bayes.readers.table import Table
+from typetoken_bayes.readers.opening.source_file import SourceFile, check_unpacked_size
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.recognition import read_table
+from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.validation import shown
 
 MAX_WORKBOOK_BYTES = 10**9
 
 
-def is_zip(file: File) -> bool:
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return file.start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
@@ -68,7 +69,7 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
         yield number, ["" if value is None else str(value).removesuffix(" 00:00:00") for value in row]
 
 
-def read_workbook(file: File, options: Options) -> list[Sample]:
+def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     data = io.BytesIO()
     for block in file.blocks():
         _check_size(data.tell() + data.write(block))

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterable
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.options import listing
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.samples.validation import shown
 
-NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
+_NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
 
 _MAIN_TIER = re.compile(r"\*([^\s:]+):(.*)")
 _REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
@@ -17,8 +20,14 @@ _WITHIN_WORD = re.compile(r"@.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
 _UNINTELLIGIBLE = {"xxx", "yyy", "www", "xx", "yy"}
 
 
-def is_transcript(head: list[str]) -> bool:
-    return bool(head) and re.match(r"@(UTF8|Begin|Font:|PID:|Participants:)", head[0]) is not None
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    opens = file.head and re.match(r"@(UTF8|Begin|Font:|PID:|Participants:)", file.head[0])
+    return file.suffix == ".cha" or bool(opens)
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    speech = _speech_by_speaker(file.lines(), options.speaker)
+    return [Text(utterances, "chat", (_NOTE,), name=speaker) for speaker, utterances in speech.items()]
 
 
 def _spoken(utterance: str) -> str:
@@ -31,7 +40,7 @@ def _spoken(utterance: str) -> str:
     return " ".join(words) + "\n"
 
 
-def speech_by_speaker(lines: Iterable[str], speaker: str | None) -> dict[str, list[str]]:
+def _speech_by_speaker(lines: Iterable[str], speaker: str | None) -> dict[str, list[str]]:
     """Each speaker's utterances; or those of `speaker`, which may join several codes with commas."""
     utterances: list[list[str]] = []
     on_main_tier = False

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.headers import is_total
-from typetoken_bayes.readers.numbers import NUMBER, TEXT
-from typetoken_bayes.readers.table import Table
+from typetoken_bayes.readers.tables.headers import is_total
+from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT
+from typetoken_bayes.readers.tables.table import Table
 
 
 def rows_called_total(table: Table, columns: Sequence[int] | slice = slice(None)) -> np.ndarray:

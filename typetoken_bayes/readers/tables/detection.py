@@ -6,9 +6,9 @@ from itertools import pairwise
 from statistics import mean
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.headers import is_known
-from typetoken_bayes.readers.numbers import is_number
-from typetoken_bayes.readers.splitting import (
+from typetoken_bayes.readers.tables.headers import is_known
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.splitting import (
     DELIMITERS,
     SPACES,
     find_delimiter,

@@ -1,0 +1,42 @@
+"""Counts texts, alone or pooled over files."""
+
+from collections.abc import Iterable
+
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.samples.counting import TokenCounter
+from typetoken_bayes.samples.sample import Sample, counted_sample
+
+
+class Corpus:
+    """One sample for each name among the texts that are added: usually one, or one a speaker."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._counters: dict[str, TokenCounter] = {}
+        self._formats: dict[str, str] = {}
+        self._files: dict[str, list[str]] = {}
+        self.n_texts = 0
+
+    def add(self, texts: Iterable[Text], file_name: str) -> None:
+        for text in texts:
+            self.n_texts += 1
+            if text.name not in self._counters:
+                self._counters[text.name] = TokenCounter(self._options.tokenizer)
+                self._formats[text.name], self._files[text.name] = text.format, []
+            counter = self._counters[text.name]
+            counter.add_text(text.chunks)
+            counter.notes += text.notes
+            counter.warnings += text.warnings
+            self._files[text.name].append(file_name)
+
+    def samples(self, name: str, qualify: bool = False) -> list[Sample]:
+        """With `qualify`, a speaker's sample is named after the source as well."""
+        samples = []
+        for part, counter in self._counters.items():
+            if len(files := self._files[part]) > 1:
+                counter.notes.append(f"{len(files):,} files make one corpus: {listing(files, 3)}.")
+            own_name = f"{name} / {part}" if part and qualify else part or name
+            samples.append(counted_sample(counter, name=own_name, format=self._formats[part]))
+        return samples

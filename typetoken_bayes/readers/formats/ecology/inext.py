@@ -1,0 +1,34 @@
+"""The vectors of iNEXT and SpadeR: the number of units, then the units in which each type occurred."""
+
+from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.tables.columns import no_count_column, value_columns
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.samples import validation as check
+from typetoken_bayes.samples.sample import Sample
+
+
+def recognise(table: Table) -> bool:
+    """Nothing tells such a vector from counts, so it has to be named."""
+    return False
+
+
+def read(table: Table) -> list[Sample]:
+    columns = value_columns(table)
+    if not columns:
+        raise no_count_column(table)
+    counts = table.counts(columns, gaps_are_zero=len(columns) > 1)
+    table.notes.append("The first number is the number of units.")
+    in_rows = table.options.samples == "rows" or len(counts) == 1
+    if in_rows:
+        names = [name or f"row {i + 1}" for i, name in enumerate(table.labels(table.textual))]
+    else:
+        counts, names = counts.T, [table.header[j] or f"column {j + 1}" for j in columns]
+
+    def where(index: int) -> str:
+        return check.entry(index + 1) if in_rows else table.where(index + 1)
+
+    samples = []
+    for name, vector in zip(names if len(names) > 1 else [table.name], counts, strict=True):
+        found_in, units = check.checked_incidence(vector[1:], vector[0], where)
+        samples.append(counts_sample(found_in, name, "incidence", units))
+    return samples

@@ -1,0 +1,1 @@
+"""Layouts and containers that belong to no one field."""

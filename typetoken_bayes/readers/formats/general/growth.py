@@ -1,0 +1,33 @@
+"""Tokens and types along one growing sample."""
+
+import re
+
+import numpy as np
+
+from typetoken_bayes.readers.tables.number_pairs import (
+    size_columns,
+    size_values,
+    sizes_sample,
+)
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.samples.sample import Sample
+
+
+def recognise(table: Table) -> bool:
+    pair = size_columns(table)
+    if pair is None or table.textual:
+        return False
+    if table.names[pair[1]] in ("v", "ev") or re.search("growth|curve|vgc", table.name, re.IGNORECASE):
+        return True
+    tokens, types = np.diff(size_values(table), axis=0).T
+    if not len(tokens) or not ((tokens > 0) & (types >= 0) & (types <= tokens)).all():
+        return False
+    table.warnings.append(
+        "The pairs rise steadily and were read as one growth curve (--format growth). "
+        "If they are separate samples, give --format pairs."
+    )
+    return True
+
+
+def read(table: Table) -> list[Sample]:
+    return sizes_sample(table, nested=True)

@@ -1,0 +1,70 @@
+"""Sample, type and count in each row."""
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.tables.columns import (
+    count_column,
+    no_count_column,
+    type_columns,
+    unexplained_columns,
+    value_columns,
+)
+from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
+from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.number_pairs import r_table_pair, spectrum_columns
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.totals import counts_without_totals, drop_totals, rows_called_total
+from typetoken_bayes.samples.sample import Sample
+
+
+def recognise(table: Table) -> bool:
+    column = count_column(table)
+    if column is None or not value_columns(table) or len(unexplained_columns(table)) > 3:
+        return False
+    if spectrum_columns(table) or r_table_pair(table):
+        return False
+    types = table.with_role(Role.TYPE)
+    labels = [j for j in type_columns(table, [column]) if table.roles[j] is not Role.DETAIL]
+    samples = table.with_role(Role.SAMPLE)
+    if samples:
+        repeat = table.groups(samples).max() + 1 < len(table.codes)
+        if not repeat and len(table.codes) > 1 and types and not set(types) & set(table.textual):
+            raise InputError(
+                f"Column {table.title(types[0])} could number the types (--format long) or count them "
+                "(--format pairs, with tokens before types). Say which."
+            )
+        return repeat or bool(set(labels) - set(samples))
+    others = sorted({*labels, *table.with_role(Role.GROUP)} - set(types) - {column})
+    if len(others) + bool(types) < 2 or table.options.column is not None:
+        return False
+    # Samples share types, so in the long form no column of labels is unique.
+    keys = [[j] for j in others if table.header[j] or not table.has_header] + [types] * bool(types)
+    if len(keys) < 2 or any(table.groups(key).max() + 1 == len(table.codes) for key in keys):
+        return False
+    if types and table.with_role(Role.GROUP):
+        return True
+    raise InputError(
+        "The labels repeat, so this is either many samples in long form (--format long: sample, type, count) "
+        "or one sample whose types have two-part names (--format counts)."
+    )
+
+
+def read(table: Table) -> list[Sample]:
+    column = count_column(table)
+    if column is None and len(table.header) == 3 and 2 in table.numeric:
+        column = 2
+    if column is None:
+        raise no_count_column(table)
+    samples, types = table.with_role(Role.SAMPLE) or table.with_role(Role.GROUP), table.with_role(Role.TYPE)
+    rest = [j for j in type_columns(table, [column]) if j not in samples + types]
+    if len(rest) + bool(samples) + bool(types) < 2:
+        rest = [j for j in range(len(table.header)) if j not in (column, *samples, *types)]
+    samples = samples or rest[:1]
+    types = types or [j for j in rest if j not in samples][:1]
+    if not samples or (not types and table.options.is_survey):
+        raise InputError("The long form needs three columns: sample, type and count.")
+    drop_totals(table, rows_called_total(table, samples))
+    if not len(table.codes):
+        raise InputError("It has no tokens.")
+    counts = counts_without_totals(table, [column], groups=samples)[:, 0]
+    note_roles(table, samples=samples, types=types, counts=[column])
+    return grouped_samples(table, samples, types, counts, "long")

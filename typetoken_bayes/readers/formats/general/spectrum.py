@@ -1,0 +1,58 @@
+"""Times seen, and the number of types seen that often."""
+
+import re
+
+import numpy as np
+
+from typetoken_bayes.readers.tables import headers
+from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.number_pairs import (
+    bare_pair,
+    first_identifies,
+    labelled_as_matrix,
+    spectrum_columns,
+    two_columns,
+)
+from typetoken_bayes.readers.tables.numbers import NUMBER
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.totals import counts_without_totals
+from typetoken_bayes.samples import validation as check
+from typetoken_bayes.samples.sample import Sample, spectrum_sample
+
+
+def recognise(table: Table) -> bool:
+    if spectrum_columns(table):
+        return True
+    pair = bare_pair(table)
+    if pair is None or first_identifies(table, pair):
+        return False
+    both_count = all(table.roles[j] is Role.COUNT for j in pair) and table.names[pair[0]] != table.names[pair[1]]
+    if both_count or re.search(r"hist(?!or)|spectrum", table.name, re.IGNORECASE):
+        return True
+    if labelled_as_matrix(table, pair) or not (table.kinds[table.codes[:, pair]] == NUMBER).all():
+        return False
+    if not _shaped_like_a_spectrum(*table.counts(pair).T):
+        return False
+    table.warnings.append(
+        "Two columns of numbers were read as a spectrum (--format spectrum). "
+        "If the first only identifies the types, give --format counts."
+    )
+    return True
+
+
+def _shaped_like_a_spectrum(times: np.ndarray, types: np.ndarray) -> bool:
+    """Frequencies that start at 1 and thin out, with many rare types and lone common ones."""
+    times, types = times[types > 0], types[types > 0]
+    if len(times) < 5 or not (np.diff(times) > 0).all():
+        return False
+    thins_out = times[:3].tolist() == [1, 2, 3] and times[-1] > 1.5 * len(times)
+    return bool(thins_out and types[-1] == 1 and types[0] == types.max() > 2)
+
+
+def read(table: Table) -> list[Sample]:
+    columns = two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
+    if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
+        counts_without_totals(table, columns[1:])
+    values = table.counts(columns)
+    spectrum = check.checked_spectrum(values[:, 0], values[:, 1], table.where)
+    return [spectrum_sample(*spectrum, name=table.name, format="spectrum")]

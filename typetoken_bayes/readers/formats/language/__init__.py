@@ -1,0 +1,1 @@
+"""Texts, transcripts and corpora."""

@@ -1,0 +1,1 @@
+"""Feature tables and taxonomic profiles."""

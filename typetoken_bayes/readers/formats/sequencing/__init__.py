@@ -1,0 +1,1 @@
+"""Duplicates, k-mers and clonotypes."""

@@ -1,0 +1,1 @@
+"""From a path or a stream to bytes, text, archive members and XML, within the stated limits."""

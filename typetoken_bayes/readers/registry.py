@@ -1,0 +1,87 @@
+"""The list of formats. It imports none of them, so that the command's help comes at once."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from importlib import import_module
+from typing import Any
+
+
+class Level(Enum):
+    """What a format's `recognise` and `read` are given."""
+
+    # A `SourceFile` that its first bytes give away, whatever format was asked for.
+    BYTES = auto()
+    # A `SourceFile` of text.
+    LINES = auto()
+    # The `Rows` of a file, a sheet or a DataFrame, in the layout of one program.
+    ROWS = auto()
+    # A `Table`: such rows, once the header and the body have been found.
+    TABLE = auto()
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format, and its module in `readers.formats`.
+
+    `options` are those that have an effect on it; ``samples=rows`` allows that value alone. `suffixes` settle the
+    layout of a table. `kind` is the broader format that may be asked for in place of one told by its bytes.
+    """
+
+    name: str
+    module: str
+    level: Level
+    options: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    suffixes: tuple[str, ...] = ()
+    kind: str | None = None
+
+    @property
+    def reader(self) -> Any:
+        return import_module(f"typetoken_bayes.readers.formats.{self.module}")
+
+
+_TEXT = ("tokenizer",)
+_NUMBERS = ("thousands",)
+_COLUMN = ("column", *_NUMBERS)
+
+# Within a level, the first format to recognise a source reads it.
+FORMATS = (
+    Format("workbook", "general.workbook", Level.BYTES, ("sheet",), kind="table"),
+    Format("chat", "language.chat", Level.LINES, (*_TEXT, "speaker"), ("cha", "childes")),
+    Format("uniq-c", "general.uniq_c", Level.LINES, aliases=("uniq",)),
+    Format("table", "general.delimited", Level.LINES, aliases=("csv", "tsv", "xlsx")),
+    Format("text", "language.text", Level.LINES, _TEXT, ("txt",)),
+    Format("mothur", "microbiome.mothur_shared", Level.TABLE, (*_NUMBERS, "samples=rows"), ("shared",), (".shared",)),
+    Format("tokens", "general.tokens", Level.TABLE, ("column", "samples=rows")),
+    Format("growth", "general.growth", Level.TABLE, _NUMBERS, ("vgc",), (".vgc",)),
+    Format("pairs", "general.pairs", Level.TABLE, _NUMBERS),
+    Format("long", "general.long", Level.TABLE, (*_COLUMN, "samples=rows")),
+    Format(
+        "spectrum", "general.spectrum", Level.TABLE, _NUMBERS, ("spc", "hist", "histogram", "preseq"), (".spc", ".hist")
+    ),
+    Format("counts", "general.counts", Level.TABLE, (*_COLUMN, "samples"), ("tfl", "antconc"), (".tfl",)),
+    Format("matrix", "general.matrix", Level.TABLE, (*_NUMBERS, "samples"), ("wide", "biom")),
+    Format("inext", "ecology.inext", Level.TABLE, (*_NUMBERS, "samples"), ("spader",)),
+)
+_BY_NAME = {name: format for format in FORMATS for name in (format.name, *format.aliases)}
+
+
+def format_named(name: str | None) -> Format | None:
+    return _BY_NAME.get(str(name).lower().lstrip("."))
+
+
+def formats_at(level: Level) -> list[Format]:
+    return [format for format in FORMATS if format.level is level]
+
+
+def formats_with(option: str) -> list[str]:
+    """The names of the formats on which `option` has an effect."""
+    return [format.name for format in FORMATS if option in format.options]
+
+
+def format_listing() -> str:
+    """The formats' names, field by field, for the help and for errors."""
+    fields: dict[str, list[str]] = {"general": []}
+    for format in FORMATS:
+        fields.setdefault(format.module.partition(".")[0], []).append(format.name)
+    return "; ".join(f"{', '.join(sorted(names))} ({field})" for field, names in fields.items())

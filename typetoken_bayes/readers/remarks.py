@@ -1,0 +1,24 @@
+"""The notes and warnings that tell how a source was read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from typetoken_bayes.readers.readings import Reading
+from typetoken_bayes.samples.validation import shown
+
+
+def listing(names: Sequence[str], most: int = 5) -> str:
+    """A few names, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
+
+
+def with_remarks[R: Reading](reading: R, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> R:
+    """`reading` with these notes and warnings before its own."""
+    if not notes and not warnings:
+        return reading
+    return replace(
+        reading,
+        notes=tuple(dict.fromkeys([*notes, *reading.notes])),
+        warnings=tuple(dict.fromkeys([*warnings, *reading.warnings])),
+    )

@@ -1,0 +1,47 @@
+"""Samples from rows that each name their sample and their type."""
+
+from collections.abc import Sequence
+from unicodedata import normalize
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Entries
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.samples.sample import Sample
+
+
+def grouped_samples(
+    table: Table, samples: list[int], types: list[int], counts: np.ndarray, format: str
+) -> list[Sample]:
+    """Add up the rows of each type within each sample."""
+    if not len(counts):
+        raise InputError("It has no tokens.")
+    for columns, what in ((samples, "sample"), (types, "type")):
+        unnamed = ~table.codes[:, columns].any(axis=1) & (counts > 0)
+        if columns and unnamed.any():
+            raise InputError(f"{table.where(int(unnamed.argmax()))}: the {what} has no name.")
+    sample = table.groups(samples)
+    if format == "long" and types and table.groups([*samples, *types]).max() + 1 < len(counts):
+        table.notes.append("Rows of the same type in the same sample were added up.")
+    names = table.labels(samples, np.unique(sample, return_index=True)[1]) if samples else [table.name]
+    entries = Entries(names, sample, table.groups(types) if types else np.arange(len(counts)), counts)
+    if samples and table.options.is_survey:
+        return [entries.as_survey(table.options, table.name)]
+    _warn_of_near_twins(table, names)
+    return entries.as_samples(format)
+
+
+def _warn_of_near_twins(table: Table, names: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for name in names:
+        twin = spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
+        if twin != name:
+            table.warnings.append(f"{listing([twin, name])} are separate samples. If they are one, spell them alike.")
+
+
+def note_roles(table: Table, **columns: Sequence[int]) -> None:
+    parts = [f"{what} from column {' and '.join(map(table.title, found))}" for what, found in columns.items() if found]
+    sentence = ", ".join(parts)
+    table.notes.append(f"{sentence[0].upper()}{sentence[1:]}.")

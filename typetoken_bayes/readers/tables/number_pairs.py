@@ -1,0 +1,110 @@
+"""Two columns of numbers: a spectrum, tokens and types, identifiers and counts, or two samples."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.tables import headers
+from typetoken_bayes.readers.tables.columns import (
+    value_columns,
+)
+from typetoken_bayes.readers.tables.headers import Role, role_of_labels
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.totals import drop_totals, rows_called_total
+from typetoken_bayes.samples import validation as check
+from typetoken_bayes.samples.sample import Sample
+
+# The columns of R's as.data.frame(table(x)).
+_R_TABLE = (frozenset({"var1"}), frozenset({"freq"}))
+
+
+def _named_pair(table: Table, first: frozenset[str], second: frozenset[str]) -> tuple[int, int] | None:
+    """Two numeric columns, one with a name from each set."""
+    pairs = ((i, j) for i in table.numeric[:20] for j in table.numeric[:20] if i != j and table.names[i] in first)
+    return next((pair for pair in pairs if table.names[pair[1]] in second), None)
+
+
+def _names_can_decide(table: Table) -> bool:
+    has_words = any(j in table.textual for j in table.with_role(Role.TYPE))
+    return table.options.column is None and not table.options.samples and not has_words
+
+
+def size_columns(table: Table) -> tuple[int, int] | None:
+    """The columns that the header gives away as tokens and types."""
+    pair = _named_pair(table, headers.SAMPLE_SIZE, headers.TYPES_SEEN)
+    if pair is None or not _names_can_decide(table):
+        return None
+    # Single letters may as well be the names of sites.
+    others = (j for j in value_columns(table) if j not in pair and not re.fullmatch(r"v?e?v\d*", table.names[j]))
+    return None if max(len(table.names[j]) for j in pair) == 1 and any(map(table.is_whole, others)) else pair
+
+
+def spectrum_columns(table: Table) -> tuple[int, int] | None:
+    """The columns that the header gives away as times seen and numbers of types."""
+    if not _names_can_decide(table) or _named_pair(table, headers.SAMPLE_SIZE, headers.TYPES_SEEN):
+        return None
+    pair = _named_pair(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS)
+    return pair if pair and (pair[0] < pair[1] or table.names[pair[1]] != "types") else None
+
+
+def r_table_pair(table: Table) -> tuple[int, int] | None:
+    return None if "var2" in table.names or table.options.column else _named_pair(table, *_R_TABLE)
+
+
+def bare_pair(table: Table) -> Sequence[int] | None:
+    """The table's two columns of numbers, where no label and no option says what they are."""
+    if pair := r_table_pair(table):
+        return pair
+    columns, options = value_columns(table), table.options
+    if table.textual or options.column is not None or options.samples == "rows":
+        return None
+    if len(columns) == 2:
+        one_row = len(table.codes) == 1 and not table.with_role(Role.TYPE, Role.SAMPLE)
+        return None if options.samples or options.incidence or one_row else columns
+    return table.numeric if len(columns) == 1 and len(table.numeric) == 2 and not table.is_numbering(0) else None
+
+
+def first_identifies(table: Table, pair: Sequence[int]) -> bool:
+    """Whether the header makes one column of a bare pair the counts, and the other their label or share."""
+    first, second = (table.roles[j] for j in pair)
+    if first is Role.COUNT:
+        return second is Role.DERIVED or table.names[pair[1]] in ("rank", "id")
+    identifies = first in (Role.TYPE, Role.ID, Role.RANK) and table.names[pair[0]] not in ("var1", "k", "types", "")
+    return identifies and second in (Role.COUNT, Role.MAYBE_COUNT)
+
+
+def labelled_as_matrix(table: Table, pair: Sequence[int]) -> bool:
+    return table.has_header and role_of_labels([table.header[j] for j in pair]) is not Role.UNKNOWN
+
+
+def two_columns(table: Table, first: frozenset[str], second: frozenset[str], what: str) -> tuple[int, int]:
+    drop_totals(table, rows_called_total(table))
+    columns = value_columns(table)
+    if len(columns) == 1 and len(table.numeric) == 2:
+        columns = table.numeric
+    pair = _named_pair(table, first, second) or _named_pair(table, *_R_TABLE)
+    if pair is None and len(columns) != 2:
+        raise InputError(f"Expected two columns of numbers, {what}; found {len(columns)}.")
+    if pair is None:
+        types_first = table.roles[columns[0]] is Role.TYPE and table.roles[columns[1]] is Role.COUNT
+        pair = (columns[1], columns[0]) if types_first else (columns[0], columns[1])
+    labels = table.groups(table.with_role(Role.SAMPLE, Role.GROUP) or [j for j in table.textual if j == 0])
+    if 1 < labels.max(initial=0) + 1 < len(labels):
+        raise InputError(f"The table seems to hold {what} for several samples. Give each a file of its own.")
+    table.notes.append(f"Columns {table.title(pair[0])} and {table.title(pair[1])} hold {what}.")
+    return pair
+
+
+def size_values(table: Table) -> np.ndarray:
+    return table.counts(two_columns(table, headers.SAMPLE_SIZE, headers.TYPES_SEEN, "tokens and types"))
+
+
+def sizes_sample(table: Table, nested: bool) -> list[Sample]:
+    values = size_values(table)
+    tokens, types = check.checked_pairs(values[:, 0], values[:, 1], nested, table.where)
+    table.notes.append("The rows are points on one growth curve." if nested else "The rows are separate samples.")
+    sample = Sample.from_pairs(tokens, types, nested, name=table.name)
+    return [replace(sample, format="growth" if nested else "pairs")]
