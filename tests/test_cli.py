@@ -17,7 +17,7 @@ from typetoken_bayes.cli.options import sizes
 from typetoken_bayes.cli.terminal import as_json
 from typetoken_bayes.families import BUILT_IN
 from typetoken_bayes.observations import KINDS
-from typetoken_bayes.readers.layouts import FORMATS
+from typetoken_bayes.readers.registry import FORMATS
 from typetoken_bayes.samples.examples import EXAMPLES
 from typetoken_bayes.samples.tokenizers import TOKENIZERS
 
@@ -181,7 +181,8 @@ def test_help_names_every_choice(capsys, monkeypatch):
     with pytest.raises(SystemExit):
         main(["fit", "--help"])
     text = capsys.readouterr().out
-    assert [name for name in (*EXAMPLES, *TOKENIZERS, *FORMATS, *BUILT_IN, *KINDS) if name not in text] == []
+    formats = [format.name for format in FORMATS]
+    assert [name for name in (*EXAMPLES, *TOKENIZERS, *formats, *BUILT_IN, *KINDS) if name not in text] == []
 
 
 def test_other_libraries_warnings_are_plain_lines(monkeypatch, capsys):

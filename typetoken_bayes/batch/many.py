@@ -15,9 +15,9 @@ from typetoken_bayes.batch.job import Job, Row, common_sizes
 from typetoken_bayes.batch.options import check_model
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.fitting import all_options
-from typetoken_bayes.readers.options import Options
-from typetoken_bayes.readers.single import counts_sample
-from typetoken_bayes.readers.sources import _by_name, collect, only_sample
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.sources import by_name, collect, only_sample
 from typetoken_bayes.samples.sample import Sample
 
 _NOT_NUMBERS = {"sample", "bounded", "family", "likelihood", "warnings", "error"}
@@ -111,10 +111,10 @@ def _named(source: Any) -> dict[Any, Sample]:
     elif isinstance(source, Iterable) and not isinstance(source, str) and not _is_data(source):
         source = list(source)
         if all(isinstance(each, Sample) for each in source):
-            names = _by_name(source)
+            names = by_name(source)
             # Unnamed samples share a name, which is no reason to doubt them.
             return dict(zip(names, source, strict=True))
-    return collect(source, Options(), pool_texts=False)
+    return collect(source, ReadOptions(), pool_texts=False)
 
 
 def _is_data(source: Any) -> bool:
@@ -126,6 +126,6 @@ def _one(name: Any, value: Any) -> Sample:
     if isinstance(value, Sample):
         return value
     try:
-        return only_sample(collect(value, Options(), pool_texts=True))
+        return only_sample(collect(value, ReadOptions(), pool_texts=True))
     except InputError as error:
         return replace(counts_sample(np.zeros(0), str(name), "unread"), warnings=(str(error),))
