@@ -115,7 +115,6 @@ def zipped(members):
     ("content", "cause"),
     [
         (b"%PDF-1.4\n1 0 obj", "PDF"),
-        (zipped({"word/document.xml": "<w/>"}), "Word"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "Word or Excel"),
         (b"{\\rtf1 hello}", "RTF"),
         (zipped({"a.txt": "hello"}), "zip archive"),
@@ -124,7 +123,7 @@ def zipped(members):
         (lzma.compress(b"some words " * 999)[:-20], "damaged"),
         (bytes(range(256)), "binary"),
         (bytes(5000), "binary"),
-        (b"<!DOCTYPE html><p>hello</p>", "HTML"),
+        (b"<notes><note>hello</note></notes>", "XML"),
         (b'{"the": 5, "of": 3}', "JSON"),
         (b">read1\nACGTACGTACGTACGTACGTACGT\n", "FASTA"),
         (b" \n\n", "no tokens"),

@@ -1,9 +1,11 @@
 """Counts texts, alone or pooled over files."""
 
 from collections.abc import Iterable
+from itertools import chain
 
+from typetoken_bayes.readers.prose_check import SAMPLE_LENGTH, doubt_about
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import Reading, Text
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.samples.counting import TokenCounter
 from typetoken_bayes.samples.sample import Sample, counted_sample
@@ -26,7 +28,10 @@ class Corpus:
                 self._counters[text.name] = TokenCounter(self._options.tokenizer)
                 self._formats[text.name], self._files[text.name] = text.format, []
             counter = self._counters[text.name]
-            counter.add_text(text.chunks)
+            opening, chunks = _with_opening(text.chunks)
+            counter.add_text(chunks)
+            if self._options.format != "text" and (doubt := doubt_about(opening)):
+                counter.warnings.append(doubt)
             counter.notes += text.notes
             counter.warnings += text.warnings
             self._files[text.name].append(file_name)
@@ -40,3 +45,19 @@ class Corpus:
             own_name = f"{name} / {part}" if part and qualify else part or name
             samples.append(counted_sample(counter, name=own_name, format=self._formats[part]))
         return samples
+
+
+def counted(readings: list[Reading], options: ReadOptions, name: str = "sample") -> list[Sample]:
+    """These readings as samples, once the texts among them have been counted."""
+    corpus = Corpus(options)
+    corpus.add([reading for reading in readings if isinstance(reading, Text)], name)
+    return [reading for reading in readings if isinstance(reading, Sample)] + corpus.samples(name)
+
+
+def _with_opening(chunks: Iterable[str]) -> tuple[str, Iterable[str]]:
+    """The start of a text, and the whole of it."""
+    rest, taken, length = iter(chunks), [], 0
+    while length < SAMPLE_LENGTH and (chunk := next(rest, None)) is not None:
+        taken.append(chunk)
+        length += len(chunk)
+    return "".join(chunk[:SAMPLE_LENGTH] for chunk in taken), chain(taken, rest)

@@ -10,7 +10,7 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.readings import Reading, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.tables.headers import Role, role_of
 from typetoken_bayes.readers.tables.rows import Rows
@@ -20,7 +20,7 @@ from typetoken_bayes.samples.validation import shown
 _ROWS_AT_A_TIME = 5000
 
 
-def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list[Sample]:
+def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list[Reading]:
     if isinstance(source, Sample):
         return [source]
     if hasattr(source, "toarray"):
@@ -53,7 +53,7 @@ def _is_collection(value: Any) -> bool:
     return hasattr(value, "__iter__") and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
-def _read_entry(key: Any, value: Any, options: ReadOptions) -> list[Sample]:
+def _read_entry(key: Any, value: Any, options: ReadOptions) -> list[Reading]:
     try:
         return [replace(sample, name=str(key)) for sample in read_object(value, options, str(key))]
     except InputError as error:
@@ -99,7 +99,7 @@ def _cells(row: Any) -> list[str]:
     return ["" if value is None else str(int(value) if isinstance(value, bool) else value) for value in values]
 
 
-def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Sample]:
+def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     import pandas as pd
 
     is_flag = [pd.api.types.is_bool_dtype(dtype) for dtype in frame.dtypes]

@@ -29,22 +29,53 @@ def read_file(file: SourceFile, options: ReadOptions) -> list[Reading]:
 
 
 def _format_of_bytes(file: SourceFile, options: ReadOptions) -> Format | None:
-    return _first(Level.BYTES, file, options)
+    format, named = _first(Level.BYTES, file, options), format_named(options.format)
+    if format is None or named in (None, format):
+        return format
+    assert named is not None
+    # A workbook may hold any layout; a BIOM file is a matrix, and so a table.
+    if format.kind == "table":
+        fits = named.level in _TABULAR or named.name in ("table", "text")
+    else:
+        fits = named.name == format.kind or (named.name, format.kind) == ("table", "matrix")
+    if not fits:
+        raise InputError(f"This file is in the format {format.name}, and cannot be read as {named.name}.")
+    return format
 
 
 def _format_of_lines(file: SourceFile, options: ReadOptions) -> Format:
     named = format_named(options.format)
-    format = format_named("table") if named and named.level in _TABULAR else named
-    format = format or _first(Level.LINES, file, options)
+    if named and named.level is Level.BYTES:
+        raise InputError(f"This file is not in the format {named.name}.")
+    if named and named.level in _TABULAR:
+        named = format_named("table")
+    elif named and named.name == "text" and options.column is not None:
+        in_columns = (one for one in formats_at(Level.LINES) if {"column", "tokenizer"} <= set(one.options))
+        named = next((one for one in in_columns if one.reader.recognise(file, options)), format_named("table"))
+    format = named or _first(Level.LINES, file, options)
     assert format is not None  # Whatever is nothing else is running text.
     return format
 
 
-def read_rows(rows: Rows) -> list[Any]:
-    return read_table(rows.table())
+def format_of_rows(rows: Rows) -> Format | None:
+    """The format of one program that these rows are in, if any."""
+    named = format_named("corpus" if rows.options.format == "text" else rows.options.format)
+    if named is None or named.name == "table" or named.kind == "table":
+        return _first(Level.ROWS, rows)
+    if named.level not in _TABULAR:
+        raise InputError(f"The format {named.name} needs a file of its own, not a table.")
+    return named if named.level is Level.ROWS else None
 
 
-def read_table(table: Table) -> list[Any]:
+def read_rows(rows: Rows) -> list[Reading]:
+    format = format_of_rows(rows)
+    if format is None:
+        return read_table(rows.table())
+    rows.options.honoured.update(format.options)
+    return [with_remarks(reading, rows.notes, rows.warnings) for reading in format.reader.read(rows)]
+
+
+def read_table(table: Table) -> list[Reading]:
     named = format_named(table.options.format)
     if named is None or named.level is not Level.TABLE:
         named = next((format for format in formats_at(Level.TABLE) if table.suffix in format.suffixes), None)

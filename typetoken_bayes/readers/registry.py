@@ -46,11 +46,24 @@ _COLUMN = ("column", *_NUMBERS)
 
 # Within a level, the first format to recognise a source reads it.
 FORMATS = (
-    Format("workbook", "general.workbook", Level.BYTES, ("sheet",), kind="table"),
+    Format("xlsx", "general.xlsx", Level.BYTES, ("sheet",), kind="table"),
+    Format("xls", "general.xls", Level.BYTES, ("sheet",), kind="table"),
+    Format("ods", "general.ods", Level.BYTES, ("sheet",), kind="table"),
+    Format("docx", "language.docx", Level.BYTES, _TEXT, kind="text"),
+    Format("epub", "language.epub", Level.BYTES, _TEXT, kind="text"),
     Format("chat", "language.chat", Level.LINES, (*_TEXT, "speaker"), ("cha", "childes")),
+    Format("subtitles", "language.subtitles", Level.LINES, _TEXT, ("srt", "vtt", "webvtt")),
+    Format("conllu", "language.conllu", Level.LINES, (*_TEXT, "column"), ("conll", "conll-u")),
+    Format("tei", "language.tei", Level.LINES, _TEXT),
+    Format("vertical", "language.vertical", Level.LINES, (*_TEXT, "column"), ("vrt",)),
+    Format("markdown", "language.markdown", Level.LINES, _TEXT, ("md",)),
+    Format("html", "language.html", Level.LINES, _TEXT),
+    Format("xml", "language.xml", Level.LINES, _TEXT),
+    Format("ngrams", "language.ngrams", Level.LINES),
     Format("uniq-c", "general.uniq_c", Level.LINES, aliases=("uniq",)),
     Format("table", "general.delimited", Level.LINES, aliases=("csv", "tsv", "xlsx")),
     Format("text", "language.text", Level.LINES, _TEXT, ("txt",)),
+    Format("corpus", "language.document_column", Level.ROWS, (*_TEXT, "column")),
     Format("mothur", "microbiome.mothur_shared", Level.TABLE, (*_NUMBERS, "samples=rows"), ("shared",), (".shared",)),
     Format("tokens", "general.tokens", Level.TABLE, ("column", "samples=rows")),
     Format("growth", "general.growth", Level.TABLE, _NUMBERS, ("vgc",), (".vgc",)),
@@ -63,7 +76,8 @@ FORMATS = (
     Format("matrix", "general.matrix", Level.TABLE, (*_NUMBERS, "samples"), ("wide", "biom")),
     Format("inext", "ecology.inext", Level.TABLE, (*_NUMBERS, "samples"), ("spader",)),
 )
-_BY_NAME = {name: format for format in FORMATS for name in (format.name, *format.aliases)}
+# An alias comes before a name: "biom" and "xlsx" also stand for the same tables saved as text.
+_BY_NAME = {format.name: format for format in FORMATS} | {name: format for format in FORMATS for name in format.aliases}
 
 
 def format_named(name: str | None) -> Format | None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
@@ -21,7 +22,7 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sa
         label = ", ".join(map(label_of, sources[:3])) + (", ..." if len(sources) > 3 else "") + ": "
         found = (read_pooled if pool_texts else read_each)(sources, options)
     else:
-        label, found = "", read_object(source, options)
+        label, found = "", counted(read_object(source, options), options)
     try:
         _check_against(options, found)
         return _chosen(by_name(found), options.sample)

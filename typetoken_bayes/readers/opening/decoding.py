@@ -30,6 +30,18 @@ def wide_encoding(start: bytes) -> str | None:
     return None
 
 
+def declared_encoding(start: bytes) -> str | None:
+    """The code page that XML or HTML names at its top."""
+    declared = re.search(rb"""(?i)<(?:\?xml|meta)\s[^<>]*(?:encoding|charset)=["']?([\w-]+)""", start)
+    try:
+        name = codecs.lookup(declared[1].decode()).name if declared else "utf"
+        b"<".decode(name, "ignore")  # Not every codec is one of text.
+    except (LookupError, ValueError):
+        return None
+    # Pages that claim Latin-1 use the quotation marks of Windows-1252, and browsers read them so.
+    return None if name.startswith(("utf", "ascii")) else {"iso8859-1": "cp1252"}.get(name, name)
+
+
 def _looks_western(data: bytes) -> bool:
     """Whether Windows-1252 gives words as western European languages spell them."""
     try:

@@ -1,4 +1,4 @@
-"""Opens paths and streams: unpacks them, keeps to the size limits, and refuses what is not text."""
+"""Opens paths and streams: unpacks and decodes them, within the size limits."""
 
 import codecs
 import io
@@ -6,14 +6,15 @@ import re
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.opening.decoding import is_damaged_utf8, legacy_encoding, wide_encoding
+from typetoken_bayes.readers.opening.decoding import declared_encoding, is_damaged_utf8, legacy_encoding, wide_encoding
+from typetoken_bayes.readers.opening.foreign import refuse_foreign_bytes
 
 MAX_BYTES = 20 * 10**9
 # An archive may unpack to the larger of these two.
@@ -25,17 +26,6 @@ _HEAD = 1 << 16
 _LONGEST_HEAD = 1 << 23
 _PACKINGS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\x00"}
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
-_FOREIGN = {
-    rb"\s*%PDF-": "a PDF file. Save its text as a plain text file",
-    rb"\xd0\xcf\x11\xe0": "an old or locked Word or Excel file (.doc, .xls). Save it as text, CSV or .xlsx",
-    rb"\{\\rtf": "a rich text (RTF) file, as Word writes. Save it as plain text",
-    rb"\x89HDF": "an HDF5 file. For a BIOM table, run: biom convert --to-tsv",
-    rb"RD[XA]\d\n|X\n\x00\x00": "an R data file. Export it with write.csv",
-    rb"PAR1[\x00-\x1f]": "a Parquet file. Load it with pandas, or export it as CSV",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image, not text or a table",
-    rb"(?s:.{257})ustar[\x00 ]|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": "an archive. Unpack it first",
-    b"|".join(_PACKINGS.values()): "an archive inside an archive. Unpack it first",
-}
 _CONTROL = re.compile("[\x00-\x08\x0e-\x14\x16-\x19]")
 
 
@@ -47,23 +37,15 @@ def stem_and_suffix(filename: str) -> tuple[str, str]:
     return path.stem, path.suffix.lower()
 
 
-def check_unpacked_size(unpacked: int, packed: int) -> None:
-    if unpacked > max(MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed):
-        raise InputError(
-            f"It unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB and {MAX_UNPACKED_RATIO} times its size, "
-            "which is the limit for archives. If it is genuine, unpack it first."
-        )
-
-
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead.")
 
 
 class SourceFile:
-    """A seekable source of bytes that can be read as text any number of times."""
+    """A seekable source of bytes that can be read any number of times, as bytes or as text."""
 
-    def __init__(self, raw: IO[bytes], filename: str, encoding: str | None) -> None:
+    def __init__(self, raw: IO[bytes], filename: str, encoding: str | None, unpack: bool = True) -> None:
         self.name, self.suffix = stem_and_suffix(filename)
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -71,14 +53,34 @@ class SourceFile:
         self._packed_size = raw.seek(0, io.SEEK_END)
         _check_size(self._packed_size)
         raw.seek(0)
-        magic = raw.read(16)
+        magic = raw.read(16) if unpack else b""
         self._packing = next((module for module, mark in _PACKINGS.items() if re.match(mark, magic)), None)
         if self._packing:
             self.notes.append(f"Unpacked with {self._packing}.")
         self.start = next(self.blocks(), b"")[:4096]
-        for mark, kind in _FOREIGN.items():
-            if re.match(mark, self.start):
-                raise InputError(f"This is {kind}.")
+        self._unpacked: IO[bytes] | None = None
+
+    def check_unpacked_size(self, size: int) -> None:
+        if size > max(MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO * self._packed_size):
+            raise InputError(
+                f"It unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB and {MAX_UNPACKED_RATIO} times its size, "
+                "which is the limit for archives. If it is genuine, unpack it first."
+            )
+        _check_size(size)
+
+    def seekable(self) -> IO[bytes]:
+        """The unpacked bytes, for a library that moves about in them."""
+        if self._packing and self._unpacked is None:
+            self._unpacked = tempfile.SpooledTemporaryFile(1 << 24)  # noqa: SIM115
+            for block in self.blocks():
+                self._unpacked.write(block)
+        data = self._unpacked or self._raw
+        data.seek(0)
+        return data
+
+    def close(self) -> None:
+        if self._unpacked is not None:
+            self._unpacked.close()
 
     def blocks(self) -> Iterator[bytes]:
         """The unpacked bytes, from the start."""
@@ -91,8 +93,7 @@ class SourceFile:
         try:
             while block := stream.read(_BLOCK):
                 size += len(block)
-                check_unpacked_size(size, self._packed_size)
-                _check_size(size)
+                self.check_unpacked_size(size)
                 yield block
         except damage as error:
             raise InputError(f"The file is damaged or cut short ({error}).") from None
@@ -100,6 +101,7 @@ class SourceFile:
     @cached_property
     def encoding(self) -> str:
         """Takes a pass over the file, so that a damaged or huge archive is refused before any counting."""
+        refuse_foreign_bytes(self.start)
         encoding = self._named_encoding or wide_encoding(self.start)
         start = self.start.decode(encoding or "latin-1", "ignore")
         if len(_CONTROL.findall(start.rstrip("\0") or start)) > max(1, len(start) / 25):
@@ -115,6 +117,8 @@ class SourceFile:
                 evidence += b"\n".join(line for line in block.splitlines() if not line.isascii()) + b"\n"
         if not encoding and is_utf8 and decoder.getstate()[0]:
             is_utf8, evidence = False, block
+        if not encoding and not is_utf8:
+            encoding = declared_encoding(self.start)
         if not encoding and not is_utf8 and not is_damaged_utf8(evidence):
             encoding = legacy_encoding(evidence)
             remarks = self.notes if encoding == "cp1252" else self.warnings
@@ -197,7 +201,7 @@ def opened(source: Any, label: str, encoding: str | None) -> Iterator[SourceFile
             if not (isinstance(source, Path) and source.is_file()):
                 stream, raw = raw, stack.enter_context(tempfile.SpooledTemporaryFile(1 << 24))
                 encoding = "utf-8" if _spool(stream, raw) else encoding
-            yield SourceFile(raw, label, encoding)
+            yield stack.enter_context(closing(SourceFile(raw, label, encoding)))
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     except OSError as error:

@@ -5,7 +5,6 @@ from collections import Counter
 from itertools import pairwise
 from statistics import mean
 
-from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.headers import is_known
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.splitting import (
@@ -20,13 +19,6 @@ from typetoken_bayes.readers.tables.splitting import (
     split,
 )
 
-_MARKUP = {
-    r"\s*<(!doctype html|html|\?xml)": "HTML or XML, whose tags would count as words. Save it as plain text",
-    r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*(\d+|"[^"\n]*")\s*,': (
-        "JSON. Load it in Python and pass the counts; for a BIOM table, run: biom convert --to-tsv"
-    ),
-    r"[>@]\S.*\n[ACGTUN]{20,}\n": "a file of sequences (FASTA or FASTQ). Count the distinct ones first",
-}
 _DIGIT = re.compile(r"\d")
 _LONGEST_PREAMBLE = 30
 _WORDS_IN_A_SENTENCE = 3
@@ -34,13 +26,6 @@ _DOUBT = (
     "Most lines have a number or a tab in the same place, as in a table, but were read as running text. "
     "If they are counts, give --format counts; --format text accepts this reading."
 )
-
-
-def refuse_markup(head: list[str]) -> None:
-    start = "\n".join(head[:5]) + "\n"
-    for pattern, kind in _MARKUP.items():
-        if re.match(pattern, start, re.IGNORECASE):
-            raise InputError(f"This is {kind}. To count it as it stands, give --format text.")
 
 
 def is_table(head: list[str], warnings: list[str]) -> bool:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from unicodedata import normalize
@@ -62,3 +62,6 @@ class Grid:
 
     def row(self, index: int) -> list[str]:
         return [self.cells[code] for code in self.codes[index]]
+
+    def numbered(self) -> Iterator[tuple[int, list[str]]]:
+        return ((int(line), self.row(index)) for index, line in enumerate(self.lines))

@@ -5,6 +5,10 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.samples.validation import shown
+
 
 class Role(Enum):
     TYPE = auto()
@@ -63,6 +67,10 @@ _EXACT = {
         "lat latitude lon long longitude elevation altitude depth ph temperature area numotus"
     ),
 }
+_DOCUMENTS = _names(
+    "text texts content contents body speech utterance sentence sentences document paragraph review tweet post "
+    "abstract message transcript lyrics article story essay answer response texte texto testo tekst"
+)
 _IDENTIFIER = re.compile(r" ?(id|ids|name|names|code|no|nr|number|label)$")
 _TOTAL = re.compile(
     r"(grand |sub ?|column |row |overall )?(totals?|sum)"
@@ -118,6 +126,24 @@ def is_known(header: str) -> bool:
     if len(header) > 40 or not plain(header):
         return False
     return role_of(header) is not Role.UNKNOWN or plain(header) in TIMES_SEEN | TYPES_IN_CLASS | TYPES_SEEN
+
+
+def names_documents(header: str) -> bool:
+    """`text`, `speech`, `review_body` and the like."""
+    words = plain(header[:40]).split()
+    return 0 < len(words) <= 3 and words[-1] in _DOCUMENTS
+
+
+def column_named(wanted: str, header: list[str]) -> int:
+    """The column that a user names, by its header or its number."""
+    if wanted in header:
+        return header.index(wanted)
+    if plain(wanted) in (names := [plain(name) for name in header]):
+        return names.index(plain(wanted))
+    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(header):
+        return int(wanted) - 1
+    known = listing(header, 12) if any(header) else f"numbered 1 to {len(header)}"
+    raise InputError(f"There is no column {shown(wanted)}; the columns are {known}.")
 
 
 def role_of_labels(labels: list[str]) -> Role:

@@ -1,12 +1,14 @@
 """Splits lines into cells: finds the delimiter, and takes a quotation mark as a word where it is one."""
 
 import csv
+import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice, takewhile
+from contextlib import contextmanager
+from itertools import dropwhile, islice, takewhile
 
-from typetoken_bayes.readers.tables.headers import is_known
+from typetoken_bayes.readers.tables.headers import is_known, names_documents
 from typetoken_bayes.readers.tables.numbers import is_number
 
 SPACES, NO_DELIMITER = " ", ""
@@ -17,7 +19,9 @@ _UNIQ_LINE = re.compile(r"( *\d+)(?: (.*))?")
 _COMMENT = re.compile(r"#(\s+[^\d\s,;]|[^\t,;]*:\s)")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _UNGROUPING_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}(?!\d))")
-_MOST_LINES_IN_A_CELL = 20
+# After this many lines that are each a whole row, a quotation mark that has not closed is a word.
+_ROWS_THAT_TELL = 20
+_LONGEST_CELL = 50_000_000
 
 
 def is_comment(line: str) -> bool:
@@ -30,11 +34,24 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
 
 
+@contextmanager
+def _cells_as_long_as(text: str) -> Iterator[None]:
+    """The csv module's limit on a cell is one for the whole process, and is less than a long document."""
+    limit = csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    try:
+        yield
+    finally:
+        csv.field_size_limit(limit)
+
+
 def _strictly(text: str, delimiter: str) -> list[str] | None:
     try:
         return next(csv.reader([text], delimiter=delimiter, strict=True, skipinitialspace=True))
     except csv.Error:
-        return None
+        if len(text) <= csv.field_size_limit():
+            return None
+    with _cells_as_long_as(text):
+        return _strictly(text, delimiter)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -81,6 +98,40 @@ def find_delimiter(head: list[str], suffix: str) -> str:
         if fallback or best == 0:
             return fallback
     return next(mark for mark, score in scores.items() if score >= 0.7 * best)
+
+
+def delimiter_of_documents(opening: str, suffix: str, column: str | None) -> str | None:
+    """The delimiter of a table of documents, whose prose would mislead `find_delimiter`."""
+    first, _, rest = opening.lstrip("\n").partition("\n")
+    for mark in DELIMITERS:
+        names = split(first[:5000], mark)
+        named = any(names_documents(name) or name.strip() == column for name in names)
+        short = all(len(name.split()) <= 4 for name in names) and not has_number(names)
+        alone = len(names) == len(first.split()) == 1 and not any(other in first for other in DELIMITERS)
+        only_column = alone and (suffix, mark) in ((".csv", ","), (".tsv", "\t"))
+        spaced_as_prose = f"{mark} " in first and suffix != ".csv"
+        if named and short and len(names) > 1 and mark in rest and not spaced_as_prose:
+            return mark
+        if (named and only_column and names_documents(first)) or _quotes_prose(opening, mark):
+            return mark
+    return None
+
+
+def _quotes_prose(opening: str, delimiter: str) -> bool:
+    """Whether `opening` is valid CSV, with prose in it that needs its quotation marks."""
+    if not re.search(f'"{re.escape(delimiter)}|{re.escape(delimiter)}"', opening):
+        return False
+    is_cut = opening.count('"') % 2
+    try:
+        with _cells_as_long_as(opening):
+            reader = csv.reader(io.StringIO(opening + '"' * is_cut), delimiter=delimiter, strict=True)
+            rows = list(islice(filter(None, reader), 200))
+    except csv.Error:
+        return False
+    widths = [len(row) for row in rows[: len(rows) - is_cut]]
+    widths = list(dropwhile(lambda width: width == 1, widths[:3])) + widths[3:]  # Titles above the table.
+    quoted = (cell for row in rows for cell in row if "\n" in cell or delimiter in cell)
+    return len(rows) > 1 and len(set(widths)) == 1 and widths[0] > 1 and any(cell.count(" ") >= 4 for cell in quoted)
 
 
 def _names_columns(line: str, delimiter: str) -> bool:
@@ -139,25 +190,55 @@ def numbered_rows(
         splitter = _spaced_splitter(head, min_labels)
         yield from ((number, splitter(line)) for number, line in numbered)
         return
-    ahead: list[tuple[int, str]] = []
-    while item := ahead.pop(0) if ahead else next(numbered, None):
+    ahead: deque[tuple[int, str]] = deque()
+
+    def following() -> Iterator[str]:
+        """The lines after the current one, which stay in `ahead` until they are taken."""
+        yield from (text for _, text in ahead)
+        for later in numbered:
+            ahead.append(later)
+            yield later[1]
+
+    width = 0
+    while item := ahead.popleft() if ahead else next(numbered, None):
         number, line = item
-        if delimiter and '"' in line and line.count('"') % 2:
-            ahead += islice(numbered, _MOST_LINES_IN_A_CELL - len(ahead))
-            if spanning := _row_over_several_lines(line, [text for _, text in ahead], delimiter):
-                del ahead[: spanning[0]]
-                yield number, spanning[1]
-                continue
-        yield number, split(line, delimiter)
+        row = split(line, delimiter)
+        if delimiter and '"' in line:
+            if line.count('"') % 2 and (spanning := _row_over_several_lines(line, following(), delimiter, width)):
+                for _ in range(spanning[0]):
+                    ahead.popleft()
+                row = spanning[1]
+            elif len(row) > width > 0 and len(quoted := _strictly(line, delimiter) or ()) == width:
+                row = list(quoted)
+        width = len(row) if line else width
+        yield number, row
 
 
-def _row_over_several_lines(line: str, following: list[str], delimiter: str) -> tuple[int, list[str]] | None:
-    """The row whose quoted cell opens on `line`, unless that cell would swallow rows of numbers."""
-    closing = next((i for i, text in enumerate(following, 1) if text.count('"') % 2), None)
-    if closing is None:
+def _row_over_several_lines(
+    line: str, following: Iterator[str], delimiter: str, width: int
+) -> tuple[int, list[str]] | None:
+    """How many more lines the quoted cell that opens on `line` takes, and its row; None if it would swallow rows.
+
+    `width` is that of the row before, if there is one.
+    """
+    if not re.search(f'(^|{re.escape(delimiter)}) *"', line):
         return None
-    cells = _strictly("\n".join(chain([line], following[:closing])), delimiter)
-    inner = [part for cell in cells or () if "\n" in cell for part in cell.split("\n")]
-    if not cells or not inner or any(is_record(part, delimiter) for part in inner):
+    lines, length = [line], 0
+    for text in following:
+        lines.append(text)
+        length += len(text) + 1
+        if text.count('"') % 2:
+            break
+        if length > _LONGEST_CELL or (len(lines) == _ROWS_THAT_TELL and _are_whole_rows(lines, delimiter, width)):
+            return None
+    cells = _strictly("\n".join(lines), delimiter)
+    if not cells or any(_are_whole_rows(lines, delimiter, usual) for usual in (width, len(cells))):
         return None
-    return closing, [" ".join(cell.split()) for cell in cells]
+    return len(lines) - 1, [" ".join(cell.split()) for cell in cells]
+
+
+def _are_whole_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Whether nearly all lines are rows by themselves. Prose has commas, so between commas a row needs a number."""
+    rows = [line.split(delimiter) for line in lines if line.strip()]
+    whole = [len(row) >= width > 1 and (delimiter == "\t" or has_number(row)) for row in rows]
+    return whole[0] and sum(whole) >= 0.7 * len(whole)

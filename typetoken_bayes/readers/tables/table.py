@@ -10,7 +10,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid
-from typetoken_bayes.readers.tables.headers import Role, is_known, is_total, plain, role_of
+from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of
 from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
 from typetoken_bayes.samples.validation import MAX_TOKENS, shown, whole_numbers
@@ -199,16 +199,7 @@ class Table:
 
     def chosen_column(self) -> int | None:
         """The column that the `column` option names, by its header or its number."""
-        if self.options.column is None:
-            return None
-        wanted = str(self.options.column)
-        for names, name in ((self.header, wanted), (self.names, plain(wanted))):
-            if name in names:
-                return names.index(name)
-        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.header):
-            return int(wanted) - 1
-        known = listing(self.header, 8) if self.has_header else f"numbered 1 to {len(self.header)}"
-        raise InputError(f"There is no column {shown(wanted)}; the columns are {known}.")
+        return None if self.options.column is None else column_named(str(self.options.column), self.header)
 
     def labels(self, columns: Sequence[int], rows: np.ndarray | slice = slice(None)) -> list[str]:
         codes = self.codes[rows][:, columns]

@@ -1,24 +1,31 @@
 """Any table in a text file, whatever its layout and its delimiter."""
 
+from collections.abc import Callable, Iterable
+
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.general import uniq_c
+from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
-from typetoken_bayes.readers.recognition import read_rows
+from typetoken_bayes.readers.recognition import format_of_rows, read_rows
 from typetoken_bayes.readers.registry import FORMATS
-from typetoken_bayes.readers.tables.detection import is_table, refuse_markup
+from typetoken_bayes.readers.tables.detection import is_table
 from typetoken_bayes.readers.tables.grid import check_table_size
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.readers.tables.splitting import SPACES, find_delimiter, numbered_rows
+from typetoken_bayes.readers.tables.splitting import SPACES, delimiter_of_documents, find_delimiter, numbered_rows
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".biom", *(s for format in FORMATS for s in format.suffixes))
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    refuse_markup(file.head)
+    refuse_foreign_lines(file.head)
     # Options that only tables have say that this is one.
-    return file.suffix in _SUFFIXES or is_table(file.head, file.warnings) or bool(options.samples or options.column)
+    if file.suffix in _SUFFIXES or options.samples or options.column:
+        return True
+    if file.head and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):
+        return True
+    return is_table(file.head, file.warnings)
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
@@ -26,19 +33,20 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         raise InputError("There are no tokens in it.")
     if options.format in ("counts", "spectrum") and uniq_c.recognise(file, options):
         return uniq_c.read(file, options)
-    delimiter = find_delimiter(file.head, file.suffix)
-    rows = cells = 0
+    rows = rows_of(file, options, file.lines)
+    n_rows = n_cells = 0
     for chunk in file.chunks():
-        rows += chunk.count("\n")
-        cells += chunk.count(delimiter) if delimiter not in (SPACES, "") else 0
-        check_table_size(rows, rows + cells)
+        n_rows += chunk.count("\n")
+        n_cells += chunk.count(rows.delimiter) if rows.delimiter and rows.delimiter != SPACES else 0
+        check_table_size(n_rows, n_rows + n_cells)
+    return read_rows(rows)
+
+
+def rows_of(file: SourceFile, options: ReadOptions, lines: Callable[[], Iterable[str]]) -> Rows:
+    """These `lines` of a file that is not empty, split into cells."""
+    column = None if options.column is None else str(options.column)
+    delimiter = delimiter_of_documents(file.opening, file.suffix, column) or find_delimiter(file.head, file.suffix)
     labels = 2 if options.format == "long" else 1
-    return read_rows(
-        Rows(
-            lambda: numbered_rows(file.lines(), delimiter, file.head, labels),
-            options,
-            file.name,
-            delimiter,
-            file.suffix,
-        )
+    return Rows(
+        lambda: numbered_rows(lines(), delimiter, file.head, labels), options, file.name, delimiter, file.suffix
     )

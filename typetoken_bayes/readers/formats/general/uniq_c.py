@@ -23,4 +23,4 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     numbers = options.format != "uniq-c" and all(row[0].isdecimal() for _, row in rows if row)
     header = ["x", "freq"] if numbers else ["type", "count"]
     grid = Grid.from_rows([(0, header), *(item for item in rows if len(item[1]) == 2)], SPACES)
-    return list(read_table(Table(grid, options, file.name, header_row=True)))
+    return read_table(Table(grid, options, file.name, header_row=True))

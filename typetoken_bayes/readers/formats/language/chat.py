@@ -17,6 +17,10 @@ _REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
 _ANNOTATION = re.compile(r"\x15[^\x15]*\x15|•[^•]*•|\[[^\]]*\]|\([\d:.]+\)|↫[^↫]*↫|\b\d+_\d+\s*$")
 # Marks within a word: omitted sounds, lengthening, pauses, compounds, overlap, stress and pitch.
 _WITHIN_WORD = re.compile(r"@.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
+_TIMES = r"\[[x×] ?(\d{1,4})\]"
+_REPEATED = re.compile(rf"(<[^<>]*>|[^\s<>\[\]]+)\s*{_TIMES}")
+_UNREPEATED_GROUP = re.compile(rf"<([^<>\[\]]*)>(?!\s*{_TIMES})")
+_LONGEST_UTTERANCE = 10**6
 _UNINTELLIGIBLE = {"xxx", "yyy", "www", "xx", "yy"}
 
 
@@ -30,9 +34,32 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
     return [Text(utterances, "chat", (_NOTE,), name=speaker) for speaker, utterances in speech.items()]
 
 
+def _written_out(utterance: str) -> str:
+    """`utterance` with its replacements made and its repeats spelled out: `no [x 3]` is three words."""
+    if not re.search(_TIMES, utterance):
+        return _ANNOTATION.sub(" ", _REPLACED.sub(r"\1", utterance))
+
+    def repeat(match: re.Match[str]) -> str:
+        if len(match[1]) * int(match[2]) + len(text) > _LONGEST_UTTERANCE:
+            raise InputError(f"The repeats in {shown(utterance.strip())} pass {_LONGEST_UTTERANCE:,} characters.")
+        return " " + (match[1].strip("<>") + " ") * int(match[2])
+
+    text = _REPLACED.sub(lambda match: "<" * _opened(match[0]) + f"<{match[1]}>", utterance.replace("+<", " "))
+    text = _ANNOTATION.sub(lambda match: match[0] if re.fullmatch(_TIMES, match[0]) else " ", text)
+    # From the innermost group outwards.
+    while (simpler := _REPEATED.sub(repeat, _UNREPEATED_GROUP.sub(r" \1 ", text), count=1)) != text:
+        text = simpler
+    return _ANNOTATION.sub(" ", text)
+
+
+def _opened(replaced: str) -> int:
+    """The groups that open before a replaced word and close after it."""
+    return max(0, replaced.count("<") - replaced.count(">"))
+
+
 def _spoken(utterance: str) -> str:
     words = []
-    for item in _ANNOTATION.sub(" ", _REPLACED.sub(r"\1", utterance)).split():
+    for item in _written_out(utterance).split():
         word = _WITHIN_WORD.sub("", item).strip(".,;!?")
         not_a_word = item.lstrip("<").startswith(("&", "+", "0")) or word.lower() in _UNINTELLIGIBLE
         if not not_a_word and re.search(r"\w", word):

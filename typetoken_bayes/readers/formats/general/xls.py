@@ -1,0 +1,46 @@
+"""Excel workbooks from before 2007."""
+
+import io
+from typing import Any
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Reading
+from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
+from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.samples.validation import shown
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return file.start.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
+    import xlrd
+
+    data = file.seekable()
+    check_workbook_size(data.seek(0, io.SEEK_END))
+    data.seek(0)
+    try:
+        book = xlrd.open_workbook(file_contents=data.read(), logfile=io.StringIO(), ragged_rows=True)
+    except Exception as error:  # xlrd has no one error for a file that it cannot follow.
+        raise InputError(
+            f"This is an old Word file, or a locked or damaged Word or Excel file ({shown(str(error))}). "
+            "Save it as .docx, .xlsx, CSV or plain text."
+        ) from None
+
+    def written(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 10**6:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode)).removesuffix(" 00:00:00")
+        return cell.value if isinstance(cell.value, str) else str(cell.value).removesuffix(".0")
+
+    grids = {}
+    for title in wanted_sheets({sheet.name: sheet.visibility == 0 for sheet in book.sheets()}, options):
+        rows = ([written(cell) for cell in row] for row in book.sheet_by_name(title).get_rows())
+        grids[title] = Grid.from_rows(enumerate(rows, 1), None)
+    return read_sheets(grids, file.name, options)

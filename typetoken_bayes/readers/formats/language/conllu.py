@@ -1,0 +1,56 @@
+"""Treebanks in CoNLL-U and CoNLL-X: a word a line, in ten columns."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.tables.headers import column_named
+from typetoken_bayes.readers.tables.numbers import is_number
+
+_COLUMNS = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
+_ID = re.compile(r"(\d{1,6})(?:([-.])(\d{1,6}))?")
+_OWN_COLUMNS = re.compile(r"\s*#\s*global\.columns\s*=(.*)")
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    if file.suffix == ".conllu" or _OWN_COLUMNS.match(file.opening):
+        return True
+    rows = [line.split("\t") for line in file.head if not line.startswith("#")]
+    if not rows or not all(len(row) == len(_COLUMNS) and _ID.fullmatch(row[0]) for row in rows):
+        return False
+    # A numbered table of ten columns has neither the underscores nor, in just these places, the words.
+    return any("_" in row for row in rows) and not any(is_number(row[3]) or is_number(row[7]) for row in rows)
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    declared = _OWN_COLUMNS.match(file.opening)
+    columns = declared[1].split() if declared else _COLUMNS
+    column = column_named(str(options.column or "FORM"), columns)
+    note = f"Only the treebank's column {columns[column]} counts."
+    if columns[column] == "FORM":
+        note += " A contraction counts as it is written, not as its parts. --column lemma counts lemmas."
+    return [Text(_words(file.lines(), columns, column), "conllu", (note,))]
+
+
+def _words(lines: Iterable[str], columns: list[str], column: int) -> Iterator[str]:
+    as_written, covered_until = columns[column] == "FORM", 0
+    for number, line in enumerate(lines, 1):
+        if not line.strip() or line.startswith("#"):
+            covered_until = 0
+            yield "\n"
+            continue
+        cells = line.rstrip().split("\t")
+        word_id = _ID.fullmatch(cells[columns.index("ID")] if "ID" in columns[: len(cells)] else "1")
+        if len(cells) != len(columns) or word_id is None:
+            raise InputError(f"Line {number} is not CoNLL-U, which has a word's number and {len(columns)} columns.")
+        first, joint, last = word_id.groups()
+        # "3-4" is a contraction of the words 3 and 4, and "3.1" a word that was never written.
+        if joint == "-" and as_written:
+            covered_until = int(last)
+        elif joint or int(first) <= covered_until:
+            continue
+        if cells[column] != "_":
+            yield cells[column] + " "

@@ -1,0 +1,77 @@
+"""A table with a document in each row. That column is one corpus, and the others are left out."""
+
+from collections import Counter
+from statistics import mean
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.tables.headers import Role, names_documents, role_of
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
+from typetoken_bayes.readers.tables.splitting import NO_DELIMITER, SPACES
+from typetoken_bayes.readers.tables.taxa import is_lineage
+
+# The words in an average cell: of a column that is called a text, and of one whose cells have to show it.
+_WORDS_IF_NAMED, _WORDS_IF_UNNAMED = 3, 12
+
+
+def recognise(rows: Rows) -> bool:
+    header = _header(rows)
+    return header is not None and bool(_documents(header))
+
+
+def read(rows: Rows) -> list[Text]:
+    header = _header(rows) or Header(rows, -1, [""] * max((len(row) for _, row in rows.head), default=1))
+    column = header.chosen()
+    if column is None:
+        candidates = _documents(header) or list(range(len(header.cells)))
+        if len(candidates) > 1:
+            titles = ", ".join(map(header.title, candidates[:8]))
+            raise InputError(f"Several columns could hold the text ({titles}). Name one with --column.")
+        column = candidates[0]
+        if header.cells[column] and not names_documents(header.cells[column]):
+            rows.warnings.append(
+                f"Column {header.title(column)} was read as running text. --column accepts this, or names the counts."
+            )
+    documents = (cells[0] + "\n" for _, cells in header.records(column))
+    return [Text(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
+
+
+def _header(rows: Rows) -> Header | None:
+    if rows.delimiter == SPACES or rows.header_row:
+        return rows.headers[0] if rows.header_row else None
+    wanted = column_key(str(rows.options.column or ""))
+    width = Counter(len(row) for _, row in rows.head).most_common(1)[0][0] if rows.head else 0
+    # Only titles, which do not fill a row, may stand above it.
+    body = next((line for line, row in rows.head if sum(map(bool, row)) >= min(width, max(2, width - 1))), 0)
+    short = [one for one in rows.headers if one.line <= body and max(len(cell.split()) for cell in one.cells) <= 5]
+    named = (one for one in short if (wanted and one.has(wanted)) or any(map(names_documents, one.cells[:100])))
+    return next(named, None) or next((one for one in short if one.line == body and width > 1), None)
+
+
+def _documents(header: Header) -> list[int]:
+    """The columns that hold documents, in a table that does not rather hold counts of labels."""
+    rows = header.rows
+    body = [row for line, row in rows.head if line > header.line]
+    if not body or rows.options.samples or rows.options.is_survey:
+        return []
+
+    def cells(j: int) -> list[str]:
+        return [row[j] for row in body if j < len(row) and row[j]] or [""]
+
+    def words(j: int) -> float:
+        # A taxonomic lineage is long, but is no document.
+        return mean(0 if is_lineage(cell) else len(cell.split()) for cell in cells(j))
+
+    if (chosen := header.chosen()) is not None:
+        return [chosen] if words(chosen) >= _WORDS_IF_NAMED else []
+    columns = range(min(100, len(header.cells)))
+    roles = {role_of(header.cells[j]) for j in columns}
+    numeric = sum(all(map(is_number, cells(j))) for j in columns)
+    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find("species", "taxon", "word") is not None
+    least = _WORDS_IF_UNNAMED if counted or numeric > max(2, len(columns) - 3) else _WORDS_IF_NAMED
+    if named := [j for j in columns if names_documents(header.cells[j]) and words(j) >= least]:
+        return [j for j in named if column_key(header.cells[j]) == "text"] or named
+    if counted or Role.TYPE in roles or rows.delimiter == NO_DELIMITER:
+        return []
+    return [j for j in columns if words(j) >= _WORDS_IF_UNNAMED and len(cells(j)) > len(body) / 2]

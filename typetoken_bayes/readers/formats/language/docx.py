@@ -1,0 +1,37 @@
+"""Word documents: the body, as it reads with all tracked changes accepted."""
+
+import io
+import re
+
+from typetoken_bayes.readers.opening.archives import Archive, members_of
+from typetoken_bayes.readers.opening.markup import DATA, START, without, xml_events
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+
+# A text box is stored twice, the second time as a Fallback for older programs.
+_LEFT_OUT = ("del", "moveFrom", "Fallback", "rt", "oMath", "pPr")
+_CHARACTERS = {"p": "\n", "br": "\n", "cr": "\n", "tab": " ", "ptab": " ", "noBreakHyphen": "-"}
+_NOTE = "The body of the Word document counts: not its headers, footers, footnotes, comments or deleted text."
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return _body_of(members_of(file)) is not None
+
+
+def _body_of(names: list[str]) -> str | None:
+    return next((name for name in names if re.fullmatch(r"word/document\d*\.xml", name)), None)
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    archive = Archive(file)
+    events = xml_events(archive.blocks(_body_of(archive.names) or "word/document.xml"))
+    text, in_text = io.StringIO(), False
+    # Word divides a paragraph into runs anywhere, even within a word.
+    for kind, value, _ in without(events, lambda tag, _: tag.value in _LEFT_OUT):
+        if kind != DATA:
+            in_text = (kind, value) == (START, "t")
+            text.write(_CHARACTERS.get(value, "") if kind == START or value == "p" else "")
+        elif in_text:
+            text.write(value)
+    return [Text([text.getvalue()], "docx", (_NOTE,))]

@@ -1,0 +1,53 @@
+"""EPUB books: the chapters, in reading order."""
+
+import posixpath
+from collections.abc import Mapping
+from urllib.parse import unquote
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.formats.language.html import visible_text
+from typetoken_bayes.readers.opening.archives import Archive, members_of
+from typetoken_bayes.readers.opening.markup import START, xml_events
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.samples.validation import shown
+
+_CONTAINER = "META-INF/container.xml"
+_ENCRYPTION = "META-INF/encryption.xml"
+_NOTE = "The chapters of the EPUB count, in reading order: not its table of contents or parts outside that order."
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return _CONTAINER in members_of(file)
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    archive = Archive(file)
+    chapters = _chapters(archive)
+    if _ENCRYPTION in archive.names:
+        locked = {unquote(part.get("URI", "")) for part in _tags(archive, _ENCRYPTION, "CipherReference")}
+        if locked & set(chapters):
+            raise InputError("The EPUB's chapters are encrypted (DRM).")
+    texts = []
+    for name in chapters:
+        with archive.opened(name) as chapter:
+            texts.append(visible_text(chapter.chunks()) + "\n")
+    return [Text(texts, "epub", (_NOTE,))]
+
+
+def _tags(archive: Archive, member: str, name: str) -> list[Mapping[str, str]]:
+    return [event.attributes for event in xml_events(archive.blocks(member)) if event[:2] == (START, name)]
+
+
+def _chapters(archive: Archive) -> list[str]:
+    package = next((root.get("full-path", "") for root in _tags(archive, _CONTAINER, "rootfile")), "content.opf")
+    items = {item.get("id"): item for item in _tags(archive, package, "item")}
+    paths = []
+    for entry in _tags(archive, package, "itemref"):
+        if (item := items.get(entry.get("idref"))) is None:
+            raise InputError(f"The EPUB is damaged: it lacks its chapter {shown(entry.get('idref'))}.")
+        is_page = "html" in item.get("media-type", "html") and "nav" not in item.get("properties", "").split()
+        if is_page and entry.get("linear") != "no":
+            paths.append(posixpath.normpath(posixpath.join(posixpath.dirname(package), unquote(item.get("href", "")))))
+    return list(dict.fromkeys(paths))

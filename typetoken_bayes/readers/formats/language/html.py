@@ -1,0 +1,93 @@
+"""Web pages: the text that a browser shows."""
+
+import re
+from collections.abc import Iterable
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.markup import Event, first_tag, html_events, running_text, without
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+
+_LEFT_OUT = frozenset(
+    ["title", "script", "style", "noscript", "template", "svg", "math", "rt", "rp", "iframe", "select"]
+)
+_WITHIN_WORDS = frozenset(
+    [
+        "a",
+        "abbr",
+        "b",
+        "bdi",
+        "bdo",
+        "big",
+        "cite",
+        "code",
+        "del",
+        "dfn",
+        "em",
+        "font",
+        "i",
+        "ins",
+        "kbd",
+        "mark",
+        "nobr",
+        "q",
+        "ruby",
+        "rb",
+        "s",
+        "samp",
+        "small",
+        "span",
+        "strike",
+        "strong",
+        "sub",
+        "sup",
+        "time",
+        "tt",
+        "u",
+        "var",
+        "wbr",
+    ]
+)
+_OPENING_TAGS = frozenset(
+    [
+        "html",
+        "head",
+        "body",
+        "meta",
+        "title",
+        "div",
+        "p",
+        "h1",
+        "h2",
+        "article",
+        "section",
+        "main",
+        "table",
+        "ul",
+        "span",
+    ]
+)
+_NOTE = "Only the visible text of the HTML counts, with its menus: not its tags, scripts or styles."
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    root = first_tag(file.opening)
+    if file.suffix in (".html", ".htm", ".xhtml") or re.match(r"\s*<!doctype html", file.opening, re.IGNORECASE):
+        return True
+    return root == "html" or (root in _OPENING_TAGS and file.suffix != ".xml" and f"</{root}>" in file.opening.lower())
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    if file.suffix in (".xls", ".xlsx", ".csv", ".tsv"):
+        raise InputError("This is HTML under a table's name. Open it in a spreadsheet and save it as .xlsx or CSV.")
+    return [Text([visible_text(file.chunks())], "html", (_NOTE,))]
+
+
+def visible_text(chunks: Iterable[str]) -> str:
+    return running_text(without(html_events(chunks), _is_left_out), _WITHIN_WORDS)
+
+
+def _is_left_out(tag: Event, parent: str) -> bool:
+    marks_a_page = tag.attributes.get("type") in ("pagebreak", "noteref") or tag.attributes.get("class") == "pagenum"
+    return tag.value in _LEFT_OUT or marks_a_page or ("hidden" in tag.attributes and tag.value not in ("p", "li"))

@@ -1,0 +1,93 @@
+"""Editions in TEI: the text itself, without its header or what an editor added."""
+
+from collections.abc import Iterable, Iterator
+
+from typetoken_bayes.readers.opening.markup import DATA, Event, first_tag, running_text, without, xml_events
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+
+_LEFT_OUT = frozenset(
+    [
+        "teiHeader",
+        "facsimile",
+        "standOff",
+        "note",
+        "fw",
+        "del",
+        "surplus",
+        "rdg",
+        "rdgGrp",
+        "figDesc",
+        "desc",
+        "binaryObject",
+        "formula",
+        "fs",
+        "interp",
+    ]
+)
+# Of the alternatives in a <choice>, the corrected, regular or expanded one counts.
+_AS_FOUND = ("sic", "orig", "abbr", "am")
+_WITHIN_WORDS = frozenset(
+    [
+        "hi",
+        "emph",
+        "c",
+        "g",
+        "seg",
+        "add",
+        "supplied",
+        "unclear",
+        "damage",
+        "choice",
+        "sic",
+        "corr",
+        "orig",
+        "reg",
+        "abbr",
+        "expan",
+        "ex",
+        "am",
+        "subst",
+        "app",
+        "lem",
+        "anchor",
+        "ptr",
+        "name",
+        "persName",
+        "placeName",
+        "orgName",
+        "rs",
+        "ref",
+        "foreign",
+        "term",
+        "m",
+    ]
+)
+_BREAKS = ("lb", "pb", "cb", "milestone")
+# XML cannot hold this character, so it can mark where a word goes on after a break.
+_JOINT = "\x01"
+_NOTE = "Only the TEI text counts: not its header, notes, running heads, deletions or variant readings."
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    root = first_tag(file.opening)
+    return root in ("tei", "tei.2", "teicorpus") or (root not in ("", "html") and "<teiHeader" in file.opening[:2000])
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    events = _with_joints(without(xml_events(file.chunks()), _is_left_out))
+    first, *others = running_text(events, _WITHIN_WORDS).split(_JOINT)
+    parts = [first, *(part.lstrip() for part in others)]
+    joined = [part.rstrip().removesuffix("-").removesuffix("\u00ac") for part in parts[:-1]]
+    return [Text([*joined, parts[-1]], "tei", (_NOTE,))]
+
+
+def _is_left_out(tag: Event, parent: str) -> bool:
+    return tag.value in _LEFT_OUT or (parent == "choice" and tag.value in _AS_FOUND)
+
+
+def _with_joints(events: Iterable[Event]) -> Iterator[Event]:
+    for event in events:
+        joins = event.value in _BREAKS and event.attributes.get("break") == "no"
+        yield Event(DATA, _JOINT) if joins else event

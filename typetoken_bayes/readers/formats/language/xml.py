@@ -1,0 +1,26 @@
+"""Any other XML. Nothing says which of its elements hold the text, so it is read only when named."""
+
+import re
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.markup import first_tag, running_text, xml_events
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+
+_NOTE = "All the text between the XML tags counts, any metadata included."
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    root = first_tag(file.opening)
+    declared = re.match(r"\s*<\?xml", file.opening, re.IGNORECASE) is not None
+    return declared or (bool(root) and (file.suffix == ".xml" or file.opening.count("</") > len(file.head) / 2))
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    if options.format is None:
+        raise InputError(
+            "This is XML, but neither TEI nor HTML, so it is unclear which parts are the text. "
+            "--format xml counts everything between its tags, and --format text the tags as well."
+        )
+    return [Text([running_text(xml_events(file.chunks()), within_words=())], "xml", (_NOTE,))]

@@ -1,0 +1,50 @@
+"""The sheets of a workbook. Every sheet with numbers in it is a table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Reading
+from typetoken_bayes.readers.recognition import read_rows
+from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.samples.validation import shown
+
+_MAX_WORKBOOK_BYTES = 10**9
+
+
+def check_workbook_size(size: int) -> None:
+    if size > _MAX_WORKBOOK_BYTES:
+        raise InputError(f"The workbook passes the limit of {_MAX_WORKBOOK_BYTES // 10**9} GB. Save it as CSV.")
+
+
+def wanted_sheets(is_visible: Mapping[str, bool], options: ReadOptions) -> list[str]:
+    """The titles to read: the one that was asked for, or all that are visible."""
+    if options.sheet is None:
+        return [title for title, visible in is_visible.items() if visible]
+    if options.sheet not in is_visible:
+        raise InputError(f"There is no sheet {shown(options.sheet)}; the sheets are {listing(list(is_visible), 8)}.")
+    return [options.sheet]
+
+
+def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> list[Reading]:
+    filled = {title: grid for title, grid in grids.items() if len(grid.codes)}
+    tables = {title: grid for title, grid in filled.items() if any(map(is_number, grid.cells))} or filled
+    skipped = [title for title in filled if title not in tables]
+    readings = []
+    for title, grid in tables.items():
+        try:
+            found = read_rows(Rows(grid.numbered, options, title if len(tables) > 1 else name, grid=grid))
+        except InputError as error:
+            hint = " (--sheet picks another)" if len(tables) > 1 else ""
+            raise InputError(f"Sheet {shown(title)}{hint}: {error}") from None
+        if len(tables) > 1:
+            found = [
+                replace(one, name=f"{title} / {one.name}" if len(found) > 1 else one.name or title) for one in found
+            ]
+        notes = [f"Sheet {shown(title)}."] + [f"Sheets without numbers: {listing(skipped)}."] * bool(skipped)
+        readings += [with_remarks(reading, notes) for reading in found]
+    return readings
