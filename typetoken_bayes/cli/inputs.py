@@ -27,8 +27,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--speaker", metavar="CODE", help="whose words to take from a CHAT transcript, such as CHI or MOT,FAT")
     add("--incidence", action="store_true", help="take a table's samples as the units of one survey")
     add("--n-units", type=int, metavar="T", help="counts say in how many of T units each type occurred")
-    add("--column", metavar="NAME", help="the column that holds the counts, by name or number")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--column", metavar="NAME", help="the column that holds the counts or the text, by name or number")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the object in an R file")
     add(
         "--thousands",
         choices=(".", ",", "none"),
@@ -36,6 +36,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="the thousands separator: . or , or none",
     )
     add("--encoding", help="the encoding of FILE, where the guess is wrong")
+    add("--rank", help="the taxonomic rank whose taxa are the types: species (the default), genus, ... or all")
 
 
 def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":

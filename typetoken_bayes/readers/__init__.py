@@ -26,6 +26,7 @@ def read(
     sheet: str | None = None,
     thousands: str | None = None,
     encoding: str | None = None,
+    rank: str | None = None,
 ) -> Sample:
     """Read one sample. Its `notes` say how the source was understood.
 
@@ -49,11 +50,14 @@ def read(
     n_units : int, optional
         The number of units, when counts say in how many units each type occurred.
     column, sheet : str, optional
-        The column that holds the counts, and the sheet of a workbook.
+        The column that holds the counts or the text, and the sheet of a workbook or the object in an R file.
     thousands : {".", ",", "none"}, optional
         The thousands separator, where 1.234 could be read in two ways.
     encoding : str, optional
         The file's encoding, where the guess is wrong.
+    rank : str, optional
+        The taxonomic rank whose taxa are the types, where a table has several: "species" unless told otherwise.
+        "all" counts every row.
 
     Examples
     --------
@@ -67,7 +71,7 @@ def read(
     from typetoken_bayes.samples.sample import announce, require_tokens
 
     options = ReadOptions(
-        tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding
+        tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
     announce([found])

@@ -1,16 +1,23 @@
 """Counts as (sample, type, count) entries, so that time and memory follow the entries and not the table's size."""
 
-from collections.abc import Sequence
+from array import array
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.tables.headers import direction_of_labels
 from typetoken_bayes.samples import validation as check
 from typetoken_bayes.samples.sample import Sample, survey_sample
 from typetoken_bayes.samples.units import UnitContents
+
+ONLY_PRESENCES = "The table holds only 0 and 1. If it records presence in units, give --incidence."
+_MAX_SAMPLES = 2 * 10**6
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,13 @@ class Entries:
         edges = np.searchsorted(cells[starts], np.arange(len(self.names) + 1) * width)
         return [counts_sample(summed[edges[i] : edges[i + 1]], name, format) for i, name in enumerate(self.names)]
 
+    def as_asked(self, options: ReadOptions, name: str, format: str) -> list[Sample]:
+        """The samples of a matrix or, with `incidence`, the survey whose units they are."""
+        if options.is_survey:
+            return [self.as_survey(options, name)]
+        doubts = [ONLY_PRESENCES] * bool(self.counts.max(initial=0) == 1 and len(self.names) > 1)
+        return [with_remarks(sample, warnings=doubts) for sample in self.as_samples(format)]
+
     def as_survey(self, options: ReadOptions, name: str) -> Sample:
         """One survey whose units are the samples."""
         # Units in which nothing was found leave no trace in a list of records, so the user may add them.
@@ -45,6 +59,54 @@ class Entries:
         reduced = self.counts.sum(dtype=float) > len(contents.units)
         notes = ("Any count above zero marks a type as present in its unit.",) * bool(reduced)
         return survey_sample(contents, n_units, name=name, format="incidence", notes=notes)
+
+
+class Tally:
+    """Gathers `Entries` from records that name their sample and their type."""
+
+    def __init__(self) -> None:
+        self._samples: dict[str, int] = {}
+        self._types: dict[Hashable, int] = {}
+        self._entries = array("q")
+
+    def add_sample(self, name: str) -> int:
+        return self._samples.setdefault(name, len(self._samples))
+
+    def add(self, sample: str, type: Hashable, count: int = 1) -> None:
+        self._entries.extend((self.add_sample(sample), self._types.setdefault(type, len(self._types)), count))
+
+    def entries(self) -> Entries:
+        if not self._entries:
+            raise InputError("No row counts as a token of a type, so there are no tokens.")
+        return Entries(list(self._samples), *np.frombuffer(self._entries, np.int64).reshape(-1, 3).T)
+
+
+def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
+    return InputError(
+        f"The {'units' if options.is_survey else 'samples'} could be in rows ({n_rows:,} of them) or in columns "
+        f"({n_columns:,}). Say which with --samples rows or --samples columns."
+    )
+
+
+def sparse_samples(
+    matrix: Any, options: ReadOptions, name: str, row_names: Sequence[str] = (), column_names: Sequence[str] = ()
+) -> list[Sample]:
+    """The samples in one of SciPy's sparse matrices."""
+    options.honoured.add("samples")
+    direction = options.samples or direction_of_labels(list(row_names[:200]), list(column_names[:200]))
+    if direction is None:
+        raise unclear_direction(options, *matrix.shape)
+    cells = matrix.tocoo()
+    values = cells.data.astype(np.uint8) if cells.data.dtype == bool else cells.data
+    counts = check.whole_numbers(values, "count", lambda i: f"Row {cells.row[i] + 1}, column {cells.col[i] + 1}")
+    in_rows = direction == "rows"
+    n_samples = matrix.shape[0 if in_rows else 1]
+    if n_samples > _MAX_SAMPLES:
+        raise InputError(f"The matrix has {n_samples:,} samples, above the limit of {_MAX_SAMPLES:,}.")
+    names = (row_names if in_rows else column_names) or [f"{direction[:-1]} {i + 1}" for i in range(n_samples)]
+    entries = Entries(names, *((cells.row, cells.col) if in_rows else (cells.col, cells.row)), counts)
+    note = f"{'Units' if options.is_survey else 'Samples'} are in {direction}."
+    return [with_remarks(sample, [note]) for sample in entries.as_asked(options, name, "matrix")]
 
 
 def survey_of_matrix(counts: np.ndarray, options: ReadOptions, name: str) -> Sample:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.registry import format_listing, format_named, formats_with
+from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 from typetoken_bayes.samples.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.samples.validation import shown
 
@@ -14,6 +15,7 @@ _APPLIES_TO = {
     "tokenizer": "running text",
     "thousands": "tables of counts",
     "encoding": "files of text",
+    "rank": "tables of taxa at several ranks, such as Kraken's reports",
     "samples": "a matrix that could be read either way",
 }
 
@@ -33,6 +35,7 @@ class ReadOptions:
     sheet: str | None = None
     thousands: str | None = None
     encoding: str | None = None
+    rank: str | None = None
 
     def __post_init__(self) -> None:
         describe_tokenizer(self.tokenizer)
@@ -44,6 +47,11 @@ class ReadOptions:
             raise InputError(f"samples must be 'rows' or 'columns'; got {shown(self.samples)}.")
         if self.thousands not in (None, ".", ",", "none"):
             raise InputError(f"thousands must be '.', ',' or 'none'; got {shown(self.thousands)}.")
+        if self.rank is not None:
+            rank = {code.lower(): rank for rank, code in RANK_CODES.items()}.get(str(self.rank).lower(), self.rank)
+            if str(rank).lower() not in (*RANKS, "all"):
+                raise InputError(f"rank must be one of {', '.join(RANKS)} or all; got {shown(self.rank)}.")
+            object.__setattr__(self, "rank", str(rank).lower())
         if not isinstance(self.speaker, str | None):
             raise InputError(f"speaker must be a code such as 'CHI' or 'CHI,MOT'; got {shown(self.speaker)}.")
         if self.encoding is not None:

@@ -65,6 +65,7 @@ FORMATS = (
     Format("text", "language.text", Level.LINES, _TEXT, ("txt",)),
     Format("corpus", "language.document_column", Level.ROWS, (*_TEXT, "column")),
     Format("mothur", "microbiome.mothur_shared", Level.TABLE, (*_NUMBERS, "samples=rows"), ("shared",), (".shared",)),
+    Format("dada2", "microbiome.dada2", Level.TABLE, (*_NUMBERS, "samples")),
     Format("tokens", "general.tokens", Level.TABLE, ("column", "samples=rows")),
     Format("growth", "general.growth", Level.TABLE, _NUMBERS, ("vgc",), (".vgc",)),
     Format("pairs", "general.pairs", Level.TABLE, _NUMBERS),

@@ -7,7 +7,8 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.headers import Role, role_of_labels
+from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type, suggests_counts
 from typetoken_bayes.readers.tables.table import Table
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
@@ -60,20 +61,62 @@ def documents_in_rows(table: Table) -> bool:
     return table.with_role(Role.SAMPLE)[:1] == [0] and len(unexplained_columns(table)) > 1
 
 
+def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
+    more = f" and {len(columns) - most:,} more" if len(columns) > most else ""
+    return ", ".join(map(table.title, columns[:most])) + more
+
+
+def ways_to_count(table: Table, columns: Sequence[int]) -> str:
+    """The columns that could hold the counts, likeliest first, and the options that settle it."""
+    whole = [j for j in columns[:200] if table.is_whole(j)] or list(columns)
+    ranked = sorted(whole, key=lambda j: (not suggests_counts(table.header[j]), table.roles[j] in NOT_COUNTS))
+    return (
+        f"Name the column of counts with --column (numbers are in {titles(table, ranked)}), "
+        "or give --format tokens and --column if each row is one token."
+    )
+
+
 def no_count_column(table: Table) -> InputError:
     columns = value_columns(table)
     if not columns:
         return InputError(
             "This is a table without a column of counts. If each row is one token, give --format tokens; "
-            "to count it as running text, --format text."
+            "to count it as running text, --format text. --column picks one column for either."
         )
-    titles = ", ".join(table.title(j) for j in columns[:6])
     if all(table.roles[j] is Role.DERIVED for j in columns):
-        return InputError(f"Column {titles} holds proportions or the like, not whole counts. Give raw counts.")
-    return InputError(
-        f"It is unclear which column holds the counts (numbers are in {titles}). Name it with --column, "
-        "or give --format tokens if each row is one token."
-    )
+        names = titles(table, columns)
+        return InputError(f"Column {names} holds proportions or the like, not whole counts. Give raw counts.")
+    return InputError(f"It is unclear which column holds the counts. {ways_to_count(table, columns)}")
+
+
+def holds_rare_types(table: Table, column: int) -> bool:
+    """Whether a column has zeros or ones, as counts nearly always do and measurements seldom."""
+    values = table.numbers([column], 100_000)
+    return bool(((values == 0) | (values == 1)).mean() >= 0.05)
+
+
+def question_count_column(table: Table, column: int) -> None:
+    """Ask, or warn, when a column was taken for the counts although its name or a rival casts doubt on that."""
+    name = table.header[column]
+    if table.options.column is not None or not name:
+        return
+    if table.roles[column] in (Role.COUNT, Role.MAYBE_COUNT) or suggests_counts(name):
+        others = (j for j in unexplained_columns(table)[:200] if suggests_counts(table.header[j]))
+        if rivals := [j for j in others if table.is_whole(j)]:
+            table.warnings.append(
+                f"Counts were taken from column {table.title(column)}, though {titles(table, rivals, 5)} "
+                "could hold them too. --column says which."
+            )
+        return
+    measures = measures_a_sample(name) or measures_a_type(name)
+    if measures and not table.options.format and not holds_rare_types(table, column):
+        raise InputError(f"Column {table.title(column)} does not seem to hold counts. {ways_to_count(table, [column])}")
+    names_a_sample = table.header[0].startswith("#") or (re.search(r"\d", name) and holds_rare_types(table, column))
+    if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):
+        table.warnings.append(
+            f"Counts were taken from column {table.title(column)}, whose name does not say that it holds counts. "
+            "If it does, --column confirms it."
+        )
 
 
 def type_columns(table: Table, besides: Sequence[int]) -> list[int]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
 from typetoken_bayes.samples.validation import shown
 
 
@@ -146,13 +147,25 @@ def column_named(wanted: str, header: list[str]) -> int:
     raise InputError(f"There is no column {shown(wanted)}; the columns are {known}.")
 
 
-def role_of_labels(labels: list[str]) -> Role:
-    """TYPE for labels like OTU_1, OTU_2, SAMPLE for site A, site B; else UNKNOWN."""
+def role_of_labels(labels: list[str], by_shape_alone: bool = False) -> Role:
+    """TYPE for lineages, sequences and labels like OTU_1, OTU_2; SAMPLE for site A, site B; else UNKNOWN."""
+    if sum(is_lineage(label) or is_sequence(label) for label in labels[:200]) > len(labels[:200]) / 2:
+        return Role.TYPE
+    if by_shape_alone:
+        return Role.UNKNOWN
     stems = [re.split(r"[ \d]", plain(label))[0] for label in labels[:200]]
     for role, names in ((Role.TYPE, _TYPES), (Role.SAMPLE, _SAMPLES)):
         if stems and sum(stem in names for stem in stems) >= 0.8 * len(stems):
             return role
     return Role.UNKNOWN
+
+
+def direction_of_labels(down: list[str], across: list[str]) -> str | None:
+    """Whether the samples are in "rows" or "columns", if the labels of a matrix tell."""
+    of_rows, of_columns = role_of_labels(down), role_of_labels(across)
+    if of_rows is of_columns:
+        return None
+    return "columns" if of_columns is Role.SAMPLE or of_rows is Role.TYPE else "rows"
 
 
 def is_total(cell: str) -> bool:

@@ -12,6 +12,7 @@ from typetoken_bayes.readers.tables.columns import (
     value_columns,
 )
 from typetoken_bayes.readers.tables.headers import Role, role_of_labels
+from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import drop_totals, rows_called_total
 from typetoken_bayes.samples import validation as check
@@ -78,6 +79,23 @@ def first_identifies(table: Table, pair: Sequence[int]) -> bool:
 
 def labelled_as_matrix(table: Table, pair: Sequence[int]) -> bool:
     return table.has_header and role_of_labels([table.header[j] for j in pair]) is not Role.UNKNOWN
+
+
+def lone_vector(table: Table) -> np.ndarray | None:
+    """The table's numbers, if it is one row or one column of them without labels."""
+    columns = value_columns(table)
+    is_vector = len(columns) == 1 or (len(table.codes) == 1 and not table.has_header)
+    if table.textual or not columns or not is_vector or (table.kinds[table.codes[:, columns]] != NUMBER).any():
+        return None
+    return table.counts(columns).ravel()
+
+
+def alternates(numbers: np.ndarray) -> bool:
+    """Whether numbers run as SpadeR's frequency counts do: 1, the singletons, 2, the doubletons, and so on."""
+    times, types = numbers[0::2], numbers[1::2]
+    if len(numbers) < 8 or len(numbers) % 2 or times[0] != 1 or not (np.diff(times) > 0).all():
+        return False
+    return bool(types[0] > max(types[-1], times[1]) and types[-1] < times[-1])
 
 
 def two_columns(table: Table, first: frozenset[str], second: frozenset[str], what: str) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +34,7 @@ class Table:
         self.warnings: list[str] = []
         self.cells, self.delimiter = grid.cells, grid.delimiter
         self.kinds = np.fromiter(map(kind_of, grid.cells), np.uint8, len(grid.cells))
-        self._grid = grid
+        self._grid = grid = self._without_sizes(grid) if header_row is None else grid
         if len(grid.codes) <= bool(header_row):
             raise InputError("It has no tokens.")
         self.codes, self.lines = grid.codes, grid.lines
@@ -61,6 +62,20 @@ class Table:
             is_numeric[unknown] |= (self.kinds[self.codes[:2000, unknown]] == NUMBER).mean(axis=0) >= 1 / 3
         self.numeric: list[int] = np.flatnonzero(is_numeric).tolist()
         self.textual: list[int] = np.flatnonzero(~is_numeric & self.codes.any(axis=0)).tolist()
+
+    def _without_sizes(self, grid: Grid) -> Grid:
+        """Drop a line above a matrix that gives its numbers of rows and columns."""
+        width = int(grid.codes[-50:].any(axis=0).sum())
+        for i in range(min(3, len(grid.codes) - 4) if width > 2 else 0):
+            cells = [cell for cell in grid.row(i) if cell]
+            if len(cells) != 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in cells):
+                continue
+            below = len(grid.codes) - i - 1
+            sizes = ({below - header, width - labels} for header in (0, 1) for labels in (0, 1))
+            if set(map(int, cells)) in sizes and (grid.widths[i] == 2 or below > 8):
+                self.warnings.append(f"Line {grid.lines[i]} gives the size of the table, and was not counted.")
+                return replace(grid, codes=grid.codes[i + 1 :], widths=grid.widths[i + 1 :], lines=grid.lines[i + 1 :])
+        return grid
 
     def _numeric_columns(self, codes: np.ndarray) -> np.ndarray:
         kinds = self.kinds[codes[:: max(1, len(codes) // 2000)]]
@@ -141,7 +156,11 @@ class Table:
             return
         drop = np.zeros(len(self.codes), bool)
         if at is not None:
-            drop = (self.codes == self._grid.codes[at]).all(axis=1)
+            # Joined files repeat their header, and mothur repeats it with fewer OTUs for each label.
+            header = self._grid.codes[at]
+            drop = (self.codes[:, :3] == header[:3]).all(axis=1)
+            drop[drop] = ((self.codes[drop] == header) | (self.codes[drop] == 0)).all(axis=1)
+            drop |= (self.codes[:, :3] == header[:3]).all(axis=1) & (plain(self.cells[header[:3][-1]]) == "num otus")
         is_number = (self.kinds == NUMBER)[self.codes[:, numeric]].any(axis=1)
         for i in np.flatnonzero(~is_number).tolist():
             drop[i] |= re.match(r"#|```|[-=:_+ ]{3,}$|[(\[].*[)\]]$", self._text(i)) is not None
@@ -217,6 +236,16 @@ class Table:
         """Whether a numeric column has no plain fractions or percentages among its first cells."""
         cells = (self.cells[code] for code in self.codes[:500, column])
         return not any(re.search(r"%|^0[.,]\d*[1-9]|[.,](?!\d{3}\b)\d*[1-9]\d*$", cell) for cell in cells)
+
+    def numbers(self, columns: Sequence[int], most_rows: int) -> np.ndarray:
+        """The first rows of these columns, roughly, to judge them by: what is not a number is zero."""
+        codes, places = np.unique(self.codes[:most_rows][:, columns], return_inverse=True)
+        values = [value_of(self.cells[code], ",") if self.kinds[code] == NUMBER else 0 for code in codes.tolist()]
+        return (
+            np.nan_to_num(np.array(values, float), posinf=0, neginf=0)
+            .clip(-1e18, 1e18)[places]
+            .reshape(-1, len(columns))
+        )
 
     def is_numbering(self, column: int) -> bool:
         """Whether a column counts the rows from 0 or 1, or ranks them with ties."""

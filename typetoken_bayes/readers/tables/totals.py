@@ -53,6 +53,8 @@ def counts_without_totals(
         )
     if not totals.any() and len(others) > 1 and last.any() and np.array_equal(last, others.sum(axis=0)):
         totals[-1] = _is_unnamed_total(table, others)
+    if not totals.any() and len(counts) > 5 and counts[0].sum() >= 20 and (counts[0] == counts[1:].sum(axis=0)).all():
+        table.warnings.append(f"{table.where(0)} equals the sum of the rows below. If it is their total, remove it.")
     drop_totals(table, totals)
     return counts[~totals] if totals.any() else counts
 

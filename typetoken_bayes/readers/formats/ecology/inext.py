@@ -1,7 +1,10 @@
 """The vectors of iNEXT and SpadeR: the number of units, then the units in which each type occurred."""
 
+import numpy as np
+
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.columns import no_count_column, value_columns
+from typetoken_bayes.readers.tables.number_pairs import alternates
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.samples import validation as check
 from typetoken_bayes.samples.sample import Sample
@@ -29,6 +32,12 @@ def read(table: Table) -> list[Sample]:
 
     samples = []
     for name, vector in zip(names if len(names) > 1 else [table.name], counts, strict=True):
+        if alternates(vector[1:]) and vector[2::2].sum() < 10**7:
+            table.warnings.append(
+                "After the number of units, the numbers were read as SpadeR's frequency counts: "
+                "units and number of types, in turn. If each belongs to one type, put them in descending order."
+            )
+            vector = np.concatenate([vector[:1], np.repeat(vector[1::2], vector[2::2])])
         found_in, units = check.checked_incidence(vector[1:], vector[0], where)
         samples.append(counts_sample(found_in, name, "incidence", units))
     return samples

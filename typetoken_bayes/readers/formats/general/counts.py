@@ -1,5 +1,7 @@
 """One count for each type, in a column or a row."""
 
+from statistics import mean
+
 import numpy as np
 
 from typetoken_bayes.errors import InputError
@@ -10,13 +12,18 @@ from typetoken_bayes.readers.tables.columns import (
     declared_types,
     documents_in_rows,
     no_count_column,
+    question_count_column,
     summed_by_type,
+    titles,
     type_columns,
     value_columns,
 )
 from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.matrix_columns import without_annotations
+from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, first_identifies
 from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.taxa import is_lineage
 from typetoken_bayes.readers.tables.totals import counts_without_totals
 from typetoken_bayes.samples import validation as check
 from typetoken_bayes.samples.sample import Sample
@@ -41,7 +48,10 @@ def read(table: Table) -> list[Sample]:
     if column is None and len(table.codes) == 1 and len(columns) > 1:
         table.notes.append("The one row holds a count for each type.")
         columns = [j for j in columns if not headers.is_total(table.header[j])]
-        return _abundance_or_incidence(table, table.counts(columns, gaps_are_zero=True)[0], check.entry)
+        columns = without_annotations(table, columns, are_types=True) if table.has_header and columns else columns
+        counts = table.counts(columns, gaps_are_zero=True)[0]
+        counts = counts[types_among([table.header[j] for j in columns], "", table.options, table)]
+        return _abundance_or_incidence(table, counts, check.entry)
     if column is None and len(columns) == 2 and not table.textual:
         # Of an identifier and a count, only the count can repeat.
         repeats = [len(np.unique(table.codes[:, j])) < len(table.codes) for j in columns]
@@ -54,20 +64,45 @@ def read(table: Table) -> list[Sample]:
             "The only numbers count the rows, 1, 2, 3. If they are counts all the same, "
             "give --format counts; for numbered lines of text, --format text."
         )
-    counts = counts_without_totals(table, [column])
+    counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
+    question_count_column(table, column)
+    n_listed = len(counts)
+    counts = counts_of_types(table, counts, labels)
+    _question_labels(table, labels, confirmed=bool(named))
     if len(table.header) > 1:
         table.notes.append(f"Counts are from column {table.title(column)}.")
-    counts = summed_by_type(table, counts, type_columns(table, [column]))[:, 0]
+    counts = summed_by_type(table, counts, labels)[:, 0]
     declared = declared_types(table)
-    if declared not in (None, len(table.codes)):
+    if declared not in (None, n_listed):
         table.warnings.append(
-            f"The file declares {declared:,} types but lists {len(table.codes):,}. "
+            f"The file declares {declared:,} types but lists {n_listed:,}. "
             "A list without its rare words gives far too low an estimate."
         )
     return _abundance_or_incidence(table, counts, table.where if len(counts) == len(table.codes) else check.entry)
 
 
+def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
+    """Warn where the rows seem to be records or documents, and not types."""
+    types = table.with_role(Role.TYPE)
+    others = [j for j in labels if j not in types and table.roles[j] is not Role.DETAIL]
+    if types and others and (n_types := table.groups(types).max() + 1) < 0.8 * table.groups(labels).max():
+        table.warnings.append(
+            f"Column {titles(table, types)} has {n_types:,} different names, but rows that differ in "
+            f"{titles(table, others, 3)} were taken as different types. If they are not, remove those columns."
+        )
+    for j in [] if confirmed else labels:
+        if mean(len(label.split()) * (not is_lineage(label)) for label in table.labels([j], slice(200))) >= 8:
+            table.warnings.append(
+                f"Each sentence in column {table.title(j)} was taken as one type, with the number beside it as its "
+                f"count. To count their words, give --format text --column {j + 1}."
+            )
+
+
 def _abundance_or_incidence(table: Table, counts: np.ndarray, where: check.Where) -> list[Sample]:
+    if not table.textual and len(counts) > 10 and counts[0] == len(counts) - 1 and not table.options.format:
+        table.warnings.append(
+            f"The first number, {counts[0]:,}, is also how many follow it. If it gives the size of the list, remove it."
+        )
     if table.options.n_units is not None:
         found_in, units = check.checked_incidence(counts, table.options.n_units, where)
         return [counts_sample(found_in, table.name, "incidence", units)]

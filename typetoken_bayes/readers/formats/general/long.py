@@ -4,12 +4,14 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.columns import (
     count_column,
     no_count_column,
+    question_count_column,
     type_columns,
     unexplained_columns,
     value_columns,
 )
 from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
 from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.non_types import rows_of_types
 from typetoken_bayes.readers.tables.number_pairs import r_table_pair, spectrum_columns
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals, drop_totals, rows_called_total
@@ -66,5 +68,8 @@ def read(table: Table) -> list[Sample]:
     if not len(table.codes):
         raise InputError("It has no tokens.")
     counts = counts_without_totals(table, [column], groups=samples)[:, 0]
+    question_count_column(table, column)
+    # Such rows stay, with no tokens, so that a sample with nothing else is still there.
+    counts = counts * rows_of_types(table, [*types, *(j for j in table.textual if table.roles[j] is Role.RANK)])
     note_roles(table, samples=samples, types=types, counts=[column])
     return grouped_samples(table, samples, types, counts, "long")

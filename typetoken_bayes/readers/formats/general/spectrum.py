@@ -7,9 +7,11 @@ import numpy as np
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.headers import Role
 from typetoken_bayes.readers.tables.number_pairs import (
+    alternates,
     bare_pair,
     first_identifies,
     labelled_as_matrix,
+    lone_vector,
     spectrum_columns,
     two_columns,
 )
@@ -23,6 +25,15 @@ from typetoken_bayes.samples.sample import Sample, spectrum_sample
 def recognise(table: Table) -> bool:
     if spectrum_columns(table):
         return True
+    options = table.options
+    if not (options.column or options.samples or options.is_survey or table.with_role(Role.COUNT)):
+        vector = lone_vector(table)
+        if vector is not None and alternates(vector):
+            table.warnings.append(
+                "The numbers were read as SpadeR writes a spectrum: times seen and number of types, in turn "
+                "(--format spectrum). If each is the count of one type, give --format counts."
+            )
+            return True
     pair = bare_pair(table)
     if pair is None or first_identifies(table, pair):
         return False
@@ -50,6 +61,13 @@ def _shaped_like_a_spectrum(times: np.ndarray, types: np.ndarray) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
+    vector = lone_vector(table)
+    if vector is not None and (
+        alternates(vector) or (len(table.codes) == 1 and len(vector) > 2 and not len(vector) % 2)
+    ):
+        return [
+            spectrum_sample(*check.checked_spectrum(vector[0::2], vector[1::2]), name=table.name, format="spectrum")
+        ]
     columns = two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
     if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
         counts_without_totals(table, columns[1:])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.columns import count_column
+from typetoken_bayes.readers.tables.columns import count_column, titles
 from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
 from typetoken_bayes.readers.tables.headers import Role
 from typetoken_bayes.readers.tables.table import Table
@@ -21,7 +21,15 @@ def read(table: Table) -> list[Sample]:
     types = table.with_role(Role.TYPE) if chosen is None else [chosen]
     if not types and len(table.header) > 1:
         raise InputError("It is unclear which column holds the tokens. Name it with --column.")
+    types = types or [0]
     samples = [j for j in table.with_role(Role.SAMPLE) if j not in types]
+    if chosen is not None and (gappy := [j for j in samples if not table.codes[:, j].all()]):
+        remarks = table.warnings if table.codes[:, gappy].any() else table.notes
+        remarks.append(f"Column {titles(table, gappy)} has empty cells, and so does not divide the rows into samples.")
+        samples = [j for j in samples if j not in gappy]
+    named = table.codes[:, types].any(axis=1)
+    if chosen is not None and not named.all():
+        table.warnings.append(f"Column {table.title(chosen)} is empty in {(~named).sum():,} rows, which were left out.")
     table.notes.append("Each row is one token.")
-    note_roles(table, samples=samples, types=types or [0])
-    return grouped_samples(table, samples, types or [0], np.ones(len(table.codes), np.int64), "tokens")
+    note_roles(table, samples=samples, types=types)
+    return grouped_samples(table, samples, types, (named | (chosen is None)).astype(np.int64), "tokens")

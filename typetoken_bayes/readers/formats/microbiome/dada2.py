@@ -1,0 +1,19 @@
+"""DADA2's sequence table: a row a sample, and a column for each sequence variant, named by its sequence."""
+
+from typetoken_bayes.readers.formats.general import matrix
+from typetoken_bayes.readers.tables.columns import value_columns
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.taxa import is_sequence
+from typetoken_bayes.samples.sample import Sample
+
+
+def recognise(table: Table) -> bool:
+    names = [table.header[j] for j in value_columns(table)[:200]]
+    return (
+        len(table.codes) > 1 and table.options.column is None and sum(map(is_sequence, names)) > max(1, len(names) / 2)
+    )
+
+
+def read(table: Table) -> list[Sample]:
+    table.notes.append("DADA2's sequence table: a token is a read, and a type a sequence variant.")
+    return matrix.read(table)

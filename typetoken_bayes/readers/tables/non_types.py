@@ -1,0 +1,180 @@
+"""Rows that are not types: a counter's summaries, reads that were not classified, and higher taxonomic ranks."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.headers import Role, plain, role_of_labels
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
+from typetoken_bayes.samples.validation import shown
+
+# Of HTSeq, STAR and HUMAnN.
+_COUNTER_SUMMARIES = frozenset(
+    [
+        "__no_feature",
+        "__ambiguous",
+        "__too_low_aqual",
+        "__not_aligned",
+        "__alignment_not_unique",
+        "no_feature",
+        "too_low_aqual",
+        "not_aligned",
+        "alignment_not_unique",
+        "n_unmapped",
+        "n_multimapping",
+        "n_nofeature",
+        "n_ambiguous",
+        "unintegrated",
+    ]
+)
+# The rest are words too, and so count only among taxa or genes.
+_NOT_CLASSIFIED = re.compile(
+    r"(unclassified|unassigned|unmapped|not assigned|no[ _]hits?|no blast hit)([ _](reads|sequences))?([;|][ _a-z]*)*"
+    r"|cannot be assigned to a .*|belong to a .* with less than .*"
+)
+_STATISTICS = frozenset(
+    [
+        "mean",
+        "average",
+        "richness",
+        "species richness",
+        "number of species",
+        "no. of species",
+        "total species",
+        "total abundance",
+        "sample size",
+        "library size",
+        "sequencing depth",
+        "sampling units",
+        "samplingunits",
+        "shannon",
+        "simpson",
+        "evenness",
+    ]
+)
+_POOLED = frozenset(
+    ["other", "others", "unknown", "unknowns", "unidentified", "undetermined", "indet", "indet.", "remainder"]
+)
+_LONGEST_LABEL = 90
+_WORDS = re.compile(r"word|type|token|lemma|term|gram|lex|wort|mot|pa(labr|rol|lavr)|woord")
+_TAXA = re.compile(r"species|tax|genus|name|otu|asv|feature|gene|clade|scientific|lineage")
+_RANK_COLUMN = re.compile(r"rank|level|lvl")
+_RANK_WORDS = frozenset((*RANKS, "superkingdom", "subspecies", "no rank", "leaf", "variety", "clade", "root"))
+
+
+class Remarked(Protocol):
+    notes: list[str]
+    warnings: list[str]
+
+
+def types_among(labels: Sequence[str], heading: str, options: ReadOptions, source: Remarked) -> np.ndarray:
+    """Which of these labels, under this heading, are types. The `source` gets a remark on the others."""
+    is_type = np.ones(len(labels), bool)
+    if options.rank == "all":
+        options.honoured.add("rank")
+        return is_type
+    folded = [label.casefold() if len(label) < _LONGEST_LABEL else "" for label in labels]
+    distinct = set(folded)
+
+    def found(names: Collection[str]) -> tuple[np.ndarray, str]:
+        rows = np.array([label in names for label in folded])
+        return rows, listing(list(dict.fromkeys(labels[i] for i in np.flatnonzero(rows))))
+
+    if summaries := distinct & _COUNTER_SUMMARIES:
+        rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)
+        is_type &= ~rows
+        source.notes.append(f"Left out as the counter's summaries: {names}.")
+    if _are_taxa(labels, heading):
+        if strays := (distinct & _STATISTICS) | set(filter(_NOT_CLASSIFIED.fullmatch, distinct)):
+            rows, names = found(strays)
+            is_type &= ~rows
+            source.warnings.append(f"Left out as not being types: {names}. --rank all counts them.")
+        if pooled := distinct & _POOLED:
+            source.warnings.append(f"Counted as one type each, though they may stand for many: {found(pooled)[1]}.")
+    if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2:
+        is_type &= _lineages_at_one_rank(labels, options, source)
+    return is_type
+
+
+def _are_taxa(labels: Sequence[str], heading: str) -> bool:
+    if _WORDS.search(plain(heading)):
+        return False
+    named = sum(label[:1].isupper() or "__" in label for label in labels[:200])
+    return _TAXA.search(plain(heading)) is not None or named > 0.7 * len(labels[:200])
+
+
+def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: Remarked) -> np.ndarray:
+    """Profiles list each clade with all its ancestors, so that a read is in many rows."""
+    paths = [tuple(filter(None, map(str.strip, re.split("[;|]", label)))) or ("",) for label in labels]
+    if {path[:n] for path in paths for n in range(1, len(path))}.isdisjoint(paths):
+        if unresolved := {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}:
+            source.warnings.append(
+                f"{len(unresolved):,} of the lineages stop short of the last rank, as {shown(min(unresolved))} does. "
+                "Each counts as one type, though it may stand for many."
+            )
+        return np.ones(len(labels), bool)
+    options.honoured.add("rank")
+    rank = options.rank or "species"
+    prefixes = {"domain": ("d__", "sk__"), "strain": ("t__",)}.get(rank, (f"{rank[0]}__",))
+    kept = np.array([path[-1].startswith(prefixes) and not path[-1].endswith("__") for path in paths])
+    if not kept.any():
+        if options.rank:
+            raise InputError(f"No lineage ends at the rank {rank}.")
+        depths = np.array(list(map(len, paths)))
+        kept, rank = depths == depths.max(), "the lowest"
+    remarks = source.notes if any("|" in label for label in labels) else source.warnings
+    remarks.append(f"Only lineages of {rank} rank are types; {(~kept).sum():,} others were left out (see --rank).")
+    return kept
+
+
+def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
+    """Which rows are types, going by the `columns` that label them."""
+    textual = [j for j in columns if j in table.textual]
+    naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID)] or textual
+    # A numbered OTU is a type, whatever its taxonomy says.
+    if not textual or not len(table.codes) or (naming[0] not in textual and table.roles[naming[0]] is Role.TYPE):
+        return np.ones(len(table.codes), bool)
+    key = next((j for j in naming if j in textual), textual[0])
+    labels = [table.cells[code] for code in table.codes[:, key].tolist()]
+    is_type = types_among(labels, table.header[key], table.options, table)
+    if table.options.rank == "all" or role_of_labels(labels) is Role.TYPE:
+        return is_type
+    return is_type & _rows_at_one_rank(table, [j for j in textual if j != key or len(textual) > 1])
+
+
+def _rows_at_one_rank(table: Table, columns: Sequence[int]) -> np.ndarray:
+    """Where a column gives each row's rank, the rows of species."""
+    for j in columns:
+        coded = _RANK_COLUMN.search(table.names[j]) is not None
+        first = [table.cells[code] for code in table.codes[:200, j]]
+        if sum(rank.casefold() in _RANK_WORDS or (coded and is_rank_code(rank)) for rank in first) < 0.7 * len(first):
+            continue
+        wanted = table.options.rank or "species"
+        kept = np.array([rank.casefold() == wanted or rank == RANK_CODES[wanted] for rank in table.labels([j])])
+        if not kept.any():
+            continue
+        table.options.honoured.add("rank")
+        if not kept.all():
+            table.warnings.append(
+                f"Column {table.title(j)} gives several ranks. Only {wanted} rows are types, and {(~kept).sum():,} "
+                "others were left out. --rank picks another rank, and --rank all counts every row."
+            )
+        return kept
+    return np.ones(len(table.codes), bool)
+
+
+def counts_of_types(table: Table, counts: np.ndarray, columns: Sequence[int]) -> np.ndarray:
+    """`counts`, once the rows that are not types have left the table."""
+    is_type = rows_of_types(table, columns)
+    if is_type.all():
+        return counts
+    if not is_type.any():
+        raise InputError(" ".join(["No row is a type, so there are no tokens.", *table.warnings[-1:]]))
+    table.keep(is_type)
+    return counts[is_type]
