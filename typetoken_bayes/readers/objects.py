@@ -3,16 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice, pairwise
 from numbers import Integral
+from statistics import mean
 from typing import Any
 
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Reading, counts_sample
+from typetoken_bayes.readers.readings import Reading, Text, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.tables.headers import Role, role_of
+from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.tables.headers import Role, corner_name, role_of
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.samples.sample import Sample, counts_in
 from typetoken_bayes.samples.validation import shown
@@ -23,6 +27,8 @@ _ROWS_AT_A_TIME = 5000
 def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list[Reading]:
     if isinstance(source, Sample):
         return [source]
+    if sparse := _read_sparse(source, options, name):
+        return list(sparse)
     if hasattr(source, "toarray"):
         source = source.toarray()
     levels = getattr(getattr(source, "index", None), "names", ())
@@ -44,7 +50,26 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         return read_rows(Rows(lambda: enumerate(map(_cells, rows), 1), options, name, header_row=False))
     if isinstance(getattr(source, "name", None), str) and name == "sample":
         name = source.name
+    if options.format in ("text", "corpus") and all(isinstance(item, str) for item in source):
+        options.honoured.add("tokenizer")
+        return [Text((document + "\n" for document in source), "corpus")]
     return [_read_vector(source, options, name)]
+
+
+def _read_sparse(source: Any, options: ReadOptions, name: str) -> list[Sample] | None:
+    """The samples in a sparse matrix or DataFrame, unless it is narrow enough to be a vector or a spectrum."""
+    shape = getattr(source, "shape", ())
+    if len(shape) != 2 or min(shape) <= 2 or options.format not in (None, "table", "matrix") or options.column:
+        return None
+    if hasattr(source, "tocoo"):
+        return sparse_samples(source, options, name)
+    if not hasattr(source, "columns") or not all(getattr(dtype, "fill_value", None) == 0 for dtype in source.dtypes):
+        return None
+    labels = [[str(label) for label in axis] for axis in source.axes]
+    corner = corner_name(*(str(axis.name or "") for axis in source.axes))
+    direction = {Role.TYPE: "columns", Role.SAMPLE: "rows"}.get(role_of(corner))
+    options.honoured.add("samples")
+    return sparse_samples(source.sparse.to_coo(), replace(options, samples=options.samples or direction), name, *labels)
 
 
 def _is_collection(value: Any) -> bool:
@@ -66,6 +91,9 @@ def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
     if format is None and not isinstance(source, Mapping) and isinstance(next(iter(values), None), str):
         if all(isinstance(value, str) and value.strip().isdecimal() for value in values):
             raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
+        if mean(len(str(value).split()) for value in islice(values, 200)) >= 8:
+            doubt = "Each of these sentences was taken as one token. To count their words, give format='text'."
+            return with_remarks(Sample.from_tokens(source, name=name), warnings=[doubt])
         format = "tokens"
     if format == "tokens":
         return Sample.from_tokens(source, name=name)
@@ -110,13 +138,14 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
         labelled = options.samples == "rows" and all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
     levels = ["" if level is None else str(level) for level in index.names] if labelled else []
     if levels == [""] and frame.columns.name is not None and options.samples is None:
-        levels = [{Role.TYPE: "sample", Role.SAMPLE: "type"}.get(role_of(str(frame.columns.name)), "")]
+        levels = [corner_name("", str(frame.columns.name))]
     names = [" / ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         yield 0, [*levels, *names]
-        for start in range(0, len(frame), _ROWS_AT_A_TIME):
-            part = frame.iloc[start : start + _ROWS_AT_A_TIME]
+        # Few at first, since telling the format takes only the first rows.
+        for start, end in pairwise([0, *range(100, len(frame), _ROWS_AT_A_TIME), len(frame)]):
+            part = frame.iloc[start:end]
             values = part.to_numpy(dtype=object, copy=True)
             values[part.isna().to_numpy(dtype=bool)] = ""
             values[:, is_flag] = np.where(values[:, is_flag].astype(bool), 1, 0)

@@ -16,6 +16,7 @@ _APPLIES_TO = {
     "thousands": "tables of counts",
     "encoding": "files of text",
     "rank": "tables of taxa at several ranks, such as Kraken's reports",
+    "column": "tables whose counts or text stand in one column",
     "samples": "a matrix that could be read either way",
 }
 

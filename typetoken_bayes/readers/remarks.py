@@ -13,6 +13,11 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(map(shown, names[:most])) + more
 
 
+def named_after(part: str, readings: Sequence[Reading]) -> list[Reading]:
+    """The readings of one of a file's several sheets or objects, under its name."""
+    return [replace(one, name=f"{part} / {one.name}" if len(readings) > 1 else part) for one in readings]
+
+
 def with_remarks[R: Reading](reading: R, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> R:
     """`reading` with these notes and warnings before its own."""
     if not notes and not warnings:

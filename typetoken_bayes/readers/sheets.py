@@ -1,13 +1,12 @@
 """The sheets of a workbook. Every sheet with numbers in it is a table."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
@@ -41,10 +40,7 @@ def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> l
         except InputError as error:
             hint = " (--sheet picks another)" if len(tables) > 1 else ""
             raise InputError(f"Sheet {shown(title)}{hint}: {error}") from None
-        if len(tables) > 1:
-            found = [
-                replace(one, name=f"{title} / {one.name}" if len(found) > 1 else one.name or title) for one in found
-            ]
+        found = named_after(title, found) if len(tables) > 1 else found
         notes = [f"Sheet {shown(title)}."] + [f"Sheets without numbers: {listing(skipped)}."] * bool(skipped)
         readings += [with_remarks(reading, notes) for reading in found]
     return readings

@@ -45,7 +45,7 @@ def _refuse_entity(name: str, *_: Any) -> None:
     )
 
 
-def xml_events(chunks: Iterable[str] | Iterable[bytes]) -> Iterator[Event]:
+def xml_events(chunks: Iterable[str | bytes]) -> Iterator[Event]:
     events: list[Event] = []
 
     def start(name: str, attributes: dict[str, str]) -> None:

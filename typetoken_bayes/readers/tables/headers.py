@@ -168,5 +168,10 @@ def direction_of_labels(down: list[str], across: list[str]) -> str | None:
     return "columns" if of_columns is Role.SAMPLE or of_rows is Role.TYPE else "rows"
 
 
+def corner_name(of_rows: str, of_columns: str) -> str:
+    """What to call the labels of a matrix's rows, given the names of its two axes."""
+    return of_rows or {Role.TYPE: "sample", Role.SAMPLE: "type"}.get(role_of(of_columns), "")
+
+
 def is_total(cell: str) -> bool:
     return len(cell) < 30 and _TOTAL.fullmatch(cell.casefold().strip(" :.*()=_")) is not None

@@ -161,7 +161,7 @@ def _fractional_margins(table: Table, columns: list[int]) -> set[int]:
 
     def is_fractional(j: int) -> bool:
         values = table.numbers([j], _ROWS_JUDGED)
-        return (not table.is_whole(j) and (values % 1 > 0).mean() > 0.5) or (values < 0).mean() > 0.25
+        return bool((not table.is_whole(j) and (values % 1 > 0).mean() > 0.5) or (values < 0).mean() > 0.25)
 
     def is_margin(j: int) -> bool:
         return is_fractional(j) or measures_a_sample(table.header[j])

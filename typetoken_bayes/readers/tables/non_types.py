@@ -84,7 +84,7 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
 
     def found(names: Collection[str]) -> tuple[np.ndarray, str]:
         rows = np.array([label in names for label in folded])
-        return rows, listing(list(dict.fromkeys(labels[i] for i in np.flatnonzero(rows))))
+        return rows, listing(list(dict.fromkeys(labels[i] for i in np.flatnonzero(rows).tolist())))
 
     if summaries := distinct & _COUNTER_SUMMARIES:
         rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)

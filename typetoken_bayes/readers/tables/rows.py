@@ -7,6 +7,7 @@ from itertools import islice
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import column_named, plain
 from typetoken_bayes.readers.tables.numbers import TEXT, is_number, kind_of, thousands_mark, value_of
@@ -18,6 +19,7 @@ type NumberedRows = Iterable[tuple[int, list[str]]]
 _HEAD_ROWS, _HEAD_CELLS = 100, 200_000
 _LONGEST_PREAMBLE = 30
 _MOST_NAMED_COLUMNS = 400
+_MISSING = frozenset(("NA", "None", "nan", "<NA>", "NULL", "null"))
 
 
 @dataclass
@@ -61,6 +63,12 @@ class Rows:
 
     def header_with(self, *names: str) -> "Header | None":
         return next((header for header in self.headers if header.has(*names)), None)
+
+    def required_header(self, *names: str) -> "Header":
+        header = self.header_with(*names)
+        if header is None:
+            raise InputError(f"The format {self.options.format} needs the columns {listing(names)}.")
+        return header
 
     def table(self) -> Table:
         grid = self.grid or Grid.from_rows(self.numbered(), self.delimiter)
@@ -127,11 +135,10 @@ class Header:
     def title(self, column: int) -> str:
         return shown(self.cells[column]) if self.cells[column] else str(column + 1)
 
-    def records(self, *columns: str | int | None, keep_na: bool = False) -> Iterator[tuple[int, list[str]]]:
+    def records(self, *columns: str | int | None) -> Iterator[tuple[int, list[str]]]:
         """Each later row's cells in these columns. A column that is absent, and NA or None in a cell, give ""."""
         positions = [self.find(column) if isinstance(column, str) else column for column in columns]
         needed, width = max((j for j in positions if j is not None), default=0) + 1, len(self.cells)
-        missing = () if keep_na else ("NA", "None", "nan", "<NA>", "NULL", "\\N")
         for line, row in self.rows:
             if line <= self.line or (row[0].strip() == self.cells[0] and list(map(str.strip, row)) == self.cells):
                 continue
@@ -140,4 +147,4 @@ class Header:
             if self.rows.delimiter is not None and (len(row) < needed or "".join(row[width:]).strip()):
                 raise InputError(f"{self.rows.where(line)} has {len(row)} cells where the table has {width} columns.")
             cells = ["" if j is None or j >= len(row) else row[j].strip() for j in positions]
-            yield line, ["" if cell in missing else cell for cell in cells]
+            yield line, ["" if cell in _MISSING else cell for cell in cells]

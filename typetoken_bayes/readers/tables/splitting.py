@@ -232,7 +232,8 @@ def _row_over_several_lines(
         if length > _LONGEST_CELL or (len(lines) == _ROWS_THAT_TELL and _are_whole_rows(lines, delimiter, width)):
             return None
     cells = _strictly("\n".join(lines), delimiter)
-    if not cells or any(_are_whole_rows(lines, delimiter, usual) for usual in (width, len(cells))):
+    own_width = len(line.split(delimiter)) if len(lines) > 2 and delimiter != "\t" else 0
+    if not cells or any(_are_whole_rows(lines, delimiter, usual) for usual in (width, len(cells), own_width)):
         return None
     return len(lines) - 1, [" ".join(cell.split()) for cell in cells]
 

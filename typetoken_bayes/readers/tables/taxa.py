@@ -1,6 +1,7 @@
 """What the labels of biological types look like: lineages, sequences and the names of ranks."""
 
 import re
+from collections.abc import Sequence
 
 # With the codes that Kraken gives them.
 RANK_CODES = {
@@ -19,6 +20,9 @@ RANKS = tuple(RANK_CODES)
 _RANK_CODE = re.compile(r"[URDKPCOFGS]\d*|-")
 _PREFIXED = re.compile(r"(?:^|[;|])\s*(?:[a-z]|sk|D_\d+)__|^Unassigned(?:;|$)")
 _JOINT = re.compile(r'[a-z)"][;|] ?[A-Z"][A-Za-z]')
+_NO_EPITHET = "spp?|cf|aff|indet|van|von|de|der|et|ex|du|la|le"
+_BINOMIAL = re.compile(rf"([A-Z][a-zë-]+) (?:\([A-Z][a-z]+\) )?(?!(?:{_NO_EPITHET})\b)([a-zë-]{{2,}}+)(?![/\w]| [x×] )")
+_LATIN_ENDING = re.compile(r"([aeio]|um|[uie]s|[ae]ns|o[nr]|[ei]x)$")
 _SEQUENCE = re.compile(r"[ACGTUN]{40,}", re.IGNORECASE)
 
 
@@ -29,6 +33,19 @@ def is_rank_code(cell: str) -> bool:
 def is_lineage(label: str) -> bool:
     """`k__Bacteria;p__Firmicutes`, or several names with little but semicolons or bars between them."""
     return _PREFIXED.search(label) is not None or len(_JOINT.findall(label[:300])) >= max(2, label.count(" ") / 3)
+
+
+def species_of(name: str) -> str:
+    """The binomial in a scientific name, without subgenus, subspecies or author; "" for a genus, a pair or a hybrid."""
+    match = _BINOMIAL.match(name)
+    return f"{match[1]} {match[2]}" if match else ""
+
+
+def are_binomials(labels: Sequence[str]) -> bool:
+    """Whether these are Latin names of many species, and not names of places such as `North wood`."""
+    names = [species_of(re.sub("[_.]", " ", label)) for label in labels[:200]]
+    epithets = {name.split()[1] for name in names if _LATIN_ENDING.search(name)}
+    return len(epithets) >= max(8, 0.7 * len(names))
 
 
 def is_sequence(label: str) -> bool:

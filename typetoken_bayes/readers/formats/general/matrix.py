@@ -18,6 +18,7 @@ from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, wit
 from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, labelled_as_matrix
 from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.taxa import are_binomials
 from typetoken_bayes.readers.tables.totals import counts_without_totals
 from typetoken_bayes.samples.sample import Sample
 
@@ -67,9 +68,15 @@ def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> 
             if role_of_labels([table.header[k] for k in columns[:200]], by_shape_alone=True) is Role.TYPE:
                 return "rows"
             return "columns" if table.roles[j] is Role.TYPE else "rows"
-    down = table.labels(labels[:1], slice(200)) if labels else []
-    by_labels = direction_of_labels(down, [table.header[j] for j in columns[:200]])
-    return by_labels or ("columns" if "taxonomy" in table.names else None)
+    down, across = table.labels(labels[:1], slice(200)) if labels else [], [table.header[j] for j in columns[:200]]
+    direction = direction_of_labels(down, across) or ("columns" if "taxonomy" in table.names else None)
+    if direction is None and are_binomials(down) != are_binomials(across):
+        direction = "rows" if are_binomials(across) else "columns"
+        table.warnings.append(
+            f"The samples were taken to be in {direction}, because the other labels look like the names of species. "
+            f"--samples {direction} confirms it."
+        )
+    return direction
 
 
 def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray) -> np.ndarray:

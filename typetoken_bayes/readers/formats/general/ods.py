@@ -31,7 +31,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     archive = Archive(file)
     check_workbook_size(archive.unpacked_size)
     events = without(xml_events(archive.blocks("content.xml")), lambda tag, _: tag.value in _NOT_CONTENT)
-    grids, is_visible, hidden_styles, style = {}, {}, set(), ""
+    grids: dict[str, Grid] = {}
+    is_visible, hidden_styles, style = {}, set(), ""
     for kind, tag, attributes in events:
         if kind == START and tag == "style":
             style = attributes.get("name", "")

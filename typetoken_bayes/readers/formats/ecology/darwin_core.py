@@ -1,0 +1,115 @@
+"""Occurrence records in Darwin Core's terms, as GBIF, OBIS and iNaturalist export them."""
+
+import re
+from collections.abc import Callable
+from itertools import islice
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.rows import Header, Rows
+from typetoken_bayes.readers.tables.taxa import RANKS, species_of
+from typetoken_bayes.samples.sample import Sample
+
+_NAMES = ("species", "scientificname", "specificepithet")
+# A table of counts may borrow a term or two. Only a list of records has one of these.
+_MARKS = ("gbifid", "occurrenceid", "basisofrecord", "occurrencestatus", "numberofoccurrences", "observedon")
+# What tells the units of a survey apart, the best first.
+_UNITS = (("eventid",), ("locationid",), ("locality",), ("decimallatitude", "decimallongitude"))
+_ABOVE_SPECIES = frozenset((*RANKS[: RANKS.index("species")], "subfamily", "superfamily", "tribe", "subgenus"))
+
+
+def recognise(rows: Rows) -> bool:
+    return _header(rows) is not None
+
+
+def _header(rows: Rows) -> Header | None:
+    return next((one for one in rows.headers if None not in (one.find(*_NAMES), one.find(*_MARKS))), None)
+
+
+def read(rows: Rows) -> list[Sample]:
+    header = _header(rows) or next((one for one in rows.headers if one.find(*_NAMES) is not None), None)
+    if header is None:
+        raise InputError("Darwin Core records need a column species or scientificName.")
+    taxon_of, name_columns = _taxon_reader(header)
+    count = _count_column(header)
+    units = _unit_columns(header) if rows.options.is_survey else []
+    tally, unnamed, absent = Tally(), 0, 0
+    for line, (status, individuals, tokens, *cells) in header.records(
+        "occurrencestatus", "individualcount", count, *name_columns, *units
+    ):
+        unit = "\t".join(cells[len(name_columns) :]) or rows.name
+        tally.add_sample(unit)
+        if status.casefold() == "absent" or re.fullmatch(r"0(\.0*)?", individuals):
+            absent += 1
+        elif taxon := taxon_of(*cells[: len(name_columns)]):
+            tally.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
+        else:
+            unnamed += 1
+    rank = rows.options.rank or "species"
+    token = "a record" if count is None else f"counted in column {header.title(count)}"
+    what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
+    rows.notes.append(f"Occurrence records: {what}, and a type a {'name' if rank == 'all' else rank}.")
+    rows.notes += [f"{absent:,} records of absence were left out."] * bool(absent)
+    rows.notes += [f"{unnamed:,} records that were not identified to {rank} were left out."] * bool(unnamed)
+    entries = tally.entries()
+    return [entries.as_survey(rows.options, rows.name)] if units else entries.as_samples("darwin-core")
+
+
+def _taxon_reader(header: Header) -> tuple[Callable[..., str], list[str | int]]:
+    """A function from some columns of a record to its type, or to "" if it has none; and those columns."""
+    rank = header.rows.options.rank or "species"
+    if rank == "all":
+        return str, [header.find("scientificname", *_NAMES) or 0]
+    if rank != "species":
+        if (column := header.find_filled(rank, f"taxon{rank}name")) is None:
+            raise InputError(f"The records have no column {rank}.")
+        return str, [column]
+    # GBIF's own column has synonyms resolved and subspecies joined, and is empty above the species.
+    if (column := header.find_filled("species", "taxonspeciesname")) is not None:
+        epithets = header.has("genus") and all(
+            cells[0][:1].islower() for _, cells in islice(header.records(column), 50) if cells[0]
+        )
+        return (_joined, ["genus", column]) if epithets else (str, [column])
+    if header.find_filled("scientificname") is None:
+        return _joined, ["genus", "specificepithet"]
+    names = [cells[0] for _, cells in islice(header.records("scientificname"), 1000) if cells[0]]
+    are_codes = not any(map(species_of, names))
+
+    def species(name: str, own_rank: str) -> str:
+        return "" if own_rank.casefold() in _ABOVE_SPECIES else name if are_codes else species_of(name)
+
+    return species, ["scientificname", "taxonrank"]
+
+
+def _joined(genus: str, epithet: str) -> str:
+    return epithet and f"{genus} {epithet}"
+
+
+def _count_column(header: Header) -> int | None:
+    """The column of individuals, if every record has them. Otherwise the records themselves are the tokens."""
+    rows = header.rows
+    if rows.options.is_survey:
+        return None
+    rows.options.honoured.add("column")
+    if rows.options.column is not None or header.has("numberofoccurrences"):
+        return header.find("numberofoccurrences") if rows.options.column is None else header.chosen()
+    column = header.find("individualcount", "count")
+    if column is None:
+        return None
+    counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if cells[1].casefold() != "absent"}
+    if all(map(is_number, counts)):
+        return column
+    if counts - {"", "0", "1", "1.0"}:
+        rows.warnings.append(
+            f"Only some records give their {header.cells[column]}, so each record counts once. "
+            "To count individuals, fill it in."
+        )
+    return None
+
+
+def _unit_columns(header: Header) -> list[int]:
+    for keys in _UNITS:
+        if header.has(*keys) and all(all(cells) for _, cells in header.records(*keys)):
+            return [header.find(key) or 0 for key in keys]
+    raise InputError("A survey needs its units: an eventID, locationID, locality or coordinates in every record.")

@@ -1,0 +1,93 @@
+"""Zipped occurrences: a Darwin Core Archive, whose meta.xml describes its files, or GBIF's simple download."""
+
+import posixpath
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.formats.general.delimited import rows_of
+from typetoken_bayes.readers.opening.archives import Archive, members_of
+from typetoken_bayes.readers.opening.markup import DATA, START, xml_events
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Reading
+from typetoken_bayes.readers.recognition import read_rows
+from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.tables.splitting import numbered_rows
+
+_DESCRIPTOR = "meta.xml"
+
+
+@dataclass
+class _Part:
+    """One table of an archive. `terms` name its columns by their position."""
+
+    attributes: Mapping[str, str]
+    location: str = ""
+    terms: dict[int, str] = field(default_factory=dict)
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    names = members_of(file)
+    if len(names) == 1 and names[0].endswith((".csv", ".tsv", ".txt")):
+        return next(Archive(file).blocks(names[0]), b"").startswith(b"gbifID")
+    return _descriptor(names) is not None and "mimetype" not in names
+
+
+def _descriptor(names: list[str]) -> str | None:
+    return next((name for name in names if posixpath.basename(name) == _DESCRIPTOR and name.count("/") < 2), None)
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
+    archive = Archive(file)
+    descriptor = _descriptor(archive.names)
+    if descriptor is None:
+        with archive.opened(archive.names[0], options.encoding) as member:
+            return read_rows(replace(rows_of(member, options, member.lines), name=file.name))
+    part = next(
+        (one for one in _parts(archive, descriptor) if one.attributes.get("rowType", "").endswith("/Occurrence")), None
+    )
+    if part is None:
+        raise InputError("This Darwin Core Archive has no occurrences. A checklist of taxa is not a sample.")
+    location = posixpath.join(posixpath.dirname(descriptor), part.location.strip())
+    file.notes.append(f"The archive's occurrences are in {location}.")
+    with archive.opened(location, options.encoding) as member:
+        return read_rows(Rows(lambda: _numbered(member, part), options, file.name, header_row=True))
+
+
+def _parts(archive: Archive, descriptor: str) -> list[_Part]:
+    parts: list[_Part] = []
+    within = ""
+    for kind, value, attributes in xml_events(archive.blocks(descriptor)):
+        if kind == DATA:
+            if within == "location" and parts:
+                parts[-1].location += value
+            continue
+        within = value if kind == START else ""
+        index = attributes.get("index", "")
+        if within in ("core", "extension"):
+            parts.append(_Part(attributes))
+        elif parts and re.fullmatch(r"\d{1,3}", index):
+            term = re.split("[/#]", attributes.get("term", ""))[-1]
+            # As an extension, occurrences point to the events of the core.
+            parts[-1].terms[int(index)] = term or {"coreid": "eventID", "id": "occurrenceID"}.get(within, "")
+    return parts
+
+
+def _numbered(member: SourceFile, part: _Part) -> Iterator[tuple[int, list[str]]]:
+    delimiter = part.attributes.get("fieldsTerminatedBy", ",").replace("\\t", "\t")
+    skipped = part.attributes.get("ignoreHeaderLines", "0")
+    if len(delimiter) != 1 or not re.fullmatch(r"\d{1,6}", skipped) or not member.head:
+        raise InputError(f"The archive's {_DESCRIPTOR} does not describe a table with records in it.")
+    header = [part.terms.get(j, "") for j in range(max(part.terms, default=0) + 1)]
+    # The row type has said what these are. The term says it again, to the reader of the rows.
+    yield 0, [*header, "basisOfRecord"]
+    rows: Iterable[tuple[int, list[str]]] = enumerate((line.split(delimiter) for line in member.lines()), 1)
+    if part.attributes.get("fieldsEnclosedBy", '"'):
+        rows = numbered_rows(member.lines(), delimiter, member.head)
+    for line, row in rows:
+        if line > int(skipped) and any(row):
+            if len(row) < len(header):
+                raise InputError(f"Line {line} has {len(row)} cells where the table has {len(header)} columns.")
+            yield line, row[: len(header)]

@@ -1,0 +1,49 @@
+"""eBird's Basic Dataset and "Download My Data". The checklists are the units of a survey."""
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.tables.taxa import species_of
+from typetoken_bayes.samples.sample import Sample
+
+_CHECKLISTS = ("samplingeventidentifier", "submissionid", "checklistid")
+_COUNTS = ("observationcount", "count")
+_NOT_SPECIES = ("spuh", "slash", "hybrid")
+
+
+def recognise(rows: Rows) -> bool:
+    header = rows.header_with("scientificname")
+    return header is not None and None not in (header.find(*_CHECKLISTS), header.find(*_COUNTS))
+
+
+def read(rows: Rows) -> list[Sample]:
+    header, options = rows.required_header("scientificname"), rows.options
+    if (checklist := header.find(*_CHECKLISTS)) is None:
+        raise InputError("eBird's records need the column that names their checklist.")
+    count = None if options.is_survey else header.chosen()
+    tally, unidentified, uncounted = Tally(), 0, 0
+    first_of_group: dict[str, str] = {}
+    columns = (checklist, "groupidentifier", "scientificname", "category", header.find(*_COUNTS), count)
+    for line, (own, group, name, category, observed, birds) in header.records(*columns):
+        if not own:
+            raise InputError(f"{rows.where(line)}: the checklist has no name.")
+        # Each member of a party has a copy of its checklist.
+        unit = first_of_group.setdefault(group, own) if group else own
+        species = "" if category in _NOT_SPECIES else species_of(name)
+        unidentified += not species
+        if count is None:
+            tally.add(unit, species, bool(species) and observed != "0")
+        elif species and unit == own:
+            uncounted += birds.upper() == "X"
+            tally.add(rows.name, species, 1 if birds.upper() == "X" else rows.count_in(birds, line))
+    if unidentified:
+        rows.notes.append(f"{unidentified:,} records of hybrids or of birds not identified to species were left out.")
+    rows.notes += ["A shared checklist counts once."] * bool(first_of_group)
+    if count is None:
+        rows.notes.append("eBird: each checklist is a unit, and any count or X a presence. --column counts the birds.")
+        return [tally.entries().as_survey(options, rows.name)]
+    options.honoured.add("column")
+    rows.notes.append(f"eBird: a token is a bird, counted in column {header.title(count)}, and a type a species.")
+    if uncounted:
+        rows.warnings.append(f"{uncounted:,} records give X for their count, and were taken as one bird each.")
+    return tally.entries().as_samples("ebird")

@@ -1,0 +1,29 @@
+"""Sparse matrices in the Matrix Market format (.mtx): a line of sizes, then row, column and count."""
+
+import io
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import sparse_samples
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.validation import shown
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return bool(file.head) and file.head[0].casefold().startswith("%%matrixmarket")
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
+    from scipy.io import mminfo, mmread
+    from scipy.sparse import coo_array
+
+    data = "".join(file.chunks()).lstrip().encode() + b"\n"
+    try:
+        # SciPy sets aside room for as many entries as the file declares.
+        if mminfo(io.BytesIO(data))[2] > len(data):
+            raise ValueError("it declares more entries than it has")
+        matrix = coo_array(mmread(io.BytesIO(data)))
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"The Matrix Market file is damaged ({shown(str(error))}).") from None
+    return sparse_samples(matrix, options, file.name)

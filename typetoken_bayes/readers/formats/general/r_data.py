@@ -1,0 +1,152 @@
+"""R's .rds and .rda files: vectors, tables, matrices, data frames, lists of those, and phyloseq's OTU table."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from statistics import mean
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import sparse_samples
+from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Reading
+from typetoken_bayes.readers.recognition import read_rows
+from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
+from typetoken_bayes.readers.tables.headers import corner_name
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.validation import shown
+
+_MAGIC = re.compile(
+    rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
+)
+_DEEPEST_LIST = 4
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return _MAGIC.match(file.start) is not None
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
+    value = load_r_value(file, options.encoding)
+    if file.start.startswith(b"RD") and len(value.items) == 1 and options.sheet is None:
+        file.notes.append(f"R object {shown(value.items[0][0])}.")
+        value = value.items[0][1]
+    if options.sheet is not None:
+        objects = dict(value.items) if _is_plain_list(value) else {}
+        if options.sheet not in objects:
+            raise InputError(
+                f"There is no object {shown(options.sheet)}; the file has {listing(list(objects), 8) or 'one'}."
+            )
+        value = objects[options.sheet]
+    readings = _read(value, file.name, options, _DEEPEST_LIST)
+    if readings is None:
+        raise InputError(f"This R file holds {_described(value)}, and not a vector, a matrix or a data frame.")
+    return readings
+
+
+def _described(value: RValue) -> str:
+    return f"an object of class {shown(value.classes[0])}" if value.classes else "other objects"
+
+
+def _is_plain_list(value: RValue) -> bool:
+    return bool(value.items) and set(value.classes) <= {"list"}
+
+
+def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Reading] | None:
+    """None for an object of a kind that holds no sample."""
+    if "phyloseq" in value.classes:
+        value = value.attributes.get("otu_table", value)
+    if "data.frame" in value.classes:
+        return read_rows(Rows(partial(_frame_rows, value), options, name, header_row=True))
+    if {"dgCMatrix", "lgCMatrix"} & set(value.classes):
+        return list(_read_sparse(value, name, options))
+    if _is_plain_list(value):
+        return _read_list(value, options, depth - 1) if depth else None
+    shape = value.attribute("dim")
+    if (
+        value.values is None
+        or len(shape) > 2
+        or set(value.classes) - {"table", "xtabs", "factor", "ordered", "matrix", "array", "otu_table", "AsIs"}
+    ):
+        return None
+    if len(shape) == 2:
+        return _read_matrix(value, name, options)
+    return _read_vector(value, name, options)
+
+
+def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading] | None:
+    # immunarch keeps its repertoires under "data", beside a table of their metadata.
+    if [label for label, _ in value.items] == ["data", "meta"]:
+        return _read(value.items[0][1], "data", options, depth)
+    readings: list[Reading] = []
+    skipped = []
+    for label, item in value.items:
+        try:
+            found = _read(item, label, options, depth)
+        except InputError as error:
+            raise InputError(f"Object {shown(label)} (--sheet picks another): {error}") from None
+        skipped += [label] * (found is None)
+        readings += named_after(label, found or [])
+    doubts = [f"Not read, being no vector, matrix or data frame: {listing(skipped)}."] * bool(skipped)
+    return [with_remarks(reading, warnings=doubts) for reading in readings] or None
+
+
+def _read_vector(value: RValue, name: str, options: ReadOptions) -> list[Reading]:
+    cells, labels = value.cells(), value.attribute("names") or value.dimension_names(0)
+    if value.is_text:
+        header, columns = ["token"], [cells]
+        if mean(len(cell.split()) for cell in cells[:200] or [""]) >= 8 or options.format == "text":
+            header = ["text"]
+    elif len(labels) != len(cells):
+        header, columns = ["x"], [cells]
+    else:
+        # table(counts) is a spectrum, and table(numbered species) is not. These names have that asked.
+        header, columns = ["Var1", "Freq"] if all(map(is_number, labels)) else ["name", "count"], [labels, cells]
+    rows = [header, *map(list, zip(*columns, strict=True))]
+    return read_rows(Rows(lambda: enumerate(rows), options, name, header_row=True))
+
+
+def _frame_rows(frame: RValue) -> Iterator[tuple[int, list[str]]]:
+    columns = [(label, column.cells()) for label, column in frame.items if column.values is not None]
+    row_names = frame.attributes.get("row.names")
+    if row_names is not None and row_names.is_text:
+        columns.insert(0, ("", row_names.cells()))
+    if len({len(cells) for _, cells in columns}) != 1:
+        raise InputError("The data frame has no plain columns, or has a matrix for a column.")
+    yield 0, [label for label, _ in columns]
+    yield from enumerate(map(list, zip(*(cells for _, cells in columns), strict=True)), 1)
+
+
+def _read_matrix(value: RValue, name: str, options: ReadOptions) -> list[Reading]:
+    n_rows, n_columns = map(int, value.attribute("dim"))
+    down, across = value.dimension_names(0), value.dimension_names(1)
+    titles = [title for title, _ in value.attributes["dimnames"].items] if down or across else ["", ""]
+    corner = corner_name(*(title if not title.isdecimal() else "" for title in titles))
+    if taxa_are_rows := value.attribute("taxa_are_rows"):
+        corner = "taxon" if taxa_are_rows == ["1"] else "sample"
+        down = down or [str(i + 1) for i in range(n_rows)]
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        if down or across:
+            yield 0, [corner] * bool(down) + (across or [f"column {j + 1}" for j in range(n_columns)])
+        for i in range(n_rows):
+            yield i + 1, down[i : i + 1] + value.cells(slice(i, None, n_rows))
+
+    return read_rows(Rows(rows, options, name, header_row=bool(down or across)))
+
+
+def _read_sparse(value: RValue, name: str, options: ReadOptions) -> list[Sample]:
+    from scipy.sparse import csc_array
+
+    try:
+        entries, rows, starts, shape = (np.asarray(value.attributes[slot].values) for slot in ("x", "i", "p", "Dim"))
+        matrix = csc_array((entries, rows, starts), shape=tuple(shape))
+        matrix.check_format()
+    except (KeyError, ValueError, TypeError) as error:
+        raise InputError(f"The sparse matrix is damaged ({shown(str(error))}).") from None
+    return sparse_samples(matrix, options, name, *(value.dimension_names(axis, "Dimnames") for axis in (0, 1)))

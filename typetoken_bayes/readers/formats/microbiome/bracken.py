@@ -1,0 +1,55 @@
+"""Bracken's estimates of the reads of each taxon at one rank, for one sample or several combined."""
+
+import re
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.rows import Header, Rows
+from typetoken_bayes.readers.tables.taxa import RANK_CODES, is_rank_code
+from typetoken_bayes.samples.sample import Sample
+
+_SIGNATURE = ("name", "taxonomyid", "taxonomylvl")
+
+
+def recognise(rows: Rows) -> bool:
+    return rows.header_with(*_SIGNATURE) is not None
+
+
+def read(rows: Rows) -> list[Sample]:
+    header = rows.required_header(*_SIGNATURE)
+    columns = _count_columns(header)
+    wanted = RANK_CODES.get(rows.options.rank or "")
+    levels = list(dict.fromkeys(cells[0] for _, cells in header.records("taxonomylvl") if is_rank_code(cells[0])))
+    if wanted not in (None, *levels):
+        raise InputError(f"Bracken was run at the level {listing(levels)}. Run it again for {rows.options.rank}.")
+    level = wanted or (levels[0] if len(levels) == 1 else "S")
+    tally = Tally()
+    for line, (taxid, own_level, *cells) in header.records("taxonomyid", "taxonomylvl", *columns):
+        if own_level == level:
+            for name, cell in zip(columns.values(), cells, strict=True):
+                tally.add(name, taxid, rows.count_in(cell, line))
+    entries = tally.entries()
+    source = header.title(next(iter(columns))) + " and its like" * (len(columns) > 1)
+    rows.notes.append(f"Bracken's table: a token is a read, from column {source}, and a type a taxon of level {level}.")
+    if not (entries.counts == 1).any() and not rows.options.is_survey:
+        rows.warnings.append(
+            "No taxon has a single read. Bracken leaves out the taxa below its threshold (-t), which makes an "
+            "estimate far too low. Give that threshold as --min-count, or give Kraken's report."
+        )
+    return entries.as_asked(rows.options, rows.name, "bracken")
+
+
+def _count_columns(header: Header) -> dict[int, str]:
+    """The columns of reads, with the names of their samples."""
+    chosen = header.chosen()
+    single = header.find("newestreads") if chosen is None else chosen
+    if single is not None:
+        return {single: header.rows.name}
+    combined = {
+        j: re.sub(r"(\.bracken\S*)?_num$", "", name) for j, name in enumerate(header.cells) if name.endswith("_num")
+    }
+    if not combined:
+        raise InputError("Bracken's table has no column new_est_reads. Name the column of counts with --column.")
+    distinct = len(set(combined.values())) == len(combined)
+    return combined if distinct else {j: header.cells[j].removesuffix("_num") for j in combined}

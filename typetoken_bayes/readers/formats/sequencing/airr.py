@@ -1,0 +1,49 @@
+"""AIRR rearrangements: a row for each receptor sequence."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.samples.sample import Sample
+
+_SIGNATURE = ("vcall", "jcall")
+_JUNCTIONS = ("junction", "cdr3", "junctionaa", "cdr3aa")
+
+
+def recognise(rows: Rows) -> bool:
+    header = rows.header_with(*_SIGNATURE)
+    return header is not None and header.find(*_JUNCTIONS) is not None
+
+
+def read(rows: Rows) -> list[Sample]:
+    header = rows.required_header(*_SIGNATURE)
+    sample = header.find_filled("repertoireid", "sampleid")
+    clone, junction = header.find_filled("cloneid", "clone"), header.find_filled(*_JUNCTIONS)
+    count = header.chosen()
+    cell = header.find_filled("cellid") if count is None else None
+    if count is None and cell is None:
+        count = header.find_filled("umicount", "duplicatecount", "dupcount")
+    tally, left_out = Tally(), 0
+    chains_of_cell: defaultdict[tuple[str, str], set[Hashable]] = defaultdict(set)
+    for line, cells in header.records(sample, clone, junction, *_SIGNATURE, cell, count, "iscell"):
+        repertoire, clone_id, sequence, v_call, j_call, cell_id, copies, is_cell = cells
+        clonotype = clone_id if clone is not None else sequence and (_gene(v_call), _gene(j_call), sequence.upper())
+        if not clonotype or (cell is not None and (not cell_id or is_cell.upper() in ("F", "FALSE"))):
+            left_out += 1
+        elif cell is not None:
+            chains_of_cell[repertoire or rows.name, cell_id].add(clonotype)
+        else:
+            tally.add(repertoire or rows.name, clonotype, 1 if count is None else rows.count_in(copies, line))
+    for (repertoire, _), chains in chains_of_cell.items():
+        tally.add(repertoire, frozenset(chains))
+    token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
+    kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
+    rows.notes.append(f"AIRR rearrangements, productive or not: a token is {token}, and a type {kind}.")
+    rows.notes += [f"{left_out:,} rows without a clonotype or a cell were left out."] * bool(left_out)
+    return tally.entries().as_asked(rows.options, rows.name, "airr")
+
+
+def _gene(call: str) -> str:
+    """The first gene that is called, without its allele."""
+    return call.partition(",")[0].partition("*")[0]

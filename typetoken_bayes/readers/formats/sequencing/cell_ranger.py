@@ -1,0 +1,28 @@
+"""The contig annotations of 10x Genomics' Cell Ranger: a row for each chain, so several for a cell."""
+
+from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.samples.sample import Sample
+
+_SIGNATURE = ("barcode", "contigid", "rawclonotypeid")
+
+
+def recognise(rows: Rows) -> bool:
+    return rows.header_with(*_SIGNATURE) is not None
+
+
+def read(rows: Rows) -> list[Sample]:
+    header = rows.required_header(*_SIGNATURE)
+    clonotypes: dict[tuple[str, str], str] = {}
+    barcodes = set()
+    for _, (sample, barcode, clonotype, is_cell) in header.records("sample", "barcode", "rawclonotypeid", "iscell"):
+        barcodes.add((sample, barcode))
+        if clonotype and is_cell.upper() not in ("F", "FALSE", "0"):
+            clonotypes[sample, barcode] = clonotype
+    tally = Tally()
+    for (sample, _), clonotype in clonotypes.items():
+        tally.add(sample or rows.name, clonotype)
+    rows.notes.append("10x contigs: a token is a cell, and a type its raw_clonotype_id. Reads and UMIs do not count.")
+    if left_out := len(barcodes) - len(clonotypes):
+        rows.notes.append(f"{left_out:,} barcodes that are no cell or have no clonotype were left out.")
+    return tally.entries().as_asked(rows.options, rows.name, "10x")

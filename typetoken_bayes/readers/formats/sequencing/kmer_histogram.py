@@ -1,0 +1,96 @@
+"""The histograms of k-mer counters: Jellyfish, KMC, meryl, KAT, FastK, ntCard, khmer and BBMap."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.rows import Header, Rows
+from typetoken_bayes.samples.sample import Sample, spectrum_sample
+from typetoken_bayes.samples.validation import checked_spectrum
+
+_NAMED = re.compile(r"hist(?!or)|spectr|k-?mers?|\d+-?mers?|jellyfish|kmc|meryl|ntcard", re.IGNORECASE)
+_NAMED_FOR_KMERS = re.compile(r"\.(histo|khist)$|k-?mer|\d+-?mer|jellyfish|kmc|meryl|ntcard", re.IGNORECASE)
+# The columns of the programs that write a header: times seen, and k-mers.
+_HEADERS = (
+    (("abundance", "count"), "cumulativefraction"),
+    (("depth", "uniquekmers"), "rawcount"),
+    (("depth", "count"), "logscale"),
+    (("f", "n"), "k"),
+)
+_ROWS_JUDGED = 20_000
+
+
+def recognise(rows: Rows) -> bool:
+    if rows.options.column is not None or rows.options.samples or rows.options.is_survey:
+        return False
+    if _header(rows):
+        return True
+    if {row[0] for _, row in rows.head[:2]} == {"F0", "F1"}:
+        return len(rows.head) > 2 and re.fullmatch("f?1", rows.head[2][1][0]) is not None
+    pairs = [[cell.strip() for cell in row] for _, row in islice(rows, _ROWS_JUDGED) if not row[0].startswith("#")]
+    if not pairs or not all(len(row) == 2 and re.fullmatch(r"\d{1,15} \d{1,15}", " ".join(row)) for row in pairs):
+        return False
+    times, kmers = np.array(pairs, np.int64).T
+    if not (np.diff(times) > 0).all():
+        return False
+    if _NAMED_FOR_KMERS.search(rows.name + rows.suffix) or re.search(
+        "k-?mer", " ".join(rows.head[0][1]), re.IGNORECASE
+    ):
+        return True
+    if rows.suffix in (".vgc", ".tfl", ".spc") or not _is_smooth_with_a_tail(times, kmers):
+        return False
+    if not _NAMED.search(rows.name + rows.suffix):
+        rows.warnings.append(
+            "Two columns of numbers were read as a k-mer histogram or another spectrum (--format spectrum). "
+            "If the first only identifies the types, give --format counts."
+        )
+    return True
+
+
+def _header(rows: Rows) -> tuple[Header, tuple[str, str]] | None:
+    for columns, other in _HEADERS:
+        header = rows.header_with(*columns, other)
+        # Single letters may as well name sites, so ntCard's three have to stand alone and in order.
+        if header and (other != "k" or header.cells == ["k", "f", "n"]) and is_number(rows.head[-1][1][0]):
+            return header, columns
+    return None
+
+
+def _is_smooth_with_a_tail(times: np.ndarray, kmers: np.ndarray) -> bool:
+    """Counts under running numbers are either sorted throughout or jump about. A histogram is neither."""
+    if len(times) < 20 or times[0] > 2 or times[19] > 21 or kmers[:20].max() < 1000:
+        return False
+    is_sorted = (np.diff(kmers) <= 0).all() and times[-1] - times[0] == len(times) - 1
+    bends = np.abs(np.diff(np.log1p(kmers[:20]), 2))
+    return not is_sorted and np.median(bends) < 0.15 and np.median(kmers[-5:]) < kmers.max() / 20
+
+
+def read(rows: Rows) -> list[Sample]:
+    if found := _header(rows):
+        header, columns = found
+        if header.has("k") and len({cells[0] for _, cells in header.records("k")}) > 1:
+            raise InputError("The file has histograms for several k. Give each a file of its own.")
+        listed = list(header.records(*columns))
+    else:
+        listed = [(line, row) for line, row in rows if not re.match(r"#|F[01]$", row[0].strip())]
+    for line, row in listed:
+        if len(row) != 2:
+            raise InputError(f"{rows.where(line)} has {len(row)} cells where a k-mer histogram has 2 columns.")
+    classes = [[rows.count_in(cell.strip().removeprefix("f"), line) for cell in row] for line, row in listed]
+    times, kmers = checked_spectrum(
+        [row[0] for row in classes], [row[1] for row in classes], lambda i: rows.where(listed[i][0])
+    )
+    rows.notes.append("A histogram, as of k-mers: times seen, and the number of types seen that often.")
+    if len(times) and times[0] > 1:
+        rows.warnings.append(
+            f"The histogram starts at {times[0]}, as when a counter drops rare k-mers (KMC's -ci). "
+            f"Count again with them, or give --min-count {times[0]}."
+        )
+    if len(kmers) > 5 and kmers[-1] > 5 * max(2, kmers[-6:-1].max()):
+        rows.notes.append(
+            f"The last class seems to gather all seen {times[-1]:,} times or more, so tokens are a minimum."
+        )
+    return [spectrum_sample(times, kmers, name=rows.name, format="spectrum")]

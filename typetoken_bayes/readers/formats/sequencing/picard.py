@@ -1,0 +1,94 @@
+"""The metrics of Picard's MarkDuplicates: a token is a read pair, and a type the molecule that it came from."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.tables.numbers import is_number, value_of
+from typetoken_bayes.samples.sample import Sample, spectrum_sample
+from typetoken_bayes.samples.validation import checked_spectrum, shown, whole_numbers
+
+type _Section = list[dict[str, str]]
+
+_SETS = ("non_optical_sets", "all_sets")
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return any(re.match(r'\s*"?## ?(METRICS CLASS|\S+\.metrics\.StringHeader)', line) for line in file.head[:20])
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
+    sections = _sections(file)
+    libraries, histogram = sections.get("METRICS", []), sections.get("HISTOGRAM", [])
+    if not libraries or "READ_PAIR_DUPLICATES" not in libraries[0]:
+        raise InputError("These are Picard metrics, but not those of MarkDuplicates, so they count no molecules.")
+    column = str(options.column or next((name for name in _SETS if histogram and name in histogram[0]), _SETS[0]))
+    if column not in _SETS or (options.column and not (histogram and column in histogram[0])):
+        raise InputError(f"--column can name {' or '.join(_SETS)}, where Picard's histogram has them.")
+    # The histogram is of all libraries together, and of pairs alone.
+    paired = all(_count(library, "READ_PAIRS_EXAMINED") for library in libraries)
+    if histogram and column in histogram[0] and (options.column or (len(libraries) == 1 and paired)):
+        options.honoured.add("column")
+        if sample := _from_histogram(histogram, column, libraries, file):
+            return [sample]
+    return [_from_totals(library, file, alone=len(libraries) == 1) for library in libraries]
+
+
+def _sections(file: SourceFile) -> dict[str, _Section]:
+    """The tables under "## METRICS CLASS" and "## HISTOGRAM"."""
+    sections: dict[str, _Section] = {}
+    section: _Section | None = None
+    header: list[str] = []
+    for number, line in enumerate(file.lines(), 1):
+        cells = [cell.strip(' "') for cell in line.split("\t")]
+        if title := re.match(r"## ?(METRICS|HISTOGRAM)", cells[0]):
+            if title[1] in sections:
+                raise InputError(f"Line {number} starts Picard's metrics again. Give each run a file of its own.")
+            section, header = sections.setdefault(title[1], []), []
+        elif section is not None and any(cells) and not cells[0].startswith("#"):
+            section += [dict(zip(header, cells, strict=False))] if header else []
+            header = header or cells
+    return sections
+
+
+def _count(row: dict[str, str], name: str) -> int:
+    cell = row.get(name, "")
+    if not is_number(cell):
+        raise InputError(f"Picard's metrics are damaged: {name} is {shown(cell)}, and not a number.")
+    return int(whole_numbers([value_of(cell, "none")], "count", lambda _: f"Picard's {name}")[0])
+
+
+def _from_histogram(histogram: _Section, column: str, libraries: _Section, file: SourceFile) -> Sample | None:
+    """None if the sets are not all the molecules that the metrics count."""
+    sizes, sets = ([_count(row, name) for row in histogram] for name in (next(iter(histogram[0])), column))
+    molecules = sum(_count(one, "READ_PAIRS_EXAMINED") - _count(one, "READ_PAIR_DUPLICATES") for one in libraries)
+    if abs(sum(sets) - molecules) > 0.01 * molecules:
+        file.warnings.append(
+            f"Picard's histogram has {sum(sets):,} sets where its metrics have {molecules:,} distinct pairs, "
+            "so only the totals were read."
+        )
+        return None
+    optical = "without" if column == "non_optical_sets" else "with"
+    file.notes.append(
+        f"Picard's {column}: a token is a read pair, {optical} optical duplicates, and a type a molecule."
+    )
+    return spectrum_sample(*checked_spectrum(sizes, sets), name=file.name, format="picard")
+
+
+def _from_totals(library: dict[str, str], file: SourceFile, alone: bool) -> Sample:
+    if reads := _count(library, "READ_PAIRS_EXAMINED"):
+        molecules, token = reads - _count(library, "READ_PAIR_DUPLICATES"), "a read pair, without optical duplicates"
+        reads -= _count(library, "READ_PAIR_OPTICAL_DUPLICATES")
+    else:
+        reads, token = _count(library, "UNPAIRED_READS_EXAMINED"), "a read"
+        molecules = reads - _count(library, "UNPAIRED_READ_DUPLICATES")
+    name = file.name if alone else library.get("LIBRARY", file.name)
+    if not reads:
+        return counts_sample(np.zeros(0), name, "picard")
+    note = f"Picard's totals, without the sizes of the duplicate sets: a token is {token}, and a type a molecule."
+    return replace(Sample.from_pairs(reads, molecules, name=name), format="picard", notes=(note,))
