@@ -85,6 +85,7 @@ FORMATS = (
     Format("corpus", "language.document_column", Level.ROWS, (*_TEXT, "column")),
     Format("mothur", "microbiome.mothur_shared", Level.TABLE, (*_NUMBERS, "samples=rows"), ("shared",), (".shared",)),
     Format("dada2", "microbiome.dada2", Level.TABLE, (*_NUMBERS, "samples")),
+    Format("inext", "ecology.inext", Level.TABLE, (*_NUMBERS, "samples"), ("spader",)),
     Format("tokens", "general.tokens", Level.TABLE, ("column", "samples=rows")),
     Format("growth", "general.growth", Level.TABLE, _NUMBERS, ("vgc",), (".vgc",)),
     Format("pairs", "general.pairs", Level.TABLE, _NUMBERS),
@@ -99,7 +100,6 @@ FORMATS = (
     ),
     Format("counts", "general.counts", Level.TABLE, (*_COLUMN, "samples"), ("tfl", "antconc"), (".tfl",)),
     Format("matrix", "general.matrix", Level.TABLE, (*_NUMBERS, "samples"), ("wide", "biom")),
-    Format("inext", "ecology.inext", Level.TABLE, (*_NUMBERS, "samples"), ("spader",)),
 )
 # An alias comes before a name: "biom" and "xlsx" also stand for the same tables saved as text.
 _BY_NAME = {format.name: format for format in FORMATS} | {name: format for format in FORMATS for name in format.aliases}

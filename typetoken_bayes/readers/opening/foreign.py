@@ -27,7 +27,7 @@ _BY_LINES = {
     r"([CU]\t\S+\t[^\t\n]+\t[\d|]+\t.*\n)+$": (
         "Kraken's list of reads, whose taxa are of every rank. Give the report that its --report writes"
     ),
-    r"label\tnumOtus\t.*\n\S+\t\d+\t\S*[^\d\s]|(unique|0\.\d+)\t\d+\t[^\s,]*[a-z][^\s,]*,\S": (
+    r"label\tnumOtus\t.*\n\S+\t\d+\t\S*[^\d\s]|unique\t\d+(\t\S*[^\d\s]\S*){5}": (
         "a mothur list file, which names sequences without their abundances. Run make.shared on it"
     ),
 }

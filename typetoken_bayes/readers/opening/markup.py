@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.word_sets import word_set
 from typetoken_bayes.samples.validation import shown
 
 START, END, DATA = range(3)
-_VOID = frozenset(
-    ["area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "param", "source", "track", "wbr"]
-)
+_VOID = word_set("area base br col embed hr img input link meta param source track wbr")
 _PROLOGUE = r"(?:\s|<\?[^>]*>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>)*+"
 _ROOT = re.compile(_PROLOGUE + r"<(?:[\w.-]+:)?([^\W\d][\w.-]*)(?=[\s/>])", re.DOTALL | re.IGNORECASE)
 

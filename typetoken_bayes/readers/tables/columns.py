@@ -9,6 +9,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, role_of_labels
 from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type, suggests_counts
+from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
@@ -68,7 +69,8 @@ def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
 
 def ways_to_count(table: Table, columns: Sequence[int]) -> str:
     """The columns that could hold the counts, likeliest first, and the options that settle it."""
-    whole = [j for j in columns[:200] if table.is_whole(j)] or list(columns)
+    filled = [j for j in columns[:200] if (table.kinds[table.codes[:500, j]] == NUMBER).any()] or list(columns)
+    whole = [j for j in filled if table.is_whole(j)] or filled
     ranked = sorted(whole, key=lambda j: (not suggests_counts(table.header[j]), table.roles[j] in NOT_COUNTS))
     return (
         f"Name the column of counts with --column (numbers are in {titles(table, ranked)}), "
@@ -77,7 +79,7 @@ def ways_to_count(table: Table, columns: Sequence[int]) -> str:
 
 
 def no_count_column(table: Table) -> InputError:
-    columns = value_columns(table)
+    columns = [j for j in value_columns(table) if (table.kinds[table.codes[:, j]] == NUMBER).any()]
     if not columns:
         return InputError(
             "This is a table without a column of counts. If each row is one token, give --format tokens; "
@@ -100,6 +102,8 @@ def question_count_column(table: Table, column: int) -> None:
     name = table.header[column]
     if table.options.column is not None or not name:
         return
+    if table.roles[column] is not Role.COUNT and not table.codes[:, column].any():
+        raise no_count_column(table)
     if table.roles[column] in (Role.COUNT, Role.MAYBE_COUNT) or suggests_counts(name):
         others = (j for j in unexplained_columns(table)[:200] if suggests_counts(table.header[j]))
         if rivals := [j for j in others if table.is_whole(j)]:

@@ -19,12 +19,13 @@ from typetoken_bayes.readers.tables.measurements import measures_a_sample, measu
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
+from typetoken_bayes.readers.word_sets import word_set
 
 _DESCRIBING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.RANK, Role.GROUP, Role.DETAIL, Role.DERIVED)
 _NAMING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.GROUP)
 _BINOMIAL = re.compile(r"[A-Z][a-z]+[ _.][a-z]{2}")
 _NUMBERED = re.compile(r"([^\W\d]*)[ .-]?\d")
-_FUNCTION_WORDS = frozenset(["the", "of", "and", "to", "der", "und", "les", "et", "que"])
+_FUNCTION_WORDS = word_set("the of and to der und les et que")
 # Columns are judged by so many rows, and only so many from either end.
 _ROWS_JUDGED, _LONGEST_MARGIN = 300, 60
 _LONGEST_GAP = 2

@@ -4,35 +4,31 @@ import re
 
 from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.taxa import is_lineage
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
+from typetoken_bayes.readers.word_sets import word_set
 
 # Of a site or a subject, wherever they stand in the name: no species is called so.
-_OF_SAMPLES = _words(
+_OF_SAMPLES = word_set(
     "age altitude aspect biomass bmi canopy chlorophyll concentration conductivity coord coordinate coordinates cover "
     "coverage date dbh density depth diameter dist distance diversity dose duration easting effort elev elevation "
     "evenness height humidity index latitude length longitude mass moisture nitrate nitrogen northing oxygen pct "
-    "percent ph phosphate phosphorus precip precipitation rainfall ratio richness salinity score shannon simpson slope "
-    "temp temperature timepoint timestamp treatment turbidity utm velocity volume weight width days weeks months years "
-    "hours minutes"
+    "percent ph phosphate phosphorus precip precipitation rainfall ratio richness salinity score shannon simpson "
+    "slope temp temperature timepoint timestamp treatment turbidity utm velocity volume weight width days weeks "
+    "months years hours minutes"
 )
 # These only as the whole name, or with a unit: a rock dove and a sand martin are species.
-_OF_SAMPLES_ALONE = _words(
+_OF_SAMPLES_ALONE = word_set(
     "alt area batch block carbon cell clay day disturbance doy fire flow grazing grid hour julian lat light line "
     "litter lng lon long manure month nh4 no3 observer patient plate po4 point quadrat rain rep replicate rock round "
     "run sand session sex shade silt soil stand subplot time water week wind year zone"
 )
 # Of a gene, a taxon or an individual, where the samples are the columns.
-_OF_TYPES = _words(
-    "age chr chrom chromosome confidence dbh diameter end entrez evalue gc height identity lat latitude len length lng "
-    "lon longitude mass mw mz padj pos position pvalue rt score start stop strand taxid weight width year"
+_OF_TYPES = word_set(
+    "age chr chrom chromosome confidence dbh diameter end entrez evalue gc gx gy height identity lat latitude len "
+    "length lng lon longitude mass mw mz padj pos position pvalue rt score start stop strand taxid weight width year"
 )
-_QUALIFIERS = _words(
-    "body gene exon transcript sequence seq genome effective mean max min total ncbi content "
-    "m cm mm km g kg mg bp kb ha m2 c deg percent"
+_QUALIFIERS = word_set(
+    "body gene exon transcript sequence seq genome eff effective mean max min total ncbi content m cm mm km g kg mg "
+    "bp kb ha m2 c deg percent"
 )
 _LABELS = ("id", "no", "nr", "number", "code")
 _UNIT = re.compile(r"[(\[]\s*(%|°\s?[CF]?|[kcm]?m[²2]?|ha|[kmµ]?g(/\w+)?|pp[mt])\s*[)\]]\s*$")

@@ -12,55 +12,24 @@ from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, plain, role_of_labels
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
+from typetoken_bayes.readers.word_sets import word_set
 from typetoken_bayes.samples.validation import shown
 
 # Of HTSeq, STAR and HUMAnN.
-_COUNTER_SUMMARIES = frozenset(
-    [
-        "__no_feature",
-        "__ambiguous",
-        "__too_low_aqual",
-        "__not_aligned",
-        "__alignment_not_unique",
-        "no_feature",
-        "too_low_aqual",
-        "not_aligned",
-        "alignment_not_unique",
-        "n_unmapped",
-        "n_multimapping",
-        "n_nofeature",
-        "n_ambiguous",
-        "unintegrated",
-    ]
+_COUNTER_SUMMARIES = word_set(
+    "__no_feature __ambiguous __too_low_aqual __not_aligned __alignment_not_unique no_feature too_low_aqual "
+    "not_aligned alignment_not_unique n_unmapped n_multimapping n_nofeature n_ambiguous unintegrated"
 )
 # The rest are words too, and so count only among taxa or genes.
 _NOT_CLASSIFIED = re.compile(
     r"(unclassified|unassigned|unmapped|not assigned|no[ _]hits?|no blast hit)([ _](reads|sequences))?([;|][ _a-z]*)*"
     r"|cannot be assigned to a .*|belong to a .* with less than .*"
 )
-_STATISTICS = frozenset(
-    [
-        "mean",
-        "average",
-        "richness",
-        "species richness",
-        "number of species",
-        "no. of species",
-        "total species",
-        "total abundance",
-        "sample size",
-        "library size",
-        "sequencing depth",
-        "sampling units",
-        "samplingunits",
-        "shannon",
-        "simpson",
-        "evenness",
-    ]
+_STATISTICS = re.compile(
+    r"mean|average|(species )?richness|(number|no\.) of species|total (species|abundance)|(sample|library) size"
+    r"|sequencing depth|shannon|simpson|evenness"
 )
-_POOLED = frozenset(
-    ["other", "others", "unknown", "unknowns", "unidentified", "undetermined", "indet", "indet.", "remainder"]
-)
+_POOLED = word_set("other others unknown unknowns unidentified undetermined indet indet. remainder")
 _LONGEST_LABEL = 90
 _WORDS = re.compile(r"word|type|token|lemma|term|gram|lex|wort|mot|pa(labr|rol|lavr)|woord")
 _TAXA = re.compile(r"species|tax|genus|name|otu|asv|feature|gene|clade|scientific|lineage")
@@ -91,7 +60,7 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
         is_type &= ~rows
         source.notes.append(f"Left out as the counter's summaries: {names}.")
     if _are_taxa(labels, heading):
-        if strays := (distinct & _STATISTICS) | set(filter(_NOT_CLASSIFIED.fullmatch, distinct)):
+        if strays := {label for label in distinct if _NOT_CLASSIFIED.fullmatch(label) or _STATISTICS.fullmatch(label)}:
             rows, names = found(strays)
             is_type &= ~rows
             source.warnings.append(f"Left out as not being types: {names}. --rank all counts them.")
@@ -135,38 +104,47 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
 
 def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     """Which rows are types, going by the `columns` that label them."""
-    textual = [j for j in columns if j in table.textual]
-    naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID)] or textual
+    everything = np.ones(len(table.codes), bool)
+    ranks = next((j for j in table.textual if _gives_ranks(table, j)), None)
+    textual = [j for j in columns if j in table.textual and j != ranks]
+    naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID) and j != ranks] or textual
+    if not textual or not len(table.codes):
+        return everything
     # A numbered OTU is a type, whatever its taxonomy says.
-    if not textual or not len(table.codes) or (naming[0] not in textual and table.roles[naming[0]] is Role.TYPE):
-        return np.ones(len(table.codes), bool)
+    if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
+        return everything
     key = next((j for j in naming if j in textual), textual[0])
     labels = [table.cells[code] for code in table.codes[:, key].tolist()]
     is_type = types_among(labels, table.header[key], table.options, table)
-    if table.options.rank == "all" or role_of_labels(labels) is Role.TYPE:
+    if ranks is None or table.options.rank == "all" or role_of_labels(labels) is Role.TYPE:
         return is_type
-    return is_type & _rows_at_one_rank(table, [j for j in textual if j != key or len(textual) > 1])
+    return is_type & _rows_at_one_rank(table, ranks)
 
 
-def _rows_at_one_rank(table: Table, columns: Sequence[int]) -> np.ndarray:
-    """Where a column gives each row's rank, the rows of species."""
-    for j in columns:
-        coded = _RANK_COLUMN.search(table.names[j]) is not None
-        first = [table.cells[code] for code in table.codes[:200, j]]
-        if sum(rank.casefold() in _RANK_WORDS or (coded and is_rank_code(rank)) for rank in first) < 0.7 * len(first):
-            continue
-        wanted = table.options.rank or "species"
-        kept = np.array([rank.casefold() == wanted or rank == RANK_CODES[wanted] for rank in table.labels([j])])
-        if not kept.any():
-            continue
-        table.options.honoured.add("rank")
-        if not kept.all():
-            table.warnings.append(
-                f"Column {table.title(j)} gives several ranks. Only {wanted} rows are types, and {(~kept).sum():,} "
-                "others were left out. --rank picks another rank, and --rank all counts every row."
-            )
-        return kept
-    return np.ones(len(table.codes), bool)
+def _gives_ranks(table: Table, column: int) -> bool:
+    coded = _RANK_COLUMN.search(table.names[column]) is not None
+    cells = table.labels([column], slice(200))
+    named = sum(cell.casefold() in _RANK_WORDS for cell in cells)
+    # Single letters may be any code, so Kraken's need its S among them.
+    return named >= 0.7 * len(cells) or (coded and "S" in cells and all(map(is_rank_code, cells)))
+
+
+def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
+    wanted = table.options.rank or "species"
+    kept = np.array([rank.casefold() == wanted or rank == RANK_CODES[wanted] for rank in table.labels([column])])
+    if not kept.any():
+        if table.options.rank:
+            raise InputError(f"Column {table.title(column)} gives ranks, but none is {wanted}.")
+        if table.groups([column]).any():
+            table.warnings.append(f"Column {table.title(column)} gives several ranks, and all were counted (--rank).")
+        return ~kept
+    table.options.honoured.add("rank")
+    if not kept.all():
+        table.warnings.append(
+            f"Column {table.title(column)} gives several ranks. Only {wanted} rows are types, and {(~kept).sum():,} "
+            "others were left out. --rank picks another rank, and --rank all counts every row."
+        )
+    return kept
 
 
 def counts_of_types(table: Table, counts: np.ndarray, columns: Sequence[int]) -> np.ndarray:

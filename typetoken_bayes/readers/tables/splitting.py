@@ -232,8 +232,10 @@ def _row_over_several_lines(
         if length > _LONGEST_CELL or (len(lines) == _ROWS_THAT_TELL and _are_whole_rows(lines, delimiter, width)):
             return None
     cells = _strictly("\n".join(lines), delimiter)
-    own_width = len(line.split(delimiter)) if len(lines) > 2 and delimiter != "\t" else 0
-    if not cells or any(_are_whole_rows(lines, delimiter, usual) for usual in (width, len(cells), own_width)):
+    if not cells:
+        return None
+    own_width = len(line.split(delimiter)) if len(lines) > 2 and len(cells) != width else 0
+    if any(_are_whole_rows(lines, delimiter, usual) for usual in (width, len(cells), own_width)):
         return None
     return len(lines) - 1, [" ".join(cell.split()) for cell in cells]
 
@@ -241,5 +243,5 @@ def _row_over_several_lines(
 def _are_whole_rows(lines: list[str], delimiter: str, width: int) -> bool:
     """Whether nearly all lines are rows by themselves. Prose has commas, so between commas a row needs a number."""
     rows = [line.split(delimiter) for line in lines if line.strip()]
-    whole = [len(row) >= width > 1 and (delimiter == "\t" or has_number(row)) for row in rows]
+    whole = [len(row) == width > 1 and (delimiter == "\t" or has_number(row)) for row in rows]
     return whole[0] and sum(whole) >= 0.7 * len(whole)

@@ -235,7 +235,7 @@ class Table:
     def is_whole(self, column: int) -> bool:
         """Whether a numeric column has no plain fractions or percentages among its first cells."""
         cells = (self.cells[code] for code in self.codes[:500, column])
-        return not any(re.search(r"%|^0[.,]\d*[1-9]|[.,](?!\d{3}\b)\d*[1-9]\d*$", cell) for cell in cells)
+        return not any(re.search(r"%|[eE]-0*[1-9]|^0[.,]\d*[1-9]|[.,](?!\d{3}\b)\d*[1-9]\d*$", cell) for cell in cells)
 
     def numbers(self, columns: Sequence[int], most_rows: int) -> np.ndarray:
         """The first rows of these columns, roughly, to judge them by: what is not a number is zero."""

@@ -5,14 +5,15 @@ import numpy as np
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.columns import no_count_column, value_columns
 from typetoken_bayes.readers.tables.number_pairs import alternates
+from typetoken_bayes.readers.tables.rows import column_key
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.samples import validation as check
 from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:
-    """Nothing tells such a vector from counts, so it has to be named."""
-    return False
+    """Only a label on its first number tells such a vector from counts."""
+    return bool(table.textual) and column_key(table.labels(table.textual[:1], slice(1))[0]) == "samplingunits"
 
 
 def read(table: Table) -> list[Sample]:

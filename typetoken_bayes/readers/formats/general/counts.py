@@ -64,8 +64,8 @@ def read(table: Table) -> list[Sample]:
             "The only numbers count the rows, 1, 2, 3. If they are counts all the same, "
             "give --format counts; for numbered lines of text, --format text."
         )
-    counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
     question_count_column(table, column)
+    counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
     n_listed = len(counts)
     counts = counts_of_types(table, counts, labels)
     _question_labels(table, labels, confirmed=bool(named))

@@ -30,4 +30,9 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
+    if table.names == ["total reads", "distinct reads"]:
+        table.warnings.append(
+            "This looks like preseq's c_curve, a curve of expected values that says less than the histogram from "
+            "which it was drawn. Give that histogram instead."
+        )
     return sizes_sample(table, nested=True)

@@ -67,9 +67,9 @@ def read(table: Table) -> list[Sample]:
     drop_totals(table, rows_called_total(table, samples))
     if not len(table.codes):
         raise InputError("It has no tokens.")
-    counts = counts_without_totals(table, [column], groups=samples)[:, 0]
     question_count_column(table, column)
+    counts = counts_without_totals(table, [column], groups=samples)[:, 0]
     # Such rows stay, with no tokens, so that a sample with nothing else is still there.
-    counts = counts * rows_of_types(table, [*types, *(j for j in table.textual if table.roles[j] is Role.RANK)])
+    counts = counts * rows_of_types(table, types)
     note_roles(table, samples=samples, types=types, counts=[column])
     return grouped_samples(table, samples, types, counts, "long")

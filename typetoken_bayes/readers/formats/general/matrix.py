@@ -4,12 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import ONLY_PRESENCES, survey_of_matrix, unclear_direction
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.columns import (
     NOT_COUNTS,
     documents_in_rows,
+    question_count_column,
     summed_by_type,
+    titles,
     value_columns,
     ways_to_count,
 )
@@ -40,10 +43,13 @@ def read(table: Table) -> list[Sample]:
     columns = without_annotations(table, numeric, are_types=_samples_in(table, numeric, labels) == "rows")
     counts = _without_column_of_sums(table, columns, counts_without_totals(table, columns, gaps_are_zero=True))
     direction = _samples_in(table, columns, labels)
+    if direction is None and len(columns) == 1:
+        question_count_column(table, columns[0])
+        direction = "columns"
     if direction is None:
         raise unclear_direction(table.options, len(table.codes), len(columns))
     table.notes.append(f"{'Units' if table.options.is_survey else 'Samples'} are in {direction}.")
-    _warn_of_records(table)
+    _question_records(table, columns, counts, n_measures=len(numeric) - len(columns))
     if direction == "columns":
         counts = summed_by_type(table, counts_of_types(table, counts, labels), labels).T
         names = [table.header[j] or f"column {j + 1}" for j in columns]
@@ -91,15 +97,19 @@ def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray
     return counts[:, :-1]
 
 
-def _warn_of_records(table: Table) -> None:
-    """In a matrix either the samples or the types label the rows, and those are all different."""
+def _question_records(table: Table, columns: list[int], counts: np.ndarray, n_measures: int) -> None:
+    """Ask, or warn, where the rows seem to be records and their numbers measurements."""
+    if table.options.format == "matrix":
+        return
     types, samples = [j for j in table.with_role(Role.TYPE) if j in table.textual], table.with_role(Role.SAMPLE)
-    if (
-        types
-        and all(table.groups(key).max() + 1 <= 0.8 * len(table.codes) for key in (types, samples) if key)
-        and samples
-    ):
+    # In a matrix either the samples or the types label the rows, and those are all different.
+    if types and samples and all(table.groups(key).max() + 1 <= 0.8 * len(table.codes) for key in (types, samples)):
+        doubt = f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in records."
+        if n_measures >= len(columns):
+            raise InputError(f"{doubt} {ways_to_count(table, value_columns(table))}")
+        table.warnings.append(f"{doubt} They were read as a matrix. {ways_to_count(table, columns)}")
+    elif counts.size >= 30 and counts.min() > 1:
         table.warnings.append(
-            f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in a list of "
-            f"records, but the table was read as a matrix. {ways_to_count(table, value_columns(table))}"
+            f"Column {titles(table, columns)} has no zero and no one, unlike counts of types. "
+            "If these are counts all the same, --format matrix confirms it."
         )

@@ -1,5 +1,6 @@
 """Excel workbooks since 2007. A formula counts with the value that was stored for it."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from typing import IO, Any
@@ -10,6 +11,7 @@ from typetoken_bayes.readers.opening.markup import xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
+from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.samples.validation import shown
@@ -37,6 +39,12 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the zip and XML parsers.
         raise InputError(f"The workbook or zip archive is damaged ({shown(str(error))}).") from None
+    # A sum is left out as a total in any case.
+    if unknown := [cell for grid in grids.values() for cell in grid.cells if re.match(r"=(?!SUM\().*[A-Z]\$?\d", cell)]:
+        file.warnings.append(
+            f"No value is stored for the formula {listing(unknown, 2)}, so it counts as text. "
+            "Open the workbook in a spreadsheet program and save it."
+        )
     return read_sheets(grids, file.name, options)
 
 

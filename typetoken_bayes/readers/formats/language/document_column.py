@@ -10,14 +10,24 @@ from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.splitting import NO_DELIMITER, SPACES
 from typetoken_bayes.readers.tables.taxa import is_lineage
+from typetoken_bayes.samples.validation import shown
 
 # The words in an average cell: of a column that is called a text, and of one whose cells have to show it.
 _WORDS_IF_NAMED, _WORDS_IF_UNNAMED = 3, 12
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 
 
 def recognise(rows: Rows) -> bool:
     header = _header(rows)
-    return header is not None and bool(_documents(header))
+    if header is None or rows.delimiter == NO_DELIMITER:
+        return False
+    widths = [len(row) for line, row in rows.head if line > header.line]
+    is_a_table = _is_surely_a_table(rows) or widths.count(len(header.cells)) >= max(2, 0.9 * len(widths))
+    return is_a_table and bool(_documents(header))
+
+
+def _is_surely_a_table(rows: Rows) -> bool:
+    return rows.delimiter is None or rows.suffix in _TABLE_SUFFIXES or rows.options.column is not None
 
 
 def read(rows: Rows) -> list[Text]:
@@ -33,6 +43,8 @@ def read(rows: Rows) -> list[Text]:
             rows.warnings.append(
                 f"Column {header.title(column)} was read as running text. --column accepts this, or names the counts."
             )
+        elif counts := [name for name in header.cells[:100] if role_of(name) is Role.COUNT]:
+            rows.warnings.append(f"Each document counts once, whatever column {shown(counts[0])} says.")
     documents = (cells[0] + "\n" for _, cells in header.records(column))
     return [Text(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
 
@@ -65,13 +77,22 @@ def _documents(header: Header) -> list[int]:
 
     if (chosen := header.chosen()) is not None:
         return [chosen] if words(chosen) >= _WORDS_IF_NAMED else []
-    columns = range(min(100, len(header.cells)))
-    roles = {role_of(header.cells[j]) for j in columns}
-    numeric = sum(all(map(is_number, cells(j))) for j in columns)
-    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find("species", "taxon", "word") is not None
-    least = _WORDS_IF_UNNAMED if counted or numeric > max(2, len(columns) - 3) else _WORDS_IF_NAMED
-    if named := [j for j in columns if names_documents(header.cells[j]) and words(j) >= least]:
-        return [j for j in named if column_key(header.cells[j]) == "text"] or named
-    if counted or Role.TYPE in roles or rows.delimiter == NO_DELIMITER:
+    names = header.cells[:100]
+    roles = set(map(role_of, names))
+    # Titles that repeat name samples, and sentences with nothing but a count beside them are types.
+    columns = [j for j in range(len(names)) if len(set(cells(j))) > len(body) / 2]
+    if Role.COUNT in roles and sum(map(bool, names)) == 2:
         return []
-    return [j for j in columns if words(j) >= _WORDS_IF_UNNAMED and len(cells(j)) > len(body) / 2]
+    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find("species", "taxon", "word") is not None
+    numeric = sum(all(map(is_number, cells(j))) for j in range(len(names)))
+    could_be_titles = columns[:1] == [0] and names_documents(names[0]) and numeric == len(names) - 1 > 1
+    least = _WORDS_IF_UNNAMED if could_be_titles else 2 * _WORDS_IF_NAMED if counted else _WORDS_IF_NAMED
+    if named := [j for j in columns if names_documents(names[j]) and words(j) >= least]:
+        return [j for j in named if column_key(names[j]) == "text"] or named
+    could_be_a_matrix = numeric > max(4, 0.7 * len(names)) or (numeric > 1 and role_of(names[0]) is Role.SAMPLE)
+    if could_be_a_matrix:
+        return []
+    # Between tabs in a .txt file there may as well be a play, whose first line is no header.
+    if counted or Role.TYPE in roles or (rows.delimiter == "\t" and not _is_surely_a_table(rows)):
+        return []
+    return [j for j in columns if words(j) >= _WORDS_IF_UNNAMED]

@@ -6,63 +6,16 @@ from typetoken_bayes.readers.opening.markup import DATA, Event, first_tag, runni
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.word_sets import word_set
 
-_LEFT_OUT = frozenset(
-    [
-        "teiHeader",
-        "facsimile",
-        "standOff",
-        "note",
-        "fw",
-        "del",
-        "surplus",
-        "rdg",
-        "rdgGrp",
-        "figDesc",
-        "desc",
-        "binaryObject",
-        "formula",
-        "fs",
-        "interp",
-    ]
+_LEFT_OUT = word_set(
+    "teiHeader facsimile standOff note fw del surplus rdg rdgGrp figDesc desc binaryObject formula fs interp"
 )
 # Of the alternatives in a <choice>, the corrected, regular or expanded one counts.
 _AS_FOUND = ("sic", "orig", "abbr", "am")
-_WITHIN_WORDS = frozenset(
-    [
-        "hi",
-        "emph",
-        "c",
-        "g",
-        "seg",
-        "add",
-        "supplied",
-        "unclear",
-        "damage",
-        "choice",
-        "sic",
-        "corr",
-        "orig",
-        "reg",
-        "abbr",
-        "expan",
-        "ex",
-        "am",
-        "subst",
-        "app",
-        "lem",
-        "anchor",
-        "ptr",
-        "name",
-        "persName",
-        "placeName",
-        "orgName",
-        "rs",
-        "ref",
-        "foreign",
-        "term",
-        "m",
-    ]
+_WITHIN_WORDS = word_set(
+    "hi emph c g seg add supplied unclear damage choice sic corr orig reg abbr expan ex am subst app lem anchor ptr "
+    "name persName placeName orgName rs ref foreign term m"
 )
 _BREAKS = ("lb", "pb", "cb", "milestone")
 # XML cannot hold this character, so it can mark where a word goes on after a break.

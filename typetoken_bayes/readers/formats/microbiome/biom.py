@@ -42,6 +42,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     with _reporting_damage():
         table = json.loads("".join(file.chunks()))
         samples, observations = ([str(item["id"]) for item in table[axis]] for axis in ("columns", "rows"))
+        if table.get("matrix_element_type") in ("unicode", "str", "string"):
+            raise InputError("This BIOM table holds text, and not counts.")
         data = np.array(table.pop("data"), float)
         if table["matrix_type"] == "dense":
             data = data.reshape(len(observations), len(samples))

@@ -61,11 +61,11 @@ def _header(rows: Rows) -> tuple[Header, tuple[str, str]] | None:
 
 def _is_smooth_with_a_tail(times: np.ndarray, kmers: np.ndarray) -> bool:
     """Counts under running numbers are either sorted throughout or jump about. A histogram is neither."""
-    if len(times) < 20 or times[0] > 2 or times[19] > 21 or kmers[:20].max() < 1000:
+    if len(times) < 20 or times[0] > 2 or times[19] > 21 or kmers[:20].max() < 1000 or np.median(kmers[:20]) < 30:
         return False
     is_sorted = (np.diff(kmers) <= 0).all() and times[-1] - times[0] == len(times) - 1
     bends = np.abs(np.diff(np.log1p(kmers[:20]), 2))
-    return not is_sorted and np.median(bends) < 0.15 and np.median(kmers[-5:]) < kmers.max() / 20
+    return not is_sorted and np.median(bends) < 0.35 and np.median(kmers[-5:]) < kmers.max() / 20
 
 
 def read(rows: Rows) -> list[Sample]:
