@@ -1,4 +1,6 @@
+import io
 import warnings
+import zipfile
 
 import pytest
 
@@ -14,6 +16,20 @@ def saved(tmp_path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
+
+    return save
+
+
+@pytest.fixture
+def saved_zip(saved):
+    """Writes a zip archive of these members."""
+
+    def save(name, members):
+        data = io.BytesIO()
+        with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+            for member, content in members.items():
+                archive.writestr(member, content)
+        return saved(name, data.getvalue())
 
     return save
 

@@ -71,7 +71,8 @@ def test_bad_arguments(args, cause, capsys):
 def test_describe_imports_nothing_heavy():
     script = (
         "import sys; from typetoken_bayes.cli import main; main(['describe', sys.argv[1]]); "
-        "print({'pymc', 'pytensor', 'numba', 'arviz', 'pandas', 'scipy', 'openpyxl'} & set(sys.modules))"
+        "print({'pymc', 'pytensor', 'numba', 'arviz', 'pandas', 'scipy', 'openpyxl', 'xlrd', 'h5py', 'rdata', "
+        "'markdown_it'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script, FORMATS / "long.csv"], capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == "set()"

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import typetoken_bayes as tt
 
@@ -85,3 +86,37 @@ def test_an_empty_entry_does_not_stop_the_others(sizes):
 def test_refusals(source, cause):
     with pytest.raises(tt.InputError, match=cause):
         tt.read(source)
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        (LONG, {}),
+        (LONG.drop(columns="count"), {}),
+        (WIDE, {}),
+        (WIDE.T, {}),
+        (sparse.csr_array(np.pad(WIDE.fillna(0), ((0, 0), (0, 1)))), {"samples": "columns", "n_units": 3}),
+    ],
+)
+def test_a_survey_keeps_what_each_unit_held(source, options, saved):
+    sources = [source]
+    if isinstance(source, pd.DataFrame):
+        sources.append(saved("survey.csv", source.to_csv(index=source.index.name is not None)))
+    for one in sources:
+        arrays = tt.read(one, incidence=True, **options).to_arrays()[0]
+        assert (arrays["presence_units"].tolist(), arrays["presence_types"].tolist()) == (
+            [0, 0, 0, 1, 1],
+            [0, 1, 2, 1, 2],
+        )
+
+
+def test_a_sparse_matrix_stays_sparse(sizes):
+    """Dense, this one would take 24 TB."""
+    matrix = sparse.coo_array(([4, 1, 3, 1, 4, 2], ([0, 0, 0, 0, 2, 2], [7, 7, 8, 10**11, 8, 9])), shape=(3, 10**12))
+    assert sizes(matrix, samples="rows") == [(9, 3), (0, 0), (6, 2)]
+
+
+def test_a_sparse_dataframe(sizes):
+    frame = WIDE.assign(c=0).fillna(0).astype(int).astype(pd.SparseDtype(int, 0))
+    assert sizes(frame) == [(9, 3), (6, 2), (0, 0)]
+    assert list(tt.read_many(frame)) == ["a", "b", "c"]

@@ -29,16 +29,18 @@ class Entries:
     types: np.ndarray
     counts: np.ndarray
 
+    def cells(self) -> np.ndarray:
+        """A number for each entry, the same where sample and type are, and rising with the sample."""
+        return self.samples.astype(np.int64) * (int(self.types.max(initial=0)) + 1) + self.types
+
     def as_samples(self, format: str) -> list[Sample]:
         if self.counts.sum(dtype=float) > 1000 * check.MAX_TOKENS:
             raise InputError(f"The counts add up to more than the limit of {check.MAX_TOKENS:.0e} tokens.")
-        width = int(self.types.max(initial=0)) + 1
-        cells = self.samples.astype(np.int64) * width + self.types
+        cells = self.cells()
         order = np.argsort(cells, kind="stable")
-        cells = cells[order]
-        starts = np.flatnonzero(np.diff(cells, prepend=-1))
+        starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         summed = np.add.reduceat(self.counts[order], starts, dtype=np.int64)
-        edges = np.searchsorted(cells[starts], np.arange(len(self.names) + 1) * width)
+        edges = np.searchsorted(self.samples[order[starts]], np.arange(len(self.names) + 1))
         return [counts_sample(summed[edges[i] : edges[i + 1]], name, format) for i, name in enumerate(self.names)]
 
     def as_asked(self, options: ReadOptions, name: str, format: str) -> list[Sample]:
@@ -99,6 +101,8 @@ def sparse_samples(
     cells = matrix.tocoo()
     values = cells.data.astype(np.uint8) if cells.data.dtype == bool else cells.data
     counts = check.whole_numbers(values, "count", lambda i: f"Row {cells.row[i] + 1}, column {cells.col[i] + 1}")
+    if matrix.shape[0] * matrix.shape[1] >= 2**62:
+        raise InputError("The matrix has more cells than can be numbered.")
     in_rows = direction == "rows"
     n_samples = matrix.shape[0 if in_rows else 1]
     if n_samples > _MAX_SAMPLES:

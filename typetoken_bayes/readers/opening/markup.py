@@ -112,7 +112,7 @@ def html_events(chunks: Iterable[str]) -> Iterator[Event]:
 
 
 def without(events: Iterable[Event], is_left_out: Callable[[Event, str], bool]) -> Iterator[Event]:
-    """The events outside the elements that `is_left_out`, given a start tag and its parent's name."""
+    """The events but those inside the elements that `is_left_out`, given a start tag and its parent's name."""
     stack: list[str] = []
     open_tags: Counter[str] = Counter()
     hidden_below: int | None = None
@@ -120,6 +120,7 @@ def without(events: Iterable[Event], is_left_out: Callable[[Event, str], bool]) 
         if event.kind == START:
             if hidden_below is None and is_left_out(event, stack[-1] if stack else ""):
                 hidden_below = len(stack)
+                yield event  # It may still divide two words.
             stack.append(event.value)
             open_tags[event.value] += 1
         if hidden_below is None:

@@ -23,10 +23,10 @@ def grouped_samples(
         if columns and unnamed.any():
             raise InputError(f"{table.where(int(unnamed.argmax()))}: the {what} has no name.")
     sample = table.groups(samples)
-    if format == "long" and types and table.groups([*samples, *types]).max() + 1 < len(counts):
-        table.notes.append("Rows of the same type in the same sample were added up.")
     names = table.labels(samples, np.unique(sample, return_index=True)[1]) if samples else [table.name]
     entries = Entries(names, sample, table.groups(types) if types else np.arange(len(counts)), counts)
+    if format == "long" and not np.diff(np.sort(entries.cells())).all():
+        table.notes.append("Rows of the same type in the same sample were added up.")
     if samples and table.options.is_survey:
         return [entries.as_survey(table.options, table.name)]
     _warn_of_near_twins(table, names)

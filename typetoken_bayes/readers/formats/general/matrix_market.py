@@ -1,6 +1,7 @@
 """Sparse matrices in the Matrix Market format (.mtx): a line of sizes, then row, column and count."""
 
 import io
+import warnings
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
@@ -23,7 +24,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         # SciPy sets aside room for as many entries as the file declares.
         if mminfo(io.BytesIO(data))[2] > len(data):
             raise ValueError("it declares more entries than it has")
-        matrix = coo_array(mmread(io.BytesIO(data)))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # About the class that it returns; either will do.
+            matrix = coo_array(mmread(io.BytesIO(data)))
     except (ValueError, OverflowError) as error:
         raise InputError(f"The Matrix Market file is damaged ({shown(str(error))}).") from None
     return sparse_samples(matrix, options, file.name)

@@ -65,6 +65,7 @@ def read(table: Table) -> list[Sample]:
     if vector is not None and (
         alternates(vector) or (len(table.codes) == 1 and len(vector) > 2 and not len(vector) % 2)
     ):
+        table.notes.append("The numbers give times seen and number of types, in turn.")
         return [
             spectrum_sample(*check.checked_spectrum(vector[0::2], vector[1::2]), name=table.name, format="spectrum")
         ]

@@ -79,11 +79,11 @@ def _documents(header: Header) -> list[int]:
         return [chosen] if words(chosen) >= _WORDS_IF_NAMED else []
     names = header.cells[:100]
     roles = set(map(role_of, names))
-    # Titles that repeat name samples, and sentences with nothing but a count beside them are types.
-    columns = [j for j in range(len(names)) if len(set(cells(j))) > len(body) / 2]
+    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find("species", "taxon", "word") is not None
+    # Beside counts, titles that repeat name samples, and sentences that stand alone are types.
+    columns = [j for j in range(len(names)) if not counted or len(set(cells(j))) > len(body) / 2]
     if Role.COUNT in roles and sum(map(bool, names)) == 2:
         return []
-    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find("species", "taxon", "word") is not None
     numeric = sum(all(map(is_number, cells(j))) for j in range(len(names)))
     could_be_titles = columns[:1] == [0] and names_documents(names[0]) and numeric == len(names) - 1 > 1
     least = _WORDS_IF_UNNAMED if could_be_titles else 2 * _WORDS_IF_NAMED if counted else _WORDS_IF_NAMED
@@ -95,4 +95,4 @@ def _documents(header: Header) -> list[int]:
     # Between tabs in a .txt file there may as well be a play, whose first line is no header.
     if counted or Role.TYPE in roles or (rows.delimiter == "\t" and not _is_surely_a_table(rows)):
         return []
-    return [j for j in columns if words(j) >= _WORDS_IF_UNNAMED]
+    return [j for j in columns if words(j) >= _WORDS_IF_UNNAMED and len(cells(j)) > len(body) / 2]

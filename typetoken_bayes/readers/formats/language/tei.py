@@ -15,7 +15,8 @@ _LEFT_OUT = word_set(
 _AS_FOUND = ("sic", "orig", "abbr", "am")
 _WITHIN_WORDS = word_set(
     "hi emph c g seg add supplied unclear damage choice sic corr orig reg abbr expan ex am subst app lem anchor ptr "
-    "name persName placeName orgName rs ref foreign term m"
+    "name persName placeName orgName rs ref foreign term m "
+    "del surplus rdg rdgGrp"
 )
 _BREAKS = ("lb", "pb", "cb", "milestone")
 # XML cannot hold this character, so it can mark where a word goes on after a break.

@@ -36,9 +36,7 @@ def recognise(rows: Rows) -> bool:
     times, kmers = np.array(pairs, np.int64).T
     if not (np.diff(times) > 0).all():
         return False
-    if _NAMED_FOR_KMERS.search(rows.name + rows.suffix) or re.search(
-        "k-?mer", " ".join(rows.head[0][1]), re.IGNORECASE
-    ):
+    if any(map(_NAMED_FOR_KMERS.search, (rows.name + rows.suffix, " ".join(rows.head[0][1])))):
         return True
     if rows.suffix in (".vgc", ".tfl", ".spc") or not _is_smooth_with_a_tail(times, kmers):
         return False
