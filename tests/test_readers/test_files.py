@@ -16,7 +16,8 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
-from typetoken_bayes.readers import files, grid
+from typetoken_bayes.readers.opening import source_file
+from typetoken_bayes.readers.tables import grid
 
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
 EXPECTED = json.loads((FORMATS / "expected.json").read_text())
@@ -70,7 +71,8 @@ def test_bad_arguments(args, cause, capsys):
 def test_describe_imports_nothing_heavy():
     script = (
         "import sys; from typetoken_bayes.cli import main; main(['describe', sys.argv[1]]); "
-        "print({'pymc', 'pytensor', 'numba', 'arviz', 'pandas', 'scipy', 'openpyxl'} & set(sys.modules))"
+        "print({'pymc', 'pytensor', 'numba', 'arviz', 'pandas', 'scipy', 'openpyxl', 'xlrd', 'h5py', 'rdata', "
+        "'markdown_it'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script, FORMATS / "long.csv"], capture_output=True, text=True)
     assert done.stdout.splitlines()[-1] == "set()"
@@ -114,7 +116,6 @@ def zipped(members):
     ("content", "cause"),
     [
         (b"%PDF-1.4\n1 0 obj", "PDF"),
-        (zipped({"word/document.xml": "<w/>"}), "Word"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "Word or Excel"),
         (b"{\\rtf1 hello}", "RTF"),
         (zipped({"a.txt": "hello"}), "zip archive"),
@@ -123,7 +124,7 @@ def zipped(members):
         (lzma.compress(b"some words " * 999)[:-20], "damaged"),
         (bytes(range(256)), "binary"),
         (bytes(5000), "binary"),
-        (b"<!DOCTYPE html><p>hello</p>", "HTML"),
+        (b"<notes><note>hello</note></notes>", "XML"),
         (b'{"the": 5, "of": 3}', "JSON"),
         (b">read1\nACGTACGTACGTACGTACGTACGT\n", "FASTA"),
         (b" \n\n", "no tokens"),
@@ -136,14 +137,14 @@ def test_foreign_files_are_named(content, cause, saved):
 
 
 def test_limits(saved, monkeypatch):
-    monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(source_file, "MAX_UNPACKED_BYTES", 10**6)
     for content in (bz2.compress(b"a " * 10**6), zipped({"xl/sheet.xml": "a " * 10**6})):
         with pytest.raises(tt.InputError, match="limit for archives"):
             tt.read(saved("small", content))
     monkeypatch.setattr(grid, "MAX_ROWS", 10)
     with pytest.raises(tt.InputError, match="limit of 10 rows"):
         tt.read(saved("long.csv", "1\n" * 20))
-    monkeypatch.setattr(files, "MAX_BYTES", 10)
+    monkeypatch.setattr(source_file, "MAX_BYTES", 10)
     with pytest.raises(tt.InputError, match="larger than the limit"):
         tt.read(io.StringIO("a few words too many"))
 

@@ -86,10 +86,15 @@ def test_hill_numbers_beyond_the_sample_hold_the_truth(fits, measure, order):
 
 
 def test_hill_numbers_fall_smoothly_with_their_order(fits):
-    medians = [float(fits["tokens"].hill(order).median()) for order in (0, 0.01, 0.5, 0.999, 1, 1.001, 1.999, 2, 3, 3.01, 9, np.inf)]
+    medians = [
+        float(fits["tokens"].hill(order).median())
+        for order in (0, 0.01, 0.5, 0.999, 1, 1.001, 1.999, 2, 3, 3.01, 9, np.inf)
+    ]
     assert (np.diff(medians) < 0.004 * np.array(medians[1:])).all()
     assert medians[3] == pytest.approx(medians[4], rel=0.01) and medians[6] == pytest.approx(medians[7], rel=0.01)
-    assert medians[1] == pytest.approx(medians[0], rel=0.02) and medians[-1] == pytest.approx(2500 / COUNTS.max(), rel=0.03)
+    assert medians[1] == pytest.approx(medians[0], rel=0.02) and medians[-1] == pytest.approx(
+        2500 / COUNTS.max(), rel=0.03
+    )
 
 
 @pytest.mark.parametrize("measure", KINDS)
@@ -126,7 +131,9 @@ def test_frequent_types_match_counting_them(fits, measure, at_least):
     (counts, whole, chances), fit = KINDS[measure], fits[measure]
     curves = fit.predict(**{measure: [whole // 2, whole, 2 * whole, 10 * whole]}, at_least=at_least)
     assert (curves[..., 1] == (counts >= at_least).sum()).all()
-    assert curves[..., 0].mean() == pytest.approx(expected_spectrum(counts, whole, whole // 2)[at_least:].sum(), abs=0.4)
+    assert curves[..., 0].mean() == pytest.approx(
+        expected_spectrum(counts, whole, whole // 2)[at_least:].sum(), abs=0.4
+    )
     for column, times in ((2, 2), (3, 10)):
         later = counts + np.random.default_rng(6).binomial((times - 1) * whole, chances)
         assert holds(curves[..., column], (later >= at_least).sum(), width=0.8)
@@ -151,12 +158,16 @@ def test_frequent_types_without_trusted_singletons_or_counts():
 @pytest.mark.parametrize("measure", KINDS)
 def test_a_finite_population_bounds_n_and_caps_predictions(fits, measure):
     plain, whole = fits[measure], KINDS[measure][1]
-    finite, census = (tt.fit(plain.sample, "zipf", method="importance", draws=500, population=n) for n in (2 * whole, whole))
+    finite, census = (
+        tt.fit(plain.sample, "zipf", method="importance", draws=500, population=n) for n in (2 * whole, whole)
+    )
     np.testing.assert_array_equal(finite.n_types, plain.predict(**{measure: "2x"}))
     for capped in (finite.predict(**{measure: "50x"}), finite.hill(0), finite.idata["posterior"]["n_types"]):
         np.testing.assert_array_equal(capped, finite.n_types)
     assert finite.check().prior.bounded and "population of" in finite.summary().answer
-    assert (finite.tokens_needed(coverage=0.99999) <= 2 * whole).all() and (finite.tokens_needed(share=1) <= 2 * whole).all()
+    assert (finite.tokens_needed(coverage=0.99999) <= 2 * whole).all() and (
+        finite.tokens_needed(share=1) <= 2 * whole
+    ).all()
     assert (census.n_types == plain.sample.n_observed).all() and (census.coverage() == 1).all()
     assert census.hill(2).median() == pytest.approx(hill_of(KINDS[measure][0], 2))
     assert "endless source" in plain.summary() and "population=" in plain.summary()

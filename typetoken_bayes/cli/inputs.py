@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from typetoken_bayes.cli.terminal import remark
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import as_path, require_writable
+from typetoken_bayes.readers.registry import format_listing
 
 if TYPE_CHECKING:
     from typetoken_bayes.samples.sample import Sample
@@ -20,18 +21,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="*", metavar="FILE", help="a text, a table or a folder; - is standard input")
     add("--example", metavar="NAME", help="use an embedded book instead of FILE: alice or looking-glass")
     add("--tokenizer", default="words", metavar="NAME", help="words (the default), whitespace or characters")
-    add(
-        "--format",
-        help="what FILE holds, where it cannot be told: text, chat, table, uniq-c, counts, spectrum, growth, "
-        "pairs, matrix, long, tokens, mothur, inext or spader",
-    )
+    add("--format", help=f"what FILE holds, where it cannot be told: {format_listing()}")
     add("--samples", choices=("rows", "columns"), help="where a matrix has its samples or units")
     add("--sample", metavar="NAME", help="take this sample from a file that holds several")
     add("--speaker", metavar="CODE", help="whose words to take from a CHAT transcript, such as CHI or MOT,FAT")
     add("--incidence", action="store_true", help="take a table's samples as the units of one survey")
     add("--n-units", type=int, metavar="T", help="counts say in how many of T units each type occurred")
-    add("--column", metavar="NAME", help="the column that holds the counts, by name or number")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--column", metavar="NAME", help="the column that holds the counts or the text, by name or number")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the object in an R file")
     add(
         "--thousands",
         choices=(".", ",", "none"),
@@ -39,24 +36,25 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="the thousands separator: . or , or none",
     )
     add("--encoding", help="the encoding of FILE, where the guess is wrong")
+    add("--rank", help="the taxonomic rank whose taxa are the types: species (the default), genus, ... or all")
 
 
 def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
     """The samples that `args` name, without printing anything."""
     from dataclasses import fields
 
-    from typetoken_bayes.readers.options import Options
+    from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect
     from typetoken_bayes.samples.examples import example
 
     if args.example is None:
         if not args.files:
             raise InputError("Give a FILE, - for standard input, or --example alice.")
-        options = Options(**{option.name: getattr(args, option.name) for option in fields(Options)})
+        options = ReadOptions(**{option.name: getattr(args, option.name) for option in fields(ReadOptions)})
         return collect(args.files, options, pool_texts)
     if args.files:
         raise InputError("Give either a FILE or --example, not both.")
-    for option in fields(Options):
+    for option in fields(ReadOptions):
         if getattr(args, option.name) != option.default:
             flag = option.name.replace("_", "-")
             raise InputError(f"--{flag} needs a FILE: the examples are already counted, with the words tokenizer.")

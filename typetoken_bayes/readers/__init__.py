@@ -1,11 +1,15 @@
-"""Reads the files that other tools write."""
+"""Reads the files that other tools write.
 
-from typing import Any
+The imports wait until a source is read, because the command's help reaches `registry` through this package.
+"""
 
-from typetoken_bayes.readers.options import Options
-from typetoken_bayes.readers.sources import collect, only_sample
-from typetoken_bayes.samples.sample import Sample, announce, require_tokens
-from typetoken_bayes.samples.tokenizers import Tokenizer
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from typetoken_bayes.samples.sample import Sample
+    from typetoken_bayes.samples.tokenizers import Tokenizer
 
 
 def read(
@@ -22,6 +26,7 @@ def read(
     sheet: str | None = None,
     thousands: str | None = None,
     encoding: str | None = None,
+    rank: str | None = None,
 ) -> Sample:
     """Read one sample. Its `notes` say how the source was understood.
 
@@ -32,8 +37,8 @@ def read(
     tokenizer : {"words", "whitespace", "characters"} or callable
         How text is divided into tokens.
     format : str, optional
-        What the source holds, where it cannot be told: "text", "chat", "table", "uniq-c", "counts",
-        "spectrum", "growth", "pairs", "matrix", "long", "tokens", "mothur", "inext" or "spader".
+        What the source holds, where it cannot be told, such as "text", "counts", "spectrum" or "matrix".
+        ``typetoken describe --help`` lists them all.
     samples : {"rows", "columns"}, optional
         Where a matrix has its samples, or its units.
     sample : str, optional
@@ -45,11 +50,14 @@ def read(
     n_units : int, optional
         The number of units, when counts say in how many units each type occurred.
     column, sheet : str, optional
-        The column that holds the counts, and the sheet of a workbook.
+        The column that holds the counts or the text, and the sheet of a workbook or the object in an R file.
     thousands : {".", ",", "none"}, optional
         The thousands separator, where 1.234 could be read in two ways.
     encoding : str, optional
         The file's encoding, where the guess is wrong.
+    rank : str, optional
+        The taxonomic rank whose taxa are the types, where a table has several: "species" unless told otherwise.
+        "all" counts every row.
 
     Examples
     --------
@@ -58,8 +66,12 @@ def read(
     >>> tt.read(io.StringIO("word,count\\nthe,5\\nreed,1\\nfern,1")).spectrum
     {1: 2, 5: 1}
     """
-    options = Options(
-        tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding
+    from typetoken_bayes.readers.read_options import ReadOptions
+    from typetoken_bayes.readers.sources import collect, only_sample
+    from typetoken_bayes.samples.sample import announce, require_tokens
+
+    options = ReadOptions(
+        tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
     announce([found])
@@ -86,6 +98,10 @@ def read_many(source: Any, **options: Any) -> dict[str, Sample]:
     >>> {name: site.n_observed for name, site in sites.items()}
     {'north': 2, 'south': 1}
     """
-    found = collect(source, Options(**options), pool_texts=False)
+    from typetoken_bayes.readers.read_options import ReadOptions
+    from typetoken_bayes.readers.sources import collect
+    from typetoken_bayes.samples.sample import announce
+
+    found = collect(source, ReadOptions(**options), pool_texts=False)
     announce(found.values())
     return found

@@ -3,27 +3,32 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice, pairwise
 from numbers import Integral
+from statistics import mean
 from typing import Any
 
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.grid import Grid
-from typetoken_bayes.readers.headers import Role, role_of
-from typetoken_bayes.readers.layouts import read_table
-from typetoken_bayes.readers.options import Options
-from typetoken_bayes.readers.single import counts_sample
-from typetoken_bayes.readers.table import Table
+from typetoken_bayes.readers.entries import sparse_samples
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Reading, Text, counts_sample
+from typetoken_bayes.readers.recognition import read_rows
+from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.tables.headers import Role, corner_name, role_of
+from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.samples.sample import Sample, counts_in
 from typetoken_bayes.samples.validation import shown
 
 _ROWS_AT_A_TIME = 5000
 
 
-def read_object(source: Any, options: Options, name: str = "sample") -> list[Sample]:
+def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list[Reading]:
     if isinstance(source, Sample):
         return [source]
+    if sparse := _read_sparse(source, options, name):
+        return list(sparse)
     if hasattr(source, "toarray"):
         source = source.toarray()
     levels = getattr(getattr(source, "index", None), "names", ())
@@ -42,11 +47,29 @@ def read_object(source: Any, options: Options, name: str = "sample") -> list[Sam
     nested = isinstance(source, list) and source and all(isinstance(row, list | np.ndarray) for row in source)
     if nested or getattr(source, "ndim", 1) == 2:
         rows = source if nested else np.asarray(source)
-        grid = Grid.from_rows(enumerate(map(_cells, rows), 1), None)
-        return read_table(Table(grid, options, name, header_row=False))
+        return read_rows(Rows(lambda: enumerate(map(_cells, rows), 1), options, name, header_row=False))
     if isinstance(getattr(source, "name", None), str) and name == "sample":
         name = source.name
+    if options.format in ("text", "corpus") and all(isinstance(item, str) for item in source):
+        options.honoured.add("tokenizer")
+        return [Text((document + "\n" for document in source), "corpus")]
     return [_read_vector(source, options, name)]
+
+
+def _read_sparse(source: Any, options: ReadOptions, name: str) -> list[Sample] | None:
+    """The samples in a sparse matrix or DataFrame, unless it is narrow enough to be a vector or a spectrum."""
+    shape = getattr(source, "shape", ())
+    if len(shape) != 2 or min(shape) <= 2 or options.format not in (None, "table", "matrix") or options.column:
+        return None
+    if hasattr(source, "tocoo"):
+        return sparse_samples(source, options, name)
+    if not hasattr(source, "columns") or not all(getattr(dtype, "fill_value", None) == 0 for dtype in source.dtypes):
+        return None
+    labels = [[str(label) for label in axis] for axis in source.axes]
+    corner = corner_name(*(str(axis.name or "") for axis in source.axes))
+    direction = {Role.TYPE: "columns", Role.SAMPLE: "rows"}.get(role_of(corner))
+    options.honoured.add("samples")
+    return sparse_samples(source.sparse.to_coo(), replace(options, samples=options.samples or direction), name, *labels)
 
 
 def _is_collection(value: Any) -> bool:
@@ -55,19 +78,22 @@ def _is_collection(value: Any) -> bool:
     return hasattr(value, "__iter__") and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
-def _read_entry(key: Any, value: Any, options: Options) -> list[Sample]:
+def _read_entry(key: Any, value: Any, options: ReadOptions) -> list[Reading]:
     try:
         return [replace(sample, name=str(key)) for sample in read_object(value, options, str(key))]
     except InputError as error:
         raise InputError(f"Sample {shown(key)}: {error}") from None
 
 
-def _read_vector(source: Any, options: Options, name: str) -> Sample:
+def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
     values = list(source.values()) if isinstance(source, Mapping) else source
     format = options.format
     if format is None and not isinstance(source, Mapping) and isinstance(next(iter(values), None), str):
         if all(isinstance(value, str) and value.strip().isdecimal() for value in values):
             raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
+        if mean(len(str(value).split()) for value in islice(values, 200)) >= 8:
+            doubt = "Each of these sentences was taken as one token. To count their words, give format='text'."
+            return with_remarks(Sample.from_tokens(source, name=name), warnings=[doubt])
         format = "tokens"
     if format == "tokens":
         return Sample.from_tokens(source, name=name)
@@ -101,7 +127,7 @@ def _cells(row: Any) -> list[str]:
     return ["" if value is None else str(int(value) if isinstance(value, bool) else value) for value in values]
 
 
-def _read_frame(frame: Any, options: Options, name: str) -> list[Sample]:
+def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     import pandas as pd
 
     is_flag = [pd.api.types.is_bool_dtype(dtype) for dtype in frame.dtypes]
@@ -112,13 +138,14 @@ def _read_frame(frame: Any, options: Options, name: str) -> list[Sample]:
         labelled = options.samples == "rows" and all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
     levels = ["" if level is None else str(level) for level in index.names] if labelled else []
     if levels == [""] and frame.columns.name is not None and options.samples is None:
-        levels = [{Role.TYPE: "sample", Role.SAMPLE: "type"}.get(role_of(str(frame.columns.name)), "")]
+        levels = [corner_name("", str(frame.columns.name))]
     names = [" / ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         yield 0, [*levels, *names]
-        for start in range(0, len(frame), _ROWS_AT_A_TIME):
-            part = frame.iloc[start : start + _ROWS_AT_A_TIME]
+        # Few at first, since telling the format takes only the first rows.
+        for start, end in pairwise([0, *range(100, len(frame), _ROWS_AT_A_TIME), len(frame)]):
+            part = frame.iloc[start:end]
             values = part.to_numpy(dtype=object, copy=True)
             values[part.isna().to_numpy(dtype=bool)] = ""
             values[:, is_flag] = np.where(values[:, is_flag].astype(bool), 1, 0)
@@ -128,4 +155,4 @@ def _read_frame(frame: Any, options: Options, name: str) -> list[Sample]:
 
     if frame.empty:
         raise InputError("The DataFrame has no tokens.")
-    return read_table(Table(Grid.from_rows(rows(), None), options, name, header_row=True))
+    return read_rows(Rows(rows, options, name, header_row=True))

@@ -1,0 +1,92 @@
+"""CHILDES transcripts in the CHAT format."""
+
+import re
+from collections.abc import Iterable
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.samples.validation import shown
+
+_NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
+
+_MAIN_TIER = re.compile(r"\*([^\s:]+):(.*)")
+_REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
+_ANNOTATION = re.compile(r"\x15[^\x15]*\x15|•[^•]*•|\[[^\]]*\]|\([\d:.]+\)|↫[^↫]*↫|\b\d+_\d+\s*$")
+# Marks within a word: omitted sounds, lengthening, pauses, compounds, overlap, stress and pitch.
+_WITHIN_WORD = re.compile(r"@.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
+_TIMES = r"\[[x×] ?(\d{1,4})\]"
+_REPEATED = re.compile(rf"(<[^<>]*>|[^\s<>\[\]]+)\s*{_TIMES}")
+_UNREPEATED_GROUP = re.compile(rf"<([^<>\[\]]*)>(?!\s*{_TIMES})")
+_LONGEST_UTTERANCE = 10**6
+_UNINTELLIGIBLE = {"xxx", "yyy", "www", "xx", "yy"}
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    opens = file.head and re.match(r"@(UTF8|Begin|Font:|PID:|Participants:)", file.head[0])
+    return file.suffix == ".cha" or bool(opens)
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    speech = _speech_by_speaker(file.lines(), options.speaker)
+    return [Text(utterances, "chat", (_NOTE,), name=speaker) for speaker, utterances in speech.items()]
+
+
+def _written_out(utterance: str) -> str:
+    """`utterance` with its replacements made and its repeats spelled out: `no [x 3]` is three words."""
+    if not re.search(_TIMES, utterance):
+        return _ANNOTATION.sub(" ", _REPLACED.sub(r"\1", utterance))
+
+    def repeat(match: re.Match[str]) -> str:
+        if len(match[1]) * int(match[2]) + len(text) > _LONGEST_UTTERANCE:
+            raise InputError(f"The repeats in {shown(utterance.strip())} pass {_LONGEST_UTTERANCE:,} characters.")
+        return " " + (match[1].strip("<>") + " ") * int(match[2])
+
+    text = _REPLACED.sub(lambda match: "<" * _opened(match[0]) + f"<{match[1]}>", utterance.replace("+<", " "))
+    text = _ANNOTATION.sub(lambda match: match[0] if re.fullmatch(_TIMES, match[0]) else " ", text)
+    # From the innermost group outwards.
+    while (simpler := _REPEATED.sub(repeat, _UNREPEATED_GROUP.sub(r" \1 ", text), count=1)) != text:
+        text = simpler
+    return _ANNOTATION.sub(" ", text)
+
+
+def _opened(replaced: str) -> int:
+    """The groups that open before a replaced word and close after it."""
+    return max(0, replaced.count("<") - replaced.count(">"))
+
+
+def _spoken(utterance: str) -> str:
+    words = []
+    for item in _written_out(utterance).split():
+        word = _WITHIN_WORD.sub("", item).strip(".,;!?")
+        not_a_word = item.lstrip("<").startswith(("&", "+", "0")) or word.lower() in _UNINTELLIGIBLE
+        if not not_a_word and re.search(r"\w", word):
+            words.append(word)
+    return " ".join(words) + "\n"
+
+
+def _speech_by_speaker(lines: Iterable[str], speaker: str | None) -> dict[str, list[str]]:
+    """Each speaker's utterances; or those of `speaker`, which may join several codes with commas."""
+    utterances: list[list[str]] = []
+    on_main_tier = False
+    for line in lines:
+        if line[:1] in ("*", "%", "@"):
+            tier = _MAIN_TIER.match(line)
+            on_main_tier = tier is not None
+            if tier:
+                utterances.append([tier[1], tier[2]])
+        elif on_main_tier:
+            utterances[-1][1] += " " + line
+    present = list(dict.fromkeys(code for code, _ in utterances))
+    if not present:
+        raise InputError("The transcript has no utterances, so no tokens.")
+    speech: dict[str, list[str]] = {}
+    wanted = [code.strip(" *:") for code in (speaker or "").upper().split(",")]
+    for code, text in utterances:
+        if speaker is None or code.upper() in wanted:
+            speech.setdefault(code if speaker is None else ",".join(wanted), []).append(_spoken(text))
+    if not speech:
+        raise InputError(f"There is no speaker {shown(speaker)}; the speakers are {listing(present, 10)}.")
+    return speech
