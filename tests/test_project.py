@@ -24,7 +24,8 @@ PACKAGE = ROOT / "typetoken_bayes"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
 # From the top down; a module may import only those after it.
 LAYERS = (
-    *("__main__", "cli", "batch", "backtesting", "fitting", "report", "plots", "storage", "results", "inference"),
+    *("__main__", "cli", "comparing", "regression", "own_models", "batch", "backtesting", "fitting"),
+    *("report", "plots", "storage", "results", "inference"),
     *("model", "likelihoods", "distributions", "families", "ops", "draws", "diagnostics", "progress", "files"),
     *("kernels", "readers", "samples", "options", "phrasing", "errors", "__init__"),
 )
@@ -52,7 +53,7 @@ def test_imports_point_one_way():
                 assert layer != "kernels" or rest[0] == "kernels", path
                 assert not rest[-1].startswith("_"), f"{path.name} imports the private {rest[-1]}"
             if library in ("pymc", "pytensor"):
-                assert layer in ("inference", "model", "distributions", "ops"), path
+                assert layer in ("regression", "own_models", "inference", "model", "distributions", "ops"), path
 
 
 def test_every_imported_library_is_declared():

@@ -1,5 +1,6 @@
 from .backtesting import backtest as backtest
 from .batch.many import fit_many as fit_many
+from .comparing import compare as compare
 from .distributions.law import TypeTokenLaw as TypeTokenLaw
 from .distributions.poisson_binomial import PoissonBinomial as PoissonBinomial
 from .distributions.type_token import MarginalTypeToken as MarginalTypeToken
@@ -15,6 +16,7 @@ from .families import ZipfMandelbrot as ZipfMandelbrot
 from .fitting import fit as fit
 from .inference.point import estimate as estimate
 from .model.builder import build_model as build_model
+from .own_models import Spectrum as Spectrum
 from .plots.diversity import plot_by_coverage as plot_by_coverage
 from .plots.diversity import plot_coverage as plot_coverage
 from .plots.diversity import plot_profile as plot_profile
@@ -24,8 +26,8 @@ from .plots.n_types import plot_n_types as plot_n_types
 from .plots.spectrum import plot_spectrum as plot_spectrum
 from .readers import read as read
 from .readers import read_many as read_many
+from .regression.run import regress as regress
 from .results.fit import Fit as Fit
-from .results.fit import compare as compare
 from .results.fit import load as load
 from .samples.classical import chao1 as chao1
 from .samples.classical import chao2 as chao2

@@ -43,7 +43,7 @@ class Diagnostics:
     def too_few_effective(self, chains: int) -> bool:
         return self.ess_bulk is not None and self.ess_bulk < ESS_PER_CHAIN * chains
 
-    def cautions(self, family: str, chains: int, averaged: bool) -> list[str]:
+    def cautions(self, model: str, chains: int, averaged: bool) -> list[str]:
         messages = []
         if (self.pareto_k or 0) > HIGH_PARETO_K and (averaged or not self.has_chains):
             advice = (
@@ -52,21 +52,21 @@ class Diagnostics:
                 else "To use this family alone, fit it by itself."
             )
             messages.append(
-                f"The {family} family's importance weights are unreliable (Pareto k = {self.pareto_k:.2f}). {advice}"
+                f"The {model}'s importance weights are unreliable (Pareto k = {self.pareto_k:.2f}). {advice}"
             )
         if self.divergences:
             messages.append(
-                f"NUTS had divergences ({self.divergences}) in the {family} family, so its tails may be wrong. "
+                f"NUTS had divergences ({self.divergences}) in the {model}, so its tails may be wrong. "
                 "Raise target_accept towards 0.99, or give tighter priors."
             )
         if self.chains_disagree:
             messages.append(
-                f"The {family} family's chains disagree (R-hat {self.r_hat:.3f}, above {HIGH_R_HAT}). "
+                f"The {model}'s chains disagree (R-hat {self.r_hat:.3f}, above {HIGH_R_HAT}). "
                 "Raise tune and draws before relying on the answer."
             )
         if self.too_few_effective(chains):
             messages.append(
-                f"The {family} family has a low effective sample size (ESS {self.ess_bulk:.0f}, below "
+                f"The {model} has a low effective sample size (ESS {self.ess_bulk:.0f}, below "
                 f"{ESS_PER_CHAIN * chains}), so its limits are imprecise. Raise draws."
             )
         return messages

@@ -129,6 +129,10 @@ def wide_size_prior() -> dict[str, Any]:
     return {"unseen_ratio": pm.LogNormal.dist(0.0, UNSEEN_RATIO_SPREAD)}
 
 
+def scale_prior(log_guess: Any) -> Any:
+    return pm.LogNormal.dist(log_guess, 1.0)
+
+
 def _exponent_prior() -> Any:
     return pm.HalfNormal.dist(1.5)
 

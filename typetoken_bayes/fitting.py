@@ -161,7 +161,7 @@ def _sample(
             family=sampler.family.name,
             weights={sampler.family.name: 1.0},
             diagnostics=sampler.diagnostics,
-            warnings=cautions + sampler.diagnostics.cautions(sampler.family.name, options.chains, averaged),
+            warnings=cautions + sampler.diagnostics.cautions(f"{sampler.family.name} family", options.chains, averaged),
             priors=sampler.priors,
             adjustments=adjustments,
             prior_weight=sampler.family.prior_weight,

@@ -19,6 +19,13 @@ def percent(share: float) -> str:
     return f"{100 * share:.{digits}f}%"
 
 
+def ratio(value: float) -> str:
+    """With enough digits to show how it differs from one."""
+    if not 0.1 <= value < 10:
+        return readable(value)
+    return f"{value:.{min(max(math.ceil(-math.log10(abs(value - 1) + 1e-12)) + 1, 2), 6)}f}"
+
+
 def with_limits(
     estimate: float, lower: float | None, upper: float | None, show: Callable[[float], str] = readable
 ) -> tuple[str, str]:

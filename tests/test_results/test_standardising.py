@@ -92,9 +92,8 @@ def test_hill_numbers_fall_smoothly_with_their_order(fits):
     ]
     assert (np.diff(medians) < 0.004 * np.array(medians[1:])).all()
     assert medians[3] == pytest.approx(medians[4], rel=0.01) and medians[6] == pytest.approx(medians[7], rel=0.01)
-    assert medians[1] == pytest.approx(medians[0], rel=0.02) and medians[-1] == pytest.approx(
-        2500 / COUNTS.max(), rel=0.03
-    )
+    assert medians[1] == pytest.approx(medians[0], rel=0.02)
+    assert holds(fits["tokens"].hill(np.inf), 1 / P.max(), width=0.5)
 
 
 @pytest.mark.parametrize("measure", KINDS)

@@ -37,6 +37,11 @@ def _digest(*parts: Any) -> str:
     return sha256(ascii(parts).encode()).hexdigest()
 
 
+def fingerprint_of(name: str, sample: Sample) -> str:
+    arrays = {key: sha256(array.tobytes()).hexdigest() for key, array in sample.to_arrays()[0].items()}
+    return _digest(name, sample.n_units, sample.nested, arrays)[:16]
+
+
 class Lines:
     """Rows as lines of CSV, each ending in a fingerprint of what it was computed from."""
 
@@ -44,11 +49,9 @@ class Lines:
         self.columns = [*job.columns, "fingerprint"]
         self.header = _line(self.columns)
         self.of_options = _digest(__version__, job.options.family, job.options.saved, job.sizes, job.asked)[:8]
-        self.fingerprints = {name: self._fingerprint(name, sample) for name, sample in samples.items()}
-
-    def _fingerprint(self, name: str, sample: Sample) -> str:
-        arrays = {key: sha256(array.tobytes()).hexdigest() for key, array in sample.to_arrays()[0].items()}
-        return f"{self.of_options}-{_digest(name, sample.n_units, sample.nested, arrays)[:16]}"
+        self.fingerprints = {
+            name: f"{self.of_options}-{fingerprint_of(name, sample)}" for name, sample in samples.items()
+        }
 
     def of(self, row: Row) -> str:
         return _line([*map(_cell, row.values()), self.fingerprints[row["sample"]]])

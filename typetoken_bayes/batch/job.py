@@ -40,7 +40,7 @@ class Job:
 
     def __init__(self, options: FitOptions, sizes: dict[str, list[int]], asked: Questions) -> None:
         self.options, self.sizes, self.asked = options, sizes, asked
-        self._arguments: tuple[Any, ...] = options, sizes, asked
+        self.arguments: tuple[Any, ...] = options, sizes, asked
         self._quantities = {measure: headline(own, measure, asked) for measure, own in sizes.items()}
         others = {each.column: each for own in self._quantities.values() for each in own if each is not N_TYPES}
         self.columns = [
@@ -61,7 +61,7 @@ class Job:
         if not sample.n_tokens:
             return self.row(name, sample, error=" ".join(sample.warnings) or "The sample has no tokens.")
         try:
-            return self.row(name, sample, **self._results(sample, cores))
+            return self.row(name, sample, **self.results(sample, cores))
         except Exception as error:
             if is_interrupt(error):
                 raise KeyboardInterrupt from None
@@ -73,7 +73,7 @@ class Job:
         known |= {"sample": name, "warnings": sample.warnings, **results}
         return {column: known.get(column) for column in self.columns} | {"warnings": " | ".join(known["warnings"])}
 
-    def _results(self, sample: Sample, cores: int) -> Row:
+    def results(self, sample: Sample, cores: int) -> Row:
         state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
         family, weight = next(iter(state.weights.items()))
         row = {"bounded": is_bounded(state), "family": family, "family_weight": weight, "warnings": state.warnings}
@@ -88,7 +88,7 @@ class Job:
     @cached_property
     def _pickled(self) -> bytes:
         # By value, so that workers can use families and priors from a notebook or a script.
-        return cloudpickle.dumps((type(self), self._arguments))
+        return cloudpickle.dumps((type(self), self.arguments))
 
     def require_portable(self) -> None:
         try:

@@ -104,9 +104,13 @@ def plan(samples: Mapping[Any, Sample], predict: Any, asked: Questions, options:
     if not usable:
         raise InputError("There are no samples with tokens to fit.")
     sizes = common_sizes(usable, predict)
-    for specification in specify(_first_suited(usable, options), options):
-        check_model(specification)
+    check_options(usable, options)
     return Job(options, sizes, asked)
+
+
+def check_options(samples: list[Sample], options: FitOptions) -> None:
+    for specification in specify(_first_suited(samples, options), options):
+        check_model(specification)
 
 
 def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:

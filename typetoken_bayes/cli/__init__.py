@@ -4,6 +4,8 @@ They import NumPy and everything heavier inside `run`, so that help and refusals
 """
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,12 +13,12 @@ from typing import Any, NoReturn
 
 from typetoken_bayes import __version__
 from typetoken_bayes.batch.interrupts import is_interrupt
-from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, report
+from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, regress, report
 from typetoken_bayes.cli.arguments import with_blocks_settled
 from typetoken_bayes.cli.terminal import plain_output
 from typetoken_bayes.errors import InputError
 
-COMMANDS = (describe, estimate, fit, batch, backtest, report)
+COMMANDS = (describe, estimate, fit, batch, regress, backtest, report)
 _INTERRUPTED = 130
 
 
@@ -46,6 +48,10 @@ def _on_unraisable(event: Any) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        # The process is ours. Looking for cycles among the libraries' objects would take a tenth of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     usual_hook, sys.unraisablehook = sys.unraisablehook, _on_unraisable
     try:
         with plain_output():

@@ -1,29 +1,24 @@
 """`typetoken batch`: one row of CSV for each sample."""
 
 import argparse
-import logging
 import sys
 from collections import deque
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
+from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import printable, remark
-from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import Questions
-
-_SECONDS_TO_CONNECT = 10
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     summary = "fit every sample of a table or folder, and write a row of CSV for each"
     parser = subparsers.add_parser("batch", help=summary, description=f"F{summary[1:]}.")
     add_input_arguments(parser)
-    add = add_fit_arguments(parser, method="importance")
-    add("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster")
+    add_scheduler_argument(add_fit_arguments(parser, method="importance"))
     add = add_output_arguments(parser, json=False)
     meaning = "common sizes, such as 250000, or 10x for ten times the largest sample (default: 2x)"
     add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
@@ -40,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     # Rows that scroll by on a terminal show the progress themselves, and would break a bar.
     if out is None and sys.stdout.isatty():
         options = replace(options, progressbar=False)
-    with _cluster(args.scheduler) as client:
+    with cluster(args.scheduler) as client:
         from typetoken_bayes.batch.csv_file import Lines, ResumableFile
         from typetoken_bayes.batch.dispatch import finished_rows
         from typetoken_bayes.batch.many import about_depths, plan, troubles
@@ -77,26 +72,3 @@ class _Printer:
         while self._due and self._due[0] in self._early:
             line = self._early.pop(self._due.popleft()).removesuffix("\n")
             print(printable(line) if sys.stdout.isatty() else line, flush=True)
-
-
-@contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'typetoken-bayes[dask]'.") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    if not address.strip():
-        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
-    try:
-        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        cause = " ".join(str(error).split())
-        raise InputError(f"The Dask scheduler at {address!r} does not answer: {cause}") from error
-    with client:
-        if not client.nthreads():
-            remark("Warning", ["The cluster has no workers yet; waiting for some."])
-        yield client

@@ -8,7 +8,13 @@ from pymc.logprob.abstract import _logprob
 
 from typetoken_bayes.distributions.family_rv import FamilyRV
 from typetoken_bayes.families import Family
-from typetoken_bayes.ops.type_token import ClassDraw, apply_to_vectors, marginal_logprob
+from typetoken_bayes.ops.type_token import (
+    ClassDraw,
+    PaddedClassDraw,
+    PaddedLogLikelihood,
+    apply_to_vectors,
+    marginal_logprob,
+)
 
 
 class TypeClassesRV(FamilyRV):
@@ -16,13 +22,14 @@ class TypeClassesRV(FamilyRV):
     _print_name = ("TypeClasses", "\\operatorname{TypeClasses}")
     leading_dims, draw_dims = ("s", "t", "c", ""), "c"
     _ndim_supp = 1
+    draw_op: type[ClassDraw] = ClassDraw
 
     @classmethod
     def draw(cls, family: type[Family], exact: bool, rng: Any, size: Any, *inputs: Any) -> tuple[Any, Any]:
         settings, tokens, labels, lam, *parameters = inputs
         rng, n_types = pt.random.poisson(lam, size=size, rng=rng, return_next_rng=True)
         rng, seeds = pt.random.uniform(size=size, rng=rng, return_next_rng=True)
-        op = ClassDraw(family.log_weight)
+        op = cls.draw_op(family.log_weight)
         total, shares = apply_to_vectors(op, [seeds, settings, tokens, labels, n_types], parameters)
         return pt.random.multinomial(total.astype("int64"), shares, rng=rng, return_next_rng=True)
 
@@ -58,6 +65,28 @@ def _logp(op: TypeClassesRV, values: Any, *inputs: Any, **_: Any) -> Any:
     return op.check(logp, parameters, lam=lam)
 
 
+class PaddedTypeClassesRV(TypeClassesRV):
+    name = "spectrum"
+    _print_name = ("Spectrum", "\\operatorname{Spectrum}")
+    draw_op = PaddedClassDraw
+
+
+class PaddedTypeClasses(TypeClasses):
+    """The same for samples with different numbers of classes, whose `labels` are padded with zeros."""
+
+    rv_type = PaddedTypeClassesRV
+    rv_op = PaddedTypeClassesRV.rv_op
+
+
+@_logprob.register(PaddedTypeClassesRV)
+def _padded_logp(op: TypeClassesRV, values: Any, *inputs: Any, **_: Any) -> Any:
+    _rng, _size, settings, tokens, labels, lam, *parameters = inputs
+    likelihood = PaddedLogLikelihood(op.family.log_weight)
+    logp = apply_to_vectors(likelihood, [settings, tokens, labels, values[0], lam], parameters)[0]
+    return op.check(logp, parameters, lam=lam)
+
+
 @_support_point.register(TypeClassesRV)
-def _one_type_in_each_class(op: TypeClassesRV, rv: Any, *_: Any) -> Any:
-    return pt.ones_like(rv)
+def _one_type_in_each_class(op: TypeClassesRV, rv: Any, *inputs: Any) -> Any:
+    _rng, _size, _settings, _tokens, labels, *_ = inputs
+    return pt.ones_like(rv) * (labels > 0)

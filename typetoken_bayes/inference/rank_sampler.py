@@ -16,6 +16,8 @@ from typetoken_bayes.inference.models import PYTENSOR_LOCK, density_of
 from typetoken_bayes.inference.nuts import NutsSettings, run_nuts
 from typetoken_bayes.inference.transport import fit_map
 from typetoken_bayes.kernels import latent
+from typetoken_bayes.kernels.linking import Kernel
+from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.model.specification import Specification
 
 _ATTEMPTS = 3
@@ -90,17 +92,24 @@ class RankSampler:
     def _complete(
         self, evaluation: Evaluation, rows: np.ndarray, order: np.ndarray, statistics: dict[str, np.ndarray]
     ) -> Draws:
-        """Draw N and the community for these rows of `evaluation`, and arrange them as `order` says."""
-        values, likelihood, family = evaluation.values[rows], self._likelihood, self._formula.address
-        parameters, lam = values[:, :-1].copy(), values[:, -1].copy()
-        data = likelihood.settings, likelihood.sizes.astype(float), likelihood.counts.astype(float)
-        n_types = latent.draw_n_types(family, *data, lam, parameters, self._rng.random(len(rows)))
-        sizes, hazards = latent.communities(family, likelihood.settings, n_types, parameters)
-        named = {"n_types": n_types.astype(np.int64), **dict(zip(self._density.names, values.T, strict=True))}
+        values = dict(zip(self._density.names, evaluation.values[rows].T, strict=True))
         densities = {"lp": evaluation.logp[rows][order], "log_prior": evaluation.log_prior[rows][order]}
-        return Draws(
-            {name: column[order] for name, column in named.items()},
-            statistics | densities,
-            sizes.astype(np.float32)[order],
-            hazards.astype(np.float32)[order],
-        )
+        return completed(self._formula, self._likelihood, values, order, statistics | densities, self._rng)
+
+
+def completed(
+    formula: Kernel,
+    likelihood: Likelihood,
+    values: dict[str, np.ndarray],
+    order: np.ndarray,
+    statistics: dict[str, np.ndarray],
+    rng: np.random.Generator,
+) -> Draws:
+    """Draw N and the community for flat draws of the parameters and then λ, and arrange them as `order` says."""
+    table = np.column_stack(list(values.values()))
+    parameters, lam = table[:, :-1].copy(), table[:, -1].copy()
+    data = likelihood.settings, likelihood.sizes.astype(float), likelihood.counts.astype(float)
+    n_types = latent.draw_n_types(formula.address, *data, lam, parameters, rng.random(len(lam)))
+    sizes, hazards = latent.communities(formula.address, likelihood.settings, n_types, parameters)
+    posterior = {name: column[order] for name, column in ({"n_types": n_types.astype(np.int64)} | values).items()}
+    return Draws(posterior, statistics, sizes.astype(np.float32)[order], hazards.astype(np.float32)[order])

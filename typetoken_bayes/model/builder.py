@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.families import resolve, wide_size_prior
+from typetoken_bayes.families import resolve, scale_prior, wide_size_prior
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.model.specification import RESERVED, Specification, check_prior, specify
 from typetoken_bayes.options import FitOptions, Priors
@@ -95,7 +95,7 @@ def priors_of(specification: Specification, data: Mapping[str, Any]) -> dict[str
     for name in () if specification.is_built_in else own:
         check_prior(name, own[name], family)
     if specification.likelihood.scaled:
-        priors["scale"] = given.get("scale", pm.LogNormal.dist(data["log_scale_guess"], 1.0))
+        priors["scale"] = given.get("scale", scale_prior(data["log_scale_guess"]))
     return {name: priors[name] for name in [*specification.parameters, "lam" if "lam" in given else "unseen_ratio"]}
 
 

@@ -91,5 +91,5 @@ def check_prior(name: str, prior: Any, family: type[Family]) -> None:
     if random_parents:
         raise InputError(
             f"The prior for {name} has a random parent, but this model stands alone and cannot sample it. "
-            "For a hierarchy, put MarginalTypeToken in a model of your own."
+            "For a hierarchy, put Spectrum in a model of your own."
         )

@@ -45,6 +45,7 @@ class Formula:
     """What ``log_weight(rank, n_types, *parameters)`` computed when it was traced; equal if that is the same."""
 
     source: str
+    n_parameters: int
     kernel: Kernel = field(compare=False, repr=False)
     log_weight: Callable[..., Any] = field(compare=False)
 
@@ -105,4 +106,4 @@ def formula_of(log_weight: Callable[..., Any]) -> Formula:
             *(f"        out{row}[j] = {spell(output)}" for row, output in enumerate(outputs)),
         ]
     )
-    return Formula(source, family_kernel(source, operations), log_weight)
+    return Formula(source, len(parameters), family_kernel(source, operations), log_weight)

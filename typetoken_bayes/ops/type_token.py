@@ -10,7 +10,7 @@ from typing import Any
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
-from typetoken_bayes.kernels import community, exact, laws, marginal, random, type_token
+from typetoken_bayes.kernels import community, exact, laws, marginal, padded, random, type_token
 from typetoken_bayes.kernels.linking import Kernel
 from typetoken_bayes.ops.base import KernelOp, as_floats, is_whole
 from typetoken_bayes.ops.family_code import formula_of
@@ -91,6 +91,23 @@ class ClassDraw(FamilyOp):
 
     def leading_arguments(self) -> tuple[Kernel | int, ...]:
         return (*super().leading_arguments(), random.law_of_logits)
+
+
+class PaddedLogLikelihood(FamilyOp):
+    """`MarginalLogLikelihood` with the class labels before the counts, which are padded where those are 0."""
+
+    gufunc_signature = "(s),(t),(c),(c),(),(p)->(),(),(p)"
+    kernel = padded.padded_log_marginal
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        return (*super().leading_arguments(), self.formula.n_parameters)
+
+
+class PaddedClassDraw(ClassDraw):
+    kernel = padded.padded_draw_total
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        return (*super().leading_arguments(), self.formula.n_parameters)
 
 
 def _stack_last(values: Sequence[Any], like: Any) -> Any:

@@ -76,3 +76,13 @@ class ReadOptions:
             if value != option.default and not {name, f"{name}={value}"} & self.honoured:
                 applies_to = _APPLIES_TO.get(name) or f"the formats {', '.join(formats_with(name))}"
                 raise InputError(f"--{name} has no effect on what was read as {read_as}. It applies to {applies_to}.")
+
+
+@dataclass(frozen=True)
+class CellsOnly(ReadOptions):
+    """Asks for the cells of each table as they stand, and for no samples."""
+
+    @cached_property
+    def tables(self) -> list[tuple[list[list[str]], str]]:
+        """Each table's rows, and its delimiter."""
+        return []

@@ -4,7 +4,7 @@ from typing import Any
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
-from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.registry import Format, Level, format_named, formats_at
 from typetoken_bayes.readers.remarks import with_remarks
@@ -68,6 +68,9 @@ def format_of_rows(rows: Rows) -> Format | None:
 
 
 def read_rows(rows: Rows) -> list[Reading]:
+    if isinstance(rows.options, CellsOnly):
+        rows.options.tables.append(([[cell.strip() for cell in row] for _, row in rows], rows.delimiter or ""))
+        return []
     format = format_of_rows(rows)
     if format is None:
         return read_table(rows.table())

@@ -58,7 +58,8 @@ def _priors(fit: FitState) -> str:
         )
 
     priors = {name: part.priors for name, part in fit.components.items()}
-    first = next(iter(priors.values()))
+    if not (first := next(iter(priors.values()))):
+        return "N was Poisson with mean λ, and the priors were those of a larger model."
     shared = {key: prior for key, prior in first.items() if all(p.get(key) == prior for p in priors.values())}
     clauses = [f"{stated(shared)}{' in every family' * (len(priors) > 1)}"] if shared else []
     for name, own in priors.items():

@@ -1,6 +1,7 @@
 """The report: one HTML file that needs nothing else."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import jinja2
 
@@ -25,19 +26,22 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Questions) -> None:
+def write_page(template: str, path: FilePath, /, **contents: Any) -> None:
+    page = _TEMPLATES.get_template(template).render(contents)
     with atomic_write(path) as scratch:
         # A file's name may hold bytes that are no text.
-        scratch.write_text(_page(fit, sizes, asked), encoding="utf-8", errors="replace")
+        scratch.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _page(fit: FitState, sizes: Sequence[int], asked: Questions) -> str:
+def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Questions) -> None:
     likelihood, checks = fit.likelihood, run_checks(fit)
     predicted = {size: types_at(size, likelihood.measure, asked).of(fit) for size in sizes}
     farthest, averaged = max(predicted, default=0), len(fit.weights) > 1
     predictive = [check for check in (checks.spectrum, checks.growth) if check]
     failed = [check.message for check in predictive if not check.passed]
-    return _TEMPLATES.get_template("report.html").render(
+    write_page(
+        "report.html",
+        path,
         sample=fit.sample,
         family=fit.family,
         likelihood=likelihood,

@@ -34,7 +34,7 @@ class Picture:
     caption: str
 
 
-def _drawn(draw: Callable[[Figure], object], height: float = _HEIGHT) -> str:
+def drawn(draw: Callable[[Figure], object], height: float = _HEIGHT) -> str:
     # The page is the same whatever style the user has chosen for other plots.
     with style.context("default"):
         figure = Figure((_WIDTH, height), layout="constrained")
@@ -45,7 +45,7 @@ def _drawn(draw: Callable[[Figure], object], height: float = _HEIGHT) -> str:
 
 
 def _plotted(plot: Callable[..., object], fit: FitState, height: float = _HEIGHT, **options: object) -> str:
-    return _drawn(lambda figure: plot(Fit(fit), tidied(figure.subplots()), **options), height)
+    return drawn(lambda figure: plot(Fit(fit), tidied(figure.subplots()), **options), height)
 
 
 def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, asked: Questions) -> list[Picture]:
@@ -115,7 +115,7 @@ def trace_pictures(fit: FitState) -> list[Picture]:
         return []
     return [
         Picture(
-            _drawn(lambda figure: _draw_traces(figure, parameter_draws(part), names), 0.5 + 1.0 * len(names)),
+            drawn(lambda figure: _draw_traces(figure, parameter_draws(part), names), 0.5 + 1.0 * len(names)),
             f"Traces of {', '.join(names)}, one line a chain.",
             f"Traces of the {part.family} family. Chains that have mixed overlap and show no trend.",
         )

@@ -18,14 +18,28 @@ def comparison_table(named: Mapping[Any, FitState], weights: Mapping[Any, float]
     """`compare`'s table. Without `weights` the fits are stacked."""
     observations = next(iter(named.values())).likelihood.observations
     used, counts = observations > 0, observations[observations > 0].astype(float)
-    elpd, pareto_k, penalty = np.stack([_leave_one_out(fit, used) for fit in named.values()], axis=1)
+    scores = []
+    for fit in named.values():
+        # The allowance for misfit lets each type pull the posterior by less than its full weight.
+        pulls = misfit_weight(fit.likelihood.misfit, fit.likelihood.counts[used])
+        scores.append(leave_one_out(fit.likelihood.pointwise(fit.draws.communities).T[used], pulls))
+    answers = pd.DataFrame(
+        [vars(interval(fit.n_types, fit.ci_prob)) for fit in named.values()], list(named), dtype=float
+    )
+    return ranking(list(named), scores, counts, weights).join(answers.rename(columns={"median": "n_types"}))
+
+
+def ranking(
+    names: list[Any], scores: list[np.ndarray], counts: np.ndarray, weights: Mapping[Any, float] | None
+) -> pd.DataFrame:
+    """From each one's `leave_one_out`, whose columns stand for `counts` observations each."""
+    elpd, pareto_k, penalty = np.stack(scores, axis=1)
 
     def total_error(pointwise: np.ndarray) -> np.ndarray:
         squares = (pointwise - (pointwise @ counts / counts.sum())[:, None]) ** 2 @ counts
         return np.sqrt(squares * counts.sum() / max(counts.sum() - 1, 1))
 
     difference = elpd - elpd[np.argmax(elpd @ counts)]
-    answers = [interval(fit.n_types, fit.ci_prob) for fit in named.values()]
     table = pd.DataFrame(
         {
             "elpd": elpd @ counts,
@@ -36,11 +50,8 @@ def comparison_table(named: Mapping[Any, FitState], weights: Mapping[Any, float]
             "dse": total_error(difference),
             "pareto_k": pareto_k.max(axis=1),
             "warning": pareto_k.max(axis=1) > HIGH_PARETO_K,
-            "n_types": [found.median for found in answers],
-            "lower": [found.lower for found in answers],
-            "upper": [found.upper for found in answers],
         },
-        index=list(named),
+        index=names,
     ).sort_values("elpd", ascending=False)
     table.insert(0, "rank", np.arange(len(table)))
     return table
@@ -62,12 +73,10 @@ def require_comparable(fits: dict[Any, FitState]) -> dict[Any, FitState]:
     return fits
 
 
-def _leave_one_out(fit: FitState, used: np.ndarray) -> np.ndarray:
-    """Rows of elpd, Pareto k and effective parameters, for one observation of each class."""
-    likelihood, results = fit.likelihood, []
-    # The allowance for misfit lets each type pull the posterior by less than its full weight.
-    pulls = misfit_weight(likelihood.misfit, likelihood.counts[used])
-    for column, pull in zip(likelihood.pointwise(fit.draws.communities).T[used], pulls, strict=True):
+def leave_one_out(columns: np.ndarray, pulls: np.ndarray) -> np.ndarray:
+    """Rows of elpd, Pareto k and effective parameters, from each observation's draws of its log-likelihood."""
+    results = []
+    for column, pull in zip(columns, pulls, strict=True):
         log_weights, pareto_k = pareto_smoothed(-pull * column)
         elpd = special.logsumexp(log_weights + column)
         results.append((elpd, pareto_k, special.logsumexp(column, b=1 / len(column)) - elpd))

@@ -8,7 +8,6 @@ from scipy import special
 
 from typetoken_bayes.kernels.predictive import chance_found
 from typetoken_bayes.results.prediction import Predictor
-from typetoken_bayes.samples.rarefaction import log_missed
 
 _SIZES_BELOW = 80
 _ANCHORS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1)
@@ -43,27 +42,19 @@ class Coverage:
         return special.ndtri((ranks + 0.5) / len(ranks))
 
     def _missing_within(self, size: float) -> np.ndarray:
-        """Σ (c / n)·C(n − c, m) / C(n − 1, m), by Chao and Jost (2012), Ecology 93, 2533–2547, with its own error."""
+        """What random draws of this size would miss, estimated from the counts, with the error of that estimate."""
         predictor, tally = self._predictor, self._predictor.likelihood.tally
         if tally is None:
             chances = -np.expm1(-predictor.hazards)
             return (predictor.sizes * chances * np.exp(-size * predictor.hazards)).sum(axis=1)
-        trials = np.array(min(round(size * tally.trials / predictor.size), tally.trials - 1), dtype=float)
-
-        def missed(counts: np.ndarray) -> np.ndarray:
-            return counts * np.exp(log_missed(tally.trials - 1, np.maximum(counts - 1, 0), trials))
-
-        rare = predictor.genuine_singletons
-        total = tally.occurrences + rare
-        mean = (tally.types @ missed(tally.frequencies.astype(float)) + rare) / total
-        share = float(mean.mean())
-        sd = tally.error_of_sum(lambda counts: missed(counts) - share * counts) / total
+        trials, rare = size * tally.trials / predictor.size, predictor.genuine_singletons
+        mean = (tally.missing_share(trials) * tally.occurrences + rare) / (tally.occurrences + rare)
+        share, sd = float(mean.mean()), tally.error_of_sum(tally.on_missing(trials))
         # A beta law with that mean and spread, so that no draw leaves the unit interval.
-        inside = np.clip(mean, 1e-12, 1 - 1e-12)
+        inside, steps = float(np.clip(share, 1e-12, 1 - 1e-12)), np.linspace(-4.5, 4.5, 91)
         concentration = np.clip(inside * (1 - inside) / (sd**2 + 1e-300) - 1, 1, 1e10)
-        steps = np.linspace(-4.5, 4.5, 91)
-        a, b = float(inside.mean()) * concentration.mean(), (1 - float(inside.mean())) * concentration.mean()
-        deviations = np.interp(self._normals, steps, special.betaincinv(a, b, special.ndtr(steps))) - inside.mean()
+        quantiles = special.betaincinv(inside * concentration, (1 - inside) * concentration, special.ndtr(steps))
+        deviations = np.interp(self._normals, steps, quantiles) - inside
         return np.maximum(mean + deviations * (0 < share < 1), self._missing_beyond(predictor.size))
 
     def at(self, size: float | np.ndarray) -> np.ndarray:

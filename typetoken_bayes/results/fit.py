@@ -3,12 +3,11 @@
 Plots, the report and storage stand above this module, so they are imported when first used.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from typetoken_bayes.errors import InputError
@@ -16,14 +15,12 @@ from typetoken_bayes.files import FilePath, require_writable
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions, checked_order, checked_probability
 from typetoken_bayes.results import quantities
 from typetoken_bayes.results.checks import Checks, run_checks
-from typetoken_bayes.results.comparison import comparison_table, require_comparable
 from typetoken_bayes.results.frequent import frequent_types
 from typetoken_bayes.results.inference_data import inference_data
 from typetoken_bayes.results.prediction import rising_curve
 from typetoken_bayes.results.quantities import Quantity
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.results.summary import Summary, answer, summarise
-from typetoken_bayes.samples.cautions import issue
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.sizes import parse_size, sizes_asked
 
@@ -454,41 +451,3 @@ def load(path: FilePath) -> Fit:
     from typetoken_bayes.storage.netcdf import read_fit
 
     return Fit(read_fit(path))
-
-
-def compare(fits: Any) -> pd.DataFrame:
-    """Rank families, or fits, by PSIS-LOO, with one observed type as one observation.
-
-    Types of one class are alike, so each class is computed once and weighted by its count.
-    For (tokens, types) pairs, a pair is one observation.
-
-    Parameters
-    ----------
-    fits : Fit or dict of Fit
-        One fit, to compare its families; or fits of the same data with the same likelihood.
-
-    Returns
-    -------
-    pandas.DataFrame
-        The best first. ``elpd`` is the expected log predictive density and ``se`` its standard
-        error; ``elpd_diff`` is the difference from the best, with error ``dse``; ``p`` is the
-        effective number of parameters; ``pareto_k`` is the worst one, and ``warning`` says it is
-        above 0.7. ``weight`` is the family's weight in the average, or for a dict the stacking
-        weight. ``n_types``, ``lower`` and ``upper`` are each one's answer.
-
-    Examples
-    --------
-    >>> import typetoken_bayes as tt
-    >>> table = tt.compare(tt.fit(tt.example("alice"), method="importance"))
-    >>> table.index[-1]
-    'zipf'
-    """
-    if isinstance(fits, Fit):
-        states, weights = state_of(fits).components, fits.weights
-    elif isinstance(fits, Mapping) and fits and all(isinstance(fit, Fit) for fit in fits.values()):
-        states, weights = require_comparable({name: state_of(fit) for name, fit in fits.items()}), None
-    else:
-        raise InputError('compare takes one fit, or a dict of fits such as {"zipf": first, "lognormal": second}.')
-    if next(iter(states.values())).likelihood.too_sure:
-        issue(["Nested prefixes are not independent, so this comparison is too sure of itself."])
-    return comparison_table(states, weights)

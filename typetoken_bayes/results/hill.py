@@ -90,12 +90,14 @@ class Rarefied:
         """The s.d. of `log_hill` from part to part of this sample."""
         return self._tally.spread_of_sum(self._law, self._influence)
 
+    def influence(self, frequencies: np.ndarray) -> np.ndarray:
+        """What a type seen so often in the whole sample adds to `log_hill`, to first order."""
+        return self._tally.in_part(self._trials, frequencies).mean_of(self._influence)
+
     @property
     def error(self) -> float:
-        """Its standard error from sample to sample of one community."""
-        return self._tally.error_of_sum(
-            lambda counts: self._tally.in_part(self._trials, counts).mean_of(self._influence)
-        )
+        """The standard error of `log_hill`, from sample to sample of one community."""
+        return self._tally.error_of_sum(self.influence)
 
 
 def _usable(order: float) -> float:

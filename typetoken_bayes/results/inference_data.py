@@ -19,8 +19,9 @@ def inference_data(state: FitState) -> xr.DataTree:
     groups = {
         "posterior": parameter_draws(state),
         "sample_stats": _scalars(state, _sampler_statistics(state)),
-        "log_prior": _scalars(state, {"parameters": centred_log_prior(state.draws).reshape(state.draws.shape)}),
     }
+    if "log_prior" in state.draws.stats:
+        groups["log_prior"] = _scalars(state, {"parameters": centred_log_prior(state.draws).reshape(state.draws.shape)})
     return xr.DataTree.from_dict(groups | _observations(state, state.draws.coords))
 
 

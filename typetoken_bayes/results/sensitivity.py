@@ -23,7 +23,7 @@ class Limit(Enum):
     """What sets N's upper limit, in a sentence."""
 
     DATA = "The data bound N."
-    OWN_PRIOR = "The upper limit comes from the prior that you gave, not from the data."
+    OWN_PRIOR = "The upper limit rests on the prior that you gave, not on these data alone."
     POPULATION = "The population is finite, and that bounds N."
     NOTHING = "The upper limit follows the prior: the data do not bound N from above."
 
@@ -79,14 +79,18 @@ def centred_log_prior(draws: Draws) -> np.ndarray:
 
 def prior_sensitivity(state: FitState) -> PriorSensitivity:
     """Reweights the draws, so it sees only as far as they reach; to go further, refit with `priors=`."""
-    tilt, log_prior, predictor = _log_tilt(state), centred_log_prior(state.draws), state.predictor
+    tilt, predictor = _log_tilt(state), state.predictor
     alternatives = {
         "as fitted": 0 * tilt,
         "more unseen types expected": tilt,
         "fewer unseen types expected": -tilt,
-        "all priors weaker (power 0.8)": -0.2 * log_prior,
-        "all priors stronger (power 1.25)": 0.25 * log_prior,
     }
+    if "log_prior" in state.draws.stats:
+        log_prior = centred_log_prior(state.draws)
+        alternatives |= {
+            "all priors weaker (power 0.8)": -0.2 * log_prior,
+            "all priors stronger (power 1.25)": 0.25 * log_prior,
+        }
     ahead = {f"types at {times}×": predictor.types(times * predictor.size) for times in (2, 10)}
     rows = {}
     for name, log_ratios in alternatives.items():

@@ -100,14 +100,18 @@ class FitState:
     def provenance(self) -> Provenance:
         if self.saved_provenance:
             return self.saved_provenance
-        versions = {"typetoken-bayes": __version__, "Python": platform.python_version()}
-        return Provenance(_papers_estimate(self.sample), versions | {name: version(name) for name in _LIBRARIES})
+        return Provenance(_papers_estimate(self.sample), installed_versions())
 
     def with_ci_prob(self, ci_prob: float | None) -> "FitState":
         if ci_prob is None or ci_prob == self.ci_prob:
             return self
         parts = {name: part.with_ci_prob(ci_prob) for name, part in self.parts.items()}
         return replace(self, options=replace(self.options, ci_prob=ci_prob), parts=parts)
+
+
+def installed_versions(*others: str) -> dict[str, str]:
+    ours = {"typetoken-bayes": __version__, "Python": platform.python_version()}
+    return ours | {name: version(name) for name in (*_LIBRARIES, *others)}
 
 
 def _papers_estimate(sample: Sample) -> float | None:

@@ -102,6 +102,20 @@ class Summary(str):
     notes: list[str]
     header: tuple[str, str, str]
 
+    @classmethod
+    def of(cls, lead: str, header: tuple[str, str, str], rows: list[Row], notes: list[str]) -> "Summary":
+        cells = [header, *(row.cells() for row in rows)]
+        widths = [max(len(line[column]) for line in cells) for column in (0, 1)]
+        table = "\n".join(
+            f"{name:<{widths[0]}}  {value:>{widths[1]}}  {limits}".rstrip() for name, value, limits in cells
+        )
+        wrapped = "\n".join(
+            textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for note in notes
+        )
+        summary = cls(f"{lead}\n\n{table}\n\n{wrapped}")
+        summary.answer, summary.rows, summary.notes, summary.header = lead, rows, notes, header
+        return summary
+
     @property
     def table(self) -> pd.DataFrame:
         columns = {name: [getattr(row, name) for row in self.rows] for name in ("estimate", "lower", "upper")}
@@ -141,11 +155,4 @@ def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings:
     notes = [" ".join(scope(state, asked)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
-    lead, header = answer(state), ("", "estimate", interval_name(state.ci_prob))
-    cells = [header, *(row.cells() for row in rows)]
-    widths = [max(len(line[column]) for line in cells) for column in (0, 1)]
-    table = "\n".join(f"{name:<{widths[0]}}  {value:>{widths[1]}}  {limits}".rstrip() for name, value, limits in cells)
-    wrapped = "\n".join(textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for note in notes)
-    summary = Summary(f"{lead}\n\n{table}\n\n{wrapped}")
-    summary.answer, summary.rows, summary.notes, summary.header = lead, rows, notes, header
-    return summary
+    return Summary.of(answer(state), ("", "estimate", interval_name(state.ci_prob)), rows, notes)

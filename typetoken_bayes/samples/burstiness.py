@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import gammainc
 
 from typetoken_bayes.samples.order import TokenOrder
 from typetoken_bayes.samples.rarefaction import rarefaction_moments
 from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.subsampling import Tally
+from typetoken_bayes.samples.validation import spectrum_of
 
 _BLOCKS = 10
+_STRETCHES = 30
 _OPENINGS = np.array([0.05, 0.15, 0.4])
 _SIGNIFICANCE = 0.001
 _SHORTFALL_THAT_MATTERS = 0.01
@@ -35,6 +39,21 @@ def burstiness(sample: Sample) -> Burstiness | None:
     return _from_blocks(sample, sample._order) if sample.has_stretches else _from_growth(sample)
 
 
+def stretches_of(sample: Sample, length: int) -> list[Tally]:
+    """The counts in evenly spread stretches of a text; none for any other sample, or for a length past what is kept."""
+    order = sample._order
+    if order is None or order.head is None or length > len(order.head):
+        return []
+    starts = np.unique(
+        np.linspace(0, len(order.head) - length, min(2 * len(order.head) // length, _STRETCHES)).astype(int)
+    )
+    return [Tally(*spectrum_of(np.bincount(order.head[start : start + length])), length, True) for start in starts]
+
+
+def is_bursty(sample: Sample) -> bool:
+    return bool((found := burstiness(sample)) and found.bursty)
+
+
 def _from_blocks(sample: Sample, order: TokenOrder) -> Burstiness:
     assert sample.frequencies is not None and sample.type_counts is not None
     blocks = min(_BLOCKS, order.max_blocks)
@@ -57,8 +76,6 @@ def _from_growth(sample: Sample) -> Burstiness:
 
 def _tail(deficit: float, variance: float) -> float:
     """The chance of so large a deficit. It counts rare coincidences, so its tail is taken as Poisson's."""
-    from scipy.special import gammainc
-
     if variance < 1e-9 or variance + deficit <= 0:
         return 1.0
     return float(gammainc(variance + deficit, variance))

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from typetoken_bayes.samples.rarefaction import log_missed
+
 _POINTS = 161
 _REACH = 9.0
 
@@ -71,6 +73,33 @@ class Tally:
             whole * share * (1 - share),
             lambda counts: _log_choose(part, counts) + _log_choose(self.trials - part, whole[:, None] - counts),
         )
+
+    def missed(self, trials: float) -> OfCount:
+        """c·C(n − c, m) / C(n − 1, m): summed over types, it estimates the occurrences of those that m trials miss.
+
+        This is the rarefied coverage of Chao and Jost (2012), Ecology 93, 2533–2547.
+        """
+        part = np.array(min(round(trials), self.trials - 1), dtype=float)
+        return lambda counts: counts * np.exp(log_missed(self.trials - 1, np.maximum(counts - 1, 0), part))
+
+    def missing_share(self, trials: float) -> float:
+        return float(self.types @ self.missed(trials)(self.frequencies.astype(float))) / self.occurrences
+
+    def on_missing(self, trials: float) -> OfCount:
+        """What a type with each count adds to `missing_share`, to first order."""
+        missed, share = self.missed(trials), self.missing_share(trials)
+        return lambda counts: (missed(counts) - share * counts) / self.occurrences
+
+    def trials_for_coverage(self, coverage: float) -> float | None:
+        """Between whole numbers of trials; None if all of them are too few."""
+        low, high = 0, self.trials - 1
+        if self.missing_share(high) > 1 - coverage:
+            return None
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.missing_share(middle) > 1 - coverage else (low, middle)
+        before, after = self.missing_share(low), self.missing_share(high)
+        return max(low + (before - (1 - coverage)) / (before - after), 1.0)
 
     def spread_of_sum(self, law: CountLaw, function: OfCount) -> float:
         """The s.d. of Σ function(count) over the types. Tokens compete for places, which takes out the linear part."""

@@ -1,0 +1,87 @@
+import numpy as np
+import pymc as pm
+import pytest
+from oracles import zipf
+
+import typetoken_bayes as tt
+
+PYTHON = {"mode": "FAST_COMPILE"}
+P = zipf(0.7, 400)
+RNG = np.random.default_rng(8)
+SAMPLES = {
+    "deep": tt.Sample.from_counts(RNG.multinomial(2000, P)),
+    "shallow": tt.Sample.from_counts(RNG.multinomial(150, P)),
+    "survey": tt.Sample.from_incidence(RNG.binomial(6, -np.expm1(-150 * P)), 6),
+}
+LAM, SCALE = np.array([400.0, 350.0, 420.0]), np.array([0.002, 0.003, 0.3])
+
+
+def in_build_model(sample, family, lam, scale, **options):
+    model = tt.build_model(sample, family, priors={"lam": lam}, **options)
+    point = {"scale_log__": np.log(scale)} if model.free_RVs else {}
+    return model.compile_logp(model["types"], **PYTHON)(point)
+
+
+@pytest.mark.parametrize("options", [{}, {"min_count": 2, "misfit": 0.1}])
+@pytest.mark.parametrize("family", [tt.Zipf(0.7), tt.Lognormal(1.1)], ids=repr)
+def test_each_samples_logp_is_build_models(family, options):
+    with pm.Model() as model:
+        tt.Spectrum("types", SAMPLES, family, LAM, SCALE, **options)
+    expected = [
+        in_build_model(each, family, *own, **options) for each, *own in zip(SAMPLES.values(), LAM, SCALE, strict=True)
+    ]
+    np.testing.assert_allclose(model.compile_logp(sum=False, **PYTHON)({})[0], expected, rtol=1e-10)
+
+
+def test_one_sample_gets_fits_prior_for_its_scale_and_keeps_huge_counts():
+    huge = tt.Sample.from_spectrum({1: 5 * 10**9, 2: 2 * 10**9, 3: 10**9, 30: 10**9})
+    with pm.Model() as model:
+        tt.Spectrum("types", huge, tt.Lognormal(1.5), 3e10)
+    plain = tt.build_model(huge, tt.Lognormal(1.5), priors={"lam": 3e10})
+    ours, theirs = (
+        model.compile_logp(**PYTHON)({"types_scale_log__": -24.5}),
+        plain.compile_logp(**PYTHON)({"scale_log__": -24.5}),
+    )
+    assert np.isfinite(ours) and ours == pytest.approx(theirs, rel=1e-10)
+
+
+def test_a_hierarchy_samples_predicts_and_gives_each_samples_fit():
+    with pm.Model(coords={"site": list(SAMPLES)}) as model:
+        lam = pm.LogNormal("lam", pm.Normal("centre", 6, 1), 0.2, dims="site")
+        tt.Spectrum("types", SAMPLES, tt.Zipf(pm.Gamma("exponent", 14, 20)), lam, dims="site")
+        prior = pm.sample_prior_predictive(20, random_seed=1, compile_kwargs=PYTHON)["prior_predictive"]["types"]
+        idata = pm.sample(150, tune=200, chains=2, random_seed=1, progressbar=False)
+        later = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False, compile_kwargs=PYTHON)
+        pm.compute_log_likelihood(idata, progressbar=False, compile_kwargs=PYTHON)
+    assert idata["log_likelihood"]["types"].dims == ("chain", "draw", "site")
+    assert (prior.sel(site="survey")[..., 6:] == 0).all() and prior.sum() > 0
+    seen = later["posterior_predictive"]["types"].sum("types_class").mean(["chain", "draw"])
+    np.testing.assert_allclose(seen, [each.n_observed for each in SAMPLES.values()], rtol=0.07)
+    fits = tt.Spectrum.fits(idata, model=model)
+    assert fits["deep"].n_types.median() == pytest.approx(400, rel=0.05)
+    assert fits["shallow"].predict(2000).median() == pytest.approx(-np.expm1(-2000 * P).sum(), rel=0.2)
+    assert (fits["survey"].predict(units=6) == SAMPLES["survey"].n_observed).all()
+    assert (
+        fits["deep"].check().spectrum.passed
+        and "From" in fits["survey"].summary()
+        and "n_types" in fits["deep"].idata["posterior"]
+    )
+    with pytest.raises(tt.InputError, match="no Spectrum called 'other'"):
+        tt.Spectrum.fits(idata, "other", model)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"samples": "table.csv"}, "read_many"),
+        ({"samples": {"a": tt.Sample.from_pairs([5], [3])}}, "'a' has no count for each type"),
+        ({"samples": {"a": [3, 1]}}, "Sample 'a': Expected a Sample"),
+        ({"family": tt.Lognormal}, "with its parameters"),
+        ({"lam": [1.0, 2.0]}, "one for each of the 3 samples"),
+        ({"dims": "reversed"}, "in their own order"),
+        ({"samples": SAMPLES["deep"], "family": tt.Zipf(1.0), "scale": 0.1}, "no scale"),
+    ],
+)
+def test_bad_arguments_name_their_cause(change, cause):
+    with pm.Model(coords={"reversed": list(SAMPLES)[::-1]}), pytest.raises(tt.InputError, match=cause):
+        tt.Spectrum("types", **{"samples": SAMPLES, "family": tt.Lognormal(1.0), "lam": 400} | change)

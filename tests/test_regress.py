@@ -1,0 +1,261 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import arviz as az
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from oracles import zipf
+from scipy import optimize, special
+
+import typetoken_bayes as tt
+from typetoken_bayes import fitting
+from typetoken_bayes.cli import main
+from typetoken_bayes.readers.metadata import read_metadata
+
+NAMES = [f"s{index}" for index in range(12)]
+DATA = pd.DataFrame(
+    {"treatment": ["control"] * 6 + ["treated"] * 6, "age": [3, 1, 4, 1.5, 9, 2] * 2, "subject": list("uvwxyz") * 2},
+    NAMES,
+)
+POOR, RICH = zipf(0.8, 400), zipf(0.7, 900)
+QUICK = {"draws": 500, "family": "zipf"}
+
+
+def drawn(communities, depths, seed=1):
+    rng = np.random.default_rng(seed)
+    return {
+        name: tt.Sample.from_counts(rng.multinomial(n, p))
+        for name, p, n in zip(NAMES, communities, depths, strict=True)
+    }
+
+
+def expected_types(p, tokens):
+    return (1 - (1 - p) ** tokens).sum()
+
+
+SAMPLES = drawn([POOR] * 6 + [RICH] * 6, [2500] * 6 + [500] * 6)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return tt.regress("~ treatment", SAMPLES, DATA, ci_prob=0.99)
+
+
+def holds(result, truth, width=0.2):
+    lower, upper = result.effects.loc["treatment[treated]", ["lower", "upper"]]
+    return lower < truth < upper < (1 + width) * lower
+
+
+def test_the_ratio_is_found_though_the_richer_group_shows_fewer_types(result):
+    assert result.tokens == 500 and result.warnings == []
+    assert holds(result, expected_types(RICH, 500) / expected_types(POOR, 500))
+    assert (
+        f"treated samples hold {result.effects['ratio'].iloc[0]:.2f} times the types at 500 tokens" in result.summary()
+    )
+    assert result.idata["posterior"]["treatment"].dims == ("chain", "draw", "treatment_dim")
+    assert az.summary(result.idata)["r_hat"].astype(float).max() <= 1.01
+
+
+def gaussian_posterior(result, fixed, groups=None):
+    """The effect's mean and s.d., from a grid over the spreads with everything else integrated in closed form."""
+    y, errors = np.log(result.samples["diversity"].values), result.samples["relative_error"].values
+    columns = np.column_stack([np.ones(12), fixed - fixed.mean()])
+    prior, grid, terms = np.diag([2.5, 1.5 / fixed.std()]) ** 2, np.geomspace(1e-4, 5, 50), []
+    for sigma in grid:
+        for tau in grid if groups is not None else [0.05]:
+            covariance = np.diag(sigma**2 + errors**2) + columns @ prior @ columns.T
+            covariance += 0 if groups is None else tau**2 * np.equal.outer(groups, groups)
+            gain, centred = np.linalg.solve(covariance, columns @ prior).T, y - y.mean()
+            log_weight = -(np.linalg.slogdet(covariance)[1] + centred @ np.linalg.solve(covariance, centred)) / 2
+            log_weight -= (np.log(sigma / 0.05) ** 2 + np.log(tau / 0.05) ** 2) / 8
+            terms.append((log_weight, (gain @ centred)[1], (prior - gain @ columns @ prior)[1, 1]))
+    log_weights, means, variances = np.transpose(terms)
+    weights = special.softmax(log_weights)
+    return weights @ means, np.sqrt(weights @ (variances + (means - weights @ means) ** 2))
+
+
+def test_the_posterior_is_the_closed_forms(result):
+    mean, sd = gaussian_posterior(result, np.repeat([0.0, 1.0], 6))
+    draws = result.idata["posterior"]["treatment"]
+    assert (draws.mean(), draws.std()) == (pytest.approx(mean, abs=0.08 * sd), pytest.approx(sd, rel=0.06))
+
+
+def test_group_terms_take_out_the_spread_between_subjects():
+    sizes = [200, 300, 450, 700, 1000, 1500]
+    samples = drawn([zipf(0.5, round(n * factor)) for factor in (1, 1.3) for n in sizes], [1500] * 12)
+    paired, plain = (tt.regress(formula, samples, DATA) for formula in ("~ treatment + (1 | subject)", "~ treatment"))
+    assert paired.warnings == [] and paired.effects["lower"].iloc[0] > 1 > plain.effects["lower"].iloc[0]
+    mean, sd = gaussian_posterior(paired, np.repeat([0.0, 1.0], 6), DATA["subject"].to_numpy(object))
+    posterior = paired.idata["posterior"]
+    assert (posterior["treatment"].mean(), posterior["treatment"].std()) == (
+        pytest.approx(mean, abs=0.08 * sd),
+        pytest.approx(sd, rel=0.1),
+    )
+    assert posterior["1|subject"].mean(["chain", "draw"]).to_series().is_monotonic_increasing
+    assert posterior["1|subject_sigma"].dims == ("chain", "draw")
+    assert tt.compare({"plain": plain, "paired": paired}).index[0] == "paired"
+
+
+def test_slopes_and_interactions_are_per_unit_of_the_data():
+    n_types = np.round(50 * np.exp(DATA["age"] * np.repeat([0.1, 0.2], 6))).astype(int)
+    result = tt.regress("~ treatment * age", drawn([np.full(n, 1 / n) for n in n_types], [5000] * 12), DATA)
+    np.testing.assert_allclose(np.log(result.effects["ratio"]), [0, 0.1, 0.1], atol=0.015)
+    assert (
+        "Each unit of age multiplies" in result.summary() and "where treatment is at its baseline" in result.summary()
+    )
+
+
+@pytest.mark.parametrize("coverage", [0.5, 0.8])
+def test_samples_are_compared_at_a_coverage(coverage):
+    def types(p):
+        return expected_types(p, optimize.brentq(lambda m: 1 - p @ (1 - p) ** m - coverage, 1, 1e6))
+
+    result = tt.regress("~ treatment", SAMPLES, DATA, coverage=coverage, ci_prob=0.99, **QUICK)
+    assert result.tokens is None and holds(result, types(RICH) / types(POOR), width=0.6)
+    assert result.samples["fitted"].sum() == (6 if coverage == 0.8 else 0)
+
+
+def test_hill_numbers_surveys_and_texts_work():
+    result = tt.regress("~ treatment", SAMPLES, DATA, order=2, ci_prob=0.99)
+    poor, rich = (1 / (1 / 500 + 499 / 500 * p @ p) for p in (POOR, RICH))
+    assert holds(result, rich / poor, width=0.5)
+    rng, chances = np.random.default_rng(2), [-np.expm1(-50 * p) for p in (POOR, RICH)]
+    surveys = {
+        name: tt.Sample.from_incidence(rng.binomial(8 + i, chances[i // 6]), 8 + i) for i, name in enumerate(NAMES)
+    }
+    result = tt.regress("~ treatment", surveys, DATA, ci_prob=0.99)
+    assert result.tokens == 8 and holds(result, expected_types(chances[1], 8) / expected_types(chances[0], 8))
+    assert "at 8 units" in result.summary()
+
+
+def test_long_and_short_stretches_of_one_book_do_not_differ():
+    words = tt.example("alice").to_arrays()[0]["head"]
+    edges = np.cumsum([0, *[700, 3700] * 6])
+    pieces = [tt.Sample.from_tokens(words[start:end]) for start, end in zip(edges, edges[1:], strict=False)]
+    result = tt.regress("~ treatment", dict(zip(NAMES, pieces[::2] + pieces[1::2], strict=True)), DATA)
+    assert holds(result, 1, width=0.15)
+
+
+def test_a_far_size_warns_and_another_formula_fits_nothing_again(monkeypatch):
+    fitted, fit = [], fitting.fit_quietly
+    monkeypatch.setattr(fitting, "fit_quietly", lambda *arguments: fitted.append(1) or fit(*arguments))
+    with (
+        pytest.warns(tt.TypeTokenWarning, match="Depth goes with 'treatment'.*far beyond"),
+        ThreadPoolExecutor(2) as pool,
+    ):
+        far = tt.regress("~ treatment", SAMPLES, DATA, tokens=2500, executor=pool, ci_prob=0.99, **QUICK)
+    assert holds(far, expected_types(RICH, 2500) / expected_types(POOR, 2500), width=0.4)
+    other = tt.regress("~ age", SAMPLES, DATA, tokens=2500, ci_prob=0.99, **QUICK)
+    assert len(fitted) == 6 and not any("Depth" in message for message in other.warnings)
+    table = tt.compare({"age": other, "treatment": far})
+    assert list(table.index) == ["treatment", "age"]
+    assert table.loc["age", "elpd"] == pytest.approx(az.loo(other.idata, reff=1).elpd)
+    with pytest.raises(tt.InputError, match="differ in their samples, or in the size"):
+        tt.compare({"far": far, "near": tt.regress("~ age", SAMPLES, DATA)})
+
+
+def test_fit_many_warns_of_unequal_depths_too():
+    two = {name: SAMPLES[name] for name in ("s0", "s6")}
+    with pytest.warns(tt.TypeTokenWarning, match="differ in depth.*predict=500"):
+        table = tt.fit_many(two, family="zipf", draws=100, coverage=0.5, order=[1], at_least=2)
+    fit = tt.fit(two["s6"], "zipf", method="importance", draws=100)
+    answers = {
+        "types_at_5000_at_least_2": fit.predict(5000, at_least=2),
+        "types_at_coverage_0.5_at_least_2": fit.predict(coverage=0.5, at_least=2),
+        "hill_1": fit.hill(1),
+        "hill_1_at_5000": fit.hill(1, 5000),
+        "hill_1_at_coverage_0.5": fit.hill(1, coverage=0.5),
+    }
+    for column, draws in answers.items():
+        assert table[f"{column}_median"][1] == np.quantile(draws, 0.5, method="inverted_cdf")
+
+
+def test_every_sample_left_out_is_named():
+    extra = pd.DataFrame({"treatment": ["treated", None, "control"]}, ["absent", "unknown", "empty"])
+    samples = SAMPLES | {"stray": SAMPLES["s0"], "unknown": SAMPLES["s1"], "empty": [0, 0]}
+    with pytest.warns(tt.TypeTokenWarning) as caught:
+        result = tt.regress("~ treatment", samples, pd.concat([DATA, extra]))
+    assert [str(each.message) for each in caught] == result.warnings and list(result.samples.index) == NAMES
+    causes = (
+        "no row for 'stray'",
+        "no sample for the metadata's 'absent'",
+        "'treatment' is missing for 'unknown'",
+        "'empty' failed",
+    )
+    assert all(cause in " ".join(result.warnings) for cause in causes)
+
+
+@pytest.mark.parametrize(
+    ("formula", "change", "cause"),
+    [
+        ("~ site", {}, "names 'site'.*columns are 'treatment'"),
+        ("~ treatment +", {}, "Cannot read the formula"),
+        ("types ~ treatment", {}, "start the formula with ~"),
+        ("~ 0 + treatment", {}, "keep its intercept"),
+        ("~ treatment + year", {}, "'year' is constant"),
+        ("~ treatment + age + dose", {}, r"'dose' is collinear with 'treatment\[treated\]', so"),
+        ("~ log(dose)", {}, "not a finite number for 's0'"),
+        ("~ treatment * subject", {}, "12 coefficients"),
+        ("~ treatment + (1 | tube)", {}, "share a level of 'tube'"),
+        ("~ undefined(age)", {}, "Cannot work out"),
+        ("~ age", {"units": 5}, "pass tokens="),
+        ("~ age", {"tokens": 5, "coverage": 0.5}, "one of tokens, units and coverage"),
+        ("~ age", {"order": -1}, "from 0 up"),
+        ("~ age", {"family": "pareto"}, "Unknown family"),
+        ("~ age", {"data": DATA.reset_index(drop=True)}, "No sample is named"),
+        ("~ age", {"data": pd.concat([DATA, DATA[:1]])}, "more than one row for 's0'"),
+        ("~ age", {"samples": SAMPLES | {"s0": tt.Sample.from_incidence([1, 2], 3)}}, r"Surveys \('s0'\)"),
+    ],
+)
+def test_bad_studies_name_their_cause(formula, change, cause):
+    data = DATA.assign(year=2020, dose=np.repeat([0, 5], 6), tube=NAMES)
+    with pytest.raises(tt.InputError, match=cause):
+        tt.regress(formula, **{"samples": SAMPLES, "data": data} | change)
+
+
+TABLES = {
+    "qiime.tsv": "#SampleID\tplot\tph\n#q2:types\tcategorical\tnumeric\n# a remark\n007\t1\t6.5\nb\t2\tnot collected\n",
+    "excel.csv": 'Plots of 2020;;\nplot;name;ph\n"1a";007;6,5\n2;b;\n',
+    "r.txt": '"plot" "ph"\n"007" "1a" 6.5\n"b" "2" NA\n',
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_metadata_are_read_as_their_programs_write_them(name, encoding, tmp_path):
+    (tmp_path / name).write_text(TABLES[name], encoding=encoding)
+    table = read_metadata(tmp_path / name, ["007", "b"])
+    assert list(table.index) == ["007", "b"] and table["plot"].tolist()[1] == "2"
+    np.testing.assert_array_equal(table["ph"], [6.5, np.nan])
+
+
+def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng, odd = np.random.default_rng(1), "<b>$__import__('os').mkdir('evaluated')$"
+    counts = pd.DataFrame(
+        {name: rng.multinomial(600, np.pad(POOR, (0, 500)) if i < 6 else RICH) for i, name in enumerate(NAMES)}
+    )
+    counts.rename(index="sp{}".format).rename_axis("species").to_csv("table.csv")
+    DATA.replace("treated", odd).rename_axis("sample").to_excel("data.xlsx")
+    argv = ["regress", "table.csv", "--data", "data.xlsx", "--formula", "~ treatment"]
+    assert main([*argv, "--json", "--report", "study.html"]) == 0
+    found, page = json.loads(capsys.readouterr().out), (tmp_path / "study.html").read_text(encoding="utf-8")
+    assert found["tokens"] == 600 and len(found["samples"]) == 12 and found["effects"][0]["upper"] < 1
+    assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the types of 12 samples" in page
+    assert not (tmp_path / "evaluated").exists()
+    assert main([*argv, "--report", "data.xlsx"]) == 2
+
+
+def test_the_plots_show_the_effects_and_the_groups(result):
+    effects, growth = Figure().subplots(2)
+    assert result.plot_effects(effects).lines[-1].get_xdata() == pytest.approx(result.effects["ratio"].values)
+    means = {
+        line.get_label(): line.get_ydata()[-1]
+        for line in result.plot_growth(growth).lines
+        if line.get_label()[0] != "_"
+    }
+    assert means == pytest.approx(
+        {"control": expected_types(POOR, 500), "treated": expected_types(RICH, 500)}, rel=0.04
+    )

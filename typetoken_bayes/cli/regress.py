@@ -1,0 +1,64 @@
+"""`typetoken regress`: how diversity goes with the samples' metadata."""
+
+import argparse
+from typing import Any
+
+from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options
+from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.terminal import as_json, printable, remark
+
+
+def add_parser(subparsers: Any) -> argparse.ArgumentParser:
+    summary = "compare groups of samples, or follow diversity along a covariate"
+    parser = subparsers.add_parser("regress", help=summary, description=f"{summary.capitalize()}.")
+    add_input_arguments(parser)
+    add = parser.add_argument_group("study").add_argument
+    add("--data", required=True, metavar="FILE", help="a table of metadata, with a column of sample names")
+    add("--formula", required=True, help='such as "~ treatment + age + (1 | subject)"')
+    add("--tokens", metavar="SIZE", help="the common size (default: the smallest sample's; 2x is twice that)")
+    add("--units", metavar="SIZE", help="the same for surveys")
+    add("--coverage", type=float, metavar="C", help="compare at this coverage instead, such as 0.95")
+    add(
+        "--order", type=float, default=0, metavar="Q", help="compare Hill numbers of this order (default: 0, the types)"
+    )
+    add_scheduler_argument(add_fit_arguments(parser, method="importance"))
+    add_output_arguments(parser)("--report", metavar="FILE.html", help="write a report with plots")
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    check_outputs([*args.files, args.data], report=args.report)
+    options, samples = fit_options(args), load(args, pool_texts=False)
+
+    from typetoken_bayes.regression.result import Regression
+    from typetoken_bayes.regression.run import run_study
+
+    print_remarks(samples.values(), args.quiet)
+    sizes = {"tokens": args.tokens, "units": args.units}
+    with cluster(args.scheduler) as client:
+        study = run_study(args.formula, samples, args.data, sizes, args.coverage, args.order, options, client)
+    result, standard = Regression(study), study.standard
+    record = {
+        "formula": study.formula,
+        standard.measure: standard.size,
+        "coverage": standard.coverage,
+        "order": standard.order,
+        "ci_prob": options.ci_prob,
+        "effects": study.effects.reset_index(names="coefficient").to_dict("records"),
+        "samples": [
+            row | {"warnings": cautions}
+            for row, cautions in zip(study.samples.reset_index().to_dict("records"), study.cautions, strict=True)
+        ],
+        "diagnostics": result.diagnostics,
+        "warnings": study.warnings,
+    }
+    try:
+        if args.report:
+            result.report(args.report)
+    finally:
+        text = "\n".join(map(printable, result.summary(warnings=False).split("\n")))
+        print(as_json(record) if args.json else text, flush=True)
+        remark("Warning", study.warnings)
+    remark("Note", [f"The report is in {args.report}."] * bool(args.report and not args.quiet))
+    return 0

@@ -1,0 +1,1 @@
+"""Regression of samples' diversity on what is known about them."""
