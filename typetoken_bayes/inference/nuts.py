@@ -41,7 +41,10 @@ def run_nuts(
     seed: int,
     report: Callable[[float], None],
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done."""
+    """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done.
+
+    A `transport` of shape (0, 0) means that the density's own coordinates need no map.
+    """
     size = density.size
 
     def on_progress(chains: list[Any]) -> None:
@@ -82,4 +85,4 @@ def run_nuts(
     if len(normals) < settings.chains * settings.draws:
         raise KeyboardInterrupt  # nutpie swallows it and returns what it has
     statistics = {ours: trace["sample_stats"][theirs].values for theirs, ours in _STATISTICS.items()}
-    return push(transport, normals)[0], statistics
+    return push(transport, normals)[0] if transport.size else normals, statistics

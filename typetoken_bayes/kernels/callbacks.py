@@ -27,7 +27,12 @@ def pack_context(density: int, transport: np.ndarray, data: np.ndarray) -> np.nd
 def transported_density(
     density: int, transport: np.ndarray, data: np.ndarray, normal: np.ndarray, gradient: np.ndarray
 ) -> float:
-    """The log density of one row of normals; NaN if it or its gradient is not finite."""
+    """The log density of one row of normals; NaN if it or its gradient is not finite. An empty transport is no map."""
+    if transport.size == 0:
+        result = _call_density(density, normal, data)[0]
+        for index in range(gradient.size):
+            gradient[index] = result[2 + index]
+        return result[0] if math.isfinite(result[0] + gradient.sum()) else math.nan
     point, log_jacobian = push(transport, normal)
     result = _call_density(density, point, data)[0]
     pulled = pull_gradient(transport, normal[0], result[2 : 2 + gradient.size])
