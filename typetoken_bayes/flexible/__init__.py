@@ -1,0 +1,1 @@
+"""The flexible family: types as a Poisson process over log rate, with a smooth random intensity."""
