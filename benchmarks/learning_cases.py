@@ -1,18 +1,25 @@
-"""The cases that learn_flexible.py learns from, and the rank laws' answers to them."""
+"""The cases that learn_flexible.py learns from, and each family's answers to them."""
 
 import itertools
 import json
 import pickle
-from dataclasses import dataclass, field
+import time
+from dataclasses import dataclass
 
 import numpy as np
 from common import COMMUNITIES, N_TYPES, outside_data, probabilities
+from scipy import special
 
 import typetoken_bayes as tt
+from typetoken_bayes.flexible.classes import Classes
+from typetoken_bayes.flexible.density import log_density
+from typetoken_bayes.flexible.posterior import FlexiblePosterior
+from typetoken_bayes.flexible.prior import MOST_ROUGHNESS
 
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
 # Each posterior is kept as so many evenly spaced quantiles.
 LEVELS = (np.arange(400) + 0.5) / 400
+FLEXIBLE_DRAWS = 2000
 # Not known_n.py's seed, so that its samples stay unseen.
 SEED = 2014
 
@@ -31,7 +38,11 @@ class Case:
     multiple: float | None = None
     units: int | None = None
     uniques_per_unit: np.ndarray | None = None
-    peers: dict = field(default_factory=dict)
+
+    @property
+    def classes(self):
+        frequencies, types = np.array(sorted(self.spectrum.items())).T
+        return Classes(frequencies, types, self.units or int(frequencies @ types))
 
     @property
     def sample(self):
@@ -57,7 +68,6 @@ def real_cases(collection):
         spectrum = dict(zip(record["frequency"], record["types"], strict=True))
         study = record.get("study", record["id"].rsplit("-x", 1)[0])
         case = Case(record["id"], collection, study, record["kind"], record["fold"], spectrum, record["target_types"])
-        case.peers = record["peers"]
         if "units" in record:
             case.units, case.multiple = record["units"], record["target_units"] / record["units"]
             species = np.arange(1 + max(max(unit, default=0) for unit in record["present"]))
@@ -98,7 +108,7 @@ def cached(path, compute):
 
 
 def rank_law_answers(case):
-    """Each law's log evidence and quantiles, and whether their average reproduces the spectrum."""
+    """Each law's log evidence and quantiles; and the classes that their average expects, if it misses the spectrum."""
     fit = tt.fit(case.sample, RANK_LAWS, method="importance", cores=1, progressbar=False)
     parts = [fit.components[name] for name in RANK_LAWS]
 
@@ -109,9 +119,35 @@ def rank_law_answers(case):
             return part.predict(units=round(case.multiple * case.units))
         return part.predict(round(case.multiple * case.sample.n_tokens))
 
+    misses = any("misses the spectrum" in message for message in fit.warnings)
     return {
         "log_evidence": np.array([part.diagnostics["log_evidence"] for part in parts]),
         "quantiles": np.array([np.quantile(answer(part), LEVELS) for part in parts]),
-        "n_types": np.array([np.quantile(part.n_types, LEVELS) for part in parts]),
-        "reproduced": not any("misses the spectrum" in message for message in fit.warnings),
+        "missed_classes": fit.check().spectrum.table["median"].to_numpy(float) if misses else None,
+    }
+
+
+def flexible_answers(case, hyperparameters):
+    """The flexible family's log evidence, and its draws of the answer and of the parameters that have a prior mean."""
+    log_density.load()
+    classes, rng, started = case.classes, np.random.default_rng(SEED), time.process_time()
+    posterior = FlexiblePosterior(classes, rng, hyperparameters=hyperparameters)
+    draws = posterior.resample(1, 4000)
+    seconds = time.process_time() - started
+    sizes, hazards = draws.communities
+    rates, answers = classes.trials * hazards[0], draws.n_types
+    if case.multiple:
+        unseen = sizes * np.exp(-rates)
+        found = unseen @ -np.expm1((1 - case.multiple) * rates) / unseen.sum(axis=1)
+        answers = classes.n_counted + rng.binomial((answers - classes.n_counted).astype(np.int64), found.clip(0, 1))
+    parameters = np.column_stack([draws.posterior[name].ravel() for name in hyperparameters.normals])
+    parameters[:, 0] = special.logit(parameters[:, 0] / MOST_ROUGHNESS)
+    expected = sizes @ classes.chances(np.log(rates)).T
+    return {
+        "log_evidence": posterior.log_evidence,
+        "answers": answers[:FLEXIBLE_DRAWS],
+        "parameters": parameters[:FLEXIBLE_DRAWS],
+        "expected": classes.n_counted * np.median(expected / expected.sum(axis=1, keepdims=True), axis=0),
+        "trustworthy": posterior.trustworthy,
+        "seconds": seconds,
     }

@@ -5,7 +5,7 @@ import numpy as np
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.flexible.classes import Classes
 from typetoken_bayes.flexible.density import LOG_LAM, Density
-from typetoken_bayes.flexible.prior import COMMON_NODES, ROUGH, ROUGHNESS, SLOPE
+from typetoken_bayes.flexible.prior import ROUGH, ROUGHNESS
 from typetoken_bayes.flexible.whitening import Whitening
 
 # As many as the rank laws have, so that the draws can be mixed.
@@ -31,13 +31,13 @@ def draws_of(density: Density, parameters: np.ndarray, stats: dict[str, np.ndarr
     uncounted = sizes * classes.chances_uncounted(log_rates)
     expected = uncounted.sum(axis=1)
     drawn = rng.poisson(np.minimum(expected, _MOST_UNCOUNTED))
-    near_cut_off = uncounted[:, log_rates < log_rates.min() + _NEAR_CUT_OFF].sum(axis=1) / expected
+    # The hidden population counts too, since its rate is only assumed.
+    rarest = np.append(True, log_rates[1:] < log_rates[1] + _NEAR_CUT_OFF)
+    near_cut_off = uncounted[:, rarest].sum(axis=1) / expected
 
     posterior = {"n_types": round(classes.n_counted) + drawn, "lam": lam}
-    posterior["roughness"] = hyperparameters.roughness_at(flat[:, ROUGHNESS])
-    for name, column in zip(hyperparameters._fields[1:], flat[:, SLOPE:ROUGH].T, strict=True):
-        mean, sd = getattr(hyperparameters, name)
-        posterior[name] = mean + sd * column
+    for (name, (mean, sd)), column in zip(hyperparameters.normals.items(), flat[:, ROUGHNESS:ROUGH].T, strict=True):
+        posterior[name] = hyperparameters.roughness_at(column) if name == "roughness" else mean + sd * column
     own = {"lp": results[:, 0], "log_prior": results[:, 1], "near_cut_off": drawn * np.nan_to_num(near_cut_off)}
     sizes, hazards = _with_common_end(classes, sizes, np.exp(log_rates) / classes.trials)
     return Draws(
@@ -49,11 +49,11 @@ def draws_of(density: Density, parameters: np.ndarray, stats: dict[str, np.ndarr
 
 
 def _with_common_end(classes: Classes, sizes: np.ndarray, hazards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the types at the common nodes the rates of the commonest observed types, rank for rank.
+    """Give the types at the last node the rates of the commonest observed types, rank for rank.
 
     The likelihood sees only how many these types are, so any rates above the other nodes' fit alike.
     """
-    kept = len(hazards) - COMMON_NODES
+    kept = len(hazards) - 1
     frequencies, type_counts = classes.frequencies[::-1].astype(float), classes.type_counts[::-1].astype(float)
     # Half a trial more keeps the hazard finite for a type that was found in every unit.
     chances = frequencies / (classes.trials + 0.5)
@@ -64,7 +64,7 @@ def _with_common_end(classes: Classes, sizes: np.ndarray, hazards: np.ndarray) -
     edges = np.arange(groups + 1) + np.floor(np.geomspace(1, spare + 1, groups + 1) - 1 + 1e-9)
     ranks, held = (np.concatenate([[0], np.cumsum(each)]) for each in (type_counts, type_counts * chances))
     group_chances = np.append(np.diff(np.interp(edges, ranks, held)) / np.diff(edges), 0)
-    common = sizes[:, kept:].sum(axis=1, keepdims=True)
+    common = sizes[:, kept:]
     group_sizes = np.clip(common - edges, 0, np.append(np.diff(edges), np.inf))
     group_hazards = np.maximum(-np.log1p(-group_chances), hazards[kept - 1])
     return np.hstack([sizes[:, :kept], group_sizes]), np.concatenate([hazards[:kept], group_hazards])

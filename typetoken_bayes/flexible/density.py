@@ -15,6 +15,8 @@ import numpy as np
 
 from typetoken_bayes.flexible.classes import Classes
 from typetoken_bayes.flexible.prior import (
+    HIDDEN,
+    HIDDEN_ROUNDING,
     LEVEL,
     LEVEL_SD,
     MOST_ROUGHNESS,
@@ -28,10 +30,12 @@ from typetoken_bayes.flexible.prior import (
 from typetoken_bayes.flexible.whitening import Whitening
 from typetoken_bayes.kernels.callbacks import DENSITY_SIGNATURE
 from typetoken_bayes.kernels.elementary import exp, log
-from typetoken_bayes.kernels.linking import Kernel, Real, Vector, kernel
+from typetoken_bayes.kernels.linking import Kernel, Matrix, Real, Vector, Whole, kernel
 
 # The packed data start with these numbers; `Density.pack` lists the arrays that follow.
-_NODES, _CLASSES, _TABLE, _POWER, _CONSTANT, _LOG_JACOBIAN, _ROUGH_MEAN, _ROUGH_SD, _HEADER = range(9)
+_NODES, _CLASSES, _SETTINGS, _POWER, _CONSTANT, _LOG_JACOBIAN = range(6)
+# Then logit(roughness / 5) and hidden / HIDDEN_ROUNDING, each as an intercept and a slope in its own coordinate.
+_ROUGHNESS_AT, _HIDDEN_AT, _HEADER = 6, 8, 10
 # Positions in the vector that describes the term for K. A table of λ's prior may follow.
 _COUNTED, _WEIGHT, _LEVEL_UNIT, _WALL, _LAM_TABLE = range(5)
 # The columns after the gradient: what tempering raises to a power, and log λ.
@@ -72,85 +76,97 @@ def _level_term(settings: np.ndarray, level: float, log_share: float, out: np.nd
     return d_excess + settings[_WEIGHT] * counted * excess + log_prior - log_normal
 
 
+@kernel(Matrix(Matrix, Vector, Whole, Whole))
+def _times(left: np.ndarray, data: np.ndarray, start: int, columns: int) -> np.ndarray:
+    """The product with the matrix that is packed from `start` on."""
+    return np.dot(left, data[start : start + left.shape[1] * columns].reshape(left.shape[1], columns))
+
+
 @kernel(DENSITY_SIGNATURE)
 def log_density(points: np.ndarray, data: np.ndarray) -> np.ndarray:
     """A row for each whitened point: logp, the log prior, the gradient, `LOG_RATIO` and `LOG_LAM`."""
     rows, size = points.shape
     nodes, classes, power = int(data[_NODES]), int(data[_CLASSES]), data[_POWER]
-    start = _HEADER + int(data[_TABLE])
-    settings = data[_HEADER:start]
-    counts, weights = data[start : start + classes], data[start + classes : start + 2 * classes]
+    start = _HEADER + int(data[_SETTINGS])
+    settings, counts, weights = data[_HEADER:start], data[start:], data[start + classes :]
     start += 2 * classes
-    centre, information, score = data[start:], data[start + size :], data[start + 2 * size :]
+    information, score, score_shear = data[start:], data[start + size :], data[start + 2 * size :]
     start += 3 * size
-    # `outputs` are the nodes' log intensities, less `offset`, and then the parameters before ROUGH.
-    offset, outputs = data[start:], nodes + ROUGH
-    start += nodes
-    linear = data[start : start + outputs * size].reshape(outputs, size)
-    chances = data[start + outputs * size :].reshape(classes + 2, outputs)
+    # The linear map's outputs are the nodes' log intensities, and then the parameters before ROUGH.
+    singletons, offset, outputs = data[start:], data[start + nodes :], nodes + ROUGH
+    linear = start + nodes + outputs
+    sums = linear + 2 * outputs * (size + 1)
 
-    results, mixed, variances = np.empty((rows, size + 4)), np.empty((rows, size)), np.empty((rows, size))
-    roughnesses, level_out = np.empty(rows), np.empty(4)
+    results, mixed, variances = np.empty((rows, size + 4)), np.empty((rows, size + 1)), np.empty((rows, size))
+    roughnesses, odds, d_odds = np.empty(rows), np.empty(rows), np.empty(rows)
+    level_out, as_hidden = np.empty(4), np.empty(rows)
     for row in range(rows):
-        standardised = centre[ROUGHNESS] + linear[nodes + ROUGHNESS, ROUGHNESS] * points[row, ROUGHNESS]
-        roughnesses[row] = MOST_ROUGHNESS / (1.0 + math.exp(-data[_ROUGH_MEAN] - data[_ROUGH_SD] * standardised))
-        precision = 1.0 / roughnesses[row] ** 2
+        logit = data[_ROUGHNESS_AT] + data[_ROUGHNESS_AT + 1] * points[row, ROUGHNESS]
+        roughnesses[row] = MOST_ROUGHNESS / (1.0 + math.exp(-logit))
+        hidden = data[_HIDDEN_AT] + data[_HIDDEN_AT + 1] * points[row, HIDDEN]
+        rounded = max(hidden, 0.0) + math.log1p(math.exp(-abs(hidden)))
+        odds[row], d_odds[row] = HIDDEN_ROUNDING * rounded, HIDDEN_ROUNDING * math.exp(hidden - rounded)
+        mixed[row, size] = gain = math.log1p(odds[row])
+        precision = 1.0 / (roughnesses[row] * roughnesses[row])
         for i in range(size):
             variances[row, i] = variance = 1.0 / (precision + information[i]) if i >= ROUGH else 1.0
-            mixed[row, i] = score[i] * variance + math.sqrt(variance) * points[row, i]
-    values = np.dot(mixed, linear.T)
+            mixed[row, i] = (score[i] + gain * score_shear[i]) * variance + math.sqrt(variance) * points[row, i]
+    values = _times(mixed, data, linear, outputs)
     for row in range(rows):
-        highest = -math.inf
+        highest, total = -math.inf, 0.0
         for j in range(nodes):
-            values[row, j] += offset[j]
-            highest = max(highest, values[row, j])
+            highest = max(highest, values[row, j] + offset[j])
         for j in range(nodes):
-            values[row, j] = exp(values[row, j] - highest)
-    # A column for each class, one for all the classes, and one for all types.
-    expected = np.dot(values, chances.T)
-    counted = settings[_COUNTED]
+            values[row, j] = exp(values[row, j] + offset[j] - highest)
+            total += values[row, j] * singletons[j]
+        values[row, 0], as_hidden[row] = odds[row] * total, total
+    # A column for each class, one for all the classes, and one for all types. Derivatives then replace them.
+    expected = _times(values, data, sums, classes + 2)
     for row in range(rows):
         total, everything = expected[row, classes], expected[row, classes + 1]
-        level = centre[LEVEL] + values[row, nodes + LEVEL]
+        level, scale = offset[nodes + LEVEL] + values[row, nodes + LEVEL], settings[_COUNTED] / total
         log_ratio = data[_CONSTANT] + _level_term(settings, level, math.log(total / everything), level_out)
         d_log_total = level_out[1]
         for i in range(classes):
             in_class = expected[row, i] + 1e-280
-            mean = in_class * (counted / total)
-            residual = weights[i] * (counts[i] - mean)
-            log_ratio += residual + weights[i] * counts[i] * log(mean / max(counts[i], 1.0))
+            residual = weights[i] * (counts[i] - scale * in_class)
+            log_ratio += residual + weights[i] * counts[i] * log(scale * in_class / max(counts[i], 1.0))
             expected[row, i] = power * residual / in_class
             d_log_total -= residual
         expected[row, classes] = power * d_log_total / total
         expected[row, classes + 1] = -power * level_out[1] / everything
         results[row, 1] = level_out[3] + 0.5 * level * level + _HALF_LOG_TAU
         results[row, 2], results[row, size + 2], results[row, size + 3] = level_out[0], log_ratio, level_out[2]
-    d_values = np.dot(expected, chances)
+    d_values = _times(expected, data, sums + outputs * (classes + 2), outputs)
     for row in range(rows):
+        d_hidden_node, log_prior = d_values[row, 0], -size * _HALF_LOG_TAU
         for j in range(nodes):
-            d_values[row, j] *= values[row, j]
-        results[row, 0] = -size * _HALF_LOG_TAU
-        for i in range(ROUGH):
-            parameter = centre[i] + values[row, nodes + i]
-            results[row, 0] -= 0.5 * parameter * parameter
-            d_values[row, nodes + i] = -parameter
+            d_values[row, j] = (d_values[row, j] + d_hidden_node * odds[row] * singletons[j]) * values[row, j]
+        results[row, 2 + HIDDEN], d_values[row, 0] = d_hidden_node * as_hidden[row], 0.0
+        for j in range(nodes, outputs):
+            d_values[row, j] = -offset[j] - values[row, j]
+            log_prior -= 0.5 * d_values[row, j] * d_values[row, j]
         d_values[row, nodes + LEVEL] += power * results[row, 2]
-    d_mixed = np.dot(d_values, linear)
+        results[row, 0] = log_prior
+    d_mixed = _times(d_values, data, linear + outputs * (size + 1), size + 1)
     for row in range(rows):
-        roughness, log_prior, shrinkage, d_log_roughness = roughnesses[row], results[row, 0], 1.0, 0.0
-        precision = 1.0 / roughness**2
+        log_prior, d_hidden, d_gain = results[row, 0], results[row, 2 + HIDDEN], d_mixed[row, size]
+        precision, shrinkage, d_log_roughness = 1.0 / (roughnesses[row] * roughnesses[row]), 1.0, 0.0
         for i in range(ROUGH):
             results[row, 2 + i] = d_mixed[row, i]
         # The rotation keeps lengths, so the rough coefficients' prior can be taken before it.
         for i in range(ROUGH, size):
             variance, coefficient = variances[row, i], mixed[row, i]
+            mean, square = (score[i] + mixed[row, size] * score_shear[i]) * variance, coefficient * coefficient
             slope, kept = d_mixed[row, i] - coefficient * precision, variance * precision
-            log_prior -= 0.5 * coefficient * coefficient * precision
-            shrinkage *= kept
             results[row, 2 + i] = slope * math.sqrt(variance)
-            d_log_roughness += slope * kept * (coefficient + score[i] * variance) + coefficient**2 * precision + kept - 1
-        unit = data[_ROUGH_SD] * linear[nodes + ROUGHNESS, ROUGHNESS]
-        results[row, 2 + ROUGHNESS] += d_log_roughness * (1.0 - roughness / MOST_ROUGHNESS) * unit
+            log_prior -= 0.5 * square * precision
+            shrinkage *= kept
+            d_gain += slope * variance * score_shear[i]
+            d_log_roughness += slope * kept * (coefficient + mean) + square * precision + kept - 1.0
+        d_logit = d_log_roughness * (1.0 - roughnesses[row] / MOST_ROUGHNESS)
+        results[row, 2 + ROUGHNESS] += d_logit * data[_ROUGHNESS_AT + 1]
+        results[row, 2 + HIDDEN] += (d_hidden + d_gain / (1.0 + odds[row])) * d_odds[row] * data[_HIDDEN_AT + 1]
         results[row, 0] = log_prior + 0.5 * math.log(shrinkage) + data[_LOG_JACOBIAN] + power * results[row, size + 2]
         results[row, 1] += log_prior
     return results
@@ -172,8 +188,9 @@ class Density:
     """One sample's posterior. `LEVEL` is log(μ / K) in units of `level_unit`, about its posterior s.d."""
 
     def __init__(self, classes: Classes, hyperparameters: Hyperparameters, lam_prior: LamPrior | None = None) -> None:
-        self.classes, self.hyperparameters, self.lam_prior = classes, hyperparameters, lam_prior
-        self.intensity = intensity_for(classes, hyperparameters)
+        self.classes, self.lam_prior = classes, lam_prior
+        self.hyperparameters = hyperparameters.for_sample(classes.n_counted)
+        self.intensity = intensity_for(classes, self.hyperparameters)
         self.size = self.intensity.basis.shape[1]
         self.chances = classes.chances(self.intensity.log_rates)
         self.level_unit = float(classes.weights[0] * classes.n_counted) ** -0.5
@@ -186,19 +203,38 @@ class Density:
     def pack(self, whitening: Whitening, power: float = 1.0) -> WhitenedDensity:
         """The density in these coordinates. At power 0 it is the prior, but with a standard normal level."""
         classes, intensity, padding = self.classes, self.intensity, np.zeros(ROUGH)
-        sizes = [len(intensity.offset), len(classes.counts), len(self._settings)]
-        numbers = [power, classes.log_constant, np.linalg.slogdet(whitening.factor)[1], *self.hyperparameters.roughness]
+        centre, factor = whitening.centre, whitening.factor
+        numbers = [len(intensity.offset), len(classes.counts), len(self._settings)]
+        header = [*numbers, power, classes.log_constant, np.linalg.slogdet(factor)[1]]
+        mean, sd = self.hyperparameters.roughness
+        header += [mean + sd * centre[ROUGHNESS], sd * factor[ROUGHNESS, ROUGHNESS]]
+        mean, sd = np.divide(self.hyperparameters.hidden, HIDDEN_ROUNDING)
+        header += [mean + sd * centre[HIDDEN], sd * factor[HIDDEN, HIDDEN]]
+        outputs = np.vstack([intensity.basis, np.eye(ROUGH, self.size)])
+        linear = outputs @ np.column_stack([factor, whitening.shear])
+        sums = np.hstack([self._sums, np.zeros((len(self._sums), ROUGH))])
         arrays = [self._settings, classes.counts, classes.weights]
-        arrays += [whitening.centre, padding, whitening.information, padding, whitening.score]
-        arrays += [intensity.offset + intensity.basis @ whitening.centre, intensity.basis @ whitening.factor]
-        arrays += [whitening.factor[:ROUGH], np.hstack([self._sums, np.zeros((len(self._sums), ROUGH))])]
-        return WhitenedDensity(self.size, np.concatenate([sizes, numbers, *(array.ravel() for array in arrays)]))
+        arrays += [padding, whitening.information, padding, whitening.score, padding, whitening.score_shear]
+        arrays += [intensity.singletons, np.append(intensity.offset, padding) + outputs @ centre]
+        arrays += [linear.T, linear, sums.T, sums]
+        return WhitenedDensity(self.size, np.concatenate([header, *(array.ravel() for array in arrays)]))
 
     def quadratic(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The information and score of the Gauss–Newton approximation to `LOG_RATIO`, averaged over these rows."""
-        classes, shares = self.classes, self.intensity.shares(parameters)
+        """The information and score of `LOG_RATIO`'s Gauss–Newton approximation, averaged over these rows.
+
+        The gain in singletons takes the place of the hidden parameter, as `Whitening` asks.
+        """
+        classes, intensity, shares = self.classes, self.intensity, self.intensity.shares(parameters)
         expected = shares @ self._sums.T + 1e-280
-        gradients = (shares[:, None, :] * self._sums / expected[..., None]) @ self.intensity.basis
+        odds = self.hyperparameters.hidden_odds_at(parameters[:, HIDDEN])[:, None, None]
+        # A node adds to each sum itself, and through the hidden types that go with it.
+        hidden = self._sums[:, :1] * intensity.singletons * shares[:, None, :] / expected[..., None]
+        gradients = (shares[:, None, :] * self._sums / expected[..., None] + odds * hidden)[..., 1:] @ intensity.basis[
+            1:
+        ]
+        gradients[..., HIDDEN] = ((1 + odds) * hidden).sum(axis=-1)
+        parameters = parameters.copy()
+        parameters[:, HIDDEN] = np.log1p(odds.ravel())
         jacobians = gradients[:, :-2] - gradients[:, -2:-1]
         means = classes.n_counted * expected[:, :-2] / expected[:, -2:-1]
         curvatures, residuals = classes.weights * means, classes.weights * (classes.counts - means)
@@ -206,7 +242,7 @@ class Density:
             # One more datum: the λ that K implies, against the prior's.
             implied, jacobian = np.log(classes.n_counted * expected[:, -1] / expected[:, -2]), gradients[:, -1:].copy()
             jacobian -= gradients[:, -2:-1]
-            precision = self.level_unit**-2
+            jacobian[..., HIDDEN], precision = 0, self.level_unit**-2
             if not self.lam_prior.is_fixed:
                 implied += self.level_unit * parameters[:, LEVEL]
                 jacobian[..., LEVEL], precision = self.level_unit, self._lam_moments.sd**-2

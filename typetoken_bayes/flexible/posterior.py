@@ -38,7 +38,7 @@ class FlexiblePosterior:
             "pareto_k": run.pareto_k,
             "ess_importance": run.effective_size,
         }
-        self.priors = hyperparameters.texts()
+        self.priors = self._density.hyperparameters.texts()
         if lam_prior is None:
             self.priors["expected_counted"] = f"LogNormal({np.log(classes.n_counted):.3g}, {LEVEL_SD:g})"
 

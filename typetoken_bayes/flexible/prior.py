@@ -7,10 +7,11 @@ With x the log of a type's expected count, the types are a Poisson process of in
 where f is a Gaussian process with the Matérn-3/2 covariance (Rasmussen and Williams 2006, Gaussian
 Processes for Machine Learning, section 4.2). A constant slope α is Zipf's law with exponent 1/α,
 and a constant bend is a lognormal. A second population, such as sequencing errors, is too rare to
-repeat: it yields about exp(`hidden`) singletons for each one from the rest.
+repeat: it yields `hidden` singletons for each one from the rest, and none if that is negative.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -20,17 +21,19 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.flexible.classes import Classes
 
 # Positions among the parameters. The coefficients of roughness · f follow from `ROUGH` on.
-LEVEL, ROUGHNESS, SLOPE, BEND, RARE_BEND, HIDDEN, ROUGH = range(7)
+LEVEL, ROUGHNESS, HIDDEN, SLOPE, BEND, RARE_BEND, ROUGH = range(7)
 MOST_ROUGHNESS = 5.0
 # The prior s.d. of the log of the expected K, as broad as the rank laws' prior for the unseen types.
 LEVEL_SD = 2.5
-# The nodes at the common end, whose types all fall in the last class.
-COMMON_NODES = 3
-_CORRELATION_LENGTH = 2.0
+# max(hidden, 0) is rounded over this width, so that the density is smooth.
+HIDDEN_ROUNDING = 0.015
+_CORRELATION_LENGTH = 1.5
 _ROUGH_TERMS = 14
 _CUT_OFF = -7.0
-_HIDDEN_ABOVE_CUT_OFF = 1.0
-_RARE_STEP, _SEEN_STEP, _COMMON_STEP = 0.4, 0.25, 1.0
+# The hidden population's log rate in the smallest and in the largest samples.
+_HIDDEN_RATES = (-5.0, -7.0)
+_RARE_STEP, _SEEN_STEP, _COMMON_STEP = 0.4, 0.25, 1.5
+_FADE = 2.0
 
 
 class Normal(NamedTuple):
@@ -38,21 +41,46 @@ class Normal(NamedTuple):
     sd: float
 
 
-class Hyperparameters(NamedTuple):
-    """The priors of the parameters from `ROUGHNESS` on; that of the roughness is for logit(roughness / 5)."""
+def largeness(n_counted: float | np.ndarray) -> np.ndarray:
+    """Zero up to a thousand types, one from a hundred million, and linear in the logarithm between."""
+    return np.clip((np.log10(n_counted) - 3) / 5, 0, 1)
+
+
+@dataclass(frozen=True)
+class Hyperparameters:
+    """The parameters' priors; that of the roughness is for logit(roughness / 5).
+
+    Hidden populations are mostly the errors of machines, which also collect the largest samples. So
+    the mean of `hidden` rises by `hidden_rise` between a thousand and a hundred million counted types.
+    """
 
     roughness: Normal
+    hidden: Normal
     slope: Normal
     bend: Normal
     rare_bend: Normal
-    hidden: Normal
+    hidden_rise: float
+
+    @property
+    def normals(self) -> dict[str, Normal]:
+        """In the order of the parameters, from `ROUGHNESS` on."""
+        return {name: getattr(self, name) for name in ("roughness", "hidden", "slope", "bend", "rare_bend")}
+
+    def for_sample(self, n_counted: float) -> Self:
+        """With the rise that this many types bring already added."""
+        mean = self.hidden.mean + self.hidden_rise * float(largeness(n_counted))
+        return replace(self, hidden=Normal(mean, self.hidden.sd), hidden_rise=0.0)
 
     def texts(self) -> dict[str, str]:
-        texts = {name: f"Normal({mean:g}, {sd:g})" for name, (mean, sd) in self._asdict().items()}
+        texts = {name: f"Normal({mean:.3g}, {sd:g})" for name, (mean, sd) in self.normals.items()}
         return texts | {"roughness": f"{MOST_ROUGHNESS:g} · Logit{texts['roughness']}"}
 
     def roughness_at(self, standardised: np.ndarray) -> np.ndarray:
         return MOST_ROUGHNESS * special.expit(self.roughness.mean + self.roughness.sd * standardised)
+
+    def hidden_odds_at(self, standardised: np.ndarray) -> np.ndarray:
+        """The hidden population's singletons over the others'."""
+        return HIDDEN_ROUNDING * np.logaddexp(0, (self.hidden.mean + self.hidden.sd * standardised) / HIDDEN_ROUNDING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,51 +122,66 @@ class LamPrior:
 class Intensity:
     """Up to a constant, exp(`offset` + `basis` @ parameters) types are expected at each of `log_rates`.
 
-    The first node is the hidden population, and the others ascend. Parameters before `ROUGH` are
-    standard normal a priori, and the rest are normal with the roughness as their s.d.
+    The nodes ascend, but for the first: that is the hidden population, which has its odds times
+    `singletons` @ the others. The last stands for all the types that are sure to be in the last
+    class. Parameters before `ROUGH` are standard normal a priori, and the rest have the roughness as their s.d.
     """
 
+    hyperparameters: Hyperparameters
     log_rates: np.ndarray
     offset: np.ndarray
     basis: np.ndarray
 
+    @cached_property
+    def singletons(self) -> np.ndarray:
+        """The hidden types that yield as many singletons as one type at each node."""
+        log_chances = self.log_rates - np.exp(self.log_rates)
+        return np.append(0, np.exp(log_chances[1:] - log_chances[0]))
+
     def shares(self, parameters: np.ndarray) -> np.ndarray:
         """Each node's share of all types, a row for each row of parameters."""
-        return special.softmax(self.offset + parameters @ self.basis.T, axis=-1)
+        logs = self.offset + parameters @ self.basis.T
+        types = np.exp(logs - logs.max(axis=1, keepdims=True))
+        types[:, 0] = self.hyperparameters.hidden_odds_at(parameters[:, HIDDEN]) * (types @ self.singletons)
+        return types / types.sum(axis=1, keepdims=True)
 
 
-def nodes_for(classes: Classes) -> np.ndarray:
+def _log_rarest_rate(classes: Classes) -> float:
+    """Good's (1953, Biometrika 40, 237–264) estimate for a type of the rarest class, but at most log 1."""
+    counts = classes.counts
+    return min(float(np.log((classes.min_count + 1) * (counts[1:2].sum() + 0.5) / (counts[0] + 0.5))), 0.0)
+
+
+def _nodes(classes: Classes) -> np.ndarray:
     """Log rates from the cut-off to beyond the last class, closest where the classes can tell them apart."""
-    counts, top = classes.counts, int(classes.labels[-1])
-    # Good's (1953) estimate of the rarest class's rate; where nearly nothing repeats, the nodes must reach lower.
-    rarest_rate = (classes.min_count + 1) * (counts[1:2].sum() + 0.5) / (counts[0] + 0.5)
-    cut_off = min(_CUT_OFF, np.log(rarest_rate) - 3)
+    # Where nearly nothing repeats, the nodes must reach lower.
+    cut_off, top = min(_CUT_OFF, _log_rarest_rate(classes) - 3), int(classes.labels[-1])
     sure = special.betaincinv(top, float(classes.trials) - top + 1, 0.999)
     last = np.log(-classes.trials * np.log1p(-sure))
     rare = np.linspace(cut_off, 0, min(round(-cut_off / _RARE_STEP), 32), endpoint=False)
-    seen = np.linspace(0, last, round(last / _SEEN_STEP) + 1)
-    return np.concatenate([rare, seen, last + _COMMON_STEP * (np.arange(COMMON_NODES) + 0.5)])
+    return np.concatenate([rare, np.linspace(0, last, round(last / _SEEN_STEP) + 1), [last + _COMMON_STEP]])
+
+
+def _waves(nodes: np.ndarray, envelope: np.ndarray) -> np.ndarray:
+    """The leading terms of f's Karhunen–Loève expansion, a column each."""
+    distances = np.sqrt(3) * np.abs(nodes[:, None] - nodes) / _CORRELATION_LENGTH
+    covariance = (1 + distances) * np.exp(-distances) * np.outer(envelope, envelope)
+    roots = np.sqrt(np.gradient(nodes))[:, None]
+    variances, vectors = np.linalg.eigh(roots * covariance * roots.T)
+    # The signs are LAPACK's choice, so they are fixed here.
+    return (vectors * np.sign(vectors[-1]) / roots * np.sqrt(np.abs(variances)))[:, : -_ROUGH_TERMS - 1 : -1]
 
 
 def intensity_for(classes: Classes, hyperparameters: Hyperparameters) -> Intensity:
-    nodes = nodes_for(classes)
-    widths = np.gradient(nodes)
-    distances = np.sqrt(3) * np.abs(nodes[:, None] - nodes) / _CORRELATION_LENGTH
-    # The leading terms of f's Karhunen–Loève expansion, with signs that do not depend on LAPACK.
-    roots = np.sqrt(widths)[:, None]
-    variances, vectors = np.linalg.eigh(roots * (1 + distances) * np.exp(-distances) * roots.T)
-    waves = (vectors * np.sign(vectors[0]) / roots)[:, : -_ROUGH_TERMS - 1 : -1]
-    waves *= np.sqrt(variances[: -_ROUGH_TERMS - 1 : -1])
-
+    nodes = _nodes(classes)
     slopes = np.zeros((len(nodes), ROUGH))
     slopes[:, SLOPE], slopes[:, BEND], slopes[:, RARE_BEND] = 1, nodes, np.minimum(nodes, 0)
-    curves = -integrate.cumulative_trapezoid(np.hstack([slopes, waves]), nodes, axis=0, initial=0)
-    # The intensity around a rate of one is about the number of singletons.
-    hidden_curve = np.average(curves, axis=0, weights=widths * np.exp(nodes - np.exp(nodes)))
-    hidden_curve[HIDDEN] = 1
-    hidden_rate = nodes[0] + _HIDDEN_ABOVE_CUT_OFF
-    basis = np.vstack([hidden_curve, curves])
-    means, sds = np.transpose(hyperparameters[1:])
-    offset = np.concatenate([[-hidden_rate], np.log(widths)]) + basis[:, SLOPE:ROUGH] @ means
+    waves = _waves(nodes, special.expit(2 * (nodes - _log_rarest_rate(classes) + _FADE)))
+    basis = -integrate.cumulative_trapezoid(np.hstack([slopes, waves]), nodes, axis=0, initial=0)
+    means, sds = np.transpose([hyperparameters.slope, hyperparameters.bend, hyperparameters.rare_bend])
+    offset = np.log(np.gradient(nodes)) + basis[:, SLOPE:ROUGH] @ means
     basis[:, SLOPE:ROUGH] *= sds
-    return Intensity(np.concatenate([[hidden_rate], nodes]), offset, basis)
+    hidden_rate = min(np.interp(largeness(classes.n_counted), (0, 1), _HIDDEN_RATES), _log_rarest_rate(classes) - 2)
+    # The hidden node's row is a placeholder.
+    log_rates = np.append(hidden_rate, nodes)
+    return Intensity(hyperparameters, log_rates, np.append(offset[0], offset), np.vstack([basis[0], basis]))

@@ -12,17 +12,17 @@ import numpy as np
 from arviz_stats.base import array_stats
 
 from typetoken_bayes.flexible.density import LOG_LAM, LOG_RATIO, Density, WhitenedDensity
-from typetoken_bayes.flexible.prior import ROUGHNESS, SLOPE, Normal
+from typetoken_bayes.flexible.prior import HIDDEN, ROUGHNESS, SLOPE
 from typetoken_bayes.flexible.whitening import Whitening
 
 PARTICLES = 500
 # Each rise in power keeps this share of the effective sample size.
 _EFFICIENCY = 0.6
-_MOST_RISES = 60
+_MOST_RISES = 45
 _PARTICLES_FOR_WHITENING = 64
 _ACCEPTANCE = 0.75
 _TRAJECTORY = 1.8
-_MOST_TEMPERING_LEAPS, _MOST_FINAL_LEAPS = 10, 24
+_MOST_TEMPERING_LEAPS, _MOST_FINAL_LEAPS = 7, 22
 _FEWEST_STATES = 8
 _MOST_MEMORY = 0.7
 
@@ -32,7 +32,8 @@ class Run:
     """`parameters` has the axes (state, particle, parameter).
 
     `memory` is the largest correlation of a summary between the particles' first and last states:
-    near one, they have not moved apart from the few ancestors that resampling left.
+    near one, they have not moved apart from the few ancestors that resampling left. `pareto_k` is that of
+    the last rise's weights. They are bounded, so a high k is no fault, and trust does not depend on it.
     """
 
     parameters: np.ndarray
@@ -71,10 +72,10 @@ class _Particles:
 
     def whiten(self, parameters: np.ndarray, power: float, stride: int) -> None:
         information, score = self.density.quadratic(parameters[::stride])
-        roughness = Normal(parameters[:, ROUGHNESS].mean(), max(parameters[:, ROUGHNESS].std(), 0.05))
-        self.whitening = Whitening.of_quadratic(
-            self.density.hyperparameters, power * information, power * score, roughness
-        )
+        hyperparameters = self.density.hyperparameters
+        self.whitening = Whitening.of_quadratic(hyperparameters, power * information, power * score, parameters)
+        self._place(self.whitening.points(parameters), power)
+        self.whitening = self.whitening.stretched(self.points, self.results[:, 2 : 2 + self.density.size])
         self._place(self.whitening.points(parameters), power)
 
     def move(self, most_leaps: int) -> None:
@@ -135,14 +136,14 @@ def _mixing(summaries: np.ndarray) -> tuple[float, float]:
 
 
 def temper(density: Density, draws: int, rng: np.random.Generator, effort: int = 1) -> Run:
-    """At least so many draws. `effort` multiplies the length of every trajectory's limit and the moves at each power."""
+    """At least so many draws. `effort` multiplies the limits on trajectories and on the number of rises."""
     with np.errstate(all="ignore"):
         particles = _Particles(density, PARTICLES, rng)
-        power, log_evidence, rises = 0.0, 0.0, 0
+        power, log_evidence, rises, most_rises = 0.0, 0.0, 0, _MOST_RISES * effort
         while power < 1:
             rises += 1
             log_ratios = np.nan_to_num(particles.results[:, LOG_RATIO], nan=-1e300, neginf=-1e300)
-            rise = _rise(log_ratios, 1 - power) if rises < _MOST_RISES * effort else 1 - power
+            rise = _rise(log_ratios, 1 - power) if rises < most_rises else 1 - power
             power, log_weights = (1.0 if rise == 1 - power else power + rise), rise * log_ratios
             weights = np.exp(log_weights - log_weights.max())
             log_evidence += log_weights.max() + np.log(weights.mean())
@@ -155,8 +156,7 @@ def temper(density: Density, draws: int, rng: np.random.Generator, effort: int =
             log_lams.append(particles.results[:, LOG_LAM].copy())
         parameters = np.array(states)
         particles.whiten(states[-1], 1.0, 1)
-        memory, efficiency = _mixing(np.dstack([parameters[..., [ROUGHNESS, SLOPE]], log_lams]))
+        memory, efficiency = _mixing(np.dstack([parameters[..., [ROUGHNESS, HIDDEN, SLOPE]], log_lams]))
         pareto_k = _pareto_k(log_weights)
-    run = Run(parameters, particles.whitening, float(log_evidence), pareto_k, memory, efficiency * np.size(log_lams), rises < _MOST_RISES * effort)
-    object.__setattr__(run, "debug", (rises, particles.step, np.sqrt(np.linalg.eigvalsh(np.cov(particles.points.T))[-1])))
-    return run
+    size, finished = efficiency * np.size(log_lams), rises < most_rises
+    return Run(parameters, particles.whitening, float(log_evidence), pareto_k, memory, size, finished)
