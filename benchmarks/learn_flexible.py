@@ -4,7 +4,8 @@ The studies are dealt into ten folds, and each fold is scored with what the othe
 covers the prior means, the odds and the constants of the widening; it does not cover the model's
 form, the prior standard deviations or the loss, which were chosen with all the data in view.
 
-The first run takes about 20 minutes of one core. Slow results stay in the cache folder; empty it after changing a rank law.
+The first run takes about 20 minutes of one core. Slow results stay in the cache folder; empty it
+after changing a rank law.
 """
 
 import argparse
@@ -60,7 +61,7 @@ def limits_of(case, draws, variance=0.0):
 
 
 def choose(candidates, variance, cases, draws, folds, used):
-    """The candidate of least interval score on the `used` cases, and for each case the one that the other folds choose."""
+    """The candidate of least interval score on the `used` cases; and for each case, the other folds' choice."""
     rows = np.flatnonzero(used)
     limits = [[limits_of(cases[row], draws[row], variance(row, value)) for value in candidates] for row in rows]
     low, _, high = np.log(np.moveaxis(limits, -1, 0) / [[cases[row].truth] for row in rows])

@@ -70,7 +70,8 @@ def flexible_model(
             random=_poisson_counts,
             signature="(c),()->(c)",
             dtype="int64",
-            observed=pt.constant(classes.counts.astype(np.int64)),
+            # Floats, because PyMC would wrap whole numbers to 32 bits.
+            observed=classes.counts,
             dims="class",
         )
     return model
