@@ -26,7 +26,18 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "mode
 LAYERS = (
     *("__main__", "cli", "comparing", "regression", "own_models", "batch", "backtesting", "fitting"),
     *("report", "plots", "storage", "results", "inference"),
-    *("model", "likelihoods", "distributions", "families", "ops", "draws", "diagnostics", "progress", "files"),
+    *(
+        "model",
+        "likelihoods",
+        "flexible",
+        "distributions",
+        "families",
+        "ops",
+        "draws",
+        "diagnostics",
+        "progress",
+        "files",
+    ),
     *("kernels", "readers", "samples", "options", "phrasing", "errors", "__init__"),
 )
 # These are imported on first use: a Fit offers what the layers above make of it, and options are checked as counts are.
@@ -53,7 +64,15 @@ def test_imports_point_one_way():
                 assert layer != "kernels" or rest[0] == "kernels", path
                 assert not rest[-1].startswith("_"), f"{path.name} imports the private {rest[-1]}"
             if library in ("pymc", "pytensor"):
-                assert layer in ("regression", "own_models", "inference", "model", "distributions", "ops"), path
+                assert layer in (
+                    "regression",
+                    "own_models",
+                    "inference",
+                    "model",
+                    "flexible",
+                    "distributions",
+                    "ops",
+                ), path
 
 
 def test_every_imported_library_is_declared():

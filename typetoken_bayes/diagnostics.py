@@ -10,6 +10,9 @@ from scipy import special
 HIGH_PARETO_K = 0.7
 HIGH_R_HAT = 1.01
 ESS_PER_CHAIN = 100
+# The share of draws below which an effective sample size calls for another attempt.
+LEAST_EFFICIENCY = 0.1
+FEWEST_TO_JUDGE = 400
 # A family with less weight than this cannot move an answer, so its troubles are not the fit's.
 WEIGHT_THAT_COUNTS = 0.01
 
@@ -26,6 +29,8 @@ class Diagnostics:
     ess_bulk: float | None = None
     ess_tail: float | None = None
     r_hat: float | None = None
+    #: Set if tempering, which only the flexible family uses, left its particles unmixed.
+    particles_stuck: bool | None = None
 
     @property
     def known(self) -> dict[str, Any]:
@@ -43,6 +48,10 @@ class Diagnostics:
     def too_few_effective(self, chains: int) -> bool:
         return self.ess_bulk is not None and self.ess_bulk < ESS_PER_CHAIN * chains
 
+    def worth_another_run(self, draws: int) -> bool:
+        troubled = self.divergences or self.chains_disagree or (self.ess_bulk or 0) < LEAST_EFFICIENCY * draws
+        return bool(troubled) and draws >= FEWEST_TO_JUDGE
+
     def cautions(self, model: str, chains: int, averaged: bool) -> list[str]:
         messages = []
         if (self.pareto_k or 0) > HIGH_PARETO_K and (averaged or not self.has_chains):
@@ -53,6 +62,11 @@ class Diagnostics:
             )
             messages.append(
                 f"The {model}'s importance weights are unreliable (Pareto k = {self.pareto_k:.2f}). {advice}"
+            )
+        if self.particles_stuck and (averaged or not self.has_chains):
+            messages.append(
+                f"The {model}'s particles did not mix, so its weight in an average is unreliable. "
+                "See whether the families' answers differ (tt.compare)."
             )
         if self.divergences:
             messages.append(
@@ -73,7 +87,7 @@ class Diagnostics:
 
 
 def worst(each: Sequence[Diagnostics], method: str) -> Diagnostics:
-    rules: dict[str, Callable[[list[Any]], Any]] = dict.fromkeys(("r_hat", "pareto_k"), max)
+    rules: dict[str, Callable[[list[Any]], Any]] = dict.fromkeys(("r_hat", "pareto_k", "particles_stuck"), max)
     rules |= dict.fromkeys(("ess_bulk", "ess_tail", "ess_importance"), min) | {"divergences": sum}
     values = {name: [one.known[name] for one in each if name in one.known] for name in rules}
     return Diagnostics(method, **{name: rule(values[name]) for name, rule in rules.items() if values[name]})

@@ -67,6 +67,9 @@ def mix(parts: list[Draws], choice: np.ndarray) -> Draws:
     posterior = {name: pick([part.posterior[name] for part in parts]) for name in ("n_types", "lam")}
     shared = [name for name in parts[0].stats if all(name in part.stats for part in parts)]
     stats = {name: pick([part.stats[name] for part in parts]) for name in shared}
+    if any("near_cut_off" in part.stats for part in parts):
+        # Only the flexible family has a cut-off.
+        stats["near_cut_off"] = pick([part.stats.get("near_cut_off", np.zeros(part.shape)) for part in parts])
     return Draws(
         posterior,
         stats | {"family": choice},

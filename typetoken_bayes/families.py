@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, ClassVar
 
@@ -120,7 +121,7 @@ def kernel_of(family: type[Family]) -> Kernel:
 
         return formula_of(family.log_weight)
 
-    if family in BUILT_IN.values():
+    if family in RANK_LAWS:
         return family_kernel(remembered(f"formula of {family.name}", lambda: traced().source))
     return traced().kernel
 
@@ -261,9 +262,19 @@ class Tapered(Family):
         }
 
 
-BUILT_IN: dict[str, type[Family]] = {
-    family.name: family for family in (Zipf, ZipfMandelbrot, Lognormal, TwoRegime, Tapered)
-}
+class Flexible(Family):
+    """Stands for the family of the `flexible` package, which has no ranks and is fitted by code of its own."""
+
+    def __init__(self) -> None:
+        self.values = {}
+
+    @classmethod
+    def parameter_names(cls) -> tuple[str, ...]:
+        return ()
+
+
+RANK_LAWS: tuple[type[Family], ...] = (Zipf, ZipfMandelbrot, Lognormal, TwoRegime, Tapered)
+BUILT_IN: dict[str, type[Family]] = {family.name: family for family in RANK_LAWS} | {Flexible.name: Flexible}
 
 
 def resolve(family: Any) -> Family:
@@ -277,9 +288,9 @@ def resolve(family: Any) -> Family:
     raise InputError(f"Unknown family {family!r}: use one of {', '.join(BUILT_IN)}, or a subclass of Family.")
 
 
-def resolve_all(given: Any) -> list[Family]:
-    """A list of families, in which "auto" stands for the built-in ones."""
-    families = [resolve(each) for one in given for each in (BUILT_IN if one == "auto" else [one])]
+def resolve_all(given: Any, auto: Iterable[type[Family]]) -> list[Family]:
+    """A list of families, in which "auto" stands for those of `auto`."""
+    families = [resolve(each) for one in given for each in (auto if one == "auto" else [one])]
     if not families or len({family.name for family in families}) < len(families):
         raise InputError("Give at least one family, and each only once.")
     return families

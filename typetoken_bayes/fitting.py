@@ -7,17 +7,16 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from typetoken_bayes.families import BUILT_IN
-from typetoken_bayes.inference.averaging import sample_families, weights_of
+from typetoken_bayes.flexible.widening import misfit_variance
+from typetoken_bayes.inference.averaging import sample_families, sampler_for, weights_of
 from typetoken_bayes.inference.nuts import NutsSettings
-from typetoken_bayes.inference.rank_sampler import RankSampler
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.progress import progress
 from typetoken_bayes.results.adjustments import adjustments_for
 from typetoken_bayes.results.average import average
-from typetoken_bayes.results.checks import check_fitted_data
+from typetoken_bayes.results.checks import PredictiveCheck, check_fitted_data
 from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.sensitivity import prior_sets_limit
 from typetoken_bayes.results.state import FitState
@@ -52,9 +51,9 @@ def fit(
     ----------
     sample : Sample
     family : str, Family subclass or list of them
-        "auto" averages the five built-in families by their support in the data, and a list
-        averages those it names ("auto" may be among them). The names are "zipf",
-        "zipf-mandelbrot", "lognormal", "two-regime" and "tapered".
+        "auto" averages the built-in families by their support in the data, and a list averages those
+        it names ("auto" may be among them). They are the rank laws "zipf", "zipf-mandelbrot",
+        "lognormal", "two-regime" and "tapered", and "flexible", which needs a count for each type.
     likelihood : str
         "auto" picks the valid one: "spectrum" for counts, "incidence" for a survey,
         "increments" for a nested curve, "independent" for separate samples. "prefixes" is the
@@ -139,7 +138,10 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
             )
         check = check_fitted_data(state)
     if check and not check.passed:
-        state.warnings.append(check.message)
+        # A rank law that is asked for alone stands as it is, and says that its intervals rest on its being right.
+        if state.parts or specifications[0].is_flexible:
+            state = _widened(state, check)
+        state.warnings.append((check_fitted_data(state) or check).message)
     return state
 
 
@@ -149,27 +151,36 @@ def _sample(
     options: FitOptions,
     report: Callable[[str, float], None],
 ) -> FitState:
-    samplers = [RankSampler(each, options.seed) for each in specifications]
+    samplers = [sampler_for(each, options) for each in specifications]
     settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
     cautions, averaged = [*likelihood.sample.warnings, *likelihood.cautions()], len(samplers) > 1
-    adjustments = adjustments_for(likelihood)
+    adjustments, names = adjustments_for(likelihood), [each.family.name for each in specifications]
+    all_draws = sample_families(samplers, options.method, settings, report)
     parts = [
         FitState(
             likelihood=likelihood,
             options=options,
             draws=draws,
-            family=sampler.family.name,
-            weights={sampler.family.name: 1.0},
+            family=name,
+            weights={name: 1.0},
             diagnostics=sampler.diagnostics,
-            warnings=cautions + sampler.diagnostics.cautions(f"{sampler.family.name} family", options.chains, averaged),
+            warnings=cautions + sampler.diagnostics.cautions(f"{name} family", options.chains, averaged),
             priors=sampler.priors,
             adjustments=adjustments,
-            prior_weight=sampler.family.prior_weight,
+            prior_weight=sampler.specification.prior_weight,
         )
-        for sampler, draws in zip(samplers, sample_families(samplers, options.method, settings, report), strict=True)
+        for name, sampler, draws in zip(names, samplers, all_draws, strict=True)
     ]
-    name = "auto" if {each.family for each in specifications} == set(BUILT_IN.values()) else "average"
+    name = "auto" if {each.family for each in specifications} == set(likelihood.families) else "average"
     return average(parts, weights_of(samplers), name) if averaged else parts[0]
+
+
+def _widened(state: FitState, check: PredictiveCheck) -> FitState:
+    if not state.likelihood.by_frequency:
+        return state
+    observed, expected = (check.table[column].to_numpy(float) for column in ("observed", "median"))
+    variance = misfit_variance(observed, expected, state.likelihood.misfit)
+    return replace(state, adjustments=replace(state.adjustments, misfit_variance=variance))
 
 
 def _judged(state: FitState, under_wide_prior: FitState) -> FitState:

@@ -116,7 +116,7 @@ class FitOptions(_Checked):
         action="extend",
         type=_names,
         metavar="NAME",
-        help="zipf, zipf-mandelbrot, lognormal, two-regime or tapered; several are averaged (default: auto)",
+        help="zipf, zipf-mandelbrot, lognormal, two-regime, tapered or flexible; several are averaged (default: auto)",
     )
     likelihood: str = _option(
         "auto",

@@ -8,8 +8,11 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes.draws import Draws
+from typetoken_bayes.inference.flexible_sampler import FlexibleSampler
 from typetoken_bayes.inference.nuts import NutsSettings
 from typetoken_bayes.inference.rank_sampler import RankSampler
+from typetoken_bayes.model.specification import Specification
+from typetoken_bayes.options import FitOptions
 
 # Laplace's approximation can be a few units out, so a family is only given up well below that.
 _HOPELESS = 1e-6
@@ -19,13 +22,22 @@ _FEWEST_PROPOSALS = 400
 _SHORT_RUN = 250
 
 
-def weights_of(samplers: Sequence[RankSampler]) -> np.ndarray:
+type Sampler = RankSampler | FlexibleSampler
+
+
+def sampler_for(specification: Specification, options: FitOptions) -> Sampler:
+    if specification.is_flexible:
+        return FlexibleSampler(specification, options.seed, options.chains * options.draws)
+    return RankSampler(specification, options.seed)
+
+
+def weights_of(samplers: Sequence[Sampler]) -> np.ndarray:
     """Posterior probabilities of the families."""
-    return special.softmax([each.log_evidence + np.log(each.family.prior_weight) for each in samplers])
+    return special.softmax([each.log_evidence + np.log(each.specification.prior_weight) for each in samplers])
 
 
 def sample_families(
-    samplers: Sequence[RankSampler],
+    samplers: Sequence[Sampler],
     method: str,
     settings: NutsSettings,
     report: Callable[[str, float], None],
@@ -33,7 +45,7 @@ def sample_families(
     """Each family's draws. Their evidence always comes from importance sampling."""
     total = settings.chains * settings.draws
 
-    def weigh(sampler: RankSampler, weight: float) -> None:
+    def weigh(sampler: Sampler, weight: float) -> None:
         if weight < _HOPELESS and method == "importance":
             sampler.weigh(_FEWEST_PROPOSALS, rounds=1, attempts=1)
         elif method == "importance":
@@ -45,7 +57,7 @@ def sample_families(
                 rounds=8,
             )
 
-    def resample(sampler: RankSampler, weight: float) -> Draws | None:
+    def resample(sampler: Sampler, weight: float) -> Draws | None:
         if method == "nuts" or (weight >= _NEGLIGIBLE and not sampler.trustworthy):
             return None
         # A little more than the average will take from it.
@@ -66,7 +78,7 @@ def sample_families(
     def run_nuts(index: int) -> Draws:
         sampler, negligible = samplers[index], weights[index] < _NEGLIGIBLE
         short = replace(settings, draws=min(settings.draws, _SHORT_RUN), tune=min(settings.tune, 100), max_depth=5)
-        label = f"Sampling {sampler.family.name}"
+        label = f"Sampling {sampler.specification.family.name}"
         return sampler.run_nuts(
             short if negligible else settings,
             lambda done: report(label, (index + done) / len(samplers)),

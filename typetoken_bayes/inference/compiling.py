@@ -22,8 +22,10 @@ from pytensor.tensor.basic import Alloc
 from pytensor.tensor.elemwise import DimShuffle
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.inference.density import prior_in_words
 from typetoken_bayes.model.builder import assemble, priors_of
 from typetoken_bayes.model.specification import Specification
+from typetoken_bayes.options import Priors
 
 _ONE_SD_QUANTILES = np.array([0.1587, 0.5, 0.8413])
 _LOOP = """
@@ -55,6 +57,21 @@ def fingerprint_of_priors(specification: Specification) -> str:
     return digest.hexdigest()
 
 
+def _distribution_of(variable: Any) -> tuple[str, list[Any]]:
+    """Its name, and its parameters if they are single numbers."""
+    op = variable.owner.op
+    plain = getattr(op, "ndims_params", None) is not None and not any(op.ndims_params)
+    return op._print_name[0], list(op.dist_params(variable.owner)) if plain else []
+
+
+def priors_in_words(priors: Priors) -> dict[str, str]:
+    kinds = {name: _distribution_of(prior) for name, prior in priors.items() if not isinstance(prior, Real)}
+    return {
+        name: prior_in_words(kind, [float(each.eval(mode=_UNCOMPILED)) for each in parameters])
+        for name, (kind, parameters) in kinds.items()
+    }
+
+
 class ModelGraphs:
     """A model's log-density and priors as graphs of its data, which `density.CompiledModel` describes."""
 
@@ -72,10 +89,8 @@ class ModelGraphs:
         self.prior_kinds: dict[str, tuple[str, int]] = {}
         outputs = [self._unconstrained_quantiles(variable) for variable in model.free_RVs]
         for variable in model.free_RVs:
-            op = variable.owner.op
-            plain = getattr(op, "ndims_params", None) is not None and not any(op.ndims_params)
-            parameters = list(op.dist_params(variable.owner)) if plain else []
-            self.prior_kinds[variable.name] = op._print_name[0], len(parameters)
+            kind, parameters = _distribution_of(variable)
+            self.prior_kinds[variable.name] = kind, len(parameters)
             outputs += parameters
         self._about_priors = self._in_terms_of_data(outputs)
 

@@ -42,7 +42,7 @@ class CompiledModel:
     prior_kinds: Mapping[str, tuple[str, int]]
 
 
-def _as_text(name: str, numbers: list[float]) -> str:
+def prior_in_words(name: str, numbers: list[float]) -> str:
     # PyTensor's forms of these differ from the ones that PyMC's users write.
     if name == "HalfNormal":
         numbers = numbers[1:]
@@ -63,7 +63,7 @@ class Density:
         low, self.prior_centre, high = np.array([next(about_priors) for _ in range(self.size)], dtype=float).T
         self.prior_spread = np.abs(high - low) / 2
         self.prior_texts = {
-            name: _as_text(kind, [float(next(about_priors)) for _ in range(count)])
+            name: prior_in_words(kind, [float(next(about_priors)) for _ in range(count)])
             for name, (kind, count) in compiled.prior_kinds.items()
         }
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from typetoken_bayes.inference.density import Density
 from typetoken_bayes.kernels.callbacks import callbacks, pack_context
+from typetoken_bayes.kernels.linking import Kernel
 from typetoken_bayes.kernels.transport import push
 
 # nutpie's names for the statistics that are kept, and ArviZ's.
@@ -22,6 +22,17 @@ _STATISTICS = {
 }
 
 
+class Target(Protocol):
+    """A log density in `size` coordinates: a kernel of `DENSITY_SIGNATURE`, and the data that it takes."""
+
+    @property
+    def size(self) -> int: ...
+    @property
+    def loop(self) -> Kernel: ...
+    @property
+    def data(self) -> np.ndarray: ...
+
+
 @dataclass(frozen=True)
 class NutsSettings:
     chains: int
@@ -33,13 +44,16 @@ class NutsSettings:
 
 
 def run_nuts(
-    density: Density,
+    density: Target,
     transport: np.ndarray,
     settings: NutsSettings,
     seed: int,
     report: Callable[[float], None],
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done."""
+    """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done.
+
+    A `transport` of shape (0, 0) means that the density's own coordinates need no map.
+    """
     # Here, because it brings in all of ArviZ and Matplotlib.
     import nutpie
     from nutpie.compile_pymc import CompiledPyMCModel
@@ -84,4 +98,4 @@ def run_nuts(
     if len(normals) < settings.chains * settings.draws:
         raise KeyboardInterrupt  # nutpie swallows it and returns what it has
     statistics = {ours: trace["sample_stats"][theirs].values for theirs, ours in _STATISTICS.items()}
-    return push(transport, normals)[0], statistics
+    return push(transport, normals)[0] if transport.size else normals, statistics

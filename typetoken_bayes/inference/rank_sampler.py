@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 
-from typetoken_bayes.diagnostics import HIGH_PARETO_K, Diagnostics, of_chains
+from typetoken_bayes.diagnostics import FEWEST_TO_JUDGE, HIGH_PARETO_K, LEAST_EFFICIENCY, Diagnostics, of_chains
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.families import kernel_of
 from typetoken_bayes.inference.density import Evaluation
@@ -21,19 +20,17 @@ from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.model.specification import Specification
 
 _ATTEMPTS = 3
-_LEAST_EFFICIENCY = 0.1
 
 
 class RankSampler:
     """Call `explore`, then `weigh`, then `resample` or `run_nuts`. Each family has its own random stream."""
 
     def __init__(self, specification: Specification, seed: int) -> None:
-        self.family, self._likelihood = specification.family, specification.likelihood
+        self.specification, self._likelihood = specification, specification.likelihood
         with PYTENSOR_LOCK:
-            self._density, self._formula = density_of(specification), kernel_of(self.family)
-        fixed = {name: f"fixed at {value:g}" for name, value in specification.priors.items() if isinstance(value, Real)}
-        self.priors = self._density.prior_texts | fixed
-        self._rng = self._likelihood.random_stream(seed, self.family.name)
+            self._density, self._formula = density_of(specification), kernel_of(specification.family)
+        self.priors = self._density.prior_texts | specification.fixed_in_words
+        self._rng = self._likelihood.random_stream(seed, specification.family.name)
         self._proposal: Proposal
         self._weighted: WeightedDraws
         self._of_draws: Diagnostics
@@ -49,7 +46,7 @@ class RankSampler:
 
     @property
     def trustworthy(self) -> bool:
-        enough = self._weighted.effective_size >= _LEAST_EFFICIENCY * len(self._weighted.weights)
+        enough = self._weighted.effective_size >= LEAST_EFFICIENCY * len(self._weighted.weights)
         return self._weighted.pareto_k <= HIGH_PARETO_K and enough
 
     def explore(self) -> None:
@@ -80,8 +77,8 @@ class RankSampler:
         rows = np.arange(len(points))
         draws = self._complete(self._density(points), rows, rows.reshape(settings.chains, -1), statistics)
         found = self._of_draws = of_chains(draws.posterior.values(), statistics["diverging"])
-        troubled = found.divergences or found.chains_disagree or (found.ess_bulk or 0) < _LEAST_EFFICIENCY * len(points)
-        if not (retry and (troubled or not self.trustworthy)) or len(points) < 400:
+        troubled = found.worth_another_run(len(points))
+        if not (retry and (troubled or not self.trustworthy)) or len(points) < FEWEST_TO_JUDGE:
             return draws
         self._proposal.restart(fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread))
         self.weigh(len(points), rounds=0, attempts=1)

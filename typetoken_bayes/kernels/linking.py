@@ -8,6 +8,7 @@ compiled kernel serve every family.
 
 import threading
 from collections.abc import Callable
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ JIT_OPTIONS = {
 }
 
 
+@cache
 def hash_of_sources(folder: Path) -> str:
     return sha256(b"\0".join(path.read_bytes() for path in sorted(folder.rglob("*.py")))).hexdigest()[:12]
 
@@ -138,8 +140,8 @@ class Kernel:
 
 
 def versioned[F: Callable[..., Any]](function: F) -> F:
-    """Give a function a place in Numba's cache that any edit of any kernel abandons."""
-    function.__qualname__ += f"_{KERNELS_HASH}"
+    """Give a function a place in Numba's cache that any edit of a kernel, or of a file beside it, abandons."""
+    function.__qualname__ += f"_{KERNELS_HASH}_{hash_of_sources(Path(function.__code__.co_filename).parent)}"
     return function
 
 

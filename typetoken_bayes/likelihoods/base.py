@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes.draws import Communities
-from typetoken_bayes.families import Family
+from typetoken_bayes.families import RANK_LAWS, Family
 from typetoken_bayes.kernels.classes import misfit_weight, pack_settings
 from typetoken_bayes.kernels.predictive import class_expectations
 from typetoken_bayes.kernels.random import draw_totals, law_of_logits
@@ -114,6 +114,11 @@ class Likelihood:
 
     # Entering a model
 
+    @property
+    def families(self) -> tuple[type[Family], ...]:
+        """The built-in families that can describe these data."""
+        return RANK_LAWS
+
     def for_family(self, family: type[Family]) -> Self:
         return self
 
@@ -176,6 +181,11 @@ class Likelihood:
     def types_by_size(self, counts: np.ndarray) -> np.ndarray:
         """The types at each of `sizes`, from counts like its own along the last axis."""
         return counts.cumsum(axis=-1)
+
+    @property
+    def unit_variance(self) -> float:
+        """The variance of the logarithm of the unseen types that comes of units differing in richness."""
+        return 0.0
 
     def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
         """The share of further tokens that one type of each group takes, given the genuine types below `min_count`."""

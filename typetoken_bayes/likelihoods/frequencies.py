@@ -6,12 +6,13 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.families import Family
+from typetoken_bayes.families import Family, Flexible
+from typetoken_bayes.flexible.widening import survey_variance
 from typetoken_bayes.kernels.classes import FREQUENCIES
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted
-from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.samples.sample import Sample, uniques_per_unit
 
 DEFAULT_BLOCKS = 3
 _CLASSES = 16
@@ -68,9 +69,22 @@ class Spectrum(Likelihood):
             occurrences=occurrences,
         )
 
+    @property
+    def families(self) -> tuple[type[Family], ...]:
+        return (*super().families, Flexible)
+
     def for_family(self, family: type[Family]) -> Self:
         """A spectrum can be fitted without its total, which mostly reflects the commonest types."""
+        if family is Flexible:
+            return replace(self, scaled=False, total_known=False)
         return replace(self, scaled=True, total_known=False) if family.free_scale else self
+
+    @property
+    def fitted_spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        """The frequencies that the classes were made from, and the types of each."""
+        tally = self.tally
+        assert tally is not None
+        return tally.frequencies, tally.types
 
     def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
         # Families need not describe the commonest types, so the total comes from the data.
@@ -100,6 +114,10 @@ class Incidence(Spectrum):
     class_title = "units"
     axis_title = "Sampling units in which a type occurs"
 
+    @property
+    def unit_variance(self) -> float:
+        return survey_variance(self.trials, uniques_per_unit(self.sample))
+
     def _units_in_words(self) -> str:
         return counted(self.trials, "consecutive block")
 
@@ -115,6 +133,16 @@ class Blocks(Incidence):
     axis_title = "Blocks of the text in which a type occurs"
 
     of_files: bool = False
+
+    @property
+    def fitted_spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        survey = self.as_survey(self.sample, "files" if self.of_files else self.trials)
+        return Incidence.reduce(survey, FitOptions(min_count=self.min_count)).fitted_spectrum
+
+    @property
+    def unit_variance(self) -> float:
+        """None of its own: the allowance for a continuation holds the spread between stretches of text."""
+        return 0.0
 
     @staticmethod
     def as_survey(text: Sample, blocks: Any) -> Sample:

@@ -11,6 +11,7 @@ from pymc.distributions.shape_utils import change_dist_size
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import resolve, scale_prior, wide_size_prior
+from typetoken_bayes.flexible.model import flexible_model
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.model.specification import RESERVED, Specification, check_prior, specify
 from typetoken_bayes.options import FitOptions, Priors
@@ -50,6 +51,7 @@ def build_model(
     ----------
     sample : Sample
     family : str, Family or subclass of Family
+        A rank law, or "flexible", whose ``lam`` follows from its other parameters unless it is given a prior.
     likelihood, priors, prefixes, blocks, min_count, misfit
         As for `fit`.
 
@@ -102,6 +104,8 @@ def priors_of(specification: Specification, data: Mapping[str, Any]) -> dict[str
 # Single precision cannot hold large counts.
 @pytensor.config.change_flags(floatX="float64")
 def assemble(specification: Specification) -> pm.Model:
+    if specification.is_flexible:
+        return flexible_model(specification.classes, specification.priors)
     likelihood = specification.likelihood
     with SampleModel(coords={likelihood.dimension: likelihood.coordinate}, model=None) as model:
         data = {name: pm.Data(name, value) for name, value in specification.data.items()}

@@ -7,8 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.families import BUILT_IN, Family, resolve_all, wide_size_prior
+from typetoken_bayes.families import BUILT_IN, Family, Flexible, resolve_all, wide_size_prior
+from typetoken_bayes.flexible.classes import Classes
+from typetoken_bayes.flexible.learned import PRIOR_WEIGHTS
 from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.likelihoods.frequencies import Spectrum
 from typetoken_bayes.options import FitOptions, Priors
 
 #: Either of these sets the prior of N.
@@ -21,6 +24,7 @@ class Specification:
     family: type[Family]
     likelihood: Likelihood
     priors: Priors
+    prior_weight: float
 
     @property
     def parameters(self) -> list[str]:
@@ -37,6 +41,21 @@ class Specification:
         return self.family in BUILT_IN.values()
 
     @property
+    def is_flexible(self) -> bool:
+        return self.family is Flexible
+
+    @property
+    def classes(self) -> Classes:
+        """The data as the flexible family takes them."""
+        likelihood = self.likelihood
+        assert isinstance(likelihood, Spectrum)
+        return Classes(*likelihood.fitted_spectrum, likelihood.trials, likelihood.min_count, likelihood.misfit)
+
+    @property
+    def fixed_in_words(self) -> dict[str, str]:
+        return {name: f"fixed at {value:g}" for name, value in self.priors.items() if isinstance(value, Real)}
+
+    @property
     def has_own_size_prior(self) -> bool:
         in_family = not self.is_built_in and "unseen_ratio" in self.family.priors(1.0)
         return in_family or any(name in self.priors for name in SIZE_PARAMETERS)
@@ -50,8 +69,17 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
     """One for each family. A prior applies to every family that has its name, and one of them must."""
     asked = options.family if isinstance(options.family, list | tuple) else [options.family]
     # A likelihood that is too sure of itself would give all the weight to whichever family fits the noise.
-    families = resolve_all(["zipf"] if likelihood.too_sure and list(asked) == ["auto"] else asked)
-    plain = [Specification(type(family), likelihood.for_family(type(family)), {}) for family in families]
+    families = resolve_all(["zipf"] if likelihood.too_sure and list(asked) == ["auto"] else asked, likelihood.families)
+    kinds = [type(family) for family in families]
+    if Flexible in kinds and Flexible not in likelihood.families:
+        raise InputError(
+            f"The flexible family needs a count for each type, which the {likelihood.name} likelihood does not use."
+        )
+    # The odds were learned for an average that has the flexible family, and mean nothing without it.
+    learned = {BUILT_IN[name]: odds for name, odds in PRIOR_WEIGHTS.items() if Flexible in kinds}
+    plain = [
+        Specification(kind, likelihood.for_family(kind), {}, learned.get(kind, kind.prior_weight)) for kind in kinds
+    ]
     given, names = options.priors or {}, [[*each.parameters, *SIZE_PARAMETERS] for each in plain]
     known = list(dict.fromkeys(name for own in names for name in own))
     if unknown := [name for name in given if name not in known]:

@@ -1,8 +1,15 @@
 """The report's methods paragraph, worded for a paper."""
 
+from typetoken_bayes.families import Flexible
 from typetoken_bayes.phrasing import counted, listed
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.results.summary import weight_text
+
+_FLEXIBLE = (
+    "In the flexible family the types were a Poisson process over log rate, whose log intensity had a trend and a "
+    "Gaussian process of inferred roughness, with a possible second population of very rare types; its priors had "
+    "been learned from other data sets, and its marginal likelihood came from sequential Monte Carlo."
+)
 
 
 def methods_paragraph(fit: FitState) -> str:
@@ -13,6 +20,7 @@ def methods_paragraph(fit: FitState) -> str:
         "a Bayesian treatment of the type-token distribution of Hidaka (2014).",
         *fit.likelihood.method_in_words(),
         *_families(fit),
+        *[_FLEXIBLE] * (Flexible.name in fit.weights),
         _priors(fit),
         *_beyond_the_model(fit),
         _sampler(fit),
@@ -30,6 +38,15 @@ def _beyond_the_model(fit: FitState) -> list[str]:
             f"The sample was taken as drawn without replacement from {counted(population, fit.likelihood.measure)}, "
             "and the total reported is the types predicted at that size."
         )
+    causes = {
+        "units that differ in richness": fit.adjustments.unit_variance,
+        "a spectrum that no family reproduced": fit.adjustments.misfit_variance,
+    }
+    sentences += [
+        f"To allow for {cause}, each draw's unseen types got a lognormal factor with σ = {variance**0.5:.2f}."
+        for cause, variance in causes.items()
+        if variance
+    ]
     if fit.adjustments.continuation:
         sentences.append(
             "The text was bursty, so predictions for its continuation stretched each draw's sample size by a random "
@@ -65,7 +82,9 @@ def _priors(fit: FitState) -> str:
     for name, own in priors.items():
         if rest := {key: prior for key, prior in own.items() if key not in shared}:
             clauses.append(f"for {name}, {stated(rest)}")
-    lam = f", where λ = {fit.likelihood.n_counted:,} × (1 + unseen_ratio)" * ("unseen_ratio" in first)
+    lam = f", where λ = {fit.likelihood.n_counted:,} × (1 + unseen_ratio)" * any(
+        "unseen_ratio" in own for own in priors.values()
+    )
     scale = " The scale sets the rate of the observed type of middle rank."
     scale *= any("scale" in own for own in priors.values())
     return f"N was Poisson with mean λ{lam}. The priors were: {'; '.join(clauses)}.{scale}"

@@ -8,11 +8,17 @@ from typetoken_bayes.results.continuation import Warp, warp_for
 
 @dataclass(frozen=True)
 class Adjustments:
-    """`continuation` is set for a bursty text. With `hill_by_model`, a survey's diversity ignores its counts."""
+    """`continuation` is set for a bursty text. The variances are of the logarithm of a factor on the unseen types,
+    for units that differ in richness and for a spectrum that no family reproduces.
+
+    With `hill_by_model`, a survey's diversity ignores its counts, as in fits of format version 1.
+    """
 
     continuation: Warp | None = None
+    unit_variance: float = 0.0
+    misfit_variance: float = 0.0
     hill_by_model: bool = False
 
 
 def adjustments_for(likelihood: Likelihood) -> Adjustments:
-    return Adjustments(continuation=warp_for(likelihood))
+    return Adjustments(warp_for(likelihood), likelihood.unit_variance)

@@ -81,7 +81,10 @@ def check_spectrum(state: FitState) -> PredictiveCheck | None:
         message = (
             f"The model misses the spectrum ({_p(p_value)}), most for the types "
             f"{checked.class_in_words(table.index[worst])}: {_contrast(table.iloc[worst])}. "
-            "Its intervals may be too narrow."
+        ) + (
+            "Its intervals are widened to allow for that."
+            if state.adjustments.misfit_variance
+            else "Its intervals may be too narrow."
         )
     return PredictiveCheck(table, p_value, message)
 

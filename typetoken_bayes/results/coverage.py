@@ -27,9 +27,9 @@ class Coverage:
         masses = predictor.unseen_shares * chances
         mean, square = masses.sum(axis=1), (masses * chances).sum(axis=1)
         # Which types happen to be the unseen ones varies too; a gamma of matching variance allows for it.
-        shape = np.maximum(predictor.unseen, 1) / np.maximum(square / mean**2 - 1, 1e-6)
+        shape = np.maximum(predictor.unseen_for_coverage, 1) / np.maximum(square / mean**2 - 1, 1e-6)
         factor = special.gammaincinv(shape, special.ndtr(predictor.mass_normals)) / shape
-        return masses * np.minimum(predictor.unseen * factor, 1 / mean)[:, None]
+        return masses * np.minimum(predictor.unseen_for_coverage * factor, 1 / mean)[:, None]
 
     def _missing_beyond(self, size: float | np.ndarray) -> np.ndarray:
         predictor, masses = self._predictor, self._missing_mass

@@ -26,9 +26,9 @@ def inference_data(state: FitState) -> xr.DataTree:
 
 
 def parameter_draws(state: FitState) -> xr.Dataset:
-    posterior = dict(state.draws.posterior)
+    posterior = state.draws.posterior | {"n_types": state.n_types.reshape(state.draws.shape)}
     if state.options.population:
-        posterior |= {"n_types": state.n_types.reshape(state.draws.shape), "n_types_in_source": posterior["n_types"]}
+        posterior["n_types_in_source"] = state.predictor.n_types.astype(np.int64).reshape(state.draws.shape)
     return _scalars(state, posterior | _unmixed_parameters(state))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes.draws import Communities
+from typetoken_bayes.flexible.widening import widened
 from typetoken_bayes.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
@@ -28,15 +29,15 @@ class Predictor:
     ) -> None:
         self.likelihood, self.size, self.adjustments = likelihood, likelihood.size, adjustments
         self.population, self._seed, self._communities = options.population or np.inf, options.seed, communities
-        self.n_types, self.sizes, self.hazards = communities
+        self._fitted_n, self.sizes, self.hazards = communities
         self._normals = self.normals("predictions", 4)
         self.rarefaction_normals, self.mass_normals = self._normals[[2, 0]], self._normals[3]
 
     def normals(self, purpose: str, rows: int) -> np.ndarray:
-        return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.n_types)))
+        return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.sizes)))
 
     def in_trials(self, sizes: float | np.ndarray) -> np.ndarray:
-        return np.full(len(self.n_types), sizes * (self.likelihood.trials / self.size))
+        return np.full(len(self.sizes), sizes * (self.likelihood.trials / self.size))
 
     def capped(self, size: float) -> float:
         return min(size, self.population)
@@ -49,27 +50,43 @@ class Predictor:
         """How many more random draws a sample that grows to this size is worth."""
         if warp := self.adjustments.continuation:
             size = self.size * warp.multiple(size / self.size, self._text_normals)
-        return np.full(len(self.n_types), size - self.size, dtype=float)
+        return np.full(len(self.sizes), size - self.size, dtype=float)
 
     @cached_property
     def seen(self) -> np.ndarray:
         """The genuine types in the sample. Those below `min_count` were not counted, so they are drawn."""
         likelihood = self.likelihood
-        counted = np.full(len(self.n_types), float(likelihood.n_counted))
+        counted = np.full(len(self.sizes), float(likelihood.n_counted))
         if likelihood.min_count == 1:
             return counted
         logits = likelihood.class_shares(self._communities)[1]
-        shares = shares_of_successes(self.n_types - counted, self.sizes, -logits)
+        shares = shares_of_successes(self._fitted_n - counted, self.sizes, -logits)
         present = -np.expm1(np.minimum(np.logaddexp(0, logits) - likelihood.trials * self.hazards, 0))
-        return counted + binomial_quantiles(self._normals[0], self.n_types - counted, (shares * present).sum(axis=1))
+        return counted + binomial_quantiles(self._normals[0], self._fitted_n - counted, (shares * present).sum(axis=1))
+
+    def _widened(self, variance: float) -> np.ndarray:
+        return (
+            widened(self._fitted_n, self.seen, variance, self.normals("widening", 1)[0]) if variance else self._fitted_n
+        )
+
+    @cached_property
+    def n_types(self) -> np.ndarray:
+        return self._widened(self.adjustments.unit_variance + self.adjustments.misfit_variance)
 
     @cached_property
     def unseen(self) -> np.ndarray:
         return self.n_types - self.seen
 
     @cached_property
+    def unseen_for_coverage(self) -> np.ndarray:
+        """The singletons tell the coverage whether or not a family fits, so only the units widen it."""
+        return self._widened(self.adjustments.unit_variance) - self.seen
+
+    @cached_property
     def unseen_shares(self) -> np.ndarray:
-        return shares_of_successes(self.unseen, self.sizes, -logits_seen(self.likelihood.trials, self.hazards))
+        return shares_of_successes(
+            self._fitted_n - self.seen, self.sizes, -logits_seen(self.likelihood.trials, self.hazards)
+        )
 
     def of_unseen(self, chances: np.ndarray) -> np.ndarray:
         """How many of the unseen types do something that each does with this chance."""
@@ -121,7 +138,7 @@ class Predictor:
 
     def first_size(self, reached: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The least size, from the sample's own upwards, at which each draw has `reached` its target."""
-        low, high = np.zeros(len(self.n_types)), np.full(len(self.n_types), np.log(_FARTHEST))
+        low, high = np.zeros(len(self.sizes)), np.full(len(self.sizes), np.log(_FARTHEST))
         for _ in range(40):
             middle = (low + high) / 2
             done = reached(self.size * np.exp(middle))

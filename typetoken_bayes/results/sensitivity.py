@@ -9,6 +9,7 @@ import pandas as pd
 from typetoken_bayes.diagnostics import HIGH_PARETO_K, pareto_smoothed
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.families import UNSEEN_RATIO_SPREAD
+from typetoken_bayes.flexible.community import rests_on_cut_off
 from typetoken_bayes.phrasing import listed
 from typetoken_bayes.results.intervals import interval
 from typetoken_bayes.results.state import FitState
@@ -54,6 +55,8 @@ def limit_of(state: FitState) -> Limit:
         return Limit.POPULATION
     n_types, weights = state.draws.n_types, np.exp(pareto_smoothed(_log_tilt(state))[0])
     if interval(n_types, 0.9, weights).upper > _LIMIT_FOLLOWS_PRIOR * interval(n_types, 0.9).upper:
+        return Limit.NOTHING
+    if "near_cut_off" in state.draws.stats and rests_on_cut_off(n_types, state.draws.stats["near_cut_off"].ravel()):
         return Limit.NOTHING
     return Limit.OWN_PRIOR if state.prior_sets_limit else Limit.DATA
 

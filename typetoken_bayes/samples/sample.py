@@ -373,6 +373,11 @@ def survey_sample(contents: UnitContents, n_units: int, /, **fields: Any) -> Sam
     return spectrum_sample(*spectrum, n_units=n_units, _contents=contents, **fields)
 
 
+def uniques_per_unit(survey: Sample) -> np.ndarray | None:
+    """For each unit that has any, the types found nowhere else; None if only frequencies are known."""
+    return None if survey._contents is None else survey._contents.uniques_per_unit()
+
+
 def counted_sample(counter: TokenCounter, **fields: Any) -> Sample:
     """The sample, possibly empty, that `counter` has seen."""
     order = counter.finish()

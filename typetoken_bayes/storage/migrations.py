@@ -24,6 +24,8 @@ def _from_version_1(old: Record) -> Record:
         return {name: own[name] for name in ("family", "weights", "priors", "warnings")} | {
             "prior_weight": diagnostics.pop("prior_weight", None),
             "diagnostics": diagnostics,
+            # None that came later, so that it keeps the answers that it had.
+            "adjustments": {"hill_by_model": True},
             "draws": draws | {"sizes": own["group_sizes"], "hazards": own["group_hazards"]},
             # Only a second fit could tell that the data would have set the same limit.
             "prior_sets_limit": any(
@@ -35,8 +37,6 @@ def _from_version_1(old: Record) -> Record:
         "sample": old["sample"],
         "likelihood": {"kind": kind, "fields": observations},
         "options": options | asked,
-        # It keeps the answers that it had.
-        "adjustments": {"hill_by_model": True},
         "provenance": {name: old["provenance"][name] for name in ("papers_estimate", "versions")},
         "fit": posterior(old["fit"], old["components"] or [old["fit"]]),
         "components": [posterior(own, [own]) for own in old["components"]],

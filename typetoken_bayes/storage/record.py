@@ -18,7 +18,7 @@ from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.storage.migrations import Record
 
 # Kept once, for a fit and all its parts.
-_SHARED = ("likelihood", "options", "adjustments", "parts", "saved_provenance")
+_SHARED = ("likelihood", "options", "parts", "saved_provenance")
 
 
 def _fields(source: Any, *left_out: str) -> Record:
@@ -27,7 +27,12 @@ def _fields(source: Any, *left_out: str) -> Record:
 
 def record_of(state: FitState) -> Record:
     def posterior(own: FitState) -> Record:
-        return _fields(own, *_SHARED) | {"draws": _fields(own.draws), "diagnostics": own.diagnostics.known}
+        objects = {
+            "draws": _fields(own.draws),
+            "diagnostics": own.diagnostics.known,
+            "adjustments": asdict(own.adjustments),
+        }
+        return _fields(own, *_SHARED) | objects
 
     arrays, facts = state.sample.to_arrays()
     key = next(key for key, kind in SAVED_KINDS.items() if type(state.likelihood) is kind)
@@ -35,7 +40,6 @@ def record_of(state: FitState) -> Record:
         "sample": {"facts": facts, "arrays": arrays},
         "likelihood": {"kind": key, "fields": _fields(state.likelihood, "sample")},
         "options": state.options.saved,
-        "adjustments": asdict(state.adjustments),
         "provenance": _fields(state.provenance),
         "fit": posterior(state),
         "components": [posterior(part) for part in state.parts.values()],
@@ -44,11 +48,9 @@ def record_of(state: FitState) -> Record:
 
 def restore(record: Record) -> FitState:
     sample = Sample.from_arrays(record["sample"]["arrays"], record["sample"]["facts"])
-    warp = record["adjustments"].get("continuation")
     shared: Record = {
         "likelihood": SAVED_KINDS[record["likelihood"]["kind"]](sample, **record["likelihood"]["fields"]),
         "options": FitOptions(**record["options"]),
-        "adjustments": Adjustments(**record["adjustments"] | {"continuation": warp and Warp(**warp)}),
         "saved_provenance": Provenance(**record["provenance"]),
     }
 
@@ -58,6 +60,8 @@ def restore(record: Record) -> FitState:
             "diagnostics": Diagnostics(**own["diagnostics"]),
             "parts": parts,
         }
+        warp = own["adjustments"].get("continuation")
+        objects["adjustments"] = Adjustments(**own["adjustments"] | {"continuation": warp and Warp(**warp)})
         return FitState(**shared | own | objects)
 
     return posterior(record["fit"], {own["family"]: posterior(own, {}) for own in record["components"]})
