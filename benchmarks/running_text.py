@@ -1,48 +1,95 @@
-"""Predict a whole text's types from its first tenth and first third, with and without blocks.
+"""Predict whole books from their first third, tenth and thirtieth, and learn how a text goes on.
 
-The simulated texts have 40,000 tokens of 20,000 Zipf words, and burst in one of two ways. In
-"repeats", 30% of tokens copy one of the last 150, which makes rare words recur as they do in
-books. In "topics", each passage of 1,000 tokens reweights the words by gamma factors, half of
-them kept from the passage before; that hardly makes rare words recur.
+Each book is scored with the rule that the other books teach. The rule's form, and how it fades for frequent
+types, were chosen with all the books in view. The script ends with the values for results/continuation.py.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from common import limits, outside_data, print_scores
+from scipy import optimize
 
 import typetoken_bayes as tt
+from typetoken_bayes.results.continuation import RULES, Rule, signs_of
+from typetoken_bayes.results.fit import state_of
+from typetoken_bayes.results.state import FitState
 
-SIMULATED_TEXTS = 10
-
-
-def repeats(base, rng):
-    tokens = rng.choice(len(base), 40_000, p=base / base.sum())
-    for position in np.flatnonzero(rng.random(len(tokens)) < 0.3):
-        tokens[position] = tokens[max(position - rng.integers(1, 151), 0)]
-    return tt.Sample.from_tokens(tokens)
+FOLDS = (3, 10, 30)
+MULTIPLES = np.geomspace(1, 3000, 40)
+SPREADS = np.arange(0.03, 0.15, 0.01)
 
 
-def topics(base, rng):
-    factors, tokens = rng.gamma(0.3, size=len(base)), []
-    for _ in range(40):
-        factors = np.where(rng.random(len(base)) < 0.5, factors, rng.gamma(0.3, size=len(base)))
-        tokens += rng.choice(len(base), 1000, p=base * factors / (base @ factors)).tolist()
-    return tt.Sample.from_tokens(tokens)
+@dataclass
+class Opening:
+    """`curves` has each draw's log types at `MULTIPLES` of random draws."""
+
+    book: str
+    fold: int
+    counts: np.ndarray
+    state: FitState
+    curves: np.ndarray
+    signs: np.ndarray
+
+    @classmethod
+    def of(cls, book, words, fold, blocks):
+        sample = tt.Sample.from_tokens(words[: len(words) // fold].tolist())
+        fit = tt.fit(sample, method="importance", blocks=blocks, draws=250)
+        curves = np.log(fit.predict(np.round(MULTIPLES * sample.n_tokens), continuation=False).values)
+        state = state_of(fit)
+        signs = signs_of(state.likelihood, state.at_random.growth_at_ten)
+        return cls(book, fold, np.bincount(words), state, curves.reshape(-1, len(MULTIPLES)), signs)
+
+    def errors(self, rule, normals):
+        """Log ratios to the truth, of each draw or, without `normals`, of the median curve."""
+        curves = np.median(self.curves, axis=0)[None] if normals is None else self.curves
+        centre = rule.usual + self.signs @ (rule.per_slowing, rule.per_drift)
+        gamma = np.exp(centre + (np.zeros(1) if normals is None else rule.spread * normals))
+        place = np.clip(gamma * np.log(self.fold) / np.log(MULTIPLES[1]), 0, len(MULTIPLES) - 1.001)
+        below, above = (curves[np.arange(len(curves)), place.astype(int) + step] for step in (0, 1))
+        return below + place % 1 * (above - below) - np.log(np.count_nonzero(self.counts))
+
+
+def learn(openings):
+    """The centre by least squares, and the spread by interval score; both in units of the log of the fold."""
+
+    def residuals(values):
+        return [each.errors(Rule(*values, 0), None)[0] / np.log(each.fold) for each in openings]
+
+    centre = optimize.least_squares(residuals, [0.1, 1, 1], diff_step=0.01).x
+    normals = np.random.default_rng(1).standard_normal(len(openings[0].curves))
+
+    def score(spread):
+        low, high = np.transpose(
+            [np.quantile(each.errors(Rule(*centre, spread), normals), [0.05, 0.95]) for each in openings]
+        )
+        return (high - low + 20 * low.clip(min=0) - 20 * high.clip(max=0)) @ [
+            1 / np.log(each.fold) for each in openings
+        ]
+
+    return Rule(*np.round([*centre, min(SPREADS, key=score)], 2).tolist())
+
+
+def rows_of(opening, rule, fitted_by):
+    fit = tt.Fit(opening.state.for_text_going_on(rule) if opening.state.adjustments.continuation else opening.state)
+    known = {"from": "a thirtieth" if opening.fold == 30 else "a third or a tenth", "fitted by": fitted_by}
+    for at_least, continuation in ((1, None), (1, False), (2, None), (5, None)):
+        found = limits(fit.predict(opening.counts.sum(), at_least=at_least, continuation=continuation))
+        question = "random draws" if continuation is False else f"going on, at least {at_least}"
+        yield known | found | {"question": question, "truth": (opening.counts >= at_least).sum()}
 
 
 def main():
-    rng = np.random.default_rng(1)
-    texts = [("books", name, tt.read(outside_data(f"texts/{name}.txt"))) for name in ("alice", "looking-glass")]
-    base = 1 / (np.arange(1, 20_001) + 2) ** 1.15
-    texts += [(make.__name__, None, make(base, rng)) for make in (repeats, topics) for _ in range(SIMULATED_TEXTS)]
-    rows = []
-    for kind, name, text in texts:
-        for part, share in (("tenth", 1 / 10), ("third", 1 / 3)):
-            for blocks in (False, True):
-                found = limits(tt.fit(text.opening(share), method="importance", blocks=blocks).predict(text.n_tokens))
-                rows.append({"texts": kind, "blocks": blocks, "truth": text.n_observed, **found})
-                if name:
-                    print(f"{name}, first {part}, blocks={blocks}: {found['estimate'] / text.n_observed - 1:+.0%}")
-    print_scores(rows, "texts", "blocks")
+    books, rows, learned = np.load(outside_data("texts/orders.npz")), [], {}
+    for fitted_by in RULES:
+        openings = [Opening.of(book, books[book], fold, fitted_by == "blocks") for book in books for fold in FOLDS]
+        bursty = [each for each in openings if each.state.adjustments.continuation]
+        for book in books:
+            rule = learn([each for each in bursty if each.book != book])
+            rows += [row for each in openings if each.book == book for row in rows_of(each, rule, fitted_by)]
+        learned[fitted_by] = learn(bursty)
+    print_scores(sorted(rows, key=lambda row: row["from"]), "fitted by", "from", "question")
+    print(f"RULES = {learned}  # {'as shipped' if learned == RULES else 'NOT as shipped'}")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,6 @@ from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.progress import progress
-from typetoken_bayes.results.adjustments import adjustments_for
 from typetoken_bayes.results.average import average
 from typetoken_bayes.results.checks import PredictiveCheck, check_fitted_data
 from typetoken_bayes.results.fit import Fit
@@ -130,7 +129,7 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     options = replace(options, family=FitOptions.family, priors=None)
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
     with progress(options.progressbar) as report, _thread_pools().limit(limits=1, user_api="blas"):
-        state = _sample(likelihood, specifications, options, report)
+        state = _sample(likelihood, specifications, options, report).adjusted()
         if options.population is None and any(each.has_own_size_prior for each in specifications):
             wide = [each.with_wide_size_prior() for each in specifications]
             state = _judged(
@@ -154,7 +153,7 @@ def _sample(
     samplers = [sampler_for(each, options) for each in specifications]
     settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
     cautions, averaged = [*likelihood.sample.warnings, *likelihood.cautions()], len(samplers) > 1
-    adjustments, names = adjustments_for(likelihood), [each.family.name for each in specifications]
+    names = [each.family.name for each in specifications]
     all_draws = sample_families(samplers, options.method, settings, report)
     parts = [
         FitState(
@@ -166,7 +165,6 @@ def _sample(
             diagnostics=sampler.diagnostics,
             warnings=cautions + sampler.diagnostics.cautions(f"{name} family", options.chains, averaged),
             priors=sampler.priors,
-            adjustments=adjustments,
             prior_weight=sampler.specification.prior_weight,
         )
         for name, sampler, draws in zip(names, samplers, all_draws, strict=True)

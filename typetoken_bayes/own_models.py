@@ -15,7 +15,6 @@ from typetoken_bayes.families import Family, kernel_of, scale_prior, values_of
 from typetoken_bayes.inference.rank_sampler import completed
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.results.adjustments import adjustments_for
 from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.cautions import issue
@@ -221,7 +220,6 @@ def _state(
         weights={family.name: 1.0},
         diagnostics=diagnostics,
         warnings=likelihood.cautions() + diagnostics.cautions(f"{family.name} family", chains, averaged=False),
-        adjustments=adjustments_for(likelihood),
         # What the rest of the user's model adds is a prior for this sample, and no second fit can undo it.
         prior_sets_limit=True,
-    )
+    ).adjusted()

@@ -34,13 +34,13 @@ def run(args: argparse.Namespace) -> int:
 
     from typetoken_bayes.likelihoods import likelihood_for
     from typetoken_bayes.model.specification import specify
-    from typetoken_bayes.results.continuation import require_no_allowance_needed, warp_for
+    from typetoken_bayes.results.continuation import goes_on, require_order
     from typetoken_bayes.samples.sizes import sizes_asked
 
     likelihood = likelihood_for(sample, options)
     specify(likelihood, options)
-    if asked.continuation and not warp_for(likelihood):
-        require_no_allowance_needed(likelihood)
+    if asked.continuation and not goes_on(likelihood):
+        require_order(likelihood)
     predict = sizes_asked(args.predict or DEFAULT_PREDICTIONS, likelihood.size)
 
     from typetoken_bayes.fitting import fit_quietly

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from typetoken_bayes.likelihoods import Likelihood
-from typetoken_bayes.results.continuation import Warp, warp_for
+from typetoken_bayes.results.continuation import Warp
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,3 @@ class Adjustments:
     unit_variance: float = 0.0
     misfit_variance: float = 0.0
     hill_by_model: bool = False
-
-
-def adjustments_for(likelihood: Likelihood) -> Adjustments:
-    return Adjustments(warp_for(likelihood), likelihood.unit_variance)

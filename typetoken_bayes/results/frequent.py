@@ -63,7 +63,7 @@ def _hidden(predictor: Predictor, at_least: int) -> tuple[np.ndarray, range, np.
 
 def _in_larger(predictor: Predictor, size: float, at_least: int) -> np.ndarray:
     """A type seen c times is of group j with probability ∝ size_j·P(c | j), and needs r − c more."""
-    tally, extra = predictor.likelihood.tally, predictor.further_draws(size)
+    tally, extra = predictor.likelihood.tally, predictor.further_draws(size, at_least)
     spectrum = {} if tally is None else dict(zip(tally.frequencies.tolist(), tally.types.tolist(), strict=True))
     hidden, hidden_counts, hidden_mass = _hidden(predictor, at_least)
     now, normals = _Counts(predictor, predictor.size), predictor.normals("frequent", _COMMON + 1)

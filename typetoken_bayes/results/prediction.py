@@ -46,10 +46,10 @@ class Predictor:
     def _text_normals(self) -> np.ndarray:
         return self.normals("continuation", 1)[0]
 
-    def further_draws(self, size: float | np.ndarray) -> np.ndarray:
+    def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
         """How many more random draws a sample that grows to this size is worth."""
         if warp := self.adjustments.continuation:
-            size = self.size * warp.multiple(size / self.size, self._text_normals)
+            size = self.size * warp.multiple(size / self.size, self._text_normals, at_least)
         return np.full(len(self.sizes), size - self.size, dtype=float)
 
     @cached_property
@@ -102,6 +102,11 @@ class Predictor:
         size = self.capped(size)
         found = self._new_types(size)
         return self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
+
+    @property
+    def growth_at_ten(self) -> float:
+        """The factor by which the types seen typically grow in ten times the sample, were its source endless."""
+        return float(np.median(1 + self._new_types(10.0 * self.size) / self.seen))
 
     @cached_property
     def types_in_all(self) -> np.ndarray:

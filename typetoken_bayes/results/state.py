@@ -15,7 +15,7 @@ from typetoken_bayes.inference.point import estimate_quietly
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments
-from typetoken_bayes.results.continuation import require_no_allowance_needed
+from typetoken_bayes.results.continuation import Rule, goes_on, require_order, signs_of, warp_of
 from typetoken_bayes.results.coverage import Coverage
 from typetoken_bayes.results.prediction import Predictor
 from typetoken_bayes.samples.sample import Sample
@@ -85,7 +85,7 @@ class FitState:
         if continuation not in (None, True, False):
             raise InputError(f"continuation must be True, False or None, not {continuation!r}.")
         if continuation and not self.adjustments.continuation:
-            require_no_allowance_needed(self.likelihood)
+            require_order(self.likelihood)
         return self.predictor if continuation is None or continuation else self.at_random
 
     @property
@@ -101,6 +101,16 @@ class FitState:
         if self.saved_provenance:
             return self.saved_provenance
         return Provenance(_papers_estimate(self.sample), installed_versions())
+
+    def for_text_going_on(self, rule: Rule | None = None) -> "FitState":
+        warp = warp_of(self.likelihood, signs_of(self.likelihood, self.at_random.growth_at_ten), rule)
+        return replace(self, adjustments=replace(self.adjustments, continuation=warp))
+
+    def adjusted(self) -> "FitState":
+        """With the allowances that its sample calls for, in its parts too."""
+        parts = {name: part.adjusted() for name, part in self.parts.items()}
+        state = replace(self, parts=parts, adjustments=Adjustments(unit_variance=self.likelihood.unit_variance))
+        return state.for_text_going_on() if goes_on(self.likelihood) else state
 
     def with_ci_prob(self, ci_prob: float | None) -> "FitState":
         if ci_prob is None or ci_prob == self.ci_prob:

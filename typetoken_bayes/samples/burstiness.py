@@ -1,6 +1,7 @@
 """Whether types cluster in a text more than they would after shuffling."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammainc
@@ -30,6 +31,7 @@ class Burstiness:
         return self.p_value < _SIGNIFICANCE and self.shortfall >= _SHORTFALL_THAT_MATTERS
 
 
+@lru_cache(maxsize=4)
 def burstiness(sample: Sample) -> Burstiness | None:
     """Test token order against shuffling, from the moments under shuffling; None if order is unknown."""
     if sample._order is None:
