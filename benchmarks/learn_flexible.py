@@ -162,19 +162,19 @@ def main():
     for name, value in found.items():
         print(f"{name} = {value}  # {'as shipped' if value == getattr(learned, name) else 'NOT as shipped'}")
 
-    shipped = flexible_results(cases, learned.HYPERPARAMETERS, cache)
-    log_odds = np.log(list(learned.PRIOR_WEIGHTS.values()))
-    draws = Averages(cases, rank_laws, shipped).draws(log_odds, FINE_LEVELS, reweighted=False)
-    constants = np.outer([learned.UNIT_DISPERSION_FACTOR, learned.SURVEY_SPREAD, learned.MISFIT_FACTOR], folds >= 0)
+    afresh = flexible_results(cases, found["HYPERPARAMETERS"], cache)
+    log_odds = np.log(list(found["PRIOR_WEIGHTS"].values()))
+    draws = Averages(cases, rank_laws, afresh).draws(log_odds, FINE_LEVELS, reweighted=False)
+    constants = np.outer([unit_factor, spread, misfit_factor], folds >= 0)
     rows = widening.rows(draws, *constants)
-    report("\nThe shipped values, sampled afresh, on the cases that they were learned from", rows, "field", "fold")
+    report("\nThese values, sampled afresh, on the cases that they were learned from", rows, "field", "fold")
     rows = [
-        (c, c.collection, np.quantile(own["answers"], [0.05, 0.5, 0.95])) for c, own in zip(cases, shipped, strict=True)
+        (c, c.collection, np.quantile(own["answers"], [0.05, 0.5, 0.95])) for c, own in zip(cases, afresh, strict=True)
     ]
     report("The flexible family alone, without widening", rows)
-    seconds = [own["seconds"] for own in shipped]
+    seconds = [own["seconds"] for own in afresh]
     print(f"One flexible fit takes {np.median(seconds):.2f} s of CPU in the median and {max(seconds):.2f} s at most.")
-    print("Not trusted:", [case.name for case, own in zip(cases, shipped, strict=True) if not own["trustworthy"]])
+    print("Not trusted:", [case.name for case, own in zip(cases, afresh, strict=True) if not own["trustworthy"]])
     print(f"This run took {time.process_time() - started:.0f} s of CPU.")
 
 

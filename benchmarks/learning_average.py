@@ -4,8 +4,6 @@ The flexible family is sampled once, under the wide `REFERENCE` prior. Weighting
 ratio of another prior to that one then gives the other's evidence and predictions, smoothly and fast.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import optimize, special
 
@@ -20,7 +18,7 @@ ODDS, MEANS, HIDDEN, LARGE_HIDDEN = slice(6), slice(6, 11), 7, 11
 # The prior always leaves room for no hidden population, so that N's lower limit does not rest on one.
 MOST_HIDDEN = {HIDDEN: -0.05, LARGE_HIDDEN: 0.25}
 # Each collection's weight in the loss, and what a miss costs there beyond its interval score.
-IMPORTANCE = {"wider": 1.0, "cases": 0.5, "known N": 0.17, "known N, surveys": 0.02}
+IMPORTANCE = {"wider": 1.0, "cases": 0.5, "known N": 0.15, "known N, surveys": 0.02}
 MISS_COST = {"wider": 0.5, "cases": 0.5, "known N": 2.0, "known N, surveys": 2.0}
 # These two keep the settings steady: the real spectra's likelihood, and a pull towards equal odds for the rank laws.
 LIKELIHOOD_WEIGHT, ODDS_PENALTY = 0.2, 0.02
@@ -32,9 +30,7 @@ _SDS = np.array([sd for _, sd in HYPERPARAMETERS.normals.values()])
 
 def hyperparameters_of(settings):
     normals = (Normal(float(f"{mean:.2f}"), float(sd)) for mean, sd in zip(settings[MEANS], _SDS, strict=True))
-    return replace(
-        Hyperparameters(*normals, 0.0), hidden_rise=float(f"{settings[LARGE_HIDDEN] - settings[HIDDEN]:.2f}")
-    )
+    return Hyperparameters(*normals, float(f"{settings[LARGE_HIDDEN] - settings[HIDDEN]:.2f}"))
 
 
 class Averages:

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 from typetoken_bayes.flexible.community import GROUPS, rests_on_cut_off
 from typetoken_bayes.flexible.learned import HYPERPARAMETERS
-from typetoken_bayes.flexible.posterior import FlexiblePosterior
+from typetoken_bayes.flexible.posterior import TARGET_ACCEPT, FlexiblePosterior
 from typetoken_bayes.flexible.prior import LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
 from typetoken_bayes.inference.nuts import NutsSettings, run_nuts
 from typetoken_bayes.inference.posterior import convergence
@@ -63,7 +63,7 @@ def test_evidence_and_moments_match_weighted_prior_draws(classes_of, lam_prior):
 
 def test_nuts_agrees_with_the_importance_method(classes_of, words):
     posterior = fitted(classes_of(words))
-    settings = NutsSettings(chains=4, draws=1000, tune=200, target_accept=0.998, cores=1)
+    settings = NutsSettings(chains=4, draws=1000, tune=200, target_accept=TARGET_ACCEPT, cores=1)
     points, statistics = run_nuts(posterior.whitened, np.empty((0, 0)), settings, 1, lambda _: None)
     by_nuts, by_importance = posterior.complete(points, 4, statistics), posterior.resample(4, 1000)
     found = convergence(by_nuts)

@@ -12,6 +12,9 @@ from typetoken_bayes.flexible.learned import HYPERPARAMETERS
 from typetoken_bayes.flexible.prior import LEVEL_SD, Hyperparameters, LamPrior
 from typetoken_bayes.flexible.sampler import temper
 
+# With less, NUTS diverges now and then where the rare end turns steeply up. A depth of 8 is enough.
+TARGET_ACCEPT = 0.998
+
 
 class FlexiblePosterior:
     """Making one runs the importance method. Then `resample`, or run NUTS on `whitened` and `complete` its points.

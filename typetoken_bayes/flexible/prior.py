@@ -6,8 +6,9 @@ With x the log of a type's expected count, the types are a Poisson process of in
 
 where f is a Gaussian process with the Matérn-3/2 covariance (Rasmussen and Williams 2006, Gaussian
 Processes for Machine Learning, section 4.2). A constant slope α is Zipf's law with exponent 1/α,
-and a constant bend is a lognormal. A second population, such as sequencing errors, is too rare to
-repeat: it yields `hidden` singletons for each one from the rest, and none if that is negative.
+and a constant bend is a lognormal. f fades out below the rates that the sample reaches, where
+it could only make up populations at random. One such population, like the errors of sequencing, is
+modelled outright: too rare to repeat, it yields max(hidden, 0) singletons for each one from the rest.
 """
 
 from dataclasses import dataclass, replace
@@ -29,10 +30,13 @@ LEVEL_SD = 2.5
 HIDDEN_ROUNDING = 0.015
 _CORRELATION_LENGTH = 1.5
 _ROUGH_TERMS = 14
+# No type is rarer: the log of its expected count, about one in a thousand.
 _CUT_OFF = -7.0
 # The hidden population's log rate in the smallest and in the largest samples.
 _HIDDEN_RATES = (-5.0, -7.0)
+_MOST_RARE_NODES = 32
 _RARE_STEP, _SEEN_STEP, _COMMON_STEP = 0.4, 0.25, 1.5
+# f is at half strength this far below the rarest class's log rate.
 _FADE = 2.0
 
 
@@ -158,7 +162,7 @@ def _nodes(classes: Classes) -> np.ndarray:
     cut_off, top = min(_CUT_OFF, _log_rarest_rate(classes) - 3), int(classes.labels[-1])
     sure = special.betaincinv(top, float(classes.trials) - top + 1, 0.999)
     last = np.log(-classes.trials * np.log1p(-sure))
-    rare = np.linspace(cut_off, 0, min(round(-cut_off / _RARE_STEP), 32), endpoint=False)
+    rare = np.linspace(cut_off, 0, min(round(-cut_off / _RARE_STEP), _MOST_RARE_NODES), endpoint=False)
     return np.concatenate([rare, np.linspace(0, last, round(last / _SEEN_STEP) + 1), [last + _COMMON_STEP]])
 
 
