@@ -144,7 +144,9 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     def rows() -> Iterator[tuple[int, list[str]]]:
         yield 0, [*levels, *names]
         # Few at first, since telling the format takes only the first rows.
-        for start, end in pairwise([0, *range(100, len(frame), _ROWS_AT_A_TIME), len(frame)]):
+        for start, end in pairwise(
+            [0, *range(max(4, min(100, 300_000 // len(names))), len(frame), _ROWS_AT_A_TIME), len(frame)]
+        ):
             part = frame.iloc[start:end]
             values = part.to_numpy(dtype=object, copy=True)
             values[part.isna().to_numpy(dtype=bool)] = ""

@@ -17,7 +17,7 @@ NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TY
 
 def value_columns(table: Table) -> list[int]:
     """The numeric columns, without a first one that only names or ranks the rows."""
-    columns = [j for j in table.numeric if table.codes[:, j].any() or table.header[j]]
+    columns = [j for j in table.numeric if table.header[j] or table.codes[:, j].any()]
     if len(columns) < 2 or columns[0] != 0:
         return columns
     if table.has_header:

@@ -21,14 +21,15 @@ _COUNTER_SUMMARIES = word_set(
     "not_aligned alignment_not_unique n_unmapped n_multimapping n_nofeature n_ambiguous unintegrated"
 )
 # The rest are words too, and so count only among taxa or genes.
-_NOT_CLASSIFIED = re.compile(
-    r"(unclassified|unassigned|unmapped|not assigned|no[ _]hits?|no blast hit)([ _](reads|sequences))?([;|][ _a-z]*)*"
-    r"|cannot be assigned to a .*|belong to a .* with less than .*"
+_NOT_CLASSIFIED = (
+    r"(?:unclassified|unassigned|unmapped|not assigned|no[ _]hits?|no blast hit)(?:[ _](?:reads|sequences))?"
+    r"(?:[;|][ _a-z]*)*|cannot be assigned to a .*|belong to a .* with less than .*"
 )
-_STATISTICS = re.compile(
-    r"mean|average|(species )?richness|(number|no\.) of species|total (species|abundance)|(sample|library) size"
-    r"|sequencing depth|shannon|simpson|evenness"
+_STATISTICS = (
+    r"mean|average|(?:species )?richness|(?:number|no\.) of species|total (?:species|abundance)"
+    r"|(?:sample|library) size|sequencing depth|shannon|simpson|evenness"
 )
+_NO_TAXON = re.compile(f"^(?:{_NOT_CLASSIFIED}|{_STATISTICS})$", re.MULTILINE)
 _POOLED = word_set("other others unknown unknowns unidentified undetermined indet indet. remainder")
 _LONGEST_LABEL = 90
 _WORDS = re.compile(r"word|type|token|lemma|term|gram|lex|wort|mot|pa(labr|rol|lavr)|woord")
@@ -60,7 +61,7 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
         is_type &= ~rows
         source.notes.append(f"Left out as the counter's summaries: {names}.")
     if _are_taxa(labels, heading):
-        if strays := {label for label in distinct if _NOT_CLASSIFIED.fullmatch(label) or _STATISTICS.fullmatch(label)}:
+        if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
             rows, names = found(strays)
             is_type &= ~rows
             source.warnings.append(f"Left out as not being types: {names}. --rank all counts them.")

@@ -1,5 +1,6 @@
 """Any table in a text file, whatever its layout and its delimiter."""
 
+import re
 from collections.abc import Callable, Iterable
 
 from typetoken_bayes.errors import InputError
@@ -16,6 +17,8 @@ from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import SPACES, delimiter_of_documents, find_delimiter, numbered_rows
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".biom", *(s for format in FORMATS for s in format.suffixes))
+# In prose a space follows the punctuation, and a tab only indents.
+_BETWEEN_CELLS = re.compile(r'\S\t|[,;|]"?\w')
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -23,7 +26,8 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     # Options that only tables have say that this is one.
     if file.suffix in _SUFFIXES or options.samples or options.column:
         return True
-    if file.head and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):
+    has_cells = any(map(_BETWEEN_CELLS.search, file.head[:10]))
+    if has_cells and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):
         return True
     return is_table(file.head, file.warnings)
 

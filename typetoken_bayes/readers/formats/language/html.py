@@ -12,8 +12,8 @@ from typetoken_bayes.readers.word_sets import word_set
 
 _LEFT_OUT = word_set("title script style noscript template svg math rt rp iframe select")
 _WITHIN_WORDS = word_set(
-    "a abbr b bdi bdo big cite code del dfn em font i ins kbd mark nobr q ruby rb rt rp s samp small span strike strong sub "
-    "sup time tt u var wbr"
+    "a abbr b bdi bdo big cite code del dfn em font i ins kbd mark nobr q ruby rb rt rp s samp small span strike "
+    "strong sub sup time tt u var wbr"
 )
 _OPENING_TAGS = word_set("html head body meta title div p h1 h2 article section main table ul span")
 _NOTE = "Only the visible text of the HTML counts, with its menus: not its tags, scripts or styles."

@@ -7,7 +7,7 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.numbers import is_number
-from typetoken_bayes.readers.tables.rows import Header, Rows
+from typetoken_bayes.readers.tables.rows import Header, NumberedRows, Rows
 from typetoken_bayes.samples.sample import Sample, spectrum_sample
 from typetoken_bayes.samples.validation import checked_spectrum
 
@@ -30,10 +30,9 @@ def recognise(rows: Rows) -> bool:
         return True
     if {row[0] for _, row in rows.head[:2]} == {"F0", "F1"}:
         return len(rows.head) > 2 and re.fullmatch("f?1", rows.head[2][1][0]) is not None
-    pairs = [[cell.strip() for cell in row] for _, row in islice(rows, _ROWS_JUDGED) if not row[0].startswith("#")]
-    if not pairs or not all(len(row) == 2 and re.fullmatch(r"\d{1,15} \d{1,15}", " ".join(row)) for row in pairs):
+    if not _classes(rows.head) or not (classes := _classes(islice(rows, _ROWS_JUDGED))):
         return False
-    times, kmers = np.array(pairs, np.int64).T
+    times, kmers = np.array(classes, np.int64).T
     if not (np.diff(times) > 0).all():
         return False
     if any(map(_NAMED_FOR_KMERS.search, (rows.name + rows.suffix, " ".join(rows.head[0][1])))):
@@ -46,6 +45,12 @@ def recognise(rows: Rows) -> bool:
             "If the first only identifies the types, give --format counts."
         )
     return True
+
+
+def _classes(rows: NumberedRows) -> list[list[str]]:
+    """The rows but for comments, if each is two whole numbers."""
+    pairs = [[cell.strip() for cell in row] for _, row in rows if not row[0].startswith("#")]
+    return pairs if all(len(row) == 2 and re.fullmatch(r"\d{1,15} \d{1,15}", " ".join(row)) for row in pairs) else []
 
 
 def _header(rows: Rows) -> tuple[Header, tuple[str, str]] | None:
