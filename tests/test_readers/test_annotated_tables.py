@@ -56,6 +56,7 @@ DOUBTED = {
         "'unclassified'",
     ),
     "a statistic": ("species,a,b\nAus,5,0\nBus,3,4\nRichness,2,1\n", [(8, 2), (4, 1)], "'Richness'"),
+    "a measured row": ("species,a,b\nSoil pH,5,7\nAus,3,4\n", None, "look like measurements: 'Soil pH'"),
     "a pool": ("species,count\nAus,5\nOther,3\n", [(8, 2)], "may stand for many: 'Other'"),
     "ranks": ("name,rank,reads\nAus,genus,9\nAus bus,species,5\nAus cus,species,3\n", [(8, 2)], "several ranks"),
     "lineages": ("taxon,reads\nk__B,9\nk__B;p__X,5\nk__B;p__Y,3\n", [(8, 2)], "Only lineages"),

@@ -106,6 +106,8 @@ READINGS = {
         TWO,
     ),
     "strains.kreport": (KRAKEN, {}, ONE),
+    "own reads.kreport": (KRAKEN, {"column": "3"}, [(7, 3)]),
+    "pasted.txt": (f"```\n{KRAKEN}```\n", {}, ONE),
     "genera.kreport": (KRAKEN, {"rank": "genus"}, [(17, 2)]),
     "minimizers.kreport": (tabbed("50 5 5 90 80 S 6 A~b", "30 3 3 70 60 S 7 A~c", "10 1 1 9 9 S 8 A~d"), {}, ONE),
     "genera.mpa": (
@@ -153,6 +155,8 @@ READINGS = {
         ONE,
     ),
     "individuals.csv": (RECORDS, {}, ONE),
+    "hard spaces.csv": (RECORDS.replace("Aus ", "Aus\u00a0"), {}, ONE),
+    "own counts.csv": ("occurrenceID,site,species,count\n1,a,x,5\n2,a,y,3\n3,a,z,1\n4,b,y,4\n5,b,z,2\n", {}, TWO),
     "records.csv": (RECORDS.replace("present,4", "present,"), {}, [(4, 3)]),
     "events.csv": (RECORDS, {"incidence": True}, [(4, 3)]),
     "borrowed terms.csv": ("locality,scientificName,individualCount\na,x,5\na,y,3\na,z,1\nb,y,4\nb,z,2\n", {}, TWO),

@@ -11,6 +11,7 @@ _INTRUDERS = {
     "tags": (r"</?[A-Za-z][\w:.-]*(?:\s[^<>\n]{0,300})?/?>", 0.1),
     "timestamps": (r"\b\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?\b|\b\d{4}-\d\d-\d\d|\b\d\d?/\d\d?/\d{2,4}\b", 0.1),
     "words with their part-of-speech tags": (r"(?<!\S)[^\s/_]+(?:/[A-Za-z]|_[A-Z])[\w$+*-]{0,9}(?!\S)", 0.5),
+    "the keys of JSON": (r'"[\w -]{1,40}"\s?:', 0.1),
     "TeX commands": (r"\\[A-Za-z]{2,}", 0.05),
     "numbers": (r"\b\d+\b", 0.25),
 }

@@ -73,7 +73,7 @@ FORMATS = (
     Format("uniq-c", "general.uniq_c", Level.LINES, aliases=("uniq",)),
     Format("table", "general.delimited", Level.LINES, aliases=("csv", "tsv", "xlsx")),
     Format("text", "language.text", Level.LINES, _TEXT, ("txt",)),
-    Format("kraken", "microbiome.kraken", Level.ROWS, (*_NUMBERS, "rank")),
+    Format("kraken", "microbiome.kraken", Level.ROWS, (*_COLUMN, "rank")),
     Format("bracken", "microbiome.bracken", Level.ROWS, (*_COLUMN, "rank", "samples=columns")),
     Format("tax-summary", "microbiome.mothur_taxonomy", Level.ROWS, (*_NUMBERS, "rank", "samples=columns")),
     Format("kmers", "sequencing.kmer_histogram", Level.ROWS, _NUMBERS, ("histo",)),

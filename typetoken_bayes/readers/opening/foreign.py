@@ -1,6 +1,7 @@
 """Files that hold neither text nor counts, and what to do with them instead."""
 
 import re
+from itertools import dropwhile, islice
 
 from typetoken_bayes.errors import InputError
 
@@ -40,7 +41,8 @@ def refuse_foreign_bytes(start: bytes) -> None:
 
 
 def refuse_foreign_lines(head: list[str]) -> None:
-    start = "\n".join(head[:5]) + "\n"
+    below_remarks = dropwhile(lambda line: line.startswith(("# ", "// ", "```")), head)
+    start = "\n".join(islice(below_remarks, 5)) + "\n"
     for pattern, kind in _BY_LINES.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"This is {kind}. To count its words as they stand, give --format text.")

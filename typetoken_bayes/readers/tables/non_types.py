@@ -10,6 +10,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, plain, role_of_labels
+from typetoken_bayes.readers.tables.measurements import measures_a_sample
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
 from typetoken_bayes.readers.word_sets import word_set
@@ -123,8 +124,8 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
 
 
 def _gives_ranks(table: Table, column: int) -> bool:
-    coded = _RANK_COLUMN.search(table.names[column]) is not None
     cells = table.labels([column], slice(200))
+    coded = _RANK_COLUMN.search(table.names[column]) is not None or {"D", "G"} <= set(cells)
     named = sum(cell.casefold() in _RANK_WORDS for cell in cells)
     # Single letters may be any code, so Kraken's need its S among them.
     return named >= 0.7 * len(cells) or (coded and "S" in cells and all(map(is_rank_code, cells)))
@@ -146,6 +147,15 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
             "others were left out. --rank picks another rank, and --rank all counts every row."
         )
     return kept
+
+
+def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
+    """Where the samples are columns, what was measured on them may stand in the first or the last rows."""
+    for j in [j for j in columns if j in table.textual][:1]:
+        labels = table.labels([j], slice(10)) + table.labels([j], slice(-10, None))
+        measured = [label for label in dict.fromkeys(labels) if measures_a_sample(label)]
+        if measured and _are_taxa(table.labels([j], slice(200)), table.header[j]):
+            table.warnings.append(f"Counted as types, though they look like measurements: {listing(measured)}.")
 
 
 def counts_of_types(table: Table, counts: np.ndarray, columns: Sequence[int]) -> np.ndarray:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import islice
+from unicodedata import normalize
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -40,8 +41,8 @@ class Rows:
     warnings: list[str] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
-        """The rows that are not empty."""
-        return (item for item in self.numbered() if any(cell.strip() for cell in item[1]))
+        """The rows that are not empty, nor the fences around a table that was pasted from Markdown."""
+        return (item for item in self.numbered() if any(map(str.strip, item[1])) and item[1][0][:3] != "```")
 
     @cached_property
     def head(self) -> list[tuple[int, list[str]]]:
@@ -58,7 +59,7 @@ class Rows:
     def headers(self) -> list["Header"]:
         """The first rows that could name the columns."""
         top = self.head[: {None: _LONGEST_PREAMBLE, True: 1, False: 0}[self.header_row]]
-        named = (item for item in top if self.header_row or not any(map(is_number, item[1][:_MOST_NAMED_COLUMNS])))
+        named = (item for item in top if self.header_row or not any(map(is_number, item[1][:5])))
         return [Header(self, line, cells) for line, cells in named]
 
     def header_with(self, *names: str) -> "Header | None":
@@ -88,6 +89,10 @@ class Rows:
         if mark is None:
             raise InputError(f"{self.where(line)}: {shown(cell)} could be thousands or decimals. Give --thousands.")
         return int(whole_numbers([value_of(cell, mark)], "count", lambda _: self.where(line))[0])
+
+
+def _tidy(cell: str) -> str:
+    return normalize("NFC", cell.replace("\u00a0", " "))
 
 
 @lru_cache(maxsize=4096)
@@ -147,4 +152,4 @@ class Header:
             if self.rows.delimiter is not None and (len(row) < needed or "".join(row[width:]).strip()):
                 raise InputError(f"{self.rows.where(line)} has {len(row)} cells where the table has {width} columns.")
             cells = ["" if j is None or j >= len(row) else row[j].strip() for j in positions]
-            yield line, ["" if cell in _MISSING else cell for cell in cells]
+            yield line, ["" if cell in _MISSING else cell if cell.isascii() else _tidy(cell) for cell in cells]

@@ -160,7 +160,8 @@ class Table:
             header = self._grid.codes[at]
             drop = (self.codes[:, :3] == header[:3]).all(axis=1)
             drop[drop] = ((self.codes[drop] == header) | (self.codes[drop] == 0)).all(axis=1)
-            drop |= (self.codes[:, :3] == header[:3]).all(axis=1) & (plain(self.cells[header[:3][-1]]) == "num otus")
+            if "num otus" in map(plain, self.header[2:3]):
+                drop |= self.codes[:, 2] == header[2]
         is_number = (self.kinds == NUMBER)[self.codes[:, numeric]].any(axis=1)
         for i in np.flatnonzero(~is_number).tolist():
             drop[i] |= re.match(r"#|```|[-=:_+ ]{3,}$|[(\[].*[)\]]$", self._text(i)) is not None

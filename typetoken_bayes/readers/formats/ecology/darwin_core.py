@@ -6,6 +6,7 @@ from itertools import islice
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.tables.headers import Role, role_of
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANKS, species_of
@@ -20,7 +21,10 @@ _ABOVE_SPECIES = frozenset((*RANKS[: RANKS.index("species")], "subfamily", "supe
 
 
 def recognise(rows: Rows) -> bool:
-    return _header(rows) is not None
+    header = _header(rows)
+    # A column such as `count` is no term of Darwin Core, and makes this a table of someone's own.
+    own_counts = header and any(role_of(name) is Role.COUNT for name in header.cells[:100])
+    return header is not None and (not own_counts or header.find("gbifid", "numberofoccurrences") is not None)
 
 
 def _header(rows: Rows) -> Header | None:
@@ -94,7 +98,7 @@ def _count_column(header: Header) -> int | None:
     rows.options.honoured.add("column")
     if rows.options.column is not None or header.has("numberofoccurrences"):
         return header.find("numberofoccurrences") if rows.options.column is None else header.chosen()
-    column = header.find("individualcount", "count")
+    column = header.find("individualcount")
     if column is None:
         return None
     counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if cells[1].casefold() != "absent"}

@@ -6,15 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.formats.general.delimited import rows_of
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import DATA, START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import numbered_rows
+from typetoken_bayes.samples.sample import Sample
 
 _DESCRIPTOR = "meta.xml"
 
@@ -39,12 +40,13 @@ def _descriptor(names: list[str]) -> str | None:
     return next((name for name in names if posixpath.basename(name) == _DESCRIPTOR and name.count("/") < 2), None)
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
+def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     archive = Archive(file)
     descriptor = _descriptor(archive.names)
     if descriptor is None:
         with archive.opened(archive.names[0], options.encoding) as member:
-            return read_rows(replace(rows_of(member, options, member.lines), name=file.name))
+            rows = replace(rows_of(member, options, member.lines), name=file.name)
+            return counted(read_rows(rows), options, file.name)
     part = next(
         (one for one in _parts(archive, descriptor) if one.attributes.get("rowType", "").endswith("/Occurrence")), None
     )
@@ -53,7 +55,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     location = posixpath.join(posixpath.dirname(descriptor), part.location.strip())
     file.notes.append(f"The archive's occurrences are in {location}.")
     with archive.opened(location, options.encoding) as member:
-        return read_rows(Rows(lambda: _numbered(member, part), options, file.name, header_row=True))
+        rows = Rows(lambda: _numbered(member, part), options, file.name, header_row=True)
+        return counted(read_rows(rows), options, file.name)
 
 
 def _parts(archive: Archive, descriptor: str) -> list[_Part]:

@@ -18,7 +18,7 @@ from typetoken_bayes.readers.tables.columns import (
 )
 from typetoken_bayes.readers.tables.headers import Role, direction_of_labels, role_of_labels
 from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, without_annotations
-from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among
+from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among, warn_of_measured_rows
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, labelled_as_matrix
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import are_binomials
@@ -52,6 +52,7 @@ def read(table: Table) -> list[Sample]:
     _question_records(table, columns, counts, n_measures=len(numeric) - len(columns))
     if direction == "columns":
         counts = summed_by_type(table, counts_of_types(table, counts, labels), labels).T
+        warn_of_measured_rows(table, labels)
         names = [table.header[j] or f"column {j + 1}" for j in columns]
     else:
         is_type = types_among([table.header[j] for j in columns], "", table.options, table)

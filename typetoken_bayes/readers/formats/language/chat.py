@@ -17,7 +17,7 @@ _REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
 _ANNOTATION = re.compile(r"\x15[^\x15]*\x15|•[^•]*•|\[[^\]]*\]|\([\d:.]+\)|↫[^↫]*↫|\b\d+_\d+\s*$")
 # Marks within a word: omitted sounds, lengthening, pauses, compounds, overlap, stress and pitch.
 _WITHIN_WORD = re.compile(r"@.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
-_TIMES = r"\[[x×] ?(\d{1,4})\]"
+_TIMES = r"\[[x×]\s?(\d{1,4})\]"
 _REPEATED = re.compile(rf"(<[^<>]*>|[^\s<>\[\]]+)\s*{_TIMES}")
 _UNREPEATED_GROUP = re.compile(rf"<([^<>\[\]]*)>(?!\s*{_TIMES})")
 _LONGEST_UTTERANCE = 10**6

@@ -3,7 +3,7 @@
 import re
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.opening.markup import first_tag, running_text, xml_events
+from typetoken_bayes.readers.opening.markup import first_tag, html_events, running_text, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
@@ -13,8 +13,12 @@ _NOTE = "All the text between the XML tags counts, any metadata included."
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
     root = first_tag(file.opening)
-    declared = re.match(r"\s*<\?xml", file.opening, re.IGNORECASE) is not None
-    return declared or (bool(root) and (file.suffix == ".xml" or file.opening.count("</") > len(file.head) / 2))
+    is_tagged = bool(root) and (file.suffix == ".xml" or file.opening.count("</") > len(file.head) / 2)
+    return is_tagged or _is_declared(file)
+
+
+def _is_declared(file: SourceFile) -> bool:
+    return re.match(r"\s*<\?xml", file.opening, re.IGNORECASE) is not None
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Text]:
@@ -23,4 +27,6 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
             "This is XML, but neither TEI nor HTML, so it is unclear which parts are the text. "
             "--format xml counts everything between its tags, and --format text the tags as well."
         )
-    return [Text([running_text(xml_events(file.chunks()), within_words=())], "xml", (_NOTE,))]
+    # Tagged corpora without a declaration often lack a root or leave an ampersand bare, which only HTML allows.
+    events = xml_events(file.chunks()) if _is_declared(file) else html_events(file.chunks())
+    return [Text([running_text(events, within_words=())], "xml", (_NOTE,))]

@@ -46,10 +46,9 @@ def _count_columns(header: Header) -> dict[int, str]:
     single = header.find("newestreads") if chosen is None else chosen
     if single is not None:
         return {single: header.rows.name}
-    combined = {
-        j: re.sub(r"(\.bracken\S*)?_num$", "", name) for j, name in enumerate(header.cells) if name.endswith("_num")
-    }
+    names = {j: name[:-4] for j, name in enumerate(header.cells) if re.search("[_ ]num$", name, re.IGNORECASE)}
+    combined = {j: re.sub(r"\.bracken\S*$", "", name) for j, name in names.items()}
     if not combined:
         raise InputError("Bracken's table has no column new_est_reads. Name the column of counts with --column.")
     distinct = len(set(combined.values())) == len(combined)
-    return combined if distinct else {j: header.cells[j].removesuffix("_num") for j in combined}
+    return combined if distinct else names

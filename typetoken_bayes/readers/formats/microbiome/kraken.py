@@ -3,6 +3,7 @@
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.headers import is_total
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import SPACES
@@ -12,13 +13,13 @@ from typetoken_bayes.samples.validation import whole_numbers
 
 # Share, reads in the clade, reads at its root, rank, taxid, name; --report-minimizer-data adds two before the rank.
 _WIDTHS = (6, 8)
-_CLADE_READS, _RANK, _TAXID = 1, -3, -2
+_CLADE_READS, _OWN_READS, _RANK, _TAXID = 1, 2, -3, -2
 
 
 def recognise(rows: Rows) -> bool:
-    clades = [_clade(row, rows) for _, row in rows.head]
+    clades = [_clade(row, rows) for _, row in rows.head if not is_total(row[0])]
     start = next((i for i, clade in enumerate(clades[:10]) if clade), None)
-    return start is not None and all(clades[start:]) and rows.options.column is None
+    return start is not None and all(clades[start:])
 
 
 def _clade(row: list[str], rows: Rows) -> list[str] | None:
@@ -27,7 +28,9 @@ def _clade(row: list[str], rows: Rows) -> list[str] | None:
         # Between spaces, a name falls into several cells.
         cells = [cell.strip() for cell in row[:width]] if len(row) >= width else []
         whole = rows.delimiter == SPACES or not "".join(row[width:]).strip()
-        if cells and whole and is_rank_code(cells[_RANK]) and all(map(is_number, [*cells[:_RANK], cells[_TAXID]])):
+        if not cells or not whole or not is_rank_code(cells[_RANK]) or is_number(cells[-1]):
+            continue
+        if all(map(is_number, [*cells[:_RANK], cells[_TAXID]])):
             return cells
     return None
 
@@ -36,20 +39,24 @@ def read(rows: Rows) -> list[Sample]:
     rank = rows.options.rank or "species"
     if rank == "all":
         raise InputError("Kraken counts a read in every clade above it, so --rank needs one rank.")
+    column = {"None": _CLADE_READS, "2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column))
+    if column is None:
+        raise InputError("In a Kraken report --column is 2, for a clade's reads, or 3, for those of its root alone.")
     counts, ranks, total, begun = [], set(), 0, False
     for line, row in rows:
         clade = _clade(row, rows)
-        if clade is None and begun:
+        if clade is None and begun and not is_total(row[0]):
             raise InputError(f"{rows.where(line)} is not a row of a Kraken report, which has 6 or 8 columns.")
         if clade is not None:
             begun = True
             ranks.add(clade[_RANK])
-            reads = rows.count_in(clade[_CLADE_READS], line)
-            total += reads * (clade[_TAXID] in ("0", "1"))  # The unclassified, and the root.
-            counts += [reads] * (clade[_RANK] == RANK_CODES[rank])
+            if clade[_TAXID] in ("0", "1"):  # The unclassified, and the root.
+                total += rows.count_in(clade[_CLADE_READS], line)
+            if clade[_RANK] == RANK_CODES[rank]:
+                counts.append(rows.count_in(clade[column], line))
     if not any(counts):
         present = [name for name, code in RANK_CODES.items() if code in ranks]
         raise InputError(f"The Kraken report has no reads at the rank {rank}. --rank picks from {listing(present, 9)}.")
-    others = f" The other {total - sum(counts):,} reads were not classified so far." * (total > sum(counts))
+    others = f" The other {total - sum(counts):,} reads are not counted." * (total > sum(counts))
     rows.notes.append(f"A Kraken report: a token is a read, and a type a taxon of the rank {rank} (--rank).{others}")
     return [counts_sample(whole_numbers(counts), rows.name, "kraken")]

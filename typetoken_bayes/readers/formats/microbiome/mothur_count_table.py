@@ -13,7 +13,7 @@ _PAIR = re.compile(r"(\d{1,9}),(\d{1,15})")
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    return bool(file.head) and file.head[0].strip(' "').startswith("#Compressed Format")
+    return bool(file.head) and re.match(r"\W*#Compressed\sFormat", file.head[0]) is not None
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:

@@ -1,10 +1,11 @@
 """The contig annotations of 10x Genomics' Cell Ranger: a row for each chain, so several for a cell."""
 
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.samples.sample import Sample
 
-_SIGNATURE = ("barcode", "contigid", "rawclonotypeid")
+_SIGNATURE = ("barcode", "contigid")
 
 
 def recognise(rows: Rows) -> bool:
@@ -13,9 +14,11 @@ def recognise(rows: Rows) -> bool:
 
 def read(rows: Rows) -> list[Sample]:
     header = rows.required_header(*_SIGNATURE)
+    if (column := header.find("rawclonotypeid", "clonotypeid")) is None:
+        raise InputError("These 10x contigs have no column raw_clonotype_id, which says what the types are.")
     clonotypes: dict[tuple[str, str], str] = {}
     barcodes = set()
-    for _, (sample, barcode, clonotype, is_cell) in header.records("sample", "barcode", "rawclonotypeid", "iscell"):
+    for _, (sample, barcode, clonotype, is_cell) in header.records("sample", "barcode", column, "iscell"):
         barcodes.add((sample, barcode))
         if clonotype and is_cell.upper() not in ("F", "FALSE", "0"):
             clonotypes[sample, barcode] = clonotype
