@@ -34,6 +34,7 @@ DOUBTED = {
         "Left out.*'vigour'",
     ),
     "steady numbers": (beside("site,turf,oak,ash,elm,yew", LARGE), None, "Unlike the other.*'turf'"),
+    "no Latin": (beside("site,Dead wood,Aus alba,Aus nigra,Bus alba,Bus rubra", LARGE), None, "Unlike.*'Dead wood'"),
     "running numbers": (beside("site,stop,oak,ash,elm,yew", range(1, 7)), None, "Unlike the other.*'stop'"),
     "another kind of name": (beside("site,vigour,OTU1,OTU2,OTU3,OTU4", [0, 1, 2, 1, 0, 3]), None, "Unlike.*'vigour'"),
     "an unknown name": ("species,wingspan\na,31\nb,45\n", [(76, 2)], "'wingspan'.*does not say"),

@@ -200,6 +200,13 @@ def test_several_columns_of_documents_are_asked_about(saved):
         tt.read(saved("a.csv", f"abstract,body\n{WORDS},{WORDS}\n"))
 
 
+def test_a_sentence_beside_each_of_its_tokens_is_not_counted_again_in_silence(saved):
+    path = saved("a.csv", "sentence,token\n" + "".join(f"{WORDS},{word}\n" for word in WORDS.split() * 2))
+    with pytest.raises(tt.InputError, match="--format tokens"):
+        tt.read(path)
+    assert "repeat" in tt.read(path, format="text", column="sentence").warnings[0]
+
+
 def test_documents_in_a_series():
     series = pd.Series([WORDS, WORDS])
     assert "format='text'" in tt.read(series).warnings[0]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -45,11 +46,13 @@ def _format_of_bytes(file: SourceFile, options: ReadOptions) -> Format | None:
 
 def _format_of_lines(file: SourceFile, options: ReadOptions) -> Format:
     named = format_named(options.format)
-    if named and named.level is Level.BYTES:
+    if named is None:
+        refuse_foreign_lines(file.head)
+    elif named.level is Level.BYTES:
         raise InputError(f"This file is not in the format {named.name}.")
-    if named and named.level in _TABULAR:
+    elif named.level in _TABULAR:
         named = format_named("table")
-    elif named and named.name == "text" and options.column is not None:
+    elif named.name == "text" and options.column is not None:
         in_columns = (one for one in formats_at(Level.LINES) if {"column", "tokenizer"} <= set(one.options))
         named = next((one for one in in_columns if one.reader.recognise(file, options)), format_named("table"))
     format = named or _first(Level.LINES, file, options)

@@ -18,7 +18,7 @@ from typetoken_bayes.readers.tables.headers import Role, is_total
 from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
+from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence, latin_epithet
 from typetoken_bayes.readers.word_sets import word_set
 
 _DESCRIBING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.RANK, Role.GROUP, Role.DETAIL, Role.DERIVED)
@@ -87,7 +87,9 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> li
     if not kept:
         raise no_count_column(table)
     kept = _one_block(table, kept)
-    doubted = (named | _odd_margins(table, kept, alike, are_types) | (margins if are_types else set())) - dropped
+    # `Dead wood` is spelled as a binomial is, but is not Latin.
+    trusted = {j for j in alike if shape != "binomial" or latin_epithet(table.header[j])}
+    doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) - dropped
     if dropped:
         table.warnings.append(
             f"Left out as not being counts: column {titles(table, sorted(dropped))}. --format matrix counts them all."
@@ -105,7 +107,9 @@ def _lists_words(table: Table, columns: list[int]) -> bool:
     names = [table.header[j] for j in columns]
     plain_words = sum(name.isalpha() and name.islower() for name in names)
     in_documents = re.match(r"doc|text|file|corpus", table.names[0]) and plain_words > len(names) / 2
-    return bool(in_documents or _FUNCTION_WORDS & set(names) or plain_words > max(100, 0.8 * len(names)))
+    # Under `site`, so many plain words are rather the codes of species.
+    many = plain_words > max(100, 0.8 * len(names)) and table.roles[0] is not Role.SAMPLE
+    return bool(in_documents or many or _FUNCTION_WORDS & set(names))
 
 
 def _shape(name: str) -> str | None:
@@ -192,7 +196,7 @@ def _one_block(table: Table, columns: list[int]) -> list[int]:
     return columns
 
 
-def _odd_margins(table: Table, columns: list[int], alike: set[int], are_types: bool) -> set[int]:
+def _odd_margins(table: Table, columns: list[int], trusted: set[int], are_types: bool) -> set[int]:
     """From either end, the columns whose numbers do not behave as those of the others."""
     if len(columns) < 3 or len(table.codes) < 4:
         return set()
@@ -202,7 +206,7 @@ def _odd_margins(table: Table, columns: list[int], alike: set[int], are_types: b
 
     def is_odd(j: int) -> bool:
         values = table.numbers([j], _ROWS_JUDGED)[:, 0]
-        if j in alike or (usual <= 1).mean() < 0.2:
+        if j in trusted or (usual <= 1).mean() < 0.2:
             return False
         if usual.max() <= 1 < values.max():
             return True

@@ -41,11 +41,15 @@ def species_of(name: str) -> str:
     return f"{match[1]} {match[2]}" if match else ""
 
 
+def latin_epithet(label: str) -> str:
+    """The second word of a binomial such as `Quercus_alba`, if it has a Latin ending; else ""."""
+    name = species_of(re.sub("[_.]", " ", label))
+    return name.split()[1] if _LATIN_ENDING.search(name) else ""
+
+
 def are_binomials(labels: Sequence[str]) -> bool:
     """Whether these are Latin names of many species, and not names of places such as `North wood`."""
-    names = [species_of(re.sub("[_.]", " ", label)) for label in labels[:200]]
-    epithets = {name.split()[1] for name in names if _LATIN_ENDING.search(name)}
-    return len(epithets) >= max(8, 0.7 * len(names))
+    return len(set(map(latin_epithet, labels[:200])) - {""}) >= max(8, 0.7 * len(labels[:200]))
 
 
 def is_sequence(label: str) -> bool:

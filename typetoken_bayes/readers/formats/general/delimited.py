@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.general import uniq_c
-from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -22,7 +21,6 @@ _BETWEEN_CELLS = re.compile(r'\S\t|[,;|]"?\w')
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    refuse_foreign_lines(file.head)
     # Options that only tables have say that this is one.
     if file.suffix in _SUFFIXES or options.samples or options.column:
         return True

@@ -14,6 +14,7 @@ from typetoken_bayes.samples.validation import shown
 
 # The words in an average cell: of a column that is called a text, and of one whose cells have to show it.
 _WORDS_IF_NAMED, _WORDS_IF_UNNAMED = 3, 12
+_TYPE_COLUMNS = ("species", "taxon", "word", "token", "lemma")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 
 
@@ -45,6 +46,9 @@ def read(rows: Rows) -> list[Text]:
             )
         elif counts := [name for name in header.cells[:100] if role_of(name) is Role.COUNT]:
             rows.warnings.append(f"Each document counts once, whatever column {shown(counts[0])} says.")
+    first = [row[column] for line, row in rows.head if line > header.line and column < len(row) and " " in row[column]]
+    if len(first) >= 10 and len(set(first)) < len(first) / 2:
+        rows.warnings.append(f"The texts in column {header.title(column)} repeat, and each repeat was counted.")
     documents = (cells[0] + "\n" for _, cells in header.records(column))
     return [Text(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
 
@@ -79,8 +83,8 @@ def _documents(header: Header) -> list[int]:
         return [chosen] if words(chosen) >= _WORDS_IF_NAMED else []
     names = header.cells[:100]
     roles = set(map(role_of, names))
-    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find("species", "taxon", "word") is not None
-    # Beside counts, titles that repeat name samples, and sentences that stand alone are types.
+    counted = roles & {Role.COUNT, Role.MAYBE_COUNT} or header.find(*_TYPE_COLUMNS) is not None
+    # Beside counts or types, texts that repeat only describe the rows, and sentences that stand alone are types.
     columns = [j for j in range(len(names)) if not counted or len(set(cells(j))) > len(body) / 2]
     if Role.COUNT in roles and sum(map(bool, names)) == 2:
         return []

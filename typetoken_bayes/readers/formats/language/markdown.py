@@ -19,8 +19,8 @@ _NOTE = "Only the prose of the Markdown counts: not its addresses, images, block
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
     links = len(_LINK.findall(file.opening))
     marked = links >= 2 and (links >= file.opening.count("\n") / 5 or _HEADING_OR_FENCE.search(file.opening))
-    is_a_table = options.samples or options.column or file.suffix in (".csv", ".tsv")
-    return bool(file.suffix in _SUFFIXES or marked) and not is_a_table and not is_table(file.head, [])
+    is_other = options.samples or options.column or file.suffix in (".csv", ".tsv", ".html", ".htm", ".xml")
+    return bool(file.suffix in _SUFFIXES or marked) and not is_other and not is_table(file.head, [])
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Text]:

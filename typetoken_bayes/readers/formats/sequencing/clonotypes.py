@@ -13,11 +13,12 @@ _PROGRAMS = (
     ("Cell Ranger", ("clonotypeid", "frequency", "cdr3saa"), ("frequency",)),
     ("MiXCR", ("cloneid", "allvhitswithscore"), ("uniquemoleculecount", "uniqueumicount", "readcount", "clonecount")),
     ("MiXCR", ("clonecount", "clonefraction"), ("clonecount",)),
+    ("immunoSEQ", ("aminoacid", "counttemplatesreads"), ("counttemplatesreads",)),
     ("immunoSEQ", ("rearrangement", "aminoacid", "frametype"), ("templates", "seqreads", "reads")),
     (
         "immunoSEQ",
         ("nucleotide", "aminoacid", "sequencestatus"),
-        ("counttemplatesreads", "counttemplates", "countreads", "count"),
+        ("counttemplates", "countreads", "count"),
     ),
 )
 
