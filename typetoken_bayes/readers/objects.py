@@ -50,7 +50,8 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         return read_rows(Rows(lambda: enumerate(map(_cells, rows), 1), options, name, header_row=False))
     if isinstance(getattr(source, "name", None), str) and name == "sample":
         name = source.name
-    if options.format in ("text", "corpus") and all(isinstance(item, str) for item in source):
+    are_documents = options.format in ("text", "corpus") and not isinstance(source, Mapping)
+    if are_documents and all(isinstance(item, str) for item in source):
         options.honoured.add("tokenizer")
         return [Text((document + "\n" for document in source), "corpus")]
     return [_read_vector(source, options, name)]
@@ -59,7 +60,8 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
 def _read_sparse(source: Any, options: ReadOptions, name: str) -> list[Sample] | None:
     """The samples in a sparse matrix or DataFrame, unless it is narrow enough to be a vector or a spectrum."""
     shape = getattr(source, "shape", ())
-    if len(shape) != 2 or min(shape) <= 2 or options.format not in (None, "table", "matrix") or options.column:
+    narrow = len(shape) != 2 or min(shape) <= (1 if options.samples else 2)
+    if narrow or options.format not in (None, "table", "matrix") or options.column:
         return None
     if hasattr(source, "tocoo"):
         return sparse_samples(source, options, name)
@@ -144,9 +146,8 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     def rows() -> Iterator[tuple[int, list[str]]]:
         yield 0, [*levels, *names]
         # Few at first, since telling the format takes only the first rows.
-        for start, end in pairwise(
-            [0, *range(max(4, min(100, 300_000 // len(names))), len(frame), _ROWS_AT_A_TIME), len(frame)]
-        ):
+        first = max(4, min(100, 300_000 // len(names)))
+        for start, end in pairwise([0, *range(first, len(frame), _ROWS_AT_A_TIME), len(frame)]):
             part = frame.iloc[start:end]
             values = part.to_numpy(dtype=object, copy=True)
             values[part.isna().to_numpy(dtype=bool)] = ""

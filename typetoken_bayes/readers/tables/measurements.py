@@ -19,7 +19,7 @@ _OF_SAMPLES = word_set(
 _OF_SAMPLES_ALONE = word_set(
     "alt area batch block carbon cell clay day disturbance doy fire flow grazing grid hour julian lat light line "
     "litter lng lon long manure month nh4 no3 observer patient plate po4 point quadrat rain rep replicate rock round "
-    "run sand session sex shade silt soil stand subplot time water week wind year zone"
+    "run sand sex shade silt soil stand subplot time water week wind year zone"
 )
 # Of a gene, a taxon or an individual, where the samples are the columns.
 _OF_TYPES = word_set(

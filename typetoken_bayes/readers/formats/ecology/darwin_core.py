@@ -55,8 +55,9 @@ def read(rows: Rows) -> list[Sample]:
     what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
     rows.notes.append(f"Occurrence records: {what}, and a type a {'name' if rank == 'all' else rank}.")
     rows.notes += [f"{absent:,} records of absence were left out."] * bool(absent)
-    rows.notes += [f"{unnamed:,} records that were not identified to {rank} were left out."] * bool(unnamed)
     entries = tally.entries()
+    remarks = rows.warnings if unnamed > len(entries.counts) else rows.notes
+    remarks += [f"{unnamed:,} records that were not identified to {rank} were left out (see --rank)."] * bool(unnamed)
     return [entries.as_survey(rows.options, rows.name)] if units else entries.as_samples("darwin-core")
 
 

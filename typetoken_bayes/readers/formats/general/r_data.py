@@ -18,6 +18,7 @@ from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
 from typetoken_bayes.readers.tables.headers import corner_name
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.word_sets import word_set
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.validation import shown
 
@@ -25,6 +26,7 @@ _MAGIC = re.compile(
     rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
 )
 _DEEPEST_LIST = 4
+_CLASSES_OF_COUNTS = word_set("table xtabs factor ordered matrix array otu_table AsIs")
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -68,11 +70,7 @@ def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Re
     if _is_plain_list(value):
         return _read_list(value, options, depth - 1) if depth else None
     shape = value.attribute("dim")
-    if (
-        value.values is None
-        or len(shape) > 2
-        or set(value.classes) - {"table", "xtabs", "factor", "ordered", "matrix", "array", "otu_table", "AsIs"}
-    ):
+    if value.values is None or len(shape) > 2 or set(value.classes) - _CLASSES_OF_COUNTS:
         return None
     if len(shape) == 2:
         return _read_matrix(value, name, options)

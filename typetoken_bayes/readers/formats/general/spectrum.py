@@ -62,13 +62,11 @@ def _shaped_like_a_spectrum(times: np.ndarray, types: np.ndarray) -> bool:
 
 def read(table: Table) -> list[Sample]:
     vector = lone_vector(table)
-    if vector is not None and (
-        alternates(vector) or (len(table.codes) == 1 and len(vector) > 2 and not len(vector) % 2)
-    ):
+    in_one_row = vector is not None and len(table.codes) == 1 and len(vector) > 2 and len(vector) % 2 == 0
+    if vector is not None and (in_one_row or alternates(vector)):
         table.notes.append("The numbers give times seen and number of types, in turn.")
-        return [
-            spectrum_sample(*check.checked_spectrum(vector[0::2], vector[1::2]), name=table.name, format="spectrum")
-        ]
+        spectrum = check.checked_spectrum(vector[0::2], vector[1::2])
+        return [spectrum_sample(*spectrum, name=table.name, format="spectrum")]
     columns = two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
     if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
         counts_without_totals(table, columns[1:])

@@ -39,7 +39,7 @@ def read(rows: Rows) -> list[Sample]:
     rank = rows.options.rank or "species"
     if rank == "all":
         raise InputError("Kraken counts a read in every clade above it, so --rank needs one rank.")
-    column = {"None": _CLADE_READS, "2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column))
+    column = {"2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column or 2))
     if column is None:
         raise InputError("In a Kraken report --column is 2, for a clade's reads, or 3, for those of its root alone.")
     counts, ranks, total, begun = [], set(), 0, False
