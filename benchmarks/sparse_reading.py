@@ -88,12 +88,12 @@ CASES = (
 )
 
 
-def measured(path: Path, options: dict, tokens: int) -> np.ndarray:
-    """CPU seconds and peak megabytes, the least of three runs."""
+def measured(path: Path, options: dict, tokens: int) -> list[float]:
+    """CPU seconds and peak megabytes."""
     command = [sys.executable, "-c", READ_IN_A_NEW_PROCESS, path, json.dumps(options)]
-    runs = np.array([subprocess.check_output(command, text=True).split() for _ in range(3)], float)
-    assert (runs[:, 2] == tokens).all(), f"{path.name} was misread"
-    return runs[:, :2].min(axis=0)
+    *figures, counted = map(float, subprocess.check_output(command, text=True).split())
+    assert counted == tokens, f"{path.name} was misread"
+    return figures
 
 
 def main() -> None:
@@ -101,10 +101,12 @@ def main() -> None:
     print(f"{tables[1].nnz:,} entries against {tables[0].nnz:,} (target: both ratios at most 12)")
     with tempfile.TemporaryDirectory() as folder:
         for label, name, write, options in CASES:
-            figures = []
+            files = []
             for table in tables:
-                write(table, path := Path(folder) / name)
-                figures.append(measured(path, options, table.nnz if "incidence" in options else table.sum()))
+                write(table, path := Path(folder) / f"{table.nnz}-{name}")
+                files.append((path, options, table.nnz if "incidence" in options else table.sum()))
+            # In turn, so that both sizes meet the same load on the machine.
+            figures = np.median([[measured(*file) for file in files] for _ in range(3)], axis=0)
             (seconds, megabytes), (time_ratio, memory_ratio) = figures[1], figures[1] / figures[0]
             print(f"  {label}: {seconds:.2f} s, ratio {time_ratio:.1f}; {megabytes:.0f} MB, ratio {memory_ratio:.1f}")
 

@@ -15,7 +15,7 @@ _INTRUDERS = {
     "TeX commands": (r"\\[A-Za-z]{2,}", 0.05),
     "numbers": (r"\b\d+\b", 0.25),
 }
-_LAST_IS_A_TAG = re.compile(r".*[a-z].*[ \t][A-Z][A-Z\d$_-]{0,11}")
+_TAG = re.compile(r"[A-Z][A-Z\d$_-]{0,11}")
 _INNER_TAB = re.compile(r"\S\t+\S")
 
 
@@ -39,7 +39,7 @@ def _intruder(text: str) -> str | None:
 
 def _columns(text: str) -> str | None:
     lines = [line.strip() for line in text.split("\n") if _WORD.search(line)]
-    tagged = sum(len(line) < 200 and _LAST_IS_A_TAG.fullmatch(line) is not None for line in lines)
+    tagged = sum(bool(_TAG.fullmatch(line.rsplit(None, 1)[-1])) and not line.isupper() for line in lines)
     tabbed = sum(_INNER_TAB.search(line) is not None for line in lines)
     if len(lines) >= 5 and max(tagged, tabbed) >= 0.6 * len(lines):
         return "Most lines of the text have columns, such as tags or labels (--column picks one)"

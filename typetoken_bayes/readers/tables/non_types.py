@@ -116,8 +116,9 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
         return everything
     key = next((j for j in naming if j in textual), textual[0])
-    labels = [table.cells[code] for code in table.codes[:, key].tolist()]
-    is_type = types_among(labels, table.header[key], table.options, table)
+    codes, places = np.unique(table.codes[:, key], return_inverse=True)
+    labels = [table.cells[code] for code in codes.tolist()]
+    is_type = types_among(labels, table.header[key], table.options, table)[places]
     if ranks is None or table.options.rank == "all" or role_of_labels(labels) is Role.TYPE:
         return is_type
     return is_type & _rows_at_one_rank(table, ranks)
