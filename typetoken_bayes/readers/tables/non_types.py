@@ -10,6 +10,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, plain, role_of_labels
+from typetoken_bayes.readers.tables.measurements import measures_a_sample
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
 from typetoken_bayes.readers.word_sets import word_set
@@ -21,14 +22,15 @@ _COUNTER_SUMMARIES = word_set(
     "not_aligned alignment_not_unique n_unmapped n_multimapping n_nofeature n_ambiguous unintegrated"
 )
 # The rest are words too, and so count only among taxa or genes.
-_NOT_CLASSIFIED = re.compile(
-    r"(unclassified|unassigned|unmapped|not assigned|no[ _]hits?|no blast hit)([ _](reads|sequences))?([;|][ _a-z]*)*"
-    r"|cannot be assigned to a .*|belong to a .* with less than .*"
+_NOT_CLASSIFIED = (
+    r"(?:unclassified|unassigned|unmapped|not assigned|no[ _]hits?|no blast hit)(?:[ _](?:reads|sequences))?"
+    r"(?:[;|][ _a-z]*)*|cannot be assigned to a .*|belong to a .* with less than .*"
 )
-_STATISTICS = re.compile(
-    r"mean|average|(species )?richness|(number|no\.) of species|total (species|abundance)|(sample|library) size"
-    r"|sequencing depth|shannon|simpson|evenness"
+_STATISTICS = (
+    r"mean|average|(?:species )?richness|(?:number|no\.) of species|total (?:species|abundance)"
+    r"|(?:sample|library) size|sequencing depth|shannon|simpson|evenness"
 )
+_NO_TAXON = re.compile(f"^(?:{_NOT_CLASSIFIED}|{_STATISTICS})$", re.MULTILINE)
 _POOLED = word_set("other others unknown unknowns unidentified undetermined indet indet. remainder")
 _LONGEST_LABEL = 90
 _WORDS = re.compile(r"word|type|token|lemma|term|gram|lex|wort|mot|pa(labr|rol|lavr)|woord")
@@ -60,7 +62,7 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
         is_type &= ~rows
         source.notes.append(f"Left out as the counter's summaries: {names}.")
     if _are_taxa(labels, heading):
-        if strays := {label for label in distinct if _NOT_CLASSIFIED.fullmatch(label) or _STATISTICS.fullmatch(label)}:
+        if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
             rows, names = found(strays)
             is_type &= ~rows
             source.warnings.append(f"Left out as not being types: {names}. --rank all counts them.")
@@ -114,16 +116,17 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
         return everything
     key = next((j for j in naming if j in textual), textual[0])
-    labels = [table.cells[code] for code in table.codes[:, key].tolist()]
-    is_type = types_among(labels, table.header[key], table.options, table)
+    codes, places = np.unique(table.codes[:, key], return_inverse=True)
+    labels = [table.cells[code] for code in codes.tolist()]
+    is_type = types_among(labels, table.header[key], table.options, table)[places]
     if ranks is None or table.options.rank == "all" or role_of_labels(labels) is Role.TYPE:
         return is_type
     return is_type & _rows_at_one_rank(table, ranks)
 
 
 def _gives_ranks(table: Table, column: int) -> bool:
-    coded = _RANK_COLUMN.search(table.names[column]) is not None
     cells = table.labels([column], slice(200))
+    coded = _RANK_COLUMN.search(table.names[column]) is not None or {"D", "G"} <= set(cells)
     named = sum(cell.casefold() in _RANK_WORDS for cell in cells)
     # Single letters may be any code, so Kraken's need its S among them.
     return named >= 0.7 * len(cells) or (coded and "S" in cells and all(map(is_rank_code, cells)))
@@ -145,6 +148,15 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
             "others were left out. --rank picks another rank, and --rank all counts every row."
         )
     return kept
+
+
+def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
+    """Where the samples are columns, what was measured on them may stand in the first or the last rows."""
+    for j in [j for j in columns if j in table.textual][:1]:
+        labels = table.labels([j], slice(10)) + table.labels([j], slice(-10, None))
+        measured = [label for label in dict.fromkeys(labels) if measures_a_sample(label)]
+        if measured and _are_taxa(table.labels([j], slice(200)), table.header[j]):
+            table.warnings.append(f"Counted as types, though they look like measurements: {listing(measured)}.")
 
 
 def counts_of_types(table: Table, counts: np.ndarray, columns: Sequence[int]) -> np.ndarray:

@@ -1,10 +1,10 @@
 """Any table in a text file, whatever its layout and its delimiter."""
 
+import re
 from collections.abc import Callable, Iterable
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.general import uniq_c
-from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -16,14 +16,16 @@ from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import SPACES, delimiter_of_documents, find_delimiter, numbered_rows
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".biom", *(s for format in FORMATS for s in format.suffixes))
+# In prose a space follows the punctuation, and a tab only indents.
+_BETWEEN_CELLS = re.compile(r'\S\t|[,;|]"?\w')
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    refuse_foreign_lines(file.head)
     # Options that only tables have say that this is one.
     if file.suffix in _SUFFIXES or options.samples or options.column:
         return True
-    if file.head and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):
+    has_cells = any(map(_BETWEEN_CELLS.search, file.head[:10]))
+    if has_cells and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):
         return True
     return is_table(file.head, file.warnings)
 
