@@ -1,5 +1,6 @@
 """What the benchmarks share: outside data, simulated communities and scores."""
 
+import json
 import os
 import sys
 import warnings
@@ -33,6 +34,10 @@ def outside_data(relative):
     return path
 
 
+def records(name):
+    return [json.loads(line) for line in outside_data(f"extrapolation/{name}.jsonl").read_text().splitlines()]
+
+
 def probabilities(community, rng):
     weights = COMMUNITIES[community](rng)
     return weights / weights.sum()
@@ -52,6 +57,8 @@ def score(rows):
             "median error": f"{error.median():.1%}",
             "mean error": f"{error.mean():.1%}",
             "holds": f"{((low <= 0) & (high >= 0)).mean():.0%} of {len(low)}",
+            "truth below": f"{(low > 0).mean():.1%}",
+            "truth above": f"{(high < 0).mean():.1%}",
             "interval score": f"{(high - low + 20 * low.clip(lower=0) - 20 * high.clip(upper=0)).mean():.2f}",
         }
     )

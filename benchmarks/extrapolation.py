@@ -1,38 +1,87 @@
-"""Predict the types in real data sets from a third, a tenth and a thirtieth of their tokens.
+"""Predict the types in real data sets from a part of their tokens or units, with the defaults, beside the peers.
 
-Every third data set, in alphabetical order, was kept aside while the families and all priors but
-one were chosen; docs/benchmarks.md has the details.
+The defaults were learned from these same cases; learn_flexible.py has the figures cross-validated by study.
 """
 
 import argparse
-import json
+import time
 
-from common import limits, outside_data, print_scores
+import numpy as np
+import pandas as pd
+from common import limits, print_scores, records
 
 import typetoken_bayes as tt
+
+COLLECTIONS = ("wider", "cases", "surveys")
+
+
+def sample_of(case):
+    if "present" in case:
+        return tt.Sample.from_units(case["present"])
+    return tt.Sample.from_spectrum(dict(zip(case["frequency"], case["types"], strict=True)))
+
+
+def predicted(fit, case, **question):
+    size = {"units": case["target_units"]} if "present" in case else {"tokens": case["target_tokens"]}
+    return limits(fit.predict(**size, **question))
+
+
+def score_defaults(cases):
+    ours, peers, frequent, seconds = [], [], [], {}
+    tt.fit(tt.example("alice"), method="importance")
+    for collection, case in cases:
+        start = time.process_time()
+        fit = tt.fit(sample_of(case), method="importance", cores=1)
+        seconds[case["id"]] = time.process_time() - start
+        known = {"cases": collection, "truth": case["target_types"], "fold": case["fold"], "field": case["kind"]}
+        ours.append({"method": "typetoken-bayes", **known, **predicted(fit, case)})
+        for name, answer in case["peers"].items():
+            peers.append({"method": name, **known, **dict(zip(["estimate", "lower", "upper"], answer, strict=True))})
+        for times, truth in case.get("target_at_least", {}).items():
+            if case["fold"] <= 10 and truth >= 20:
+                frequent.append(
+                    {
+                        "cases": collection,
+                        "at least": times,
+                        "truth": truth,
+                        **predicted(fit, case, at_least=int(times)),
+                    }
+                )
+    print_scores(sorted(ours + peers, key=lambda row: row["cases"]), "cases", "method")
+    for key in ("field", "fold"):
+        print_scores([row for row in ours if row["cases"] == "wider"], key)
+    print_scores(frequent + [row | {"at least": "both"} for row in frequent], "cases", "at least")
+    times = pd.Series(seconds)
+    print(f"A fit takes {times.median():.2f} s of CPU in the median. The slowest, in multiples of that:")
+    print((times.nlargest(5) / times.median()).round(1).to_string())
+
+
+def set_methods_side_by_side(cases):
+    rows, gaps, troubled = [], [], []
+    for _, case in cases:
+        fits = {method: tt.fit(sample_of(case), method=method) for method in ("nuts", "importance")}
+        found = {method: predicted(fit, case) for method, fit in fits.items()}
+        rows += [{"method": method, "truth": case["target_types"], **each} for method, each in found.items()]
+        nuts, importance = (np.log(list(each.values())) for each in found.values())
+        gaps.append(np.abs(nuts - importance) / max(nuts[2] - nuts[1], 1 / case["target_types"]))
+        if fits["nuts"].diagnostics["divergences"] or fits["nuts"].diagnostics["r_hat"] > 1.01:
+            troubled.append(case["id"])
+    print_scores(rows, "method")
+    print("Between the methods, as a share of the interval's width:")
+    print(pd.DataFrame(gaps, columns=["median", "lower", "upper"]).agg(["median", "max"]).round(3).to_string())
+    print(f"Divergences or R-hat above 1.01 in {len(troubled)} of {len(cases)} cases: {', '.join(troubled)}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--method", default="importance", choices=["nuts", "importance"])
-    method = parser.parse_args().method
-    cases = [json.loads(line) for line in outside_data("extrapolation/cases.jsonl").read_text().splitlines()]
-    source = {case["id"]: case["id"].rsplit("-x", 1)[0] for case in cases}
-    kept_aside = sorted(set(source.values()))[1::3]
-    ours, peers, troubled = [], [], []
-    for case in cases:
-        fit = tt.fit(tt.Sample.from_spectrum(dict(zip(case["frequency"], case["types"], strict=True))), method=method)
-        part = "kept aside" if source[case["id"]] in kept_aside else "used for choices"
-        known = {"truth": case["target_types"], "part": part, "fold": case["fold"], "kind": case["kind"]}
-        ours.append({"method": "typetoken-bayes", **known, **limits(fit.predict(case["target_tokens"]))})
-        for name, answer in case["peers"].items():
-            peers.append({"method": name, **known, **dict(zip(["estimate", "lower", "upper"], answer, strict=True))})
-        if fit.diagnostics.get("divergences") or fit.diagnostics.get("r_hat", 1) > 1.01:
-            troubled.append(case["id"])
-    print_scores(peers + ours, "method")
-    for key in ("part", "fold", "kind"):
-        print_scores(ours, key)
-    print(f"Divergences or R-hat above 1.01 in {len(troubled)} cases: {', '.join(troubled)}")
+    parser.add_argument(
+        "--method", default="importance", choices=["nuts", "importance"], help="nuts takes every tenth case"
+    )
+    cases = [(collection, case) for collection in COLLECTIONS for case in records(collection)]
+    if parser.parse_args().method == "nuts":
+        set_methods_side_by_side(cases[::10])
+    else:
+        score_defaults(cases)
 
 
 if __name__ == "__main__":

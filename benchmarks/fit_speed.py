@@ -72,6 +72,8 @@ def main():
     show("Baseline", baseline)
     show("--help", warm(*command, "--help")[0])
     show("describe", warm(*command, "describe", alice)[0])
+    show("estimate", warm(*command, "estimate", alice)[0])
+    show("fit --method importance, warm", warm(*command, "fit", alice, "--method", "importance")[0])
     seconds, memory, _, _ = warm(*command, "fit", alice)
     show(
         "fit, warm",

@@ -18,5 +18,4 @@ def shared():
 @pytest.fixture(scope="session")
 def alice_fit():
     """Every family, fitted to the embedded example. Tests must not change it."""
-    with pytest.warns(tt.TypeTokenWarning, match="bursty"):
-        return tt.fit(tt.example("alice"), method="importance")
+    return tt.fit(tt.example("alice"), method="importance")

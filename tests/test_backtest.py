@@ -70,7 +70,7 @@ def test_min_count_is_judged_on_the_types_it_trusts():
         (tt.Sample.from_pairs([100, 900], [50, 200]), {}, "separate samples"),
         (tt.Sample.from_pairs([800, 900], [190, 200], nested=True), {}, "no point"),
         (tt.Sample.from_tokens([1, 2, 3, 1, 2] * 30), {"min_count": 2, "blocks": 5}, "min_count with blocks"),
-        (tt.example("alice"), {"blocks": True}, "needs the text"),
+        (tt.example("alice").thinned(0.9, 1), {"blocks": True}, "needs the text"),
         (tt.example("alice"), {"share": 1}, "between 0 and 1"),
         (tt.example("alice"), {"famly": "zipf"}, "no option"),
         ([3, 2, 1], {}, "Expected a Sample"),

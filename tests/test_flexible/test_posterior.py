@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from typetoken_bayes.diagnostics import of_chains
 from typetoken_bayes.flexible.community import GROUPS, rests_on_cut_off
 from typetoken_bayes.flexible.learned import HYPERPARAMETERS
 from typetoken_bayes.flexible.posterior import TARGET_ACCEPT, FlexiblePosterior

@@ -197,16 +197,16 @@ def test_min_count_ignores_the_singletons(family):
     assert deleted.predict("1x").quantile(0.005) <= TEXT.n_observed <= deleted.predict("1x").quantile(0.995)
 
 
-def test_blocks_predict_more_for_bursty_text_and_only_there():
+def test_blocks_predict_more_for_bursty_text():
     rng = np.random.default_rng(1)
     topics = zipf(1.0, 5000) * rng.gamma(0.3, size=(30, 5000))
     bursty = tt.Sample.from_tokens(np.concatenate([rng.choice(5000, 700, p=w / w.sum()) for w in topics]))
-    with pytest.warns(tt.TypeTokenWarning, match="bursty.*continuation.*blocks"):
-        plain = tt.fit(bursty.opening(0.2), **QUICK)
-    blocked = tt.fit(bursty.opening(0.2), blocks=True, **QUICK)
-    errors = [abs(fit.predict(bursty.n_tokens).median() / bursty.n_observed - 1) for fit in (plain, blocked)]
+    plain, blocked = (tt.fit(bursty.opening(0.2), blocks=blocks, **QUICK) for blocks in (False, True))
+    errors = [
+        abs(fit.predict(bursty.n_tokens, continuation=False).median() / bursty.n_observed - 1)
+        for fit in (plain, blocked)
+    ]
     assert errors[1] < errors[0] / 2
-    assert not any("bursty" in message for message in blocked.warnings)
     assert blocked.coverage().median() == pytest.approx(float(plain.coverage().median()), abs=0.05)
     np.testing.assert_array_equal(blocked.predict(units=6), blocked.predict(tokens="2x"))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import specify
 from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.readings import unread_sample
 from typetoken_bayes.readers.sources import by_name, collect, only_sample
 from typetoken_bayes.samples.cautions import issue
 from typetoken_bayes.samples.sample import Sample
@@ -169,4 +168,4 @@ def _one(name: Any, value: Any) -> Sample:
     try:
         return only_sample(collect(value, ReadOptions(), pool_texts=True))
     except InputError as error:
-        return replace(counts_sample(np.zeros(0), str(name), "unread"), warnings=(str(error),))
+        return unread_sample(str(name), str(error))

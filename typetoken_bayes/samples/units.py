@@ -21,7 +21,9 @@ class UnitContents:
         """From the unit and type numbers of records, in any order and with any repeats."""
         types = np.unique(types, return_inverse=True)[1].ravel()
         width = types.max(initial=0) + 1
-        presences = np.unique(np.asarray(units, dtype=np.int64) * width + types)
+        # np.unique would hash them, at ten times the cost.
+        keys = np.sort(np.asarray(units, dtype=np.int64) * width + types)
+        presences = keys[np.diff(keys, prepend=-1) > 0]
         return cls(presences // width, presences % width)
 
     def units_per_type(self) -> np.ndarray:

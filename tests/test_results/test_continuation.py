@@ -1,0 +1,94 @@
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.figure import Figure
+
+import typetoken_bayes as tt
+from typetoken_bayes.cli import main
+
+GLASS = tt.example("looking-glass")
+QUICK = {"method": "importance", "draws": 250}
+
+
+@pytest.mark.parametrize("blocks", [False, True])
+def test_the_rest_of_a_book_is_held(blocks):
+    fit = tt.fit(GLASS.opening(1 / 3), blocks=blocks, **QUICK)
+    going_on, at_random = (fit.predict(GLASS.n_tokens, continuation=each) for each in (None, False))
+    lower, upper = going_on.quantile([0.05, 0.95]).values
+    assert lower < GLASS.n_observed < upper < 1.45 * lower
+    assert going_on.std() > 1.3 * at_random.std() and (blocks or going_on.median() > 1.03 * at_random.median())
+    np.testing.assert_array_equal(going_on, fit.predict(GLASS.n_tokens, continuation=True))
+
+
+def test_each_continuation_rises_from_the_observed_point_and_stays_below_its_n(alice_fit):
+    sizes = np.round(alice_fit.sample.n_tokens * np.append([1, 1.0001], np.geomspace(1.01, 1e12, 25)))
+    curves = xr.concat([alice_fit.predict([size]) for size in sizes], "tokens")
+    assert (curves.isel(tokens=0) == alice_fit.sample.n_observed).all()
+    assert (curves.diff("tokens") >= 0).all() and (curves <= alice_fit.n_types).all()
+
+
+def test_a_shuffled_text_gets_no_correction():
+    words = np.random.default_rng(0).permutation(GLASS.to_arrays()[0]["head"])
+    fit = tt.fit(tt.Sample.from_tokens(words), "lognormal", **QUICK)
+    for continuation in (None, True):
+        np.testing.assert_array_equal(
+            fit.predict("10x", continuation=continuation), fit.predict("10x", continuation=False)
+        )
+    assert "going on" not in fit.summary()
+
+
+def test_random_draws_are_those_of_the_counts_alone():
+    text, counts = (tt.fit(each, "lognormal", **QUICK) for each in (GLASS, tt.Sample.from_spectrum(GLASS.spectrum)))
+    np.testing.assert_array_equal(text.predict("10x", continuation=False), counts.predict("10x"))
+    np.testing.assert_array_equal(text.coverage("10x"), counts.coverage("10x"))
+
+
+def test_every_output_says_which_question_it_answers(alice_fit, tmp_path):
+    for continuation, words in ((None, "for the text going on"), (False, "for more random draws")):
+        summary = alice_fit.summary(continuation=continuation)
+        median = np.quantile(alice_fit.predict("10x", continuation=continuation), 0.5, method="inverted_cdf")
+        assert words in " ".join(summary.split()) and summary.table.loc["Types at 267,050 tokens", "estimate"] == median
+    assert "the text going on" in alice_fit.plot_growth(Figure().subplots()).get_legend_handles_labels()[1]
+    options = {"family": "lognormal", "draws": 100}
+    table = tt.fit_many({"text": GLASS, "counts": tt.Sample.from_spectrum(GLASS.spectrum)}, **options)
+    assert table["continuation"].tolist() == [True, False] and table.filter(like="_median").iloc[:, -1].diff()[1] < 0
+    assert tt.backtest(GLASS, **options)["continuation"].tolist() == [False, True, True]
+    assert not tt.backtest(GLASS, continuation=False, **options)["continuation"].any()
+
+
+def test_the_demo_has_nothing_to_warn_about(alice_fit, tmp_path):
+    alice_fit.report(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert alice_fit.warnings == [] and "Warning." not in page and "for the text going on" in page
+
+
+def test_a_likelihood_that_cannot_allow_for_bursts_says_so():
+    with pytest.warns(tt.TypeTokenWarning, match="bursty.*likelihood='auto'"):
+        fit = tt.fit(GLASS, "zipf", "increments", **QUICK)
+    with pytest.raises(tt.InputError, match="no allowance"):
+        fit.predict("2x", continuation=True)
+
+
+def test_the_command_takes_the_new_questions(capsys):
+    argv = [
+        "fit",
+        "--example",
+        "looking-glass",
+        "--family",
+        "lognormal",
+        "--method",
+        "importance",
+        "--draws",
+        "250",
+        "--json",
+    ]
+    flags = ["--population", "100,000", "--at-least", "3", "--no-continuation", "--coverage", "0.9", "--order", "1.5"]
+    assert main([*argv, *flags, "--predict", "2x"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    fit = tt.fit(GLASS, "lognormal", population=100_000, **QUICK)
+    expected = fit.predict("2x", at_least=3, continuation=False)
+    assert found["predictions"][0]["median"] == np.quantile(expected, 0.5, method="inverted_cdf")
+    assert (found["population"], found["bounded"], found["continuation"]) == (100_000, True, False)
+    assert found["at_coverage"][0]["coverage"] == 0.9 and [each["order"] for each in found["hill"]] == [1.5] * 3
