@@ -112,6 +112,12 @@ def test_the_groups_hold_the_sample_s_tokens(classes_of, words):
     assert np.median((sizes * chances**2).sum(axis=1)) == pytest.approx(simpson, rel=0.1)
 
 
+def test_min_count_leaves_no_hidden_population(classes_of, words):
+    for min_count, possible in (1, True), (2, False):
+        draws = fitted(classes_of(words, min_count=min_count)).resample(1, 1000)
+        assert (draws.sizes[..., 0].max() > 1) == possible
+
+
 def test_the_same_seed_gives_the_same_draws(classes_of, words):
     first, second, other = (fitted(classes_of(words), seed).resample(4, 1000) for seed in (1, 1, 2))
     assert np.array_equal(first.sizes, second.sizes)

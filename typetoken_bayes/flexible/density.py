@@ -189,7 +189,7 @@ class Density:
 
     def __init__(self, classes: Classes, hyperparameters: Hyperparameters, lam_prior: LamPrior | None = None) -> None:
         self.classes, self.lam_prior = classes, lam_prior
-        self.hyperparameters = hyperparameters.for_sample(classes.n_counted)
+        self.hyperparameters = hyperparameters.for_sample(classes)
         self.intensity = intensity_for(classes, self.hyperparameters)
         self.size = self.intensity.basis.shape[1]
         self.chances = classes.chances(self.intensity.log_rates)

@@ -36,7 +36,7 @@ def flexible_model(
     Without either, the expected K has a broad prior of its own, and λ follows from it.
     """
     given = _given(priors)
-    hyperparameters = hyperparameters.for_sample(classes.n_counted)
+    hyperparameters = hyperparameters.for_sample(classes)
     intensity = intensity_for(classes, hyperparameters)
     chances = classes.chances(intensity.log_rates)
     coords = {"class": classes.labels, "wave": np.arange(intensity.basis.shape[1] - ROUGH)}

@@ -28,6 +28,8 @@ MOST_ROUGHNESS = 5.0
 LEVEL_SD = 2.5
 # max(hidden, 0) is rounded over this width, so that the density is smooth.
 HIDDEN_ROUNDING = 0.015
+# A mean of `hidden` so far below zero that its prior never reaches it.
+_NONE_HIDDEN = -2.0
 _CORRELATION_LENGTH = 1.5
 _ROUGH_TERMS = 14
 # No type is rarer: the log of its expected count, about one in a thousand.
@@ -70,9 +72,11 @@ class Hyperparameters:
         """In the order of the parameters, from `ROUGHNESS` on."""
         return {name: getattr(self, name) for name in ("roughness", "hidden", "slope", "bend", "rare_bend")}
 
-    def for_sample(self, n_counted: float) -> Self:
-        """With the rise that this many types bring already added."""
-        mean = self.hidden.mean + self.hidden_rise * float(largeness(n_counted))
+    def for_sample(self, classes: Classes) -> Self:
+        """With the rise already added. `min_count` says that errors are not types, so it leaves no hidden ones."""
+        mean = self.hidden.mean + self.hidden_rise * float(largeness(classes.n_counted))
+        if classes.min_count > 1:
+            mean = _NONE_HIDDEN
         return replace(self, hidden=Normal(mean, self.hidden.sd), hidden_rise=0.0)
 
     def texts(self) -> dict[str, str]:
