@@ -5,6 +5,7 @@ The defaults were learned from these same cases; learn_flexible.py has the figur
 
 import argparse
 import time
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -28,11 +29,13 @@ def predicted(fit, case, **question):
 
 def score_defaults(cases):
     ours, peers, frequent, seconds = [], [], [], {}
+    warned = Counter()
     tt.fit(tt.example("alice"), method="importance")
     for collection, case in cases:
         start = time.process_time()
         fit = tt.fit(sample_of(case), method="importance", cores=1)
         seconds[case["id"]] = time.process_time() - start
+        warned.update(message[:45] for message in fit.warnings)
         known = {"cases": collection, "truth": case["target_types"], "fold": case["fold"], "field": case["kind"]}
         ours.append({"method": "typetoken-bayes", **known, **predicted(fit, case)})
         for name, answer in case["peers"].items():
@@ -51,6 +54,7 @@ def score_defaults(cases):
     for key in ("field", "fold"):
         print_scores([row for row in ours if row["cases"] == "wider"], key)
     print_scores(frequent + [row | {"at least": "both"} for row in frequent], "cases", "at least")
+    print("Warnings, by how they begin:", pd.Series(warned).sort_values(ascending=False).to_string(), sep="\n")
     times = pd.Series(seconds)
     print(f"A fit takes {times.median():.2f} s of CPU in the median. The slowest, in multiples of that:")
     print((times.nlargest(5) / times.median()).round(1).to_string())

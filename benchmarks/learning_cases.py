@@ -1,13 +1,12 @@
 """The cases that learn_flexible.py learns from, and each family's answers to them."""
 
 import itertools
-import json
 import pickle
 import time
 from dataclasses import dataclass
 
 import numpy as np
-from common import COMMUNITIES, N_TYPES, outside_data, probabilities
+from common import COMMUNITIES, N_TYPES, probabilities, records
 from scipy import special
 
 import typetoken_bayes as tt
@@ -49,10 +48,6 @@ class Case:
         if self.units is None:
             return tt.Sample.from_spectrum(self.spectrum)
         return tt.Sample.from_incidence(np.repeat(list(self.spectrum), list(self.spectrum.values())), self.units)
-
-
-def records(name):
-    return [json.loads(line) for line in outside_data(f"extrapolation/{name}.jsonl").read_text().splitlines()]
 
 
 def spectrum_of(counts):
@@ -134,7 +129,7 @@ def flexible_answers(case, hyperparameters):
     posterior = FlexiblePosterior(classes, rng, hyperparameters=hyperparameters)
     draws = posterior.resample(1, 4000)
     seconds = time.process_time() - started
-    sizes, hazards = draws.communities
+    _, sizes, hazards = draws.communities
     rates, answers = classes.trials * hazards[0], draws.n_types
     if case.multiple:
         unseen = sizes * np.exp(-rates)

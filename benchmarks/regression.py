@@ -104,9 +104,8 @@ def cost():
         start = time.perf_counter()
         run()
         seconds[name] = time.perf_counter() - start
-        print(
-            f"{name}: {seconds[name]:.1f} s, {seconds[name] / (1.3 * seconds['fit_many'] + seconds['baseline']):.2f} of the allowance"
-        )
+        allowance = 1.3 * seconds["fit_many"] + seconds["baseline"]
+        print(f"{name}: {seconds[name]:.1f} s, {seconds[name] / allowance:.2f} of 1.3 × fit_many plus the baseline")
 
 
 def main():

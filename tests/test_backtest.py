@@ -84,9 +84,11 @@ def test_refusals(sample, options, cause):
 def test_the_command(capsys):
     argv = ["backtest", "--example", "alice", "--share", "1/10", "--family", "zipf", "--draws", "200"]
     assert main([*argv, "--json"]) == 0
-    thinned, opening = json.loads(capsys.readouterr().out)["parts"]
+    thinned, opening, _ = json.loads(capsys.readouterr().out)["parts"]
     assert (opening["part_size"], opening["part_types"]) == (2670, tt.example("alice").growth(2670))
     assert thinned["median"] == tt.backtest(tt.example("alice"), 0.1, **QUICK)["median"][0]
     assert main(argv) == 0
     text = " ".join(capsys.readouterr().out.split())
-    assert f"From the opening the prediction was {abs(opening['relative_error']):.1%} too" in text
+    assert (
+        f"From the opening, for the text going on, the prediction was {abs(opening['relative_error']):.1%} too" in text
+    )

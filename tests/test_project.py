@@ -91,9 +91,11 @@ def test_fit_takes_every_option_with_its_default():
 
 
 def test_type_checkers_see_the_public_names(tmp_path):
-    script = "import typetoken_bayes as tt\nreveal_type(tt.fit(tt.example()).components)\n"
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-site-packages", "-c", script]
-    done = subprocess.run([*command, f"--cache-dir={tmp_path}"], cwd=ROOT, capture_output=True, text=True)
+    (script := tmp_path / "script.py").write_text(
+        "import typetoken_bayes as tt\nreveal_type(tt.fit(tt.example()).components)"
+    )
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-site-packages", f"--cache-dir={tmp_path}"]
+    done = subprocess.run([*command, script], cwd=ROOT, capture_output=True, text=True)
     assert re.search(r"dict\[(builtins\.)?str, typetoken_bayes.results.fit.Fit\]", done.stdout), done.stdout
 
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 
 import typetoken_bayes as tt
 
@@ -109,8 +110,8 @@ def test_families_are_shown_with_their_own_predictions(fitted, ax):
 
 
 def test_a_renamed_sample_names_its_curve(fitted, ax):
-    fit = fitted("text")
-    tt.plot_growth([replace(fit, sample=replace(fit.sample, name="x" * 500))], ax)
+    sample = replace(fitted("text").sample, name="x" * 500)
+    tt.plot_growth([tt.fit(sample, "zipf", method="importance", draws=20)], ax)
     assert len(legend_texts(ax)[0]) < 40
 
 
@@ -133,3 +134,33 @@ def test_a_plot_that_does_not_apply_says_why_and_opens_no_figure(fitted, call, c
     with pytest.raises(tt.InputError, match=cause):
         call(fitted)
     assert pyplot.get_fignums() == before
+
+
+def test_growth_can_count_the_frequent_types(fitted, ax):
+    fit = fitted("text")
+    tt.plot_growth(fit, ax, at_least=3)
+    marked = next(line for line in ax.lines if line.get_label() == "this sample")
+    assert marked.get_ydata() == sum(types for times, types in fit.sample.spectrum.items() if times >= 3)
+    assert ax.get_ylabel() == "Types seen at least 3 times"
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("plot", [tt.plot_coverage, tt.plot_by_coverage, tt.plot_profile])
+def test_the_diversity_plots_take_any_fit(any_fit, plot, ax):
+    assert all(np.isfinite(line.get_xydata()).all() for line in plot(any_fit, ax).lines) and ax.lines
+
+
+def test_the_diversity_plots_pass_through_the_fits_own_answers(fitted):
+    fits = {"whole": fitted("text"), "trusted": fitted("min_count")}
+    fit, (by_size, by_coverage, profile) = fits["whole"], Figure().subplots(3)
+
+    def named(ax):
+        return next(line for line in ax.lines if line.get_label() == "whole").get_xydata()
+
+    coverage = float(fit.coverage().median())
+    np.testing.assert_allclose(named(tt.plot_coverage(fits, by_size)), [[2000, coverage]], rtol=1e-3)
+    np.testing.assert_allclose(
+        named(tt.plot_by_coverage(fits, by_coverage)), [[coverage, fit.sample.n_observed]], rtol=0.01
+    )
+    orders, values = named(tt.plot_profile(fits, profile, coverage=0.8)).T
+    assert values[orders == 2] == pytest.approx(float(fit.hill(2, coverage=0.8).median()), rel=0.01)

@@ -11,7 +11,6 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
-from typetoken_bayes.families import BUILT_IN
 
 SECTIONS = ["answer", "plots", "predictions", "comparison", "diagnostics", "data", "methods"]
 HOSTILE = '</title><script>document.title="ran"</script><img src=x onerror="x()"> & {{ 7*7 }} $a$ ' + "w" * 90
@@ -56,9 +55,8 @@ def test_the_numbers_are_the_fits_own(fitted, tmp_path):
 
 def test_the_methods_name_all_that_a_reader_needs(alice_fit, tmp_path):
     methods = words(page_of(alice_fit, tmp_path), "methods")
-    heaviest = max(family.prior_weight for family in BUILT_IN.values())
     for name, part in alice_fit.components.items():
-        assert f"{name} ({BUILT_IN[name].prior_weight / heaviest:.2g})" in methods
+        assert f"{name} ({part.diagnostics['prior_weight']:.2g})" in methods
         assert all(f"{parameter} ~ {prior}" in methods for parameter, prior in part.priors.items())
     for fact in ("Hidaka (2014)", "relative error of", "importance sampling", "seed was 1", "PyMC 6"):
         assert fact in methods

@@ -4,17 +4,17 @@ import arviz as az
 import numpy as np
 import pymc as pm
 import pytest
-from oracles import zipf
+from scipy import special
 
 import typetoken_bayes as tt
 
 QUICK = {"method": "importance", "draws": 500}
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
 # A genome's k-mers at coverage 6, and many rare erroneous ones.
-RATES = np.concatenate([np.full(3000, 6.0), np.full(60_000, 0.04)])
+RATES = np.concatenate([np.random.default_rng(0).gamma(10, 0.6, 3000), np.full(60_000, 0.04)])
 TWO_POPULATIONS = tt.Sample.from_counts(np.random.default_rng(1).poisson(RATES))
-TOKENS = np.random.default_rng(2).choice(900, 2400, p=zipf(0.8, 900))
-TEXT = tt.Sample.from_tokens(TOKENS)
+P = special.softmax(np.random.default_rng(3).normal(0, 1.5, 2000))
+TEXT = tt.Sample.from_tokens(np.random.default_rng(2).choice(2000, 2400, p=P))
 
 
 def test_it_wins_where_there_are_two_populations(tmp_path):
@@ -37,7 +37,7 @@ def test_it_takes_the_rank_laws_classes(options):
     flexible, zipfs = (tt.build_model(TEXT, family, **options) for family in ("flexible", "zipf"))
     np.testing.assert_array_equal(*(each.rvs_to_values[each["types"]].eval() for each in (flexible, zipfs)))
     lower, upper = tt.fit(TEXT, "flexible", **options, **QUICK).predict("3x").quantile([0.005, 0.995]).values
-    assert lower < -np.expm1(-7200 * zipf(0.8, 900)).sum() < upper
+    assert lower < -np.expm1(-7200 * P).sum() < upper < 3 * lower
 
 
 def test_pairs_are_fitted_without_it():

@@ -94,7 +94,7 @@ def test_three_billion_types_with_a_bump_and_errors(classes_of):
     classes = classes_of({int(t): int(n) for t, n in zip(times, types, strict=True) if n >= 1})
     posterior = fitted(classes)
     assert posterior.trustworthy
-    sizes, hazards = posterior.resample(1, 1000).communities
+    _, sizes, hazards = posterior.resample(1, 1000).communities
     missed = np.exp(-classes.trials * hazards)
     assert np.median((sizes * missed * (1 - missed)).sum(axis=1)) == pytest.approx(1e9, rel=0.05)
 
@@ -105,7 +105,7 @@ def test_a_posterior_too_thin_to_sample_is_reported(classes_of, words):
 
 def test_the_groups_hold_the_sample_s_tokens(classes_of, words):
     classes = classes_of(words)
-    sizes, hazards = fitted(classes).resample(1, 1000).communities
+    _, sizes, hazards = fitted(classes).resample(1, 1000).communities
     chances = -np.expm1(-hazards)
     assert np.median((sizes * chances).sum(axis=1)) == pytest.approx(1, rel=0.1)
     simpson = sum(types * times * (times - 1) for times, types in words.items()) / classes.trials**2

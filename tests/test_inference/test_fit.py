@@ -192,7 +192,7 @@ def test_min_count_ignores_the_singletons(family):
         for times in (0, 2)
     )
     np.testing.assert_array_equal(deleted.n_types, doubled.n_types)
-    assert holds(deleted, 1000)
+    assert holds(deleted, 1000, within=2.5)  # Singletons say the most about N.
     assert deleted.warnings == []
     assert deleted.predict("1x").quantile(0.005) <= TEXT.n_observed <= deleted.predict("1x").quantile(0.995)
 

@@ -68,7 +68,7 @@ def test_every_form_of_counts_is_the_same_sample():
         (KINDS[2].prefixes, (2,), "order"),
         (KINDS[2].thinned, (1.5,), "share"),
         (KINDS[3].thinned, (0.5,), "pairs"),
-        (KINDS[5].in_blocks, (5,), "text itself"),
+        (KINDS[5].thinned(0.9, 1).in_blocks, (5,), "text itself"),
         (tt.example, ("hamlet",), "alice or looking-glass"),
     ],
 )

@@ -51,6 +51,9 @@ class FlexiblePosterior:
         # The latest states first, and every particle once before any comes again.
         order = np.arange(chains * draws).reshape(draws, chains).T
         state, particle = -1 - order // particles % states, self._rng.permutation(particles)[order % particles]
+        # A particle's states then stay together, so that an ESS computed from the chains sees how alike they are.
+        together = np.lexsort((state.ravel(), particle.ravel())).reshape(chains, draws)
+        state, particle = state.ravel()[together], particle.ravel()[together]
         return draws_of(self._density, self._run.parameters[state, particle], {"particle": particle}, self._rng)
 
     @property

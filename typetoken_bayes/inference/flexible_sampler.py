@@ -7,13 +7,12 @@ import numpy as np
 
 from typetoken_bayes.diagnostics import Diagnostics, of_chains
 from typetoken_bayes.draws import Draws
-from typetoken_bayes.flexible.posterior import FlexiblePosterior
+from typetoken_bayes.flexible.posterior import TARGET_ACCEPT, FlexiblePosterior
 from typetoken_bayes.inference.models import PYTENSOR_LOCK
 from typetoken_bayes.inference.nuts import NutsSettings, run_nuts
 from typetoken_bayes.model.specification import Specification
 
-# The hidden population's kink and the roughness's funnel need far smaller steps than a rank law does.
-_TARGET_ACCEPT, _CAREFUL_ACCEPT = 0.998, 0.9995
+_CAREFUL_ACCEPT = 0.9995
 _NO_MAP = np.zeros((0, 0))
 _MORE_EFFORT = 3
 
@@ -63,7 +62,7 @@ class FlexibleSampler:
         return self._posterior.resample(chains, draws)
 
     def run_nuts(self, settings: NutsSettings, report: Callable[[float], None], retry: bool) -> Draws:
-        settings = replace(settings, target_accept=max(settings.target_accept, _TARGET_ACCEPT))
+        settings = replace(settings, target_accept=max(settings.target_accept, TARGET_ACCEPT))
         seed = int(self._rng.integers(2**63))
         points, statistics = run_nuts(self._posterior.whitened, _NO_MAP, settings, seed, report)
         draws = self._posterior.complete(points, settings.chains, statistics)

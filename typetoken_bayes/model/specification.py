@@ -75,8 +75,10 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
         raise InputError(
             f"The flexible family needs a count for each type, which the {likelihood.name} likelihood does not use."
         )
-    # The odds were learned for an average that has the flexible family, and mean nothing without it.
-    learned = {BUILT_IN[name]: odds for name, odds in PRIOR_WEIGHTS.items() if Flexible in kinds}
+    # The odds were learned for an average that has the flexible family and the singletons, and suit no other.
+    learned = {
+        BUILT_IN[name]: odds for name, odds in PRIOR_WEIGHTS.items() if Flexible in kinds and options.min_count == 1
+    }
     plain = [
         Specification(kind, likelihood.for_family(kind), {}, learned.get(kind, kind.prior_weight)) for kind in kinds
     ]

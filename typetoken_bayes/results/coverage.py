@@ -50,12 +50,13 @@ class Coverage:
         trials, rare = size * tally.trials / predictor.size, predictor.genuine_singletons
         mean = (tally.missing_share(trials) * tally.occurrences + rare) / (tally.occurrences + rare)
         share, sd = float(mean.mean()), tally.error_of_sum(tally.on_missing(trials))
+        sd = np.hypot(sd, tally.missing_share(tally.trials) * np.sqrt(predictor.adjustments.unit_variance))
         # A beta law with that mean and spread, so that no draw leaves the unit interval.
         inside, steps = float(np.clip(share, 1e-12, 1 - 1e-12)), np.linspace(-4.5, 4.5, 91)
         concentration = np.clip(inside * (1 - inside) / (sd**2 + 1e-300) - 1, 1, 1e10)
         quantiles = special.betaincinv(inside * concentration, (1 - inside) * concentration, special.ndtr(steps))
         deviations = np.interp(self._normals, steps, quantiles) - inside
-        return np.maximum(mean + deviations * (0 < share < 1), self._missing_beyond(predictor.size))
+        return mean + deviations * (0 < share < 1)
 
     def at(self, size: float | np.ndarray) -> np.ndarray:
         """Sizes that differ from draw to draw must not be below the sample's."""

@@ -190,7 +190,7 @@ class Fit:
         >>> import typetoken_bayes as tt
         >>> fit = tt.fit(tt.example("alice"), method="importance")
         >>> round(float(fit.coverage().median()), 2), round(float(fit.coverage(500).median()), 1)
-        (0.96, 0.7)
+        (0.96, 0.6)
         """
         sizes = (
             np.array(self._state.likelihood.size) if tokens is None and units is None else self._sizes(tokens, units)

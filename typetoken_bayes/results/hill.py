@@ -18,6 +18,8 @@ _BESIDE_ONE = 1e-6
 _HIGHEST_UNBIASED = 3.0
 # Past this expected count the counts hide nothing.
 _EVIDENT = 60.0
+# Errors are first-order, which fails for higher powers; by then the commonest type decides them anyway.
+_HIGHEST_SMOOTH = 6.0
 _HIGHEST = 1e3
 
 
@@ -88,6 +90,8 @@ class Rarefied:
     @property
     def spread(self) -> float:
         """The s.d. of `log_hill` from part to part of this sample."""
+        if self._order > _HIGHEST_SMOOTH:
+            return Rarefied(self._tally, _HIGHEST_SMOOTH, self._trials).spread
         return self._tally.spread_of_sum(self._law, self._influence)
 
     def influence(self, frequencies: np.ndarray) -> np.ndarray:
@@ -97,6 +101,8 @@ class Rarefied:
     @property
     def error(self) -> float:
         """The standard error of `log_hill`, from sample to sample of one community."""
+        if self._order > _HIGHEST_SMOOTH:
+            return Rarefied(self._tally, _HIGHEST_SMOOTH, self._trials).error
         return self._tally.error_of_sum(self.influence)
 
 

@@ -1,6 +1,6 @@
 """Do the priors matter, and what sets N's upper limit?"""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from enum import Enum
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from typetoken_bayes.diagnostics import HIGH_PARETO_K, pareto_smoothed
 from typetoken_bayes.draws import Draws
-from typetoken_bayes.families import UNSEEN_RATIO_SPREAD
+from typetoken_bayes.families import UNSEEN_RATIO_SPREAD, Flexible
 from typetoken_bayes.flexible.community import rests_on_cut_off
 from typetoken_bayes.phrasing import listed
 from typetoken_bayes.results.intervals import interval
@@ -49,11 +49,20 @@ def _log_tilt(state: FitState) -> np.ndarray:
     return _TILT * np.log(np.maximum(state.draws.posterior["lam"].ravel() - state.likelihood.n_counted, 0.1))
 
 
+def _of_flexible(state: FitState) -> np.ndarray:
+    """Which draws are the flexible family's."""
+    index = state.draws.stats["family"].ravel() if state.parts else np.zeros(len(state.draws.n_types), int)
+    return np.array([name == Flexible.name for name in state.weights])[index]
+
+
 def limit_of(state: FitState) -> Limit:
     """The data bound N if its upper limit stays put when the prior expects many more unseen types."""
     if state.options.population:
         return Limit.POPULATION
-    n_types, weights = state.draws.n_types, np.exp(pareto_smoothed(_log_tilt(state))[0])
+    n_types, weights, ranked = state.draws.n_types, np.ones(len(state.draws.n_types)), ~_of_flexible(state)
+    # The flexible family has no prior for the unseen types to move, but a cut-off.
+    if ranked.any():
+        weights[ranked] = ranked.sum() * np.exp(pareto_smoothed(_log_tilt(state)[ranked])[0])
     if interval(n_types, 0.9, weights).upper > _LIMIT_FOLLOWS_PRIOR * interval(n_types, 0.9).upper:
         return Limit.NOTHING
     if "near_cut_off" in state.draws.stats and rests_on_cut_off(n_types, state.draws.stats["near_cut_off"].ravel()):
@@ -68,7 +77,7 @@ def is_bounded(state: FitState) -> bool:
 def prior_sets_limit(state: FitState, under_wide_prior: FitState) -> bool:
     """No reweighting can undo a tight prior, so this takes a second fit."""
     own, wide = (interval(each.draws.n_types, 0.9) for each in (state, under_wide_prior))
-    moved = abs(np.log(own.upper / wide.upper)) > _MOVED_BY_OWN_PRIOR
+    moved = np.abs(np.log(np.divide(astuple(own), astuple(wide)))).max() > _MOVED_BY_OWN_PRIOR
     narrowed = _LIMIT_FOLLOWS_PRIOR * (own.upper - own.lower + 1) < wide.upper - wide.lower
     return bool(np.ptp(state.draws.posterior["lam"]) == 0 or moved or narrowed or not is_bounded(under_wide_prior))
 

@@ -35,7 +35,7 @@ class Provenance:
 class FitState:
     """One family's posterior or, if it has `parts`, an average of several, the heaviest first.
 
-    `prior_sets_limit` says that N's upper limit would be another without the user's own prior for it.
+    `prior_sets_limit` says that N's limits would be others without the user's own prior for it.
     """
 
     likelihood: Likelihood

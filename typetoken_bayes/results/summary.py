@@ -8,6 +8,7 @@ from html import escape
 import pandas as pd
 
 from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS
+from typetoken_bayes.families import Flexible
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, interval_name, readable, with_limits
 from typetoken_bayes.results.quantities import N_TYPES, continues, headline
@@ -151,7 +152,8 @@ def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings:
         shown = (f"{name} {weight_text(weight)}" for name, weight in state.weights.items())
         families = f"Family weights: {', '.join(shown)}."
     else:
-        families = f"Family: {state.family}. Its intervals hold only if that family is right."
+        caveat = "Alone it overstates N for a community that ends sharply." if state.family == Flexible.name else ""
+        families = f"Family: {state.family}. {caveat or 'Its intervals hold only if that family is right.'}"
     notes = [" ".join(scope(state, asked)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
