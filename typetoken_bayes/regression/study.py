@@ -58,8 +58,8 @@ class Study:
         row, measured = self.effects.loc[term.labels[index]], f"{self.standard.what} {self.standard.where}"
         times = ratio(row["ratio"])
         if term.baseline is not None and term.levels:
-            claim = f"{term.levels[index]} samples hold {times} times the {measured} of {term.baseline} ones"
-            claim = f"By {min(term.variables)}, {claim}"
+            against = f"Compared with {min(term.variables)} = {term.baseline}"
+            claim = f"{against}, {term.levels[index]} samples hold {times} times the {measured}"
         elif len(term.variables) > 1:
             claim = f"The interaction {term.labels[index]} multiplies the {measured} by a further {times}"
         else:

@@ -112,7 +112,8 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
         rows[name] = {"N lower": n_types.lower, "N median": n_types.median, "N upper": n_types.upper}
         rows[name] |= {label: interval(draws, state.ci_prob, weights).median for label, draws in ahead.items()}
         # Ratios that differ by little have no heavy tail, whatever their ties make of the estimate.
-        rows[name]["pareto_k"] = pareto_k if log_ratios.max() - np.median(log_ratios) > 1 else np.fmin(pareto_k, 0)
+        varies = log_ratios.max() - np.median(log_ratios) > 1
+        rows[name]["pareto_k"] = np.nan_to_num(pareto_k if varies else np.fmin(pareto_k, 0), posinf=10)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
     answers, limit = table.drop(columns="pareto_k"), limit_of(state)
     moves = (answers / answers.iloc[0] - 1).abs().max()
