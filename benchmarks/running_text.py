@@ -43,31 +43,26 @@ class Opening:
     def errors(self, rule, normals):
         """Log ratios to the truth, of each draw or, without `normals`, of the median curve."""
         curves = np.median(self.curves, axis=0)[None] if normals is None else self.curves
-        centre = rule.usual + self.signs @ (rule.per_slowing, rule.per_drift)
-        gamma = np.exp(centre + (np.zeros(1) if normals is None else rule.spread * normals))
+        gamma = np.exp(rule.centre(self.signs) + (np.zeros(1) if normals is None else rule.spread * normals))
         place = np.clip(gamma * np.log(self.fold) / np.log(MULTIPLES[1]), 0, len(MULTIPLES) - 1.001)
         below, above = (curves[np.arange(len(curves)), place.astype(int) + step] for step in (0, 1))
         return below + place % 1 * (above - below) - np.log(np.count_nonzero(self.counts))
 
 
 def learn(openings):
-    """The centre by least squares, and the spread by interval score; both in units of the log of the fold."""
+    """The centre by least squares, in units of the log of the fold; then the least spread that holds 90%."""
 
     def residuals(values):
         return [each.errors(Rule(*values, 0), None)[0] / np.log(each.fold) for each in openings]
 
-    centre = optimize.least_squares(residuals, [0.1, 1, 1], diff_step=0.01).x
+    centre = optimize.least_squares(residuals, [0.1, 1, 1, 1], diff_step=0.01).x
     normals = np.random.default_rng(1).standard_normal(len(openings[0].curves))
 
-    def score(spread):
-        low, high = np.transpose(
-            [np.quantile(each.errors(Rule(*centre, spread), normals), [0.05, 0.95]) for each in openings]
-        )
-        return (high - low + 20 * low.clip(min=0) - 20 * high.clip(max=0)) @ [
-            1 / np.log(each.fold) for each in openings
-        ]
+    def holds(spread):
+        ranks = np.array([np.mean(each.errors(Rule(*centre, spread), normals) < 0) for each in openings])
+        return np.mean(np.abs(ranks - 0.5) <= 0.45) >= 0.9
 
-    return Rule(*np.round([*centre, min(SPREADS, key=score)], 2).tolist())
+    return Rule(*np.round([*centre, next(filter(holds, SPREADS), SPREADS[-1])], 2).tolist())
 
 
 def rows_of(opening, rule, fitted_by):

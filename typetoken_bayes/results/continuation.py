@@ -17,17 +17,21 @@ from typetoken_bayes.samples.rarefaction import rarefaction_moments
 
 
 class Rule(NamedTuple):
-    """log γ ~ Normal(usual + per_slowing · slowing + per_drift · drift, spread), where `signs_of` gives those two."""
+    """log γ ~ Normal(centre, spread), where the centre is linear in the three signs of `signs_of`."""
 
     usual: float
     per_slowing: float
     per_drift: float
+    per_shortfall: float
     spread: float
+
+    def centre(self, signs: np.ndarray) -> float:
+        return self.usual + float(signs @ (self.per_slowing, self.per_drift, self.per_shortfall))
 
 
 #: For a text fitted by its tokens, and for one fitted in blocks.
-RULES = {"tokens": Rule(0.11, 2.4, 0.7, 0.07), "blocks": Rule(0.11, 1.0, 1.0, 0.07)}
-_USUAL_SIGNS = np.array([0.08, 0.02])
+RULES = {"tokens": Rule(0.12, 2.4, 0.8, 0.8, 0.08), "blocks": Rule(0.09, 1.4, 0.7, 0.5, 0.08)}
+_USUAL_SIGNS = np.array([0.08, 0.02, 0.06])
 # Books give no evidence beyond these, nor of how little is due to a text that is barely bursty.
 _CENTRES, _FULLY_BURSTY = (-0.15, 0.35), 0.03
 
@@ -50,26 +54,30 @@ def goes_on(likelihood: Likelihood) -> bool:
 
 
 def signs_of(likelihood: Likelihood, growth_at_ten: float) -> np.ndarray:
-    """Two signs that random draws will fall short, less their usual values.
+    """Three signs that random draws will fall short, less their usual values.
 
     Slowing is how far the fit's log-log slope up to ten times the size lies below the present one, which is the share
     of types that are singletons. Bursts bend the fit, whereas texts keep close to Heaps's law. Drift is how far
-    the text's first half falls short of a random half.
+    the text's first half falls short of a random half, and the shortfall is the same for short stretches.
     """
     text, half = likelihood.sample, likelihood.size // 2
     slowing = (text.singletons or 0) / text.n_observed - np.log10(growth_at_ten)
     drift = np.log(rarefaction_moments(text, half)[0] / text.growth(half))
-    # Both rest on the singletons.
-    return (np.array([slowing, drift]) - _USUAL_SIGNS) * (likelihood.min_count == 1)
+    # All three rest on the singletons.
+    return (np.array([slowing, drift, _shortfall(likelihood)]) - _USUAL_SIGNS) * (likelihood.min_count == 1)
+
+
+def _shortfall(likelihood: Likelihood) -> float:
+    order = burstiness(likelihood.sample)
+    return order.shortfall if order else 0.0
 
 
 def warp_of(likelihood: Likelihood, signs: np.ndarray, rule: Rule | None = None) -> Warp:
     rule = rule or RULES["blocks" if likelihood.of_units else "tokens"]
     # A fit in blocks has allowed for bursts already, and may have overshot.
     least = _CENTRES[0] if likelihood.of_units else 0.0
-    centre = np.clip(rule.usual + signs @ (rule.per_slowing, rule.per_drift), least, _CENTRES[1])
-    order = burstiness(likelihood.sample)
-    return Warp(float(centre * min(order.shortfall / _FULLY_BURSTY if order else 0, 1)), rule.spread)
+    centre = np.clip(rule.centre(signs), least, _CENTRES[1])
+    return Warp(float(centre * min(_shortfall(likelihood) / _FULLY_BURSTY, 1)), rule.spread)
 
 
 def require_order(likelihood: Likelihood) -> None:
