@@ -73,15 +73,11 @@ def choose(candidates, variance, cases, draws, folds, used):
 def report(title, rows, *breakdowns):
     """Rows are a case, a label and its limits."""
 
-    def scored(group):
-        sides = {"truth below": group["lower"] > group["truth"], "truth above": group["upper"] < group["truth"]}
-        return pd.concat([score(group), pd.Series({name: f"{side.mean():.1%}" for name, side in sides.items()})])
-
     columns = ["cases", "field", "fold", "truth", "lower", "estimate", "upper"]
     table = pd.DataFrame([(label, c.kind, c.fold, c.truth, *limits) for c, label, limits in rows], columns=columns)
-    print(title, table.groupby("cases", sort=False).apply(scored).to_string(), sep="\n", end="\n\n", flush=True)
+    print(title, table.groupby("cases", sort=False).apply(score).to_string(), sep="\n", end="\n\n", flush=True)
     for key in breakdowns:
-        print(table[table["cases"] == "wider"].groupby(key).apply(scored).to_string(), end="\n\n")
+        print(table[table["cases"] == "wider"].groupby(key).apply(score).to_string(), end="\n\n")
 
 
 class Widening:

@@ -3,7 +3,7 @@
 import itertools
 import pickle
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from common import COMMUNITIES, N_TYPES, probabilities, records
@@ -14,6 +14,8 @@ from typetoken_bayes.flexible.classes import Classes
 from typetoken_bayes.flexible.density import log_density
 from typetoken_bayes.flexible.posterior import FlexiblePosterior
 from typetoken_bayes.flexible.prior import MOST_ROUGHNESS
+from typetoken_bayes.results.adjustments import Adjustments
+from typetoken_bayes.results.fit import state_of
 
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
 # Each posterior is kept as so many evenly spaced quantiles.
@@ -105,7 +107,8 @@ def cached(path, compute):
 def rank_law_answers(case):
     """Each law's log evidence and quantiles; and the classes that their average expects, if it misses the spectrum."""
     fit = tt.fit(case.sample, RANK_LAWS, method="importance", cores=1, progressbar=False)
-    parts = [fit.components[name] for name in RANK_LAWS]
+    # Without the widening, which is what is being learned.
+    parts = [tt.Fit(replace(state_of(fit).parts[name], adjustments=Adjustments())) for name in RANK_LAWS]
 
     def answer(part):
         if case.multiple is None:

@@ -9,6 +9,8 @@ from scipy import special
 
 HIGH_PARETO_K = 0.7
 HIGH_R_HAT = 1.01
+# A posterior predictive check fails below this p-value.
+SURPRISING = 0.01
 ESS_PER_CHAIN = 100
 # The share of draws below which an effective sample size calls for another attempt.
 LEAST_EFFICIENCY = 0.1

@@ -15,6 +15,7 @@ from typing import Any, Self
 from typetoken_bayes.errors import InputError
 
 METHODS = ("nuts", "importance")
+DEFAULT_MISFIT = 0.02
 DEFAULT_PREFIXES = 48
 DEFAULT_PREDICTIONS = ("2x", "10x")
 MOST_MIN_COUNT = 10
@@ -145,7 +146,12 @@ class FitOptions(_Checked):
         help="the tokens, or a survey's units, in a finite whole: count the types in that",
     )
     misfit: float = _option(
-        0.02, _share, "model", type=float, metavar="SHARE", help="by how much a family may miss each class's count"
+        DEFAULT_MISFIT,
+        _share,
+        "model",
+        type=float,
+        metavar="SHARE",
+        help="by how much a family may miss each class's count",
     )
     ci_prob: float = _option(
         0.9,

@@ -7,8 +7,15 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.kernels.classes import misfit_weight
+from typetoken_bayes.options import DEFAULT_MISFIT
 
 _MOST_CLASSES = 16
+
+
+def top_class(highest_frequency: int, trials: int, min_count: int) -> int:
+    """The frequency of the last class, which holds all higher ones too. Every family uses the same classes."""
+    return min(min_count + _MOST_CLASSES - 1, highest_frequency + 1, trials)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +31,7 @@ class Classes:
     type_counts: np.ndarray
     trials: int
     min_count: int = 1
-    misfit: float = 0.02
+    misfit: float = DEFAULT_MISFIT
 
     def __post_init__(self) -> None:
         frequencies, type_counts = self.frequencies, self.type_counts
@@ -40,8 +47,7 @@ class Classes:
     @cached_property
     def labels(self) -> np.ndarray:
         """Each class's frequency. The last class holds all higher ones too."""
-        top = min(self.min_count + _MOST_CLASSES - 1, int(self.frequencies[-1]) + 1, self.trials)
-        return np.arange(self.min_count, top + 1)
+        return np.arange(self.min_count, top_class(int(self.frequencies[-1]), self.trials, self.min_count) + 1)
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -56,7 +62,7 @@ class Classes:
     @cached_property
     def weights(self) -> np.ndarray:
         """The share of each count's variance that is sampling noise. The term for K takes the first."""
-        return 1 / (1 + self.misfit**2 * self.counts)
+        return misfit_weight(self.misfit, self.counts)
 
     @cached_property
     def log_constant(self) -> float:

@@ -23,6 +23,7 @@ from typetoken_bayes.flexible.prior import (
     LamPrior,
     intensity_for,
 )
+from typetoken_bayes.kernels.classes import misfit_weight
 
 _TABLE_POINTS = 1000
 _PRIOR_DRAWS = 4000
@@ -80,7 +81,7 @@ def flexible_model(
 def _log_likelihood(value: Any, expected: Any, misfit: Any) -> Any:
     counts = pt.cast(value, "float64")
     total, expected_total = counts.sum(axis=-1), expected.sum(axis=-1)
-    weights = 1 / (1 + misfit[..., None] ** 2 * counts)
+    weights = misfit_weight(misfit[..., None], counts)
     by_class = _at_mean(counts) - weights * _deviance(counts, expected * (total / expected_total)[..., None] + 1e-280)
     of_total = weights[..., 0] * (_at_mean(total) - _deviance(total, expected_total))
     return of_total + by_class.sum(axis=-1) - _at_mean(total)

@@ -9,8 +9,8 @@ goes on as a Markov chain, and its states are the draws.
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
 
+from typetoken_bayes.diagnostics import pareto_smoothed
 from typetoken_bayes.flexible.density import LOG_LAM, LOG_RATIO, Density, WhitenedDensity
 from typetoken_bayes.flexible.prior import HIDDEN, ROUGHNESS, SLOPE
 from typetoken_bayes.flexible.whitening import Whitening
@@ -33,7 +33,7 @@ class Run:
 
     `memory` is the largest correlation of a summary between the particles' first and last states:
     near one, they have not moved apart from the few ancestors that resampling left. `pareto_k` is that of
-    the last rise's weights. They are bounded, so a high k is no fault, and trust does not depend on it.
+    the last rise's weights. A high one is reported, but they are bounded, so another run would not mend it.
     """
 
     parameters: np.ndarray
@@ -117,14 +117,6 @@ def _rise(log_ratios: np.ndarray, most: float) -> float:
     return float(np.exp(low))
 
 
-def _pareto_k(log_weights: np.ndarray) -> float:
-    try:
-        # ArviZ expects a log-likelihood, whose negative is the log weight.
-        return float(np.nan_to_num(array_stats.psislw(log_weights.max() - log_weights)[1], nan=0.0, posinf=10))
-    except ValueError:  # the largest weights are all equal, so there is no tail
-        return 0.0
-
-
 def _mixing(summaries: np.ndarray) -> tuple[float, float]:
     """`Run.memory`, and the least effective share of the draws, from an array of (state, particle, summary)."""
     # Ranks, because λ has a long tail.
@@ -157,6 +149,7 @@ def temper(density: Density, draws: int, rng: np.random.Generator, effort: int =
         parameters = np.array(states)
         particles.whiten(states[-1], 1.0, 1)
         memory, efficiency = _mixing(np.dstack([parameters[..., [ROUGHNESS, HIDDEN, SLOPE]], log_lams]))
-        pareto_k = _pareto_k(log_weights)
+        # The weights are bounded, so where ArviZ can fit no tail, there is none.
+        pareto_k = float(np.nan_to_num(pareto_smoothed(log_weights)[1], nan=0, posinf=0))
     size, finished = efficiency * np.size(log_lams), rises < most_rises
     return Run(parameters, particles.whitening, float(log_evidence), pareto_k, memory, size, finished)

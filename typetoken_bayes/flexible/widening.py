@@ -7,9 +7,10 @@ lognormal factor of that variance, so its curve still rises from the observed po
 import numpy as np
 from scipy import special
 
+from typetoken_bayes.diagnostics import SURPRISING
 from typetoken_bayes.flexible.learned import MISFIT_FACTOR, SURVEY_SPREAD, UNIT_DISPERSION_FACTOR
+from typetoken_bayes.kernels.classes import misfit_weight
 
-_SURPRISING = 0.01
 _MOST_SPREAD = 2.0
 # N stays a 64-bit integer.
 _MOST_UNSEEN = 4e18
@@ -50,8 +51,8 @@ def misfit_variance(counts: np.ndarray, expected: np.ndarray, misfit: float, fac
     """
     # Half a type keeps the deviance finite where none was expected.
     deviances = 2 * special.kl_div(counts, np.maximum(expected, 0.5 * (counts > 0)))
-    weighted = (deviances / (1 + misfit**2 * counts)).sum()
-    limit = special.chdtri(max(len(counts) - 1, 1), _SURPRISING)
+    weighted = deviances @ misfit_weight(misfit, counts)
+    limit = special.chdtri(max(len(counts) - 1, 1), SURPRISING)
     if weighted <= limit:
         return 0.0
     return float(min(factor**2 * deviances.sum() / counts.sum() * (1 - limit / weighted), _MOST_SPREAD**2))

@@ -7,6 +7,7 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
+from typetoken_bayes.flexible.classes import top_class
 from typetoken_bayes.flexible.widening import survey_variance
 from typetoken_bayes.kernels.classes import FREQUENCIES
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
@@ -15,7 +16,6 @@ from typetoken_bayes.phrasing import counted
 from typetoken_bayes.samples.sample import Sample, uniques_per_unit
 
 DEFAULT_BLOCKS = 3
-_CLASSES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Spectrum(Likelihood):
             raise InputError(f"min_count={min_count} needs more than {min_count} sampling units.")
         occurrences = int(frequencies @ types)
         trials = sample.n_units or occurrences
-        top = min(_CLASSES + min_count - 1, int(frequencies[-1]) + 1, trials)
+        top = top_class(int(frequencies[-1]), trials, min_count)
         counts = np.zeros(top - min_count + 1, dtype=np.int64)
         np.add.at(counts, np.minimum(frequencies, top) - min_count, types)
         # The middle type's count, or Good's correction of it when most types are among the rarest.

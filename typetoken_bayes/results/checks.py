@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.diagnostics import SURPRISING
 from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
 from typetoken_bayes.phrasing import readable
 from typetoken_bayes.results.intervals import interval
@@ -12,7 +13,6 @@ from typetoken_bayes.results.sensitivity import PriorSensitivity, prior_sensitiv
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.burstiness import burstiness
 
-_SURPRISING = 0.01
 _MOST_DRAWS = 1000
 
 
@@ -28,7 +28,7 @@ class PredictiveCheck:
 
     @property
     def passed(self) -> bool:
-        return self.p_value >= _SURPRISING or self.allowed_for
+        return self.p_value >= SURPRISING or self.allowed_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def _contrast(row: pd.Series) -> str:
 
 
 def _p(value: float) -> str:
-    return f"p < {_SURPRISING}" if value < _SURPRISING else f"p = {value:.2f}"
+    return f"p < {SURPRISING}" if value < SURPRISING else f"p = {value:.2f}"
 
 
 def check_spectrum(state: FitState) -> PredictiveCheck | None:
@@ -77,7 +77,7 @@ def check_spectrum(state: FitState) -> PredictiveCheck | None:
     replicated, p_value = _test(state, checked)
     table, worst = _table(state, checked.counts, replicated, pd.Index(checked.class_names, name=checked.class_title))
     message = f"The model reproduces the spectrum ({_p(p_value)})."
-    if p_value < _SURPRISING:
+    if p_value < SURPRISING:
         message = (
             f"The model misses the spectrum ({_p(p_value)}), most for the types "
             f"{checked.class_in_words(table.index[worst])}: {_contrast(table.iloc[worst])}. "
@@ -96,13 +96,13 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
     index = pd.Index(checked.labels, name=checked.measure)
     table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
     message = f"The model reproduces the growth curve ({_p(p_value)})."
-    if p_value < _SURPRISING and state.adjustments.continuation:
+    if p_value < SURPRISING and state.adjustments.continuation:
         message = (
             f"The text is bursty, so it grows unlike a random draw ({_p(p_value)}), most at {index[worst]:,} tokens: "
             f"{_contrast(table.iloc[worst])} types. Predictions for its continuation allow for that."
         )
         return PredictiveCheck(table, p_value, message, allowed_for=True)
-    if p_value < _SURPRISING:
+    if p_value < SURPRISING:
         order = burstiness(state.sample)
         cause = " The text is bursty, so its early part holds too few types." if order and order.bursty else ""
         message = (
