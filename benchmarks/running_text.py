@@ -59,7 +59,9 @@ def learn(openings):
     normals = np.random.default_rng(1).standard_normal(len(openings[0].curves))
 
     def holds(spread):
-        ranks = np.array([np.mean(each.errors(Rule(*centre, spread), normals) < 0) for each in openings])
+        # From a thirtieth, the fit's own uncertainty would hide a spread that is too small.
+        longer = [each for each in openings if each.fold < 30]
+        ranks = np.array([np.mean(each.errors(Rule(*centre, spread), normals) < 0) for each in longer])
         return np.mean(np.abs(ranks - 0.5) <= 0.45) >= 0.9
 
     return Rule(*np.round([*centre, next(filter(holds, SPREADS), SPREADS[-1])], 2).tolist())
