@@ -17,7 +17,7 @@ from typetoken_bayes.results.state import FitState
 
 FOLDS = (3, 10, 30)
 MULTIPLES = np.geomspace(1, 3000, 40)
-SPREADS = np.arange(0.03, 0.15, 0.01)
+SPREADS = np.arange(0.03, 0.15, 0.002)
 
 
 @dataclass
@@ -58,13 +58,16 @@ def learn(openings):
     centre = optimize.least_squares(residuals, [0.1, 1, 1, 1], diff_step=0.01).x
     normals = np.random.default_rng(1).standard_normal(len(openings[0].curves))
 
+    # From a thirtieth, the fit's own uncertainty would hide a spread that is too small.
+    longer = [each for each in openings if each.fold < 30]
+
     def holds(spread):
-        # From a thirtieth, the fit's own uncertainty would hide a spread that is too small.
-        longer = [each for each in openings if each.fold < 30]
         ranks = np.array([np.mean(each.errors(Rule(*centre, spread), normals) < 0) for each in longer])
         return np.mean(np.abs(ranks - 0.5) <= 0.45) >= 0.9
 
-    return Rule(*np.round([*centre, next(filter(holds, SPREADS), SPREADS[-1])], 2).tolist())
+    # The centre fits its own books better than new ones, by Akaike's final prediction error.
+    optimism = np.sqrt((len(longer) + len(centre)) / (len(longer) - len(centre)))
+    return Rule(*np.round([*centre, optimism * next(filter(holds, SPREADS), SPREADS[-1])], 2).tolist())
 
 
 def rows_of(opening, rule, fitted_by):
