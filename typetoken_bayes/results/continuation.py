@@ -30,7 +30,7 @@ class Rule(NamedTuple):
 
 
 #: For a text fitted by its tokens, and for one fitted in blocks.
-RULES = {"tokens": Rule(0.12, 2.41, 0.78, 0.86, 0.08), "blocks": Rule(0.09, 1.34, 0.74, 0.48, 0.08)}
+RULES = {"tokens": Rule(0.12, 2.41, 0.78, 0.86, 0.07), "blocks": Rule(0.09, 1.34, 0.74, 0.48, 0.08)}
 _USUAL_SIGNS = np.array([0.08, 0.02, 0.06])
 # Books give no evidence beyond these, nor of how little is due to a text that is barely bursty.
 _CENTRES, _FULLY_BURSTY = (-0.15, 0.35), 0.03
