@@ -10,6 +10,7 @@ from threadpoolctl import ThreadpoolController
 from typetoken_bayes.flexible.widening import misfit_variance
 from typetoken_bayes.inference.averaging import sample_families, sampler_for, weights_of
 from typetoken_bayes.inference.nuts import NutsSettings
+from typetoken_bayes.inference.precompiling import compiling_ahead
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors
@@ -128,7 +129,11 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     # The user's families and priors may not survive pickling, and the state has their names and texts.
     options = replace(options, family=FitOptions.family, priors=None)
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
-    with progress(options.progressbar) as report, _thread_pools().limit(limits=1, user_api="blas"):
+    with (
+        _thread_pools().limit(limits=1, user_api="blas"),
+        compiling_ahead(options.usable_cores),
+        progress(options.progressbar) as report,
+    ):
         state = _sample(likelihood, specifications, options, report).adjusted()
         if options.population is None and any(each.has_own_size_prior for each in specifications):
             wide = [each.with_wide_size_prior() for each in specifications]

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import typetoken_bayes as tt
+from typetoken_bayes.inference import precompiling
 
 
 def run(script, folder=None, **variables):
@@ -41,6 +42,22 @@ def test_editing_one_kernel_file_renews_the_kernels_that_froze_its_constants(tmp
     after = run(script, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split()
     assert (before[0], after[0]) == ("84", "100")
     assert all(old != new for old, new in zip(before, after, strict=True))
+
+
+def test_a_second_process_compiles_ahead_once_and_ends_with_the_fit(monkeypatch):
+    notes = {}
+    monkeypatch.setattr(precompiling, "note", notes.__setitem__)
+    monkeypatch.setattr(precompiling, "recall", notes.get)
+    with precompiling.compiling_ahead(cores=1) as process:
+        assert process is None
+    with precompiling.compiling_ahead(cores=2) as process:
+        assert process.wait(600) == 0
+    with precompiling.compiling_ahead(cores=2) as process:
+        assert process is None
+    notes.clear()
+    with pytest.raises(KeyboardInterrupt), precompiling.compiling_ahead(cores=2) as process:
+        raise KeyboardInterrupt
+    assert process.returncode not in (None, 0)
 
 
 def test_a_pickled_law_works_in_another_process():
