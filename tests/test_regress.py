@@ -226,9 +226,16 @@ TABLES = {
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_metadata_are_read_as_their_programs_write_them(name, encoding, tmp_path):
     (tmp_path / name).write_text(TABLES[name], encoding=encoding)
-    table = read_metadata(tmp_path / name, ["007", "b"])
+    table, _ = read_metadata(tmp_path / name, ["007", "b"])
     assert list(table.index) == ["007", "b"] and table["plot"].tolist()[1] == "2"
     np.testing.assert_array_equal(table["ph"], [6.5, np.nan])
+
+
+def test_a_row_of_units_leaves_numbers_numbers_and_a_guessed_encoding_is_told(tmp_path):
+    text = "id,age,site\n,years,\na,3.5,Москва и область\nb,4,Нижний Новгород\n"
+    (tmp_path / "meta.csv").write_text(text, encoding="cp1251")
+    table, warnings = read_metadata(tmp_path / "meta.csv", ["a", "b"])
+    assert table.loc[["a", "b"], "age"].tolist() == [3.5, 4] and "not UTF-8" in warnings[0]
 
 
 def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeypatch):

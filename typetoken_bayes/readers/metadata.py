@@ -21,10 +21,10 @@ _ID_HEADER, _TYPES_ROW = re.compile(r"#\s?(sample|otu)[ _]?id", re.IGNORECASE), 
 _NOT_GIVEN = ("not applicable", "not collected", "not provided", "missing", "restricted access")
 
 
-def read_metadata(source: Any, names: Collection[str]) -> pd.DataFrame:
-    """Indexed by text, from the index or else the column that holds most of the samples' `names`."""
+def read_metadata(source: Any, names: Collection[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The table and its warnings. It is indexed by its index or else the column that holds most of the `names`."""
     if isinstance(source, pd.DataFrame):
-        return _indexed(source, names)
+        return _indexed(source, names), []
     if not names_a_file(source):
         raise InputError(f"data must be a DataFrame indexed by sample name, or a file, not a {type(source).__name__}.")
     file, *others = files_in(source, among_others=False)
@@ -36,7 +36,12 @@ def read_metadata(source: Any, names: Collection[str]) -> pd.DataFrame:
         if not options.tables:
             raise InputError("There is no table of metadata in it.")
         rows, delimiter = max(options.tables, key=lambda table: sum(cell in names for row in table[0] for cell in row))
-        return _from_cells(rows, delimiter, names)
+        guessed = [
+            f"The metadata are not UTF-8, and were read as {contents.encoding}. If that is wrong, save them as UTF-8."
+            for warning in contents.warnings
+            if "UTF-8" in warning
+        ]
+        return _from_cells(rows, delimiter, names), guessed
 
 
 def _from_cells(rows: list[list[str]], delimiter: str, names: Collection[str]) -> pd.DataFrame:
@@ -59,6 +64,8 @@ def _from_cells(rows: list[list[str]], delimiter: str, names: Collection[str]) -
     text = pd.DataFrame([(row + [""] * len(header))[: len(header)] for row in body], columns=header, dtype=object)
     kinds = dict(zip(header[1:], map(str.lower, declared[1:]), strict=False))
     table = _indexed(text, names, by_index=False)
+    # Of other rows only the names matter, and a row of units must not turn a column of numbers into categories.
+    table.loc[[name not in names for name in table.index]] = ""
     columns = {name: _typed(table[name].tolist(), kinds.get(name, ""), name, delimiter) for name in table}
     return pd.DataFrame(columns, index=table.index)
 

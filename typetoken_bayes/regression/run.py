@@ -108,7 +108,9 @@ def run_study(
     if options.population is not None:
         raise InputError("Samples are compared at a common size or coverage, so population has no effect here.")
     samples = {str(name): sample for name, sample in given.items()}
-    data, warnings = _matched(formula, samples, read_metadata(metadata, samples))
+    data, doubts = read_metadata(metadata, samples)
+    data, warnings = _matched(formula, samples, data)
+    warnings += doubts
     samples, unusable = _usable({name: samples[name] for name in data.index}, options)
     # Before any work is spent on the samples.
     design_of(formula, data.loc[list(samples)])
