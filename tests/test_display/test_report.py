@@ -122,8 +122,8 @@ function measure(page) {
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="there is no chromium on the PATH")
 def test_the_page_in_a_browser_at_the_width_of_a_phone(fitted, tmp_path):
-    fit = fitted("text")
-    page = page_of(replace(fit, sample=replace(fit.sample, name=HOSTILE, notes=(HOSTILE,))), tmp_path)
+    sample = replace(fitted("text").sample, name=HOSTILE, notes=(HOSTILE,))
+    page = page_of(tt.fit(sample, ["zipf", "lognormal"], method="importance", draws=100), tmp_path)
     frame = tmp_path / "frame.html"
     frame.write_text(MEASURING_PAGE.replace("REPORT", html.escape(page)), encoding="utf-8")
     command = [
