@@ -36,8 +36,9 @@ def test_it_yields_to_a_community_that_ends():
 def test_it_takes_the_rank_laws_classes(options):
     flexible, zipfs = (tt.build_model(TEXT, family, **options) for family in ("flexible", "zipf"))
     np.testing.assert_array_equal(*(each.rvs_to_values[each["types"]].eval() for each in (flexible, zipfs)))
-    lower, upper = tt.fit(TEXT, "flexible", **options, **QUICK).predict("3x").quantile([0.005, 0.995]).values
-    assert lower < -np.expm1(-7200 * P).sum() < upper < 3 * lower
+    lower, upper = tt.fit(TEXT, "flexible", **options, **QUICK).predict("3x").quantile([0.05, 0.95]).values
+    # Without the singletons, little limits this family from above.
+    assert lower < -np.expm1(-7200 * P).sum() < upper < (4 if "min_count" in options else 1.5) * lower
 
 
 def test_pairs_are_fitted_without_it():

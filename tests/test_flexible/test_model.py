@@ -46,7 +46,7 @@ def test_pymc_samples_it_and_predicts_from_it(classes_of):
     with flexible_model(classes):
         options = {"random_seed": 1, "compile_kwargs": {"mode": MODE}}
         prior = pm.sample_prior_predictive(200, **options)
-        trace = pm.sample(300, tune=300, chains=1, cores=1, random_seed=1, progressbar=False)
+        trace = pm.sample(300, tune=300, chains=1, cores=1, target_accept=0.95, random_seed=1, progressbar=False)
         replicated = pm.sample_posterior_predictive(trace, progressbar=False, **options).posterior_predictive["types"]
     totals = prior.prior_predictive["types"].sum("class")
     assert stats.spearmanr(totals.values.ravel(), prior.prior["expected_counted"].values.ravel()).statistic > 0.95

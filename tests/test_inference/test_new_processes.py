@@ -69,7 +69,8 @@ FIT = """
 import json, sys, typetoken_bayes as tt
 fit = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=50, priors={priors})
 fit.summary()
-print(json.dumps([fit.n_types.values.tolist(), fit.priors, list(sys.modules)]))
+modules = list(sys.modules)  # An older xarray imports Dask, and so Jinja, for its first array.
+print(json.dumps([fit.n_types.values.tolist(), fit.priors, modules]))
 """
 
 
