@@ -111,12 +111,12 @@ def cost():
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("part", nargs="?", default="default", choices=["default", "size", "cost"])
-    parser.add_argument("--studies", type=int, help="for each design: 200, or 40 for the choice of size")
+    parser.add_argument("--studies", type=int, help="for each design: 200, or 29 for the choice of size")
     args = parser.parse_args()
     if args.part == "cost":
         cost()
     elif args.part == "size":
-        accuracy(args.studies or 40, ["five-fold"], (SHALLOW, 2 * SHALLOW, DEEP))
+        accuracy(args.studies or 29, ["five-fold"], (SHALLOW, 2 * SHALLOW, DEEP))
     else:
         accuracy(args.studies or 200, DESIGNS, (SHALLOW,))
 
