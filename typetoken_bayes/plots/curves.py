@@ -1,15 +1,17 @@
 """Curves that run through a sample: solid for its parts, dashed beyond it, with intervals as bands."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import interval_name
-from typetoken_bayes.plots.axes import COLOURS, MARKERS, legend, plain
+from typetoken_bayes.plots.axes import COLOURS, MARKERS, legend, plain, prepared
 from typetoken_bayes.plots.selection import common_measure
+from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.intervals import interval
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.sizes import parse_size
@@ -34,11 +36,6 @@ class Style:
 
     def named(self, otherwise: str) -> str:
         return otherwise if self.name is None else plain(self.name)
-
-
-def curves_on(ax: Axes) -> int:
-    """Curves from earlier calls keep their colours to themselves."""
-    return sum(line.get_gid() == CURVE_MARK for line in ax.lines)
 
 
 def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> tuple[str, int]:
@@ -86,6 +83,20 @@ def draw_through_sample(
     )
 
 
-def curves_legend(ax: Axes, named: list[tuple[str, FitState]], alone: bool, remarks: Sequence[str] = ()) -> None:
+def draw_each(
+    fits: Any,
+    named: list[tuple[str, FitState]],
+    ax: Axes | None,
+    draw: Callable[[Axes, FitState, Style], None],
+    remarks: Sequence[str] = (),
+) -> Axes:
+    """A curve for each of `named`, which came from the user's `fits`, and their legend."""
+    ax = prepared(ax)
+    # Curves from earlier calls keep their colours to themselves.
+    earlier = sum(line.get_gid() == CURVE_MARK for line in ax.lines)
+    alone = isinstance(fits, Fit) and not earlier
+    for index, (name, fit) in enumerate(named, earlier):
+        draw(ax, fit, Style(index, None if alone else name))
     title = None if alone else "\n".join([f"Bands: {interval_name(named[0][1].ci_prob)}", *remarks])
     legend(ax, loc="best", title=title, title_fontsize="small", ncols=1 + len(named) // 9)
+    return ax

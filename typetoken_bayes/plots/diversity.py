@@ -1,6 +1,5 @@
 """Coverage and diversity, for setting samples side by side at equal completeness."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,19 +8,17 @@ from matplotlib.axes import Axes
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import checked_order, checked_probability
-from typetoken_bayes.plots.axes import count_ticks, prepared
+from typetoken_bayes.plots.axes import count_ticks
 from typetoken_bayes.plots.curves import (
     CURVE_MARK,
     Style,
     common_end,
-    curves_legend,
-    curves_on,
     draw_band,
+    draw_each,
     draw_through_sample,
     sizes_along,
 )
 from typetoken_bayes.plots.selection import common_measure, named_fits
-from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.hill import hill_numbers
 from typetoken_bayes.results.quantities import hill, hill_at, hill_at_coverage
 from typetoken_bayes.results.sensitivity import is_bounded
@@ -29,18 +26,6 @@ from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.sizes import parse_size
 
 _ORDERS = np.linspace(0, 3, 13)
-
-
-def _each(
-    fits: Any, named: list[tuple[str, FitState]], ax: Axes | None, draw: Callable[[Axes, FitState, Style], None]
-) -> Axes:
-    ax = prepared(ax)
-    earlier = curves_on(ax)
-    alone = isinstance(fits, Fit) and not earlier
-    for index, (name, fit) in enumerate(named, earlier):
-        draw(ax, fit, Style(index, None if alone else name))
-    curves_legend(ax, named, alone)
-    return ax
 
 
 def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x", ci_prob: float | None = None) -> Axes:
@@ -69,7 +54,7 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
         sizes = sizes_along(fit.likelihood.size, end)
         draw_through_sample(ax, fit, sizes, sizes, np.column_stack([fit.coverage.at(size) for size in sizes]), style)
 
-    ax = _each(fits, named, ax, draw)
+    ax = draw_each(fits, named, ax, draw)
     ax.set(xlabel="Tokens" if measure == "tokens" else "Sampling units", ylabel="Coverage", ylim=(0, 1.02))
     ax.set_xlim(0, auto=None)
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
@@ -115,7 +100,7 @@ def plot_by_coverage(
         at_places = np.array([np.interp(places, *curve) for curve in zip(coverages, values, strict=True)])
         draw_through_sample(ax, fit, sizes, places, at_places, style)
 
-    ax = _each(fits, named_fits(fits, ci_prob), ax, draw)
+    ax = draw_each(fits, named_fits(fits, ci_prob), ax, draw)
     ax.set(xlabel="Coverage", ylabel=f"Hill number of order {order:g}" if order else "Types", xlim=(0, 1.01))
     ax.set_ylim(0, auto=None)
     ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
@@ -168,7 +153,7 @@ def plot_profile(
         median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
         ax.plot(_ORDERS, median, color=style.colour, label=style.named("median"), gid=CURVE_MARK)
 
-    ax = _each(fits, named, ax, draw)
+    ax = draw_each(fits, named, ax, draw)
     open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
     note = "\nThe data set no upper limit near order 0" * open_ended
     ax.set(xlabel=f"Order{note}", ylabel=profile[0].label.replace(" of order 0", ""), yscale="log", xlim=(0, 3))

@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from typetoken_bayes.options import Questions
-from typetoken_bayes.plots.axes import GREY, count_ticks, prepared
-from typetoken_bayes.plots.curves import Style, common_end, curves_legend, curves_on, draw_through_sample, sizes_along
+from typetoken_bayes.plots.axes import GREY, count_ticks
+from typetoken_bayes.plots.curves import Style, common_end, draw_each, draw_through_sample, sizes_along
 from typetoken_bayes.plots.selection import named_fits
-from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.frequent import frequent_types
 from typetoken_bayes.results.prediction import rising_curve
 from typetoken_bayes.results.quantities import continues, types_in_words
@@ -56,11 +55,12 @@ def plot_growth(
     """
     named = named_fits(fits, ci_prob)
     (measure, end), asked = common_end(named, up_to), Questions(at_least=at_least, continuation=continuation)
-    ax = prepared(ax)
-    earlier = curves_on(ax)
-    alone = isinstance(fits, Fit) and not earlier
-    for index, (name, fit) in enumerate(named, earlier):
-        _draw_curve(ax, fit, asked, sizes_along(fit.likelihood.size, end, log), Style(index, None if alone else name))
+
+    def draw(ax: Axes, fit: FitState, style: Style) -> None:
+        _draw_curve(ax, fit, asked, sizes_along(fit.likelihood.size, end, log), style)
+
+    continued = ["Dashed: the text going on"] * any(continues(fit, asked) for _, fit in named)
+    ax = draw_each(fits, named, ax, draw, continued)
     if log:
         ax.set(xscale="log", yscale="log")
     else:
@@ -71,8 +71,6 @@ def plot_growth(
     ax.set_ylabel(types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types"))
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
-    continued = ["Dashed: the text going on"] * any(continues(fit, asked) for _, fit in named)
-    curves_legend(ax, named, alone, continued)
     return ax
 
 
