@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
+from typetoken_bayes.results.continuation import LOG_MULTIPLES, Warp, heaps_exponent, multiples_at
 
 GLASS = tt.example("looking-glass")
 QUICK = {"method": "importance", "draws": 250}
@@ -27,6 +28,23 @@ def test_each_continuation_rises_from_the_observed_point_and_stays_below_its_n(a
     curves = xr.concat([alice_fit.predict([size]) for size in sizes], "tokens")
     assert (curves.isel(tokens=0) == alice_fit.sample.n_observed).all()
     assert (curves.diff("tokens") >= 0).all() and (curves <= alice_fit.n_types).all()
+
+
+def test_a_draw_moves_along_its_own_curve_to_where_the_formula_puts_it():
+    """Random draws that grow as t^0.5 reach t^β at t^(2β), unless that lies outside t^0.7 to t²."""
+    normals, times = np.array([-9.0, -1, 0, 2, 20]), np.array([1.0, 1.1, 7, 300, 1e12])
+    growth = np.tile(0.5 * LOG_MULTIPLES, (5, 1))
+    exponents = {1: 0.6 + 0.05 * normals, 4: 0.5 + 0.1 / 16 + 0.025 * normals}
+    for at_least, beta in exponents.items():
+        worth = Warp(share=0.4, slope=0.4, spread=0.05).worth(growth, normals, at_least)
+        for multiple in times[:-1]:
+            np.testing.assert_allclose(multiples_at(multiple, worth), multiple ** np.clip(2 * beta, 0.7, 2))
+        assert (multiples_at(times[-1], worth) > multiples_at(1e9, worth)).all()
+
+
+def test_a_texts_heaps_exponent_is_the_slope_of_its_growth():
+    words = np.floor(np.sqrt(np.arange(80_000))).astype(int)
+    assert heaps_exponent(tt.Sample.from_tokens(words)) == pytest.approx(0.5, abs=0.001)
 
 
 def test_a_shuffled_text_gets_no_correction():

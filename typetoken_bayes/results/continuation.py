@@ -1,8 +1,12 @@
 """How a text goes on, as against more random draws from what it has shown.
 
-Topics that have yet to come bring new types, so t times the text is worth t^γ times the random draws. Each draw
-has its own γ, and so its curve still rises from the observed point and stays below its N. How much books differ
-in γ cannot be told from one of them: benchmarks/running_text.py learns the values below from many.
+Topics that have yet to come bring new types, so a text keeps closer to Heaps's law than random draws do. If t times
+the random draws multiply a draw's types by exp(G), t times the text multiplies them by
+
+    exp(share · G + (slope + spread · z) · log t),    with one standard normal z a draw.
+
+The draw reaches that by moving along its own curve, so it still rises from the observed point and stays below its N.
+How much books differ cannot be told from one of them: benchmarks/running_text.py learns the values below from many.
 """
 
 from dataclasses import dataclass
@@ -13,39 +17,59 @@ import numpy as np
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.samples.burstiness import burstiness, is_bursty
-from typetoken_bayes.samples.rarefaction import rarefaction_moments
+from typetoken_bayes.samples.sample import Sample
 
 
 class Rule(NamedTuple):
-    """log γ ~ Normal(centre, spread), where the centre is linear in the three signs of `signs_of`."""
+    """The slope is `constant` + `per_exponent` · the text's own `heaps_exponent`."""
 
-    usual: float
-    per_slowing: float
-    per_drift: float
-    per_shortfall: float
+    share: float
+    per_exponent: float
+    constant: float
     spread: float
 
-    def centre(self, signs: np.ndarray) -> float:
-        return self.usual + float(signs @ (self.per_slowing, self.per_drift, self.per_shortfall))
 
-
-#: For a text fitted by its tokens, and for one fitted in blocks.
-RULES = {"tokens": Rule(0.12, 2.41, 0.78, 0.86, 0.07), "blocks": Rule(0.09, 1.34, 0.74, 0.48, 0.08)}
-_USUAL_SIGNS = np.array([0.08, 0.02, 0.06])
-# Books give no evidence beyond these, nor of how little is due to a text that is barely bursty.
-_CENTRES, _FULLY_BURSTY = (-0.15, 0.35), 0.03
+#: By how the text was fitted. Types below `min_count` would inflate the text's own exponent.
+RULES = {
+    "tokens": Rule(0.316, 0.67, -0.034, 0.049),
+    "blocks": Rule(0.363, 0.641, -0.057, 0.049),
+    "min_count": Rule(1.0, 0.0, 0.065, 0.058),
+}
+#: The logarithms of the multiples of a sample at which curves are worked out.
+LOG_MULTIPLES = np.append(0, np.geomspace(0.25, 20, 21))
+# t times the text is worth t^γ times the random draws, with γ in this range.
+_GAMMAS = (0.7, 2.0)
+# Books give no evidence of how little is due to a text that is barely bursty.
+_FULLY_BURSTY = 0.03
 
 
 @dataclass(frozen=True)
 class Warp:
-    """The mean and s.d. of log γ."""
+    """One text's terms in the formula above."""
 
-    centre: float
+    share: float
+    slope: float
     spread: float
 
-    def multiple(self, times: float | np.ndarray, normals: np.ndarray, at_least: int = 1) -> np.ndarray:
-        """New topics bring mostly rare types, so the types seen several times feel them less."""
-        return times ** np.exp(self.centre / at_least**2 + self.spread / np.sqrt(at_least) * normals)
+    def faded(self, weight: float, spread_weight: float = 1.0) -> "Warp":
+        """With weights of zero, a text goes on as random draws do."""
+        return Warp(1 - weight * (1 - self.share), weight * self.slope, spread_weight * self.spread)
+
+    def worth(self, log_growth: np.ndarray, normals: np.ndarray, at_least: int = 1) -> np.ndarray:
+        """The log multiples of random draws that the text is worth, from each draw's G; both at `LOG_MULTIPLES`."""
+        # New topics bring mostly rare types, so the types seen several times feel them less.
+        felt = self.faded(at_least**-2.0, at_least**-0.5)
+        targets = felt.share * log_growth + np.outer(felt.slope + felt.spread * normals, LOG_MULTIPLES)
+        needed = [np.interp(*draw, LOG_MULTIPLES, right=np.inf) for draw in zip(targets, log_growth, strict=True)]
+        return np.maximum.accumulate(np.clip(needed, *np.outer(_GAMMAS, LOG_MULTIPLES)), axis=1)
+
+
+def multiples_at(times: float | np.ndarray, worth: np.ndarray) -> np.ndarray:
+    """Each draw's multiple of random draws at `times` the text. The last step of `worth` runs on."""
+    logs, rows = np.log(times), np.arange(len(worth))
+    step = np.clip(np.searchsorted(LOG_MULTIPLES, logs), 1, len(LOG_MULTIPLES) - 1)
+    along = (logs - LOG_MULTIPLES[step - 1]) / np.diff(LOG_MULTIPLES)[step - 1]
+    return np.exp(worth[rows, step - 1] + along * (worth[rows, step] - worth[rows, step - 1]))
 
 
 def goes_on(likelihood: Likelihood) -> bool:
@@ -53,31 +77,17 @@ def goes_on(likelihood: Likelihood) -> bool:
     return likelihood.by_frequency and is_bursty(likelihood.sample)
 
 
-def signs_of(likelihood: Likelihood, growth_at_ten: float) -> np.ndarray:
-    """Three signs that random draws will fall short, less their usual values.
-
-    Slowing is how far the fit's log-log slope up to ten times the size lies below the present one, which is the share
-    of types that are singletons. Bursts bend the fit, whereas texts keep close to Heaps's law. Drift is how far
-    the text's first half falls short of a random half, and the shortfall is the same for short stretches.
-    """
-    text, half = likelihood.sample, likelihood.size // 2
-    slowing = (text.singletons or 0) / text.n_observed - np.log10(growth_at_ten)
-    drift = np.log(rarefaction_moments(text, half)[0] / text.growth(half))
-    # All three rest on the singletons.
-    return (np.array([slowing, drift, _shortfall(likelihood)]) - _USUAL_SIGNS) * (likelihood.min_count == 1)
+def heaps_exponent(text: Sample) -> float:
+    """The slope of log types on log tokens, from the text's first eighth to its end."""
+    opening = max(text.n_tokens // 8, 1)
+    return float(np.log(text.n_observed / text.growth(opening)) / np.log(text.n_tokens / opening))
 
 
-def _shortfall(likelihood: Likelihood) -> float:
+def warp_of(likelihood: Likelihood, rule: Rule | None = None) -> Warp:
+    rule = rule or RULES["min_count" if likelihood.min_count > 1 else "blocks" if likelihood.of_units else "tokens"]
     order = burstiness(likelihood.sample)
-    return order.shortfall if order else 0.0
-
-
-def warp_of(likelihood: Likelihood, signs: np.ndarray, rule: Rule | None = None) -> Warp:
-    rule = rule or RULES["blocks" if likelihood.of_units else "tokens"]
-    # A fit in blocks has allowed for bursts already, and may have overshot.
-    least = _CENTRES[0] if likelihood.of_units else 0.0
-    centre = np.clip(rule.centre(signs), least, _CENTRES[1])
-    return Warp(float(centre * min(_shortfall(likelihood) / _FULLY_BURSTY, 1)), rule.spread)
+    warp = Warp(rule.share, rule.constant + rule.per_exponent * heaps_exponent(likelihood.sample), rule.spread)
+    return warp.faded(min(order.shortfall / _FULLY_BURSTY, 1) if order else 0)
 
 
 def require_order(likelihood: Likelihood) -> None:

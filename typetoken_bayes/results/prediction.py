@@ -12,6 +12,7 @@ from typetoken_bayes.kernels.predictive import binomial_quantiles, chance_found,
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments
+from typetoken_bayes.results.continuation import LOG_MULTIPLES, multiples_at
 from typetoken_bayes.samples.rarefaction import rarefaction_moments
 
 # Sizes past this many times the sample's are reported as infinite.
@@ -32,6 +33,7 @@ class Predictor:
         self._fitted_n, self.sizes, self.hazards = communities
         self._normals = self.normals("predictions", 4)
         self.rarefaction_normals, self.mass_normals = self._normals[[2, 0]], self._normals[3]
+        self._worth: dict[int, np.ndarray] = {}
 
     def normals(self, purpose: str, rows: int) -> np.ndarray:
         return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.sizes)))
@@ -43,13 +45,18 @@ class Predictor:
         return min(size, self.population)
 
     @cached_property
-    def _text_normals(self) -> np.ndarray:
-        return self.normals("continuation", 1)[0]
+    def _log_growth(self) -> np.ndarray:
+        """Of the expected types at `LOG_MULTIPLES` of random draws. It is unwidened, or the warp would narrow it."""
+        trials = (self.in_trials(self.size * more) for more in np.expm1(LOG_MULTIPLES))
+        found = np.column_stack([chance_found(each, self.unseen_shares, self.hazards) for each in trials])
+        return np.log1p(found * (self._fitted_n / self.seen - 1)[:, None])
 
     def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
         """How many more random draws a sample that grows to this size is worth."""
         if warp := self.adjustments.continuation:
-            size = self.size * warp.multiple(size / self.size, self._text_normals, at_least)
+            if at_least not in self._worth:
+                self._worth[at_least] = warp.worth(self._log_growth, self.normals("continuation", 1)[0], at_least)
+            size = self.size * multiples_at(size / self.size, self._worth[at_least])
         return np.full(len(self.sizes), size - self.size, dtype=float)
 
     @cached_property
@@ -102,11 +109,6 @@ class Predictor:
         size = self.capped(size)
         found = self._new_types(size)
         return self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
-
-    @property
-    def growth_at_ten(self) -> float:
-        """The factor by which the types seen typically grow in ten times the sample, were its source endless."""
-        return float(np.median(1 + self._new_types(10.0 * self.size) / self.seen))
 
     @cached_property
     def types_in_all(self) -> np.ndarray:

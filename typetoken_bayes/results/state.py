@@ -15,7 +15,7 @@ from typetoken_bayes.inference.point import estimate_quietly
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments
-from typetoken_bayes.results.continuation import Rule, goes_on, require_order, signs_of, warp_of
+from typetoken_bayes.results.continuation import Rule, goes_on, require_order, warp_of
 from typetoken_bayes.results.coverage import Coverage
 from typetoken_bayes.results.prediction import Predictor
 from typetoken_bayes.samples.sample import Sample
@@ -103,8 +103,7 @@ class FitState:
         return Provenance(_papers_estimate(self.sample), installed_versions())
 
     def for_text_going_on(self, rule: Rule | None = None) -> "FitState":
-        warp = warp_of(self.likelihood, signs_of(self.likelihood, self.at_random.growth_at_ten), rule)
-        return replace(self, adjustments=replace(self.adjustments, continuation=warp))
+        return replace(self, adjustments=replace(self.adjustments, continuation=warp_of(self.likelihood, rule)))
 
     def adjusted(self) -> "FitState":
         """With the allowances that its sample calls for, in its parts too."""

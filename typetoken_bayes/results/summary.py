@@ -75,7 +75,7 @@ def scope(state: FitState, asked: Questions) -> list[str]:
     if continues(state, asked):
         sentences.append("Predictions are for the text going on; continuation=False gives more random draws.")
     elif state.adjustments.continuation:
-        sentences.append("Predictions are for more random draws, and the text's continuation will hold more types.")
+        sentences.append("Predictions are for more random draws, and a text's continuation usually holds more types.")
     return sentences
 
 
