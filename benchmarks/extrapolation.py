@@ -60,15 +60,6 @@ def score_defaults(cases):
     print((times.nlargest(5) / times.median()).round(1).to_string())
 
 
-def score_without_singletons(cases):
-    rows = []
-    for collection, case in cases:
-        if collection == "wider" and case["fold"] <= 10:
-            fit = tt.fit(sample_of(case), method="importance", min_count=2, cores=1)
-            rows.append({"min_count": 2, "truth": case["target_types"], **predicted(fit, case)})
-    print_scores(rows, "min_count")
-
-
 def set_methods_side_by_side(cases):
     rows, gaps, troubled = [], [], []
     for _, case in cases:
@@ -95,7 +86,6 @@ def main():
         set_methods_side_by_side(cases[::10])
     else:
         score_defaults(cases)
-        score_without_singletons(cases)
 
 
 if __name__ == "__main__":

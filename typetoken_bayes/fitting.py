@@ -7,6 +7,7 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from typetoken_bayes.flexible.learned import MIN_COUNT_SPREAD
 from typetoken_bayes.flexible.widening import misfit_variance
 from typetoken_bayes.inference.averaging import sample_families, sampler_for, weights_of
 from typetoken_bayes.inference.nuts import NutsSettings
@@ -141,10 +142,12 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
                 state, _sample(likelihood, wide, FitOptions(method="importance", cores=options.cores), report)
             )
         check = check_fitted_data(state)
+    # A rank law that is asked for alone stands as it is, and says that its intervals rest on its being right.
+    may_widen = bool(state.parts) or specifications[0].is_flexible
+    if may_widen and likelihood.min_count > 1:
+        state = replace(state, adjustments=replace(state.adjustments, min_count_variance=MIN_COUNT_SPREAD**2))
     if check and not check.passed:
-        # A rank law that is asked for alone stands as it is, and says that its intervals rest on its being right.
-        if state.parts or specifications[0].is_flexible:
-            state = _widened(state, check)
+        state = _widened(state, check) if may_widen else state
         state.warnings.append((check_fitted_data(state) or check).message)
     return state
 

@@ -84,3 +84,14 @@ def test_a_spectrum_that_no_family_reproduces_widens_and_warns():
     heaviest = next(iter(fit.components.values()))
     ours, unwidened = (np.diff(each.predict("3x").quantile([0.05, 0.95]))[0] for each in (fit, heaviest))
     assert ours > 5 * unwidened and (fit.predict("1x") == jagged.n_observed).all()
+
+
+def test_an_average_without_singletons_widens_and_a_lone_rank_law_does_not(tmp_path):
+    """Equally common types leave few doubts, so nearly all the spread of the unseen ones is the allowance."""
+    sample = tt.Sample.from_counts(np.random.default_rng(3).poisson(2.5, 40_000))
+    spreads = []
+    for family in ("zipf", ["zipf", "lognormal"]):
+        tt.fit(sample, family, method="importance", min_count=2).save(tmp_path / "fit.nc")
+        fit = tt.load(tmp_path / "fit.nc")
+        spreads.append(float(np.log(fit.n_types - fit.predict("1x")).std()))
+    assert spreads[0] < 0.1 and spreads[1] == pytest.approx(0.4, abs=0.03)

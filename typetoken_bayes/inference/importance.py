@@ -59,14 +59,14 @@ class Proposal:
 
     def _draw_along_ridge(self, count: int) -> Batch:
         # Flattened, so that the ends of the ridge are seen too.
-        shares = special.softmax([0.6 * section.log_mass for section in self._sections])
+        log_shares = special.log_softmax([0.6 * section.log_mass for section in self._sections])
         means = np.array([section.mean for section in self._sections])
         factors = np.linalg.cholesky([section.covariance for section in self._sections])
-        chosen = np.searchsorted(np.cumsum(shares)[:-1], (np.arange(count) + 0.5) / count)
+        chosen = np.searchsorted(np.cumsum(np.exp(log_shares))[:-1], (np.arange(count) + 0.5) / count)
         noise = self.rng.standard_t(_SCOUTING, (count, self.density.size, 1))
         points = means[chosen] + (factors[chosen] @ noise)[..., 0]
         standard = (points - means[:, None]) @ np.linalg.inv(factors).transpose(0, 2, 1)
-        log_shares = np.log(shares) - np.linalg.slogdet(factors)[1]
+        log_shares -= np.linalg.slogdet(factors)[1]
         return self._weigh(points, special.logsumexp(_log_t(standard, _SCOUTING) + log_shares[:, None], axis=0))
 
     def draw(self, count: int, df: float = _FINAL) -> Batch:

@@ -41,6 +41,7 @@ def _beyond_the_model(fit: FitState) -> list[str]:
     causes = {
         "units that differ in richness": fit.adjustments.unit_variance,
         "a spectrum that no family reproduced": fit.adjustments.misfit_variance,
+        "the rare types that were not used": fit.adjustments.min_count_variance,
     }
     sentences += [
         f"To allow for {cause}, each draw's unseen types got a lognormal factor with σ = {variance**0.5:.2f}."

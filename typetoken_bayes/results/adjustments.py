@@ -8,7 +8,7 @@ from typetoken_bayes.results.continuation import Warp
 @dataclass(frozen=True)
 class Adjustments:
     """`continuation` is set for a bursty text. The variances are of the logarithm of a factor on the unseen types,
-    for units that differ in richness and for a spectrum that no family reproduces.
+    for units that differ in richness, for a spectrum that no family reproduces, and for singletons that are not used.
 
     With `hill_by_model`, a survey's diversity ignores its counts, as in fits of format version 1.
     """
@@ -16,4 +16,5 @@ class Adjustments:
     continuation: Warp | None = None
     unit_variance: float = 0.0
     misfit_variance: float = 0.0
+    min_count_variance: float = 0.0
     hill_by_model: bool = False

@@ -78,7 +78,8 @@ class Predictor:
 
     @cached_property
     def n_types(self) -> np.ndarray:
-        return self._widened(self.adjustments.unit_variance + self.adjustments.misfit_variance)
+        allowed = self.adjustments
+        return self._widened(allowed.unit_variance + allowed.misfit_variance + allowed.min_count_variance)
 
     @cached_property
     def unseen(self) -> np.ndarray:
