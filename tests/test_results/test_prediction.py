@@ -98,6 +98,14 @@ def test_blocks_with_min_count_keep_tokens_and_blocks_apart(rng):
         assert ask(both).median() == pytest.approx(float(ask(plain).median()), rel=0.015)
 
 
+def test_a_bursty_text_in_blocks_holds_no_more_genuine_types_than_it_shows(alice_fit):
+    both = tt.fit(alice_fit.sample, method="importance", blocks=6, min_count=2, draws=250)
+    assert both.predict("1x").max() == alice_fit.sample.n_observed
+    assert both.hill(1).quantile(0.25) < alice_fit.hill(1).median() < both.hill(1).quantile(0.75)
+    for ask in (lambda fit: fit.hill(1, tokens="1x"), lambda fit: fit.predict(5000)):
+        assert ask(both).median() == pytest.approx(float(ask(alice_fit).median()), rel=0.015)
+
+
 def test_a_sample_already_in_blocks_is_rarefied_in_tokens(rng):
     blocks = tt.Sample.from_tokens(rng.choice(800, 3000, p=P)).in_blocks(6)
     expected = blocks.type_counts @ (1 - stats.hypergeom.pmf(0, 6, blocks.frequencies, 3))

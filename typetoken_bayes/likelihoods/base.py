@@ -187,6 +187,11 @@ class Likelihood:
         """The variance of the logarithm of the unseen types that comes of units differing in richness."""
         return 0.0
 
+    @property
+    def most_genuine(self) -> float:
+        """The most genuine types that the sample can have held. Those below `min_count` may have been deleted."""
+        return np.inf
+
     def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
         """The share of further tokens that one type of each group takes, given the genuine types below `min_count`."""
         return -np.expm1(-hazards)

@@ -144,6 +144,11 @@ class Blocks(Incidence):
         """None of its own: the allowance for a continuation holds the spread between stretches of text."""
         return 0.0
 
+    @property
+    def most_genuine(self) -> float:
+        """A text that has singletons has not been filtered, and errors only add to its types."""
+        return self.sample.n_observed if self.sample.singletons else np.inf
+
     @staticmethod
     def as_survey(text: Sample, blocks: Any) -> Sample:
         return text.in_blocks(DEFAULT_BLOCKS if blocks is True or blocks == "auto" else blocks)

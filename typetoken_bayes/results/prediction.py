@@ -69,7 +69,8 @@ class Predictor:
         logits = likelihood.class_shares(self._communities)[1]
         shares = shares_of_successes(self._fitted_n - counted, self.sizes, -logits)
         present = -np.expm1(np.minimum(np.logaddexp(0, logits) - likelihood.trials * self.hazards, 0))
-        return counted + binomial_quantiles(self._normals[0], self._fitted_n - counted, (shares * present).sum(axis=1))
+        uncounted = binomial_quantiles(self._normals[0], self._fitted_n - counted, (shares * present).sum(axis=1))
+        return np.minimum(counted + uncounted, likelihood.most_genuine)
 
     def _widened(self, variance: float) -> np.ndarray:
         return (
