@@ -47,10 +47,19 @@ def limits(draws):
     return dict(zip(["estimate", "lower", "upper"], np.quantile(draws, [0.5, 0.05, 0.95]), strict=True))
 
 
+def _log_limits(rows):
+    return (np.log(rows[limit] / rows["truth"]).dropna() for limit in ("lower", "upper"))
+
+
+def interval_scores(rows):
+    low, high = _log_limits(rows)
+    return high - low + 20 * low.clip(lower=0) - 20 * high.clip(upper=0)
+
+
 def score(rows):
     """Rows hold an estimate, the limits of a 90% interval and the truth. Missing ones are left out."""
     error = (rows["estimate"] / rows["truth"] - 1).abs()
-    low, high = (np.log(rows[limit] / rows["truth"]).dropna() for limit in ("lower", "upper"))
+    low, high = _log_limits(rows)
     return pd.Series(
         {
             "answered": error.count(),
@@ -59,7 +68,7 @@ def score(rows):
             "holds": f"{((low <= 0) & (high >= 0)).mean():.0%} of {len(low)}",
             "truth below": f"{(low > 0).mean():.1%}",
             "truth above": f"{(high < 0).mean():.1%}",
-            "interval score": f"{(high - low + 20 * low.clip(lower=0) - 20 * high.clip(upper=0)).mean():.2f}",
+            "interval score": f"{interval_scores(rows).mean():.2f}",
         }
     )
 

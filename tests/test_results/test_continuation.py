@@ -1,4 +1,7 @@
+import argparse
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,6 +48,25 @@ def test_a_draw_moves_along_its_own_curve_to_where_the_formula_puts_it():
 def test_a_texts_heaps_exponent_is_the_slope_of_its_growth():
     words = np.floor(np.sqrt(np.arange(80_000))).astype(int)
     assert heaps_exponent(tt.Sample.from_tokens(words)) == pytest.approx(0.5, abs=0.001)
+
+
+def test_a_corpus_whose_repeats_hide_the_singletons_is_sent_to_blocks():
+    rng, weights = np.random.default_rng(0), 1 / np.arange(3, 30_003) ** 1.1
+    vocabularies = [rng.choice(30_000, size, p=weights / weights.sum()) for size in rng.integers(50, 500, 90)]
+    words = np.concatenate([rng.choice(vocabulary, 1000) for vocabulary in vocabularies])
+    opening = tt.Sample.from_tokens(words[:15_000])
+    with pytest.warns(tt.TypeTokenWarning, match="burstier than a book.*blocks=True"):
+        assert not tt.fit(opening, **QUICK).check().growth.passed
+    in_blocks = tt.fit(opening, blocks=True, **QUICK)
+    lower, upper = in_blocks.predict(len(words)).quantile([0.05, 0.95]).values
+    assert not in_blocks.warnings and lower < len(set(words)) < upper < 3 * lower
+
+
+def test_source_code_gets_a_wider_interval_than_a_book(alice_fit):
+    files = sorted(Path(argparse.__file__).parent.glob("*.py"))[:12]
+    words = re.findall("[a-z]+", " ".join(file.read_text("utf-8").lower() for file in files))
+    code = tt.fit(tt.Sample.from_tokens(words[:27_000]), blocks=True, **QUICK)
+    assert np.log(code.predict("2x")).std() > 2 * np.log(alice_fit.predict("2x")).std()
 
 
 def test_a_shuffled_text_gets_no_correction():

@@ -13,6 +13,7 @@ from typetoken_bayes.kernels.classes import FREQUENCIES
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted
+from typetoken_bayes.samples.burstiness import burstiness
 from typetoken_bayes.samples.sample import Sample, uniques_per_unit
 
 DEFAULT_BLOCKS = 3
@@ -89,6 +90,16 @@ class Spectrum(Likelihood):
     def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
         # Families need not describe the commonest types, so the total comes from the data.
         return super().token_shares(hazards, uncounted) / ((self.occurrences + uncounted) / self.trials)[:, None]
+
+    def cautions(self) -> list[str]:
+        messages = super().cautions()
+        if not self.of_units and (order := burstiness(self.sample)) and order.beyond_books:
+            messages.append(
+                f"The text is burstier than a book: its stretches hold {order.shortfall:.0%} fewer types than shuffled "
+                "ones. Repeats make rare types look common, so N and the predictions may be far too low. Fit it with "
+                "blocks=True (--blocks), which counts a type once a stretch."
+            )
+        return messages
 
     @property
     def class_names(self) -> list[str]:

@@ -51,7 +51,7 @@ def _beyond_the_model(fit: FitState) -> list[str]:
     if fit.adjustments.continuation:
         sentences.append(
             "The text was bursty, so predictions for its continuation combined each draw's growth with the text's "
-            "own Heaps exponent. The weights, and the spread between texts, had been learned from 23 books."
+            "own Heaps exponent. The weights, and the spread between texts, had been learned from other texts."
         )
     return sentences
 

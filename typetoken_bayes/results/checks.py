@@ -96,14 +96,15 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
     index = pd.Index(checked.labels, name=checked.measure)
     table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
     message = f"The model reproduces the growth curve ({_p(p_value)})."
-    if p_value < SURPRISING and state.adjustments.continuation:
+    order = burstiness(state.sample)
+    within_rule = state.likelihood.of_units or not (order and order.beyond_books)
+    if p_value < SURPRISING and state.adjustments.continuation and within_rule:
         message = (
             f"The text is bursty, so it grows unlike a random draw ({_p(p_value)}), most at {index[worst]:,} tokens: "
             f"{_contrast(table.iloc[worst])} types. Predictions for its continuation allow for that."
         )
         return PredictiveCheck(table, p_value, message, allowed_for=True)
     if p_value < SURPRISING:
-        order = burstiness(state.sample)
         cause = " The text is bursty, so its early part holds too few types." if order and order.bursty else ""
         message = (
             f"The model misses the growth curve ({_p(p_value)}), most at {index[worst]:,} {checked.measure}: "

@@ -6,7 +6,8 @@ the random draws multiply a draw's types by exp(G), t times the text multiplies 
     exp(share · G + (slope + spread · z) · log t),    with one standard normal z a draw.
 
 The draw reaches that by moving along its own curve, so it still rises from the observed point and stays below its N.
-How much books differ cannot be told from one of them: benchmarks/running_text.py learns the values below from many.
+How much texts differ cannot be told from one of them: benchmarks/running_text.py learns the values below from many
+books, and mixed_text.py from corpora that are burstier than any book.
 """
 
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import Likelihood
-from typetoken_bayes.samples.burstiness import burstiness, is_bursty
+from typetoken_bayes.samples.burstiness import BURSTIEST_BOOK, burstiness, is_bursty
 from typetoken_bayes.samples.sample import Sample
 
 
@@ -29,18 +30,28 @@ class Rule(NamedTuple):
     spread: float
 
 
+class Mixture(NamedTuple):
+    """For a corpus of unlike documents: what is added to the slope, and the spread in place of the books'."""
+
+    rise: float
+    spread: float
+
+
 #: By how the text was fitted. Types below `min_count` would inflate the text's own exponent.
 RULES = {
     "tokens": Rule(0.316, 0.67, -0.034, 0.049),
     "blocks": Rule(0.363, 0.641, -0.057, 0.049),
     "min_count": Rule(1.0, 0.0, 0.065, 0.058),
 }
+MIXTURES = {"tokens": Mixture(0.12, 0.12), "blocks": Mixture(0.04, 0.16)}
 #: The logarithms of the multiples of a sample at which curves are worked out.
 LOG_MULTIPLES = np.append(0, np.geomspace(0.25, 20, 21))
-# t times the text is worth t^γ times the random draws, with γ in this range.
-_GAMMAS = (0.7, 2.0)
+# t times the text is worth t^γ times the random draws, with γ between these.
+_LEAST_GAMMA, _MOST_GAMMA, _MOST_MIXED_GAMMA = 0.7, 2.0, 3.0
 # Books give no evidence of how little is due to a text that is barely bursty.
 _FULLY_BURSTY = 0.03
+# The stretches of nearly every mixed corpus fall short by this much.
+_FULLY_MIXED = 0.2
 
 
 @dataclass(frozen=True)
@@ -50,10 +61,16 @@ class Warp:
     share: float
     slope: float
     spread: float
+    most_gamma: float = _MOST_GAMMA
+
+    def mixed(self, mixture: Mixture, weight: float) -> "Warp":
+        spread = self.spread + weight * (mixture.spread - self.spread)
+        most_gamma = _MOST_GAMMA + weight * (_MOST_MIXED_GAMMA - _MOST_GAMMA)
+        return Warp(self.share, self.slope + weight * mixture.rise, spread, most_gamma)
 
     def faded(self, weight: float, spread_weight: float = 1.0) -> "Warp":
         """With weights of zero, a text goes on as random draws do."""
-        return Warp(1 - weight * (1 - self.share), weight * self.slope, spread_weight * self.spread)
+        return Warp(1 - weight * (1 - self.share), weight * self.slope, spread_weight * self.spread, self.most_gamma)
 
     def worth(self, log_growth: np.ndarray, normals: np.ndarray, at_least: int = 1) -> np.ndarray:
         """The log multiples of random draws that the text is worth, from each draw's G; both at `LOG_MULTIPLES`."""
@@ -61,7 +78,8 @@ class Warp:
         felt = self.faded(at_least**-2.0, at_least**-0.5)
         targets = felt.share * log_growth + np.outer(felt.slope + felt.spread * normals, LOG_MULTIPLES)
         needed = [np.interp(*draw, LOG_MULTIPLES, right=np.inf) for draw in zip(targets, log_growth, strict=True)]
-        return np.maximum.accumulate(np.clip(needed, *np.outer(_GAMMAS, LOG_MULTIPLES)), axis=1)
+        allowed = np.clip(needed, _LEAST_GAMMA * LOG_MULTIPLES, self.most_gamma * LOG_MULTIPLES)
+        return np.maximum.accumulate(allowed, axis=1)
 
 
 def multiples_at(times: float | np.ndarray, worth: np.ndarray) -> np.ndarray:
@@ -83,11 +101,13 @@ def heaps_exponent(text: Sample) -> float:
     return float(np.log(text.n_observed / text.growth(opening)) / np.log(text.n_tokens / opening))
 
 
-def warp_of(likelihood: Likelihood, rule: Rule | None = None) -> Warp:
-    rule = rule or RULES["min_count" if likelihood.min_count > 1 else "blocks" if likelihood.of_units else "tokens"]
-    order = burstiness(likelihood.sample)
+def warp_of(likelihood: Likelihood, rule: Rule | None = None, mixture: Mixture | None = None) -> Warp:
+    fitted_by = "blocks" if likelihood.of_units else "tokens"
+    rule = rule or RULES["min_count" if likelihood.min_count > 1 else fitted_by]
+    shortfall = order.shortfall if (order := burstiness(likelihood.sample)) else 0.0
     warp = Warp(rule.share, rule.constant + rule.per_exponent * heaps_exponent(likelihood.sample), rule.spread)
-    return warp.faded(min(order.shortfall / _FULLY_BURSTY, 1) if order else 0)
+    how_mixed = float(np.interp(shortfall, (BURSTIEST_BOOK, _FULLY_MIXED), (0, 1)))
+    return warp.mixed(mixture or MIXTURES[fitted_by], how_mixed).faded(min(shortfall / _FULLY_BURSTY, 1))
 
 
 def require_order(likelihood: Likelihood) -> None:

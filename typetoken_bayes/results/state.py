@@ -15,7 +15,7 @@ from typetoken_bayes.inference.point import estimate_quietly
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments
-from typetoken_bayes.results.continuation import Rule, goes_on, require_order, warp_of
+from typetoken_bayes.results.continuation import Mixture, Rule, goes_on, require_order, warp_of
 from typetoken_bayes.results.coverage import Coverage
 from typetoken_bayes.results.prediction import Predictor
 from typetoken_bayes.samples.sample import Sample
@@ -102,8 +102,9 @@ class FitState:
             return self.saved_provenance
         return Provenance(_papers_estimate(self.sample), installed_versions())
 
-    def for_text_going_on(self, rule: Rule | None = None) -> "FitState":
-        return replace(self, adjustments=replace(self.adjustments, continuation=warp_of(self.likelihood, rule)))
+    def for_text_going_on(self, rule: Rule | None = None, mixture: Mixture | None = None) -> "FitState":
+        warp = warp_of(self.likelihood, rule, mixture)
+        return replace(self, adjustments=replace(self.adjustments, continuation=warp))
 
     def adjusted(self) -> "FitState":
         """With the allowances that its sample calls for, in its parts too."""

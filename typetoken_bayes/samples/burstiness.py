@@ -17,6 +17,8 @@ _STRETCHES = 30
 _OPENINGS = np.array([0.05, 0.15, 0.4])
 _SIGNIFICANCE = 0.001
 _SHORTFALL_THAT_MATTERS = 0.01
+#: No book that we measured falls short by more.
+BURSTIEST_BOOK = 0.14
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Burstiness:
     @property
     def bursty(self) -> bool:
         return self.p_value < _SIGNIFICANCE and self.shortfall >= _SHORTFALL_THAT_MATTERS
+
+    @property
+    def beyond_books(self) -> bool:
+        return self.bursty and self.shortfall > BURSTIEST_BOOK
 
 
 @lru_cache(maxsize=4)
