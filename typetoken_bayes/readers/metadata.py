@@ -21,8 +21,11 @@ _ID_HEADER, _TYPES_ROW = re.compile(r"#\s?(sample|otu)[ _]?id", re.IGNORECASE), 
 _NOT_GIVEN = ("not applicable", "not collected", "not provided", "missing", "restricted access")
 
 
-def read_metadata(source: Any, names: Collection[str]) -> tuple[pd.DataFrame, list[str]]:
-    """The table and its warnings. It is indexed by its index or else the column that holds most of the `names`."""
+def read_metadata(source: Any, names: Collection[str], code_page: str | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """The table and its warnings. It is indexed by its index or else the column that holds most of the `names`.
+
+    A file that is not Unicode is read in `code_page`.
+    """
     if isinstance(source, pd.DataFrame):
         return _indexed(source, names), []
     if not names_a_file(source):
@@ -30,11 +33,12 @@ def read_metadata(source: Any, names: Collection[str]) -> tuple[pd.DataFrame, li
     file, *others = files_in(source, among_others=False)
     if others or file.in_folder:
         raise InputError(f"{label_of(source)}: The metadata must be one file, not a folder.")
-    options = CellsOnly(format="table")
+    options = CellsOnly(format="table", encoding=code_page)
     with opened(file.source, file.label, None) as contents:
+        contents.code_page = code_page
         read_file(contents, options)
         if not options.tables:
-            raise InputError("There is no table of metadata in it.")
+            raise InputError("The file of metadata is empty. It needs column names, and a row for each sample.")
         rows, delimiter = max(options.tables, key=lambda table: sum(cell in names for row in table[0] for cell in row))
         guessed = [
             f"The metadata are not UTF-8, and were read as {contents.encoding}. If that is wrong, save them as UTF-8."

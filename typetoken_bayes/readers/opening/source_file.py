@@ -49,6 +49,8 @@ class SourceFile:
         self.name, self.suffix = stem_and_suffix(filename)
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        # Stands in for the guess, should the text not be Unicode.
+        self.code_page: str | None = None
         self._raw, self._named_encoding = raw, encoding
         self._packed_size = raw.seek(0, io.SEEK_END)
         _check_size(self._packed_size)
@@ -118,7 +120,7 @@ class SourceFile:
         if not encoding and is_utf8 and decoder.getstate()[0]:
             is_utf8, evidence = False, block
         if not encoding and not is_utf8:
-            encoding = declared_encoding(self.start)
+            encoding = self.code_page or declared_encoding(self.start)
         if not encoding and not is_utf8 and not is_damaged_utf8(evidence):
             encoding = legacy_encoding(evidence)
             remarks = self.notes if encoding == "cp1252" else self.warnings

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.general import uniq_c
 from typetoken_bayes.readers.opening.source_file import SourceFile
-from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import format_of_rows, read_rows
 from typetoken_bayes.readers.registry import FORMATS
@@ -31,6 +31,8 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
+    if not file.head and isinstance(options, CellsOnly):
+        return []
     if not file.head:
         raise InputError("There are no tokens in it.")
     if options.format in ("counts", "spectrum") and uniq_c.recognise(file, options):
