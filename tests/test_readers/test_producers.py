@@ -86,6 +86,12 @@ READINGS = {
         {},
         TWO,
     ),
+    "no matrix type.biom": (
+        '{"matrix_element_type": "float", "data": [[0, 0, 5], [1, 0, 3], [2, 0, 1]], '
+        '"rows": [{"id": "x"}, {"id": "y"}, {"id": "z"}], "columns": [{"id": "a"}]}',
+        {},
+        ONE,
+    ),
     "text.biom": (
         tabbed("#~Constructed~from~biom~file", "#OTU~ID a b", "x 5.0 0.0", "y 3.0 4.0", "z 1.0 2.0"),
         {},

@@ -4,7 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count, islice, repeat
 from unicodedata import normalize
 
 import numpy as np
@@ -13,6 +13,8 @@ from typetoken_bayes.errors import InputError
 
 MAX_ROWS = 50_000_000
 MAX_CELLS = 250_000_000
+# Enough to spare a loop over rows, and too few to wake the garbage collector.
+_ROWS_AT_A_TIME, _CELLS_AT_A_TIME = 200, 10_000
 
 
 def check_table_size(rows: int, cells: int) -> None:
@@ -42,26 +44,30 @@ class Grid:
         code_of = numbering.__getitem__
         code_of("")
         flat, row_widths, lines = array("i"), array("i"), array("i")
-        for line, row in rows:
-            flat.extend(map(code_of, row))
-            row_widths.append(len(row))
-            lines.append(line)
-            if len(flat) > MAX_CELLS or line > MAX_ROWS:
-                check_table_size(line, len(flat))
+        rest, n_rows = iter(rows), 1
+        while batch := list(islice(rest, n_rows)):
+            numbers, cells = zip(*batch, strict=True)
+            flat.fromlist(coded := list(map(code_of, chain.from_iterable(cells))))
+            row_widths.extend(map(len, cells))
+            lines.extend(numbers)
+            check_table_size(numbers[-1], len(flat))
+            n_rows = min(2 * n_rows, _ROWS_AT_A_TIME) if len(coded) < _CELLS_AT_A_TIME else 1 + n_rows // 2
         widths = np.array(row_widths, np.int32)
         widest = int(widths.max(initial=0))
         check_table_size(0, len(widths) * widest)
 
-        trimmed: defaultdict[str, int] = defaultdict(count().__next__)
-        tidy = (normalize("NFC", cell.strip()) for cell in numbering)
-        recode = np.fromiter(map(trimmed.__getitem__, tidy), np.int32, len(numbering))
         codes = np.zeros((len(widths), widest), np.int32)
-        codes[np.arange(widest) < widths[:, None]] = recode[np.frombuffer(flat, np.intc)]
+        codes[np.arange(widest) < widths[:, None]] = np.frombuffer(flat, np.intc)
+        tidy = list(map(normalize, repeat("NFC"), map(str.strip, numbering)))
+        if tidy != list(numbering):
+            trimmed: defaultdict[str, int] = defaultdict(count().__next__)
+            codes = np.fromiter(map(trimmed.__getitem__, tidy), np.int32, len(tidy))[codes]
+            tidy = list(trimmed)
         filled = codes.any(axis=1)
-        return cls(list(trimmed), codes[filled], widths[filled], np.array(lines)[filled], delimiter)
+        return cls(tidy, codes[filled], widths[filled], np.array(lines)[filled], delimiter)
 
     def row(self, index: int) -> list[str]:
-        return [self.cells[code] for code in self.codes[index]]
+        return list(map(self.cells.__getitem__, self.codes[index].tolist()))
 
     def numbered(self) -> Iterator[tuple[int, list[str]]]:
         return ((int(line), self.row(index)) for index, line in enumerate(self.lines))

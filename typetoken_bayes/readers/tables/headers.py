@@ -68,16 +68,19 @@ _EXACT = {
         "lat latitude lon long longitude elevation altitude depth ph temperature area numotus"
     ),
 }
+_ROLE_OF_NAME = {name: role for role, names in _EXACT.items() for name in names}
 _DOCUMENTS = _names(
     "text texts content contents body speech utterance sentence sentences document paragraph review tweet post "
     "abstract message transcript lyrics article story essay answer response texte texto testo tekst"
 )
 _IDENTIFIER = re.compile(r" ?(id|ids|name|names|code|no|nr|number|label)$")
-_TOTAL = re.compile(
-    r"(grand |sub ?|column |row |overall )?(totals?|sum)"
+_HUMP, _WORD = re.compile(r"(?<=[a-z]{2})(?=[A-Z])"), re.compile(r"[^\W_]+")
+TOTAL = re.compile(
+    r"[ :.*()=_]{0,20}+((grand |sub ?|column |row |overall )?(totals?|sum)"
     r"( (of )?(count|tokens|words|reads|individuals|result))?"
     r"|gesamt(summe|ergebnis)?|insgesamt|summe|summa|suma|soma|somme|totaal|totale|totalt|total gener?al"
-    r"|razem|итого|всего|合计|总计|合計|σ"
+    r"|razem|итого|всего|合计|总计|合計|σ)[ :.*()=_]{0,20}",
+    re.IGNORECASE,
 )
 
 TIMES_SEEN = _COUNTS - {"reads", "individuals"} | _names(
@@ -100,9 +103,10 @@ TYPES_SEEN = _names(
 
 def plain(name: str) -> str:
     """`name` in lower case, without accents or punctuation."""
-    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).replace("%", " percent ")
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+    name = _HUMP.sub(" ", name).replace("%", " percent ").casefold()
+    if not name.isascii():
+        name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return " ".join(_WORD.findall(name))
 
 
 @lru_cache(maxsize=4096)
@@ -115,9 +119,8 @@ def role_of(header: str) -> Role:
         return Role.SAMPLE
     if words & _COUNTS and words <= _COUNTS | _COUNT_FILLERS:
         return Role.COUNT
-    for role, names in _EXACT.items():
-        if name in names or name.replace(" ", "") in names:
-            return role
+    if role := _ROLE_OF_NAME.get(name) or _ROLE_OF_NAME.get(name.replace(" ", "")):
+        return role
     qualified = len(words) == 1 or words & (_COUNTS | {"million", "percent"})
     return Role.DERIVED if words & _DERIVED and qualified else Role.UNKNOWN
 
@@ -174,4 +177,4 @@ def corner_name(of_rows: str, of_columns: str) -> str:
 
 
 def is_total(cell: str) -> bool:
-    return len(cell) < 30 and _TOTAL.fullmatch(cell.casefold().strip(" :.*()=_")) is not None
+    return TOTAL.fullmatch(cell) is not None

@@ -24,7 +24,7 @@ def is_number(cell: str) -> bool:
 def kind_of(cell: str) -> int:
     if not cell:
         return BLANK
-    if is_number(cell):
+    if not cell[0].isalpha() and is_number(cell):
         return NUMBER
     return MISSING if len(cell) < 5 and cell.lower() in _MISSING else TEXT
 

@@ -66,7 +66,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def has_number(cells: list[str]) -> bool:
-    return any(is_number(cell.strip()) for cell in cells)
+    return any(map(is_number, map(str.strip, cells)))
 
 
 def is_record(line: str, delimiter: str) -> bool:
@@ -202,8 +202,9 @@ def numbered_rows(
     width = 0
     while item := ahead.popleft() if ahead else next(numbered, None):
         number, line = item
-        row = split(line, delimiter)
-        if delimiter and '"' in line:
+        is_quoted = '"' in line
+        row = split(line, delimiter) if is_quoted or not delimiter else line.split(delimiter)
+        if delimiter and is_quoted:
             if line.count('"') % 2 and (spanning := _row_over_several_lines(line, following(), delimiter, width)):
                 for _ in range(spanning[0]):
                     ahead.popleft()

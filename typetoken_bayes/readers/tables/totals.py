@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.headers import is_total
+from typetoken_bayes.readers.tables.headers import TOTAL
 from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT
 from typetoken_bayes.readers.tables.table import Table
 
@@ -16,7 +16,7 @@ def rows_called_total(table: Table, columns: Sequence[int] | slice = slice(None)
     called_total[codes] = True
     texts = np.flatnonzero(called_total & (table.kinds == TEXT))
     called_total[:] = False
-    called_total[texts] = [is_total(table.cells[code]) for code in texts.tolist()]
+    called_total[texts] = list(map(bool, map(TOTAL.fullmatch, map(table.cells.__getitem__, texts.tolist()))))
     return called_total[codes].any(axis=1)
 
 

@@ -1,5 +1,6 @@
 """BIOM tables, in JSON (version 1) and HDF5 (version 2). Observations are the types."""
 
+import gc
 import io
 import json
 import re
@@ -21,6 +22,7 @@ from typetoken_bayes.samples.validation import shown, whole_numbers
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _DATASETS = ("sample/ids", "observation/ids", "sample/matrix/indptr", "sample/matrix/indices", "sample/matrix/data")
 _NOTE = "A BIOM table: each observation (OTU or feature) is a type."
+_JSON_MARK = re.compile('"matrix_(element_)?type"')
 _MAX_JSON_BYTES = 10**9
 
 
@@ -30,7 +32,7 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     if not re.match(rb'\W{0,8}\{\s*"', file.start.replace(b"\0", b"")):
         return False
     # The keys come in any order, and the last may be far from the top.
-    return any('"matrix_type"' in before[-20:] + chunk for before, chunk in pairwise(chain([""], file.chunks())))
+    return any(_JSON_MARK.search(before[-30:] + chunk) for before, chunk in pairwise(chain([""], file.chunks())))
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
@@ -39,13 +41,13 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     options.honoured.add("encoding")
     if file.seekable().seek(0, io.SEEK_END) > _MAX_JSON_BYTES:
         raise InputError(f"It passes the limit of {_MAX_JSON_BYTES // 10**9} GB for JSON. Run: biom convert --to-hdf5.")
-    with _reporting_damage():
+    with _reporting_damage(), _without_collecting():
         table = json.loads("".join(file.chunks()))
         samples, observations = ([str(item["id"]) for item in table[axis]] for axis in ("columns", "rows"))
         if table.get("matrix_element_type") in ("unicode", "str", "string"):
             raise InputError("This BIOM table holds text, and not counts.")
         data = np.array(table.pop("data"), float)
-        if table["matrix_type"] == "dense":
+        if table.get("matrix_type") == "dense":
             data = data.reshape(len(observations), len(samples))
             rows, columns = np.nonzero(data)
             values = data[rows, columns]
@@ -87,6 +89,18 @@ def _stored_inside(table: Any, path: str) -> Any:
         if node is None or getattr(node, "external", None) or getattr(node, "is_virtual", False):
             raise InputError(f"The BIOM table's {path} is a link to data elsewhere, which are not loaded.")
     return node
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """JSON has a list for each entry, and the garbage collector would go through them all again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

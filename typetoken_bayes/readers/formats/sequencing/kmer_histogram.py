@@ -30,6 +30,8 @@ def recognise(rows: Rows) -> bool:
         return True
     if {row[0] for _, row in rows.head[:2]} == {"F0", "F1"}:
         return len(rows.head) > 2 and re.fullmatch("f?1", rows.head[2][1][0]) is not None
+    if not rows.head or len(rows.head[-1][1]) > 4:
+        return False
     if not _classes(rows.head) or not (classes := _classes(islice(rows, _ROWS_JUDGED))):
         return False
     times, kmers = np.array(classes, np.int64).T
