@@ -62,6 +62,26 @@ DOUBTED = {
     "ranks": ("name,rank,reads\nAus,genus,9\nAus bus,species,5\nAus cus,species,3\n", [(8, 2)], "several ranks"),
     "lineages": ("taxon,reads\nk__B,9\nk__B;p__X,5\nk__B;p__Y,3\n", [(8, 2)], "Only lineages"),
     "a total above": ("name,count\nroot,30\na,20\nb,5\nc,3\nd,1\ne,1\n", None, "Line 2 equals the sum"),
+    "sums below": (
+        "\n".join(["species,a,b,c,d", *(f"r{i},{row}" for i, row in enumerate(COUNTS)), "Total,8,8,5,3", "S,3,3,4,3"]),
+        SPECIES,
+        "sum or a count of the others: 'Total', 'S'",
+    ),
+    "sums before": (
+        beside("site,All,S,oak,ash,elm,yew", [f"{tokens},{types}" for tokens, types in SITES]),
+        SITES,
+        "sum or a count of the others: 'All', 'S'",
+    ),
+    "richness alone": (beside("site,oak,ash,elm,yew,S", [n for _, n in SITES], before=False), SITES, "others: 'S'"),
+    "a count beside samples": (beside("species,Frequency,a,b,c,d", [n for _, n in SITES]), None, "--samples columns"),
+    "a named statistic": ("species,a,b\nAus,5,0\nBus,3,4\nNo. of taxa,2,1\n", [(8, 2), (4, 1)], "'No. of taxa'"),
+    "a row of plots": ("species,a,b\nPlot,1,2\nAus,3,4\n", None, "look like measurements: 'Plot'"),
+    "no name": ("Row Labels,count\noak,5\n(blank),3\n", [(8, 2)], r"no name: '\(blank\)'"),
+    "short lineages": ("taxon,reads\nBact,9\nBact;Firm,5\nBact;Prot,3\n", [(8, 2)], "Only lineages"),
+    "ranks by prefix": ("taxon,reads\ng__A,8\ns__A_b,5\ns__A_c,3\n", None, "several ranks"),
+    "ranks by gaps": ("genus,species,count\nAus,,8\nAus,bus,5\nAus,cus,3\n", None, "'species' is empty in 1"),
+    "viruses": ("taxon_name,reads\nAus bus,5\nViruses,3\n", None, "stand for many: 'Viruses'"),
+    "a mapping file": ("#SampleID,Barcode,DOB\na,AAC,20060805\nb,AAG,20060216\n", None, "'DOB'.*does not say"),
     "a size in front": ("11 9 5 3 2 2 1 1 1 1 1 1\n", None, "also how many follow"),
 }
 UNDOUBTED = {
@@ -75,6 +95,7 @@ UNDOUBTED = {
     "a dominant species": (beside("site,beech,oak,ash,elm,yew", [3, 90, 12, 400, 7, 2]), None),
     "notes": (beside("site,oak,ash,elm,yew,remark", [f"{i}{' rain fell' * 9}" for i in range(6)], before=False), SITES),
 }
+PIPELINE = beside("otu,cloud,chimera,a,b,c,d", [f"{n},N" for n in LARGE])
 QUESTIONS = {
     "a measurement alone": ("plot,species,dbh\n1,oak,31\n1,ash,45\n2,oak,28\n", "'dbh' does not seem to hold counts"),
     "coordinates": ("species,x,y\noak,31,12\nash,45,80\n", "--column.*'x', 'y'"),
@@ -82,6 +103,8 @@ QUESTIONS = {
         "name,tx,kind,n_old,n_new\na,17,S,5,6\nb,23,S,3,4\n",
         "'kind' holds text.*--column.*'n_old', 'n_new', 'tx'",
     ),
+    "shares first": ("taxon,abundance,est_counts\nAus,0.625,5\nBus,0.375,3\n", "not a whole.*--column.*'est_counts'"),
+    "annotations": (PIPELINE, "'a', 'b', 'c' and 1 more make the matrix, give --samples"),
     "a census": (
         "plot,species,stem,dbh,height\n" + "".join(f"{i // 3},{'ab'[i % 2]},{i},3{i},2{i}\n" for i in range(6)),
         "both repeat",
@@ -123,6 +146,16 @@ def test_an_option_overrules_the_judgement(saved):
     assert read(saved("b.csv", DOUBTED["unclassified"][0]), rank="all") == ([(99, 4)], "")
     assert read(saved("c.csv", DOUBTED["ranks"][0]), rank="genus")[0] == [(9, 1)]
     assert read(saved("d.csv", DOUBTED["an unknown name"][0]), column="wingspan") == ([(76, 2)], "")
+
+
+def test_a_direction_picks_the_counts_among_annotations(saved):
+    found, warnings = read(saved("a.csv", PIPELINE), samples="columns")
+    assert found == SPECIES and "'cloud'" in warnings
+
+
+def test_a_column_that_is_left_out_is_not_also_said_to_count(saved):
+    table = beside("site,OTU1,OTU2,OTU3,OTU4,S", [n for _, n in SITES], before=False)
+    assert "Unlike" not in read(saved("a.csv", table))[1]
 
 
 @pytest.mark.parametrize("delimiter", [",", " "])

@@ -75,6 +75,9 @@ RECORDS = OCCURRENCES + (
     "1,e1,Aus bus L.,present,4\n2,e2,Aus bus minor (L.),present,1\n3,e2,Aus (Sub) cus,present,3\n"
     "4,e2,Aus dus,present,1\n5,e3,Aus eus,absent,\n6,e1,Aus sp.,present,2\n7,e1,Aus L.,present,2\n"
 )
+QUANTITIES = "occurrenceID,scientificName,organismQuantity,organismQuantityType\n" + "".join(
+    f"{n},Aus {name},{n},individuals\n" for name, n in (("bus", 5), ("cus", 3), ("dus", 1), ("eus", 0))
+)
 BIRDS = "Scientific Name,Observation Count,Sampling Event Identifier,Group Identifier\n" + (
     "Aus bus,5,S1,G1\nAus bus,5,S2,G1\nAus cus minor,2,S3,\nAus cus,X,S4,\nAus dus (Domestic type),1,S4,\n"
     "Aus sp.,9,S5,\nAus bus/cus,9,S4,\nAus bus x cus,9,S4,\n"
@@ -120,6 +123,71 @@ READINGS = {
         tabbed("d__B 20", "d__B|g__A 14", "d__B|g__A|s__A~b 5", "d__B|g__E 3"),
         {"rank": "genus"},
         [(17, 2)],
+    ),
+    "spelled ranks.kreport": (
+        tabbed("100 9 0 no~rank 1 root", "100 9 0 genus 5 A", "55 5 5 species 6 A~b", "44 4 4 species 7 A~c"),
+        {},
+        [(9, 2)],
+    ),
+    "combined.kreport": (
+        tabbed(
+            *(f"#S{i} {i}.txt" for i in range(120)), "#perc tot_all tot_lvl a_all a_lvl b_all b_lvl lvl_type taxid name"
+        )
+        + tabbed(
+            "0 0 0 U 0 unclassified", "100 15 0 9 0 6 0 G 5 A", "33 5 4 5 4 0 0 S 6 ~A~b", "7 1 1 1 1 0 0 S1 9 ~~K"
+        )
+        + tabbed("47 7 7 3 3 4 4 S 7 ~A~c", "20 3 3 1 1 2 2 S 8 ~A~d"),
+        {},
+        TWO,
+    ),
+    "metaphlan.txt": (
+        tabbed("#clade_name clade_taxid relative_abundance coverage estimated_number_of_reads_from_the_clade")
+        + tabbed(
+            "k__B 2 100.0 0.9 9", "k__B|s__x 2|6 55.6 0.5 5", "k__B|s__y 2|7 33.3 0.3 3", "k__B|s__z 2|8 11.1 0.1 1"
+        ),
+        {},
+        ONE,
+    ),
+    "sentieon.txt": (
+        "#SentieonCommandLine: driver\n" + picard("a 0 10 0 7 1").split("\n", 1)[1].split("##")[0],
+        {},
+        ONE,
+    ),
+    "biobambam.txt": (
+        picard("a 0 10 0 7 1", histogram=["BIN VALUE", "1 1.0"]).replace(" METRICS CLASS", "METRICS"),
+        {},
+        ONE,
+    ),
+    "bbmap.txt": (tabbed("#Depth Count", "1 1", "3 1", "5 1"), {}, ONE),
+    "bbnorm.txt": (tabbed("#Depth Unique_Kmers", "1 1", "3 1", "5 1"), {}, ONE),
+    "bbnorm one column.txt": ("#tUnique_Kmers\n0\n1\n0\n1\n0\n1\n", {}, ONE),
+    "old khmer.txt": ("0 0 0 0.0\n1 1 1 0.333\n3 1 2 0.667\n5 1 3 1.0\n", {}, ONE),
+    "fgbio.txt": (tabbed("family_size count fraction", "1 1 0.33", "3 1 0.33", "5 1 0.33"), {}, ONE),
+    "tcr.txt": (
+        tabbed("Umi.count Read.count Read.proportion CDR3.nucleotide.sequence V.end")
+        + tabbed("NA 5 0.56 TGT 9", "NA 3 0.33 TGC 9", "NA 1 0.11 TGA 8"),
+        {},
+        ONE,
+    ),
+    "vdjtools.txt": (
+        tabbed("#count freq cdr3nt cdr3aa VEnd DStart", "5 0.56 TGT C 0 0", "3 0.33 TGC C 7 9", "1 0.11 TGC C 8 9"),
+        {},
+        ONE,
+    ),
+    "inaturalist.csv": (
+        "id,quality_grade,scientific_name,taxon_id\n1,research,Aus bus,7\n2,research,Aus bus minor,8\n"
+        "3,needs_id,Aus sect. Aus,9\n4,needs_id,Aus agg.,5\n5,research,Aus cus,6\n",
+        {},
+        [(3, 2)],
+    ),
+    "few terms.csv": ("scientificName,decimalLatitude,year\nAus bus,50.1,2020\nAus bus L.,50.2,2021\n", {}, [(2, 1)]),
+    "quantities.csv": (QUANTITIES, {}, ONE),
+    "cover.csv": (QUANTITIES.replace("individuals", "% cover"), {}, [(3, 3)]),
+    "estimates individuals.txt": (tabbed("T *Individuals* 1 0 1", "3 1", "x 5", "y 3", "z 1"), {}, ONE),
+    "estimates batch.txt": (
+        tabbed("*MultipleSampleSets* 2 T", "A *SampleSet* 1 0 0", "3 1", *"531", "B *SampleSet* 1 0 0", "2 1", *"42"),
+        {},
+        TWO,
     ),
     "optical.metrics": (OPTICAL, {}, ONE),
     "all sets.metrics": (OPTICAL, {"column": "all_sets"}, [(10, 3)]),
@@ -212,6 +280,8 @@ REFUSALS = {
         tabbed(f"{AIRR} duplicate_count", "1 V J AAA 4", "2 V J CCC many"),
         "Line 3: 'many' is not a number",
     ),
+    "binned.histo": ("".join(f"{times} 9\n" for times in (5, 10, 15, 25, 30, 35, 36)), "spans 5 counts"),
+    "consensus.csv": ("clonotype_id,consensus_id,reads,umis\nc1,c1_1,900,7\n", "count no cells"),
     "counts.rds": (b"X\n\0\0\0\3 cut short", "R file is damaged"),
 }
 
@@ -234,6 +304,13 @@ def test_refusal_names_the_cause(name, saved):
     [
         ("kmc.histo", "1\t0\n2\t50\n3\t20\n", "--min-count 2"),
         ("a.csv", RECORDS.replace("present,4", "present,"), "Only some records"),
+        ("a.csv", QUANTITIES.replace("individuals", "reads"), "--column organismQuantity"),
+        ("a.tsv", tabbed(f"{AIRR} clone_id", "1 V J AAA 1", "2 V J AAC NA", "3 V J GGG NA"), "2 rows without"),
+        ("a.tsv", tabbed(f"{AIRR} subject_id", "1 V J AAA a", "2 V J AAC b"), "'a', 'b', which were pooled"),
+        ("a.csv", "barcode,contig_id,raw_clonotype_id,donor\nA-1,A1,c1,a\nA-2,A2,c1,b\n", "pooled"),
+        ("a.txt", "1 30 2 12 3 6\n", "--format spectrum"),
+        ("a.txt", "121 1 30 2 12 3 6 5 2\n", "--format inext"),
+        ("a.txt", "50 1 1 1 1 2 2 3 5 8 9 20 41\n", "--format inext"),
         ("a.txt", picard("a 0 10 0 7 1", histogram=["BIN all_sets", "5.0 1"]), "only the totals"),
         ("a.txt", "total_reads\tdistinct_reads\n100\t90\n200\t170\n", "preseq"),
     ],
@@ -326,6 +403,10 @@ def test_objects_saved_by_r(names, options, expected, sizes):
 def test_objects_saved_by_r_that_are_refused(name, cause):
     with pytest.raises(tt.InputError, match=cause):
         tt.read_many(PRODUCERS / "saved" / "objects.rda", sheet=name)
+
+
+def test_dates_and_the_seed_in_a_workspace_are_no_counts(sizes):
+    assert sizes(PRODUCERS / "saved" / "dated.RData") == TWO
 
 
 def test_r_in_ascii(sizes):

@@ -26,6 +26,25 @@ TEXTS = {
     "00:03.000 --> 00:04.000\ncan&#39;t stop 12&nbsp;<c.loud>café</c> wheels\n",
     "rolling.vtt": "WEBVTT\n\n00:01.000 --> 00:02.000\n \nthe<00:01.500><c> old mill</c>\n\n"
     "00:02.000 --> 00:02.010\nthe old mill\n \n\n00:02.010 --> 00:04.000\nthe old mill\ncan't stop 12 café wheels\n",
+    "teams.vtt": "WEBVTT\n\n1f-0\n0:0:0.0 --> 0:0:3.54\n<v A B>The old mill</v>\n\n"
+    "2f-0\n0:10:13.540 --> 0:10:17.23\n<v C>can't stop 12 café wheels</v>\n",
+    "shifted.srt": "1\n-00:00:01,000 --> 00:00:02,000\nThe old\\Nmill\n\n"
+    "2\n00:00:03, 000 --> 00:00:04, 000  can't stop\n12 café wheels\n",
+    "rolling.srt": "".join(
+        f"{i}\n00:00:0{i},000 --> 00:00:09,000\n{word}\n\n" for i, word in enumerate(WORDS.split()) for _ in range(3)
+    ),
+    "youtube.sbv": "0:00:00.378,0:00:11.378\nThe old mill\n\n0:00:11.378,0:00:12.305\ncan't stop[br]12 café wheels\n",
+    "styled.ass": "[Script Info]\nTitle: A title\n\n[Events]\nComment: 0,0:00:00.00,0:00:01.00,A,,0,0,0,,no\n"
+    "Dialogue: 0,0:00:00.00,0:00:01.00,A,Ann,0,0,0,,{\\i1}T{\\i0}he old, mill\\Ncan't stop 12 café wheels\n"
+    "Dialogue: 0,0:00:01.00,0:00:02.00,A,,0,0,0,,{\\p1}m 0 0 l 9 9\n",
+    "apparatus.xml": "<TEI><text><app><rdg>The</rdg><rdg>A</rdg></app> <choice><seg>old</seg><seg>odd</seg></choice> "
+    "mi¬<lb/>ll<index><term>mills</term></index> <app><rdgGrp><lem><choice><sic>cant</sic><corr>can't</corr></choice>"
+    "</lem><rdg>won't</rdg></rdgGrp></app> stop 12 café wheels<app from='#a'><rdg>no</rdg></app></text></TEI>",
+    "notes.html": "<p>The old<sup class='reference'>[1]</sup> mill<a class='footnote-ref x'><sup>2</sup></a> can't "
+    "<i style='display: none'>no</i>stop<a role='doc-noteref'>3</a> 12 café wheels",
+    "quarto.qmd": "# The old {#sec-old .wide}\n\n::: callout-note\nmill[^long] can't [@mill2020, p. 3]\n:::\n\n"
+    "{{< figure src='a.png' >}}\n\n$$\nx = y\n$$\n\n- [x] stop 12\n\n[^long]: café wheels www.example.org\n",
+    "tagged.cha": f"@Begin\n*CHI:\t{WORDS.replace('mill', 'mill$n')} .\n",
     "contractions.conllu": "# text = left out\n"
     + conllu("1 The the", "2 old old", "3 mill mill", "4-5 can't _", "4 ca can", "5 n't not", "5.1 go go", "6 stop x")
     + "\n"
@@ -52,6 +71,11 @@ def test_only_the_words_count(name, saved):
     assert not sample.warnings
 
 
+def test_the_names_of_speakers_in_captions_are_not_counted_in_silence(saved):
+    cues = "".join(f"00:0{i}.000 --> 00:09.000\nAnn Lee: the old {word}\n\n" for i, word in enumerate(WORDS.split()))
+    assert "speaker's name" in tt.read(saved("a.vtt", "WEBVTT\n\n" + cues)).warnings[0]
+
+
 def test_a_column_picks_lemmas(saved):
     lemmas = tt.read(saved("a.conllu", TEXTS["contractions.conllu"]), column="lemma")
     assert lemmas == tt.Sample.from_text("the old mill can not x x x x")
@@ -63,7 +87,8 @@ def test_word_documents(saved_zip):
         "</w:r></w:p><w:p><w:del><w:r><w:delText>new</w:delText></w:r></w:del><w:ins><w:r><w:t>mill</w:t></w:r></w:ins>"
         "<w:r><w:instrText>PAGE</w:instrText></w:r></w:p><mc:Choice><w:p><w:t>can't stop</w:t></w:p></mc:Choice>"
         "<mc:Fallback><w:p><w:t>can't stop</w:t></w:p></mc:Fallback>"
-        "<w:p><w:t>12 café</w:t><w:br/><w:t>wheels</w:t></w:p>"
+        "<w:sdt><w:docPartGallery w:val='Table of Contents'/><w:p><w:r><w:t>Contents</w:t></w:r></w:p></w:sdt>"
+        "<w:p><w:r><w:rPr><w:vanish/></w:rPr><w:t>hidden</w:t></w:r><w:t>12 café</w:t><w:br/><w:t>wheels</w:t></w:p>"
     )
     path = saved_zip("a.docx", {"word/document.xml": f"<w:document>{body}</w:document>"})
     assert tt.read(path) == tt.Sample.from_text(WORDS)
@@ -81,6 +106,8 @@ BOOK = {
 
 def test_a_book_is_read_in_the_order_of_its_spine(saved_zip):
     assert tt.read(saved_zip("a.epub", BOOK)) == tt.Sample.from_text("a a b")
+    guided = BOOK["book/a.opf"].replace(' properties="nav"/>', '/><reference type="toc" href="nav.html"/>')
+    assert tt.read(saved_zip("c.epub", BOOK | {"book/a.opf": guided})) == tt.Sample.from_text("a a b")
     locked = BOOK | {"META-INF/encryption.xml": '<encryption><CipherReference URI="b.html"/></encryption>'}
     with pytest.raises(tt.InputError, match="DRM"):
         tt.read(saved_zip("b.epub", locked))
@@ -131,6 +158,8 @@ def test_other_xml_is_read_only_when_named(saved):
         ("so <span class='a'>the old mill</span> stood", "tags"),
         ("[01:15.20] the old mill stood still", "timestamps"),
         ("the/DT old/JJ mill/NN stood/VBD", "part-of-speech"),
+        ("the|DT|the old|JJ|old mill|NN|mill\nit|PP|it was|VB|be", "part-of-speech"),
+        ("(S (NP (DT the) (NN mill)) (VP (VBD stood)))", "parse trees"),
         ("mill NN B-NP O", "columns"),
         ("the \\emph{old} mill stood still", "TeX"),
         ("counts " + "12 5 3 1 " * 300, "numbers"),

@@ -10,7 +10,11 @@ _INTRUDERS = {
     "web addresses": (r"(?:https?://|www\.)\S+", 0.1),
     "tags": (r"</?[A-Za-z][\w:.-]*(?:\s[^<>\n]{0,300})?/?>", 0.1),
     "timestamps": (r"\b\d\d?:\d\d(?::\d\d)?(?:[.,]\d+)?\b|\b\d{4}-\d\d-\d\d|\b\d\d?/\d\d?/\d{2,4}\b", 0.1),
-    "words with their part-of-speech tags": (r"(?<!\S)[^\s/_]+(?:/[A-Za-z]|_[A-Z])[\w$+*-]{0,9}(?!\S)", 0.5),
+    "words with their part-of-speech tags": (
+        r"(?<!\S)[^\s/_|]+(?:/[A-Za-z]|[_|][A-Z])[\w$+*-]{0,9}(?:\|\S+)?(?!\S)",
+        0.5,
+    ),
+    "the labels of parse trees": (r"\([A-Z][A-Z\d$=-]{0,15} (?=\(|[^\s()]+\))", 0.25),
     "the keys of JSON": (r'"[\w -]{1,40}"\s?:', 0.1),
     "TeX commands": (r"\\[A-Za-z]{2,}", 0.05),
     "numbers": (r"\b\d+\b", 0.25),

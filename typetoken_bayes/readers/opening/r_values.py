@@ -53,6 +53,10 @@ class RValue:
             return [levels.get(code, "") for code in values]
         if self.is_text:
             return values
+        if {"Date", "POSIXct"} & set(self.classes):
+            unit = np.timedelta64(1, "D" if "Date" in self.classes else "s")
+            known = (value if value is not None and abs(value) < 1e12 else None for value in values)
+            return ["" if value is None else str(np.datetime64("1970-01-01") + int(value) * unit) for value in known]
         return ["NA" if value is None or value != value else str(value + 0).removesuffix(".0") for value in values]
 
 

@@ -48,6 +48,10 @@ def count_column(table: Table) -> int | None:
     columns = [j for j in columns if table.roles[j] not in NOT_COUNTS]
     if len(columns) == 2 and not table.has_header:
         columns = [j for j in columns if table.is_whole(j)]
+    # One column of reads, say, beside shares and coverages.
+    hinted = [j for j in columns if suggests_counts(table.header[j])] if len(columns) < 10 else []
+    if len(hinted) == 1 and hinted == [j for j in columns if table.is_whole(j)]:
+        columns = hinted
     return columns[0] if len(columns) == 1 else None
 
 
@@ -97,6 +101,11 @@ def holds_rare_types(table: Table, column: int) -> bool:
     return bool(((values == 0) | (values == 1)).mean() >= 0.05)
 
 
+def _could_be_a_sample(table: Table, column: int) -> bool:
+    name, values = table.header[column], table.numbers([column], 2000)
+    return values.min() == 0 and values.max() > 1 and not measures_a_sample(name) and not measures_a_type(name)
+
+
 def question_count_column(table: Table, column: int) -> None:
     """Ask, or warn, when a column was taken for the counts although its name or a rival casts doubt on that."""
     name = table.header[column]
@@ -105,17 +114,23 @@ def question_count_column(table: Table, column: int) -> None:
     if table.roles[column] is not Role.COUNT and not table.codes[:, column].any():
         raise no_count_column(table)
     if table.roles[column] in (Role.COUNT, Role.MAYBE_COUNT) or suggests_counts(name):
-        others = (j for j in unexplained_columns(table)[:200] if suggests_counts(table.header[j]))
-        if rivals := [j for j in others if table.is_whole(j)]:
+        others = [j for j in unexplained_columns(table)[:200] if j != column and table.is_whole(j)]
+        if rivals := [j for j in others if suggests_counts(table.header[j])]:
             table.warnings.append(
                 f"Counts were taken from column {table.title(column)}, though {titles(table, rivals, 5)} "
                 "could hold them too. --column says which."
+            )
+        elif len(samples := [j for j in others if _could_be_a_sample(table, j)]) > 1:
+            table.warnings.append(
+                f"Counts were taken from column {table.title(column)}, which --column confirms. "
+                f"If {titles(table, samples, 5)} are samples, give --samples columns."
             )
         return
     measures = measures_a_sample(name) or measures_a_type(name)
     if measures and not table.options.format and not holds_rare_types(table, column):
         raise InputError(f"Column {table.title(column)} does not seem to hold counts. {ways_to_count(table, [column])}")
-    names_a_sample = table.header[0].startswith("#") or (re.search(r"\d", name) and holds_rare_types(table, column))
+    is_otu_table = table.header[0].startswith("#") and table.roles[0] is not Role.SAMPLE
+    names_a_sample = is_otu_table or (re.search(r"\d", name) and holds_rare_types(table, column))
     if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):
         table.warnings.append(
             f"Counts were taken from column {table.title(column)}, whose name does not say that it holds counts. "

@@ -4,7 +4,8 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, count, islice, repeat
+from functools import partial
+from itertools import chain, count, islice
 from unicodedata import normalize
 
 import numpy as np
@@ -58,7 +59,7 @@ class Grid:
 
         codes = np.zeros((len(widths), widest), np.int32)
         codes[np.arange(widest) < widths[:, None]] = np.frombuffer(flat, np.intc)
-        tidy = list(map(normalize, repeat("NFC"), map(str.strip, numbering)))
+        tidy = list(map(partial(normalize, "NFC"), map(str.strip, numbering)))
         if tidy != list(numbering):
             trimmed: defaultdict[str, int] = defaultdict(count().__next__)
             codes = np.fromiter(map(trimmed.__getitem__, tidy), np.int32, len(tidy))[codes]

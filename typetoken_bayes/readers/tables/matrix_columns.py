@@ -1,8 +1,10 @@
 """Which columns of a matrix hold counts. The others describe its rows, and are named in a remark."""
 
 import re
+from bisect import bisect
 from collections import Counter
-from itertools import takewhile
+from functools import partial
+from itertools import groupby, takewhile
 
 import numpy as np
 
@@ -63,13 +65,13 @@ def counts_and_labels(table: Table) -> tuple[list[int], list[int]]:
     return sorted(counted | faulty), labels
 
 
-def without_annotations(table: Table, columns: list[int], are_types: bool) -> list[int]:
-    """`columns` without those that measure or label the rows. Any other that is unlike its neighbours gets a warning.
+def without_annotations(table: Table, columns: list[int], are_types: bool) -> tuple[list[int], set[int]]:
+    """`columns` without those that measure or label the rows; and those that stay, though unlike their neighbours.
 
     The columns are types if `are_types`, and samples otherwise. With ``--format matrix`` none is left out.
     """
     if are_types and _lists_words(table, columns):
-        return _one_block(table, columns)
+        return _one_block(table, columns), set()
     shape, alike = _shared_shape(table, columns)
     named = {j for j in columns if j not in alike and _is_named_a_measure(table, j, are_types)}
     fractional = _fractional_margins(table, columns)
@@ -89,17 +91,20 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> li
     kept = _one_block(table, kept)
     # `Dead wood` is spelled as a binomial is, but is not Latin.
     trusted = {j for j in alike if shape != "binomial" or latin_epithet(table.header[j])}
-    doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) - dropped
+    doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) & set(kept)
     if dropped:
         table.warnings.append(
             f"Left out as not being counts: column {titles(table, sorted(dropped))}. --format matrix counts them all."
         )
+    return kept, doubted
+
+
+def warn_of_unlike(table: Table, doubted: set[int], are_types: bool) -> None:
     if doubted:
         table.warnings.append(
             f"Unlike the other columns, but counted as {'types' if are_types else 'samples'}: "
             f"column {titles(table, sorted(doubted))}. Remove any that does not hold counts."
         )
-    return kept
 
 
 def _lists_words(table: Table, columns: list[int]) -> bool:
@@ -188,12 +193,23 @@ def _cut_off_by_text(table: Table, columns: list[int], alike: set[int]) -> set[i
 
 def _one_block(table: Table, columns: list[int]) -> list[int]:
     """Counts stand side by side. Numbers with text between them are the fields of records."""
-    if dividers := _dividers(table, columns):
+    dividers = _dividers(table, columns)
+    if not dividers:
+        return columns
+    blocks = [list(block) for _, block in groupby(columns, partial(bisect, dividers))]
+    scores = [sum(table.is_whole(j) and holds_rare_types(table, j) for j in block[:200]) for block in blocks]
+    *_, rival, best = sorted(scores)
+    # Pipelines set their annotations, in words and in numbers, beside the samples.
+    block = blocks[scores.index(best)] if best >= max(2, 2 * rival) else []
+    if not block or not table.options.samples:
+        hint = f" If {titles(table, block, 3)} make the matrix, give --samples columns or rows." * bool(block)
         raise InputError(
             f"This is not a matrix of counts: column {titles(table, dividers, 3)} holds text, between columns of "
-            f"numbers. {ways_to_count(table, columns)}"
+            f"numbers. {ways_to_count(table, columns)}{hint}"
         )
-    return columns
+    others = sorted(set(columns) - set(block))
+    table.warnings.append(f"Left out, since text parts them from the counts: column {titles(table, others)}.")
+    return block
 
 
 def _odd_margins(table: Table, columns: list[int], trusted: set[int], are_types: bool) -> set[int]:

@@ -32,7 +32,9 @@ _QUALIFIERS = word_set(
 )
 _LABELS = ("id", "no", "nr", "number", "code")
 _UNIT = re.compile(r"[(\[]\s*(%|°\s?[CF]?|[kcm]?m[²2]?|ha|[kmµ]?g(/\w+)?|pp[mt])\s*[)\]]\s*$")
-_COUNT_WORD = re.compile(r"count|freq|abund|read|occur|\bumis?\b|molecules|cells|clones|individ|\b(n|num|hits|seqs)\b")
+_COUNT_WORD = re.compile(
+    r"count(?!r|y|able)|freq|abund|(?<!sp)read|occur|\bumis?\b|molecules|cells|clones|individ|\b(n|num|hits|seqs)\b"
+)
 
 
 def _is_label(words: list[str]) -> bool:

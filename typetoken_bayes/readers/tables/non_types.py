@@ -9,7 +9,7 @@ import numpy as np
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.headers import Role, plain, role_of_labels
+from typetoken_bayes.readers.tables.headers import Role, plain, role_of, role_of_labels
 from typetoken_bayes.readers.tables.measurements import measures_a_sample
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
@@ -27,12 +27,17 @@ _NOT_CLASSIFIED = (
     r"(?:[;|][ _a-z]*)*|cannot be assigned to a .*|belong to a .* with less than .*"
 )
 _STATISTICS = (
-    r"mean|average|(?:species )?richness|(?:number|no\.) of species|total (?:species|abundance)"
+    r"mean|average|(?:species |taxon |taxa )?richness"
+    r"|(?:total |(?:total )?(?:number|no\.?|#) (?:of )?)(?:species|taxa|otus|asvs|abundance|individuals|specimens)"
     r"|(?:sample|library) size|sequencing depth|shannon|simpson|evenness"
 )
 _NO_TAXON = re.compile(f"^(?:{_NOT_CLASSIFIED}|{_STATISTICS})$", re.MULTILINE)
-_POOLED = word_set("other others unknown unknowns unidentified undetermined indet indet. remainder")
-_LONGEST_LABEL = 90
+_POOLED = word_set("other others unknown unknowns unidentified undetermined indet indet. remainder viruses root") | {
+    "cellular organisms"
+}
+# What spreadsheets, R and pandas call the rows that had no label.
+_UNLABELLED = frozenset(("(blank)", "<na>", "na's", ""))
+_RANK_PREFIX = re.compile(r"[dkpcofgs]__(?!.*[;|])")
 _WORDS = re.compile(r"word|type|token|lemma|term|gram|lex|wort|mot|pa(labr|rol|lavr)|woord")
 _TAXA = re.compile(r"species|tax|genus|name|otu|asv|feature|gene|clade|scientific|lineage")
 _RANK_COLUMN = re.compile(r"rank|level|lvl")
@@ -50,11 +55,10 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
     if options.rank == "all":
         options.honoured.add("rank")
         return is_type
-    folded = [label.casefold() if len(label) < _LONGEST_LABEL else "" for label in labels]
-    distinct = set(folded)
+    distinct = set(map(str.casefold, labels))
 
     def found(names: Collection[str]) -> tuple[np.ndarray, str]:
-        rows = np.array([label in names for label in folded])
+        rows = np.array([label.casefold() in names for label in labels])
         return rows, listing(list(dict.fromkeys(labels[i] for i in np.flatnonzero(rows).tolist())))
 
     if summaries := distinct & _COUNTER_SUMMARIES:
@@ -68,9 +72,22 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
             source.warnings.append(f"Left out as not being types: {names}. --rank all counts them.")
         if pooled := distinct & _POOLED:
             source.warnings.append(f"Counted as one type each, though they may stand for many: {found(pooled)[1]}.")
-    if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2:
+    if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
+        source.warnings.append(f"Counted as a type, though it has no name: {found(unlabelled)[1]}.")
+    if len(prefixes := {label[:3] for label in labels[:2000] if _RANK_PREFIX.match(label)}) > 1:
+        source.warnings.append(
+            f"Taxa of several ranks ({listing(sorted(prefixes))}) were all counted. If some hold others, remove them."
+        )
+    if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:2000]):
         is_type &= _lineages_at_one_rank(labels, options, source)
     return is_type
+
+
+def _nest(labels: Sequence[str]) -> bool:
+    """Whether many labels lengthen another by one step, as `Bacteria;Firmicutes` does."""
+    listed = set(labels)
+    parents = (match[1] for label in labels if (match := re.fullmatch(r"(.{4,})[;|][^;|]{4,}", label)))
+    return sum(parent in listed for parent in parents) >= max(2, 0.4 * len(labels))
 
 
 def _are_taxa(labels: Sequence[str], heading: str) -> bool:
@@ -99,7 +116,7 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
             raise InputError(f"No lineage ends at the rank {rank}.")
         depths = np.array(list(map(len, paths)))
         kept, rank = depths == depths.max(), "the lowest"
-    remarks = source.notes if any("|" in label for label in labels) else source.warnings
+    remarks = source.notes if rank in RANKS and any("|" in label for label in labels) else source.warnings
     remarks.append(f"Only lineages of {rank} rank are types; {(~kept).sum():,} others were left out (see --rank).")
     return kept
 
@@ -116,12 +133,29 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
         return everything
     key = next((j for j in naming if j in textual), textual[0])
-    codes, places = np.unique(table.codes[:, key], return_inverse=True)
-    labels = [table.cells[code] for code in codes.tolist()]
-    is_type = types_among(labels, table.header[key], table.options, table)[places]
-    if ranks is None or table.options.rank == "all" or role_of_labels(labels) is Role.TYPE:
-        return is_type
-    return is_type & _rows_at_one_rank(table, ranks)
+    at_rank = everything
+    if ranks is not None and table.options.rank != "all":
+        first = table.labels([key], slice(200))
+        at_rank = everything if role_of_labels(first) is Role.TYPE else _rows_at_one_rank(table, ranks)
+    # An empty cell is no missing name where another column gives one.
+    judged = at_rank & ((table.codes[:, key] > 0) | (len(columns) == 1))
+    codes, places = np.unique(table.codes[judged, key], return_inverse=True)
+    labels = list(map(table.cells.__getitem__, codes.tolist()))
+    at_rank[judged] = types_among(labels, table.header[key], table.options, table)[places]
+    if ranks is None:
+        _warn_of_higher_taxa(table, naming)
+    return at_rank
+
+
+def _warn_of_higher_taxa(table: Table, naming: Sequence[int]) -> None:
+    """Where only its ranks name a row, one without a species may be the sum of others."""
+    if {table.names[j] for j in naming} == {"genus", "species"}:
+        species = next(j for j in naming if table.names[j] == "species")
+        if n_empty := int((table.codes[:, species] == 0).sum()):
+            table.warnings.append(
+                f"Column {table.title(species)} is empty in {n_empty:,} rows, which were counted as types. "
+                "If they are higher taxa, remove them."
+            )
 
 
 def _gives_ranks(table: Table, column: int) -> bool:
@@ -154,7 +188,9 @@ def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
     """Where the samples are columns, what was measured on them may stand in the first or the last rows."""
     for j in [j for j in columns if j in table.textual][:1]:
         labels = table.labels([j], slice(10)) + table.labels([j], slice(-10, None))
-        measured = [label for label in dict.fromkeys(labels) if measures_a_sample(label)]
+        measured = [
+            label for label in dict.fromkeys(labels) if measures_a_sample(label) or role_of(label) is Role.SAMPLE
+        ]
         if measured and _are_taxa(table.labels([j], slice(200)), table.header[j]):
             table.warnings.append(f"Counted as types, though they look like measurements: {listing(measured)}.")
 

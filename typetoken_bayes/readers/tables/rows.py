@@ -132,6 +132,16 @@ class Header:
         columns = (self._columns[key] for key in keys if key in self._columns)
         return next((j for j in columns if any(cells[0] for _, cells in self.records(j))), None)
 
+    def warn_of_pooling(self, *keys: str) -> None:
+        """Warn if one of these columns, which would tell samples apart, has several values."""
+        for column in (self._columns[key] for key in keys if key in self._columns):
+            if len(values := sorted({cells[0] for _, cells in self.records(column)} - {""})) > 1:
+                self.rows.warnings.append(
+                    f"Column {self.title(column)} has {listing(values, 3)}, which were pooled. "
+                    "If they are separate samples, give each a file of its own."
+                )
+                return
+
     def chosen(self) -> int | None:
         """The column that the `column` option names."""
         wanted = self.rows.options.column

@@ -20,7 +20,9 @@ RANKS = tuple(RANK_CODES)
 _RANK_CODE = re.compile(r"[URDKPCOFGS]\d*|-")
 _PREFIXED = re.compile(r"(?:^|[;|])\s*(?:[a-z]|sk|D_\d+)__|^Unassigned(?:;|$)")
 _JOINT = re.compile(r'[a-z)"][;|] ?[A-Z"][A-Za-z]')
-_NO_EPITHET = "spp?|cf|aff|indet|van|von|de|der|et|ex|du|la|le"
+_NO_EPITHET = (
+    "spp?|spec|species|sect|subsect|subg|subgen|ser|agg|gen|group|complex|cf|aff|indet|van|von|de|der|et|ex|du|la|le"
+)
 _BINOMIAL = re.compile(rf"([A-Z][a-zë-]+) (?:\([A-Z][a-z]+\) )?(?!(?:{_NO_EPITHET})\b)([a-zë-]{{2,}}+)(?![/\w]| [x×] )")
 _LATIN_ENDING = re.compile(r"([aeio]|um|[uie]s|[ae]ns|o[nr]|[ei]x)$")
 _SEQUENCE = re.compile(r"[ACGTUN]{40,}", re.IGNORECASE)

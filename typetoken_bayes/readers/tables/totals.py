@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.tables.columns import value_columns, ways_to_count
 from typetoken_bayes.readers.tables.headers import TOTAL
+from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT
 from typetoken_bayes.readers.tables.table import Table
 
@@ -35,7 +37,7 @@ def counts_without_totals(
     if called_total[-1] and len(called_total) > 1 and (table.kinds[table.codes[-1, columns]] != NUMBER).all():
         drop_totals(table, np.arange(len(called_total)) == len(called_total) - 1)
         called_total = called_total[:-1]
-    counts = table.counts(columns, gaps_are_zero)
+    counts = _counts_or_advice(table, columns, gaps_are_zero)
     if len(counts) < 2:
         return counts
 
@@ -57,6 +59,18 @@ def counts_without_totals(
         table.warnings.append(f"{table.where(0)} equals the sum of the rows below. If it is their total, remove it.")
     drop_totals(table, totals)
     return counts[~totals] if totals.any() else counts
+
+
+def _counts_or_advice(table: Table, columns: Sequence[int], gaps_are_zero: bool) -> np.ndarray:
+    try:
+        return table.counts(columns, gaps_are_zero)
+    except InputError as error:
+        numeric = value_columns(table)[:200]
+        whole = [j for j in numeric if table.is_whole(j)]
+        annotated = len(table.textual) > 1 or any(suggests_counts(table.header[j]) for j in whole)
+        if table.options.column is None and annotated and whole and set(columns[:200]) - set(whole):
+            raise InputError(f"{error} {ways_to_count(table, numeric)}") from None
+        raise
 
 
 def _is_unnamed_total(table: Table, others: np.ndarray) -> bool:

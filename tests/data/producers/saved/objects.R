@@ -18,3 +18,8 @@ objects <- list(
 )
 save(list = names(objects), envir = list2env(objects), file = "objects.rda", compress = "xz")
 saveRDS(counts, "counts.rds", ascii = TRUE, compress = FALSE, version = 2)
+
+trees <- data.frame(species = c("x", "y", "z"), a = c(5, 3, 1), b = c(0, 4, 2), seen = as.Date("2020-01-01") + 0:2)
+RNGkind("Wichmann-Hill")
+set.seed(1)
+save(trees, .Random.seed, file = "dated.RData")

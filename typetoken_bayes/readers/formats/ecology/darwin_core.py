@@ -6,7 +6,9 @@ from itertools import islice
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, role_of
+from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANKS, species_of
@@ -14,7 +16,12 @@ from typetoken_bayes.samples.sample import Sample
 
 _NAMES = ("species", "scientificname", "specificepithet")
 # A table of counts may borrow a term or two. Only a list of records has one of these.
-_MARKS = ("gbifid", "occurrenceid", "basisofrecord", "occurrencestatus", "numberofoccurrences", "observedon")
+_MARKS = (
+    *("gbifid", "occurrenceid", "basisofrecord", "occurrencestatus", "numberofoccurrences"),
+    *("observedon", "observedonstring", "qualitygrade"),  # iNaturalist's, whose users pick the columns to export.
+)
+# These say so too, where no column could hold counts.
+_WEAK_MARKS = ("decimallatitude", "eventdate")
 # What tells the units of a survey apart, the best first.
 _UNITS = (("eventid",), ("locationid",), ("locality",), ("decimallatitude", "decimallongitude"))
 _ABOVE_SPECIES = frozenset((*RANKS[: RANKS.index("species")], "subfamily", "superfamily", "tribe", "subgenus"))
@@ -28,7 +35,15 @@ def recognise(rows: Rows) -> bool:
 
 
 def _header(rows: Rows) -> Header | None:
-    return next((one for one in rows.headers if None not in (one.find(*_NAMES), one.find(*_MARKS))), None)
+    def lists_records(header: Header) -> bool:
+        if header.find(*_MARKS) is not None:
+            return True
+        if not header.has("scientificname") or header.find(*_WEAK_MARKS) is None:
+            return False
+        names = header.cells[:100]
+        return not any(suggests_counts(name) or role_of(name) is Role.MAYBE_COUNT for name in names)
+
+    return next((one for one in rows.headers if one.find(*_NAMES) is not None and lists_records(one)), None)
 
 
 def read(rows: Rows) -> list[Sample]:
@@ -39,12 +54,12 @@ def read(rows: Rows) -> list[Sample]:
     count = _count_column(header)
     units = _unit_columns(header) if rows.options.is_survey else []
     tally, unnamed, absent = Tally(), 0, 0
-    for line, (status, individuals, tokens, *cells) in header.records(
-        "occurrencestatus", "individualcount", count, *name_columns, *units
+    for line, (status, individuals, quantity, tokens, *cells) in header.records(
+        "occurrencestatus", "individualcount", "organismquantity", count, *name_columns, *units
     ):
         unit = "\t".join(cells[len(name_columns) :]) or rows.name
         tally.add_sample(unit)
-        if status.casefold() == "absent" or re.fullmatch(r"0(\.0*)?", individuals):
+        if status.casefold() == "absent" or re.fullmatch(r"0(\.0*)?", individuals or quantity):
             absent += 1
         elif taxon := taxon_of(*cells[: len(name_columns)]):
             tally.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
@@ -99,9 +114,17 @@ def _count_column(header: Header) -> int | None:
     rows.options.honoured.add("column")
     if rows.options.column is not None or header.has("numberofoccurrences"):
         return header.find("numberofoccurrences") if rows.options.column is None else header.chosen()
-    column = header.find("individualcount")
+    column = header.find_filled("individualcount", "organismquantity")
     if column is None:
         return None
+    if column == header.find("organismquantity"):
+        kinds = {kind for _, (quantity, kind) in header.records(column, "organismquantitytype") if quantity}
+        if not all(re.fullmatch(r"(number of )?individuals?( ?count)?", kind.casefold()) for kind in kinds):
+            rows.warnings.append(
+                f"Each record counts once, since its {header.cells[column]} is not said to be of individuals "
+                f"({listing(sorted(kinds), 3)}). --column {header.cells[column]} counts it all the same."
+            )
+            return None
     counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if cells[1].casefold() != "absent"}
     if all(map(is_number, counts)):
         return column

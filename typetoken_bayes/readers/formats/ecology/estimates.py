@@ -14,25 +14,25 @@ from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import numbered_rows
 from typetoken_bayes.samples.sample import Sample
 
-_MARK = "*sampleset*"
+_MARK = r"\*(?:SampleSet|Individuals)\*"
 _SPECIES_IN_ROWS, _SAMPLES_IN_ROWS, _SPECIES_FIRST, _SAMPLE_FIRST = 1, 2, 3, 4
 
 type _Lines = list[tuple[int, list[str]]]
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    return any(re.search(r'[\t,;]"?\*SampleSet\*"?([\t,;]|$)', line, re.IGNORECASE) for line in file.head[:5])
+    return any(re.search(rf'[\t,;]"?{_MARK}"?([\t,;]|$)', line, re.IGNORECASE) for line in file.head[:5])
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
-    marked = re.search(r'([\t,;])"?\*SampleSet\*', file.opening, re.IGNORECASE)
+    marked = re.search(rf'([\t,;])"?{_MARK}', file.opening, re.IGNORECASE)
     if marked is None:
-        raise InputError("A file for EstimateS has *SampleSet* after its title.")
+        raise InputError("A file for EstimateS has *SampleSet* or *Individuals* after its title.")
     rows = Rows(lambda: numbered_rows(file.lines(), marked[1], file.head), options, file.name, marked[1])
     sets: list[_Lines] = []
     for line, row in rows:
         cells = [cell.strip() for cell in row]
-        if cells[1:2] and cells[1].casefold() == _MARK:
+        if cells[1:2] and re.fullmatch(_MARK, cells[1], re.IGNORECASE):
             sets.append([])
         if sets:
             sets[-1].append((line, cells))
@@ -49,9 +49,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
 def _entries(lines: _Lines, rows: Rows) -> Entries:
     (line, title), *rest = lines
     layout, skipped_rows, skipped_columns = (rows.count_in(cell or "0", line) for cell in [*title, "", "", ""][2:5])
-    if len(rest) < 2 or len(rest[0][1]) < 2 or layout > _SAMPLE_FIRST:
+    if len(rest) < 2 or layout > _SAMPLE_FIRST:
         raise InputError(f"Line {line}: EstimateS's formats 1 to 4 are read, each with its line of sizes.")
-    n_species, n_samples = (rows.count_in(cell, rest[0][0]) for cell in rest[0][1][:2])
+    n_species, n_samples = (rows.count_in(cell or "1", rest[0][0]) for cell in [*rest[0][1], ""][:2])
     body = [(line, cells[skipped_columns:]) for line, cells in rest[1 + skipped_rows :]]
     if layout >= _SPECIES_FIRST:
         tally = Tally()

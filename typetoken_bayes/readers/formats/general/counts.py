@@ -19,7 +19,7 @@ from typetoken_bayes.readers.tables.columns import (
     value_columns,
 )
 from typetoken_bayes.readers.tables.headers import Role
-from typetoken_bayes.readers.tables.matrix_columns import without_annotations
+from typetoken_bayes.readers.tables.matrix_columns import warn_of_unlike, without_annotations
 from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, first_identifies
 from typetoken_bayes.readers.tables.table import Table
@@ -48,7 +48,9 @@ def read(table: Table) -> list[Sample]:
     if column is None and len(table.codes) == 1 and len(columns) > 1:
         table.notes.append("The one row holds a count for each type.")
         columns = [j for j in columns if not headers.is_total(table.header[j])]
-        columns = without_annotations(table, columns, are_types=True) if table.has_header and columns else columns
+        if table.has_header and columns:
+            columns, doubted = without_annotations(table, columns, are_types=True)
+            warn_of_unlike(table, doubted, are_types=True)
         counts = table.counts(columns, gaps_are_zero=True)[0]
         counts = counts[types_among([table.header[j] for j in columns], "", table.options, table)]
         return _abundance_or_incidence(table, counts, check.entry)
@@ -103,7 +105,31 @@ def _abundance_or_incidence(table: Table, counts: np.ndarray, where: check.Where
         table.warnings.append(
             f"The first number, {counts[0]:,}, is also how many follow it. If it gives the size of the list, remove it."
         )
+    if not table.textual and not table.options.format and not table.options.is_survey:
+        _question_vector(table, counts)
     if table.options.n_units is not None:
         found_in, units = check.checked_incidence(counts, table.options.n_units, where)
         return [counts_sample(found_in, table.name, "incidence", units)]
     return [counts_sample(counts, table.name, "counts")]
+
+
+def _question_vector(table: Table, numbers: np.ndarray) -> None:
+    """Warn where bare numbers run as those of SpadeR and iNEXT do."""
+
+    def rises(values: np.ndarray) -> bool:
+        return bool((np.diff(values) >= 0).all())
+
+    def are_classes(values: np.ndarray) -> bool:
+        return len(values) % 2 == 0 and values[:6:2].tolist() == [1, 2, 3] and rises(values[::2]) and not rises(values)
+
+    rest = numbers[1:]
+    if are_classes(numbers):
+        table.warnings.append(
+            "The numbers were read as counts. If they give times seen and number of types in turn, "
+            "as for SpadeR, give --format spectrum."
+        )
+    elif are_classes(rest) or (len(rest) > 10 and rises(rest) and numbers[0] >= rest[-1] > rest[0] + 1):
+        table.warnings.append(
+            f"The numbers were read as counts. If the first, {numbers[0]:,}, is a number of units, "
+            "as for iNEXT and SpadeR, give --format inext."
+        )

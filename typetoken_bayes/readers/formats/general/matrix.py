@@ -17,9 +17,10 @@ from typetoken_bayes.readers.tables.columns import (
     ways_to_count,
 )
 from typetoken_bayes.readers.tables.headers import Role, direction_of_labels, role_of_labels
-from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, without_annotations
+from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, warn_of_unlike, without_annotations
 from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among, warn_of_measured_rows
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, labelled_as_matrix
+from typetoken_bayes.readers.tables.summaries import without_summaries
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import are_binomials
 from typetoken_bayes.readers.tables.totals import counts_without_totals
@@ -40,8 +41,12 @@ def recognise(table: Table) -> bool:
 
 def read(table: Table) -> list[Sample]:
     numeric, labels = counts_and_labels(table)
-    columns = without_annotations(table, numeric, are_types=_samples_in(table, numeric, labels) == "rows")
+    are_types = _samples_in(table, numeric, labels) == "rows"
+    columns, doubted = without_annotations(table, numeric, are_types)
+    n_measures = len(numeric) - len(columns)
     counts = _without_column_of_sums(table, columns, counts_without_totals(table, columns, gaps_are_zero=True))
+    counts = without_summaries(table, counts, columns, labels)
+    warn_of_unlike(table, doubted & set(columns), are_types)
     direction = _samples_in(table, columns, labels)
     if direction is None and len(columns) == 1:
         question_count_column(table, columns[0])
@@ -49,7 +54,7 @@ def read(table: Table) -> list[Sample]:
     if direction is None:
         raise unclear_direction(table.options, len(table.codes), len(columns))
     table.notes.append(f"{'Units' if table.options.is_survey else 'Samples'} are in {direction}.")
-    _question_records(table, columns, counts, n_measures=len(numeric) - len(columns))
+    _question_records(table, columns, counts, n_measures)
     if direction == "columns":
         counts = summed_by_type(table, counts_of_types(table, counts, labels), labels).T
         warn_of_measured_rows(table, labels)

@@ -35,6 +35,8 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     value = load_r_value(file, options.encoding)
+    if file.start.startswith(b"RD"):
+        value.items = [item for item in value.items if item[0] != ".Random.seed"]
     if file.start.startswith(b"RD") and len(value.items) == 1 and options.sheet is None:
         file.notes.append(f"R object {shown(value.items[0][0])}.")
         value = value.items[0][1]

@@ -1,11 +1,14 @@
 """Times seen, and the number of types seen that often."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from typetoken_bayes.readers.tables import headers
+from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.number_pairs import (
     alternates,
     bare_pair,
@@ -21,6 +24,8 @@ from typetoken_bayes.readers.tables.totals import counts_without_totals
 from typetoken_bayes.samples import validation as check
 from typetoken_bayes.samples.sample import Sample, spectrum_sample
 
+_CLASSES = re.compile(r"size|depth|coverage|multiplicity|cop(y|ies)|duplica|times|abundance|occurrence")
+
 
 def recognise(table: Table) -> bool:
     if spectrum_columns(table):
@@ -34,6 +39,12 @@ def recognise(table: Table) -> bool:
                 "(--format spectrum). If each is the count of one type, give --format counts."
             )
             return True
+    if pair := _named_classes(table):
+        table.warnings.append(
+            f"Column {table.title(pair[0])} was taken for the times that a type was seen (--format spectrum). "
+            "If it only identifies the types, give --format counts."
+        )
+        return True
     pair = bare_pair(table)
     if pair is None or first_identifies(table, pair):
         return False
@@ -49,6 +60,18 @@ def recognise(table: Table) -> bool:
         "If the first only identifies the types, give --format counts."
     )
     return True
+
+
+def _named_classes(table: Table) -> Sequence[int] | None:
+    """The two columns of a histogram such as `family_size,count,fraction`, whose first rises from 1."""
+    options = table.options
+    if options.column or options.samples or options.is_survey or table.textual or not 2 < len(table.header) < 10:
+        return None
+    pair = [j for j in value_columns(table) if table.is_whole(j)]
+    if len(pair) != 2 or not _CLASSES.search(table.names[pair[0]]) or not suggests_counts(table.header[pair[1]]):
+        return None
+    times = table.numbers(pair[:1], 1000)[:, 0]
+    return pair if times[0] <= 1 and (np.diff(times) > 0).all() else None
 
 
 def _shaped_like_a_spectrum(times: np.ndarray, types: np.ndarray) -> bool:
@@ -67,7 +90,8 @@ def read(table: Table) -> list[Sample]:
         table.notes.append("The numbers give times seen and number of types, in turn.")
         spectrum = check.checked_spectrum(vector[0::2], vector[1::2])
         return [spectrum_sample(*spectrum, name=table.name, format="spectrum")]
-    columns = two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
+    named = None if spectrum_columns(table) else _named_classes(table)
+    columns = named or two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
     if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
         counts_without_totals(table, columns[1:])
     values = table.counts(columns)

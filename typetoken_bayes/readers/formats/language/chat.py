@@ -15,8 +15,8 @@ _NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech,
 _MAIN_TIER = re.compile(r"\*([^\s:]+):(.*)")
 _REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
 _ANNOTATION = re.compile(r"\x15[^\x15]*\x15|•[^•]*•|\[[^\]]*\]|\([\d:.]+\)|↫[^↫]*↫|\b\d+_\d+\s*$")
-# Marks within a word: omitted sounds, lengthening, pauses, compounds, overlap, stress and pitch.
-_WITHIN_WORD = re.compile(r"@.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
+# Marks on a word: special forms, parts of speech, omitted sounds, lengthening, pauses, compounds, overlap and pitch.
+_WITHIN_WORD = re.compile(r"@.*|(?<=\w)\$.*|[()<>:^+_⌈⌉⌊⌋↑↓ˈˌ≠“”]")
 _TIMES = r"\[[x×]\s?(\d{1,4})\]"
 _REPEATED = re.compile(rf"(<[^<>]*>|[^\s<>\[\]]+)\s*{_TIMES}")
 _UNREPEATED_GROUP = re.compile(rf"<([^<>\[\]]*)>(?!\s*{_TIMES})")

@@ -10,9 +10,9 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
 
 # A text box is stored twice, the second time as a Fallback for older programs.
-_LEFT_OUT = ("del", "moveFrom", "Fallback", "rt", "oMath", "pPr")
+_LEFT_OUT = ("del", "moveFrom", "Fallback", "rt", "oMath", "pPr", "rPrChange")
 _CHARACTERS = {"p": "\n", "br": "\n", "cr": "\n", "tab": " ", "ptab": " ", "noBreakHyphen": "-"}
-_NOTE = "The body of the Word document counts: not its headers, footers, footnotes, comments or deleted text."
+_NOTE = "The body of the Word document counts: not its contents page, headers, notes, comments or deleted text."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -26,12 +26,17 @@ def _body_of(names: list[str]) -> str | None:
 def read(file: SourceFile, options: ReadOptions) -> list[Text]:
     archive = Archive(file)
     events = xml_events(archive.blocks(_body_of(archive.names) or "word/document.xml"))
-    text, in_text = io.StringIO(), False
+    text, in_text, is_hidden, in_contents = io.StringIO(), False, False, False
     # Word divides a paragraph into runs anywhere, even within a word.
-    for kind, value, _ in without(events, lambda tag, _: tag.value in _LEFT_OUT):
+    for kind, value, attributes in without(events, lambda tag, _: tag.value in _LEFT_OUT):
+        if kind != DATA and value in ("r", "sdt"):
+            is_hidden, in_contents = False, in_contents and value == "r"
+        elif kind == START:
+            is_hidden |= value == "vanish" and attributes.get("val") not in ("0", "false", "off")
+            in_contents |= value == "docPartGallery" and attributes.get("val") == "Table of Contents"
         if kind != DATA:
             in_text = (kind, value) == (START, "t")
             text.write(_CHARACTERS.get(value, "") if kind == START or value == "p" else "")
-        elif in_text:
+        elif in_text and not is_hidden and not in_contents:
             text.write(value)
     return [Text([text.getvalue()], "docx", (_NOTE,))]

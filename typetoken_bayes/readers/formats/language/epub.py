@@ -43,11 +43,13 @@ def _tags(archive: Archive, member: str, name: str) -> list[Mapping[str, str]]:
 def _chapters(archive: Archive) -> list[str]:
     package = next((root.get("full-path", "") for root in _tags(archive, _CONTAINER, "rootfile")), "content.opf")
     items = {item.get("id"): item for item in _tags(archive, package, "item")}
+    # EPUB 2 marks its contents only in its guide. With a #fragment they are a mere part of a chapter.
+    contents = {page.get("href") for page in _tags(archive, package, "reference") if page.get("type") == "toc"}
     paths = []
     for entry in _tags(archive, package, "itemref"):
         if (item := items.get(entry.get("idref"))) is None:
             raise InputError(f"The EPUB is damaged: it lacks its chapter {shown(entry.get('idref'))}.")
         is_page = "html" in item.get("media-type", "html") and "nav" not in item.get("properties", "").split()
-        if is_page and entry.get("linear") != "no":
+        if is_page and entry.get("linear") != "no" and item.get("href") not in contents:
             paths.append(posixpath.normpath(posixpath.join(posixpath.dirname(package), unquote(item.get("href", "")))))
     return list(dict.fromkeys(paths))

@@ -15,6 +15,10 @@ _WITHIN_WORDS = word_set(
     "a abbr b bdi bdo big cite code del dfn em font i ins kbd mark nobr q ruby rb rt rp s samp small span strike "
     "strong sub sup time tt u var wbr"
 )
+# The numbers of pages and notes, which would stick to the word before them, and Wikipedia's links to its editor.
+_MARKS = word_set(
+    "pagebreak doc-pagebreak pagenum pageno noteref doc-noteref footnote-ref footnoteRef fnanchor mw-editsection"
+)
 _OPENING_TAGS = word_set("html head body meta title div p h1 h2 article section main table ul span")
 _NOTE = "Only the visible text of the HTML counts, with its menus: not its tags, scripts or styles."
 
@@ -37,5 +41,12 @@ def visible_text(chunks: Iterable[str]) -> str:
 
 
 def _is_left_out(tag: Event, parent: str) -> bool:
-    marks_a_page = tag.attributes.get("type") in ("pagebreak", "noteref") or tag.attributes.get("class") == "pagenum"
-    return tag.value in _LEFT_OUT or marks_a_page or ("hidden" in tag.attributes and tag.value not in ("p", "li"))
+    if not tag.attributes:
+        return tag.value in _LEFT_OUT
+    get = tag.attributes.get
+    kinds = {*get("type", "").split(), *get("role", "").split(), *get("class", "").split()}
+    is_mark = bool(kinds & _MARKS) or (tag.value == "sup" and "reference" in kinds)
+    is_hidden = "hidden" in tag.attributes or re.search(r"display:\s*none", get("style", "")) is not None
+    # These need no end tag, so all that follows might seem to be inside them.
+    may_stay_open = tag.value in ("p", "li", "html", "body")
+    return tag.value in _LEFT_OUT or is_mark or (is_hidden and not may_stay_open)

@@ -8,11 +8,18 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
 from typetoken_bayes.readers.tables.detection import is_table
 
-_SUFFIXES = (".md", ".markdown", ".mdown", ".rmd", ".qmd")
+_SUFFIXES = (".md", ".markdown", ".mdown", ".rmd", ".qmd", ".mdx")
 _LINK = re.compile(r"\[[^\[\]\n]+\]\((?:https?://|[\w./#-]+\.\w)[^\s)]*\)")
 _HEADING_OR_FENCE = re.compile(r"^(#{1,6} \S|```)", re.MULTILINE)
 _FRONT_MATTER = re.compile(r"\A\s*(---|\+\+\+)[ \t]*\n(?=[\w-]+ ?[:=]).*?\n(?:\1|\.\.\.)[ \t]*\n", re.DOTALL)
-_ADDRESS = re.compile(r"https?://\S+")
+# What Pandoc, Quarto, GitHub and the builders of sites add to CommonMark, none of which is prose.
+_EXTENSIONS = re.compile(
+    r"\{\{[<%].{0,500}?[>%]\}\}|\{%.{0,500}?%\}|\{[#.][A-Za-z][^{}\n]{0,200}\}|^:{3,}.*|\[\^[^\]\s]{1,40}\]:?"
+    r"|\[-?@\w[^\]\n]{0,200}\](?![(\[])|\[![A-Za-z]{1,12}\](?![(\[])|(?<=[-*+] )\[[xX]\](?= )"
+    r"|^\$\$[^$]{1,2000}\$\$",
+    re.MULTILINE,
+)
+_ADDRESS = re.compile(r"(?:https?://|\bwww\.)\S+")
 _NOTE = "Only the prose of the Markdown counts: not its addresses, images, blocks of code or front matter."
 
 
@@ -29,5 +36,5 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
     # Indented lines are kept: in a book they are verse or quotations, not code.
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("code")
     parser.add_render_rule("fence", lambda *_: "\n")
-    page = parser.render(_FRONT_MATTER.sub("", "".join(file.chunks())))
+    page = parser.render(_EXTENSIONS.sub("", _FRONT_MATTER.sub("", "".join(file.chunks()))))
     return [Text([_ADDRESS.sub(" ", visible_text([page]))], "markdown", (_NOTE,))]

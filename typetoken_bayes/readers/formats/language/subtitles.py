@@ -1,4 +1,4 @@
-"""Subtitles in SubRip (.srt) and WebVTT (.vtt): the words of the cues."""
+"""Subtitles in SubRip (.srt), WebVTT (.vtt) and SubViewer (.sbv): the words of the cues."""
 
 import html
 import re
@@ -10,8 +10,11 @@ from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
 
-_TIME = r"(?:\d+:)?\d\d?:\d\d(?:[.,:]\d{1,3})?"
-_TIMING = re.compile(rf"\s*{_TIME}\s*--?>\s*{_TIME}")
+# Teams does not pad its times with zeros, and shifted subtitles may start before zero.
+_TIME = r"-?(?:\d+:)?\d\d?:\d\d?(?:[.,:] ?\d{1,7})?"
+_TIMING = re.compile(rf"\s*(?:{_TIME}\s*--?>\s*{_TIME}|\d+:\d\d:\d\d\.\d+,\d+:\d\d:\d\d\.\d+\s*$)")
+_SETTING = re.compile(r"\w+: ?[\w%.,-]+")
+_SPEAKER = re.compile(r"[^\W\d][\w.'()-]*(?: [\w.'()-]+){0,3}: ")
 _MARKUP = re.compile(r"<rt>.*?</rt>|</?[A-Za-z][^<>]*>|<\d[\d:.]*>|\{\\[^{}]*\}|\{/?[biu]\}")
 _TIMED_WORD = re.compile(rf"<{_TIME}><c")
 _NOTE = "Only the text of the subtitles counts: not their numbers, times or tags."
@@ -29,22 +32,31 @@ def _is_webvtt(file: SourceFile) -> bool:
 def read(file: SourceFile, options: ReadOptions) -> list[Text]:
     if not any(_TIMING.match(line) for line in file.opening.split("\n")):
         raise InputError("It has no subtitles: no line gives a cue's times, as in 00:01:02,000 --> 00:01:04,000.")
-    cues = _cue_lines(file.lines(), blank_ends_a_cue=_is_webvtt(file))
-    lines: Iterable[str] = filter(None, (html.unescape(_MARKUP.sub("", line)).strip() for line in cues))
-    notes = [_NOTE]
-    if _TIMED_WORD.search(file.opening):
+    first, lines = list(_spoken(file.opening.split("\n"), file)), _spoken(file.lines(), file)
+    notes, warnings = [_NOTE], []
+    # Converted to SubRip, rolling captions lose their timed words and keep their repeats.
+    if _TIMED_WORD.search(file.opening) or (len(first) >= 10 and 2 < len(list(groupby(first))) <= 0.6 * len(first)):
         lines = (line for line, _ in groupby(lines))
         notes.append("These captions roll, so a line that stays on the screen counts once.")
-    return [Text((line + "\n" for line in lines), "subtitles", tuple(notes))]
+    if sum(_SPEAKER.match(line) is not None for line in first) > max(2, len(first) / 3):
+        warnings.append("Many cues open with a speaker's name, and the names were counted as words. Take them out.")
+    return [Text((line + "\n" for line in lines), "subtitles", tuple(notes), tuple(warnings))]
+
+
+def _spoken(lines: Iterable[str], file: SourceFile) -> Iterator[str]:
+    cues = (re.sub(r"\\[Nh]|\[br\]", " ", line) for line in _cue_lines(lines, blank_ends_a_cue=_is_webvtt(file)))
+    return filter(None, (html.unescape(_MARKUP.sub("", line)).strip() for line in cues))
 
 
 def _cue_lines(lines: Iterable[str], blank_ends_a_cue: bool) -> Iterator[str]:
     """WebVTT has notes, styles and the names of cues between its cues; SubRip has only their numbers."""
     in_cue, held = False, ""
     for line in lines:
-        if _TIMING.match(line):
+        if timing := _TIMING.match(line):
             if not held.strip().isdecimal():
                 yield held
+            # Some transcribers put the words beside their times.
+            yield "" if blank_ends_a_cue else _SETTING.sub("", line[timing.end() :])
             in_cue, held = True, ""
         elif blank_ends_a_cue and not line:
             yield held

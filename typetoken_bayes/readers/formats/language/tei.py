@@ -1,6 +1,6 @@
 """Editions in TEI: the text itself, without its header or what an editor added."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from typetoken_bayes.readers.opening.markup import DATA, Event, first_tag, running_text, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
@@ -9,9 +9,10 @@ from typetoken_bayes.readers.readings import Text
 from typetoken_bayes.readers.word_sets import word_set
 
 _LEFT_OUT = word_set(
-    "teiHeader facsimile standOff note fw del surplus rdg rdgGrp figDesc desc binaryObject formula fs interp"
+    "teiHeader facsimile standOff note fw del surplus index listApp witDetail "
+    "figDesc desc binaryObject formula fs interp"
 )
-# Of the alternatives in a <choice>, the corrected, regular or expanded one counts.
+# Of several alternatives one counts: the corrected, regular or expanded one, the lemma, or else the first.
 _AS_FOUND = ("sic", "orig", "abbr", "am")
 _WITHIN_WORDS = word_set(
     "hi emph c g seg add supplied unclear damage choice sic corr orig reg abbr expan ex am subst app lem anchor ptr "
@@ -30,15 +31,31 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Text]:
-    events = _with_joints(without(xml_events(file.chunks()), _is_left_out))
-    first, *others = running_text(events, _WITHIN_WORDS).split(_JOINT)
+    events = _with_joints(without(xml_events(file.chunks()), _left_out_test()))
+    # Transcriptions of early prints mark a word that is broken at the end of a line with ¬.
+    first, *others = running_text(events, _WITHIN_WORDS).replace("\u00ac\n", _JOINT).split(_JOINT)
     parts = [first, *(part.lstrip() for part in others)]
     joined = [part.rstrip().removesuffix("-").removesuffix("\u00ac") for part in parts[:-1]]
     return [Text([*joined, parts[-1]], "tei", (_NOTE,))]
 
 
-def _is_left_out(tag: Event, parent: str) -> bool:
-    return tag.value in _LEFT_OUT or (parent == "choice" and tag.value in _AS_FOUND)
+def _left_out_test() -> Callable[[Event, str], bool]:
+    has_chosen = False
+
+    def is_left_out(tag: Event, parent: str) -> bool:
+        nonlocal has_chosen
+        # An apparatus that points to its place stands outside the text.
+        if tag.value in _LEFT_OUT or (tag.value == "app" and "from" in tag.attributes):
+            return True
+        if parent == "choice" or tag.value in ("lem", "rdg"):
+            if has_chosen or tag.value in _AS_FOUND:
+                return True
+            has_chosen = True
+        if tag.value in ("choice", "app"):
+            has_chosen = False
+        return False
+
+    return is_left_out
 
 
 def _with_joints(events: Iterable[Event]) -> Iterator[Event]:

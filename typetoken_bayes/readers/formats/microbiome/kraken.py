@@ -1,4 +1,6 @@
-"""Kraken's report, which Bracken and Centrifuge write too: a row for each clade, at every rank."""
+"""Kraken's report, which Bracken, Centrifuge and MMseqs2 write too: a row for each clade, at every rank."""
+
+import re
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.readings import counts_sample
@@ -14,12 +16,16 @@ from typetoken_bayes.samples.validation import whole_numbers
 # Share, reads in the clade, reads at its root, rank, taxid, name; --report-minimizer-data adds two before the rank.
 _WIDTHS = (6, 8)
 _CLADE_READS, _OWN_READS, _RANK, _TAXID = 1, 2, -3, -2
+# Some programs spell the ranks out.
+_CODES = RANK_CODES | {"superkingdom": "D"}
 
 
 def recognise(rows: Rows) -> bool:
     clades = [_clade(row, rows) for _, row in rows.head if not is_total(row[0])]
     start = next((i for i, clade in enumerate(clades[:10]) if clade), None)
-    return start is not None and all(clades[start:])
+    if start is None or not all(clades[start:]):
+        return False
+    return any(is_rank_code(clade[_RANK]) for clade in clades if clade)
 
 
 def _clade(row: list[str], rows: Rows) -> list[str] | None:
@@ -28,9 +34,11 @@ def _clade(row: list[str], rows: Rows) -> list[str] | None:
         # Between spaces, a name falls into several cells.
         cells = [cell.strip() for cell in row[:width]] if len(row) >= width else []
         whole = rows.delimiter == SPACES or not "".join(row[width:]).strip()
-        if not cells or not whole or not is_rank_code(cells[_RANK]) or is_number(cells[-1]):
+        if not cells or not whole or is_number(cells[-1]):
             continue
-        if all(map(is_number, [*cells[:_RANK], cells[_TAXID]])):
+        cells[_RANK] = _CODES.get(cells[_RANK], cells[_RANK])
+        is_rank = is_rank_code(cells[_RANK]) or re.fullmatch("[a-z ]+", cells[_RANK])
+        if is_rank and all(map(is_number, [*cells[:_RANK], cells[_TAXID]])):
             return cells
     return None
 

@@ -40,8 +40,12 @@ def read(rows: Rows) -> list[Sample]:
     token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
     kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
     rows.notes.append(f"AIRR rearrangements, productive or not: a token is {token}, and a type {kind}.")
-    rows.notes += [f"{left_out:,} rows without a clonotype or a cell were left out."] * bool(left_out)
-    return tally.entries().as_asked(rows.options, rows.name, "airr")
+    entries = tally.entries()
+    remarks = rows.warnings if left_out > len(entries.counts) / 2 else rows.notes
+    remarks += [f"{left_out:,} rows without a clonotype or a cell were left out."] * bool(left_out)
+    if sample is None:
+        header.warn_of_pooling("sample", "subjectid", "subject", "donor")
+    return entries.as_asked(rows.options, rows.name, "airr")
 
 
 def _gene(call: str) -> str:

@@ -9,6 +9,8 @@ _SIGNATURE = ("barcode", "contigid")
 
 
 def recognise(rows: Rows) -> bool:
+    if rows.options.column is None and rows.header_with("clonotypeid", "consensusid", "umis"):
+        raise InputError("10x's consensus annotations count no cells. Give clonotypes.csv or the contig annotations.")
     return rows.header_with(*_SIGNATURE) is not None
 
 
@@ -28,4 +30,6 @@ def read(rows: Rows) -> list[Sample]:
     rows.notes.append("10x contigs: a token is a cell, and a type its raw_clonotype_id. Reads and UMIs do not count.")
     if left_out := len(barcodes) - len(clonotypes):
         rows.notes.append(f"{left_out:,} barcodes that are no cell or have no clonotype were left out.")
+    if not header.has("sample"):
+        header.warn_of_pooling("donor", "origin")
     return tally.entries().as_asked(rows.options, rows.name, "10x")

@@ -1,4 +1,4 @@
-"""Repertoires with a row for each clonotype: immunarch, Cell Ranger's clonotypes.csv, MiXCR and immunoSEQ."""
+"""Repertoires with a row for each clonotype: immunarch, Cell Ranger's clonotypes.csv, MiXCR and others."""
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
@@ -13,6 +13,11 @@ _PROGRAMS = (
     ("Cell Ranger", ("clonotypeid", "frequency", "cdr3saa"), ("frequency",)),
     ("MiXCR", ("cloneid", "allvhitswithscore"), ("uniquemoleculecount", "uniqueumicount", "readcount", "clonecount")),
     ("MiXCR", ("clonecount", "clonefraction"), ("clonecount",)),
+    ("MiXCR", ("readcount", "readfraction", "nseqcdr3"), ("uniquemoleculecount", "uniqueumicount", "readcount")),
+    ("VDJtools", ("count", "freq", "cdr3nt", "cdr3aa"), ("count",)),
+    ("TRUST4", ("count", "frequency", "cdr3nt", "cid"), ("count",)),
+    ("MIGEC", ("count", "cdr3nucleotidesequence", "goodevents"), ("count",)),
+    ("tcR or MiTCR", ("readcount", "cdr3nucleotidesequence"), ("umicount", "readcount")),
     ("immunoSEQ", ("aminoacid", "counttemplatesreads"), ("counttemplatesreads",)),
     ("immunoSEQ", ("rearrangement", "aminoacid", "frametype"), ("templates", "seqreads", "reads")),
     (

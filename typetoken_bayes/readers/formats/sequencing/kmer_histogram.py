@@ -2,6 +2,7 @@
 
 import re
 from itertools import islice
+from math import gcd
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _NAMED_FOR_KMERS = re.compile(r"\.(histo|khist)$|k-?mer|\d+-?mer|jellyfish|kmc|m
 # The columns of the programs that write a header: times seen, and k-mers.
 _HEADERS = (
     (("abundance", "count"), "cumulativefraction"),
-    (("depth", "uniquekmers"), "rawcount"),
+    (("depth", "uniquekmers"), "depth"),
     (("depth", "count"), "logscale"),
     (("f", "n"), "k"),
 )
@@ -26,7 +27,7 @@ _ROWS_JUDGED = 20_000
 def recognise(rows: Rows) -> bool:
     if rows.options.column is not None or rows.options.samples or rows.options.is_survey:
         return False
-    if _header(rows):
+    if _header(rows) or _is_cumulative(rows) or _is_one_column(rows):
         return True
     if {row[0] for _, row in rows.head[:2]} == {"F0", "F1"}:
         return len(rows.head) > 2 and re.fullmatch("f?1", rows.head[2][1][0]) is not None
@@ -55,7 +56,24 @@ def _classes(rows: NumberedRows) -> list[list[str]]:
     return pairs if all(len(row) == 2 and re.fullmatch(r"\d{1,15} \d{1,15}", " ".join(row)) for row in pairs) else []
 
 
+def _is_cumulative(rows: Rows) -> bool:
+    """Before version 2, khmer wrote no header above its times seen, k-mers, their running sum and its share."""
+    lines = [" ".join(row) for _, row in rows.head if len(row) == 4]
+    if len(lines) < max(3, len(rows.head)) or not all(re.fullmatch(r"(\d{1,15} ){3}[01]\.\d+", x) for x in lines):
+        return False
+    _, kmers, so_far = np.array([line.split()[:3] for line in lines], np.int64).T
+    return bool((kmers.cumsum() == so_far).all())
+
+
+def _is_one_column(rows: Rows) -> bool:
+    """BBMap's histcol=1 lists the k-mers seen 0, 1, 2 times and so on."""
+    return bool(rows.head) and rows.head[0][1] == ["#tUnique_Kmers"]
+
+
 def _header(rows: Rows) -> tuple[Header, tuple[str, str]] | None:
+    # Without BBMap's mark, a depth and a count may as well be those of a lake.
+    if rows.head and rows.head[0][1][0] == "#Depth" and (header := rows.header_with("depth", "count")):
+        return header, ("depth", "count")
     for columns, other in _HEADERS:
         header = rows.header_with(*columns, other)
         # Single letters may as well name sites, so ntCard's three have to stand alone and in order.
@@ -79,12 +97,19 @@ def read(rows: Rows) -> list[Sample]:
         if header.has("k") and len({cells[0] for _, cells in header.records("k")}) > 1:
             raise InputError("The file has histograms for several k. Give each a file of its own.")
         listed = list(header.records(*columns))
+    elif _is_cumulative(rows):
+        listed = [(line, row[:2]) for line, row in rows]
+    elif _is_one_column(rows):
+        listed = [(line, [str(times), *row]) for times, (line, row) in enumerate(islice(rows, 1, None))]
     else:
         listed = [(line, row) for line, row in rows if not re.match(r"#|F[01]$", row[0].strip())]
     for line, row in listed:
         if len(row) != 2:
             raise InputError(f"{rows.where(line)} has {len(row)} cells where a k-mer histogram has 2 columns.")
     classes = [[rows.count_in(cell.strip().removeprefix("f"), line) for cell in row] for line, row in listed]
+    step = gcd(*(row[0] - classes[0][0] for row in classes[:-1]))
+    if len(classes) > 5 and step > 1:
+        raise InputError(f"Each class of the histogram spans {step} counts. Make it again with an increment of 1.")
     times, kmers = checked_spectrum(
         [row[0] for row in classes], [row[1] for row in classes], lambda i: rows.where(listed[i][0])
     )
@@ -92,7 +117,8 @@ def read(rows: Rows) -> list[Sample]:
     if len(times) and times[0] > 1:
         rows.warnings.append(
             f"The histogram starts at {times[0]}, as when a counter drops rare k-mers (KMC's -ci). "
-            f"Count again with them, or give --min-count {times[0]}."
+            f"Count again with them, or give --min-count {times[0]}; "
+            f"{times[0] + 1} if the first class gathers the rarer ones, as with Jellyfish's and KAT's --low."
         )
     if len(kmers) > 5 and kmers[-1] > 5 * max(2, kmers[-6:-1].max()):
         rows.notes.append(

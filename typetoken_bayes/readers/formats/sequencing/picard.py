@@ -16,10 +16,13 @@ from typetoken_bayes.samples.validation import checked_spectrum, shown, whole_nu
 type _Section = list[dict[str, str]]
 
 _SETS = ("non_optical_sets", "all_sets")
+# biobambam and Sentieon write Picard's columns under other titles.
+_COLUMNS = r"LIBRARY\t.*READ_PAIR_DUPLICATES"
+_MARK = re.compile(rf'\s*"?## ?(METRICS CLASS|\S+\.metrics\.StringHeader)|{_COLUMNS}')
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    return any(re.match(r'\s*"?## ?(METRICS CLASS|\S+\.metrics\.StringHeader)', line) for line in file.head[:20])
+    return any(map(_MARK.match, file.head[:20]))
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
@@ -50,6 +53,10 @@ def _sections(file: SourceFile) -> dict[str, _Section]:
             if title[1] in sections:
                 raise InputError(f"Line {number} starts Picard's metrics again. Give each run a file of its own.")
             section, header = sections.setdefault(title[1], []), []
+        elif section is None and re.match(_COLUMNS, line):
+            section, header = sections.setdefault("METRICS", []), cells
+        elif cells[0] == "BIN" and header[:1] == ["LIBRARY"]:
+            section, header = sections.setdefault("HISTOGRAM", []), cells
         elif section is not None and any(cells) and not cells[0].startswith("#"):
             section += [dict(zip(header, cells, strict=False))] if header else []
             header = header or cells

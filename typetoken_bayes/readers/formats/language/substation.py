@@ -1,0 +1,28 @@
+"""Subtitles in SubStation Alpha (.ssa, .ass): the last field of each line of dialogue."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import Text
+
+_FIELDS_BEFORE_TEXT = 9
+# From \p1 to \p0 the text is the outline of a drawing.
+_DRAWING = re.compile(r"\{[^{}]*\\p[1-9][^{}]*\}.*?(?:\{[^{}]*\\p0[^{}]*\}|$)")
+_NOTE = "Only the dialogue of the subtitles counts: not their styles, times, tags or comments."
+
+
+def recognise(file: SourceFile, options: ReadOptions) -> bool:
+    return bool(file.head) and file.head[0].strip().casefold() == "[script info]"
+
+
+def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+    return [Text(_dialogue(file.lines()), "ass", (_NOTE,))]
+
+
+def _dialogue(lines: Iterable[str]) -> Iterator[str]:
+    for line in lines:
+        if line.startswith("Dialogue:"):
+            text = _DRAWING.sub(" ", line.split(",", _FIELDS_BEFORE_TEXT)[-1])
+            yield re.sub(r"\\[Nnh]", " ", re.sub(r"\{[^{}]*\}", "", text)) + "\n"
