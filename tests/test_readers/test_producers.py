@@ -163,6 +163,12 @@ READINGS = {
     "bbnorm one column.txt": ("#tUnique_Kmers\n0\n1\n0\n1\n0\n1\n", {}, ONE),
     "old khmer.txt": ("0 0 0 0.0\n1 1 1 0.333\n3 1 2 0.667\n5 1 3 1.0\n", {}, ONE),
     "fgbio.txt": (tabbed("family_size count fraction", "1 1 0.33", "3 1 0.33", "5 1 0.33"), {}, ONE),
+    "sizes last.csv": ("fraction,count,family_size\n0.33,1,1\n0.33,1,3\n0.33,1,5\n", {}, ONE),
+    "lineage last.tsv": (
+        tabbed("reads code clade", "9 a k__B", "5 b k__B|s__x", "3 c k__B|s__y", "1 d k__B|s__z"),
+        {},
+        ONE,
+    ),
     "tcr.txt": (
         tabbed("Umi.count Read.count Read.proportion CDR3.nucleotide.sequence V.end")
         + tabbed("NA 5 0.56 TGT 9", "NA 3 0.33 TGC 9", "NA 1 0.11 TGA 8"),
@@ -308,6 +314,7 @@ def test_refusal_names_the_cause(name, saved):
         ("a.tsv", tabbed(f"{AIRR} clone_id", "1 V J AAA 1", "2 V J AAC NA", "3 V J GGG NA"), "2 rows without"),
         ("a.tsv", tabbed(f"{AIRR} subject_id", "1 V J AAA a", "2 V J AAC b"), "'a', 'b', which were pooled"),
         ("a.csv", "barcode,contig_id,raw_clonotype_id,donor\nA-1,A1,c1,a\nA-2,A2,c1,b\n", "pooled"),
+        ("a.csv", RECORDS.replace("Aus dus", "aus dus"), "no Latin names: 'aus dus'"),
         ("a.txt", "1 30 2 12 3 6\n", "--format spectrum"),
         ("a.txt", "121 1 30 2 12 3 6 5 2\n", "--format inext"),
         ("a.txt", "50 1 1 1 1 2 2 3 5 8 9 20 41\n", "--format inext"),

@@ -49,7 +49,9 @@ def _looks_western(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     unusual = [match.start() for match in re.finditer(r"[^\x00-\x7f]", text)]
-    oddities = sum(map(len, re.findall(r"[\xc0-\xff]{4,}", text)))
+    # Other scripts come out as long runs of accents and symbols.
+    runs = re.findall(r"[^\x00-\x7f]{4,}", re.sub(f"[{_WITHIN_WORDS}«»„¿¡]", "", text))
+    oddities = sum(len(run) for run in runs if len(set(run)) > 1)
     for at in unusual:
         before, character, after = text[at - 1 : at], text[at], text[at + 1 : at + 2]
         if unicodedata.category(character).startswith("L"):

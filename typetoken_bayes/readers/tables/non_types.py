@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -84,9 +85,11 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
 
 
 def _nest(labels: Sequence[str]) -> bool:
-    """Whether many labels lengthen another by one step, as `Bacteria;Firmicutes` does."""
+    """Whether no label repeats and many lengthen another by one step, as `Bacteria;Firmicutes` does."""
     listed = set(labels)
-    parents = (match[1] for label in labels if (match := re.fullmatch(r"(.{4,})[;|][^;|]{4,}", label)))
+    if len(listed) < len(labels):
+        return False
+    parents = (match[1] for label in labels if (match := re.fullmatch(r"(.{4,})[;|][^\d;|][^;|]{3,}", label)))
     return sum(parent in listed for parent in parents) >= max(2, 0.4 * len(labels))
 
 
@@ -132,7 +135,8 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     # A numbered OTU is a type, whatever its taxonomy says.
     if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
         return everything
-    key = next((j for j in naming if j in textual), textual[0])
+    nested = (j for j in textual[:10] if len(textual) > 1 and _nest(table.labels([j], slice(2000))))
+    key = next(chain(nested, (j for j in naming if j in textual)), textual[0])
     at_rank = everything
     if ranks is not None and table.options.rank != "all":
         first = table.labels([key], slice(200))

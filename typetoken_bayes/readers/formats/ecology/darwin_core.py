@@ -54,6 +54,7 @@ def read(rows: Rows) -> list[Sample]:
     count = _count_column(header)
     units = _unit_columns(header) if rows.options.is_survey else []
     tally, unnamed, absent = Tally(), 0, 0
+    odd_names: dict[str, None] = {}
     for line, (status, individuals, quantity, tokens, *cells) in header.records(
         "occurrencestatus", "individualcount", "organismquantity", count, *name_columns, *units
     ):
@@ -65,6 +66,8 @@ def read(rows: Rows) -> list[Sample]:
             tally.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
         else:
             unnamed += 1
+            if name_columns[0] == "scientificname" and not re.match(r"(?:× ?)?[A-Z][a-zë-]+(?: |$)|$", cells[0]):
+                odd_names[cells[0]] = None
     rank = rows.options.rank or "species"
     token = "a record" if count is None else f"counted in column {header.title(count)}"
     what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
@@ -73,6 +76,8 @@ def read(rows: Rows) -> list[Sample]:
     entries = tally.entries()
     remarks = rows.warnings if unnamed > len(entries.counts) else rows.notes
     remarks += [f"{unnamed:,} records that were not identified to {rank} were left out (see --rank)."] * bool(unnamed)
+    if odd_names:
+        rows.warnings.append(f"Left out as no Latin names: {listing(list(odd_names), 3)}. --rank all counts them.")
     return [entries.as_survey(rows.options, rows.name)] if units else entries.as_samples("darwin-core")
 
 

@@ -63,11 +63,12 @@ def recognise(table: Table) -> bool:
 
 
 def _named_classes(table: Table) -> Sequence[int] | None:
-    """The two columns of a histogram such as `family_size,count,fraction`, whose first rises from 1."""
+    """The two columns of a histogram such as `family_size,count,fraction`, whose classes rise from 1."""
     options = table.options
     if options.column or options.samples or options.is_survey or table.textual or not 2 < len(table.header) < 10:
         return None
-    pair = [j for j in value_columns(table) if table.is_whole(j)]
+    whole = (j for j in value_columns(table) if table.is_whole(j))
+    pair = sorted(whole, key=lambda j: not _CLASSES.search(table.names[j]))
     if len(pair) != 2 or not _CLASSES.search(table.names[pair[0]]) or not suggests_counts(table.header[pair[1]]):
         return None
     times = table.numbers(pair[:1], 1000)[:, 0]

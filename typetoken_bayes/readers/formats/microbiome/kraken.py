@@ -36,8 +36,8 @@ def _clade(row: list[str], rows: Rows) -> list[str] | None:
         whole = rows.delimiter == SPACES or not "".join(row[width:]).strip()
         if not cells or not whole or is_number(cells[-1]):
             continue
-        cells[_RANK] = _CODES.get(cells[_RANK], cells[_RANK])
-        is_rank = is_rank_code(cells[_RANK]) or re.fullmatch("[a-z ]+", cells[_RANK])
+        cells[_RANK] = _CODES.get(cells[_RANK].lower(), cells[_RANK])
+        is_rank = is_rank_code(cells[_RANK]) or re.fullmatch("[A-Za-z ]{4,}", cells[_RANK])
         if is_rank and all(map(is_number, [*cells[:_RANK], cells[_TAXID]])):
             return cells
     return None

@@ -72,7 +72,7 @@ def _is_one_column(rows: Rows) -> bool:
 
 def _header(rows: Rows) -> tuple[Header, tuple[str, str]] | None:
     # Without BBMap's mark, a depth and a count may as well be those of a lake.
-    if rows.head and rows.head[0][1][0] == "#Depth" and (header := rows.header_with("depth", "count")):
+    if (header := rows.header_with("depth", "count")) and header.cells[0].casefold() == "#depth":
         return header, ("depth", "count")
     for columns, other in _HEADERS:
         header = rows.header_with(*columns, other)
