@@ -82,6 +82,9 @@ DOUBTED = {
     "ranks by gaps": ("genus,species,count\nAus,,8\nAus,bus,5\nAus,cus,3\n", None, "'species' is empty in 1"),
     "viruses": ("taxon_name,reads\nAus bus,5\nViruses,3\n", None, "stand for many: 'Viruses'"),
     "a mapping file": ("#SampleID,Barcode,DOB\na,AAC,20060805\nb,AAG,20060216\n", None, "'DOB'.*does not say"),
+    "headings": ("name,n\nOaks,17\nred,15\npin,2\nElms,4\nwych,3\nfield,1\n", None, "beside it: 'Oaks', 'Elms'"),
+    "a melted measurement": ("site,variable,value\na,oak,5\na,elevation,90\nb,oak,3\n", None, "measurements: 'elev"),
+    "reads by sample": ("sample,reads\na,7000\nb,8700\n", None, "'sample' seems to name samples"),
     "a size in front": ("11 9 5 3 2 2 1 1 1 1 1 1\n", None, "also how many follow"),
 }
 UNDOUBTED = {
@@ -92,6 +95,12 @@ UNDOUBTED = {
     "words that are no taxa": ("word,count\nunclassified,5\nother,3\nmean,1\n", [(9, 3)]),
     "an unassigned OTU": ("otu,taxonomy,reads\nOTU_1,Unassigned,5\nOTU_2,k__B,3\nOTU_3,k__B;p__X,1\n", [(9, 3)]),
     "a counter's summaries": ("g1\t5\ng2\t3\ng3\t1\n__no_feature\t90\n__ambiguous\t7\n", [(9, 3)]),
+    "subtotals": ("name,n\nred,15\npin,2\nOaks Total,17\nwych,3\nfield,1\nElms Total,4\n", [(21, 4)]),
+    "subtotals by site": (
+        "site,species,n\na,oak,5\na,ash,4\na,All species,9\nb,oak,4\nb,elm,2\nb,All species,6\n",
+        [(9, 2), (6, 2)],
+    ),
+    "sums by chance": ("word,n\na,12\nb,7\nc,5\nd,2\ne,1\nf,1\n", [(28, 6)]),
     "a dominant species": (beside("site,beech,oak,ash,elm,yew", [3, 90, 12, 400, 7, 2]), None),
     "notes": (beside("site,oak,ash,elm,yew,remark", [f"{i}{' rain fell' * 9}" for i in range(6)], before=False), SITES),
 }
@@ -168,6 +177,8 @@ def test_latin_names_tell_the_direction(saved):
     epithets = ["alba", "nigra", "rubra", "minor", "major", "vulgaris", "sylvestris", "repens"]
     found, warnings = read(saved("a.csv", ",a,b\n" + "".join(f"Aus {epithet},1,2\n" for epithet in epithets)))
     assert found == [(8, 8), (16, 8)] and "--samples columns" in warnings
+    cornered = "Station,a,b\n" + "".join(f"Aus {epithet},1,2\n" for epithet in epithets)
+    assert read(saved("c.csv", cornered)) == (found, warnings)
     places = ["wood", "ridge", "field", "bank", "marsh", "heath", "moor", "creek"]
     with pytest.raises(tt.InputError, match="in rows.*in columns"):
         tt.read_many(saved("b.csv", ",a,b\n" + "".join(f"North {place},1,2\n" for place in places)))

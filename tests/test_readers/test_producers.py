@@ -187,6 +187,13 @@ READINGS = {
         [(3, 2)],
     ),
     "few terms.csv": ("scientificName,decimalLatitude,year\nAus bus,50.1,2020\nAus bus L.,50.2,2021\n", {}, [(2, 1)]),
+    "own species.csv": (
+        "occurrenceID,species\n1,Aus bus\n2,Aus bus L.\n3,Aus sp.\n4,Small blue\n5,Small blue fly\n",
+        {},
+        [(4, 3)],
+    ),
+    "epithets.csv": ("occurrenceID,genus,species\n1,Aus,bus\n2,Aus,sp.\n3,Cus,bus\n", {}, [(2, 2)]),
+    "not detected.csv": (RECORDS.replace("absent", "notDetected"), {}, ONE),
     "quantities.csv": (QUANTITIES, {}, ONE),
     "cover.csv": (QUANTITIES.replace("individuals", "% cover"), {}, [(3, 3)]),
     "estimates individuals.txt": (tabbed("T *Individuals* 1 0 1", "3 1", "x 5", "y 3", "z 1"), {}, ONE),
@@ -315,6 +322,7 @@ def test_refusal_names_the_cause(name, saved):
         ("a.tsv", tabbed(f"{AIRR} subject_id", "1 V J AAA a", "2 V J AAC b"), "'a', 'b', which were pooled"),
         ("a.csv", "barcode,contig_id,raw_clonotype_id,donor\nA-1,A1,c1,a\nA-2,A2,c1,b\n", "pooled"),
         ("a.csv", RECORDS.replace("Aus dus", "aus dus"), "no Latin names: 'aus dus'"),
+        ("a.spc", tabbed("m Vm", "1 40", "2 22", "4 15", "8 9", "16 3"), "octaves"),
         ("a.txt", "1 30 2 12 3 6\n", "--format spectrum"),
         ("a.txt", "121 1 30 2 12 3 6 5 2\n", "--format inext"),
         ("a.txt", "50 1 1 1 1 2 2 3 5 8 9 20 41\n", "--format inext"),
@@ -355,6 +363,17 @@ def test_darwin_core_archives(saved_zip, sizes):
     assert sizes(saved_zip("0001.zip", {"0001.csv": (PRODUCERS / "gbif_simple.csv").read_bytes()})) == [(26, 10)]
     with pytest.raises(tt.InputError, match="no occurrences"):
         tt.read(saved_zip("taxa.zip", {"meta.xml": meta.replace("Occurrence", "Taxon")}))
+
+
+def test_an_archive_may_have_several_files_and_defaults(saved_zip, sizes):
+    meta = (
+        '<archive><core rowType="x/Occurrence"><files><location>a.txt</location><location>b.txt</location></files>'
+        '<field index="0" term="x/specificEpithet"/><field index="1" term="x/individualCount" default="1"/>'
+        '<field term="x/genus" default="Aus"/></core></archive>'
+    )
+    archive = saved_zip("a.zip", {"meta.xml": meta, "a.txt": "bus,5\ncus,3\n", "b.txt": "dus,\n"})
+    assert sizes(archive) == ONE
+    assert sizes(archive, rank="genus") == [(9, 1)]
 
 
 def test_a_qiime_artifact_of_another_type_is_named(saved_zip):

@@ -160,6 +160,8 @@ def test_other_xml_is_read_only_when_named(saved):
         ("the/DT old/JJ mill/NN stood/VBD", "part-of-speech"),
         ("the|DT|the old|JJ|old mill|NN|mill\nit|PP|it was|VB|be", "part-of-speech"),
         ("(S (NP (DT the) (NN mill)) (VP (VBD stood)))", "parse trees"),
+        ("the old mill stood still by the river and the wheel did not turn<br />at all", "codes of HTML"),
+        ("the old mill stood still by the river and the wheel did not turn\\nat all", "line ends written"),
         ("mill NN B-NP O", "columns"),
         ("the \\emph{old} mill stood still", "TeX"),
         ("counts " + "12 5 3 1 " * 300, "numbers"),

@@ -16,6 +16,8 @@ _INTRUDERS = {
     ),
     "the labels of parse trees": (r"\([A-Z][A-Z\d$=-]{0,15} (?=\(|[^\s()]+\))", 0.25),
     "the keys of JSON": (r'"[\w -]{1,40}"\s?:', 0.1),
+    "line ends and characters in the codes of HTML": (r"<br ?/?>|&(?:amp|quot|nbsp|[lg]t|#\d+);", 0.01),
+    "line ends written as \\n": (r"(?<=[\w.,!?])\\n(?!ew|o[dit])", 0.01),
     "TeX commands": (r"\\[A-Za-z]{2,}", 0.05),
     "numbers": (r"\b\d+\b", 0.25),
 }

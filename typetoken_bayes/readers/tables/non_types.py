@@ -189,13 +189,13 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
 
 
 def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
-    """Where the samples are columns, what was measured on them may stand in the first or the last rows."""
+    """Where the types are rows, what was measured on the samples may stand in the first or the last rows."""
     for j in [j for j in columns if j in table.textual][:1]:
         labels = table.labels([j], slice(10)) + table.labels([j], slice(-10, None))
         measured = [
             label for label in dict.fromkeys(labels) if measures_a_sample(label) or role_of(label) is Role.SAMPLE
         ]
-        if measured and _are_taxa(table.labels([j], slice(200)), table.header[j]):
+        if measured and (table.names[j] == "variable" or _are_taxa(table.labels([j], slice(200)), table.header[j])):
             table.warnings.append(f"Counted as types, though they look like measurements: {listing(measured)}.")
 
 

@@ -1,6 +1,7 @@
-"""Rows and columns at the edge of a matrix that sum up the others, told by their numbers whatever they are called."""
+"""Rows and columns that sum up others, told by their numbers whatever they are called."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,7 @@ from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.table import Table
 
 _WIDEST_EDGE, _SMALLEST_BODY = 4, 3
+_SUBTOTAL = re.compile(r"total|\b(sum|all)\b|ergebnis|summe", re.IGNORECASE)
 
 
 def without_summaries(table: Table, counts: np.ndarray, columns: list[int], labels: list[int]) -> np.ndarray:
@@ -53,3 +55,38 @@ def _summaries(lines: np.ndarray, most_before: int) -> list[int]:
         if is_sure and {before - 1, n - after} - {-1, n} <= {*totals, *richness}:
             return sorted({*totals, *richness})
     return []
+
+
+def without_subtotals(table: Table, counts: np.ndarray, labels: Sequence[int]) -> np.ndarray:
+    """`counts` without the rows that sum up each group, if they are called so. Otherwise they get a warning."""
+    filled = np.flatnonzero(counts.any(axis=1))
+    for order in (filled, filled[::-1]) if labels else ():
+        if not len(rows := np.sort(order[_heads_of_groups(counts, order)])):
+            continue
+        names = table.labels(labels, rows)
+        if not all(map(_SUBTOTAL.search, names)):
+            table.warnings.append(
+                f"Counted as types, though each is the sum of the rows beside it: {listing(names)}. "
+                "If they are subtotals, remove them."
+            )
+            return counts
+        table.notes.append(f"Dropped as subtotals: {listing(names, 3)}.")
+        table.keep(kept := ~np.isin(np.arange(len(counts)), rows))
+        return counts[kept]
+    return counts
+
+
+def _heads_of_groups(counts: np.ndarray, order: np.ndarray) -> list[int]:
+    """The places in `order` of the rows that sum up those after them, if all rows fall into such groups."""
+    sizes = counts.sum(axis=1)[order]
+    so_far, heads, n_telling = sizes.cumsum(), [0], 0
+    # A list by frequency may fall so by chance.
+    if not len(sizes) or so_far[-1] < 20 or (np.diff(sizes) <= 0).all():
+        return []
+    while (head := heads[-1]) < len(order):
+        end = int(np.searchsorted(so_far, so_far[head] + sizes[head])) + 1
+        if end > len(order) or not np.array_equal(counts[order[head]], counts[order[head + 1 : end]].sum(axis=0)):
+            return []
+        heads.append(end)
+        n_telling += end - head > 2 and sizes[head] > 3
+    return heads[:-1] if n_telling >= max(2, len(heads) / 3) else []

@@ -11,7 +11,7 @@ from typetoken_bayes.readers.tables.headers import Role, role_of
 from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows
-from typetoken_bayes.readers.tables.taxa import RANKS, species_of
+from typetoken_bayes.readers.tables.taxa import RANKS, latin_epithet, species_of
 from typetoken_bayes.samples.sample import Sample
 
 _NAMES = ("species", "scientificname", "specificepithet")
@@ -24,6 +24,7 @@ _MARKS = (
 _WEAK_MARKS = ("decimallatitude", "eventdate")
 # What tells the units of a survey apart, the best first.
 _UNITS = (("eventid",), ("locationid",), ("locality",), ("decimallatitude", "decimallongitude"))
+_ABSENT = re.compile(r"absent|ausente|not ?detected", re.IGNORECASE)
 _ABOVE_SPECIES = frozenset((*RANKS[: RANKS.index("species")], "subfamily", "superfamily", "tribe", "subgenus"))
 
 
@@ -60,7 +61,7 @@ def read(rows: Rows) -> list[Sample]:
     ):
         unit = "\t".join(cells[len(name_columns) :]) or rows.name
         tally.add_sample(unit)
-        if status.casefold() == "absent" or re.fullmatch(r"0(\.0*)?", individuals or quantity):
+        if _ABSENT.search(status) or re.fullmatch(r"0(\.0*)?", individuals or quantity):
             absent += 1
         elif taxon := taxon_of(*cells[: len(name_columns)]):
             tally.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
@@ -95,7 +96,7 @@ def _taxon_reader(header: Header) -> tuple[Callable[..., str], list[str | int]]:
         epithets = header.has("genus") and all(
             cells[0][:1].islower() for _, cells in islice(header.records(column), 50) if cells[0]
         )
-        return (_joined, ["genus", column]) if epithets else (str, [column])
+        return (_joined, ["genus", column]) if epithets else (str if header.has("gbifid") else _own_name, [column])
     if header.find_filled("scientificname") is None:
         return _joined, ["genus", "specificepithet"]
     names = [cells[0] for _, cells in islice(header.records("scientificname"), 1000) if cells[0]]
@@ -108,7 +109,15 @@ def _taxon_reader(header: Header) -> tuple[Callable[..., str], list[str | int]]:
 
 
 def _joined(genus: str, epithet: str) -> str:
-    return epithet and f"{genus} {epithet}"
+    return epithet and _own_name(f"{genus} {epithet}")
+
+
+def _own_name(name: str) -> str:
+    """A name that nobody has checked: a binomial, a genus with `sp.`, or a code or vernacular name that stands."""
+    if re.fullmatch(r"\S* (spp?|spec|indet)\.?", name):
+        return ""
+    has_author = re.match(r"\S+ \S+ [A-Z(]", name) and latin_epithet(name)
+    return species_of(name) if has_author else name
 
 
 def _count_column(header: Header) -> int | None:
@@ -130,7 +139,7 @@ def _count_column(header: Header) -> int | None:
                 f"({listing(sorted(kinds), 3)}). --column {header.cells[column]} counts it all the same."
             )
             return None
-    counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if cells[1].casefold() != "absent"}
+    counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if not _ABSENT.search(cells[1])}
     if all(map(is_number, counts)):
         return column
     if counts - {"", "0", "1", "1.0"}:

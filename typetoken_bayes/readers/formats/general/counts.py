@@ -22,6 +22,7 @@ from typetoken_bayes.readers.tables.headers import Role
 from typetoken_bayes.readers.tables.matrix_columns import warn_of_unlike, without_annotations
 from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, first_identifies
+from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_lineage
 from typetoken_bayes.readers.tables.totals import counts_without_totals
@@ -69,7 +70,7 @@ def read(table: Table) -> list[Sample]:
     question_count_column(table, column)
     counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
     n_listed = len(counts)
-    counts = counts_of_types(table, counts, labels)
+    counts = without_subtotals(table, counts_of_types(table, counts, labels), labels)
     _question_labels(table, labels, confirmed=bool(named))
     if len(table.header) > 1:
         table.notes.append(f"Counts are from column {table.title(column)}.")
@@ -84,7 +85,13 @@ def read(table: Table) -> list[Sample]:
 
 
 def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
-    """Warn where the rows seem to be records or documents, and not types."""
+    """Warn where the rows seem to be samples, records or documents, and not types."""
+    names_samples = [table.roles[j] is Role.SAMPLE and not headers.names_documents(table.header[j]) for j in labels]
+    if labels and all(names_samples) and not table.options.format:
+        table.warnings.append(
+            f"Each row was taken as a type, though column {titles(table, labels)} seems to name samples. "
+            "--format counts confirms it."
+        )
     types = table.with_role(Role.TYPE)
     others = [j for j in labels if j not in types and table.roles[j] is not Role.DETAIL]
     if types and others and (n_types := table.groups(types).max() + 1) < 0.8 * table.groups(labels).max():

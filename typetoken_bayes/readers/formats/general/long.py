@@ -11,8 +11,9 @@ from typetoken_bayes.readers.tables.columns import (
 )
 from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
 from typetoken_bayes.readers.tables.headers import Role
-from typetoken_bayes.readers.tables.non_types import rows_of_types
+from typetoken_bayes.readers.tables.non_types import rows_of_types, warn_of_measured_rows
 from typetoken_bayes.readers.tables.number_pairs import r_table_pair, spectrum_columns
+from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals, drop_totals, rows_called_total
 from typetoken_bayes.samples.sample import Sample
@@ -68,7 +69,8 @@ def read(table: Table) -> list[Sample]:
     if not len(table.codes):
         raise InputError("It has no tokens.")
     question_count_column(table, column)
-    counts = counts_without_totals(table, [column], groups=samples)[:, 0]
+    counts = without_subtotals(table, counts_without_totals(table, [column], groups=samples), types)[:, 0]
+    warn_of_measured_rows(table, types)
     # Such rows stay, with no tokens, so that a sample with nothing else is still there.
     counts = counts * rows_of_types(table, types)
     note_roles(table, samples=samples, types=types, counts=[column])

@@ -20,7 +20,7 @@ from typetoken_bayes.readers.tables.headers import Role, direction_of_labels, ro
 from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, warn_of_unlike, without_annotations
 from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among, warn_of_measured_rows
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, labelled_as_matrix
-from typetoken_bayes.readers.tables.summaries import without_summaries
+from typetoken_bayes.readers.tables.summaries import without_subtotals, without_summaries
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import are_binomials
 from typetoken_bayes.readers.tables.totals import counts_without_totals
@@ -56,7 +56,8 @@ def read(table: Table) -> list[Sample]:
     table.notes.append(f"{'Units' if table.options.is_survey else 'Samples'} are in {direction}.")
     _question_records(table, columns, counts, n_measures)
     if direction == "columns":
-        counts = summed_by_type(table, counts_of_types(table, counts, labels), labels).T
+        counts = without_subtotals(table, counts_of_types(table, counts, labels), labels)
+        counts = summed_by_type(table, counts, labels).T
         warn_of_measured_rows(table, labels)
         names = [table.header[j] or f"column {j + 1}" for j in columns]
     else:
@@ -74,16 +75,19 @@ def read(table: Table) -> list[Sample]:
 def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> str | None:
     if table.options.samples:
         return table.options.samples
-    for j in labels:
-        if table.roles[j] in (Role.TYPE, Role.SAMPLE):
-            # Beside lineages or sequences, such a column only describes the samples.
-            if role_of_labels([table.header[k] for k in columns[:200]], by_shape_alone=True) is Role.TYPE:
-                return "rows"
-            return "columns" if table.roles[j] is Role.TYPE else "rows"
     down, across = table.labels(labels[:1], slice(200)) if labels else [], [table.header[j] for j in columns[:200]]
     direction = direction_of_labels(down, across) or ("columns" if "taxonomy" in table.names else None)
-    if direction is None and are_binomials(down) != are_binomials(across):
-        direction = "rows" if are_binomials(across) else "columns"
+    by_latin = None if are_binomials(down) == are_binomials(across) else "rows" if are_binomials(across) else "columns"
+    if named := [j for j in labels if table.roles[j] in (Role.TYPE, Role.SAMPLE)]:
+        # Beside lineages or sequences, such a column only describes the samples.
+        if role_of_labels(across, by_shape_alone=True) is Role.TYPE:
+            return "rows"
+        direction = "columns" if table.roles[named[0]] is Role.TYPE else "rows"
+        # The corner may name the row that it opens, and not the column below it.
+        if named[0] == 0 and direction == "rows" and by_latin == "columns":
+            direction = None
+    if direction is None and by_latin:
+        direction = by_latin
         table.warnings.append(
             f"The samples were taken to be in {direction}, because the other labels look like the names of species. "
             f"--samples {direction} confirms it."

@@ -96,5 +96,7 @@ def read(table: Table) -> list[Sample]:
     if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
         counts_without_totals(table, columns[1:])
     values = table.counts(columns)
+    if len(values) > 4 and (values[1:, 0] == 2 * values[:-1, 0]).all() and values[3:, 1].max() > 2:
+        table.warnings.append("The classes double, as octaves do. If each spans several counts, give the counts.")
     spectrum = check.checked_spectrum(values[:, 0], values[:, 1], table.where)
     return [spectrum_sample(*spectrum, name=table.name, format="spectrum")]
