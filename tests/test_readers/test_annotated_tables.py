@@ -94,6 +94,7 @@ UNDOUBTED = {
     "words": ("document,age,the,slope\na,5,3,1\nb,0,4,2\n", SITES[:2]),
     "words that are no taxa": ("word,count\nunclassified,5\nother,3\nmean,1\n", [(9, 3)]),
     "an unassigned OTU": ("otu,taxonomy,reads\nOTU_1,Unassigned,5\nOTU_2,k__B,3\nOTU_3,k__B;p__X,1\n", [(9, 3)]),
+    "OTUs of nested taxa": ("otu,taxonomy,reads\nA,k__B,5\nB,k__B;p__X,3\nC,k__B;p__Y,1\n", [(9, 3)]),
     "a counter's summaries": ("g1\t5\ng2\t3\ng3\t1\n__no_feature\t90\n__ambiguous\t7\n", [(9, 3)]),
     "subtotals": ("name,n\nred,15\npin,2\nOaks Total,17\nwych,3\nfield,1\nElms Total,4\n", [(21, 4)]),
     "subtotals by site": (

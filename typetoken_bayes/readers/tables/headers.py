@@ -111,7 +111,10 @@ def plain(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> Role:
-    name = plain(header)
+    return role_of_plain(plain(header))
+
+
+def role_of_plain(name: str) -> Role:
     words, stem = set(name.split()), _IDENTIFIER.sub("", name)
     if name in _TYPES or stem in _TYPES:
         return Role.TYPE

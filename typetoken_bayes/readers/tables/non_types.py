@@ -75,11 +75,11 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
             source.warnings.append(f"Counted as one type each, though they may stand for many: {found(pooled)[1]}.")
     if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
         source.warnings.append(f"Counted as a type, though it has no name: {found(unlabelled)[1]}.")
-    if len(prefixes := {label[:3] for label in labels[:2000] if _RANK_PREFIX.match(label)}) > 1:
+    if len(prefixes := {label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
         source.warnings.append(
             f"Taxa of several ranks ({listing(sorted(prefixes))}) were all counted. If some hold others, remove them."
         )
-    if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:2000]):
+    if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200]):
         is_type &= _lineages_at_one_rank(labels, options, source)
     return is_type
 
@@ -135,7 +135,9 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     # A numbered OTU is a type, whatever its taxonomy says.
     if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
         return everything
-    nested = (j for j in textual[:10] if len(textual) > 1 and _nest(table.labels([j], slice(2000))))
+    # The taxonomy of OTUs may nest too, but it has semicolons where a profile's clades have bars.
+    firsts = {j: table.labels([j], slice(200)) for j in textual[:10]}
+    nested = (j for j, labels in firsts.items() if "|" in labels[-1] and _nest(labels))
     key = next(chain(nested, (j for j in naming if j in textual)), textual[0])
     at_rank = everything
     if ranks is not None and table.options.rank != "all":

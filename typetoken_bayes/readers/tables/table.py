@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid
-from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of
+from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of, role_of_plain
 from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
 from typetoken_bayes.samples.validation import MAX_TOKENS, shown, whole_numbers
@@ -54,7 +53,9 @@ class Table:
         used = np.flatnonzero(self.codes.any(axis=0) | np.array(list(map(bool, self.header))))
         if len(used) < len(self.header):
             self.codes, self.header = self.codes[:, used], [self.header[j] for j in used]
-        self.roles = [role_of(name) if self.has_header else Role.UNKNOWN for name in self.header]
+        # The header in lower case, without accents or punctuation.
+        self.names = list(map(plain, self.header))
+        self.roles = [role_of_plain(name) if self.has_header else Role.UNKNOWN for name in self.names]
         is_numeric = self._numeric_columns(self.codes)
         if self.with_role(Role.TYPE, Role.SAMPLE)[:1] == [0] and not self.with_role(Role.COUNT, Role.MAYBE_COUNT):
             # In a matrix, a column that is a third numbers is a sample with faulty cells.
@@ -208,11 +209,6 @@ class Table:
 
     def title(self, column: int) -> str:
         return shown(self.header[column]) if self.header[column] else str(column + 1)
-
-    @cached_property
-    def names(self) -> list[str]:
-        """The header in lower case, without accents or punctuation."""
-        return [plain(name) for name in self.header]
 
     def with_role(self, *roles: Role) -> list[int]:
         return [j for j, role in enumerate(self.roles) if role in roles]
