@@ -106,7 +106,7 @@ def main() -> None:
                 write(table, path := Path(folder) / f"{table.nnz}-{name}")
                 files.append((path, options, table.nnz if "incidence" in options else table.sum()))
             # In turn, so that both sizes meet the same load on the machine.
-            figures = np.median([[measured(*file) for file in files] for _ in range(3)], axis=0)
+            figures = np.median([[measured(*file) for file in files] for _ in range(5)], axis=0)
             (seconds, megabytes), (time_ratio, memory_ratio) = figures[1], figures[1] / figures[0]
             print(f"  {label}: {seconds:.2f} s, ratio {time_ratio:.1f}; {megabytes:.0f} MB, ratio {memory_ratio:.1f}")
 

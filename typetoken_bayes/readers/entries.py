@@ -37,7 +37,8 @@ class Entries:
         if self.counts.sum(dtype=float) > 1000 * check.MAX_TOKENS:
             raise InputError(f"The counts add up to more than the limit of {check.MAX_TOKENS:.0e} tokens.")
         cells = self.cells()
-        order = np.argsort(cells, kind="stable")
+        # The stable sort is quick only for entries that come in order.
+        order = np.argsort(cells, kind="stable" if (np.diff(self.samples) >= 0).all() else None)
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         summed = np.add.reduceat(self.counts[order], starts, dtype=np.int64)
         edges = np.searchsorted(self.samples[order[starts]], np.arange(len(self.names) + 1))
