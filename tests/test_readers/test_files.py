@@ -176,7 +176,7 @@ def test_workbook_cells_that_are_not_counts(cell, cause, saved):
         tt.read_many(saved("sites.xlsx", workbook(sites=rows)))
 
 
-@pytest.mark.parametrize(("words", "encoding"), [("届凉旱亥", "gbk"), ("瓦嬬表ケカシガ", "cp932")])
+@pytest.mark.parametrize(("words", "encoding"), [("届凉旱亥", "gbk"), ("ケカシガ", "cp932")])
 def test_a_few_words_of_another_script_are_not_taken_for_western_in_silence(words, encoding, saved):
-    sample = tt.read(saved("a.txt", f"the old mill, {words}\n".encode(encoding)))
+    sample = tt.read(saved("a.txt", f"Vuvepu muvi sada vitu lapuru laba, {words}\n".encode(encoding)))
     assert "--encoding" in " ".join(sample.warnings)

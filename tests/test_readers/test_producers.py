@@ -101,6 +101,11 @@ READINGS = {
         TWO,
     ),
     "one group.count_table": (tabbed("Representative_Sequence total a", "x 5 5", "y 3 3", "z 1 1"), {}, ONE),
+    "no groups.count_table": (
+        tabbed("#Compressed~Format", "#", "Representative_Sequence total", "x 5", "y 3", "z 1"),
+        {},
+        ONE,
+    ),
     "headed.rabund": (tabbed("label numOtus Otu1 Otu2 Otu3", "0.03 3 5 3 1"), {}, ONE),
     "groups.rabund": (tabbed("0.03 a 3 5 3 1", "0.03 b 2 4 2"), {}, TWO),
     "labels.shared": (
@@ -279,6 +284,8 @@ REFUSALS = {
         tabbed("#Compressed~Format", "#1,a 2,b", "Representative_Sequence total", "x 9 1,5"),
         "Line 4.*add up",
     ),
+    "stray group.count_table": (tabbed("#Compressed~Format", "#1,a", "Name total", "x 9 2,9"), "Line 4 is not"),
+    "empty.count_table": (tabbed("#Compressed~Format", "#1,a", "Name total"), "no tokens"),
     "cut.rabund": ("unique\t4\t5\t3\t1\n", "Line 1 is not a label"),
     "short.txt": ("unique\t2\t94\t2\n", "--format rabund.*--format sabund"),
     "genera.kreport": (tabbed("100 9 0 R 1 root", "100 9 9 G 5 Aus"), "no reads at the rank species.*'genus'"),

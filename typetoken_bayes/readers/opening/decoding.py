@@ -42,7 +42,7 @@ def declared_encoding(start: bytes) -> str | None:
     return None if name.startswith(("utf", "ascii")) else {"iso8859-1": "cp1252"}.get(name, name)
 
 
-def _looks_western(data: bytes) -> bool:
+def looks_western(data: bytes) -> bool:
     """Whether Windows-1252 gives words as western European languages spell them."""
     try:
         text = data.decode("cp1252")
@@ -52,6 +52,7 @@ def _looks_western(data: bytes) -> bool:
     # Other scripts come out as long runs of accents and symbols.
     runs = re.findall(r"[^\x00-\x7f]{4,}", re.sub(f"[{_WITHIN_WORDS}«»„¿¡]", "", text))
     oddities = sum(len(run) for run in runs if len(set(run)) > 1)
+    oddities += len(re.findall("ƒ[A-Za-z]", text))  # How katakana open in Shift JIS.
     for at in unusual:
         before, character, after = text[at - 1 : at], text[at], text[at + 1 : at + 2]
         if unicodedata.category(character).startswith("L"):
@@ -63,7 +64,7 @@ def _looks_western(data: bytes) -> bool:
 
 def legacy_encoding(data: bytes) -> str:
     """The likeliest code page of lines that are not UTF-8."""
-    if _looks_western(data):
+    if looks_western(data):
         return "cp1252"
     from charset_normalizer import from_bytes
 

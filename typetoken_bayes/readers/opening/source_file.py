@@ -13,7 +13,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.opening.decoding import declared_encoding, is_damaged_utf8, legacy_encoding, wide_encoding
+from typetoken_bayes.readers.opening.decoding import (
+    declared_encoding,
+    is_damaged_utf8,
+    legacy_encoding,
+    looks_western,
+    wide_encoding,
+)
 from typetoken_bayes.readers.opening.foreign import refuse_foreign_bytes
 
 MAX_BYTES = 20 * 10**9
@@ -123,7 +129,7 @@ class SourceFile:
             encoding = self.code_page or declared_encoding(self.start)
         if not encoding and not is_utf8 and not is_damaged_utf8(evidence):
             encoding = legacy_encoding(evidence)
-            remarks = self.notes if encoding == "cp1252" else self.warnings
+            remarks = self.notes if looks_western(evidence) else self.warnings
             remarks.append(f"Not UTF-8; read as {encoding}. If that is wrong, give --encoding.")
         elif encoding:
             self.notes.append(f"Encoding: {encoding}.")

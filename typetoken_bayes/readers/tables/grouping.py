@@ -23,7 +23,11 @@ def grouped_samples(
         if columns and unnamed.any():
             raise InputError(f"{table.where(int(unnamed.argmax()))}: the {what} has no name.")
     sample = table.groups(samples)
-    names = table.labels(samples, np.unique(sample, return_index=True)[1]) if samples else [table.name]
+    names = (
+        table.labels(samples, np.flatnonzero(np.diff(np.maximum.accumulate(sample), prepend=-1)))
+        if samples
+        else [table.name]
+    )
     entries = Entries(names, sample, table.groups(types) if types else np.arange(len(counts)), counts)
     if format == "long" and not np.diff(np.sort(entries.cells())).all():
         table.notes.append("Rows of the same type in the same sample were added up.")

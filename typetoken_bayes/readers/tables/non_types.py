@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import Protocol
 
 import numpy as np
@@ -145,9 +145,10 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
         at_rank = everything if role_of_labels(first) is Role.TYPE else _rows_at_one_rank(table, ranks)
     # An empty cell is no missing name where another column gives one.
     judged = at_rank & ((table.codes[:, key] > 0) | (len(columns) == 1))
-    codes, places = np.unique(table.codes[judged, key], return_inverse=True)
-    labels = list(map(table.cells.__getitem__, codes.tolist()))
-    at_rank[judged] = types_among(labels, table.header[key], table.options, table)[places]
+    is_type = np.bincount(codes := table.codes[judged, key]) > 0
+    labels = list(compress(table.cells, is_type.tolist()))
+    is_type[is_type.copy()] = types_among(labels, table.header[key], table.options, table)
+    at_rank[judged] = is_type[codes]
     if ranks is None:
         _warn_of_higher_taxa(table, naming)
     return at_rank

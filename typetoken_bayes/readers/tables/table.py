@@ -223,9 +223,15 @@ class Table:
 
     def groups(self, columns: Sequence[int]) -> np.ndarray:
         """A number for each row, the same where `columns` agree, counting up by first appearance."""
-        key = np.zeros(len(self.codes), np.int64)
-        for j in columns:
-            _, first, key = np.unique(key * len(self.cells) + self.codes[:, j], return_index=True, return_inverse=True)
+        n_rows = len(self.codes)
+        key = np.zeros(n_rows, np.int64)
+        for place, j in enumerate(columns):
+            key = key * len(self.cells) + self.codes[:, j]
+            # One column's codes are small enough to index with, which spares a sort of all the rows.
+            if place:
+                key = np.unique(key, return_inverse=True)[1]
+            first = np.full(key.max(initial=0) + 1, n_rows)
+            np.minimum.at(first, key, np.arange(n_rows))
             key = np.argsort(np.argsort(first))[key]
         return key
 
