@@ -69,6 +69,20 @@ def test_source_code_gets_a_wider_interval_than_a_book(alice_fit):
     assert np.log(code.predict("2x")).std() > 2 * np.log(alice_fit.predict("2x")).std()
 
 
+def test_a_list_sorted_by_type_is_not_a_text_that_goes_on():
+    tokens = np.sort(np.random.default_rng(0).zipf(1.5, 5000))
+    listed, counted = tt.Sample.from_tokens(tokens), tt.Sample.from_counts(np.unique(tokens, return_counts=True)[1])
+    fit = tt.fit(listed, **QUICK)
+    assert fit.predict("10x").median() == pytest.approx(
+        float(tt.fit(counted, **QUICK).predict("10x").median()), rel=0.03
+    )
+    assert not fit.warnings and "sorted by type" in fit.check().growth.message
+    with pytest.raises(tt.InputError, match="sorted by type"):
+        fit.predict("2x", continuation=True)
+    with pytest.warns(tt.TypeTokenWarning, match="sorted by type"):
+        tt.fit(listed, "zipf", blocks=True, **QUICK)
+
+
 def test_a_shuffled_text_gets_no_correction():
     words = np.random.default_rng(0).permutation(GLASS.to_arrays()[0]["head"])
     fit = tt.fit(tt.Sample.from_tokens(words), "lognormal", **QUICK)

@@ -155,6 +155,11 @@ class Blocks(Incidence):
         """None of its own: the allowance for a continuation holds the spread between stretches of text."""
         return 0.0
 
+    def cautions(self) -> list[str]:
+        in_order = (order := burstiness(self.sample)) and order.bursty and order.is_sorted
+        sorted_list = "The tokens are sorted by type, so their blocks mean nothing. Fit them without blocks."
+        return super().cautions() + [sorted_list] * bool(in_order and not self.of_files)
+
     @property
     def most_genuine(self) -> float:
         """A text that has singletons has not been filtered, and errors only add to its types."""

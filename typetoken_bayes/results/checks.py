@@ -105,7 +105,10 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
         )
         return PredictiveCheck(table, p_value, message, allowed_for=True)
     if p_value < SURPRISING:
-        cause = " The text is bursty, so its early part holds too few types." if order and order.bursty else ""
+        cause = ""
+        if order and order.bursty:
+            why = "tokens are sorted by type" if order.is_sorted else "text is bursty"
+            cause = f" The {why}, so the early part holds too few types."
         message = (
             f"The model misses the growth curve ({_p(p_value)}), most at {index[worst]:,} {checked.measure}: "
             f"{_contrast(table.iloc[worst])} types.{cause}"

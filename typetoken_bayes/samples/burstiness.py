@@ -23,10 +23,14 @@ BURSTIEST_BOOK = 0.14
 
 @dataclass(frozen=True)
 class Burstiness:
-    """`shortfall` is the share by which stretches of the text hold fewer types than shuffled ones."""
+    """`shortfall` is the share by which stretches of the text hold fewer types than shuffled ones.
+
+    With `is_sorted`, each type's tokens lie together: the order is a list's, and says nothing of how a text goes on.
+    """
 
     p_value: float
     shortfall: float
+    is_sorted: bool = False
 
     @property
     def bursty(self) -> bool:
@@ -34,7 +38,7 @@ class Burstiness:
 
     @property
     def beyond_books(self) -> bool:
-        return self.bursty and self.shortfall > BURSTIEST_BOOK
+        return self.bursty and not self.is_sorted and self.shortfall > BURSTIEST_BOOK
 
 
 @lru_cache(maxsize=4)
@@ -59,7 +63,7 @@ def stretches_of(sample: Sample, length: int) -> list[Tally]:
 
 
 def is_bursty(sample: Sample) -> bool:
-    return bool((found := burstiness(sample)) and found.bursty)
+    return bool((found := burstiness(sample)) and found.bursty and not found.is_sorted)
 
 
 def _from_blocks(sample: Sample, order: TokenOrder) -> Burstiness:
@@ -67,11 +71,14 @@ def _from_blocks(sample: Sample, order: TokenOrder) -> Burstiness:
     blocks = min(_BLOCKS, order.max_blocks)
     edges = order.block_edges(blocks)
     expected = rarefaction_moments(sample, np.diff(edges))[0].sum()
-    deficit = expected - order.blocks_per_type(edges).sum()
+    presences = order.blocks_per_type(edges).sum()
+    deficit = expected - presences
     # The variance of the number of blocks that a type's tokens, thrown at random, leave empty.
     one_empty, two_empty = (1 - 1 / blocks) ** sample.frequencies, (1 - 2 / blocks) ** sample.frequencies
     per_type = blocks * one_empty * (1 - one_empty) + blocks * (blocks - 1) * (two_empty - one_empty**2)
-    return Burstiness(_tail(deficit, per_type @ sample.type_counts), float(deficit / expected))
+    # In a sorted list, only the one type at each edge lies in the blocks on both sides.
+    is_sorted = bool(presences - sample.n_observed < blocks)
+    return Burstiness(_tail(deficit, per_type @ sample.type_counts), float(deficit / expected), is_sorted)
 
 
 def _from_growth(sample: Sample) -> Burstiness:
