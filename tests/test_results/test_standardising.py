@@ -192,3 +192,39 @@ def test_a_finite_population_bounds_n_and_caps_predictions(fits, measure):
 def test_bad_questions_name_their_cause(fits, call, cause):
     with pytest.raises(tt.InputError, match=cause):
         call(fits["tokens"])
+
+
+@pytest.mark.parametrize("order", [0, 1, 2])
+def test_the_standard_error_of_a_very_deep_sample_is_not_rounding_error(order):
+    rng, found = np.random.default_rng(1), []
+    for _ in range(100):
+        counts = rng.multinomial(10**8, zipf(1.5, 60))
+        rarefied = Rarefied(Tally(*np.unique(counts, return_counts=True), 10**8, True), order, 300)
+        found.append((rarefied.log_hill, rarefied.error))
+    values, errors = np.transpose(found)
+    assert errors.mean() == pytest.approx(values.std(), rel=0.2)
+
+
+@pytest.mark.parametrize("counts", [[700], [10**7, 500, 30, 4, 2, 1], [10**9, 2000, 300]])
+def test_a_type_that_fills_nearly_the_whole_sample_is_rarefied(counts):
+    tally = Tally(*np.unique(counts, return_counts=True), sum(counts), True)
+    half = Rarefied(tally, 1, sum(counts) // 2)
+    assert np.exp(half.log_hill) == pytest.approx(hill_of(np.array(counts), 1), rel=1e-5) and half.error < 1e-4
+
+
+def test_order_one_is_as_sure_as_its_neighbours():
+    fit = tt.fit(tt.Sample.from_incidence(FOUND_IN, 20), "zipf", method="importance", draws=100, min_count=3)
+    below, one = (float(np.log(fit.hill(order, units="2x")).std()) for order in (0.99, 1))
+    assert one == pytest.approx(below, rel=0.05)
+
+
+@pytest.mark.parametrize("order", [20, np.inf])
+def test_high_orders_of_a_small_part_are_those_of_typical_parts(fits, order):
+    parts = np.random.default_rng(0).multivariate_hypergeometric(COUNTS, 300, size=1000)
+    actual = 300 / parts.max(axis=1) if order == np.inf else hill_of(parts, order)
+    assert fits["tokens"].hill(order, 300).median() == pytest.approx(np.median(actual), rel=0.15)
+
+
+def test_the_profile_of_a_sample_of_singletons_falls():
+    fit = tt.fit(tt.Sample.from_counts([1] * 30), "zipf", method="importance", draws=100)
+    assert (np.diff([float(fit.hill(order).median()) for order in (0, 0.9, 1, 1.5, 2, 3)]) < 0).all()

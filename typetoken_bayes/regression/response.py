@@ -12,7 +12,7 @@ from typetoken_bayes import fitting
 from typetoken_bayes.batch.job import Job, Row
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions, Questions
-from typetoken_bayes.results.hill import Rarefied, hill_numbers
+from typetoken_bayes.results.hill import hill_numbers, rarefied, standard_error
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.burstiness import is_bursty, stretches_of
 from typetoken_bayes.samples.cautions import about_sample
@@ -75,7 +75,7 @@ def _curve(size: float, diversity: Callable[[int], float]) -> np.ndarray:
 
 def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: float) -> Response:
     per_trial, below = likelihood.size / tally.trials, max(min(int(trials), tally.trials - 1), 1)
-    low, high = (Rarefied(tally, standard.order, min(each, tally.trials)) for each in (below, below + 1))
+    low, high = (rarefied(tally, standard.order, min(each, tally.trials)) for each in (below, below + 1))
     value = float(low.log_hill + np.clip(trials - below, 0, 1) * (high.log_hill - low.log_hill))
     near = high if trials - below > 0.5 else low
     error = near.error
@@ -83,7 +83,7 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
         # A sample that seems more complete than it is stops at too small a size.
         first, second = (tally.missing_share(min(each, tally.trials - 1)) for each in (below - 1, below))
         slope = (high.log_hill - low.log_hill) / max(first - second, 1e-300)
-        error = tally.error_of_sum(lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
+        error = standard_error(tally, lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
 
     # A random part of a long bursty text holds more types than a short text does, so stretches are compared.
     text = likelihood.sample
@@ -92,7 +92,7 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
     def at(size: int) -> float:
         parts = stretches_of(text, size) if from_stretches else [tally]
         return float(
-            np.mean([Rarefied(each, standard.order, max(round(size / per_trial), 1)).log_hill for each in parts])
+            np.mean([rarefied(each, standard.order, max(round(size / per_trial), 1)).log_hill for each in parts])
         )
 
     curve = _curve(trials * per_trial, lambda size: np.exp(at(size)))
@@ -113,7 +113,7 @@ def _predicted(state: FitState, standard: Standard) -> Response:
         size = min(float(np.median(state.coverage.size_at(standard.coverage))), 1e18)
         draws = state.coverage.quantity_at(standard.coverage, at)
     # The draws take the sample as given, and another sample of the same community would differ.
-    of_sample = Rarefied(tally, order, tally.trials).error if (tally := likelihood.tally) else 0.0
+    of_sample = rarefied(tally, order, tally.trials).error if (tally := likelihood.tally) else 0.0
     error = max(float(np.hypot(np.log(draws).std(), of_sample)), _LEAST_ERROR)
     curve = _curve(size, lambda size: float(np.median(at(size))))
     return Response(float(np.median(np.log(draws))), error, size, curve, fitted=True)

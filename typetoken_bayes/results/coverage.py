@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes.kernels.predictive import chance_found
+from typetoken_bayes.results.hill import standard_error
 from typetoken_bayes.results.prediction import Predictor
 
 _SIZES_BELOW = 80
@@ -49,7 +50,7 @@ class Coverage:
             return (predictor.sizes * chances * np.exp(-size * predictor.hazards)).sum(axis=1)
         trials, rare = size * tally.trials / predictor.size, predictor.genuine_singletons
         mean = (tally.missing_share(trials) * tally.occurrences + rare) / (tally.occurrences + rare)
-        share, sd = float(mean.mean()), tally.error_of_sum(tally.on_missing(trials))
+        share, sd = float(mean.mean()), standard_error(tally, tally.on_missing(trials))
         sd = np.hypot(sd, tally.missing_share(tally.trials) * np.sqrt(predictor.adjustments.unit_variance))
         # A beta law with that mean and spread, so that no draw leaves the unit interval.
         inside, steps = float(np.clip(share, 1e-12, 1 - 1e-12)), np.linspace(-4.5, 4.5, 91)

@@ -16,13 +16,12 @@ def entropy_and_simpson(predictor: Predictor) -> tuple[np.ndarray, np.ndarray]:
     chances = -np.expm1(-predictor.hazards)
     shares = chances / (sizes * chances).sum(axis=1, keepdims=True)
     entropy, simpson = (sizes * special.entr(shares)).sum(axis=1), (sizes * shares**2).sum(axis=1)
-    if tally and tally.of_tokens:
+    if tally and tally.of_tokens and tally.frequencies[-1] > 1:
         counts, types = tally.frequencies.astype(float), tally.types.astype(float)
         normals = predictor.normals("diversity", 1)[0]
         rare = predictor.genuine_singletons
         entropy = _entropy(counts, types, rare, predictor, normals)
-        if counts[-1] > 1:
-            simpson = _simpson(counts, types, rare, normals)
+        simpson = _simpson(counts, types, rare, normals)
     first = np.clip(np.exp(entropy), 1, predictor.n_types)
     return first, np.clip(1 / simpson, 1, first)
 

@@ -10,7 +10,7 @@ from scipy import special
 
 from typetoken_bayes.results.diversity import entropy_and_simpson
 from typetoken_bayes.results.prediction import Predictor
-from typetoken_bayes.samples.subsampling import OfCount, Tally, in_new_sample
+from typetoken_bayes.samples.subsampling import CountLaw, OfCount, Tally, in_new_sample
 
 # Order 1 is a limit; this near it, the formula is within rounding error of it.
 _BESIDE_ONE = 1e-6
@@ -18,8 +18,10 @@ _BESIDE_ONE = 1e-6
 _HIGHEST_UNBIASED = 3.0
 # Past this expected count the counts hide nothing.
 _EVIDENT = 60.0
-# Errors are first-order, which fails for higher powers; by then the commonest type decides them anyway.
-_HIGHEST_SMOOTH = 6.0
+#: Past this order an expected sum is that of the rare parts in which one type is far commoner than usual.
+HIGHEST_SMOOTH = 6.0
+# Past this count, a function's third differences are rounding error.
+_STRAIGHT = 300
 _HIGHEST = 1e3
 
 
@@ -32,10 +34,12 @@ def hill_numbers(predictor: Predictor, order: float, size: float = np.inf) -> np
     if size == np.inf and order in (1, 2) and predictor.likelihood.counts_tokens | predictor.adjustments.hill_by_model:
         return entropy_and_simpson(predictor)[int(order) - 1]
     order = _usable(order)
-    if (tally := predictor.likelihood.tally) is None:
+    tally = predictor.likelihood.tally
+    # Singletons alone say nothing of how often types repeat.
+    if tally is None or (size > predictor.size and tally.frequencies[-1] == 1):
         log_hill = _by_model(predictor, order, size)
     elif size <= predictor.size:
-        part = Rarefied(tally, order, max(round(size * tally.trials / predictor.size), 1), predictor.genuine_singletons)
+        part = rarefied(tally, order, max(round(size * tally.trials / predictor.size), 1), predictor.genuine_singletons)
         log_hill = part.log_hill + min(part.spread, 1) * predictor.rarefaction_normals[0]
     else:
         log_hill = _in_larger(predictor, tally, order, size)
@@ -67,16 +71,36 @@ def _by_model(predictor: Predictor, order: float, size: float) -> np.ndarray:
     return (np.log(np.maximum(powers, 1e-300)) - order * np.log(size * total / unit)) / (1 - order)
 
 
+def standard_error(tally: Tally, function: OfCount) -> float:
+    """Of Σ function(frequency), from sample to sample. At high frequencies the function is taken as straight."""
+    frequencies = tally.frequencies.astype(float)
+    steps = np.ceil(frequencies / 1000)
+    slopes = (function(frequencies) - function(frequencies - steps)) / steps
+    return tally.error_of_sum(
+        lambda counts: np.where(frequencies > _STRAIGHT, slopes * (counts - frequencies), function(counts))
+    )
+
+
+def _in_part(tally: Tally, trials: int, frequencies: np.ndarray) -> CountLaw:
+    """A type that fills most trials is tabulated by those that it misses, which shows how narrow its law is."""
+    misses = tally.trials - frequencies
+    law = tally.in_part(trials, np.minimum(frequencies, misses))
+    return law._replace(
+        counts=np.where((misses < frequencies)[:, None], np.maximum(trials - law.counts, 0), law.counts)
+    )
+
+
 class Rarefied:
     """The Hill number of so many of a tally's trials, from the counts alone. `rare` singletons are added to it."""
 
     def __init__(self, tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> None:
         self._tally, self._order, self._trials = tally, _usable(order), trials
-        self._law, share = tally.in_part(trials), trials / tally.trials
+        self._law, share = _in_part(tally, trials, tally.frequencies), trials / tally.trials
         # Counts as shares of the largest, which keeps high powers finite.
         self._unit = self._law.counts[self._law.chances > 1e-30].max()
         powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order
-        total = share * (tally.occurrences + rare)
+        # From the same table, since beside order 1 any difference between the two is magnified a million times.
+        total = tally.types @ self._law.mean_of(lambda counts: counts) + rare * share
         self.log_hill = (np.log(powers) - self._order * np.log(total / self._unit)) / (1 - self._order)
         self._powers, self._total = float(np.mean(powers)), float(np.mean(total))
 
@@ -90,20 +114,25 @@ class Rarefied:
     @property
     def spread(self) -> float:
         """The s.d. of `log_hill` from part to part of this sample."""
-        if self._order > _HIGHEST_SMOOTH:
-            return Rarefied(self._tally, _HIGHEST_SMOOTH, self._trials).spread
         return self._tally.spread_of_sum(self._law, self._influence)
 
     def influence(self, frequencies: np.ndarray) -> np.ndarray:
         """What a type seen so often in the whole sample adds to `log_hill`, to first order."""
-        return self._tally.in_part(self._trials, frequencies).mean_of(self._influence)
+        return _in_part(self._tally, self._trials, frequencies).mean_of(self._influence)
 
     @property
     def error(self) -> float:
         """The standard error of `log_hill`, from sample to sample of one community."""
-        if self._order > _HIGHEST_SMOOTH:
-            return Rarefied(self._tally, _HIGHEST_SMOOTH, self._trials).error
-        return self._tally.error_of_sum(self.influence)
+        return standard_error(self._tally, self.influence)
+
+
+def rarefied(tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> Rarefied:
+    """For any order. The highest fall away as the whole sample's do, and take the errors of a lower one."""
+    part = Rarefied(tally, min(order, HIGHEST_SMOOTH), trials, rare)
+    if order > HIGHEST_SMOOTH:
+        asked, smooth = (Rarefied(tally, each, tally.trials, rare).log_hill for each in (order, HIGHEST_SMOOTH))
+        part.log_hill = np.maximum(part.log_hill + asked - smooth, 0)
+    return part
 
 
 def _usable(order: float) -> float:
@@ -140,10 +169,12 @@ def _in_larger(predictor: Predictor, tally: Tally, order: float, size: float) ->
     log_hill = (np.log(powers) - q * np.log(total)) / (1 - q)
     if order > q:
         # Higher orders fall away as the sample's own do.
-        asked, highest = (Rarefied(tally, each, whole, rare) for each in (order, q))
+        asked, highest = (rarefied(tally, each, whole, rare) for each in (order, q))
         log_hill, error = log_hill + asked.log_hill - highest.log_hill, asked.error
     else:
-        typical, occurrences = float(np.median(powers)), float(total.mean() * whole)
-        error = tally.error_of_sum(lambda counts: estimator(counts) / typical - q * counts / occurrences) / abs(1 - q)
+        typical, occurrences = float(powers.mean()), float(total.mean() * whole)
+        error = standard_error(tally, lambda counts: estimator(counts) / typical - q * counts / occurrences) / abs(
+            1 - q
+        )
     # Towards order 0 the rarest types decide, and their error is in the posterior already.
     return log_hill + min(error, 1) * min(q, 1) * np.sqrt(1 - share) * predictor.normals("diversity", 1)[0]
