@@ -102,9 +102,7 @@ def test_slopes_and_interactions_are_per_unit_of_the_data():
     n_types = np.round(50 * np.exp(DATA["age"] * np.repeat([0.1, 0.2], 6))).astype(int)
     result = tt.regress("~ treatment * age", drawn([np.full(n, 1 / n) for n in n_types], [5000] * 12), DATA)
     np.testing.assert_allclose(np.log(result.effects["ratio"]), [0, 0.1, 0.1], atol=0.015)
-    assert (
-        "Each unit of age multiplies" in result.summary() and "where treatment is at its baseline" in result.summary()
-    )
+    assert "Each unit of age multiplies" in result.summary() and "where treatment is control" in result.summary()
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.8])
@@ -136,6 +134,54 @@ def test_long_and_short_stretches_of_one_book_do_not_differ():
     pieces = [tt.Sample.from_tokens(words[start:end]) for start, end in zip(edges, edges[1:], strict=False)]
     result = tt.regress("~ treatment", dict(zip(NAMES, pieces[::2] + pieces[1::2], strict=True)), DATA)
     assert holds(result, 1, width=0.15)
+
+
+def test_stretches_of_one_book_do_not_differ_at_a_coverage_either():
+    words = tt.example("alice").to_arrays()[0]["head"]
+    pieces = [words[start : start + length] for length in (2000, 16_000) for start in range(0, 10_001, 2000)]
+    texts = dict(zip(NAMES, map(tt.Sample.from_tokens, pieces), strict=True))
+    assert holds(tt.regress("~ treatment", texts, DATA, coverage=0.7, ci_prob=0.99), 1, width=0.35)
+    beyond = tt.regress("~ treatment", texts, DATA, tokens=3000, order=1, **QUICK)
+    assert "as if shuffled" in " ".join(beyond.warnings)
+
+
+def without_singletons(sample):
+    return tt.Sample.from_spectrum({count: types for count, types in sample.spectrum.items() if count > 1})
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}}, "Depth.*no singletons"),
+        ({"samples": {name: without_singletons(SAMPLES["s0"]) for name in NAMES}, "coverage": 0.9}, "less complete"),
+        ({"min_count": 2} | QUICK, "Depth.*min_count=2"),
+        ({"order": np.inf}, "Depth.*only roughly"),
+        ({"coverage": 0.001}, "not compared at equal coverage"),
+        ({"data": DATA.assign(treatment=["1"] * 6 + ["2"] * 6)}, "numbers as text"),
+        ({"samples": SAMPLES | {f"x{i}": SAMPLES["s0"] for i in range(60)}}, "'x59', left out"),
+    ],
+)
+def test_doubtful_studies_say_why(change, cause):
+    with pytest.warns(tt.TypeTokenWarning, match=cause):
+        result = tt.regress("~ treatment", **{"samples": SAMPLES, "data": DATA} | change)
+    assert "N is too low" not in result.summary()
+
+
+def test_one_chain_a_sample_of_one_type_and_numbers_kept_as_objects(tmp_path):
+    data = DATA.assign(age=(DATA["age"] + 1234567).astype(object))
+    result = tt.regress("~ age", SAMPLES | {"s0": [900]}, data, chains=1)
+    assert list(result.effects.index) == ["age"] and result.samples.loc["s0", "diversity"] == pytest.approx(1)
+    assert len({line.get_label() for line in result.plot_growth(Figure().subplots()).lines if line.get_lw() > 2}) == 3
+    result.report(tmp_path / "study.html")
+    page = (tmp_path / "study.html").read_text(encoding="utf-8")
+    assert "s0: Only one type" in page and "1234568.5" in page
+
+
+def test_pairs_have_a_sampling_error_too():
+    pairs = {name: tt.Sample.from_pairs([500], [SAMPLES["s6"].n_observed]) for name in NAMES}
+    others = np.log((np.random.default_rng(0).multinomial(500, RICH, 500) > 0).sum(axis=1))
+    error = tt.regress("~ age", pairs, DATA, **QUICK).samples["relative_error"].mean()
+    assert others.std() < error < 2 * others.std()
 
 
 def test_a_far_size_warns_and_another_formula_fits_nothing_again(monkeypatch):
@@ -199,7 +245,17 @@ def test_every_sample_left_out_is_named():
         ("~ log(dose)", {}, "not a finite number for 's0'"),
         ("~ treatment * subject", {}, "12 coefficients"),
         ("~ treatment + (1 | tube)", {}, "share a level of 'tube'"),
-        ("~ undefined(age)", {}, "Cannot work out"),
+        ("~ undefined(age)", {}, "no function 'undefined'"),
+        ("~ treatment age", {}, "does not go on at 'age'"),
+        ("~ treatment ~ age", {}, "start the formula with ~"),
+        ("~ age + age**2", {}, r"power as I\(age"),
+        ("~ treatment + 1 | subject", {}, "needs parentheses"),
+        ("~ draw", {"data": DATA.rename(columns={"age": "draw"})}, "name 'draw' already"),
+        ("~ treatment + (1 | dose)", {}, "each level of 'dose' an effect of its own"),
+        ("~ (log(dose) | subject)", {}, "not a finite number for 's0'"),
+        ("~ (treatment | subject)", {}, "level of 'subject' and of 'treatment'"),
+        ("~ treatment", {"data": DATA.replace("treated", " ")}, "is constant.*missing for 's6'"),
+        ("~ x", {"data": DATA.assign(x=[*range(11), "<5"])}, "12 coefficients.*because of '<5'"),
         ("~ age", {"units": 5}, "pass tokens="),
         ("~ age", {"tokens": 5, "coverage": 0.5}, "one of tokens, units and coverage"),
         ("~ age", {"order": -1}, "from 0 up"),
@@ -253,6 +309,12 @@ def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeyp
     assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the types of 12 samples" in page
     assert not (tmp_path / "evaluated").exists()
     assert main([*argv, "--report", "data.xlsx"]) == 2
+
+
+def test_long_labels_stay_apart_in_the_effects_plot():
+    data = DATA.assign(treatment=[f"a long name for plot {i % 2} of the upper meadow" for i in range(12)])
+    ax = tt.regress("~ treatment", SAMPLES, data).plot_effects(Figure().subplots())
+    assert "plot 1 of" in ax.get_yticklabels()[0].get_text().replace("\n", " ")
 
 
 def test_the_plots_show_the_effects_and_the_groups(result):

@@ -92,7 +92,7 @@ def sample_regression(design: Design, responses: xr.DataArray, errors: np.ndarra
     mean = (
         intercept[..., None] + slopes @ columns.T + sum(u @ block.T for u, block in zip(effects, blocks, strict=True))
     )
-    law = stats.norm(mean, np.hypot(drawn["sigma"][..., None], errors))
+    sd = np.hypot(drawn["sigma"][..., None], errors)
 
     def by_sample(values: np.ndarray) -> xr.Dataset:
         coords = {"chain": posterior["chain"], "draw": posterior["draw"], "sample": responses["sample"]}
@@ -102,8 +102,8 @@ def sample_regression(design: Design, responses: xr.DataArray, errors: np.ndarra
         {
             "posterior": posterior,
             "sample_stats": trace["sample_stats"].to_dataset(),
-            "log_likelihood": by_sample(law.logpdf(y)),
-            "posterior_predictive": by_sample(law.rvs(random_state=np.random.default_rng(options.seed))),
+            "log_likelihood": by_sample(stats.norm.logpdf(y, mean, sd)),
+            "posterior_predictive": by_sample(np.random.default_rng(options.seed).normal(mean, sd)),
             "observed_data": responses.to_dataset(),
             "constant_data": responses.copy(data=errors).to_dataset(name="standard_error"),
         }

@@ -1,5 +1,8 @@
 """A regression's effects, and its samples' growth curves by group."""
 
+import re
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
@@ -10,7 +13,13 @@ from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.plots.axes import BLUE, GREY, MARKERS, count_ticks, legend, plain, prepared
 from typetoken_bayes.plots.curves import Style
 from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.regression.design import as_text
 from typetoken_bayes.regression.study import Study
+
+
+def _in_lines(label: str) -> str:
+    """In full, since long labels often differ only in their middle."""
+    return "\n".join(map(plain, textwrap.wrap(re.sub(r"(?<=\]):", ": ", label) if len(label) > 32 else label, 32)))
 
 
 def plot_effects(study: Study, ax: Axes | None = None) -> Axes:
@@ -21,22 +30,27 @@ def plot_effects(study: Study, ax: Axes | None = None) -> Axes:
     ax.axvline(1, color=GREY, lw=1)
     ax.hlines(places, effects["lower"], effects["upper"], color=BLUE, lw=2)
     ax.plot(effects["ratio"], places, "o", color=BLUE)
-    ax.set_yticks(places, map(plain, effects.index))
+    ax.set_yticks(places, map(_in_lines, effects.index))
     ax.tick_params(axis="y", length=0)
     ax.set(xscale="log", ylim=(len(effects) - 0.5, -0.5))
     ax.set_xlabel(f"Ratio, {interval_name(study.options.ci_prob)}\nof {study.standard.what} {study.standard.where}")
     low, high = ax.get_xlim()
     ax.xaxis.set_major_locator(
-        ticker.MaxNLocator(6) if high < 8 * low else ticker.LogLocator(subs=(1, 2, 5), numticks=6)
+        ticker.MaxNLocator(6, steps=[1, 2, 5, 10]) if high < 8 * low else ticker.LogLocator(subs=(1, 2, 5), numticks=6)
     )
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_locator(ticker.NullLocator())
     return ax
 
 
+def _end(value: float) -> str:
+    return f"{value:.{4 if abs(value) < 1000 else 10}g}"
+
+
 def _groups(study: Study, by: str | None) -> pd.Series:
     common = [name for term in study.design.terms for name in sorted(term.variables)]
-    numeric = study.data.select_dtypes("number")
+    coded = {name for term in study.design.terms for each in term.factors if each.baseline for name in each.variables}
+    numeric = set(study.data.select_dtypes("number")) - coded
     by = by or next((name for name in common if name not in numeric), next(iter(common), None))
     if by is None:
         return pd.Series("all samples", index=study.data.index)
@@ -45,7 +59,7 @@ def _groups(study: Study, by: str | None) -> pd.Series:
     column = study.data[by]
     if by in numeric and column.nunique() > 5:
         thirds = column.groupby(pd.qcut(column, 3, labels=False, duplicates="drop"))
-        ranges = thirds.transform("min").map("{:.3g}".format) + " to " + thirds.transform("max").map("{:.3g}".format)
+        ranges = thirds.transform("min").map(_end) + " to " + thirds.transform("max").map(_end)
         return ranges.astype(pd.CategoricalDtype(ranges[column.sort_values().index].unique())).rename(by)
     return column
 
@@ -54,7 +68,7 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
     groups, ax = _groups(study, by), prepared(ax)
     curves = pd.Series([np.pad(each.curve, ((0, 0), (1, 0))) for each in study.responses], index=groups.index)
     for index, (name, own) in enumerate(curves.groupby(groups, observed=True)):
-        style = Style(index, str(name))
+        style = Style(index, as_text(name))
         for sizes, values in own:
             ax.plot(sizes, values, color=style.colour, lw=0.7, alpha=0.45)
         # At a common coverage each curve stops at a size of its own.

@@ -3,6 +3,7 @@
 from typetoken_bayes.files import FilePath
 from typetoken_bayes.phrasing import counted, interval_name, listed, ratio, readable
 from typetoken_bayes.plots.axes import tidied
+from typetoken_bayes.regression.design import as_text
 from typetoken_bayes.regression.model import EFFECT_SD, INTERCEPT_SD, SPREAD_LOG_SD, TYPICAL_SPREAD
 from typetoken_bayes.regression.plots import plot_effects, plot_growth
 from typetoken_bayes.regression.study import Study
@@ -28,19 +29,21 @@ def write_report(study: Study, path: FilePath) -> None:
         [
             str(label),
             (ratio(row["ratio"]), f"{ratio(row['lower'])} to {ratio(row['upper'])}"),
-            f"{row['p_above_one']:.0%}",
+            _chance(row["p_above_one"]),
         ]
         for label, row in study.effects.iterrows()
     ]
+    table, cells = study.samples, {name: list(map(as_text, column)) for name, column in study.data.items()}
     samples: list[list[Cell]] = [
         [
             str(name),
-            *(f"{value:g}" if isinstance(value, float) else str(value) for value in study.data.loc[[name]].iloc[0]),
-            f"{row['size']:,}",
+            *(column[index] for column in cells.values()),
+            (f"{row['size']:,}", f"compared at {row['size_compared']:,}" * bool(standard.coverage)),
             (readable(row["diversity"]), f"± {row['relative_error']:.1%}{', fitted' * row['fitted']}"),
         ]
-        for name, row in study.samples.iterrows()
+        for index, (name, row) in enumerate(table.iterrows())
     ]
+    doubtful = table[table["warnings"] != ""].groupby("warnings", sort=False).groups
     write_page(
         "study.html",
         path,
@@ -51,24 +54,35 @@ def write_report(study: Study, path: FilePath) -> None:
         plots=pictures,
         effects=Table(("Coefficient", f"Ratio, {band}", "Chance above 1"), effects),
         samples=Table(("Sample", *study.data, standard.measure.capitalize(), f"Diversity {standard.where}"), samples),
+        sample_doubts=[f"{', '.join(names)}: {message}" for message, names in doubtful.items()],
         methods=methods_paragraph(study),
     )
+
+
+def _chance(share: float) -> str:
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def methods_paragraph(study: Study) -> str:
     (package, version), *libraries = installed_versions("formulae").items()
     standard, options, fitted = study.standard, study.options, sum(each.fitted for each in study.responses)
     stretches = sum(each.from_stretches for each in study.responses)
+    families = sorted({name for each in study.responses for name in each.families})
+    groups = [f"({term.name})" for term in study.design.group_terms]
     sentences = [
         f"We compared the {standard.what} of {counted(len(study.responses), 'sample')} {standard.where}, "
         f"with {package} {version}.",
-        "Samples that reached that far were rarefied exactly, with standard errors from their own counts."
-        * (fitted < len(study.responses)),
-        f"For {counted(stretches, 'text')} we averaged over stretches of that length." * bool(stretches),
+        "Samples that reached that far were rarefied analytically, with standard errors from their own counts."
+        * (fitted + stretches < len(study.responses)),
+        f"For {counted(stretches, 'bursty text')} we averaged over running stretches of that "
+        f"{'coverage' if standard.coverage else 'length'}, with standard errors from the counts." * bool(stretches),
         f"For {counted(fitted, 'sample')} the value was predicted from a Bayesian fit of the type-token distribution "
         "(Hidaka 2014), whose posterior spread was added to the sampling error." * bool(fitted),
+        f"Those fits used the {listed(families)} famil{'ies, averaged' if families[1:] else 'y'}." if families else "",
+        f"Only types seen at least {options.min_count} times were fitted." * (options.min_count > 1),
         f"The logarithm of each value was modelled as normal, with mean {study.formula.strip()} and a variance that "
         "was the sum of its own squared error and a variance between samples.",
+        f"The effects in {listed(groups)} were normal around zero, and uncorrelated." if groups else "",
         f"The priors were Normal(the mean response, {INTERCEPT_SD:g}) for the centred intercept, "
         f"Normal(0, {EFFECT_SD:g}) for the effect of one standard deviation of each column, and "
         f"LogNormal(log {TYPICAL_SPREAD:g}, {SPREAD_LOG_SD:g}) for each standard deviation between samples or groups.",

@@ -3,6 +3,8 @@
 Within a sample's own size both follow from its counts. Only a sample that falls short has to be fitted.
 """
 
+import re
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -44,14 +46,22 @@ class Standard:
 
 @dataclass(frozen=True)
 class Response:
-    """`log_diversity` was taken at `size`. `curve` has sizes up to that in one row, and diversities in another."""
+    """`log_diversity` was taken at `size`. `curve` has sizes up to that in one row, and diversities in another.
+
+    `families` are those of its fit, if it needed one. `as_if_shuffled` marks a bursty text whose order played no part.
+    """
 
     log_diversity: float
     error: float
     size: float
     curve: np.ndarray
-    fitted: bool = False
+    families: tuple[str, ...] = ()
     from_stretches: bool = False
+    as_if_shuffled: bool = False
+
+    @property
+    def fitted(self) -> bool:
+        return bool(self.families)
 
 
 def _trials_within(likelihood: Likelihood, standard: Standard) -> float | None:
@@ -86,18 +96,27 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
         error = standard_error(tally, lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
 
     # A random part of a long bursty text holds more types than a short text does, so stretches are compared.
-    text = likelihood.sample
-    from_stretches = standard.size is not None and is_bursty(text) and bool(stretches_of(text, standard.size))
+    text, size = likelihood.sample, trials * per_trial
+    length = (standard.size or _length_with(text, standard.coverage or 0)) if is_bursty(text) else None
+    if length and stretches_of(text, length):
 
-    def at(size: int) -> float:
-        parts = stretches_of(text, size) if from_stretches else [tally]
-        return float(
-            np.mean([rarefied(each, standard.order, max(round(size / per_trial), 1)).log_hill for each in parts])
-        )
+        def in_stretches(size: int) -> float:
+            return np.exp(np.mean([rarefied(each, standard.order, size).log_hill for each in stretches_of(text, size)]))
 
-    curve = _curve(trials * per_trial, lambda size: np.exp(at(size)))
-    value = float(np.log(curve[1, -1])) if from_stretches else value
-    return Response(value, max(error, _LEAST_ERROR), trials * per_trial, curve, from_stretches=from_stretches)
+        curve = _curve(length, in_stretches)
+        return Response(float(np.log(curve[1, -1])), max(error, _LEAST_ERROR), length, curve, from_stretches=True)
+    curve = _curve(size, lambda size: np.exp(rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
+    return Response(value, max(error, _LEAST_ERROR), size, curve, as_if_shuffled=is_bursty(text))
+
+
+def _length_with(text: Sample, coverage: float) -> int:
+    """The length at which the text's stretches have this coverage, on average."""
+
+    def reached(length: int) -> bool:
+        missing = [each.missing_share(length) for each in stretches_of(text, length)]
+        return not missing or sum(missing) / len(missing) <= 1 - coverage
+
+    return 1 + bisect_left(range(1, text.n_tokens), True, key=reached)
 
 
 def _predicted(state: FitState, standard: Standard) -> Response:
@@ -113,10 +132,16 @@ def _predicted(state: FitState, standard: Standard) -> Response:
         size = min(float(np.median(state.coverage.size_at(standard.coverage))), 1e18)
         draws = state.coverage.quantity_at(standard.coverage, at)
     # The draws take the sample as given, and another sample of the same community would differ.
-    of_sample = rarefied(tally, order, tally.trials).error if (tally := likelihood.tally) else 0.0
+    if tally := likelihood.tally:
+        of_sample = rarefied(tally, order, tally.trials).error
+    else:
+        # The variance of the types seen is about the number that as many tokens again would add.
+        seen = likelihood.sample.n_observed
+        of_sample = np.sqrt(max(state.at_random.types(2 * likelihood.size).mean() - seen, 0)) / seen
     error = max(float(np.hypot(np.log(draws).std(), of_sample)), _LEAST_ERROR)
     curve = _curve(size, lambda size: float(np.median(at(size))))
-    return Response(float(np.median(np.log(draws))), error, size, curve, fitted=True)
+    shuffled = is_bursty(likelihood.sample) and not predictor.adjustments.continuation
+    return Response(float(np.median(np.log(draws))), error, size, curve, tuple(state.weights), as_if_shuffled=shuffled)
 
 
 class ResponseJob(Job):
@@ -132,6 +157,8 @@ class ResponseJob(Job):
         tally, trials = likelihood.tally, _trials_within(likelihood, self.standard)
         if tally is not None and trials is not None:
             response = _rarefied(likelihood, tally, self.standard, trials)
-            return {"response": response, "cautions": [*sample.warnings, *about_sample(sample)]}
+            # What the rarest types say of N has no bearing on a rarefied value.
+            cautions = [each for each in about_sample(sample) if not re.search("singletons|doubletons", each)]
+            return {"response": response, "cautions": [*sample.warnings, *cautions]}
         state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
         return {"response": _predicted(state, self.standard), "cautions": state.warnings}

@@ -1,6 +1,5 @@
 """`regress`: from samples, metadata and a formula to ratios."""
 
-from collections import Counter
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -13,24 +12,23 @@ import xarray as xr
 from typetoken_bayes.batch.csv_file import fingerprint_of
 from typetoken_bayes.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.batch.job import Row
-from typetoken_bayes.batch.many import FAR_BEYOND, LEANS_ON_PRIOR, check_options, named_samples
+from typetoken_bayes.batch.many import check_options, named_samples
 from typetoken_bayes.diagnostics import of_chains
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability
 from typetoken_bayes.readers.metadata import read_metadata
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.regression.design import Design, about_columns, design_of, variables_in
-from typetoken_bayes.regression.response import Response, ResponseJob, Standard, needs_fit
+from typetoken_bayes.regression.cautions import about_columns, about_depths, about_samples
+from typetoken_bayes.regression.design import Design, design_of
+from typetoken_bayes.regression.formula import variables_in
+from typetoken_bayes.regression.response import ResponseJob, Standard, needs_fit
 from typetoken_bayes.regression.result import Regression
 from typetoken_bayes.regression.study import Study
 from typetoken_bayes.samples.cautions import issue
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.sizes import measure_of, parse_size, size_of
 
-# Depth goes with a term that explains this share of the variance of its logarithm.
-_GOES_WITH = 0.2
-_VERY_SHALLOW = 0.1
 _MOST_KEPT = 5000
 #: Rows by sample, standard and options, so that another formula fits nothing again.
 _KEPT: dict[tuple[str, Standard, str], Row] = {}
@@ -110,19 +108,19 @@ def run_study(
     samples = {str(name): sample for name, sample in given.items()}
     data, doubts = read_metadata(metadata, samples)
     data, warnings = _matched(formula, samples, data)
-    warnings += doubts
     samples, unusable = _usable({name: samples[name] for name in data.index}, options)
+    data = data.loc[list(samples)].infer_objects()
+    warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
     # Before any work is spent on the samples.
-    design_of(formula, data.loc[list(samples)])
+    _design(formula, data, warnings)
     standard = _standard(samples, sizes, coverage, checked_order(order))
     rows = _rows(samples, standard, options, executor)
-    if failed := unusable | {name: row["error"] for name, row in rows.items() if row["error"]}:
-        warnings += [f"The sample {name!r} failed, and is left out: {cause}" for name, cause in failed.items()]
-    used = [name for name in samples if name not in failed]
-    if not used:
-        raise InputError(" ".join(["No sample is left.", *warnings[-1:]]))
-    data, responses = data.loc[used], [rows[name]["response"] for name in used]
-    design, depths = design_of(formula, data), [size_of(samples[name]) for name in used]
+    warnings += _failures({name: rows[name]["error"] for name in samples if rows[name]["error"]})
+    samples = {name: sample for name, sample in samples.items() if not rows[name]["error"]}
+    if not samples:
+        raise InputError(f"No sample is left. {warnings[-1]}")
+    data, used = data.loc[list(samples)], list(samples)
+    design, responses = _design(formula, data, warnings), [rows[name]["response"] for name in used]
 
     from typetoken_bayes.regression.model import sample_regression
 
@@ -132,11 +130,9 @@ def run_study(
     diagnostics = of_chains(
         np.moveaxis(np.concatenate(variables, axis=2), 2, 0), np.asarray(idata["sample_stats"]["diverging"])
     )
-    cautions = [rows[name]["cautions"] for name in used]
-    warnings += about_columns(data) + _about_depths(design, dict(zip(used, depths, strict=True)), responses, standard)
-    if doubtful := [name for name, own in zip(used, cautions, strict=True) if own]:
-        commonest = Counter(message for own in cautions for message in own).most_common(1)[0][0]
-        warnings.append(f"{listing(doubtful)} came with warnings (see the table of samples), such as: {commonest}")
+    cautions, depths = [rows[name]["cautions"] for name in used], list(map(size_of, samples.values()))
+    warnings += about_depths(design, samples, dict(zip(used, responses, strict=True)), standard, options.min_count)
+    warnings += about_samples(dict(zip(used, cautions, strict=True)))
     warnings += diagnostics.cautions("regression", options.chains, averaged=False)
     plain = replace(options, family=FitOptions.family, priors=None)
     return Study(formula, standard, plain, design, data, responses, depths, cautions, idata, diagnostics, warnings)
@@ -148,8 +144,9 @@ def _matched(formula: str, samples: Mapping[str, Sample], data: pd.DataFrame) ->
     if unknown := [name for name in samples if name not in data.index]:
         messages.append(f"The metadata have no row for {_all_of(unknown)}, left out.")
     if spare := [name for name in data.index if name not in samples]:
-        messages.append(f"There is no sample for the metadata's {_all_of(spare)}.")
+        messages.append(f"There is no sample for the metadata's {listing(spare, 50)}.")
     data = data.loc[[name for name in samples if name in data.index]]
+    data = data.mask(data.astype(object).map(lambda cell: isinstance(cell, str) and not cell.strip()).astype(bool))
     for name, column in data.items():
         if (gaps := column.isna()).any():
             messages.append(f"The value of {name!r} is missing for {_all_of(list(data.index[gaps]))}, left out.")
@@ -159,7 +156,19 @@ def _matched(formula: str, samples: Mapping[str, Sample], data: pd.DataFrame) ->
 
 
 def _all_of(names: list[str]) -> str:
-    return listing(names, 50)
+    return listing(names, len(names))
+
+
+def _failures(causes: Mapping[str, str]) -> list[str]:
+    return [f"The sample {name!r} failed, and is left out: {cause}" for name, cause in causes.items()]
+
+
+def _design(formula: str, data: pd.DataFrame, warnings: list[str]) -> Design:
+    try:
+        return design_of(formula, data)
+    except InputError as error:
+        # Samples left out, or a stray word among numbers, are often the real cause.
+        raise InputError(" ".join([str(error), *warnings[:5]])) from None
 
 
 def _usable(samples: dict[str, Sample], options: FitOptions) -> tuple[dict[str, Sample], dict[str, str]]:
@@ -217,27 +226,3 @@ def _rows(samples: Mapping[str, Sample], standard: Standard, options: FitOptions
         _KEPT.clear()
     _KEPT.update({keys[name]: rows[name] for name in slow if keep and not rows[name]["error"]})
     return rows
-
-
-def _about_depths(design: Design, depths: dict[str, int], responses: list[Response], standard: Standard) -> list[str]:
-    sizes, messages = np.array(list(depths.values()), dtype=float), []
-    logs = np.log(sizes) - np.log(sizes).mean()
-
-    def goes_with_depth(columns: np.ndarray) -> bool:
-        centred = columns - columns.mean(axis=0)
-        explained = centred @ np.linalg.lstsq(centred, logs)[0]
-        return explained @ explained > _GOES_WITH * (logs @ logs) and np.ptp(explained) > np.log(1.25)
-
-    terms = [term.name for term in design.terms if goes_with_depth(term.columns)]
-    far = [name for name, each in zip(depths, responses, strict=True) if each.size > FAR_BEYOND * depths[name]]
-    if terms and far:
-        messages.append(
-            f"Depth goes with {listing(terms)}, and the comparison {standard.where} lies far beyond the shallow "
-            f"samples ({listing(far, 3)}). {LEANS_ON_PRIOR} Compare at the smallest sample's size too, the default."
-        )
-    if standard.size == sizes.min() < _VERY_SHALLOW * np.median(sizes):
-        messages.append(
-            f"The common size, {standard.size:,} {standard.measure}, is that of {list(depths)[sizes.argmin()]!r}, "
-            f"far below the typical {np.median(sizes):,.0f}. Leave that sample out, or give {standard.measure}=."
-        )
-    return messages

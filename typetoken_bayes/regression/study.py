@@ -9,8 +9,9 @@ import xarray as xr
 
 from typetoken_bayes.diagnostics import Diagnostics
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.phrasing import counted, interval_name, listed, ratio
-from typetoken_bayes.regression.design import Design, Term
+from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
+from typetoken_bayes.regression.design import Design
+from typetoken_bayes.regression.findings import in_words
 from typetoken_bayes.regression.response import Response, Standard
 from typetoken_bayes.results.intervals import interval
 
@@ -54,30 +55,14 @@ class Study:
         }
         return pd.DataFrame(columns, index=self.data.index.rename("sample"))
 
-    def _in_words(self, term: Term, index: int) -> str:
-        row, measured = self.effects.loc[term.labels[index]], f"{self.standard.what} {self.standard.where}"
-        times = ratio(row["ratio"])
-        if term.baseline is not None and term.levels:
-            against = f"Compared with {min(term.variables)} = {term.baseline}"
-            claim = f"{against}, {term.levels[index]} samples hold {times} times the {measured}"
-        elif len(term.variables) > 1:
-            claim = f"The interaction {term.labels[index]} multiplies the {measured} by a further {times}"
-        else:
-            claim = f"Each unit of {term.labels[index]} multiplies the {measured} by {times}"
-        partners = {name for other in self.design.terms if other.variables > term.variables for name in other.variables}
-        numeric = self.data.select_dtypes("number")
-        held = [
-            f"{name} is {'0' if name in numeric else 'at its baseline'}" for name in sorted(partners - term.variables)
-        ]
-        condition = f", where {listed(held)}" if held else ""
-        limits = f"{interval_name(self.options.ci_prob)} {ratio(row['lower'])} to {ratio(row['upper'])}"
-        return f"{claim}{condition} ({limits})."
-
     @property
     def findings(self) -> list[str]:
-        found = [self._in_words(term, index) for term in self.design.terms for index in range(len(term.labels))]
-        typical = np.exp(float(self.idata["posterior"]["Intercept"].median()))
-        return found or [f"A typical sample holds {typical:,.0f} {self.standard.what} {self.standard.where}."]
+        measured, band = f"{self.standard.what} {self.standard.where}", interval_name(self.options.ci_prob)
+        if self.design.terms:
+            return list(in_words(self.design, self.effects, measured, band))
+        found = interval(np.exp(np.ravel(self.idata["posterior"]["Intercept"])), self.options.ci_prob)
+        typical, limits = with_limits(found.median, found.lower, found.upper)
+        return [f"A typical sample holds {typical} {measured} ({band} {limits})."]
 
     @property
     def context(self) -> list[str]:
@@ -85,7 +70,7 @@ class Study:
         posterior, found = self.idata["posterior"], self.diagnostics
         fitted = sum(each.fitted for each in self.responses)
         spreads = [f"{float(posterior['sigma'].median()):.1%} between samples"] + [
-            f"{float(posterior[f'{term.name}_sigma'].median()):.1%} for ({term.name})"
+            f"{readable(100 * float(posterior[f'{term.name}_sigma'].median()), 2)}% for ({term.name})"
             for term in self.design.group_terms
         ]
         r_hat = "" if found.r_hat is None else f"R-hat {found.r_hat:.3f}, "
