@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from oracles import zipf
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 import typetoken_bayes as tt
 from typetoken_bayes import fitting
@@ -95,7 +95,38 @@ def test_group_terms_take_out_the_spread_between_subjects():
     )
     assert posterior["1|subject"].mean(["chain", "draw"]).to_series().is_monotonic_increasing
     assert posterior["1|subject_sigma"].dims == ("chain", "draw")
-    assert tt.compare({"plain": plain, "paired": paired}).index[0] == "paired"
+    table = tt.compare({"plain": plain, "paired": paired})
+    assert table.index[0] == "paired"
+    assert table.loc["paired", "elpd"] == pytest.approx(exact_loo(paired, DATA["subject"].to_numpy(object)), abs=0.5)
+
+
+def exact_loo(result, groups):
+    """Each sample's density given the others is a ratio of marginal likelihoods."""
+    y, errors = np.log(result.samples["diversity"].values), result.samples["relative_error"].values
+    columns, grid = np.column_stack([np.full(12, 2.5), np.repeat([-1.5, 1.5], 6)]), np.geomspace(1e-3, 5, 25)
+
+    def evidence(kept):
+        shared, same = (columns @ columns.T)[np.ix_(kept, kept)], np.equal.outer(groups[kept], groups[kept])
+        return special.logsumexp(
+            [
+                stats.multivariate_normal.logpdf(
+                    y[kept] - y.mean(), cov=shared + tau**2 * same + np.diag(sigma**2 + errors[kept] ** 2)
+                )
+                - (np.log(sigma / 0.05) ** 2 + np.log(tau / 0.05) ** 2) / 8
+                for sigma in grid
+                for tau in grid
+            ]
+        )
+
+    return 12 * evidence(np.arange(12)) - sum(evidence(np.delete(np.arange(12), index)) for index in range(12))
+
+
+def test_formulas_that_left_out_other_samples_name_them(result):
+    more = tt.regress(
+        "~ treatment", SAMPLES | {"extra": SAMPLES["s0"]}, pd.concat([DATA, DATA[:1].set_axis(["extra"])])
+    )
+    with pytest.raises(tt.InputError, match="only one has 'extra'"):
+        tt.compare({"first": result, "second": more})
 
 
 def test_slopes_and_interactions_are_per_unit_of_the_data():
@@ -216,6 +247,14 @@ def test_fit_many_warns_of_unequal_depths_too():
     }
     for column, draws in answers.items():
         assert table[f"{column}_median"][1] == np.quantile(draws, 0.5, method="inverted_cdf")
+
+
+def test_fit_many_warns_of_a_far_coverage_too(recwarn):
+    two, options = {name: SAMPLES[name] for name in ("s0", "s6")}, {"family": "zipf", "draws": 100, "predict": 500}
+    tt.fit_many(two, coverage=0.6, **options)
+    assert not any("differ in depth" in str(each.message) for each in recwarn)
+    with pytest.warns(tt.TypeTokenWarning, match="differ in depth.*so high a coverage"):
+        tt.fit_many(two, coverage=0.95, **options)
 
 
 def test_every_sample_left_out_is_named():

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.regression.result import Regression, study_of
 from typetoken_bayes.results.comparison import comparison_table, leave_one_out, ranking, require_comparable
 from typetoken_bayes.results.fit import Fit, state_of
@@ -60,7 +61,12 @@ def _ranked_formulas(regressions: Mapping[Any, Regression]) -> pd.DataFrame:
     observed, scores = first.idata["observed_data"]["log_diversity"], []
     for name, study in studies.items():
         own, pointwise = (study.idata[group]["log_diversity"] for group in ("observed_data", "log_likelihood"))
-        alike = study.standard == first.standard and set(study.data.index) == set(first.data.index)
+        if unshared := sorted(set(study.data.index) ^ set(first.data.index)):
+            raise InputError(
+                f"{first_name!r} and {name!r} differ in their samples: only one has {listing(unshared)}. A formula "
+                "leaves out the samples that lack one of its variables, so leave those out of both."
+            )
+        alike = study.standard == first.standard
         if not alike or not np.allclose(own.sel(sample=observed["sample"]), observed, rtol=0, atol=1e-9):
             raise InputError(
                 f"{first_name!r} and {name!r} differ in their samples, or in the size, coverage, order or options "

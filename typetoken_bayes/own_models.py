@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
+import xarray as xr
+from pytensor.raise_op import CheckAndRaise
 
 from typetoken_bayes.diagnostics import of_chains
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
@@ -15,6 +19,8 @@ from typetoken_bayes.families import Family, kernel_of, scale_prior, values_of
 from typetoken_bayes.inference.rank_sampler import completed
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions
+from typetoken_bayes.phrasing import listed
+from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.results.fit import Fit
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.samples.cautions import issue
@@ -26,6 +32,9 @@ class _Observed:
     family: type[Family]
     likelihoods: dict[Any, Likelihood]
     options: FitOptions
+    #: The samples' dimension and its labels, if there are several samples.
+    coords: dict[str, Any]
+    counts: np.ndarray
 
 
 class Spectrum:
@@ -33,7 +42,7 @@ class Spectrum:
 
     This is the likelihood of `fit`, and its log-probability is `build_model`'s, one term a sample. The samples may
     differ in size, and be counts or surveys. Its value has a row a sample, of the types in each frequency class,
-    padded with zeros.
+    padded with zeros. A row's last class holds all the commoner types too.
 
     Parameters
     ----------
@@ -41,7 +50,7 @@ class Spectrum:
         The trace also gets each sample's parameters, as ``{name}_lam``, ``{name}_scale`` and so on.
     samples : Sample, or dict or list of Sample
     family : Family
-        A rank family, as in ``Lognormal(sigma)``. Its parameters broadcast over the samples.
+        A rank family, as in ``Lognormal(sigma)``. Its parameters broadcast over the samples, in their order.
     lam : tensor_like of float
         The mean of N, which broadcasts too.
     scale : tensor_like of float, optional
@@ -83,7 +92,11 @@ class Spectrum:
         }
         issue(f"{key!r}: {message}" for key, likelihood in named.items() for message in likelihood.cautions())
         likelihoods, shape = list(named.values()), () if isinstance(samples, Sample) else (len(named),)
-        batch = (_sample_dimension(model, name, dims, list(named)),) if shape else ()
+        if not isinstance(dims, str | None):
+            dims = dims[0] if isinstance(dims, list | tuple) and len(dims) == 1 else dims
+        if dims is not None and not (shape and isinstance(dims, str)):
+            raise InputError("dims names one dimension, that of a dict or list of samples.")
+        batch = (_sample_dimension(model, dims or f"{name}_sample", samples, list(named)),) if shape else ()
         width = max(len(each.counts) for each in likelihoods)
         model.add_coord(f"{name}_class", np.arange(min_count, min_count + width))
 
@@ -97,11 +110,16 @@ class Spectrum:
             raise InputError(f"{type(family).__name__} has no scale for these samples: their sizes set it.")
         inputs = {}
         for key, value in (parameters | {"lam": lam}).items():
-            if value is None:
+            if key == "scale" and value is None:
                 guesses = np.log([each.scale_guess for each in likelihoods]).reshape(shape)
                 inputs[key] = model.register_rv(scale_prior(guesses), f"{name}_{key}", dims=batch or None)
             else:
+                if isinstance(value, pd.Series | xr.DataArray) and value.ndim == 1:
+                    _require_order(
+                        key, list(value.index if isinstance(value, pd.Series) else value.to_series().index), samples
+                    )
                 inputs[key] = pm.Deterministic(f"{name}_{key}", _broadcast(key, value, shape), dims=batch or None)
+        counts = stacked("counts", width)
         variable = PaddedTypeClasses(
             name,
             stacked("settings"),
@@ -111,10 +129,12 @@ class Spectrum:
             type(family),
             list(inputs.values()),
             # A constant of doubles, since PyMC would narrow large counts.
-            observed=pt.constant(stacked("counts", width), dtype="float64"),
+            observed=pt.constant(counts, dtype="float64"),
             dims=(*batch, f"{name}_class"),
         )
-        variable.tag.observed_samples = _Observed(type(family), named, options)
+        variable.tag.observed_samples = _Observed(
+            type(family), named, options, {each: model.coords[each] for each in batch}, counts
+        )
         return variable
 
     @staticmethod
@@ -135,9 +155,21 @@ class Spectrum:
         Returns
         -------
         dict of Fit
-            By the samples' keys, names or places in their list.
+            By the samples' keys, or places in their list. A lone sample goes by its name.
+
+        Examples
+        --------
+        >>> import pymc as pm
+        >>> import typetoken_bayes as tt
+        >>> with pm.Model():  # doctest: +SKIP
+        ...     types = tt.Spectrum("types", {"alice": tt.example("alice")}, tt.Lognormal(2.5), pm.LogNormal("lam", 9))
+        ...     fits = tt.Spectrum.fits(pm.sample())
+        >>> fits["alice"].predict("2x")  # doctest: +SKIP
         """
         model = pm.Model.get_context(error_if_none=False) if model is None else model
+        if not isinstance(name, str):
+            raise InputError("The second argument is the Spectrum's name; give the model as model=.")
+        name = model.name_for(name) if isinstance(model, pm.Model) else name
         variable = getattr(model, "named_vars", {}).get(name)
         if (observed := getattr(getattr(variable, "tag", None), "observed_samples", None)) is None:
             raise InputError(f"There is no Spectrum called {name!r}: give its name, and the model that it was made in.")
@@ -146,14 +178,15 @@ class Spectrum:
             *["scale"] * any(each.scaled for each in observed.likelihoods.values()),
             "lam",
         ]
-        posterior = idata.get("posterior", {})
-        if missing := [f"{name}_{key}" for key in wanted if f"{name}_{key}" not in posterior]:
-            raise InputError(f"The trace has no posterior of {missing[0]}; sample the model with all its variables.")
+        posterior = _posterior(idata, [f"{name}_{key}" for key in wanted], observed.coords)
         draws = {key: np.atleast_3d(posterior[f"{name}_{key}"].values) for key in wanted}
-        statistics = idata.get("sample_stats", {})
-        diverging = (
-            statistics["diverging"].values if "diverging" in statistics else np.zeros(draws["lam"].shape[:2], bool)
-        )
+        if name in idata.get("observed_data", {}):
+            data = _in_order(idata["observed_data"][name], observed.coords)
+            if not np.array_equal(data, observed.counts):
+                raise InputError(f"The trace comes from other samples than this model's {name!r}.")
+        diverging = np.zeros(draws["lam"].shape[:2], bool)
+        if "diverging" in idata.get("sample_stats", {}):
+            diverging = idata["sample_stats"]["diverging"].sel(chain=posterior["chain"], draw=posterior["draw"]).values
         return {
             key: Fit(
                 _state(
@@ -184,22 +217,61 @@ def _likelihood(key: Any, sample: Sample, options: FitOptions) -> Likelihood:
     return likelihood
 
 
-def _sample_dimension(model: Any, name: str, dims: Any, keys: list[Any]) -> str:
-    dimension = f"{name}_sample" if dims is None else dims if isinstance(dims, str) else dims[0]
+def _require_order(what: str, labels: list[Any], samples: Any) -> None:
+    """PyMC goes by position, so a label that names a sample must stand in that sample's place."""
+    for label, key in zip(labels, samples if isinstance(samples, Mapping) else (), strict=False):
+        if label != key and label in samples and (isinstance(label, str) or set(labels) == set(samples)):
+            raise InputError(f"{what} must list the samples in their own order, but has {label!r} in place of {key!r}.")
+
+
+def _sample_dimension(model: Any, dimension: str, samples: Any, keys: list[Any]) -> str:
     if dimension not in model.coords:
-        model.add_coord(dimension, keys)
+        # The samplers take whole numbers or text as labels.
+        model.add_coord(dimension, keys if all(isinstance(key, Integral) for key in keys) else list(map(str, keys)))
     elif (labels := model.coords[dimension]) is not None:
-        reordered = set(labels) == set(keys) and list(labels) != keys
-        if len(labels) != len(keys) or reordered:
-            raise InputError(f"The dimension {dimension!r} must list the {len(keys)} samples, in their own order.")
+        if len(labels) != len(keys):
+            raise InputError(f"The dimension {dimension!r} must list the {len(keys)} samples, not {len(labels)}.")
+        _require_order(f"The dimension {dimension!r}", list(labels), samples)
     return dimension
 
 
 def _broadcast(name: str, value: Any, shape: tuple[int, ...]) -> Any:
-    tensor = pt.as_tensor(value).astype("float64")
+    expected = f"{name} must be one number" + f", or one for each of the {sum(shape)} samples" * bool(shape)
+    try:
+        tensor = pt.as_tensor(value).astype("float64")
+    except (NotImplementedError, TypeError, ValueError):
+        raise InputError(f"{expected}, not a {type(value).__name__}.") from None
     if tensor.ndim > len(shape) or (tensor.ndim and tensor.type.shape[0] not in (None, 1, *shape)):
-        raise InputError(f"{name} must be one number, or one for each of the {max(shape, default=1)} samples.")
+        raise InputError(f"{expected}.")
+    if tensor.type.shape == (None,):
+        # Its length comes from a dimension or from data, which pm.set_data may change.
+        tensor = CheckAndRaise(InputError, f"{expected}.")(tensor, pt.eq(tensor.shape[0], shape[0]))
     return pt.broadcast_to(tensor, shape) if shape else tensor.copy()
+
+
+def _posterior(idata: Any, names: list[str], coords: dict[str, Any]) -> xr.Dataset:
+    if not isinstance(idata, xr.DataTree | Mapping) or "posterior" not in idata:
+        raise InputError("idata must be the whole of what pm.sample returned, with its posterior group.")
+    if missing := [name for name in names if name not in idata["posterior"]]:
+        raise InputError(f"The trace has no posterior of {missing[0]}; sample the model with all its variables.")
+    posterior = xr.Dataset({name: idata["posterior"][name] for name in names})
+    if set(posterior.dims) != {"chain", "draw", *coords}:
+        raise InputError(f"The trace needs the dimensions {listed(['chain', 'draw', *coords])}; select with lists.")
+    return _in_order(posterior, coords).transpose("chain", "draw", ...)
+
+
+def _in_order[T: (xr.Dataset, xr.DataArray)](values: T, coords: dict[str, Any]) -> T:
+    """A trace may have been sorted or cut since it was drawn."""
+    for dimension, labels in coords.items():
+        found, wanted = (
+            list(values.get_index(dimension)),
+            list(values.get_index(dimension) if labels is None else pd.Index(list(labels))),
+        )
+        if found != wanted:
+            if absent := [label for label in wanted if label not in found]:
+                raise InputError(f"The trace's {dimension!r} lacks {listing(list(map(str, absent)))}.")
+            values = values.isel({dimension: [found.index(label) for label in wanted]})
+    return values.transpose(*coords, ...)
 
 
 def _state(

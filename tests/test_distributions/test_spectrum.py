@@ -1,6 +1,8 @@
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytest
+import xarray as xr
 from oracles import zipf
 
 import typetoken_bayes as tt
@@ -70,6 +72,44 @@ def test_a_hierarchy_samples_predicts_and_gives_each_samples_fit():
         tt.Spectrum.fits(idata, "other", model)
 
 
+def model_and_trace(samples, **arguments):
+    with pm.Model(**arguments) as model:
+        tt.Spectrum("types", samples, tt.Lognormal(1.1), pm.LogNormal("lam", np.log([400, 900, 2000]), 0.01), SCALE)
+        prior = pm.sample_prior_predictive(20, random_seed=1, compile_kwargs=PYTHON)
+    groups = {"posterior": prior["prior"].to_dataset(), "observed_data": prior["observed_data"].to_dataset()}
+    return model, xr.DataTree.from_dict(groups)
+
+
+def test_a_trace_is_read_by_its_labels_and_only_with_its_own_samples():
+    model, idata = model_and_trace(SAMPLES)
+    turned = idata.isel(types_sample=[2, 0, 1]).map_over_datasets(lambda group: group.transpose())
+    for ours, theirs in zip(*(tt.Spectrum.fits(each, model=model).values() for each in (idata, turned)), strict=True):
+        assert ours.n_types.equals(theirs.n_types)
+    other, _ = model_and_trace(SAMPLES | {"deep": SAMPLES["shallow"]})
+    for trace, owner, cause in [
+        (idata.isel(types_sample=[1, 2]), model, "lacks 'deep'"),
+        (idata.isel(chain=0), model, "needs the dimensions"),
+        (idata["posterior"], model, "the whole of what"),
+        (idata, other, "other samples"),
+    ]:
+        with pytest.raises(tt.InputError, match=cause):
+            tt.Spectrum.fits(trace, model=owner)
+
+
+def test_any_keys_serve_in_a_named_model():
+    samples = {(name, 1): sample for name, sample in SAMPLES.items()}
+    model, idata = model_and_trace(samples, name="study")
+    assert all(isinstance(label, str) for label in model.coords["types_sample"])
+    assert list(tt.Spectrum.fits(idata, model=model)) == list(samples)
+
+
+def test_a_parameter_for_each_group_and_not_each_sample_is_named():
+    with pm.Model(coords={"group": [0, 1]}) as model:
+        tt.Spectrum("types", SAMPLES, tt.Lognormal(1.1), pm.LogNormal("lam", 6, 1, dims="group"), SCALE)
+    with pytest.raises(tt.InputError, match="one for each of the 3 samples"):
+        model.compile_logp(**PYTHON)({"lam_log__": np.ones(2)})
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -79,6 +119,10 @@ def test_a_hierarchy_samples_predicts_and_gives_each_samples_fit():
         ({"family": tt.Lognormal}, "with its parameters"),
         ({"lam": [1.0, 2.0]}, "one for each of the 3 samples"),
         ({"dims": "reversed"}, "in their own order"),
+        ({"dims": "reversed", "samples": dict(zip(["shallow", "x", "y"], SAMPLES.values(), strict=True))}, "own order"),
+        ({"dims": ("site", "class")}, "names one dimension"),
+        ({"lam": pd.Series(LAM, list(SAMPLES)[::-1])}, "lam must list the samples in their own order"),
+        ({"lam": None}, "lam must be one number"),
         ({"samples": SAMPLES["deep"], "family": tt.Zipf(1.0), "scale": 0.1}, "no scale"),
     ],
 )

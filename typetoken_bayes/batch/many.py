@@ -123,13 +123,23 @@ def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:
 def about_depths(samples: Iterable[Sample], job: Job) -> list[str]:
     messages = []
     for measure, asked in job.sizes.items():
-        sizes = [size_of(sample) for sample in samples if sample.n_tokens and measure_of(sample) == measure]
-        if max(sizes) > FAR_BEYOND * min(sizes) < max(asked, default=0):
+        own = [sample for sample in samples if sample.n_tokens and measure_of(sample) == measure]
+        sizes, coverage = list(map(size_of, own)), max(job.asked.coverage, default=0)
+        too_high = any(_is_far_from(each, coverage) for each in own)
+        if max(sizes) > FAR_BEYOND * min(sizes) and (too_high or FAR_BEYOND * min(sizes) < max(asked, default=0)):
+            # A random part of a long text holds more types than a short text does.
+            advice = "regress" if any(each.has_order for each in own) else f"regress, or predict={min(sizes)}"
             messages.append(
                 f"The samples differ in depth, from {min(sizes):,} to {max(sizes):,} {measure}. {LEANS_ON_PRIOR} To "
-                f"compare groups that differ in depth, use regress, or predict={min(sizes)}, and not N."
+                f"compare groups that differ in depth, use {advice}, and not N{' or so high a coverage' * too_high}."
             )
     return messages
+
+
+def _is_far_from(sample: Sample, coverage: float) -> bool:
+    """By the extrapolated coverage of Chao and Jost (2012), Ecology 93, 2533–2547."""
+    once, twice = sample.singletons or 0, sample.doubletons or 0
+    return once / sample.n_tokens * np.exp(-2 * (FAR_BEYOND - 1) * twice / max(once, 1)) > 1 - coverage
 
 
 def troubles(rows: Iterable[Row]) -> list[str]:

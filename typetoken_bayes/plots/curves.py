@@ -31,6 +31,10 @@ class Style:
     def colour(self) -> str:
         return COLOURS[self.index % len(COLOURS)]
 
+    @property
+    def marker(self) -> str:
+        return MARKERS[self.index % len(MARKERS)]
+
     def explained(self, label: str) -> str | None:
         return label if self.name is None else None
 
@@ -77,10 +81,8 @@ def draw_through_sample(
     if sizes[-1] > size:
         ax.plot(places[sizes >= size], median[sizes >= size], "--", color=style.colour, label=style.explained(beyond))
     label = style.named("this sample" + ", estimated" * (fit.likelihood.min_count > 1))
-    marker = MARKERS[style.index % len(MARKERS)]
-    ax.plot(
-        places[sizes == size], median[sizes == size], marker, color=style.colour, label=label, gid=CURVE_MARK, zorder=3
-    )
+    own = sizes == size
+    ax.plot(places[own], median[own], style.marker, color=style.colour, label=label, gid=CURVE_MARK, zorder=3)
 
 
 def draw_each(

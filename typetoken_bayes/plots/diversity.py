@@ -151,11 +151,12 @@ def plot_profile(
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
-        ax.plot(_ORDERS, median, color=style.colour, label=style.named("median"), gid=CURVE_MARK)
+        label = style.named("median")
+        ax.plot(_ORDERS, median, color=style.colour, marker=style.marker, markevery=[4, 8], label=label, gid=CURVE_MARK)
 
     ax = draw_each(fits, named, ax, draw)
     open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
-    note = "\nThe data set no upper limit near order 0" * open_ended
+    note = "\nNear order 0 the upper limit is the prior's" * open_ended
     ax.set(xlabel=f"Order{note}", ylabel=profile[0].label.replace(" of order 0", ""), yscale="log", xlim=(0, 3))
     count_ticks(ax.yaxis, most=8)
     return ax

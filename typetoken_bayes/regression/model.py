@@ -93,6 +93,10 @@ def sample_regression(design: Design, responses: xr.DataArray, errors: np.ndarra
         intercept[..., None] + slopes @ columns.T + sum(u @ block.T for u, block in zip(effects, blocks, strict=True))
     )
     sd = np.hypot(drawn["sigma"][..., None], errors)
+    log_likelihood = stats.norm.logpdf(y, mean, sd)
+    if blocks:
+        k = max(range(len(blocks)), key=lambda k: (blocks[k].shape[1], np.median(drawn[f"group_sigma_{k}"])))
+        log_likelihood = _given_the_others(y - mean + effects[k] @ blocks[k].T, sd**2, blocks[k], spreads[k])
 
     def by_sample(values: np.ndarray) -> xr.Dataset:
         coords = {"chain": posterior["chain"], "draw": posterior["draw"], "sample": responses["sample"]}
@@ -102,12 +106,25 @@ def sample_regression(design: Design, responses: xr.DataArray, errors: np.ndarra
         {
             "posterior": posterior,
             "sample_stats": trace["sample_stats"].to_dataset(),
-            "log_likelihood": by_sample(stats.norm.logpdf(y, mean, sd)),
+            "log_likelihood": by_sample(log_likelihood),
             "posterior_predictive": by_sample(np.random.default_rng(options.seed).normal(mean, sd)),
             "observed_data": responses.to_dataset(),
             "constant_data": responses.copy(data=errors).to_dataset(name="standard_error"),
         }
     )
+
+
+def _given_the_others(
+    residuals: np.ndarray, variances: np.ndarray, block: np.ndarray, spread: np.ndarray
+) -> np.ndarray:
+    """Each sample's log density given the rest of its group, with the group's effect integrated out.
+
+    A small group's effect rests on the sample that is left out, so importance sampling fails on its draws.
+    """
+    own, group, weights = block.sum(axis=1), np.abs(block).argmax(axis=1), 1 / variances
+    precision = spread[..., None] ** -2 + ((weights @ block**2)[..., group] - weights * own**2)
+    pull = ((weights * residuals) @ block)[..., group] - weights * residuals * own
+    return stats.norm.logpdf(residuals, own * pull / precision, np.sqrt(variances + own**2 / precision))
 
 
 def _named(

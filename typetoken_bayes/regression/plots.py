@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import interval_name
-from typetoken_bayes.plots.axes import BLUE, GREY, MARKERS, count_ticks, legend, plain, prepared
+from typetoken_bayes.plots.axes import BLUE, GREY, count_ticks, legend, plain, prepared
 from typetoken_bayes.plots.curves import Style
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.regression.design import as_text
@@ -74,7 +74,7 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
         # At a common coverage each curve stops at a size of its own.
         shared = min((curve[0] for curve in own), key=lambda sizes: sizes[-1])
         mean = np.exp(np.mean([np.log(np.interp(shared[1:], *curve)) for curve in own], axis=0))
-        marker, label = MARKERS[index % len(MARKERS)], style.named("")
+        marker, label = style.marker, style.named("")
         ax.plot(shared, [0, *mean], color=style.colour, lw=2.2, zorder=3, marker=marker, markevery=[-1], label=label)
     standard = study.standard
     ax.set_xlabel("Tokens" if standard.measure == "tokens" else "Sampling units")
