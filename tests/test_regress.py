@@ -1,5 +1,6 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import arviz as az
 import numpy as np
@@ -98,6 +99,24 @@ def test_group_terms_take_out_the_spread_between_subjects():
     table = tt.compare({"plain": plain, "paired": paired})
     assert table.index[0] == "paired"
     assert table.loc["paired", "elpd"] == pytest.approx(exact_loo(paired, DATA["subject"].to_numpy(object)), abs=0.5)
+
+
+def test_nested_groups_mix_well_and_match_the_closed_form():
+    rng, subject = np.random.default_rng(3), np.repeat(np.arange(16), 3)
+    data = pd.DataFrame({"site": subject // 4, "subject": subject, "dose": subject % 2})
+    sizes = 300 * np.exp(np.array([-0.6, 0.5, 0, 0.3])[data["site"]] + rng.normal(0, 0.15, 16)[subject])
+    samples = {i: rng.multinomial(900, np.full(int(n), 1 / int(n))).tolist() for i, n in enumerate(sizes)}
+    result = tt.regress("~ dose + (1 | site / subject)", samples, data)
+    assert result.diagnostics["ess_bulk"] > 1000
+    y, errors = np.log(result.samples["diversity"].values), result.samples["relative_error"].values
+    columns = np.column_stack([np.full(48, 2.5), 3 * data["dose"] - 1.5])
+    shared = [np.equal.outer(each, each) for each in (subject // 4, subject, np.arange(48))]
+    grid = np.log(list(product(np.geomspace(0.05, 3, 15), np.geomspace(0.04, 0.4, 15), np.geomspace(5e-4, 0.05, 12))))
+    covariances = np.tensordot(np.exp(2 * grid), shared, 1) + columns @ columns.T + np.diag(errors**2)
+    misfits = np.linalg.slogdet(covariances)[1] + np.linalg.solve(covariances, y - y.mean()) @ (y - y.mean())
+    weights = special.softmax(-misfits / 2 - ((grid - np.log(0.05)) ** 2).sum(axis=1) / 8)
+    drawn = [np.log(result.idata["posterior"][f"1|{name}_sigma"]).mean() for name in ("site", "site:subject")]
+    np.testing.assert_allclose(drawn, weights @ grid[:, :2], atol=0.04)
 
 
 def exact_loo(result, groups):
@@ -354,6 +373,7 @@ def test_long_labels_stay_apart_in_the_effects_plot():
     data = DATA.assign(treatment=[f"a long name for plot {i % 2} of the upper meadow" for i in range(12)])
     ax = tt.regress("~ treatment", SAMPLES, data).plot_effects(Figure().subplots())
     assert "plot 1 of" in ax.get_yticklabels()[0].get_text().replace("\n", " ")
+    assert max(map(len, ax.get_xlabel().split("\n"))) <= 30
 
 
 def test_the_plots_show_the_effects_and_the_groups(result):

@@ -36,16 +36,22 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
         prior_sds = np.append(INTERCEPT_SD, np.full(coefficients - 1, EFFECT_SD))
         mean = pm.Data("columns", np.ones((samples, coefficients))) @ pm.Normal("coefficients", 0, prior_sds)
         variance = pm.LogNormal("sigma", np.log(TYPICAL_SPREAD), SPREAD_LOG_SD) ** 2 + errors**2
-        for index, levels in enumerate(groups):
-            columns = pm.Data(f"group_columns_{index}", np.ones((samples, levels)))
-            spread = pm.LogNormal(f"group_sigma_{index}", np.log(TYPICAL_SPREAD), SPREAD_LOG_SD)
+        blocks = [
+            (
+                index,
+                pm.Data(f"group_columns_{index}", np.ones((samples, groups[index]))),
+                pm.LogNormal(f"group_sigma_{index}", np.log(TYPICAL_SPREAD), SPREAD_LOG_SD),
+            )
+            for index in sorted(range(len(groups)), key=groups.__getitem__)
+        ]
+        for place, (index, columns, spread) in enumerate(blocks, 1):
+            # Coarse groups come first, and to them the finer ones are noise that several samples share.
+            noise = variance + sum(tau**2 * (finer**2 @ (finer**2).sum(axis=0)) for _, finer, tau in blocks[place:])
             # Measured from their conditional mean in conditional s.d., so that there is no funnel
             # whether the data say much about each group or little.
-            sd = (spread**-2 + (1 / variance) @ columns**2) ** -0.5
-            offsets = pm.Flat(f"offsets_{index}", shape=levels)
-            effects = pm.Deterministic(
-                f"group_{index}", sd**2 * (((response - mean) / variance) @ columns) + sd * offsets
-            )
+            sd = (spread**-2 + (1 / noise) @ columns**2) ** -0.5
+            offsets = pm.Flat(f"offsets_{index}", shape=groups[index])
+            effects = pm.Deterministic(f"group_{index}", sd**2 * (((response - mean) / noise) @ columns) + sd * offsets)
             pm.Potential(f"prior_{index}", pt.sum(pm.logp(pm.Normal.dist(0, spread), effects) + pt.log(sd)))
             mean = mean + columns @ effects
         pm.Normal("y", mean, pt.sqrt(variance), observed=response)

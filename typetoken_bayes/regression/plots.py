@@ -26,14 +26,15 @@ def plot_effects(study: Study, ax: Axes | None = None) -> Axes:
     effects = study.effects
     if effects.empty:
         raise InputError("The formula has no effects to plot, only an intercept.")
-    ax, places = prepared(ax, height=1.3 + 0.4 * len(effects)), np.arange(len(effects))
+    ax, places = prepared(ax, height=1.6 + 0.4 * len(effects)), np.arange(len(effects))
     ax.axvline(1, color=GREY, lw=1)
     ax.hlines(places, effects["lower"], effects["upper"], color=BLUE, lw=2)
     ax.plot(effects["ratio"], places, "o", color=BLUE)
     ax.set_yticks(places, map(_in_lines, effects.index))
     ax.tick_params(axis="y", length=0)
     ax.set(xscale="log", ylim=(len(effects) - 0.5, -0.5))
-    ax.set_xlabel(f"Ratio, {interval_name(study.options.ci_prob)}\nof {study.standard.what} {study.standard.where}")
+    measured = textwrap.fill(f"Ratio of {study.standard.what} {study.standard.where}", 30)
+    ax.set_xlabel(f"{measured}\n{interval_name(study.options.ci_prob)}")
     low, high = ax.get_xlim()
     ax.xaxis.set_major_locator(
         ticker.MaxNLocator(6, steps=[1, 2, 5, 10]) if high < 8 * low else ticker.LogLocator(subs=(1, 2, 5), numticks=6)

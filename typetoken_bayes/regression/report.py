@@ -23,7 +23,7 @@ def write_report(study: Study, path: FilePath) -> None:
         )
     ]
     if len(study.effects):
-        source = drawn(lambda figure: plot_effects(study, tidied(figure.subplots())), 1.6 + 0.35 * len(study.effects))
+        source = drawn(lambda figure: plot_effects(study, tidied(figure.subplots())), 1.9 + 0.35 * len(study.effects))
         pictures.insert(0, Picture(source, f"Each effect as a ratio with its {band}.", "A ratio of 1 is no effect."))
     effects: list[list[Cell]] = [
         [
