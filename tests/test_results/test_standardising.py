@@ -228,3 +228,8 @@ def test_high_orders_of_a_small_part_are_those_of_typical_parts(fits, order):
 def test_the_profile_of_a_sample_of_singletons_falls():
     fit = tt.fit(tt.Sample.from_counts([1] * 30), "zipf", method="importance", draws=100)
     assert (np.diff([float(fit.hill(order).median()) for order in (0, 0.9, 1, 1.5, 2, 3)]) < 0).all()
+
+
+def test_order_five_of_a_community_is_its_unbiased_estimates(fits):
+    shares = special.binom(FOUND_IN, 5).sum() / special.binom(20, 5) / (FOUND_IN.sum() / 20) ** 5
+    assert fits["units"].hill(5).median() == pytest.approx(shares**-0.25, rel=0.01)

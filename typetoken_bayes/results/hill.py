@@ -14,8 +14,8 @@ from typetoken_bayes.samples.subsampling import CountLaw, OfCount, Tally, in_new
 
 # Order 1 is a limit; this near it, the formula is within rounding error of it.
 _BESIDE_ONE = 1e-6
-# Falling factorials of a higher order say nothing of the types seen fewer times.
-_HIGHEST_UNBIASED = 3.0
+# Falling factorials of a higher order say nothing of the types seen fewer times. The limit rises with the top count.
+_HIGHEST_UNBIASED = (3.0, 5.0)
 # Past this expected count the counts hide nothing.
 _EVIDENT = 60.0
 #: Past this order an expected sum is that of the rare parts in which one type is far commoner than usual.
@@ -147,7 +147,8 @@ def _falling(counts: np.ndarray | float, order: float) -> np.ndarray:
 def _in_larger(predictor: Predictor, tally: Tally, order: float, size: float) -> np.ndarray:
     """Σ u(c) + Σ size·(E[(count at m / m)^q] − E[u(count now)]), where u nearly estimates the first of those means."""
     whole, trials = tally.trials, size * tally.trials / predictor.size
-    share, q = whole / trials, min(order, _HIGHEST_UNBIASED, max(whole, 2), max(tally.frequencies[-1], 2))
+    share, top = whole / trials, float(tally.frequencies[-1])
+    q = min(order, float(np.clip(top / 2, *_HIGHEST_UNBIASED)), max(top, 2))
 
     def estimator(counts: np.ndarray) -> np.ndarray:
         return share * (counts / whole) ** q + (1 - share) * _falling(counts, q) / max(
