@@ -60,6 +60,19 @@ def score_defaults(cases):
     print((times.nlargest(5) / times.median()).round(1).to_string())
 
 
+def score_frequent_in_surveys(cases):
+    """Only a survey's kept units are listed, so a third of those predicts the rest."""
+    rows = []
+    for survey in (sample_of(case) for _, case in cases if len(case.get("present", ())) >= 12):
+        for seed in range(3):
+            fit = tt.fit(survey.thinned(1 / 3, seed), method="importance", cores=1)
+            for times in (2, 5):
+                if (truth := survey.type_counts[survey.frequencies >= times].sum()) >= 20:
+                    found = limits(fit.predict(units=survey.n_units, at_least=times))
+                    rows.append({"in at least so many units": times, "truth": truth, **found})
+    print_scores(rows, "in at least so many units")
+
+
 def set_methods_side_by_side(cases):
     rows, gaps, troubled = [], [], []
     for _, case in cases:
@@ -86,6 +99,7 @@ def main():
         set_methods_side_by_side(cases[::10])
     else:
         score_defaults(cases)
+        score_frequent_in_surveys(cases)
 
 
 if __name__ == "__main__":

@@ -156,7 +156,7 @@ def main():
         "MISFIT_FACTOR": misfit_factor,
     }
     for name, value in found.items():
-        print(f"{name} = {value}  # {'as shipped' if value == getattr(learned, name) else 'NOT as shipped'}")
+        print(f"{name} = {value}  # shipped: {getattr(learned, name)}")
 
     afresh = flexible_results(cases, found["HYPERPARAMETERS"], cache)
     log_odds = np.log(list(found["PRIOR_WEIGHTS"].values()))

@@ -71,7 +71,10 @@ def test_units_that_differ_in_richness_widen_the_interval():
     fits = [tt.fit(each, "lognormal", **QUICK) for each in surveys]
     of_even, of_clumped, of_frequencies = (np.log(fit.predict(units="3x") - 140).std() for fit in fits)
     assert 1.5 * of_even < of_frequencies < of_clumped / 1.5
+    twice_even, _, twice_frequencies = (fit.predict(units="3x", at_least=2).std() for fit in fits)
+    assert 1.5 * twice_even < twice_frequencies
     for fit in fits:
+        assert not fit.predict(units=30, at_least=31).any()
         assert (fit.predict(units="1x") == 140).all() and (fit.predict(units="1e6x") <= fit.n_types).all()
         np.testing.assert_array_equal(fit.idata["posterior"]["n_types"], fit.n_types)
 

@@ -18,7 +18,9 @@ KINDS = {"tokens": (COUNTS, 2500, P), "units": (FOUND_IN, 20, PRESENCE)}
 
 @pytest.fixture(scope="module")
 def fits():
-    samples = {"tokens": tt.Sample.from_counts(COUNTS), "units": tt.Sample.from_incidence(FOUND_IN, 20)}
+    # Given the units, the fit sees that types are independent, and allows for no more than the oracles do.
+    present = np.random.default_rng(4).permuted(np.arange(20)[:, None] < FOUND_IN, axis=0)
+    samples = {"tokens": tt.Sample.from_counts(COUNTS), "units": tt.Sample.from_units(map(np.flatnonzero, present))}
     return {measure: tt.fit(sample, "zipf", method="importance", draws=500) for measure, sample in samples.items()}
 
 
@@ -233,3 +235,17 @@ def test_the_profile_of_a_sample_of_singletons_falls():
 def test_order_five_of_a_community_is_its_unbiased_estimates(fits):
     shares = special.binom(FOUND_IN, 5).sum() / special.binom(20, 5) / (FOUND_IN.sum() / 20) ** 5
     assert fits["units"].hill(5).median() == pytest.approx(shares**-0.25, rel=0.01)
+
+
+def test_a_type_that_holds_nearly_every_token_is_rarefied_too():
+    fit = tt.fit(tt.Sample.from_counts([10**9, 5, 2, 1, 1]), "zipf", method="importance", draws=500)
+    expected = 1 + stats.binom.sf(1, [5, 2], 0.5).sum()
+    assert fit.predict("0.5x", at_least=2).mean() == pytest.approx(expected, abs=0.1)
+
+
+def test_a_surveys_error_is_just_on_the_wide_side_when_types_fill_the_units():
+    rng, presence = np.random.default_rng(0), np.linspace(0.5, 0.99, 60)
+    found_in = rng.binomial(8, presence, (20_000, 60))
+    tallies = (Tally(*np.unique(each[each > 0], return_counts=True), 8, False) for each in found_in[:100])
+    errors = [tally.error_of_sum(lambda counts: counts**3) for tally in tallies]
+    assert 1 < np.mean(errors) / (found_in**3).sum(axis=1).std() < 1 + 1 / 8

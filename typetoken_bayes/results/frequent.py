@@ -25,11 +25,11 @@ def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarr
 class _Counts:
     """The law of one type's count in so many tokens or units; a row a draw, and a column a group."""
 
-    def __init__(self, predictor: Predictor, size: float | np.ndarray) -> None:
+    def __init__(self, predictor: Predictor, size: float | np.ndarray, richness: float | np.ndarray = 1.0) -> None:
         likelihood = predictor.likelihood
         self._of_units = not likelihood.counts_tokens
         self._trials = np.reshape(size, (-1, 1)) * (likelihood.trials / likelihood.size)
-        self._hazards = predictor.hazards
+        self._hazards = predictor.hazards * np.reshape(richness, (-1, 1))
 
     def log_exactly(self, count: int) -> np.ndarray:
         trials, hazards = self._trials, self._hazards
@@ -37,7 +37,7 @@ class _Counts:
             return special.xlogy(count, trials * hazards) - trials * hazards - special.gammaln(count + 1)
         with np.errstate(divide="ignore"):
             ways = np.log(np.maximum(trials[..., None] - np.arange(count), 0)).sum(axis=-1) - special.gammaln(count + 1)
-        return ways + count * np.log(np.expm1(hazards)) - trials * hazards
+        return ways + count * np.log(-np.expm1(-hazards)) - (trials - count) * hazards
 
     def tails(self, most: int, steps: int) -> Iterator[np.ndarray]:
         """P(count ≥ r) for r = most, most − 1, … in so many steps."""
@@ -69,7 +69,7 @@ def _in_larger(predictor: Predictor, size: float, at_least: int) -> np.ndarray:
     now, normals = _Counts(predictor, predictor.size), predictor.normals("frequent", _COMMON + 1)
     found, staying = np.full(len(extra), float(sum(n for count, n in spectrum.items() if count >= at_least))), 0 * extra
     steps = min(at_least, max(_COMMON, hidden_counts.stop))
-    for count, tail in enumerate(_Counts(predictor, extra).tails(at_least, steps)):
+    for count, tail in enumerate(_Counts(predictor, extra, predictor.richness_of_units).tails(at_least, steps)):
         if count == 0:
             found += predictor.of_unseen((predictor.unseen_shares * tail).sum(axis=1))
         if count in hidden_counts:

@@ -10,7 +10,7 @@ from scipy import special
 
 from typetoken_bayes.results.diversity import entropy_and_simpson
 from typetoken_bayes.results.prediction import Predictor
-from typetoken_bayes.samples.subsampling import CountLaw, OfCount, Tally, in_new_sample
+from typetoken_bayes.samples.subsampling import OfCount, Tally, in_new_sample
 
 # Order 1 is a limit; this near it, the formula is within rounding error of it.
 _BESIDE_ONE = 1e-6
@@ -81,21 +81,12 @@ def standard_error(tally: Tally, function: OfCount) -> float:
     )
 
 
-def _in_part(tally: Tally, trials: int, frequencies: np.ndarray) -> CountLaw:
-    """A type that fills most trials is tabulated by those that it misses, which shows how narrow its law is."""
-    misses = tally.trials - frequencies
-    law = tally.in_part(trials, np.minimum(frequencies, misses))
-    return law._replace(
-        counts=np.where((misses < frequencies)[:, None], np.maximum(trials - law.counts, 0), law.counts)
-    )
-
-
 class Rarefied:
     """The Hill number of so many of a tally's trials, from the counts alone. `rare` singletons are added to it."""
 
     def __init__(self, tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> None:
         self._tally, self._order, self._trials = tally, _usable(order), trials
-        self._law, share = _in_part(tally, trials, tally.frequencies), trials / tally.trials
+        self._law, share = tally.in_part(trials), trials / tally.trials
         # Counts as shares of the largest, which keeps high powers finite.
         self._unit = self._law.counts[self._law.chances > 1e-30].max()
         powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order
@@ -118,7 +109,7 @@ class Rarefied:
 
     def influence(self, frequencies: np.ndarray) -> np.ndarray:
         """What a type seen so often in the whole sample adds to `log_hill`, to first order."""
-        return _in_part(self._tally, self._trials, frequencies).mean_of(self._influence)
+        return self._tally.in_part(self._trials, frequencies).mean_of(self._influence)
 
     @property
     def error(self) -> float:

@@ -78,6 +78,11 @@ class Predictor:
         )
 
     @cached_property
+    def richness_of_units(self) -> np.ndarray:
+        """Further units that are richer in unseen types also bring the seen ones back sooner, by the same factor."""
+        return np.exp(np.sqrt(self.adjustments.unit_variance) * self.normals("widening", 1)[0])
+
+    @cached_property
     def n_types(self) -> np.ndarray:
         allowed = self.adjustments
         return self._widened(allowed.unit_variance + allowed.misfit_variance + allowed.min_count_variance)

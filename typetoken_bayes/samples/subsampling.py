@@ -70,7 +70,7 @@ class Tally:
         share = part / self.trials
         return _tabulated(
             whole * share,
-            whole * share * (1 - share),
+            whole * share * (1 - share) * (1 - whole / self.trials),
             lambda counts: _log_choose(part, counts) + _log_choose(self.trials - part, whole[:, None] - counts),
         )
 
@@ -116,13 +116,17 @@ class Tally:
 
         With Δ the backward difference, the variance is Σ_k (−1)^(k+1)·Σ C(c, k)·(Δ^k g)², whose first term is the
         bound of Efron and Stein (1981), Ann. Statist. 9, 586–596. The series alternates wildly, so it is tapered.
+        For a survey of T units whose types fill most of them, it errs on the wide side by about 1/T.
         """
         counts = self.frequencies.astype(float)
         values = np.array([function(np.maximum(counts - fewer, 0)) for fewer in range(4)])
         steps, occurrences = values[0] - values[1], self.types * counts
-        if self.of_tokens:
-            first = occurrences @ (steps - occurrences @ steps / occurrences.sum()) ** 2
-        else:
-            first = (occurrences * (1 - (counts - 1) / self.trials)) @ steps**2
-        second, third = ((self.types * special.binom(counts, k)) @ np.diff(values, k, axis=0)[0] ** 2 for k in (2, 3))
+
+        def term(k: int) -> float:
+            # A type is in a unit at most once, so one that fills the units hardly varies.
+            absent = 1.0 if self.of_tokens else (1 - (counts - k) / self.trials) ** k
+            return (self.types * special.binom(counts, k) * absent) @ np.diff(values, k, axis=0)[0] ** 2
+
+        first = occurrences @ (steps - occurrences @ steps / occurrences.sum()) ** 2 if self.of_tokens else term(1)
+        second, third = term(2), term(3)
         return float(np.sqrt(max(first - 0.75 * second + 0.25 * third, first / 3)))
