@@ -1,8 +1,8 @@
 """The values that benchmarks/learn_flexible.py learns from real and simulated communities.
 
 It learns the means. The standard deviations are set wide, since learned ones did not carry over to
-other studies, and the mean of `hidden` is at the most that the script allows. Other random draws move the means
-by up to a sixth of their standard deviations, and the odds by 7%.
+other studies. The learning rests on random draws, and a rerun has moved the means by up to a sixth
+of those deviations, and the odds by 7%.
 """
 
 from typetoken_bayes.flexible.prior import Hyperparameters, Normal
