@@ -73,7 +73,7 @@ def main():
         if fitted_by == "tokens":
             learned["min_count"] = learn(bursty, with_exponent=False)
     print_scores(sorted(rows, key=lambda row: row["from"]), "fitted by", "from", "question")
-    print(f"RULES = {learned}  # {'as shipped' if learned == RULES else 'NOT as shipped'}")
+    print(f"RULES = {learned}  # shipped: {RULES}")
 
 
 if __name__ == "__main__":

@@ -204,6 +204,7 @@ def without_singletons(sample):
     [
         ({"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}}, "Depth.*no singletons"),
         ({"samples": {name: without_singletons(SAMPLES["s0"]) for name in NAMES}, "coverage": 0.9}, "less complete"),
+        ({"samples": SAMPLES | {"s0": without_singletons(SAMPLES["s0"])}}, "no singletons in 's0', unlike"),
         ({"min_count": 2} | QUICK, "Depth.*min_count=2"),
         ({"order": np.inf}, "Depth.*only roughly"),
         ({"coverage": 0.001}, "not compared at equal coverage"),

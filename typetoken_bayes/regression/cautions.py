@@ -18,6 +18,8 @@ from typetoken_bayes.samples.sizes import size_of
 # Depth goes with a term that explains this share of the variance of its logarithm.
 _GOES_WITH = 0.2
 _VERY_SHALLOW = 0.1
+# Chance hardly gives this many doubletons and no singleton.
+_MANY = 8
 
 
 def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[str]:
@@ -89,6 +91,12 @@ def about_depths(
         causes.append(f"orders above {HIGHEST_SMOOTH:g} are rarefied only roughly. Compare at a lower order too.")
     terms = _terms_with_depth(design, sizes)
     messages = [f"Depth goes with {listing(terms)}, and {cause}" for cause in causes if terms]
+    cut = [name for name, each in samples.items() if each.singletons == 0 and (each.doubletons or 0) >= _MANY]
+    if min_count == 1 and cut and any((each.singletons or 0) >= _MANY for each in samples.values()):
+        messages.append(
+            f"There are doubletons but no singletons in {listing(cut)}, unlike other samples. If rare types were "
+            "filtered out there, those samples seem poorer than they are. Filter all alike."
+        )
     if filtered and standard.coverage:
         messages.append(
             "Coverage is estimated from the singletons, and most samples have none. If rare types were filtered out, "
