@@ -12,7 +12,7 @@ import typetoken_bayes as tt
 
 TRUTH = {"ratio": 1.3, "mean_sigma": 1.2, "sd_log_lam": 0.15}
 # Each sample's data pin a mix of its λ and its scale, and a low-rank mass matrix learns those mixes.
-SAMPLER = {"target_accept": 0.9, "tune": 400, "draws": 500, "chains": 4, "nuts": {"adaptation": "low_rank"}}
+SAMPLER = {"target_accept": 0.97, "tune": 400, "draws": 500, "chains": 4, "nuts": {"adaptation": "low_rank"}}
 
 
 def simulate(rng, ratio, mean_sigma, sd_log_lam, per_group=6):
