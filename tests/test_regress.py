@@ -186,6 +186,17 @@ def test_long_and_short_stretches_of_one_book_do_not_differ():
     assert holds(result, 1, width=0.15)
 
 
+@pytest.mark.parametrize("order", [0, 1])
+def test_short_texts_are_no_richer_than_their_own_halves(order):
+    texts = np.split(tt.example("alice").to_arrays()[0]["head"][:24_000], 80)
+    pieces = {f"whole {i}": words for i, words in enumerate(texts)}
+    pieces |= {f"half {i}": words for i, words in enumerate(np.split(np.concatenate(texts), 160))}
+    data = pd.DataFrame({"part": [name.split()[0] for name in pieces]}, list(pieces))
+    samples = {name: tt.Sample.from_tokens(words) for name, words in pieces.items()}
+    found = np.log(tt.regress("~ part", samples, data, order=order, **QUICK).samples["diversity"])
+    assert np.ptp(found.groupby(data["part"]).mean()) < 0.004
+
+
 def test_stretches_of_one_book_do_not_differ_at_a_coverage_either():
     words = tt.example("alice").to_arrays()[0]["head"]
     pieces = [words[start : start + length] for length in (2000, 16_000) for start in range(0, 10_001, 2000)]

@@ -121,6 +121,23 @@ def test_version_1_keeps_the_answers_of_other_likelihoods(name):
     assert found == pytest.approx(expected["means"], rel=0.01)
 
 
+@pytest.mark.parametrize("name", ["text", "survey"])
+def test_fits_of_version_2_keep_every_draw(name):
+    fit = tt.load(VERSION_1.with_name(f"fit-v2-{name}.nc"))
+    measure = "tokens" if name == "text" else "units"
+    found = {
+        "n_types": fit.n_types,
+        "10x": fit.predict(**{measure: "10x"}),
+        "3x at least 2": fit.predict(**{measure: "3x"}, at_least=2),
+        "10x at random": fit.predict(**{measure: "10x"}, continuation=False),
+        "flexible at 10x": fit.components["flexible"].predict(**{measure: "10x"}),
+        "hill 2": fit.hill(2),
+        "coverage": fit.coverage(),
+    }
+    for question, draws in json.loads(VERSION_1.with_name("fit-v2-answers.json").read_text())[name].items():
+        np.testing.assert_allclose(found[question].values.ravel(), draws, atol=1e-6, err_msg=question)
+
+
 def rewritten(fit, folder, monkeypatch, change):
     record = record_of(state_of(fit))
     change(record)

@@ -21,7 +21,7 @@ WEIGHT_THAT_COUNTS = 0.01
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """`method` made the draws, but `log_evidence` and `pareto_k` always come from importance sampling."""
+    """`method` made the draws, but `log_evidence` and `pareto_k` always come from weighted draws."""
 
     method: str
     log_evidence: float | None = None

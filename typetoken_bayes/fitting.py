@@ -12,7 +12,7 @@ from typetoken_bayes.flexible.widening import misfit_variance
 from typetoken_bayes.inference.averaging import sample_families, sampler_for, weights_of
 from typetoken_bayes.inference.nuts import NutsSettings
 from typetoken_bayes.inference.precompiling import compiling_ahead
-from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for, unused_options
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.progress import progress
@@ -145,7 +145,7 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     # A rank law that is asked for alone stands as it is, and says that its intervals rest on its being right.
     may_widen = bool(state.parts) or specifications[0].is_flexible
     if may_widen and likelihood.min_count > 1:
-        state = replace(state, adjustments=replace(state.adjustments, min_count_variance=MIN_COUNT_SPREAD**2))
+        state = state.widened(min_count_variance=MIN_COUNT_SPREAD**2)
     if check and not check.passed:
         state = _widened(state, check) if may_widen else state
         state.warnings.append((check_fitted_data(state) or check).message)
@@ -160,7 +160,8 @@ def _sample(
 ) -> FitState:
     samplers = [sampler_for(each, options) for each in specifications]
     settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
-    cautions, averaged = [*likelihood.sample.warnings, *likelihood.cautions()], len(samplers) > 1
+    cautions = [*likelihood.sample.warnings, *likelihood.cautions(), *unused_options(likelihood, options)]
+    averaged = len(samplers) > 1
     names = [each.family.name for each in specifications]
     all_draws = sample_families(samplers, options.method, settings, report)
     parts = [
@@ -186,7 +187,7 @@ def _widened(state: FitState, check: PredictiveCheck) -> FitState:
         return state
     observed, expected = (check.table[column].to_numpy(float) for column in ("observed", "median"))
     variance = misfit_variance(observed, expected, state.likelihood.misfit)
-    return replace(state, adjustments=replace(state.adjustments, misfit_variance=variance))
+    return state.widened(misfit_variance=variance)
 
 
 def _judged(state: FitState, under_wide_prior: FitState) -> FitState:

@@ -249,3 +249,25 @@ def test_a_surveys_error_is_just_on_the_wide_side_when_types_fill_the_units():
     tallies = (Tally(*np.unique(each[each > 0], return_counts=True), 8, False) for each in found_in[:100])
     errors = [tally.error_of_sum(lambda counts: counts**3) for tally in tallies]
     assert 1 < np.mean(errors) / (found_in**3).sum(axis=1).std() < 1 + 1 / 8
+
+
+def test_rarefaction_without_singletons_is_nearly_that_with_them(fits):
+    filtered = tt.fit(fits["tokens"].sample, "zipf", method="importance", draws=500, min_count=2)
+    parts = (np.random.default_rng(0).multivariate_hypergeometric(COUNTS, 100, size=2000) > 0).sum(axis=1)
+    assert filtered.predict(100).mean() == pytest.approx(parts.mean(), rel=0.03)
+    assert filtered.predict(100).std() == pytest.approx(parts.std(), rel=0.25)
+
+
+def test_many_singletons_tell_the_coverage_though_no_family_fits():
+    sample = tt.Sample.from_spectrum({1: 8 * 10**7, 3: 2 * 10**7, 10: 5 * 10**6})
+    with pytest.warns(tt.TypeTokenWarning):
+        fit = tt.fit(sample, "lognormal", method="importance", draws=100)
+    np.testing.assert_allclose(fit.coverage(), 1 - sample.singletons / sample.n_tokens, atol=1e-3)
+
+
+def test_the_only_family_of_an_average_gives_the_averages_interval():
+    fit = tt.fit(tt.example("alice"), ["zipf", "flexible"], method="importance", min_count=2)
+    assert fit.weights["flexible"] > 0.999
+    ours, its = (each.predict("10x").quantile([0.05, 0.95]) for each in (fit, fit.components["flexible"]))
+    np.testing.assert_allclose(its, ours, rtol=0.04)
+    assert tt.compare(fit).loc["flexible", "lower"] == pytest.approx(float(fit.n_types.quantile(0.05)), rel=0.04)

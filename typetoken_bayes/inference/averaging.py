@@ -42,7 +42,7 @@ def sample_families(
     settings: NutsSettings,
     report: Callable[[str, float], None],
 ) -> list[Draws]:
-    """Each family's draws. Their evidence always comes from importance sampling."""
+    """Each family's draws. Its evidence comes from weighted draws under either method."""
     total = settings.chains * settings.draws
 
     def weigh(sampler: Sampler, weight: float) -> None:

@@ -44,6 +44,16 @@ def likelihood_for(sample: Sample, options: FitOptions) -> Likelihood:
     return Blocks.of_text(sample, reduced, options.blocks == "files") if in_blocks else reduced
 
 
+def unused_options(likelihood: Likelihood, options: FitOptions) -> list[str]:
+    """A warning for an option that was given, but that this likelihood has no use for."""
+    if options.prefixes is None or (isinstance(likelihood, Prefixes) and likelihood.sample.pairs is None):
+        return []
+    cause = "a growth curve's points are used as they are"
+    if not isinstance(likelihood, Prefixes):
+        cause = f"it belongs to likelihood='prefixes', and this fit uses {likelihood.name!r}"
+    return [f"prefixes={options.prefixes} has no effect: {cause}."]
+
+
 def for_spectrum_check(fitted: Likelihood, misfit: float) -> Spectrum | None:
     """The sample by frequency, however it was fitted; None if it has no count for each type."""
     if isinstance(fitted, Spectrum):

@@ -223,6 +223,10 @@ class Likelihood:
         source = "points on one growth curve" if sample.nested else "separate samples"
         return f"{len(sample.pairs[0]):,} {source} (the largest with {seen})"
 
+    def often_in_words(self, times: int) -> str:
+        """What a type must do to have a count of so many."""
+        return f"seen at least {times} times"
+
     def formula_in_words(self) -> str:
         raise NotImplementedError
 
@@ -234,7 +238,7 @@ class Likelihood:
         )
         return [
             f"The likelihood was {self.formula_in_words()}.",
-            *[f"Only types seen at least {self.min_count} times were fitted."] * (self.min_count > 1),
+            *[f"Only types {self.often_in_words(self.min_count)} were fitted."] * (self.min_count > 1),
             allowance if self.misfit else "No allowance was made for misfit of the family.",
         ]
 

@@ -45,7 +45,8 @@ class Spectrum(Likelihood):
         if sample.n_units == 1:
             raise InputError("One sampling unit says nothing about unseen types; a survey needs at least two.")
         if not kept.any():
-            raise InputError(f"No type was seen {min_count} times or more, so min_count={min_count} leaves nothing.")
+            often = f"found in {min_count} units" if cls.of_units else f"seen {min_count} times"
+            raise InputError(f"No type was {often} or more, so min_count={min_count} leaves nothing.")
         if sample.n_units == min_count:
             raise InputError(f"min_count={min_count} needs more than {min_count} sampling units.")
         occurrences = int(frequencies @ types)
@@ -132,6 +133,9 @@ class Incidence(Spectrum):
     def _units_in_words(self) -> str:
         return counted(self.trials, "consecutive block")
 
+    def often_in_words(self, times: int) -> str:
+        return f"found in at least {times} {'units' if self.measure == 'units' else f'of {self._units_in_words()}'}"
+
     def method_in_words(self) -> list[str]:
         in_blocks = f"The text's {self._units_in_words()} were treated as sampling units."
         return [in_blocks] * (self.measure == "tokens") + super().method_in_words()
@@ -156,7 +160,7 @@ class Blocks(Incidence):
         return 0.0
 
     def cautions(self) -> list[str]:
-        in_order = (order := burstiness(self.sample)) and order.bursty and order.is_sorted
+        in_order = (order := burstiness(self.sample)) and order.is_sorted
         sorted_list = "The tokens are sorted by type, so their blocks mean nothing. Fit them without blocks."
         return super().cautions() + [sorted_list] * bool(in_order and not self.of_files)
 

@@ -12,7 +12,7 @@ from pymc.distributions.shape_utils import change_dist_size
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import resolve, scale_prior, wide_size_prior
 from typetoken_bayes.flexible.model import flexible_model
-from typetoken_bayes.likelihoods import likelihood_for
+from typetoken_bayes.likelihoods import likelihood_for, unused_options
 from typetoken_bayes.model.specification import RESERVED, Specification, check_prior, specify
 from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.samples.cautions import issue
@@ -81,7 +81,7 @@ def build_model(
     (specification,) = specify(likelihood_for(sample, options), options)
     if pm.Model.get_context(error_if_none=False) is not None:
         issue(["build_model returns a separate model, and adds nothing to the one that it was called in."])
-    issue(specification.likelihood.cautions())
+    issue([*specification.likelihood.cautions(), *unused_options(specification.likelihood, options)])
     return assemble(specification)
 
 

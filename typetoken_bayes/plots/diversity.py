@@ -19,7 +19,6 @@ from typetoken_bayes.plots.curves import (
     sizes_along,
 )
 from typetoken_bayes.plots.selection import common_measure, named_fits
-from typetoken_bayes.results.hill import hill_numbers
 from typetoken_bayes.results.quantities import hill, hill_at, hill_at_coverage
 from typetoken_bayes.results.sensitivity import is_bounded
 from typetoken_bayes.results.state import FitState
@@ -95,7 +94,7 @@ def plot_by_coverage(
         # Each draw's own curve runs on further, since it may need more than `end` to reach the median coverage there.
         further = np.concatenate([sizes, np.round(end * np.geomspace(1.5, 30, 6))])
         coverages = np.maximum.accumulate(np.column_stack([fit.coverage.at(size) for size in further]), axis=1)
-        values = np.column_stack([hill_numbers(fit.at_random, order, size) for size in further])
+        values = np.column_stack([fit.hill.at(order, size) for size in further])
         places = np.median(coverages[:, : len(sizes)], axis=0)
         at_places = np.array([np.interp(places, *curve) for curve in zip(coverages, values, strict=True)])
         draw_through_sample(ax, fit, sizes, places, at_places, style)

@@ -74,7 +74,7 @@ def methods_paragraph(study: Study) -> str:
         f"with {package} {version}.",
         "Samples that reached that far were rarefied analytically, with standard errors from their own counts."
         * (fitted + stretches < len(study.responses)),
-        f"For {counted(stretches, 'bursty text')} we averaged over running stretches of that "
+        f"For {counted(stretches, 'text')} we averaged over running stretches of that "
         f"{'coverage' if standard.coverage else 'length'}, with standard errors from the counts." * bool(stretches),
         f"For {counted(fitted, 'sample')} the value was predicted from a Bayesian fit of the type-token distribution "
         "(Hidaka 2014), whose posterior spread was added to the sampling error." * bool(fitted),

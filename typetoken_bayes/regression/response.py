@@ -3,7 +3,6 @@
 Within a sample's own size both follow from its counts. Only a sample that falls short has to be fitted.
 """
 
-import re
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,9 +13,9 @@ from typetoken_bayes import fitting
 from typetoken_bayes.batch.job import Job, Row
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions, Questions
-from typetoken_bayes.results.hill import hill_numbers, rarefied, standard_error
+from typetoken_bayes.results.hill import Rarefied, log_hill_of_counts
 from typetoken_bayes.results.state import FitState
-from typetoken_bayes.samples.burstiness import is_bursty, stretches_of
+from typetoken_bayes.samples.burstiness import has_running_order, is_bursty, stretches_of
 from typetoken_bayes.samples.cautions import about_sample
 from typetoken_bayes.samples.sample import Sample
 from typetoken_bayes.samples.subsampling import Tally
@@ -85,7 +84,7 @@ def _curve(size: float, diversity: Callable[[int], float]) -> np.ndarray:
 
 def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: float) -> Response:
     per_trial, below = likelihood.size / tally.trials, max(min(int(trials), tally.trials - 1), 1)
-    low, high = (rarefied(tally, standard.order, min(each, tally.trials)) for each in (below, below + 1))
+    low, high = (Rarefied(tally, standard.order, min(each, tally.trials)) for each in (below, below + 1))
     value = float(low.log_hill + np.clip(trials - below, 0, 1) * (high.log_hill - low.log_hill))
     near = high if trials - below > 0.5 else low
     error = near.error
@@ -93,19 +92,20 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
         # A sample that seems more complete than it is stops at too small a size.
         first, second = (tally.missing_share(min(each, tally.trials - 1)) for each in (below - 1, below))
         slope = (high.log_hill - low.log_hill) / max(first - second, 1e-300)
-        error = standard_error(tally, lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
+        error = tally.error_of_sum(lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
 
-    # A random part of a long bursty text holds more types than a short text does, so stretches are compared.
+    # A random part of a long text holds more types than a short text does, so stretches are compared. That goes for
+    # every text: a test of burstiness would catch the long ones and miss the short.
     text, size = likelihood.sample, trials * per_trial
-    length = (standard.size or _length_with(text, standard.coverage or 0)) if is_bursty(text) else None
+    length = (standard.size or _length_with(text, standard.coverage or 0)) if has_running_order(text) else None
     if length and stretches_of(text, length):
 
         def in_stretches(size: int) -> float:
-            return np.exp(np.mean([rarefied(each, standard.order, size).log_hill for each in stretches_of(text, size)]))
+            return np.exp(np.mean([log_hill_of_counts(each, standard.order) for each in stretches_of(text, size)]))
 
         curve = _curve(length, in_stretches)
         return Response(float(np.log(curve[1, -1])), max(error, _LEAST_ERROR), length, curve, from_stretches=True)
-    curve = _curve(size, lambda size: np.exp(rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
+    curve = _curve(size, lambda size: np.exp(Rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
     return Response(value, max(error, _LEAST_ERROR), size, curve, as_if_shuffled=is_bursty(text))
 
 
@@ -113,7 +113,7 @@ def _length_with(text: Sample, coverage: float) -> int:
     """The length at which the text's stretches have this coverage, on average."""
 
     def reached(length: int) -> bool:
-        missing = [each.missing_share(length) for each in stretches_of(text, length)]
+        missing = [np.count_nonzero(counts == 1) / length for counts in stretches_of(text, length)]
         return not missing or sum(missing) / len(missing) <= 1 - coverage
 
     return 1 + bisect_left(range(1, text.n_tokens), True, key=reached)
@@ -124,7 +124,7 @@ def _predicted(state: FitState, standard: Standard) -> Response:
     predictor = state.at_random if order or standard.coverage else state.predictor
 
     def at(size: float) -> np.ndarray:
-        return np.maximum(hill_numbers(predictor, order, size), 1)
+        return np.maximum(state.hill.at(order, size) if order else predictor.types(size), 1)
 
     if standard.coverage is None:
         size, draws = float(standard.size or 0), at(standard.size or 0)
@@ -133,7 +133,7 @@ def _predicted(state: FitState, standard: Standard) -> Response:
         draws = state.coverage.quantity_at(standard.coverage, at)
     # The draws take the sample as given, and another sample of the same community would differ.
     if tally := likelihood.tally:
-        of_sample = rarefied(tally, order, tally.trials).error
+        of_sample = Rarefied(tally, order, tally.trials).error
     else:
         # The variance of the types seen is about the number that as many tokens again would add.
         seen = likelihood.sample.n_observed
@@ -158,7 +158,6 @@ class ResponseJob(Job):
         if tally is not None and trials is not None:
             response = _rarefied(likelihood, tally, self.standard, trials)
             # What the rarest types say of N has no bearing on a rarefied value.
-            cautions = [each for each in about_sample(sample) if not re.search("singletons|doubletons", each)]
-            return {"response": response, "cautions": [*sample.warnings, *cautions]}
+            return {"response": response, "cautions": [*sample.warnings, *about_sample(sample, rare_types=False)]}
         state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
         return {"response": _predicted(state, self.standard), "cautions": state.warnings}

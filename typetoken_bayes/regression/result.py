@@ -43,7 +43,7 @@ class Regression:
     @property
     def warnings(self) -> list[str]:
         """Reasons for doubt, and every sample that was left out."""
-        return self._study.warnings
+        return list(self._study.warnings)
 
     @property
     def diagnostics(self) -> dict[str, Any]:

@@ -1,18 +1,20 @@
 """The report's methods paragraph, worded for a paper."""
 
 from typetoken_bayes.families import Flexible
+from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, listed
+from typetoken_bayes.results.quantities import continues
 from typetoken_bayes.results.state import FitState
 from typetoken_bayes.results.summary import weight_text
 
 _FLEXIBLE = (
     "In the flexible family the types were a Poisson process over log rate, whose log intensity had a trend and a "
     "Gaussian process of inferred roughness, with a possible second population of very rare types; its priors had "
-    "been learned from other data sets, and its marginal likelihood came from sequential Monte Carlo."
+    "been learned from other data sets."
 )
 
 
-def methods_paragraph(fit: FitState) -> str:
+def methods_paragraph(fit: FitState, asked: Questions) -> str:
     (package, version), *libraries = fit.provenance.versions.items()
     data = fit.likelihood.data_in_words()
     sentences = [
@@ -22,7 +24,7 @@ def methods_paragraph(fit: FitState) -> str:
         *_families(fit),
         *[_FLEXIBLE] * (Flexible.name in fit.weights),
         _priors(fit),
-        *_beyond_the_model(fit),
+        *_beyond_the_model(fit, asked),
         _sampler(fit),
         f"Estimates are posterior medians with {100 * fit.ci_prob:g}% equal-tailed intervals.",
         f"The random seed was {fit.options.seed}, and the software was "
@@ -31,7 +33,7 @@ def methods_paragraph(fit: FitState) -> str:
     return " ".join(sentences)
 
 
-def _beyond_the_model(fit: FitState) -> list[str]:
+def _beyond_the_model(fit: FitState, asked: Questions) -> list[str]:
     sentences = []
     if population := fit.options.population:
         sentences.append(
@@ -48,10 +50,11 @@ def _beyond_the_model(fit: FitState) -> list[str]:
         for cause, variance in causes.items()
         if variance
     ]
-    if fit.adjustments.continuation:
+    if continues(fit, asked):
+        used = "with the text's own Heaps exponent" if fit.likelihood.min_count == 1 else "with a constant rise"
         sentences.append(
-            "The text was bursty, so predictions for its continuation combined each draw's growth with the text's "
-            "own Heaps exponent. The weights, and the spread between texts, had been learned from other texts."
+            f"The text was bursty, so predictions for its continuation combined each draw's growth {used}. "
+            "The weights, and the spread between texts, had been learned from other texts."
         )
     return sentences
 
@@ -63,9 +66,17 @@ def _families(fit: FitState) -> list[str]:
     return [
         f"We averaged {len(fit.weights)} families for the types' probabilities, with these relative prior "
         f"weights: {listed(odds)}.",
-        "Their posterior weights, from marginal likelihoods estimated by importance sampling, were "
-        f"{listed(map(weight_text, fit.weights.values()))}.",
+        f"Their posterior weights were {listed(map(weight_text, fit.weights.values()))}, from marginal likelihoods "
+        f"estimated by {_by_family({name: part.sampler_in_words for name, part in fit.parts.items()})}.",
     ]
+
+
+def _by_family(methods: dict[str, str]) -> str:
+    """Each method once, with its families unless all had the same."""
+    families = {method: [name for name in methods if methods[name] == method] for method in methods.values()}
+    if len(families) == 1:
+        return next(iter(families))
+    return ", and by ".join(f"{method} for {listed(names)}" for method, names in families.items())
 
 
 def _priors(fit: FitState) -> str:
@@ -93,16 +104,17 @@ def _priors(fit: FitState) -> str:
 
 def _sampler(fit: FitState) -> str:
     options, parts = fit.options, fit.components
-    by_nuts = [name for name, part in parts.items() if part.diagnostics.has_chains]
     nuts = (
         f"the No-U-Turn sampler ({counted(options.chains, 'chain')} of {counted(options.draws, 'draw')} "
         f"after {counted(options.tune, 'tuning step')})"
     )
-    method = nuts
-    if len(by_nuts) < len(parts):
-        method = f"Pareto-smoothed importance sampling ({counted(options.chains * options.draws, 'draw')})"
-        if by_nuts:
-            method += f" and, for {listed(by_nuts)}, {nuts}"
+    draws = counted(options.chains * options.draws, "draw")
+    method = _by_family(
+        {
+            name: nuts if part.diagnostics.has_chains else f"{part.sampler_in_words} ({draws})"
+            for name, part in parts.items()
+        }
+    ).replace("importance", "Pareto-smoothed importance")
     if any(part.draws.shape != fit.draws.shape for part in parts.values()):
         method += ", with shorter runs for families of little weight"
     found, worst = fit.diagnostics, []

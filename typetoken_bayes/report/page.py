@@ -70,7 +70,7 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
         traces=pictures.trace_pictures(fit),
         sensitivity=tables.sensitivity(checks.prior.table),
         facts=tables.sample_facts(fit),
-        methods=methods_paragraph(fit),
+        methods=methods_paragraph(fit, asked),
     )
 
 

@@ -129,7 +129,7 @@ def diagnostics(fit: FitState) -> Table:
     used = {title: rule for title, rule in columns.items() if any(rule[0] in own for own in found.values())}
     rows: list[list[Cell]] = [
         [
-            (name, "NUTS" if own["method"] == "nuts" else own["method"]),
+            (name, "NUTS" if own["method"] == "nuts" else fit.components[name].sampler_in_words),
             *(format(own[key], form) if key in own else _NONE for key, form in used.values()),
         ]
         for name, own in found.items()

@@ -114,7 +114,7 @@ def require_order(likelihood: Likelihood) -> None:
     """A continuation was asked of a fit that makes no allowance for one, which is right only for a shuffled text."""
     if (order := burstiness(likelihood.sample)) is None:
         raise InputError("continuation=True needs the order of the tokens, which this sample does not have.")
-    if order.bursty and order.is_sorted:
+    if order.is_sorted:
         raise InputError("continuation=True needs the tokens in the order they came, and these are sorted by type.")
     if order.bursty:
         raise InputError("This fit makes no allowance for a continuation. Fit the text again, with likelihood='auto'.")

@@ -22,8 +22,7 @@ def entropy_and_simpson(predictor: Predictor) -> tuple[np.ndarray, np.ndarray]:
         rare = predictor.genuine_singletons
         entropy = _entropy(counts, types, rare, predictor, normals)
         simpson = _simpson(counts, types, rare, normals)
-    first = np.clip(np.exp(entropy), 1, predictor.n_types)
-    return first, np.clip(1 / simpson, 1, first)
+    return np.exp(entropy), 1 / np.maximum(simpson, 1e-300)
 
 
 def _entropy(

@@ -66,17 +66,17 @@ class Fit:
     @property
     def weights(self) -> dict[str, float]:
         """Each family's posterior probability."""
-        return self._state.weights
+        return dict(self._state.weights)
 
     @property
     def priors(self) -> dict[str, str]:
         """Each parameter's prior as text; empty for an average, whose components have them."""
-        return self._state.priors
+        return dict(self._state.priors)
 
     @property
     def warnings(self) -> list[str]:
         """Reasons for doubt, and what to do about them."""
-        return self._state.warnings
+        return list(self._state.warnings)
 
     @property
     def diagnostics(self) -> dict[str, Any]:

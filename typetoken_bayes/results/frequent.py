@@ -18,7 +18,7 @@ def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarr
         return predictor.types(size)
     likelihood, size = predictor.likelihood, predictor.capped(size)
     found = _in_part(predictor, size, at_least) if size < predictor.size else _in_larger(predictor, size, at_least)
-    most = np.floor(size / at_least) if likelihood.one_type_a_token else np.inf
+    most = np.floor(size / at_least) if likelihood.measure == "tokens" else np.inf
     return np.minimum(found, np.minimum(most, predictor.types(size)))
 
 

@@ -5,6 +5,9 @@ A sample of size m has the Hill number of its expected Σ count^q, as in Chao an
 so the counts give the sum, and the model only the part that rare types hide.
 """
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 from scipy import special
 
@@ -12,38 +15,68 @@ from typetoken_bayes.results.diversity import entropy_and_simpson
 from typetoken_bayes.results.prediction import Predictor
 from typetoken_bayes.samples.subsampling import OfCount, Tally, in_new_sample
 
-# Order 1 is a limit; this near it, the formula is within rounding error of it.
-_BESIDE_ONE = 1e-6
+# Orders 0 and 1 are limits; this near them, the formula is within rounding error of them.
+_BESIDE_ZERO, _BESIDE_ONE = 1e-12, 1e-6
 # Falling factorials of a higher order say nothing of the types seen fewer times. The limit rises with the top count.
 _HIGHEST_UNBIASED = (3.0, 5.0)
 # Past this expected count the counts hide nothing.
 _EVIDENT = 60.0
 #: Past this order an expected sum is that of the rare parts in which one type is far commoner than usual.
-HIGHEST_SMOOTH = 6.0
-# Past this count, a function's third differences are rounding error.
-_STRAIGHT = 300
+HIGHEST_SMOOTH = 6
 _HIGHEST = 1e3
+_HALVINGS = 3
 
 
-def hill_numbers(predictor: Predictor, order: float, size: float = np.inf) -> np.ndarray:
-    """With no size, those of the whole community or population."""
-    size = predictor.capped(size)
-    types = predictor.n_types if size == np.inf else predictor.types(size)
-    if order == 0 or size == 0:
-        return types
+class HillNumbers:
+    """Each draw's profile starts at its types and falls as the order rises.
+
+    Every order has an estimate and an error of its own, and in a small sample these can cross. So each whole order is
+    kept below the one before, and an order between two is kept between its neighbours, found by halving.
+    """
+
+    def __init__(self, predictor: Predictor) -> None:
+        self._predictor = predictor
+        self._estimate = lru_cache(maxsize=256)(lambda order, size: _log_estimate(predictor, order, size))
+
+    def at(self, order: float, size: float = np.inf) -> np.ndarray:
+        """With no size, those of the whole community or population."""
+        predictor = self._predictor
+        size = predictor.capped(size)
+        types = predictor.n_types if size == np.inf else predictor.types(size)
+        if order == 0 or size == 0:
+            return types
+        ceiling = log_types = np.log(np.maximum(types, 1))
+        floor = np.zeros(len(types))
+
+        def kept_between(order: float) -> np.ndarray:
+            estimate = self._estimate(order, size)
+            if order < 1:
+                # The draw's types hold its luck, its widening and any continuation, which the lowest orders share.
+                estimate = estimate + (1 - order) * (log_types - self._estimate(_BESIDE_ZERO, size))
+            return np.clip(estimate, floor, ceiling)
+
+        low = 0.0
+        while low + 1 < min(order, HIGHEST_SMOOTH + 1):
+            low, ceiling = low + 1, kept_between(low + 1)
+        probe, step = low + 1, 1.0
+        while probe != order and order < HIGHEST_SMOOTH and step >= 2.0**-_HALVINGS:
+            floor, ceiling = (kept_between(probe), ceiling) if probe > order else (floor, kept_between(probe))
+            step /= 2
+            probe += step if probe < order else -step
+        return np.minimum(np.exp(kept_between(order)), np.maximum(types, 1))
+
+
+def _log_estimate(predictor: Predictor, order: float, size: float) -> np.ndarray:
     if size == np.inf and order in (1, 2) and predictor.likelihood.counts_tokens | predictor.adjustments.hill_by_model:
-        return entropy_and_simpson(predictor)[int(order) - 1]
-    order = _usable(order)
-    tally = predictor.likelihood.tally
+        return np.log(entropy_and_simpson(predictor)[int(order) - 1])
+    order, tally = _usable(order), predictor.likelihood.tally
     # Singletons alone say nothing of how often types repeat.
     if tally is None or (size > predictor.size and tally.frequencies[-1] == 1):
-        log_hill = _by_model(predictor, order, size)
-    elif size <= predictor.size:
-        part = rarefied(tally, order, max(round(size * tally.trials / predictor.size), 1), predictor.genuine_singletons)
-        log_hill = part.log_hill + min(part.spread, 1) * predictor.rarefaction_normals[0]
-    else:
-        log_hill = _in_larger(predictor, tally, order, size)
-    return np.clip(np.exp(log_hill), 1, predictor.n_types if size < predictor.size else np.maximum(types, 1))
+        return _by_model(predictor, order, size)
+    if size > predictor.size:
+        return _in_larger(predictor, tally, order, size)
+    part = Rarefied(tally, order, max(round(size * tally.trials / predictor.size), 1), predictor.genuine_singletons)
+    return part.log_hill + min(part.spread, 1) * predictor.rarefaction_normals[0]
 
 
 def _tabulated_sum(predictor: Predictor, hazards: np.ndarray, of_hazard: OfCount, slope: float) -> np.ndarray:
@@ -71,29 +104,28 @@ def _by_model(predictor: Predictor, order: float, size: float) -> np.ndarray:
     return (np.log(np.maximum(powers, 1e-300)) - order * np.log(size * total / unit)) / (1 - order)
 
 
-def standard_error(tally: Tally, function: OfCount) -> float:
-    """Of Σ function(frequency), from sample to sample. At high frequencies the function is taken as straight."""
-    frequencies = tally.frequencies.astype(float)
-    steps = np.ceil(frequencies / 1000)
-    slopes = (function(frequencies) - function(frequencies - steps)) / steps
-    return tally.error_of_sum(
-        lambda counts: np.where(frequencies > _STRAIGHT, slopes * (counts - frequencies), function(counts))
-    )
-
-
 class Rarefied:
-    """The Hill number of so many of a tally's trials, from the counts alone. `rare` singletons are added to it."""
+    """The Hill number of so many of a tally's trials, from the counts alone. `rare` singletons are added to it.
+
+    The highest orders fall away as the whole sample's do, and take the errors of a lower one.
+    """
 
     def __init__(self, tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> None:
-        self._tally, self._order, self._trials = tally, _usable(order), trials
-        self._law, share = tally.in_part(trials), trials / tally.trials
+        self._tally, self._order, self._trials = tally, _usable(min(order, HIGHEST_SMOOTH)), trials
+        self._law = tally.in_part(trials)
         # Counts as shares of the largest, which keeps high powers finite.
         self._unit = self._law.counts[self._law.chances > 1e-30].max()
+        share = trials / tally.trials
         powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order
         # From the same table, since beside order 1 any difference between the two is magnified a million times.
         total = tally.types @ self._law.mean_of(lambda counts: counts) + rare * share
         self.log_hill = (np.log(powers) - self._order * np.log(total / self._unit)) / (1 - self._order)
         self._powers, self._total = float(np.mean(powers)), float(np.mean(total))
+        if order > HIGHEST_SMOOTH:
+            asked, smooth = (
+                log_hill_of_counts(tally.frequencies, q, tally.types, rare) for q in (order, HIGHEST_SMOOTH)
+            )
+            self.log_hill = np.maximum(self.log_hill + asked - smooth, 0)
 
     def _power(self, counts: np.ndarray) -> np.ndarray:
         return np.minimum(counts / self._unit, 1) ** self._order * (counts > 0)
@@ -114,16 +146,14 @@ class Rarefied:
     @property
     def error(self) -> float:
         """The standard error of `log_hill`, from sample to sample of one community."""
-        return standard_error(self._tally, self.influence)
+        return self._tally.error_of_sum(self.influence)
 
 
-def rarefied(tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> Rarefied:
-    """For any order. The highest fall away as the whole sample's do, and take the errors of a lower one."""
-    part = Rarefied(tally, min(order, HIGHEST_SMOOTH), trials, rare)
-    if order > HIGHEST_SMOOTH:
-        asked, smooth = (Rarefied(tally, each, tally.trials, rare).log_hill for each in (order, HIGHEST_SMOOTH))
-        part.log_hill = np.maximum(part.log_hill + asked - smooth, 0)
-    return part
+def log_hill_of_counts(counts: np.ndarray, order: float, types: Any = 1, rare: np.ndarray | float = 0.0) -> Any:
+    """Of a sample as it stands, in which `types` types have each count and `rare` more have one."""
+    order, top = _usable(order), float(counts.max())
+    powers, total = (np.sum(types * (counts / top) ** power) + rare * top**-power for power in (order, 1))
+    return (np.log(powers) - order * np.log(total)) / (1 - order)
 
 
 def _usable(order: float) -> float:
@@ -161,12 +191,10 @@ def _in_larger(predictor: Predictor, tally: Tally, order: float, size: float) ->
     log_hill = (np.log(powers) - q * np.log(total)) / (1 - q)
     if order > q:
         # Higher orders fall away as the sample's own do.
-        asked, highest = (rarefied(tally, each, whole, rare) for each in (order, q))
+        asked, highest = (Rarefied(tally, each, whole, rare) for each in (order, q))
         log_hill, error = log_hill + asked.log_hill - highest.log_hill, asked.error
     else:
         typical, occurrences = float(powers.mean()), float(total.mean() * whole)
-        error = standard_error(tally, lambda counts: estimator(counts) / typical - q * counts / occurrences) / abs(
-            1 - q
-        )
+        error = tally.error_of_sum(lambda counts: estimator(counts) / typical - q * counts / occurrences) / abs(1 - q)
     # Towards order 0 the rarest types decide, and their error is in the posterior already.
     return log_hill + min(error, 1) * min(q, 1) * np.sqrt(1 - share) * predictor.normals("diversity", 1)[0]

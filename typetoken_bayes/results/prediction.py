@@ -13,7 +13,6 @@ from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments
 from typetoken_bayes.results.continuation import LOG_MULTIPLES, multiples_at
-from typetoken_bayes.samples.rarefaction import rarefaction_moments
 
 # Sizes past this many times the sample's are reported as infinite.
 _FARTHEST = 1e18
@@ -111,11 +110,14 @@ class Predictor:
 
     def types(self, size: float) -> np.ndarray:
         """The types seen at this size: a subsample's below the sample's own, an enlarged sample's above."""
-        if size < self.size:
-            return self._rarefy(size)
         size = self.capped(size)
-        found = self._new_types(size)
-        return self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
+        if size < self.size:
+            types = self._rarefy(size)
+        else:
+            found = self._new_types(size)
+            types = self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
+        # Every token is of one type, however many of the types are the model's.
+        return np.clip(types, min(size, 1), size) if self.likelihood.measure == "tokens" else types
 
     @cached_property
     def types_in_all(self) -> np.ndarray:
@@ -127,15 +129,15 @@ class Predictor:
         if tally is None:
             part, whole = (chance_found(self.in_trials(m), self.sizes, self.hazards) for m in (size, self.size))
             types = binomial_quantiles(self._normals[2], self.seen, part / whole)
-        elif likelihood.min_count == 1:
-            mean, sd = rarefaction_moments(likelihood.sample, size * (tally.trials / self.size))
-            types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
         else:
-            trusted = tally.types @ (1 - (1 - size / self.size) ** tally.frequencies)
-            mean = trusted + self.genuine_singletons * size / self.size
-            types = binomial_quantiles(self._normals[2], self.seen, mean / np.maximum(self.seen, tally.types.sum()))
+            share, rare = size / self.size, self.genuine_singletons
+            genuine = tally.with_singletons(usual := round(rare.mean()))
+            mean, sd = genuine.types_in_part(share * genuine.trials)
+            # In blocks, a draw may hold fewer genuine types than the text has repeated.
+            mean = (mean + share * (rare - usual)) * np.minimum(self.seen / tally.types.sum(), 1)
+            types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
         if likelihood.one_type_a_token:
-            types = np.clip(types, np.maximum(min(size, 1), self.seen - (self.size - size)), size)
+            types = np.maximum(types, self.seen - (self.size - size))
         return np.clip(types, 0, self.seen)
 
     @property

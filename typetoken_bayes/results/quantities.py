@@ -9,7 +9,6 @@ import numpy as np
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import percent, readable
 from typetoken_bayes.results.frequent import frequent_types
-from typetoken_bayes.results.hill import hill_numbers
 from typetoken_bayes.results.intervals import Interval, interval
 from typetoken_bayes.results.state import FitState
 
@@ -60,7 +59,7 @@ def types_at(size: int, measure: str, asked: Questions = USUAL) -> Quantity:
 
 def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
     def draws(state: FitState) -> np.ndarray:
-        found = state.coverage.quantity_at(coverage, lambda size: frequent_types(state.at_random, size, at_least))
+        found = state.coverage.quantity_at(coverage, lambda size: frequent_types(state.of_whole, size, at_least))
         return np.rint(found).astype(np.int64)
 
     return Quantity(
@@ -83,17 +82,17 @@ def _hill(order: float, column: str, label: str, draws: Callable[[FitState], np.
 
 
 def hill(order: float) -> Quantity:
-    return _hill(order, "", "", lambda state: hill_numbers(state.at_random, order) if order else state.n_types)
+    return _hill(order, "", "", lambda state: state.hill.at(order) if order else state.n_types)
 
 
 def hill_at(order: float, size: int, measure: str) -> Quantity:
     column, label = f"_{_at_size(size, measure)}", f" at {size:,} {measure}"
-    return _hill(order, column, label, lambda state: hill_numbers(state.at_random, order, size), **{measure: size})
+    return _hill(order, column, label, lambda state: state.hill.at(order, size), **{measure: size})
 
 
 def hill_at_coverage(order: float, coverage: float) -> Quantity:
     def draws(state: FitState) -> np.ndarray:
-        return state.coverage.quantity_at(coverage, lambda size: hill_numbers(state.at_random, order, size))
+        return state.coverage.quantity_at(coverage, lambda size: state.hill.at(order, size))
 
     return _hill(order, f"_at_coverage_{coverage}", f" at coverage {100 * coverage:g}%", draws, coverage=coverage)
 

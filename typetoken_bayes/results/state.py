@@ -4,6 +4,7 @@ import platform
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from typetoken_bayes import __version__
 from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.families import Flexible
 from typetoken_bayes.inference.point import estimate_quietly
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments
 from typetoken_bayes.results.continuation import Mixture, Rule, goes_on, require_order, warp_of
 from typetoken_bayes.results.coverage import Coverage
+from typetoken_bayes.results.hill import HillNumbers
 from typetoken_bayes.results.prediction import Predictor
 from typetoken_bayes.samples.sample import Sample
 
@@ -68,6 +71,11 @@ class FitState:
     def weighty(self) -> list["FitState"]:
         return [part for name, part in self.components.items() if self.weights[name] >= WEIGHT_THAT_COUNTS]
 
+    @property
+    def sampler_in_words(self) -> str:
+        """What gave one family's marginal likelihood, and its draws unless NUTS made them."""
+        return "sequential Monte Carlo" if self.family == Flexible.name else "importance sampling"
+
     @cached_property
     def predictor(self) -> Predictor:
         """For the question that users mean by default: how a bursty text goes on, or else more random draws."""
@@ -80,6 +88,15 @@ class FitState:
         return Predictor(
             self.likelihood, self.draws.communities, self.options, replace(self.adjustments, continuation=None)
         )
+
+    @property
+    def of_whole(self) -> Predictor:
+        """For answers that must agree with N: a population is the text going on, and a source is random draws."""
+        return self.predictor if self.options.population else self.at_random
+
+    @cached_property
+    def hill(self) -> HillNumbers:
+        return HillNumbers(self.of_whole)
 
     def predictor_for(self, continuation: bool | None) -> Predictor:
         if continuation not in (None, True, False):
@@ -111,6 +128,11 @@ class FitState:
         parts = {name: part.adjusted() for name, part in self.parts.items()}
         state = replace(self, parts=parts, adjustments=Adjustments(unit_variance=self.likelihood.unit_variance))
         return state.for_text_going_on() if goes_on(self.likelihood) else state
+
+    def widened(self, **variances: Any) -> "FitState":
+        """Its parts are widened too, so that an average is still their mixture."""
+        parts = {name: part.widened(**variances) for name, part in self.parts.items()}
+        return replace(self, parts=parts, adjustments=replace(self.adjustments, **variances))
 
     def with_ci_prob(self, ci_prob: float | None) -> "FitState":
         if ci_prob is None or ci_prob == self.ci_prob:

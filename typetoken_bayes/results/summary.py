@@ -10,7 +10,7 @@ import pandas as pd
 from typetoken_bayes.diagnostics import WEIGHT_THAT_COUNTS
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.options import Questions
-from typetoken_bayes.phrasing import counted, interval_name, readable, with_limits
+from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
 from typetoken_bayes.results.quantities import N_TYPES, continues, headline
 from typetoken_bayes.results.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.results.state import FitState
@@ -28,15 +28,18 @@ class Row:
     lower: float | None = None
     upper: float | None = None
     show: Callable[[float], str] = readable
+    remark: str = ""
 
     def cells(self) -> tuple[str, str, str]:
-        return self.label, *with_limits(self.estimate, self.lower, self.upper, self.show)
+        estimate, limits = with_limits(self.estimate, self.lower, self.upper, self.show)
+        return self.label, estimate, limits or self.remark
 
 
 def other_estimates(state: FitState, papers_label: str) -> list[Row]:
     papers_estimate = state.provenance.papers_estimate
     classical = classical_estimates(state.sample, state.ci_prob)
-    return ([] if papers_estimate is None else [Row(papers_label, papers_estimate)]) + [
+    at_bound = "at its lower bound, the types seen" if papers_estimate == state.sample.n_observed else ""
+    return ([] if papers_estimate is None else [Row(papers_label, papers_estimate, remark=at_bound)]) + [
         Row(name, found.n_types, found.lower, found.upper) for name, found in classical.items()
     ]
 
@@ -46,7 +49,7 @@ def answer(state: FitState) -> str:
     found, likelihood, limit = N_TYPES.of(state), state.likelihood, limit_of(state)
     seen = counted(likelihood.n_counted, "type")
     if likelihood.min_count > 1:
-        seen += f" seen at least {likelihood.min_count} times"
+        seen += f" {likelihood.often_in_words(likelihood.min_count)},"
     whole = (
         f"the population of {counted(population, likelihood.measure)}"
         if (population := state.options.population)
@@ -89,7 +92,11 @@ def sampler_sentence(state: FitState) -> str:
         r_hat = "" if found.r_hat is None else f"R-hat {found.r_hat:.3f}, "
         parts.append(f"NUTS: {r_hat}bulk ESS {found.ess_bulk:,.0f}, {counted(found.divergences or 0, 'divergence')}")
     if found.ess_importance is not None:
-        parts.append(f"Importance sampling: Pareto k {found.pareto_k:.2f}, ESS {found.ess_importance:,.0f}")
+        names = dict.fromkeys(part.sampler_in_words for part in state.weighty if not part.diagnostics.has_chains)
+        samplers = listed(names)
+        parts.append(
+            f"{samplers[0].upper()}{samplers[1:]}: Pareto k {found.pareto_k:.2f}, ESS {found.ess_importance:,.0f}"
+        )
     elif state.parts:
         parts.append(f"The families' weights: Pareto k {found.pareto_k:.2f}")
     return ". ".join(parts) + (" (the worst of the families that carry weight)." if state.parts else ".")

@@ -1,6 +1,6 @@
 """Whether types cluster in a text more than they would after shuffling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,11 +9,10 @@ from scipy.special import gammainc
 from typetoken_bayes.samples.order import TokenOrder
 from typetoken_bayes.samples.rarefaction import rarefaction_moments
 from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.subsampling import Tally
-from typetoken_bayes.samples.validation import spectrum_of
 
 _BLOCKS = 10
-_STRETCHES = 30
+# The fewest and the most stretches to average, and the tokens that they may hold between those limits.
+_STRETCHES, _TOKENS_IN_STRETCHES = (30, 300), 300_000
 _OPENINGS = np.array([0.05, 0.15, 0.4])
 _SIGNIFICANCE = 0.001
 _SHORTFALL_THAT_MATTERS = 0.01
@@ -51,15 +50,19 @@ def burstiness(sample: Sample) -> Burstiness | None:
     return _from_blocks(sample, sample._order) if sample.has_stretches else _from_growth(sample)
 
 
-def stretches_of(sample: Sample, length: int) -> list[Tally]:
-    """The counts in evenly spread stretches of a text; none for any other sample, or for a length past what is kept."""
+def has_running_order(sample: Sample) -> bool:
+    """Whether the tokens are known in the order they came, and are not a list sorted by type."""
+    return bool((found := burstiness(sample)) and not found.is_sorted)
+
+
+def stretches_of(sample: Sample, length: int) -> list[np.ndarray]:
+    """The types' counts in evenly spread stretches of a running text; none for a length past what is kept."""
     order = sample._order
-    if order is None or order.head is None or length > len(order.head):
+    if order is None or order.head is None or length > len(order.head) or not has_running_order(sample):
         return []
-    starts = np.unique(
-        np.linspace(0, len(order.head) - length, min(2 * len(order.head) // length, _STRETCHES)).astype(int)
-    )
-    return [Tally(*spectrum_of(np.bincount(order.head[start : start + length])), length, True) for start in starts]
+    count = min(2 * len(order.head) // length, int(np.clip(_TOKENS_IN_STRETCHES // length, *_STRETCHES)))
+    starts = np.unique(np.linspace(0, len(order.head) - length, count).astype(int))
+    return [np.unique(order.head[start : start + length], return_counts=True)[1] for start in starts]
 
 
 def is_bursty(sample: Sample) -> bool:
@@ -77,8 +80,8 @@ def _from_blocks(sample: Sample, order: TokenOrder) -> Burstiness:
     one_empty, two_empty = (1 - 1 / blocks) ** sample.frequencies, (1 - 2 / blocks) ** sample.frequencies
     per_type = blocks * one_empty * (1 - one_empty) + blocks * (blocks - 1) * (two_empty - one_empty**2)
     # In a sorted list, only the one type at each edge lies in the blocks on both sides.
-    is_sorted = bool(presences - sample.n_observed < blocks)
-    return Burstiness(_tail(deficit, per_type @ sample.type_counts), float(deficit / expected), is_sorted)
+    found = Burstiness(_tail(deficit, per_type @ sample.type_counts), float(deficit / expected))
+    return replace(found, is_sorted=bool(found.bursty and presences - sample.n_observed < blocks))
 
 
 def _from_growth(sample: Sample) -> Burstiness:

@@ -2,17 +2,53 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from math import lgamma, log, pi
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from typetoken_bayes.samples.rarefaction import log_missed
-
 _POINTS = 161
 _REACH = 9.0
+# Past this count, a function's third differences are rounding error.
+_STRAIGHT = 300
 
 type OfCount = Callable[[np.ndarray], np.ndarray]
+
+_STIRLING_TABLE = np.array([0.0] + [lgamma(z) - ((z - 0.5) * log(z) - z + log(2 * pi) / 2) for z in range(1, 32)])
+
+
+def _stirling_error(z: np.ndarray) -> np.ndarray:
+    inverse_square = 1 / z**2
+    series = (1 / 12 - (1 / 360 - (1 / 1260 - inverse_square / 1680) * inverse_square) * inverse_square) / z
+    return np.where(z < 32, _STIRLING_TABLE[np.minimum(z, 31).astype(int)], series)
+
+
+def _log_falling_excess(z: np.ndarray, k: np.ndarray) -> np.ndarray:
+    """``lgamma(z) - lgamma(z - k) - k log z``, without the cancellation that ruins it for large z."""
+    x = k / z
+    series = x**2 * np.polyval([1 / (j * (j - 1)) for j in range(9, 1, -1)], x)
+    bulk = np.where(x < 0.01, series, x + (1 - x) * np.log1p(-x))
+    return np.log1p(-x) / 2 - z * bulk + (_stirling_error(z) - _stirling_error(z - k))
+
+
+def log_missed(total: int, frequencies: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """``log C(total - frequency, size) / C(total, size)``, which is symmetric in frequency and size."""
+    possible = frequencies + sizes <= total
+    fewer = np.where(possible, np.minimum(frequencies, sizes), 0.0)
+    more = np.maximum(frequencies, sizes)
+    z = np.array(total + 1.0)
+    logs = fewer * np.log1p(-more / z) + (_log_falling_excess(z - more, fewer) - _log_falling_excess(z, fewer))
+    return np.where(possible, logs, -np.inf)
+
+
+def between_whole[T: (float, np.ndarray)](trials: Any, at_whole: Callable[[Any], T]) -> T:
+    """A part of a unit, such as a few tokens of a block, lies on the straight line between two whole numbers."""
+    below = np.floor(trials + 1e-9)
+    if (np.abs(trials - below) <= 1e-9).all():
+        return at_whole(below)
+    low = at_whole(below)
+    return low + (trials - below) * (at_whole(np.ceil(trials - 1e-9)) - low)
 
 
 class CountLaw(NamedTuple):
@@ -64,6 +100,36 @@ class Tally:
     def occurrences(self) -> float:
         return float(self.frequencies @ self.types)
 
+    def types_seen(self, times: int) -> int:
+        return int(self.types[self.frequencies == times].sum())
+
+    def with_singletons(self, singletons: int) -> "Tally":
+        """The genuine sample, if so many types that were left out are taken to have been seen once."""
+        trials = round(self.occurrences) + singletons if self.of_tokens else self.trials
+        return Tally(np.append(1, self.frequencies), np.append(singletons, self.types), trials, self.of_tokens)
+
+    def types_in_part(self, trials: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Mean and standard deviation of the types in so many trials, drawn without replacement.
+
+        The mean is exact. The variance takes each type's own exactly, and the covariance of two types through
+        their regressions on their counts; that is exact for singletons and errs only while a few types make up
+        most of a tiny subsample. Types of a survey count as independent.
+        """
+        total, frequencies, types = self.trials, self.frequencies.astype(float), self.types.astype(float)
+
+        def moments(size: np.ndarray) -> np.ndarray:
+            logs = log_missed(total, frequencies, size[:, None])
+            missed, seen = np.exp(logs), -np.expm1(logs)
+            variance = independent = (missed * seen) @ types
+            if self.of_tokens:
+                slopes = missed * frequencies / np.maximum(total - frequencies, 1)
+                pairs = (slopes @ types) ** 2 - slopes**2 @ types
+                variance = independent - pairs * size * (total - 1) / np.maximum(total - size, 1)
+            return np.array([seen @ types, np.sqrt(np.where(variance > 1e-12 * independent, variance, 0.0))])
+
+        mean, sd = between_whole(np.ravel(trials).astype(float), moments)
+        return mean.reshape(np.shape(trials)), sd.reshape(np.shape(trials))
+
     def in_part(self, trials: float, frequencies: np.ndarray | None = None) -> CountLaw:
         """Hypergeometric: each class's count in so many of the trials, drawn without replacement."""
         whole, part = (self.frequencies if frequencies is None else frequencies).astype(float), float(round(trials))
@@ -83,7 +149,8 @@ class Tally:
         return lambda counts: counts * np.exp(log_missed(self.trials - 1, np.maximum(counts - 1, 0), part))
 
     def missing_share(self, trials: float) -> float:
-        return float(self.types @ self.missed(trials)(self.frequencies.astype(float))) / self.occurrences
+        counts = self.frequencies.astype(float)
+        return float(between_whole(trials, lambda whole: self.types @ self.missed(whole)(counts))) / self.occurrences
 
     def on_missing(self, trials: float) -> OfCount:
         """What a type with each count adds to `missing_share`, to first order."""
@@ -120,6 +187,9 @@ class Tally:
         """
         counts = self.frequencies.astype(float)
         values = np.array([function(np.maximum(counts - fewer, 0)) for fewer in range(4)])
+        stride = np.ceil(counts / 1000)
+        straight = -np.outer(np.arange(4), (values[0] - function(counts - stride)) / stride)
+        values = np.where(counts > _STRAIGHT, straight, values)
         steps, occurrences = values[0] - values[1], self.types * counts
 
         def term(k: int) -> float:
