@@ -13,7 +13,7 @@ from scipy import optimize, special, stats
 import typetoken_bayes as tt
 from typetoken_bayes import fitting
 from typetoken_bayes.cli import main
-from typetoken_bayes.readers.metadata import read_metadata
+from typetoken_bayes.readers.metadata import Request, read_metadata
 
 NAMES = [f"s{index}" for index in range(12)]
 DATA = pd.DataFrame(
@@ -341,7 +341,7 @@ TABLES = {
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_metadata_are_read_as_their_programs_write_them(name, encoding, tmp_path):
     (tmp_path / name).write_text(TABLES[name], encoding=encoding)
-    table, _ = read_metadata(tmp_path / name, ["007", "b"])
+    table, *_ = read_metadata(tmp_path / name, ["007", "b"], Request())
     assert list(table.index) == ["007", "b"] and table["plot"].tolist()[1] == "2"
     np.testing.assert_array_equal(table["ph"], [6.5, np.nan])
 
@@ -349,7 +349,7 @@ def test_metadata_are_read_as_their_programs_write_them(name, encoding, tmp_path
 def test_a_row_of_units_leaves_numbers_numbers_and_a_guessed_encoding_is_told(tmp_path):
     text = "id,age,site\n,years,\na,3.5,Москва и область\nb,4,Нижний Новгород\n"
     (tmp_path / "meta.csv").write_text(text, encoding="cp1251")
-    table, warnings = read_metadata(tmp_path / "meta.csv", ["a", "b"])
+    table, _, warnings = read_metadata(tmp_path / "meta.csv", ["a", "b"], Request())
     assert table.loc[["a", "b"], "age"].tolist() == [3.5, 4] and "not UTF-8" in warnings[0]
 
 
@@ -368,6 +368,24 @@ def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeyp
     assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the types of 12 samples" in page
     assert not (tmp_path / "evaluated").exists()
     assert main([*argv, "--report", "data.xlsx"]) == 2
+
+
+def test_numbered_samples_are_joined_by_their_column_and_it_is_named(result, tmp_path, capsys):
+    data = DATA.assign(id=range(12), run=range(11, -1, -1)).sample(frac=1, random_state=1).reset_index(drop=True)
+    samples, said = dict(enumerate(SAMPLES.values())), "joined to their metadata by the column"
+    with pytest.raises(tt.InputError, match="column 'id' and the column 'run'"):
+        tt.regress("~ treatment", samples, data)
+    joined = tt.regress("~ treatment", samples, data, sample_column="id")
+    assert joined.effects["ratio"].iloc[0] == pytest.approx(result.effects["ratio"].iloc[0], rel=0.01)
+    assert f"{said} 'id'" in joined.summary()
+    rows = [(i, f"t{j}", n) for i in range(12) for j, n in enumerate([9, 5, 3] + [1] * (5 + i))]
+    pd.DataFrame(rows, columns=["sample", "species", "count"]).to_csv(tmp_path / "long.csv", index=False)
+    data.to_csv(tmp_path / "data.csv")
+    files = [str(tmp_path / "long.csv"), "--data", str(tmp_path / "data.csv"), "--report", str(tmp_path / "page.html")]
+    assert main(["regress", *files, "--formula", "~ treatment", "--sample-column", "run", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["sample_column"] == "run" and found["effects"][0]["ratio"] < 1
+    assert f"{said} &#39;run&#39;" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
 def test_long_labels_stay_apart_in_the_effects_plot():

@@ -14,6 +14,7 @@ from typetoken_bayes.inference.models import check_model
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import specify
 from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.readers.objects import holds_columns
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import unread_sample
 from typetoken_bayes.readers.sources import by_name, collect, only_sample
@@ -156,7 +157,7 @@ def named_samples(source: Any) -> dict[Any, Sample]:
     if isinstance(source, Sample):
         source = [source]
     if isinstance(source, Mapping):
-        if not all(map(np.isscalar, source.values())) or not source:
+        if not source or not (all(map(np.isscalar, source.values())) or holds_columns(source)):
             return {name: _one(name, value) for name, value in source.items()}
     elif isinstance(source, Iterable) and not isinstance(source, str) and not _is_data(source):
         source = list(source)

@@ -15,6 +15,9 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     add_input_arguments(parser)
     add = parser.add_argument_group("study").add_argument
     add("--data", required=True, metavar="FILE", help="a table of metadata, with a column of sample names")
+    add(
+        "--sample-column", metavar="NAME", help="the metadata's column of sample names (default: found by its contents)"
+    )
     add("--data-encoding", metavar="NAME", help="the metadata's encoding, unless it is Unicode (default: --encoding)")
     add("--formula", required=True, help='such as "~ treatment + age + (1 | subject)"')
     add("--tokens", metavar="SIZE", help="the common size (default: the smallest sample's; 2x is twice that)")
@@ -32,20 +35,29 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([*args.files, args.data], report=args.report)
     options, samples = fit_options(args), load(args, pool_texts=False)
 
-    from typetoken_bayes.readers.metadata import read_metadata
     from typetoken_bayes.regression.result import Regression
     from typetoken_bayes.regression.run import run_study
 
     print_remarks(samples.values(), args.quiet)
     sizes = {"tokens": args.tokens, "units": args.units}
     code_page = args.data_encoding or args.encoding
-    # Nothing is guessed where the encoding is named, so no warning is lost.
-    data = read_metadata(args.data, samples, code_page)[0] if code_page else args.data
     with cluster(args.scheduler) as client:
-        study = run_study(args.formula, samples, data, sizes, args.coverage, args.order, options, client)
+        study = run_study(
+            args.formula,
+            samples,
+            args.data,
+            sizes,
+            args.coverage,
+            args.order,
+            options,
+            client,
+            args.sample_column,
+            code_page,
+        )
     result, standard = Regression(study), study.standard
     record = {
         "formula": study.formula,
+        "sample_column": study.key.label,
         standard.measure: standard.size,
         "coverage": standard.coverage,
         "order": standard.order,

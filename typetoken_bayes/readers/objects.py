@@ -15,11 +15,23 @@ from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, Text, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import with_remarks
-from typetoken_bayes.readers.tables.headers import Role, corner_name, role_of
+from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.tables.headers import (
+    SAMPLE_SIZE,
+    TIMES_SEEN,
+    TYPES_IN_CLASS,
+    TYPES_SEEN,
+    Role,
+    corner_name,
+    names_documents,
+    plain,
+    role_of,
+)
 from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.tables.taxa import latin_epithet
+from typetoken_bayes.samples.labels import by_value, is_missing
 from typetoken_bayes.samples.sample import Sample, counts_in
-from typetoken_bayes.samples.validation import shown
+from typetoken_bayes.samples.validation import shown, whole_numbers
 
 _ROWS_AT_A_TIME = 5000
 
@@ -31,9 +43,8 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         return list(sparse)
     if hasattr(source, "toarray"):
         source = source.toarray()
-    levels = getattr(getattr(source, "index", None), "names", ())
-    if len(levels) > 1 and source.ndim == 1 and Role.SAMPLE in map(role_of, map(str, levels)):
-        source = source.to_frame("count")
+    if isinstance(source, Mapping) and holds_columns(source):
+        source = _frame_of(source)
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
         return _read_frame(source, options, name)
     if isinstance(source, Mapping) and any(_is_collection(value) for value in source.values()):
@@ -50,11 +61,103 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         return read_rows(Rows(lambda: enumerate(map(_cells, rows), 1), options, name, header_row=False))
     if isinstance(getattr(source, "name", None), str) and name == "sample":
         name = source.name
-    are_documents = options.format in ("text", "corpus") and not isinstance(source, Mapping)
-    if are_documents and all(isinstance(item, str) for item in source):
+    if not isinstance(source, Mapping) and getattr(getattr(source, "dtype", None), "kind", "O") in "OUT":
+        items = by_value(source.tolist() if hasattr(source, "tolist") else list(source))
+        if any(isinstance(item, str) for item in items) and options.format in (None, "text", "corpus"):
+            return [_read_strings(items, options, name)]
+    return _read_labelled(source, options, name) or [_read_vector(source, options, name)]
+
+
+def holds_columns(source: Mapping[Any, Any]) -> bool:
+    """Whether a dict is a table, column by column, and not a sample under each name."""
+    if not all(_is_collection(value) and hasattr(value, "__len__") for value in source.values()):
+        return False
+    if any(getattr(value, "ndim", 1) > 1 for value in source.values()):
+        return False
+    tops = [list(islice(_cells_of(column), 200)) for column in source.values()]
+    if any(_is_collection(cell) for top in tops for cell in top):
+        return False
+    keys = list(map(str, source))
+    roles, names = set(map(role_of, keys)) - {Role.UNKNOWN}, set(map(plain, keys))
+    are_named = len(roles) > 1 and bool(roles & {Role.TYPE, Role.COUNT})
+    are_mixed = len({any(isinstance(cell, str) for cell in top) for top in tops if top}) > 1
+    if len(set(map(len, source.values()))) > 1:
+        return are_named and are_mixed
+    are_sizes = any(names & a and names & b for a, b in ((TIMES_SEEN, TYPES_IN_CLASS), (SAMPLE_SIZE, TYPES_SEEN)))
+    has_documents = any(names_documents(key) and _share_of_phrases(top) for key, top in zip(keys, tops, strict=True))
+    return are_named or are_mixed or (are_sizes and len(names) == 2) or has_documents
+
+
+def _cells_of(column: Any) -> Any:
+    return column.values() if isinstance(column, Mapping) else column
+
+
+def _frame_of(columns: Mapping[Any, Any]) -> Any:
+    import pandas as pd
+
+    try:
+        return pd.DataFrame({key: cells if hasattr(cells, "items") else list(cells) for key, cells in columns.items()})
+    except ValueError:
+        raise InputError(f"{listing(list(columns))} seem to be columns of a table, but differ in length.") from None
+
+
+def _share_of_phrases(items: list[Any]) -> float:
+    return sum(isinstance(item, str) and len(item.split()) > 1 for item in items) / max(1, len(items))
+
+
+def _read_strings(items: list[Any], options: ReadOptions, name: str) -> Reading:
+    """Documents, or one token each."""
+    strings = [item for item in items if not is_missing(item)]
+    top = list(map(str, strings[:: 1 + len(strings) // 400]))
+    phrases = _share_of_phrases(top)
+    if options.format or (names_documents(name) and phrases > 0.1):
         options.honoured.add("tokenizer")
-        return [Text((document + "\n" for document in source), "corpus")]
-    return [_read_vector(source, options, name)]
+        return Text((f"{document}\n" for document in strings), "corpus")
+    if all(str(item).strip().isdecimal() for item in strings):
+        raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
+    sample = Sample.from_tokens(items, name=name)
+    are_names = role_of(name) is Role.TYPE or mean(bool(latin_epithet(item)) for item in top) > phrases / 2
+    if mean(len(item.split()) for item in top) >= 8 or (phrases > 0.25 and not are_names):
+        doubt = (
+            "Each of these phrases or sentences was taken as one token, which format='tokens' confirms. "
+            "To count their words, give format='text'."
+        )
+        return with_remarks(sample, warnings=[doubt])
+    return sample
+
+
+def _read_labelled(source: Any, options: ReadOptions, name: str) -> list[Reading] | None:
+    """A Series or dict of counts as the table that it would be in a file. A Counter holds only what it counted."""
+    if not hasattr(source, "items") or isinstance(source, Counter) or options.format in ("tokens", "spectrum", "inext"):
+        return None
+    levels = ["" if level is None else str(level) for level in getattr(getattr(source, "index", None), "names", [""])]
+    keys = by_value(given := list(source.keys()))
+    if len(levels) > 1 and keys:
+        labels, counts = keys, whole_numbers(source, "count", lambda i: f"Entry {shown(keys[i])}")
+        header = ["type"] * len(levels) if options.format == "counts" else _as_long_form(levels)
+    elif any(isinstance(key, str) or is_missing(key) for key in keys) and keys is given:
+        labels, counts = [(key,) for key in keys], counts_in(source)
+        header = levels if role_of(levels[0]) in (Role.TYPE, Role.SAMPLE, Role.ID) else ["label"]
+    else:
+        return None
+    rows = [[*header, "count"], *([*map(_label, row), str(n)] for row, n in zip(labels, counts.tolist(), strict=True))]
+    return read_rows(Rows(lambda: enumerate(rows), options, name, header_row=True))
+
+
+def _as_long_form(levels: list[str]) -> list[str]:
+    """Names that make the last level the types and the others the samples, unless their own say otherwise."""
+    roles = list(map(role_of, levels))
+    if Role.TYPE in roles[:-1]:
+        wanted = [Role.TYPE if role in (Role.TYPE, Role.DETAIL) else Role.SAMPLE for role in roles]
+    else:
+        wanted = [*[Role.SAMPLE] * (len(levels) - 1), Role.TYPE]
+    return [
+        own if role is meant else meant.name.lower() for own, role, meant in zip(levels, roles, wanted, strict=True)
+    ]
+
+
+def _label(value: Any) -> str:
+    return "" if is_missing(value) else str(value)
 
 
 def _read_sparse(source: Any, options: ReadOptions, name: str) -> list[Sample] | None:
@@ -88,15 +191,7 @@ def _read_entry(key: Any, value: Any, options: ReadOptions) -> list[Reading]:
 
 
 def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
-    values = list(source.values()) if isinstance(source, Mapping) else source
     format = options.format
-    if format is None and not isinstance(source, Mapping) and isinstance(next(iter(values), None), str):
-        if all(isinstance(value, str) and value.strip().isdecimal() for value in values):
-            raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
-        if mean(len(str(value).split()) for value in islice(values, 200)) >= 8:
-            doubt = "Each of these sentences was taken as one token. To count their words, give format='text'."
-            return with_remarks(Sample.from_tokens(source, name=name), warnings=[doubt])
-        format = "tokens"
     if format == "tokens":
         return Sample.from_tokens(source, name=name)
     if format == "spectrum":
@@ -141,6 +236,7 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     levels = ["" if level is None else str(level) for level in index.names] if labelled else []
     if levels == [""] and frame.columns.name is not None and options.samples is None:
         levels = [corner_name("", str(frame.columns.name))]
+    objects = [j for j, dtype in enumerate(frame.dtypes) if pd.api.types.is_object_dtype(dtype)]
     names = [" / ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
 
     def rows() -> Iterator[tuple[int, list[str]]]:
@@ -152,9 +248,13 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
             values = part.to_numpy(dtype=object, copy=True)
             values[part.isna().to_numpy(dtype=bool)] = ""
             values[:, is_flag] = np.where(values[:, is_flag].astype(bool), 1, 0)
-            for number, (label, row) in enumerate(zip(part.index, values.tolist(), strict=True), start + 1):
+            for j in objects:
+                values[:, j] = list(map(str, by_value(values[:, j].tolist())))
+            for number, (label, row) in enumerate(
+                zip(by_value(list(part.index)), values.tolist(), strict=True), start + 1
+            ):
                 labels = label if index.nlevels > 1 else [label] * labelled
-                yield number, list(map(str, [*labels, *row]))
+                yield number, [*map(_label, labels), *map(str, row)]
 
     if frame.empty:
         raise InputError("The DataFrame has no tokens.")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from typetoken_bayes.batch.many import FAR_BEYOND, LEANS_ON_PRIOR
 from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.regression.design import Design
 from typetoken_bayes.regression.formula import taken_as_given
 from typetoken_bayes.regression.response import Response, Standard
@@ -28,7 +29,8 @@ def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[str
     for name, column in data.items():
         if pd.api.types.is_numeric_dtype(column) or not pd.api.types.is_string_dtype(column.dtype):
             continue
-        words, levels = pd.to_numeric(column, errors="coerce").isna(), column.astype(str).drop_duplicates()
+        cells = column.astype(str)
+        words, levels = ~cells.str.strip().map(is_number) | cells.str.endswith("%"), cells.drop_duplicates()
         if name in as_given and 0 < words.mean() < 0.5:
             strays = listing(list(map(str, column[words].unique())), 3)
             messages.append(
@@ -39,7 +41,7 @@ def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[str
                 f"The column {name!r} holds numbers as text, so it is taken as categories. Convert it with "
                 "pd.to_numeric, or put it in C() if that is meant."
             )
-        if alike := list(levels[levels.str.strip().str.casefold().duplicated(keep=False)]):
+        if alike := list(levels[levels.map(lambda level: " ".join(level.casefold().split())).duplicated(keep=False)]):
             messages.append(f"The levels {listing(sorted(alike))} of {name!r} differ only in case or spaces.")
     return messages
 

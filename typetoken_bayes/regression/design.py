@@ -116,7 +116,7 @@ def _plain(column: pd.Series) -> pd.Series:
 
 
 def as_text(value: Any) -> str:
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return f"{value:.{16 if value.is_integer() else 15}g}" if isinstance(value, float) else str(value)
 
 
 def _factors(term: Any, data: pd.DataFrame) -> list[Factor]:

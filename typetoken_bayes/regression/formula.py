@@ -3,6 +3,7 @@
 import re
 from copy import deepcopy
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from typetoken_bayes.readers.remarks import listing
 _FUNCTIONS = {name: getattr(np, name) for name in ("log", "log2", "log10", "log1p", "sqrt", "exp", "abs")}
 _EXAMPLE = '"~ treatment + age + (1 | subject)"'
 _POWERS = "Write a power as I(age ** 2)."
-_AS_CATEGORIES = re.compile(r"(C|T|S|B|binary|factor)\(")
+_AS_CATEGORIES = re.compile(r"(C|T|S|B|binary|factor)\([^,()<>=*/]+[,)]")
 # The draws have these names already.
 _TAKEN = ("Intercept", "sigma", "chain", "draw")
 
@@ -36,7 +37,7 @@ def _right_side(formula: Any) -> str:
             f"The response is always the samples' diversity, so start the formula with ~, as in {_EXAMPLE}."
         )
     # Group terms are uncorrelated anyway, which lme4 writes with two bars.
-    return terms.replace("||", "|")
+    return normalize("NFC", terms).replace("||", "|")
 
 
 def _has_idle_power(node: Any) -> bool:
@@ -77,15 +78,18 @@ def _parts(model: Any) -> list[Any]:
     return [part for term in terms for part in getattr(term, "components", ())]
 
 
+def names_in(formula: str) -> set[str]:
+    return set(map(str, _described(formula).var_names)) - {""}
+
+
 def variables_in(formula: str, data: pd.DataFrame) -> list[str]:
-    model = _described(formula)
-    variables = sorted(set(map(str, model.var_names)) - {""} - (set(ENCODINGS) - set(data)))
+    variables = sorted(names_in(formula) - (set(ENCODINGS) - set(data)))
     if unknown := [name for name in variables if name not in data]:
         raise InputError(
             f"The formula names {listing(unknown)}, but the metadata's columns are {listing(list(data), 12)}. "
             "Put a name with spaces or hyphens between backticks."
         )
-    if taken := [part.name for part in _parts(model) if part.name in _TAKEN]:
+    if taken := [part.name for part in _parts(_described(formula)) if part.name in _TAKEN]:
         raise InputError(f"The results use the name {taken[0]!r} already. Rename that column, or write I({taken[0]}).")
     return variables
 

@@ -17,11 +17,11 @@ from typetoken_bayes.diagnostics import of_chains
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability
-from typetoken_bayes.readers.metadata import read_metadata
+from typetoken_bayes.readers.metadata import Request, read_metadata
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.regression.cautions import about_columns, about_depths, about_samples
 from typetoken_bayes.regression.design import Design, design_of
-from typetoken_bayes.regression.formula import variables_in
+from typetoken_bayes.regression.formula import names_in, taken_as_given, variables_in
 from typetoken_bayes.regression.response import ResponseJob, Standard, needs_fit
 from typetoken_bayes.regression.result import Regression
 from typetoken_bayes.regression.study import Study
@@ -43,6 +43,7 @@ def regress(
     units: int | str | None = None,
     coverage: float | None = None,
     order: float = 0,
+    sample_column: str | None = None,
     executor: Any = None,
     method: str = "importance",
     **options: Any,
@@ -65,6 +66,9 @@ def regress(
         Compare at this coverage instead.
     order : float
         Compare the Hill numbers of this order; 0 is the types.
+    sample_column : str, optional
+        The column or index level of `data` that names the samples, or ``"index"`` for an index without a name.
+        By default it is found by its contents, and the summary says which it was.
     executor, method
         As for `fit_many`. A sample is fitted only if it falls short of the size or coverage.
     **options
@@ -88,7 +92,7 @@ def regress(
     """
     check_executor(executor)
     sizes, checked = {"tokens": tokens, "units": units}, FitOptions.of(method=method, **options)
-    study = run_study(formula, named_samples(samples), data, sizes, coverage, order, checked, executor)
+    study = run_study(formula, named_samples(samples), data, sizes, coverage, order, checked, executor, sample_column)
     issue(study.warnings)
     return Regression(study)
 
@@ -102,11 +106,15 @@ def run_study(
     order: float,
     options: FitOptions,
     executor: Any,
+    sample_column: str | None,
+    code_page: str | None = None,
 ) -> Study:
     if options.population is not None:
         raise InputError("Samples are compared at a common size or coverage, so population has no effect here.")
     samples = {str(name): sample for name, sample in given.items()}
-    data, doubts = read_metadata(metadata, samples)
+    asked = names_in(formula)
+    request = Request(asked, asked - taken_as_given(formula), sample_column, code_page)
+    data, key, doubts = read_metadata(metadata, samples, request)
     data, warnings = _matched(formula, samples, data)
     samples, unusable = _usable({name: samples[name] for name in data.index}, options)
     data = data.loc[list(samples)].infer_objects()
@@ -135,7 +143,7 @@ def run_study(
     warnings += about_samples(dict(zip(used, cautions, strict=True)))
     warnings += diagnostics.cautions("regression", options.chains, averaged=False)
     plain = replace(options, family=FitOptions.family, priors=None)
-    return Study(formula, standard, plain, design, data, responses, depths, cautions, idata, diagnostics, warnings)
+    return Study(formula, standard, plain, design, data, responses, depths, cautions, idata, diagnostics, warnings, key)
 
 
 def _matched(formula: str, samples: Mapping[str, Sample], data: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

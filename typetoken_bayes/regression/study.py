@@ -10,6 +10,7 @@ import xarray as xr
 from typetoken_bayes.diagnostics import Diagnostics
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
+from typetoken_bayes.readers.joining import Key
 from typetoken_bayes.regression.design import Design
 from typetoken_bayes.regression.findings import in_words
 from typetoken_bayes.regression.response import Response, Standard
@@ -31,6 +32,7 @@ class Study:
     idata: xr.DataTree
     diagnostics: Diagnostics
     warnings: list[str]
+    key: Key
 
     @cached_property
     def effects(self) -> pd.DataFrame:
@@ -77,6 +79,7 @@ class Study:
         return [
             f"{counted(len(self.responses), 'sample')} were compared {self.standard.where}; "
             + (f"{fitted:,} needed a model to get there." if fitted else "none had to be extrapolated."),
+            f"Samples were joined to their metadata by {self.key.description}.",
             f"Sampling error is typically {np.median([each.error for each in self.responses]):.1%}. "
             f"The spread beyond that is {listed(spreads)}.",
             f"NUTS: {r_hat}bulk ESS {found.ess_bulk:,.0f}, {counted(found.divergences or 0, 'divergence')}.",

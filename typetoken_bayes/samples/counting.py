@@ -13,6 +13,7 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.samples.gutenberg import GutenbergFilter
+from typetoken_bayes.samples.labels import by_value, is_missing
 from typetoken_bayes.samples.order import OrderRecorder, TokenOrder
 from typetoken_bayes.samples.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
 from typetoken_bayes.samples.validation import shown
@@ -68,10 +69,6 @@ def _after_last_space(text: str) -> int:
     return len(text) if text[-1].isspace() else len(text) - len(text.rsplit(None, 1)[-1])
 
 
-def _is_missing(token: Any) -> bool:
-    return token is None or type(token).__name__ in ("NAType", "NaTType") or token != token
-
-
 class TokenCounter:
     """Takes the texts or token lists of one sample in order; `finish` gives their `TokenOrder`."""
 
@@ -97,10 +94,10 @@ class TokenCounter:
         while batch := list(islice(stream, PIECE)):
             known = len(self._types)
             try:
-                ids = _numbers(self._types, batch)
+                ids = _numbers(self._types, by_value(batch))
             except TypeError as error:
                 raise InputError(f"Tokens must be strings, numbers or tuples ({error}).") from None
-            if any(map(_is_missing, _newest(self._types, known))):
+            if any(map(is_missing, _newest(self._types, known))):
                 raise InputError("The tokens include missing values (None or NaN); drop or name them first.")
             self._record(ids)
 

@@ -1,5 +1,6 @@
 """One sample of tokens, in whichever form it was recorded."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from html import escape
@@ -11,6 +12,7 @@ import numpy as np
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.samples import validation as check
 from typetoken_bayes.samples.counting import TokenCounter
+from typetoken_bayes.samples.labels import by_value
 from typetoken_bayes.samples.order import TokenOrder
 from typetoken_bayes.samples.thinning import thin_spectrum
 from typetoken_bayes.samples.tokenizers import Tokenizer
@@ -87,7 +89,7 @@ class Sample:
 
     @classmethod
     def from_tokens(cls, tokens: Iterable[Hashable], *, name: str = "tokens") -> "Sample":
-        """Count tokens as they are, keeping their order.
+        """Count tokens as they are, keeping their order. Objects such as spaCy's tokens count by their text.
 
         >>> Sample.from_tokens(["oak", "ash", "oak"]).spectrum
         {1: 1, 2: 1}
@@ -331,9 +333,26 @@ class Sample:
 
 
 def _values(counts: Any) -> tuple[Any, check.Where]:
-    if not isinstance(counts, Mapping):
+    index: Any = getattr(counts, "index", None)
+    if getattr(index, "nlevels", 1) > 1 and counts.ndim == 1 and index.droplevel(-1).nunique() > 1:
+        raise InputError(
+            "The index of this Series has several levels, so it seems to hold several samples. Use read_many for "
+            "those. If the levels together name the types of one sample, pass series.to_numpy()."
+        )
+    if not hasattr(counts, "items") or getattr(counts, "ndim", 1) != 1:
         return counts, check.entry
-    return list(counts.values()), lambda index: f"Type {check.shown(list(counts)[index])}"
+    given = list(counts.keys())
+    labels, values = by_value(given), list(counts.values()) if isinstance(counts, Mapping) else counts
+
+    def where(index: int) -> str:
+        return f"Type {check.shown(labels[index])}"
+
+    if labels is not given:  # As in a Counter of spaCy's tokens.
+        merged: Counter[Any] = Counter()
+        for label, count in zip(labels, check.whole_numbers(values, "count", where).tolist(), strict=True):
+            merged[label] += count
+        labels, values = list(merged), list(merged.values())
+    return values, where if getattr(index, "inferred_type", None) != "integer" else check.entry
 
 
 def counts_in(counts: Any) -> np.ndarray:

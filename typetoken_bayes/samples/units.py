@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.samples.labels import by_value, is_missing
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +53,10 @@ def contents_of(units: Any) -> tuple[UnitContents, int]:
     ]
     numbers: dict[Hashable, int] = {}
     try:
-        types = [numbers.setdefault(label, len(numbers)) for unit in listed for label in unit]
+        types = [numbers.setdefault(label, len(numbers)) for label in by_value(list(chain(*listed)))]
     except TypeError:
         raise InputError("A type must be a name or a number, not a list or the like.") from None
-    if any(_is_missing(label) for label in numbers):
+    if any(is_missing(label) for label in numbers):
         raise InputError("A unit holds a missing value (None or NaN), which is no type. Give an empty unit as [].")
     lengths = [len(unit) for unit in listed]
     if len(set(lengths)) == 1 and lengths[0] > 2 and numbers.keys() <= {0, 1}:
@@ -65,9 +67,9 @@ def contents_of(units: Any) -> tuple[UnitContents, int]:
 def _types_in(unit: Any, place: int) -> list[Hashable]:
     if isinstance(unit, str | bytes) or not isinstance(unit, Iterable):
         raise InputError(f"Unit {place} must be a list of the types found in it, not a {type(unit).__name__}.")
-    # A dict or Counter of counts may list types that were absent.
-    return [label for label in unit if unit[label]] if isinstance(unit, Mapping) else list(unit)
-
-
-def _is_missing(label: Any) -> bool:
-    return label is None or type(label).__name__ == "NAType" or label != label
+    # A dict, Counter or Series of counts may list types that were absent.
+    held: Any = unit
+    is_labelled = hasattr(held, "items") and hasattr(held, "dtype") and held.index.inferred_type == "string"
+    if isinstance(held, Mapping) or (is_labelled and held.dtype.kind in "biuf" and held.index.is_unique):
+        return [label for label, count in held.items() if not is_missing(count) and count]
+    return list(held)

@@ -130,6 +130,8 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     ranks = next((j for j in table.textual if _gives_ranks(table, j)), None)
     textual = [j for j in columns if j in table.textual and j != ranks]
     naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID) and j != ranks] or textual
+    if naming and not textual and 0 < table.codes[:, naming].any(axis=1).sum() < len(table.codes):
+        table.warnings.append("Counted as a type, though it has no name: ''.")
     if not textual or not len(table.codes):
         return everything
     # A numbered OTU is a type, whatever its taxonomy says.

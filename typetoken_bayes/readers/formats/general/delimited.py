@@ -13,7 +13,13 @@ from typetoken_bayes.readers.registry import FORMATS
 from typetoken_bayes.readers.tables.detection import is_table
 from typetoken_bayes.readers.tables.grid import check_table_size
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.readers.tables.splitting import SPACES, delimiter_of_documents, find_delimiter, numbered_rows
+from typetoken_bayes.readers.tables.splitting import (
+    DELIMITERS,
+    SPACES,
+    delimiter_of_documents,
+    find_delimiter,
+    numbered_rows,
+)
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".biom", *(s for format in FORMATS for s in format.suffixes))
 # In prose a space follows the punctuation, and a tab only indents.
@@ -43,13 +49,23 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         n_rows += chunk.count("\n")
         n_cells += chunk.count(rows.delimiter) if rows.delimiter and rows.delimiter != SPACES else 0
         check_table_size(n_rows, n_rows + n_cells)
+    if isinstance(options, CellsOnly):
+        # Metadata need not hold numbers, by which a delimiter is told, so their reader chooses among all.
+        others = [mark for mark in DELIMITERS if mark != rows.delimiter and mark in file.opening]
+        return [
+            each for mark in (rows.delimiter, *others) for each in read_rows(rows_of(file, options, file.lines, mark))
+        ]
     return read_rows(rows)
 
 
-def rows_of(file: SourceFile, options: ReadOptions, lines: Callable[[], Iterable[str]]) -> Rows:
+def rows_of(
+    file: SourceFile, options: ReadOptions, lines: Callable[[], Iterable[str]], mark: str | None = None
+) -> Rows:
     """These `lines` of a file that is not empty, split into cells."""
     column = None if options.column is None else str(options.column)
-    delimiter = delimiter_of_documents(file.opening, file.suffix, column) or find_delimiter(file.head, file.suffix)
+    delimiter = (
+        mark or delimiter_of_documents(file.opening, file.suffix, column) or find_delimiter(file.head, file.suffix)
+    )
     labels = 2 if options.format == "long" else 1
     return Rows(
         lambda: numbered_rows(lines(), delimiter, file.head, labels), options, file.name, delimiter, file.suffix
