@@ -240,3 +240,8 @@ def test_a_dict_of_equally_long_samples_is_no_table(sizes):
 def test_a_unit_may_be_a_series_of_counts():
     units = [pd.Series({"oak": 2, "ash": 0}), pd.Series({"oak": 7, "elm": 3})]
     assert tt.Sample.from_units(units).spectrum == {1: 1, 2: 1}
+
+
+def test_the_margins_of_a_stacked_crosstab_are_left_out(sizes):
+    table = pd.crosstab(RECORDS["year"], RECORDS["bird"], RECORDS["n"], aggfunc="sum", margins=True)
+    assert sizes(table.stack().dropna()) == [(9, 3), (6, 2)]

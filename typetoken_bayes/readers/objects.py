@@ -134,6 +134,8 @@ def _read_labelled(source: Any, options: ReadOptions, name: str) -> list[Reading
     keys = by_value(given := list(source.keys()))
     if len(levels) > 1 and keys:
         labels, counts = keys, whole_numbers(source, "count", lambda i: f"Entry {shown(keys[i])}")
+        if set(keys[-1]) == {"All"}:  # The margins of a crosstab or a pivot table.
+            labels = [tuple("Total" if part == "All" else part for part in key) for key in keys]
         header = ["type"] * len(levels) if options.format == "counts" else _as_long_form(levels)
     elif any(isinstance(key, str) or is_missing(key) for key in keys) and keys is given:
         labels, counts = [(key,) for key in keys], counts_in(source)

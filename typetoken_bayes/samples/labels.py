@@ -12,6 +12,8 @@ _PLACES = ("doc", "i", "idx", "start", "start_char", "offset")
 
 
 def is_missing(label: Any) -> bool:
+    if isinstance(label, str):
+        return False
     if label is None or type(label).__name__ in ("NAType", "NaTType"):
         return True
     return getattr(label, "ndim", 0) == 0 and bool(label != label)
