@@ -26,22 +26,22 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "mode
 LAYERS = (
     *("__main__", "cli", "comparing", "regression", "own_models", "batch", "backtesting", "fitting"),
     *("report", "plots", "storage", "results", "inference"),
-    *(
-        "model",
-        "likelihoods",
-        "flexible",
-        "distributions",
-        "families",
-        "ops",
-        "draws",
-        "diagnostics",
-        "progress",
-        "files",
-    ),
-    *("kernels", "readers", "samples", "options", "phrasing", "errors", "__init__"),
+    *("model", "likelihoods", "flexible", "distributions", "families", "draws", "diagnostics", "progress", "files"),
+    *("_internals", "readers", "samples", "options", "phrasing", "errors", "__init__"),
 )
 # These are imported on first use: a Fit offers what the layers above make of it, and options are checked as counts are.
 UPWARDS = {"results/fit.py": ("report", "plots", "storage"), "options.py": ("samples",)}
+WITH_INTERNALS = ("numba", "llvmlite", "pytensor", "pymc", "nutpie", "formulae")
+# All that may be imported from them outside `_internals`.
+DOCUMENTED = {
+    *("nutpie", "pymc", "pytensor", "pytensor.tensor"),
+    *("pymc.distributions.shape_utils.change_dist_size", "pytensor.raise_op.CheckAndRaise"),
+}
+FOR_NEW_DISTRIBUTIONS = {
+    *(f"pymc.distributions.{module}.*" for module in ("distribution", "dist_math", "shape_utils")),
+    *("pymc.logprob.abstract.*", "pymc.pytensorf.normalize_rng_param"),
+    *("pytensor.graph.basic.Variable", "pytensor.tensor.random.utils.normalize_size_param"),
+}
 
 
 def imports_of(path):
@@ -61,18 +61,20 @@ def test_imports_point_one_way():
                 excused = rest[0] in UPWARDS.get(path.relative_to(PACKAGE).as_posix(), ())
                 assert excused or LAYERS.index(rest[0]) >= LAYERS.index(layer), f"{path.name} imports {rest[0]}"
                 # Or the hash of the kernels would miss something that they freeze.
-                assert layer != "kernels" or rest[0] == "kernels", path
+                assert path.parent.name != "kernels" or rest[1] in ("kernels", "caches"), path
                 assert not rest[-1].startswith("_"), f"{path.name} imports the private {rest[-1]}"
             if library in ("pymc", "pytensor"):
-                assert layer in (
-                    "regression",
-                    "own_models",
-                    "inference",
-                    "model",
-                    "flexible",
-                    "distributions",
-                    "ops",
-                ), path
+                builders = ("regression", "own_models", "model", "flexible", "distributions", "_internals")
+                assert layer in builders and path.parent.name != "kernels", path
+
+
+def test_other_libraries_internals_are_imported_in_one_package():
+    for path in PACKAGE.rglob("*.py"):
+        layer = path.relative_to(PACKAGE).parts[0]
+        for name in imports_of(path):
+            if name[0] in WITH_INTERNALS and layer != "_internals":
+                allowed = DOCUMENTED | (FOR_NEW_DISTRIBUTIONS if layer == "distributions" else set())
+                assert {".".join(name), ".".join(name[:-1]) + ".*"} & allowed, f"{path.name} imports {'.'.join(name)}"
 
 
 def test_every_imported_library_is_declared():

@@ -1,4 +1,4 @@
-"""The package's one error and one warning."""
+"""The package's one error and one warning, and how to recognise Ctrl-C."""
 
 
 class InputError(ValueError):
@@ -25,3 +25,14 @@ class TypeTokenWarning(UserWarning):
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", tt.TypeTokenWarning)
     """
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Compiled code and imports pass a `KeyboardInterrupt` on as the cause of some other error."""
+    seen = set()
+    while error is not None and id(error) not in seen:
+        if isinstance(error, KeyboardInterrupt):
+            return True
+        seen.add(id(error))
+        error = error.__cause__ or error.__context__
+    return False

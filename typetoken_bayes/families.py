@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from typetoken_bayes._internals.kernels.generated import noted_family
+from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.kernels.generated import family_kernel, remembered
-from typetoken_bayes.kernels.linking import Kernel
 
 
 class _OnFirstUse:
@@ -116,14 +116,12 @@ def values_of(family: Any) -> list[Any]:
 def kernel_of(family: type[Family]) -> Kernel:
     """The family's formula as compiled code."""
 
-    def traced() -> Any:
-        from typetoken_bayes.ops.family_code import formula_of
+    def traced() -> Kernel:
+        from typetoken_bayes._internals.ops.family_code import formula_of
 
-        return formula_of(family.log_weight)
+        return formula_of(family.log_weight).kernel
 
-    if family in RANK_LAWS:
-        return family_kernel(remembered(f"formula of {family.name}", lambda: traced().source))
-    return traced().kernel
+    return noted_family(family.name, traced) if family in RANK_LAWS else traced()
 
 
 def wide_size_prior() -> dict[str, Any]:

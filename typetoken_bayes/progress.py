@@ -3,27 +3,17 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
-from numba.core import event
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-
-class _CompileNotice(event.Listener):
-    """Speaks once a process, when Numba first compiles something that is not in its cache."""
-
-    said = False
-
-    def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
-            print("Compiling for the first time, which can take a minute. Later runs are fast.", file=sys.stderr)
-
-    def on_end(self, _: object) -> None:
-        pass
+from typetoken_bayes._internals.caches import when_compiling
 
 
-_NOTICE = _CompileNotice()
+@cache  # So it speaks once a process.
+def _say_compiling() -> None:
+    print("Compiling for the first time, which can take a minute. Later runs are fast.", file=sys.stderr)
 
 
 @contextmanager
@@ -42,6 +32,6 @@ def progress(show: bool | None) -> Iterator[Callable[[str, float], None]]:
         redirect_stdout=False,
         disable=not (show or sys.stderr.isatty()),
     )
-    with event.install_listener("numba:compile", _NOTICE), bar:
+    with when_compiling(_say_compiling), bar:
         task = bar.add_task("Preparing", total=1.0)
         yield lambda label, done: bar.update(task, description=label, completed=done)

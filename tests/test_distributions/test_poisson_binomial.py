@@ -10,7 +10,7 @@ from pytensor.gradient import verify_grad
 from scipy import stats
 
 import typetoken_bayes as tt
-from typetoken_bayes.ops.poisson_binomial import poisson_binomial_logprob
+from typetoken_bayes._internals.ops.poisson_binomial import poisson_binomial_logprob
 
 pytestmark = pytest.mark.filterwarnings("error:Numba will use object mode")
 # The Python linker runs the same kernels and spares the compiler.

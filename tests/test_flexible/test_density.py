@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from typetoken_bayes._internals.kernels.classes import log_saturated
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.flexible.classes import Classes
 from typetoken_bayes.flexible.density import LOG_LAM, Density
@@ -11,7 +12,6 @@ from typetoken_bayes.flexible.learned import HYPERPARAMETERS
 from typetoken_bayes.flexible.prior import LamPrior
 from typetoken_bayes.flexible.sampler import temper
 from typetoken_bayes.flexible.whitening import Whitening
-from typetoken_bayes.kernels.classes import log_saturated
 
 LOG_LAMS = np.linspace(5, 12, 200)
 LAM_PRIORS = {

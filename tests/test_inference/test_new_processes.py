@@ -24,18 +24,19 @@ def run(script, folder=None, **variables):
 
 
 def test_editing_one_kernel_file_renews_the_kernels_that_froze_its_constants(tmp_path):
-    kernels = tmp_path / "typetoken_bayes" / "kernels"
-    shutil.copytree(Path(tt.__file__).parent, kernels.parent, ignore=shutil.ignore_patterns("__pycache__"))
+    kernels = tmp_path / "typetoken_bayes" / "_internals" / "kernels"
+    shutil.copytree(Path(tt.__file__).parent, kernels.parents[1], ignore=shutil.ignore_patterns("__pycache__"))
     (kernels / "constant.py").write_text("GROUPS = 84\n")
     (kernels / "user.py").write_text(
-        "from typetoken_bayes.kernels.constant import GROUPS\n"
-        "from typetoken_bayes.kernels.linking import Whole, kernel\n"
+        "from typetoken_bayes._internals.kernels.constant import GROUPS\n"
+        "from typetoken_bayes._internals.kernels.linking import Whole, kernel\n"
         "@kernel(Whole())\ndef groups():\n    return GROUPS\n"
     )
     script = (
-        "from typetoken_bayes.kernels import callbacks, generated, user\n"
-        "family = generated.family_kernel('def generated(*arguments): pass')\n"
-        "print(user.groups(), callbacks._logp.__qualname__, family.symbol, generated._note_path('model').name)"
+        "from typetoken_bayes._internals.kernels import callbacks, generated, user\n"
+        "from typetoken_bayes._internals import caches\n"
+        "family = generated.family_kernel('def generated(*arguments): pass', {})\n"
+        "print(user.groups(), callbacks._logp.__qualname__, family.symbol, caches._note_path('model').name)"
     )
     before = run(script, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split()
     (kernels / "constant.py").write_text("GROUPS = 100\n")

@@ -1,8 +1,8 @@
 import numpy as np
 from scipy import stats
 
+from typetoken_bayes._internals.kernels.transport import pull_gradient, push
 from typetoken_bayes.inference.transport import fit_map
-from typetoken_bayes.kernels.transport import pull_gradient, push
 
 RNG = np.random.default_rng(1)
 NORMALS = RNG.standard_normal((4000, 3))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special
 
-from typetoken_bayes.kernels import elementary
+from typetoken_bayes._internals.kernels import elementary
 
 RNG = np.random.default_rng(1)
 MAGNITUDES = 10 ** RNG.uniform(-300, 2.8, 2000)

@@ -6,9 +6,9 @@ from oracles import assert_logp_close, zipf
 from scipy import special, stats
 
 import typetoken_bayes as tt
+from typetoken_bayes._internals.kernels import classes, latent, marginal
+from typetoken_bayes._internals.kernels.classes import pack_settings
 from typetoken_bayes.families import kernel_of
-from typetoken_bayes.kernels import classes, latent, marginal
-from typetoken_bayes.kernels.classes import pack_settings
 
 
 def problem(settings, tokens, counts, lam, parameters, family=tt.Zipf):

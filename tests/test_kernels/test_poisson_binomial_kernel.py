@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from oracles import assert_logp_close
 from scipy import special, stats
 
-from typetoken_bayes.kernels import poisson_binomial as kernel
+from typetoken_bayes._internals.kernels import poisson_binomial as kernel
 
 
 def logp(k, logits, sizes, cumulative=0):

@@ -5,7 +5,7 @@ from oracles import zipf
 from scipy import special, stats
 
 import typetoken_bayes as tt
-from typetoken_bayes.kernels.predictive import binomial_quantiles
+from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
 
 P = zipf(0.8, 800)
 COUNTS = np.random.default_rng(2).multinomial(2500, P)

@@ -8,8 +8,7 @@ from typing import Any
 import cloudpickle
 
 from typetoken_bayes import fitting
-from typetoken_bayes.batch.interrupts import is_interrupt
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.errors import InputError, is_interrupt
 from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.results.intervals import Interval
 from typetoken_bayes.results.quantities import N_TYPES, Quantity, continues, headline

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
+from typetoken_bayes._internals.kernels import community, type_token
+from typetoken_bayes._internals.ops.family_code import formula_of
+from typetoken_bayes._internals.ops.type_token import law_and_resolution
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, values_of
-from typetoken_bayes.kernels import community, type_token
-from typetoken_bayes.ops.family_code import formula_of
-from typetoken_bayes.ops.type_token import law_and_resolution
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from pymc.distributions.shape_utils import rv_size_is_none
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
+from typetoken_bayes._internals.ops.base import is_whole
+from typetoken_bayes._internals.ops.poisson_binomial import logit_of, poisson_binomial_logprob
 from typetoken_bayes.distributions.counts import LargeCounts, quantile
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.ops.base import is_whole
-from typetoken_bayes.ops.poisson_binomial import logit_of, poisson_binomial_logprob
 
 
 class PoissonBinomialRV(SymbolicRandomVariable):

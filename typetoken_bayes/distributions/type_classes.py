@@ -6,15 +6,15 @@ import pytensor.tensor as pt
 from pymc.distributions.distribution import Discrete, _support_point
 from pymc.logprob.abstract import _logprob
 
-from typetoken_bayes.distributions.family_rv import FamilyRV
-from typetoken_bayes.families import Family
-from typetoken_bayes.ops.type_token import (
+from typetoken_bayes._internals.ops.type_token import (
     ClassDraw,
     PaddedClassDraw,
     PaddedLogLikelihood,
     apply_to_vectors,
     marginal_logprob,
 )
+from typetoken_bayes.distributions.family_rv import FamilyRV
+from typetoken_bayes.families import Family
 
 
 class TypeClassesRV(FamilyRV):

@@ -7,17 +7,17 @@ import pytensor.tensor as pt
 from pymc.distributions.distribution import _support_point
 from pymc.logprob.abstract import _icdf, _logcdf, _logprob
 
-from typetoken_bayes.distributions.counts import LargeCounts, quantile
-from typetoken_bayes.distributions.family_rv import FamilyRV
-from typetoken_bayes.families import Family, values_of
-from typetoken_bayes.kernels.classes import PAIRS, pack_settings
-from typetoken_bayes.ops.type_token import (
+from typetoken_bayes._internals.kernels.classes import PAIRS, pack_settings
+from typetoken_bayes._internals.ops.type_token import (
     TypeTokenDraw,
     TypeTokenMean,
     apply_to_rows,
     marginal_logprob,
     type_token_logprob,
 )
+from typetoken_bayes.distributions.counts import LargeCounts, quantile
+from typetoken_bayes.distributions.family_rv import FamilyRV
+from typetoken_bayes.families import Family, values_of
 
 
 class TypeTokenRV(FamilyRV):

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.kernels.classes import misfit_weight
 from typetoken_bayes.options import DEFAULT_MISFIT
 
 _MOST_CLASSES = 16

@@ -13,6 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from typetoken_bayes._internals.kernels.callbacks import DENSITY_SIGNATURE
+from typetoken_bayes._internals.kernels.elementary import exp, log
+from typetoken_bayes._internals.kernels.linking import Kernel, Matrix, Real, Vector, Whole, kernel
 from typetoken_bayes.flexible.classes import Classes
 from typetoken_bayes.flexible.prior import (
     HIDDEN,
@@ -28,9 +31,6 @@ from typetoken_bayes.flexible.prior import (
     intensity_for,
 )
 from typetoken_bayes.flexible.whitening import Whitening
-from typetoken_bayes.kernels.callbacks import DENSITY_SIGNATURE
-from typetoken_bayes.kernels.elementary import exp, log
-from typetoken_bayes.kernels.linking import Kernel, Matrix, Real, Vector, Whole, kernel
 
 # The packed data start with these numbers; `Density.pack` lists the arrays that follow.
 _NODES, _CLASSES, _SETTINGS, _POWER, _CONSTANT, _LOG_JACOBIAN = range(6)

@@ -10,6 +10,7 @@ import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 from scipy import integrate
 
+from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.flexible.classes import Classes
 from typetoken_bayes.flexible.learned import HYPERPARAMETERS
@@ -23,7 +24,6 @@ from typetoken_bayes.flexible.prior import (
     LamPrior,
     intensity_for,
 )
-from typetoken_bayes.kernels.classes import misfit_weight
 
 _TABLE_POINTS = 1000
 _PRIOR_DRAWS = 4000

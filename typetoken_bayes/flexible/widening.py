@@ -7,9 +7,9 @@ lognormal factor of that variance, so its curve still rises from the observed po
 import numpy as np
 from scipy import special
 
+from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.diagnostics import SURPRISING
 from typetoken_bayes.flexible.learned import MISFIT_FACTOR, SURVEY_SPREAD, UNIT_DISPERSION_FACTOR
-from typetoken_bayes.kernels.classes import misfit_weight
 
 _MOST_SPREAD = 2.0
 # N stays a 64-bit integer.

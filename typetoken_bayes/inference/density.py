@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.kernels.linking import Kernel
+from typetoken_bayes._internals.kernels.linking import Kernel
+from typetoken_bayes._internals.priors import prior_in_words
 
 
 def _pack(arrays: list[np.ndarray]) -> np.ndarray:
@@ -40,16 +41,6 @@ class CompiledModel:
     data_names: Sequence[str]
     priors: Callable[..., Sequence[Any]]
     prior_kinds: Mapping[str, tuple[str, int]]
-
-
-def prior_in_words(name: str, numbers: list[float]) -> str:
-    # PyTensor's forms of these differ from the ones that PyMC's users write.
-    if name == "HalfNormal":
-        numbers = numbers[1:]
-    elif name in ("Gamma", "Exponential"):
-        numbers[-1] = 1 / numbers[-1]
-    name = name.replace("Lognormal", "LogNormal")
-    return f"{name}({', '.join(f'{number:.3g}' for number in numbers)})" if numbers else name
 
 
 class Density:

@@ -23,8 +23,8 @@ class FlexibleSampler:
         self._rng = specification.likelihood.random_stream(seed, specification.family.name)
         self._lam_prior, self._given = None, specification.fixed_in_words
         if specification.priors:
+            from typetoken_bayes._internals.graphs import priors_in_words
             from typetoken_bayes.flexible.model import tabulate
-            from typetoken_bayes.inference.compiling import priors_in_words
 
             with PYTENSOR_LOCK:
                 self._lam_prior = tabulate(specification.priors, self._classes.n_counted)

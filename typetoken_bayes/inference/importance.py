@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from typetoken_bayes._internals.kernels.transport import push
 from typetoken_bayes.diagnostics import pareto_smoothed
 from typetoken_bayes.inference.density import Density, Evaluation
 from typetoken_bayes.inference.mode import Mode
 from typetoken_bayes.inference.ridge import follow_ridge
 from typetoken_bayes.inference.transport import fit_map
-from typetoken_bayes.kernels.transport import push
 
 # Degrees of freedom: training draws must reach far into tails that the map does not know yet.
 _SCOUTING, _FINAL = 1.5, 3.5

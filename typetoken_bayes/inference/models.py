@@ -5,32 +5,19 @@ without importing PyMC or building a graph.
 """
 
 import threading
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import lru_cache, partial
 
-import numpy
-import scipy.special
-from numba.core.errors import TypingError
-
+from typetoken_bayes._internals.caches import note, recall
+from typetoken_bayes._internals.kernels import marginal
+from typetoken_bayes._internals.kernels.callbacks import DENSITY_SIGNATURE
+from typetoken_bayes._internals.kernels.generated import generated_kernel, kept_kernel
+from typetoken_bayes._internals.priors import evaluated
 from typetoken_bayes.families import kernel_of
 from typetoken_bayes.inference.density import CompiledModel, Density
-from typetoken_bayes.kernels import marginal
-from typetoken_bayes.kernels.callbacks import DENSITY_SIGNATURE
-from typetoken_bayes.kernels.generated import generated_kernel, note, recall
 from typetoken_bayes.model.specification import Specification
 
 # Building and compiling graphs is not thread-safe; running them is.
 PYTENSOR_LOCK = threading.RLock()
-
-
-class _Note(NamedTuple):
-    loop_source: str
-    key: str
-    names: list[str]
-    data_names: list[str]
-    priors_source: str
-    prior_kinds: dict[str, Any]
 
 
 def density_of(specification: Specification) -> Density:
@@ -42,9 +29,10 @@ def density_of(specification: Specification) -> Density:
         if standard := specification.is_built_in and not specification.priors:
             structure += specification.family.name
         else:
-            from typetoken_bayes.inference.compiling import fingerprint_of_priors
+            from typetoken_bayes._internals.graphs import fingerprint_of_priors
+            from typetoken_bayes.model.builder import priors_of
 
-            structure += fingerprint_of_priors(specification)
+            structure += fingerprint_of_priors(partial(priors_of, specification))
         slot = _slot(structure)
         if not slot:
             slot.append((standard and _load(structure, specification)) or _compile(structure, specification, standard))
@@ -68,27 +56,21 @@ def _slot(structure: str) -> list[CompiledModel]:
 def _load(structure: str, specification: Specification) -> CompiledModel | None:
     if (found := recall(structure)) is None:
         return None
-    noted = _Note(*found)
+    symbol, names, data_names, priors, prior_kinds = found
     kernel_of(specification.family).load()
     marginal.log_marginal.load()
-    loop = generated_kernel(noted.loop_source, DENSITY_SIGNATURE, {}, noted.key)
-    try:
-        loop.load()
-    except TypingError:  # Numba has lost the machine code, and has no graph here to compile it from.
-        return None
-    priors: Callable[..., Any] = eval(
-        noted.priors_source, {"numpy": numpy, "scipy": scipy, "nan": numpy.nan, "inf": numpy.inf}
-    )
-    return CompiledModel(loop, noted.names, noted.data_names, priors, noted.prior_kinds)
+    loop = kept_kernel(symbol, DENSITY_SIGNATURE)
+    return CompiledModel(loop, names, data_names, partial(evaluated, priors), prior_kinds) if loop else None
 
 
 def _compile(structure: str, specification: Specification, standard: bool) -> CompiledModel:
-    from typetoken_bayes.inference.compiling import ModelGraphs
+    from typetoken_bayes._internals.graphs import ModelGraphs
+    from typetoken_bayes.model.builder import assemble
 
-    graphs = ModelGraphs(specification)
-    source, key = graphs.loop_source, graphs.key
-    loop = generated_kernel(source, DENSITY_SIGNATURE, {"graph": graphs.graph}, key, cache=graphs.cacheable)
+    graphs = ModelGraphs(assemble(specification), specification.parameters)
+    names = {"graph": graphs.graph}
+    loop = generated_kernel(graphs.loop_source, DENSITY_SIGNATURE, names, graphs.key, graphs.cacheable)
     loop.load()
     if standard and graphs.cacheable:
-        note(structure, _Note(source, key, graphs.names, graphs.data_names, graphs.priors_source, graphs.prior_kinds))
+        note(structure, [loop.symbol, graphs.names, graphs.data_names, graphs.priors_as_data, graphs.prior_kinds])
     return CompiledModel(loop, graphs.names, graphs.data_names, graphs.priors, graphs.prior_kinds)

@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from typetoken_bayes.kernels.callbacks import callbacks, pack_context
-from typetoken_bayes.kernels.linking import Kernel
-from typetoken_bayes.kernels.transport import push
+from typetoken_bayes._internals.kernels.callbacks import nutpie_model
+from typetoken_bayes._internals.kernels.linking import Kernel
+from typetoken_bayes._internals.kernels.transport import push
 
 # nutpie's names for the statistics that are kept, and ArviZ's.
 _STATISTICS = {
@@ -56,33 +56,14 @@ def run_nuts(
     """
     # Here, because it brings in all of ArviZ and Matplotlib.
     import nutpie
-    from nutpie.compile_pymc import CompiledPyMCModel
 
     size = density.size
 
     def on_progress(chains: list[Any]) -> None:
         report(sum(chain.finished_draws for chain in chains) / sum(chain.total_draws for chain in chains))
 
-    logp, record = callbacks()
-    # nutpie's own route to this class compiles wrappers for each model, on every run.
-    model = CompiledPyMCModel(
-        dims={},
-        compiled_logp_func=logp,
-        compiled_expand_func=record,
-        initial_point_func=lambda start: np.random.default_rng(start).uniform(-1.5, 1.5, size),
-        shared_data={},
-        shared_var_keys={},
-        user_data=pack_context(density.loop.address, transport, density.data),
-        n_expanded=size,
-        shape_info=(["normal"], [slice(0, size)], [(size,)]),
-        logp_func=None,
-        expand_func=None,
-        _n_dim=size,
-        _shapes={"normal": (size,)},
-        _coords={},
-    )
     trace = nutpie.sample(
-        model,
+        nutpie_model(density.loop.address, size, transport, density.data),
         draws=settings.draws,
         tune=max(settings.tune, 1),  # nutpie panics at none
         chains=settings.chains,

@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 
+from typetoken_bayes._internals.caches import note, recall
+from typetoken_bayes._internals.kernels import callbacks, classes, latent, predictive, transport, type_token
+from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes.flexible import density
 from typetoken_bayes.inference.models import density_of
-from typetoken_bayes.kernels import callbacks, classes, latent, predictive, transport, type_token
-from typetoken_bayes.kernels.generated import note, recall
-from typetoken_bayes.kernels.linking import Kernel
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.model.specification import specify
 from typetoken_bayes.options import FitOptions

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
+from typetoken_bayes._internals.kernels import community, laws, marginal, type_token
 from typetoken_bayes.families import Zipf, kernel_of
-from typetoken_bayes.kernels import community, laws, marginal, type_token
 from typetoken_bayes.likelihoods.pairs import Independent
 
 # The likelihood is flat in the exponent at 0, so the search starts just above.

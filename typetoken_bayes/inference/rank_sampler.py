@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from typetoken_bayes._internals.kernels import latent
+from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes.diagnostics import FEWEST_TO_JUDGE, HIGH_PARETO_K, LEAST_EFFICIENCY, Diagnostics, of_chains
 from typetoken_bayes.draws import Draws
 from typetoken_bayes.families import kernel_of
@@ -14,8 +16,6 @@ from typetoken_bayes.inference.mode import find_mode
 from typetoken_bayes.inference.models import PYTENSOR_LOCK, density_of
 from typetoken_bayes.inference.nuts import NutsSettings, run_nuts
 from typetoken_bayes.inference.transport import fit_map
-from typetoken_bayes.kernels import latent
-from typetoken_bayes.kernels.linking import Kernel
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.model.specification import Specification
 

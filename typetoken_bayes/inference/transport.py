@@ -8,7 +8,7 @@ proposal and makes NUTS crawl. Both samplers work in this map's coordinates inst
 import numpy as np
 from scipy import special
 
-from typetoken_bayes.kernels.transport import CURVE, KNOT_WIDTH, KNOTS, LEVEL, PLACE, UNIT, feature_count
+from typetoken_bayes._internals.kernels.transport import CURVE, KNOT_WIDTH, KNOTS, LEVEL, PLACE, UNIT, feature_count
 
 _CURVE_LENGTH = 2 + len(KNOTS)
 _MATCHED = np.linspace(-2.2, 2.2, 12)

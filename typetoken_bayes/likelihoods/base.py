@@ -8,11 +8,11 @@ from zlib import crc32
 import numpy as np
 from scipy import special
 
+from typetoken_bayes._internals.kernels.classes import misfit_weight, pack_settings
+from typetoken_bayes._internals.kernels.predictive import class_expectations
+from typetoken_bayes._internals.kernels.random import draw_totals, law_of_logits
 from typetoken_bayes.draws import Communities
 from typetoken_bayes.families import RANK_LAWS, Family
-from typetoken_bayes.kernels.classes import misfit_weight, pack_settings
-from typetoken_bayes.kernels.predictive import class_expectations
-from typetoken_bayes.kernels.random import draw_totals, law_of_logits
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted
 from typetoken_bayes.samples.burstiness import burstiness

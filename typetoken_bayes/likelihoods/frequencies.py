@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from typetoken_bayes._internals.kernels.classes import FREQUENCIES
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
 from typetoken_bayes.flexible.classes import top_class
 from typetoken_bayes.flexible.widening import survey_variance
-from typetoken_bayes.kernels.classes import FREQUENCIES
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted

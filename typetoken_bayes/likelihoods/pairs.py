@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from typetoken_bayes._internals.kernels.classes import PAIRS
+from typetoken_bayes._internals.kernels.predictive import log_pmfs
 from typetoken_bayes.draws import Communities
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family
-from typetoken_bayes.kernels.classes import PAIRS
-from typetoken_bayes.kernels.predictive import log_pmfs
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen, random_totals
 from typetoken_bayes.likelihoods.first_seen import Increments
 from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions

@@ -104,22 +104,6 @@ def check_prior(name: str, prior: Any, family: type[Family]) -> None:
         if not np.isfinite(value) or (name in RESERVED and value <= 0) or (name in family.non_negative and value < 0):
             raise InputError(f"{name} cannot be fixed at {prior!r}.")
         return
-    import pymc as pm
-    from pymc.pytensorf import rvs_in_graph
-    from pymc.util import check_dist_not_registered
+    from typetoken_bayes._internals.graphs import check_distribution
 
-    try:
-        check_dist_not_registered(prior)
-        usable = prior.ndim == 0 and prior.dtype.startswith("float") and prior.owner.op.ndim_supp == 0
-        random_parents = usable and rvs_in_graph(pm.logp(prior, prior.type(), warn_rvs=False))
-    except (AttributeError, ValueError, NotImplementedError):
-        usable = False
-    if not usable:
-        raise InputError(
-            f"The prior for {name} must be a number or one continuous distribution, as in pm.LogNormal.dist(0, 1)."
-        )
-    if random_parents:
-        raise InputError(
-            f"The prior for {name} has a random parent, but this model stands alone and cannot sample it. "
-            "For a hierarchy, put Spectrum in a model of your own."
-        )
+    check_distribution(name, prior)

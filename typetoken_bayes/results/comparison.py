@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.diagnostics import HIGH_PARETO_K, pareto_smoothed
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.kernels.classes import misfit_weight
 from typetoken_bayes.results.intervals import interval
 from typetoken_bayes.results.state import FitState
 

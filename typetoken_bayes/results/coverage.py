@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from typetoken_bayes.kernels.predictive import chance_found
+from typetoken_bayes._internals.kernels.predictive import chance_found
 from typetoken_bayes.results.hill import standard_error
 from typetoken_bayes.results.prediction import Predictor
 

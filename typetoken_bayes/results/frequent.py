@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from typetoken_bayes.kernels.predictive import binomial_quantiles
+from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
 from typetoken_bayes.results.prediction import Predictor
 
 # From this count on, a type's own count tells its rate, and families need not describe it.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from typetoken_bayes.kernels.classes import misfit_weight
+from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.results.sensitivity import centred_log_prior
 from typetoken_bayes.results.state import FitState
 

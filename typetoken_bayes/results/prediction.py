@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.draws import Communities
 from typetoken_bayes.flexible.widening import widened
-from typetoken_bayes.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.results.adjustments import Adjustments

@@ -6,8 +6,8 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
-from typetoken_bayes.kernels import poisson_binomial
-from typetoken_bayes.ops.base import KernelOp, as_floats
+from typetoken_bayes._internals.kernels import poisson_binomial
+from typetoken_bayes._internals.ops.base import KernelOp, as_floats
 
 
 class PoissonBinomialLogProb(KernelOp):

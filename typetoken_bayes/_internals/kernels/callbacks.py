@@ -8,19 +8,14 @@ import numba
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, caller, kernel, versioned
-from typetoken_bayes.kernels.transport import pull_gradient, push
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, caller, kernel, versioned
+from typetoken_bayes._internals.kernels.transport import pull_gradient, push
 
 # A compiled model: (points, packed data) → a row a point, of logp, log prior, the gradient and named values.
 DENSITY_SIGNATURE = Matrix(Matrix, Vector)
 _call_density = caller(DENSITY_SIGNATURE)
 _Pointer = types.CPointer(Real)
 _HEADER = 4
-
-
-def pack_context(density: int, transport: np.ndarray, data: np.ndarray) -> np.ndarray:
-    """Everything a callback needs, behind one pointer. Addresses are short enough to be exact as floats."""
-    return np.concatenate([[density, *transport.shape, data.size], transport.ravel(), data])
 
 
 @kernel(Real(Address, Matrix, Vector, Matrix, Vector))
@@ -61,10 +56,35 @@ def _record(size: int, _: int, normal: Any, out: Any, context: Any) -> int:
 
 
 @cache
-def callbacks() -> tuple[Any, Any]:
+def _callbacks() -> tuple[Any, Any]:
     """The log density, and the function that records a draw."""
     transported_density.load()
     return (
         numba.cfunc(types.int64(types.int64, *[_Pointer] * 4), cache=True)(_logp),
         numba.cfunc(types.int64(types.int64, types.int64, *[_Pointer] * 3), cache=True)(_record),
+    )
+
+
+def nutpie_model(density: int, size: int, transport: np.ndarray, data: np.ndarray) -> Any:
+    """What nutpie samples, for the kernel at the address `density`. Its one variable is "normal"."""
+    from nutpie.compile_pymc import CompiledPyMCModel
+
+    logp, record = _callbacks()
+    # nutpie's own route to this class compiles wrappers for each model, on every run.
+    return CompiledPyMCModel(
+        dims={},
+        compiled_logp_func=logp,
+        compiled_expand_func=record,
+        initial_point_func=lambda start: np.random.default_rng(start).uniform(-1.5, 1.5, size),
+        shared_data={},
+        shared_var_keys={},
+        # All that a callback needs, behind one pointer. Addresses are short enough to be exact as floats.
+        user_data=np.concatenate([[density, *transport.shape, data.size], transport.ravel(), data]),
+        n_expanded=size,
+        shape_info=(["normal"], [slice(0, size)], [(size,)]),
+        logp_func=None,
+        expand_func=None,
+        _n_dim=size,
+        _shapes={"normal": (size,)},
+        _coords={},
     )

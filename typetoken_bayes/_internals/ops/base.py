@@ -12,7 +12,7 @@ from pytensor.link.numba.cache import compile_numba_function_src
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 from pytensor.tensor.utils import _parse_gufunc_signature
 
-from typetoken_bayes.kernels.linking import KERNELS_HASH, Kernel
+from typetoken_bayes._internals.kernels.linking import KERNELS_HASH, Kernel
 
 
 def as_floats(values: Iterable[Any]) -> list[Any]:

@@ -17,8 +17,8 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.elementary import inline
-from typetoken_bayes.kernels.linking import Matrix, Real, Vector, kernel
+from typetoken_bayes._internals.kernels.elementary import inline
+from typetoken_bayes._internals.kernels.linking import Matrix, Real, Vector, kernel
 
 # Where the coordinate goes in the model's order, its offset and unit there, and its curve: an
 # intercept, a slope, and the slope's change at each knot.

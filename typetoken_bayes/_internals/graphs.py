@@ -1,6 +1,6 @@
 """From a PyMC model to code that needs PyMC no more."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from hashlib import sha256
 from numbers import Real
 from typing import Any
@@ -11,7 +11,8 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.distribution import support_point
-from pymc.pytensorf import rewrite_pregrad
+from pymc.pytensorf import rewrite_pregrad, rvs_in_graph
+from pymc.util import check_dist_not_registered
 from pytensor.compile import Mode, SharedVariable
 from pytensor.graph.basic import Constant
 from pytensor.graph.replace import clone_replace
@@ -21,11 +22,8 @@ from pytensor.scalar import Cast
 from pytensor.tensor.basic import Alloc
 from pytensor.tensor.elemwise import DimShuffle
 
+from typetoken_bayes._internals.priors import prior_in_words
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.inference.density import prior_in_words
-from typetoken_bayes.model.builder import assemble, priors_of
-from typetoken_bayes.model.specification import Specification
-from typetoken_bayes.options import Priors
 
 _ONE_SD_QUANTILES = np.array([0.1587, 0.5, 0.8413])
 _LOOP = """
@@ -42,10 +40,28 @@ def generated(points, data):
 _UNCOMPILED = Mode("py", None)
 
 
-def fingerprint_of_priors(specification: Specification) -> str:
+def check_distribution(name: str, prior: Any) -> None:
+    try:
+        check_dist_not_registered(prior)
+        usable = prior.ndim == 0 and prior.dtype.startswith("float") and prior.owner.op.ndim_supp == 0
+        random_parents = usable and rvs_in_graph(pm.logp(prior, prior.type(), warn_rvs=False))
+    except (AttributeError, ValueError, NotImplementedError):
+        usable = False
+    if not usable:
+        raise InputError(
+            f"The prior for {name} must be a number or one continuous distribution, as in pm.LogNormal.dist(0, 1)."
+        )
+    if random_parents:
+        raise InputError(
+            f"The prior for {name} has a random parent, but this model stands alone and cannot sample it. "
+            "For a hierarchy, put Spectrum in a model of your own."
+        )
+
+
+def fingerprint_of_priors(priors_of: Callable[[Mapping[str, Any]], Mapping[str, Any]]) -> str:
     """Changes whenever a prior does, even through a global or a shared variable that it reads."""
     data, digest = {name: pt.dscalar(name) for name in ("n_observed", "log_scale_guess")}, sha256()
-    for name, prior in priors_of(specification, data).items():
+    for name, prior in priors_of(data).items():
         if isinstance(prior, Real):
             digest.update(f"{name} = {float(prior)!r}".encode())
             continue
@@ -64,7 +80,7 @@ def _distribution_of(variable: Any) -> tuple[str, list[Any]]:
     return op._print_name[0], list(op.dist_params(variable.owner)) if plain else []
 
 
-def priors_in_words(priors: Priors) -> dict[str, str]:
+def priors_in_words(priors: Mapping[str, Any]) -> dict[str, str]:
     kinds = {name: _distribution_of(prior) for name, prior in priors.items() if not isinstance(prior, Real)}
     return {
         name: prior_in_words(kind, [float(each.eval(mode=_UNCOMPILED)) for each in parameters])
@@ -73,14 +89,14 @@ def priors_in_words(priors: Priors) -> dict[str, str]:
 
 
 class ModelGraphs:
-    """A model's log-density and priors as graphs of its data, which `density.CompiledModel` describes."""
+    """A model's log-density and priors as graphs of its data, which `inference.density.CompiledModel` describes."""
 
     @pytensor.config.change_flags(floatX="float64")
-    def __init__(self, specification: Specification) -> None:
-        model = self._model = assemble(specification)
+    def __init__(self, model: pm.Model, parameters: Sequence[str]) -> None:
+        self._model = model
         if not model.free_RVs:
             raise InputError("Every parameter is fixed, so there is nothing to fit.")
-        self.names = [*specification.parameters, "lam"]
+        self.names = [*parameters, "lam"]
         self.data_names = [variable.name for variable in model.data_vars]
         self._data = [variable.type(variable.name) for variable in model.data_vars]
         self.graph, key = self._compile_density()
@@ -89,9 +105,9 @@ class ModelGraphs:
         self.prior_kinds: dict[str, tuple[str, int]] = {}
         outputs = [self._unconstrained_quantiles(variable) for variable in model.free_RVs]
         for variable in model.free_RVs:
-            kind, parameters = _distribution_of(variable)
-            self.prior_kinds[variable.name] = kind, len(parameters)
-            outputs += parameters
+            kind, arguments = _distribution_of(variable)
+            self.prior_kinds[variable.name] = kind, len(arguments)
+            outputs += arguments
         self._about_priors = self._in_terms_of_data(outputs)
 
     def _in_terms_of_data(self, outputs: list[Any], others: dict[Any, Any] | None = None) -> list[Any]:
@@ -145,18 +161,17 @@ class ModelGraphs:
         return pytensor.function(self._data, self._about_priors, mode=_UNCOMPILED, on_unused_input="ignore")
 
     @property
-    def priors_source(self) -> str:
-        """`priors` as a NumPy and SciPy expression. Only elementwise graphs, like the built-in priors', have one."""
+    def priors_as_data(self) -> list[Any]:
+        """`priors` for `priors.evaluated`. Only elementwise graphs, like the built-in priors', can be put so."""
 
-        def spell(variable: Any) -> str:
+        def spell(variable: Any) -> list[Any]:
             if variable in self._data:
-                return variable.name
+                return ["data", self._data.index(variable)]
             if not set(self._data) & set(ancestors([variable])):
-                return f"numpy.array({variable.eval(mode=_UNCOMPILED).tolist()!r})"
+                return ["constant", variable.eval(mode=_UNCOMPILED).tolist()]
             op, inputs = variable.owner.op, variable.owner.inputs
             if isinstance(op, CheckAndRaise | DimShuffle | Alloc) or isinstance(op.scalar_op, Cast):
                 return spell(inputs[0])
-            function = op.scalar_op.nfunc_spec[0]
-            return f"{function if '.' in function else f'numpy.{function}'}({', '.join(map(spell, inputs))})"
+            return [op.scalar_op.nfunc_spec[0], *map(spell, inputs)]
 
-        return f"lambda {', '.join(self.data_names)}: [{', '.join(map(spell, self._about_priors))}]"
+        return list(map(spell, self._about_priors))

@@ -3,10 +3,10 @@
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.classes import community_for
-from typetoken_bayes.kernels.community import COARSE_GROUPS, HAZARD, SIZE
-from typetoken_bayes.kernels.linking import Address, Matrix, Vector, kernel
-from typetoken_bayes.kernels.marginal import conditional_of_n
+from typetoken_bayes._internals.kernels.classes import community_for
+from typetoken_bayes._internals.kernels.community import COARSE_GROUPS, HAZARD, SIZE
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Vector, kernel
+from typetoken_bayes._internals.kernels.marginal import conditional_of_n
 
 
 @kernel(Vector(Address, Vector, Vector, Vector, Vector, Matrix, Vector))

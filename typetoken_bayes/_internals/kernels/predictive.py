@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.classes import expectations
-from typetoken_bayes.kernels.community import HAZARD, SIZE
-from typetoken_bayes.kernels.elementary import exp, expm1
-from typetoken_bayes.kernels.linking import Matrix, Vector, Whole, kernel
-from typetoken_bayes.kernels.poisson_binomial import find_tilt, log_pmf
+from typetoken_bayes._internals.kernels.classes import expectations
+from typetoken_bayes._internals.kernels.community import HAZARD, SIZE
+from typetoken_bayes._internals.kernels.elementary import exp, expm1
+from typetoken_bayes._internals.kernels.linking import Matrix, Vector, Whole, kernel
+from typetoken_bayes._internals.kernels.poisson_binomial import find_tilt, log_pmf
 
 
 @kernel(types.UniTuple(Matrix, 2)(Vector, Vector, Whole, Matrix, Matrix))

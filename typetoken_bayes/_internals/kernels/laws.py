@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from typetoken_bayes.kernels.community import D_HAZARD, HAZARD, SIZE, logit_seen
-from typetoken_bayes.kernels.elementary import expm1
-from typetoken_bayes.kernels.linking import Matrix, Real, Vector, Whole, caller, kernel
-from typetoken_bayes.kernels.poisson_binomial import log_cdf, log_pmf
+from typetoken_bayes._internals.kernels.community import D_HAZARD, HAZARD, SIZE, logit_seen
+from typetoken_bayes._internals.kernels.elementary import expm1
+from typetoken_bayes._internals.kernels.linking import Matrix, Real, Vector, Whole, caller, kernel
+from typetoken_bayes._internals.kernels.poisson_binomial import log_cdf, log_pmf
 
 LAW_SIGNATURE = Real(Real, Real, Real, Matrix, Vector, Vector)
 call_law = caller(LAW_SIGNATURE)

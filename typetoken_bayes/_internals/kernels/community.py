@@ -14,8 +14,8 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.elementary import exp, inline, log, log1p, select
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, Whole, caller, kernel
+from typetoken_bayes._internals.kernels.elementary import exp, inline, log, log1p, select
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, Whole, caller, kernel
 
 # A family writes each rank's log weight into row 0, and its gradient into one row a parameter.
 FAMILY_SIGNATURE = types.void(Vector, Real, Vector, Matrix)

@@ -10,10 +10,10 @@ from typing import Any
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
-from typetoken_bayes.kernels import community, exact, laws, marginal, padded, random, type_token
-from typetoken_bayes.kernels.linking import Kernel
-from typetoken_bayes.ops.base import KernelOp, as_floats, is_whole
-from typetoken_bayes.ops.family_code import formula_of
+from typetoken_bayes._internals.kernels import community, exact, laws, marginal, padded, random, type_token
+from typetoken_bayes._internals.kernels.linking import Kernel
+from typetoken_bayes._internals.ops.base import KernelOp, as_floats, is_whole
+from typetoken_bayes._internals.ops.family_code import formula_of
 
 LogWeight = Callable[..., Any]
 

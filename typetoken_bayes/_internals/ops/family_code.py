@@ -17,9 +17,9 @@ from pytensor.graph.traversal import toposort
 from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 from pytensor.tensor.elemwise import Elemwise
 
+from typetoken_bayes._internals.kernels.generated import family_kernel
+from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.kernels.generated import family_kernel
-from typetoken_bayes.kernels.linking import Kernel
 
 # Any other operation uses PyTensor's own Numba code, which works but does not vectorise.
 _SPELLINGS: dict[type, Callable[..., str]] = {

@@ -3,10 +3,10 @@
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.classes import SCALED
-from typetoken_bayes.kernels.linking import Address, Real, Vector, Whole, kernel
-from typetoken_bayes.kernels.marginal import log_marginal
-from typetoken_bayes.kernels.random import draw_total
+from typetoken_bayes._internals.kernels.classes import SCALED
+from typetoken_bayes._internals.kernels.linking import Address, Real, Vector, Whole, kernel
+from typetoken_bayes._internals.kernels.marginal import log_marginal
+from typetoken_bayes._internals.kernels.random import draw_total
 
 
 @kernel(Whole(Vector))

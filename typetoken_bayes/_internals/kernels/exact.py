@@ -11,11 +11,21 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.community import LISTED, SHARE, SIZE, expected_types, is_listed, logit_seen
-from typetoken_bayes.kernels.elementary import atan2, exp, expm1, log, log1p, log_poisson, nearest, select, sincos
-from typetoken_bayes.kernels.laws import LAW_SIGNATURE
-from typetoken_bayes.kernels.linking import Matrix, Real, Vector, kernel
-from typetoken_bayes.kernels.poisson_binomial import find_tilt
+from typetoken_bayes._internals.kernels.community import LISTED, SHARE, SIZE, expected_types, is_listed, logit_seen
+from typetoken_bayes._internals.kernels.elementary import (
+    atan2,
+    exp,
+    expm1,
+    log,
+    log1p,
+    log_poisson,
+    nearest,
+    select,
+    sincos,
+)
+from typetoken_bayes._internals.kernels.laws import LAW_SIGNATURE
+from typetoken_bayes._internals.kernels.linking import Matrix, Real, Vector, kernel
+from typetoken_bayes._internals.kernels.poisson_binomial import find_tilt
 
 # Rows of the tilted state: each group's Poisson rate, its chance of a token at that rate, its
 # logit and chance of being seen once both tilts are applied, and its mean count if seen.

@@ -20,8 +20,8 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.elementary import atan2, exp, log1p, select
-from typetoken_bayes.kernels.linking import Real, Vector, Whole, kernel
+from typetoken_bayes._internals.kernels.elementary import atan2, exp, log1p, select
+from typetoken_bayes._internals.kernels.linking import Real, Vector, Whole, kernel
 
 # The series errs by about 0.01 / variance³.
 _SERIES_VARIANCE = 2000.0

@@ -8,8 +8,6 @@ compiled kernel serve every family.
 
 import threading
 from collections.abc import Callable
-from functools import cache
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +16,11 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
+
+from typetoken_bayes._internals.caches import hash_of_sources
 
 Real = types.float64
 Whole = types.int64
@@ -33,17 +34,11 @@ JIT_OPTIONS = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "nogil": True,
-    "cache": True,
 }
 
 
-@cache
-def hash_of_sources(folder: Path) -> str:
-    return sha256(b"\0".join(path.read_bytes() for path in sorted(folder.rglob("*.py")))).hexdigest()[:12]
-
-
 # Numba's cache watches a function's own file, but a kernel also freezes the constants, signatures and inlined
-# functions of other files. So all that is compiled has this in its name; kernels import nothing from elsewhere.
+# functions of other files. So all that is compiled has this in its name; kernels freeze nothing from elsewhere.
 KERNELS_HASH = hash_of_sources(Path(__file__).parent)
 
 _LOCK = threading.RLock()
@@ -81,10 +76,11 @@ def caller(signature: Any) -> Any:
 class Kernel:
     """A function compiled on first use, callable from Python and from other compiled code."""
 
-    def __init__(self, function: Callable[..., Any], signature: Any, symbol: str, **options: Any) -> None:
+    def __init__(self, function: Callable[..., Any], signature: Any, symbol: str, cache: Any, **options: Any) -> None:
         self.function = function
         self.signature = signature
         self.symbol = symbol
+        self._cache = cache
         self._options = JIT_OPTIONS | options
         self._compiled: Any = None
         self._address = 0
@@ -121,7 +117,11 @@ class Kernel:
                     callee = self.function.__globals__.get(name)
                     if isinstance(callee, Kernel):
                         callee.load()
-                self._compiled = numba.njit([self.signature], **self._options)(self.function)
+                self._compiled = numba.njit(**self._options)(self.function)
+                if self._cache:
+                    self._compiled._cache = self._cache(self.function)
+                self._compiled.compile(self.signature)
+                self._compiled.disable_compile()
                 result = self._compiled.overloads[self.signature.args]
                 address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
                 llvmlite.binding.add_symbol(self.symbol, address)
@@ -151,6 +151,6 @@ def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
     def wrap(function: Callable[..., Any]) -> Kernel:
         private = function.__name__.startswith("_")  # Its Python wrapper would take as long to compile as it does.
         symbol = f"{function.__module__}.{function.__name__}"
-        return Kernel(versioned(function), signature, symbol, no_cpython_wrapper=private)
+        return Kernel(versioned(function), signature, symbol, FunctionCache, no_cpython_wrapper=private)
 
     return wrap

@@ -16,10 +16,10 @@ import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
-from typetoken_bayes.kernels.community import COARSE, D_HAZARD, HAZARD, SIZE, build, logit_seen
-from typetoken_bayes.kernels.elementary import exp, expm1, log, log_poisson, poisson_deviance, select
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
-from typetoken_bayes.kernels.poisson_binomial import log_pmf
+from typetoken_bayes._internals.kernels.community import COARSE, D_HAZARD, HAZARD, SIZE, build, logit_seen
+from typetoken_bayes._internals.kernels.elementary import exp, expm1, log, log_poisson, poisson_deviance, select
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
+from typetoken_bayes._internals.kernels.poisson_binomial import log_pmf
 
 # What the data are: (tokens, types) pairs, types by frequency, or types by the block they first appear in.
 PAIRS, FREQUENCIES, FIRST_SEEN = range(3)

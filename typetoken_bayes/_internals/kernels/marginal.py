@@ -17,11 +17,18 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.classes import KIND, PAIRS, community_for, log_likelihood, log_saturated, weight_of_total
-from typetoken_bayes.kernels.community import FINE, MOST_TYPES, add_gradient, build
-from typetoken_bayes.kernels.elementary import log_poisson
-from typetoken_bayes.kernels.laws import approximate_pmf
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, kernel
+from typetoken_bayes._internals.kernels.classes import (
+    KIND,
+    PAIRS,
+    community_for,
+    log_likelihood,
+    log_saturated,
+    weight_of_total,
+)
+from typetoken_bayes._internals.kernels.community import FINE, MOST_TYPES, add_gradient, build
+from typetoken_bayes._internals.kernels.elementary import log_poisson
+from typetoken_bayes._internals.kernels.laws import approximate_pmf
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, kernel
 
 # Columns of a table of points: u, log(Poisson · L), then the gradient of log L.
 _UNSEEN, _TERM, _GRADIENT = range(3)

@@ -9,13 +9,13 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.classes import community_for, expectations
-from typetoken_bayes.kernels.community import SIZE, build, expected_types, is_listed
-from typetoken_bayes.kernels.elementary import exp, inline
-from typetoken_bayes.kernels.laws import LAW_SIGNATURE, call_law
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
-from typetoken_bayes.kernels.poisson_binomial import log_pmf
-from typetoken_bayes.kernels.type_token import is_valid
+from typetoken_bayes._internals.kernels.classes import community_for, expectations
+from typetoken_bayes._internals.kernels.community import SIZE, build, expected_types, is_listed
+from typetoken_bayes._internals.kernels.elementary import exp, inline
+from typetoken_bayes._internals.kernels.laws import LAW_SIGNATURE, call_law
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
+from typetoken_bayes._internals.kernels.poisson_binomial import log_pmf
+from typetoken_bayes._internals.kernels.type_token import is_valid
 
 # In the table that `law_of_logits` reads, the logits follow the sizes.
 _LOGIT = SIZE + 1

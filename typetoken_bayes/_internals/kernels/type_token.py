@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numba import types
 
-from typetoken_bayes.kernels.community import (
+from typetoken_bayes._internals.kernels.community import (
     FINE,
     MOST_TYPES,
     SHARE,
@@ -20,8 +20,8 @@ from typetoken_bayes.kernels.community import (
     is_listed,
     slopes_in_n,
 )
-from typetoken_bayes.kernels.laws import call_law
-from typetoken_bayes.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
+from typetoken_bayes._internals.kernels.laws import call_law
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, Whole, kernel
 
 
 @kernel(types.boolean(Real, Real, Vector))
