@@ -226,6 +226,31 @@ def test_a_cell_may_hold_a_book(saved):
     assert csv.field_size_limit() == limit
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        'doc,text\na,"it was late, and cold"\nb,"{line}"\n',
+        'doc,text\na,"it was late, and cold"\nb,"{lines}"\n',
+        'doc,text\na,"it was late, and cold"\nb,"it was\n{line}"\n',
+        "doc,text\na,it was late and cold\nb,{line}\n",
+        "word,count\n" + "".join(f"w{index},3\n" for index in range(200)) + "{line},2\n",
+    ],
+    ids=["quoted", "many lines", "last line", "bare", "counts"],
+)
+def test_a_cell_has_a_limit(table, saved, monkeypatch):
+    path = saved("a.csv", table.format(line="nobody came to us " * 60, lines="nobody came to us\n" * 60))
+    assert tt.read(path).n_tokens > 200
+    monkeypatch.setattr("typetoken_bayes.readers.tables.grid.LONGEST_CELL", 1000)
+    with pytest.raises(tt.InputError, match="limit of 1,000 characters"):
+        tt.read(path)
+
+
+def test_a_stray_quotation_mark_is_no_long_cell(saved, monkeypatch):
+    monkeypatch.setattr("typetoken_bayes.readers.tables.grid.LONGEST_CELL", 1000)
+    rows = 'site,species\nnorth,"oak\n' + "north,ash\nnorth,elm\n" * 100
+    assert tt.read(saved("a.csv", rows), format="text", column="species").n_tokens == 201
+
+
 def test_several_columns_of_documents_are_asked_about(saved):
     with pytest.raises(tt.InputError, match="'abstract', 'body'.*--column"):
         tt.read(saved("a.csv", f"abstract,body\n{WORDS},{WORDS}\n"))

@@ -14,6 +14,7 @@ from typetoken_bayes.errors import InputError
 
 MAX_ROWS = 50_000_000
 MAX_CELLS = 250_000_000
+LONGEST_CELL = 50_000_000
 # Enough to spare a loop over rows, and too few to wake the garbage collector.
 _ROWS_AT_A_TIME, _CELLS_AT_A_TIME = 200, 10_000
 
@@ -22,6 +23,14 @@ def check_table_size(rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(
             f"The table passes the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it, or give a spectrum."
+        )
+
+
+def check_cell_size(length: int) -> None:
+    if length > LONGEST_CELL:
+        raise InputError(
+            f"A cell passes the limit of {LONGEST_CELL:,} characters. Look for a quotation mark that is not closed, "
+            "or give so long a text a file of its own."
         )
 
 
@@ -53,6 +62,7 @@ class Grid:
             lines.extend(numbers)
             check_table_size(numbers[-1], len(flat))
             n_rows = min(2 * n_rows, _ROWS_AT_A_TIME) if len(coded) < _CELLS_AT_A_TIME else 1 + n_rows // 2
+        check_cell_size(max(map(len, numbering)))
         widths = np.array(row_widths, np.int32)
         widest = int(widths.max(initial=0))
         check_table_size(0, len(widths) * widest)

@@ -9,7 +9,7 @@ from unicodedata import normalize
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.grid import Grid, check_cell_size
 from typetoken_bayes.readers.tables.headers import column_named, plain
 from typetoken_bayes.readers.tables.numbers import TEXT, is_number, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.table import Table
@@ -42,7 +42,10 @@ class Rows:
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
         """The rows that are not empty, nor the fences around a table that was pasted from Markdown."""
-        return (item for item in self.numbered() if any(map(str.strip, item[1])) and item[1][0][:3] != "```")
+        for line, row in self.numbered():
+            if any(map(str.strip, row)) and row[0][:3] != "```":
+                check_cell_size(max(map(len, row)))
+                yield line, row
 
     @cached_property
     def head(self) -> list[tuple[int, list[str]]]:

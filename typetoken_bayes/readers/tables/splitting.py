@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import dropwhile, islice, takewhile
 
+from typetoken_bayes.readers.tables import grid
 from typetoken_bayes.readers.tables.headers import is_known, names_documents
 from typetoken_bayes.readers.tables.numbers import is_number
 
@@ -21,7 +22,6 @@ _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _UNGROUPING_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}(?!\d))")
 # After this many lines that are each a whole row, a quotation mark that has not closed is a word.
 _ROWS_THAT_TELL = 20
-_LONGEST_CELL = 50_000_000
 
 
 def is_comment(line: str) -> bool:
@@ -230,7 +230,12 @@ def _row_over_several_lines(
         length += len(text) + 1
         if text.count('"') % 2:
             break
-        if length > _LONGEST_CELL or (len(lines) == _ROWS_THAT_TELL and _are_whole_rows(lines, delimiter, width)):
+        if len(lines) == _ROWS_THAT_TELL and _are_whole_rows(lines, delimiter, width):
+            return None
+        if length > grid.LONGEST_CELL:
+            # Lines that are as wide as the table show that the quotation mark was a word.
+            if sum(each.count(delimiter) + 1 == width > 1 for each in lines) < 0.7 * len(lines):
+                grid.check_cell_size(length)
             return None
     cells = _strictly("\n".join(lines), delimiter)
     if not cells:
