@@ -228,6 +228,12 @@ def test_one_chain_a_sample_of_one_type_and_numbers_kept_as_objects(tmp_path):
     assert "s0: Only one type" in page and "1234568.5" in page
 
 
+@pytest.mark.parametrize("by", [["treatment", "age"], ["treatment"], {"a": 1}, DATA["age"], np.arange(12), 3, "site"])
+def test_curves_are_grouped_by_one_variables_name(result, by):
+    with pytest.raises(tt.InputError, match="one of the formula's variables: 'treatment'"):
+        result.plot_growth(Figure().subplots(), by=by)
+
+
 def test_pairs_have_a_sampling_error_too():
     pairs = {name: tt.Sample.from_pairs([500], [SAMPLES["s6"].n_observed]) for name in NAMES}
     others = np.log((np.random.default_rng(0).multinomial(500, RICH, 500) > 0).sum(axis=1))

@@ -52,11 +52,13 @@ def _groups(study: Study, by: str | None) -> pd.Series:
     common = [name for term in study.design.terms for name in sorted(term.variables)]
     coded = {name for term in study.design.terms for each in term.factors if each.baseline for name in each.variables}
     numeric = set(study.data.select_dtypes("number")) - coded
-    by = by or next((name for name in common if name not in numeric), next(iter(common), None))
+    if by is None or (isinstance(by, str) and not by):
+        by = next((name for name in common if name not in numeric), next(iter(common), None))
     if by is None:
         return pd.Series("all samples", index=study.data.index)
-    if by not in study.data:
-        raise InputError(f"by must be one of the formula's variables: {listing(list(study.data))}.")
+    if not isinstance(by, str) or by not in study.data:
+        choices = listing(list(study.data)) or "it has none"
+        raise InputError(f"by must be the name of one of the formula's variables: {choices}.")
     column = study.data[by]
     if by in numeric and column.nunique() > 5:
         thirds = column.groupby(pd.qcut(column, 3, labels=False, duplicates="drop"))
