@@ -203,6 +203,18 @@ def test_the_file_is_what_is_printed_and_names_stay_text(finished, capsys):
     assert names == ["'=1+1", "''=1+1", "'-x", "'@é", 'a,"b"', "NA", "empty"]
 
 
+def test_a_batch_in_which_every_sample_fails_exits_with_1(finished, tmp_path, monkeypatch, capsys):
+    def fail(*_):
+        raise PermissionError("denied")
+
+    (argv, content), out = finished, tmp_path / "out.csv"
+    monkeypatch.setattr(fitting, "fit_quietly", fail)
+    assert [main(argv), main([*argv, "--out", str(out)])] == [1, 1]
+    assert "7 samples could not be fitted" in capsys.readouterr().err
+    out.write_bytes(content)  # Rows from an earlier run count as fitted.
+    assert main([*argv, "--out", str(out)]) == 0
+
+
 def test_ctrl_c_keeps_the_finished_rows(finished, tmp_path, monkeypatch, fitted):
     (argv, content), out, fit = finished, tmp_path / "out.csv", fitting.fit_quietly
 

@@ -235,6 +235,22 @@ def test_a_closed_pipe_is_quiet(counts):
     assert done.returncode == 141 and "Error" not in done.stderr
 
 
+def redirected(redirection, *argv):
+    return subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *COMMAND, *argv], capture_output=True, text=True)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize(("target", "cause"), [(">/dev/full", "no space left on device"), (">&-", "it is closed")])
+def test_full_or_closed_streams(counts, target, cause):
+    for argv in (["--help"], ["describe", counts], ["batch", counts, *QUICK, "--quiet"]):
+        done = redirected(target, *argv)
+        assert done.returncode == 2 and done.stderr.endswith(f"error: Cannot write to standard output: {cause}.\n")
+    done = redirected(f"2{target}", "describe", "--example", "alice", "--json")
+    assert done.returncode == 0 and strict(done.stdout)
+    done = redirected(f"2{target}", "describe", "missing.csv")
+    assert (done.returncode, done.stdout) == (2, "")
+
+
 def test_ctrl_c_is_quiet():
     with subprocess.Popen([*COMMAND, "fit", "--example", "alice"], stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr.readline().startswith("Note: ")

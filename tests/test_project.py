@@ -30,7 +30,8 @@ LAYERS = (
     *("_internals", "readers", "samples", "options", "phrasing", "errors", "__init__"),
 )
 # These are imported on first use: a Fit offers what the layers above make of it, and options are checked as counts are.
-UPWARDS = {"results/fit.py": ("report", "plots", "storage"), "options.py": ("samples",)}
+# The caches' folders are settled before anything else is imported.
+UPWARDS = {"results/fit.py": ("report", "plots", "storage"), "options.py": ("samples",), "__init__.py": ("_internals",)}
 WITH_INTERNALS = ("numba", "llvmlite", "pytensor", "pymc", "nutpie", "formulae")
 # All that may be imported from them outside `_internals`.
 DOCUMENTED = {

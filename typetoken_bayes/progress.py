@@ -9,11 +9,13 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from typetoken_bayes._internals.caches import when_compiling
+from typetoken_bayes._internals.folders import is_temporary, untold_notes
 
 
 @cache  # So it speaks once a process.
 def _say_compiling() -> None:
-    print("Compiling for the first time, which can take a minute. Later runs are fast.", file=sys.stderr)
+    promise = "" if is_temporary() else " Later runs are fast."
+    print(f"Compiling for the first time, which can take a minute.{promise}", file=sys.stderr)
 
 
 @contextmanager
@@ -22,6 +24,8 @@ def progress(show: bool | None) -> Iterator[Callable[[str, float], None]]:
     if show is False:
         yield lambda *_: None
         return
+    for message in untold_notes():
+        print(f"Note: {message}", file=sys.stderr)
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),

@@ -1,22 +1,25 @@
 """What is kept on disk for the next process: machine code, and notes about it.
 
 Every file's name is a hash of all that it depends on, so nothing can go stale, and any of it may be deleted.
+A file that is damaged counts as missing, and one that cannot be written only costs the time to make it again.
 """
 
-import atexit
+import io
 import json
-import os
-import shutil
-import tempfile
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+import pickle
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-from numba.core import caching, event
+from numba.core import caching, config, event
+
+from typetoken_bayes._internals.folders import own_folder
 
 
 @cache
@@ -27,48 +30,89 @@ def hash_of_sources(folder: Path) -> str:
 _LIBRARIES = tuple(version(name) for name in ("numpy", "scipy", "numba", "pytensor", "pymc"))
 # Taken on import, so that it describes the code that is running even if the files change later.
 _PACKAGE_HASH = hash_of_sources(Path(__file__).parent.parent)
-
-
-@cache
-def _folder() -> Path:
-    with suppress(OSError, RuntimeError):
-        base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        folder = Path(base) / "typetoken-bayes"
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return folder
-    scratch = tempfile.mkdtemp(prefix="typetoken-")
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    return Path(scratch)
+_FOLDER = Path(own_folder()).absolute()
+_SEAL = b"\ncrc32 "
 
 
 def digest(*parts: str) -> str:
     return sha256(repr((_LIBRARIES, parts)).encode()).hexdigest()[:32]
 
 
+def _sealed(content: bytes) -> bytes:
+    return content + _SEAL + b"%08x" % zlib.crc32(content)
+
+
+def _content(path: str | Path, is_numbas: bool = True) -> bytes:
+    """What a file holds before its checksum. Numba's may have none, if another program wrote them."""
+    whole = Path(path).read_bytes()
+    content = whole[: -len(_SEAL) - 8]
+    if is_numbas and not whole.startswith(_SEAL, len(content)):
+        return whole
+    if whole != _sealed(content):
+        raise ValueError(f"The cache file {path} is damaged.")
+    return content
+
+
+def _write(path: str | Path, content: bytes) -> None:
+    """Whole or not at all, since other processes may be reading."""
+    scratch = Path(f"{path}.{uuid4().hex[:16]}.tmp")
+    try:
+        scratch.parent.mkdir(parents=True, exist_ok=True)
+        scratch.write_bytes(_sealed(content))
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
 def _note_path(subject: str) -> Path:
-    return _folder() / f"note_{digest(_PACKAGE_HASH, subject)}.json"
+    return _FOLDER / f"note_{digest(_PACKAGE_HASH, subject)}.json"
 
 
 def recall(subject: str) -> Any:
     """What this very code, with these libraries, has noted about `subject`; or None."""
     with suppress(OSError, ValueError):
-        return json.loads(_note_path(subject).read_bytes())
+        return json.loads(_content(_note_path(subject), is_numbas=False))
     return None
 
 
 def note(subject: str, value: Any) -> None:
-    """Whole or not at all, since other processes may be reading. A full disk only costs the cache."""
     with suppress(OSError):
-        _folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=_folder(), delete=False) as scratch:
-            scratch.write(json.dumps(value).encode())
-        os.replace(scratch.name, _note_path(subject))
+        _write(_note_path(subject), json.dumps(value).encode())
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Numba's files with a checksum, since garbled machine code can unpickle well and then crash. Pickle ignores it."""
+
+    def _load_index(self) -> dict[Any, str]:
+        with suppress(Exception):  # Unpickling damaged bytes can raise anything.
+            _content(self._index_path)
+            return super()._load_index()
+        return {}
+
+    def _load_data(self, name: str) -> Any:
+        with suppress(Exception):
+            return pickle.loads(_content(self._data_path(name)))
+        return None
+
+    @contextmanager
+    def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:
+        yield (buffer := io.BytesIO())
+        _write(path, buffer.getvalue())
+
+
+# For the whole process, because PyTensor and ArviZ keep their compiled code in Numba's caches too.
+caching.IndexDataCacheFile = _CheckedFiles
+caching.Cache._guard_against_spurious_io_errors = lambda _: suppress(OSError)
+# Numba may have been imported before an unwritable folder was replaced.
+config.reload_config()
 
 
 class _InOurFolder(caching.InTreeCacheLocator):
     def get_cache_path(self) -> str:
-        return str(_folder())
+        return str(_FOLDER)
+
+    def ensure_cache_path(self) -> None:
+        """Left to `_write`, so that a failure costs only the cache."""
 
     # The name says it all, whatever file or line the function claims to come from.
     def get_disambiguator(self) -> str:

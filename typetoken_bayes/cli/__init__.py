@@ -52,22 +52,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
     usual_hook, sys.unraisablehook = sys.unraisablehook, _on_unraisable
-    try:
-        with plain_output():
+    with plain_output():
+        try:
             args = _parse(sys.argv[1:] if argv is None else argv)
-            status = args.run(args)
-            sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has gone, as `head` does; keep Python from complaining when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except BaseException as error:
-        if is_interrupt(error):
-            return _INTERRUPTED
-        if not isinstance(error, InputError):
-            raise
-        print(f"typetoken: error: {error}", file=sys.stderr)
-        return 2
-    finally:
-        sys.unraisablehook = usual_hook
-    return status or 0
+            return args.run(args) or 0
+        except BaseException as error:
+            if is_interrupt(error):
+                return _INTERRUPTED
+            if not isinstance(error, InputError):
+                raise
+            if isinstance(error.__cause__, BrokenPipeError):  # The reader has gone, as `head` does.
+                return 141
+            print(f"typetoken: error: {error}", file=sys.stderr)
+            return 2
+        finally:
+            sys.unraisablehook = usual_hook

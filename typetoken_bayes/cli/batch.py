@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
+from typetoken_bayes._internals.folders import untold_notes
 from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
         lines = Lines(job, samples)
         file = None if out is None else ResumableFile(out, lines)
         print_remarks(samples.values(), args.quiet)
+        remark("Note", () if args.quiet else untold_notes())
         rows = list(file.old_rows) if file else []
         if rows and not args.quiet:
             remark("Note", [f"{len(rows):,} of {len(samples):,} samples are already in {out}."])
@@ -56,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     if file:
         file.put_in_order()
     remark("Warning", [*about_depths(samples.values(), job), *troubles(rows)])
-    return 0
+    return int(all(row["error"] for row in rows))
 
 
 class _Printer:

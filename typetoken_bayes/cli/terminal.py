@@ -4,11 +4,14 @@ import codecs
 import io
 import json
 import math
+import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any
+
+from typetoken_bayes.errors import InputError
 
 _STAND_INS = {"–": "-", "−": "-", "×": "x", "λ": "lambda", "…": "..."}
 _said: set[str] = set()
@@ -32,6 +35,32 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(_STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]), error.end
 
 
+class _Guarded:
+    """A standard stream that may be full or closed. Losing results is an error; losing remarks is not."""
+
+    def __init__(self, stream: Any, has_results: bool) -> None:
+        self._is_closed, self._has_results = stream is None, has_results
+        self._stream = io.StringIO() if stream is None else stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            if self._is_closed and text:
+                raise OSError("it is closed")
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError as error:
+            # Or Python would complain when it flushes the rest at exit.
+            with suppress(OSError), open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+            if self._has_results:
+                cause = (error.strerror or str(error)).lower()
+                raise InputError(f"Cannot write to standard output: {cause}.") from error
+        return len(text)
+
+
 @contextmanager
 def plain_output() -> Iterator[None]:
     """Python's warnings become plain lines, and characters that the terminal lacks are spelled out."""
@@ -40,7 +69,11 @@ def plain_output() -> Iterator[None]:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="typetoken-spell-out")
-    with warnings.catch_warnings():
+    with (
+        warnings.catch_warnings(),
+        redirect_stdout(_Guarded(sys.stdout, True)),
+        redirect_stderr(_Guarded(sys.stderr, False)),
+    ):
         warnings.showwarning = lambda message, *_, **__: remark("Warning", [" ".join(str(message).split())])
         yield
 
