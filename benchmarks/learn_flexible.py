@@ -21,9 +21,9 @@ from learning_average import REFERENCE, Averages, hyperparameters_of
 from learning_cases import LEVELS, RANK_LAWS, all_cases, cached, flexible_answers, rank_law_answers
 from scipy import special
 
-from typetoken_bayes import flexible
-from typetoken_bayes.flexible import learned
-from typetoken_bayes.flexible.widening import misfit_variance, survey_variance, widened
+from typetoken_bayes.calibration import learned
+from typetoken_bayes.calibration.widening import misfit_variance, survey_variance, widened
+from typetoken_bayes.families import flexible
 
 FOLDS = 10
 FINE_LEVELS = (np.arange(5 * len(LEVELS)) + 0.5) / (5 * len(LEVELS))

@@ -7,8 +7,8 @@ ratio of another prior to that one then gives the other's evidence and predictio
 import numpy as np
 from scipy import optimize, special
 
-from typetoken_bayes.flexible.learned import HYPERPARAMETERS
-from typetoken_bayes.flexible.prior import Hyperparameters, Normal, largeness
+from typetoken_bayes.calibration.learned import HYPERPARAMETERS
+from typetoken_bayes.families.flexible.prior import Hyperparameters, Normal, largeness
 
 REFERENCE = Hyperparameters(
     Normal(-3.4, 2.6), Normal(-0.05, 0.23), Normal(0.6, 0.52), Normal(0.1, 0.07), Normal(0.09, 0.15), 0.3

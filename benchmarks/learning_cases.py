@@ -10,12 +10,12 @@ from common import COMMUNITIES, N_TYPES, probabilities, records
 from scipy import special
 
 import typetoken_bayes as tt
-from typetoken_bayes.flexible.classes import Classes
-from typetoken_bayes.flexible.density import log_density
-from typetoken_bayes.flexible.posterior import FlexiblePosterior
-from typetoken_bayes.flexible.prior import MOST_ROUGHNESS
-from typetoken_bayes.results.adjustments import Adjustments
-from typetoken_bayes.results.fit import state_of
+from typetoken_bayes.calibration.adjustments import Adjustments
+from typetoken_bayes.families.flexible.classes import Classes
+from typetoken_bayes.families.flexible.density import log_density
+from typetoken_bayes.families.flexible.posterior import FlexiblePosterior
+from typetoken_bayes.families.flexible.prior import MOST_ROUGHNESS
+from typetoken_bayes.workflows.fit import state_of
 
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
 # Each posterior is kept as so many evenly spaced quantiles.

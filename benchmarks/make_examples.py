@@ -8,7 +8,7 @@ import json
 from pathlib import Path
 
 import typetoken_bayes as tt
-from typetoken_bayes.samples.examples import example_path
+from typetoken_bayes.data.examples import example_path
 
 BOOKS = {
     "alice": "Alice's Adventures in Wonderland (1865), Project Gutenberg ebook 11",

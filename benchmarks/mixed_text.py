@@ -13,8 +13,8 @@ import pandas as pd
 from common import interval_scores, limits, print_scores
 
 import typetoken_bayes as tt
-from typetoken_bayes.results.continuation import MIXTURES, Mixture
-from typetoken_bayes.results.fit import state_of
+from typetoken_bayes.calibration.continuation import MIXTURES, Mixture
+from typetoken_bayes.workflows.fit import state_of
 
 LIBRARIES = (
     "IPython", "arviz_plots", "dask", "distributed", "h5py", "hypothesis", "jinja2", "matplotlib", "mpmath", "numba",

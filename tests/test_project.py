@@ -99,7 +99,7 @@ def test_type_checkers_see_the_public_names(tmp_path):
     )
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-site-packages", f"--cache-dir={tmp_path}"]
     done = subprocess.run([*command, script], cwd=ROOT, capture_output=True, text=True)
-    assert re.search(r"dict\[(builtins\.)?str, typetoken_bayes.results.fit.Fit\]", done.stdout), done.stdout
+    assert re.search(r"dict\[(builtins\.)?str, typetoken_bayes.workflows.fit.Fit\]", done.stdout), done.stdout
 
 
 @pytest.mark.parametrize("name", tt.__all__)

@@ -32,7 +32,7 @@ def checked_probability(value: Any, name: str = "ci_prob") -> float:
 
 def _whole(low: int, high: int, optional: bool = False) -> Check:
     def check(value: Any, name: str) -> int | None:
-        from typetoken_bayes.samples.validation import whole_number
+        from typetoken_bayes.data.validation import whole_number
 
         return None if optional and value is None else whole_number(value, name, low, high)
 

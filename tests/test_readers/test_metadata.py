@@ -8,7 +8,7 @@ import pytest
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
 from typetoken_bayes.readers.metadata import Request, read_metadata
-from typetoken_bayes.regression import run
+from typetoken_bayes.workflows.regression import run
 
 
 @pytest.mark.parametrize(

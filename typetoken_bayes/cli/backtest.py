@@ -34,9 +34,9 @@ def _share(text: str) -> float:
 def run(args: argparse.Namespace) -> int:
     options, sample = fit_options(args), load_one(args)
 
-    from typetoken_bayes.backtesting import backtest_rows
-    from typetoken_bayes.samples.cautions import about_sample
-    from typetoken_bayes.samples.sizes import measure_of
+    from typetoken_bayes.data.cautions import about_sample
+    from typetoken_bayes.data.sizes import measure_of
+    from typetoken_bayes.workflows.backtesting import backtest_rows
 
     rows = backtest_rows(sample, args.share, options, None if args.continuation else args.continuation)
     print_remarks([sample], args.quiet)
@@ -70,8 +70,8 @@ def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions) -> str:
 
 
 def _meaning(rows: list[dict[str, Any]]) -> list[str]:
-    from typetoken_bayes.backtesting import IN_BLOCKS
-    from typetoken_bayes.samples.parts import OPENING, THINNING
+    from typetoken_bayes.data.parts import OPENING, THINNING
+    from typetoken_bayes.workflows.backtesting import IN_BLOCKS
 
     def outcome(row: dict[str, Any]) -> str:
         error = row["relative_error"]

@@ -37,9 +37,9 @@ def run(args: argparse.Namespace) -> int:
     if out is None and sys.stdout.isatty():
         options = replace(options, progressbar=False)
     with cluster(args.scheduler) as client:
-        from typetoken_bayes.batch.csv_file import Lines, ResumableFile
-        from typetoken_bayes.batch.dispatch import finished_rows
-        from typetoken_bayes.batch.many import about_depths, plan, troubles
+        from typetoken_bayes.workflows.batch.csv_file import Lines, ResumableFile
+        from typetoken_bayes.workflows.batch.dispatch import finished_rows
+        from typetoken_bayes.workflows.batch.many import about_depths, plan, troubles
 
         job = plan(samples, predict, Questions(**given(args, Questions)), options)
         lines = Lines(job, samples)

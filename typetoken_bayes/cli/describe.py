@@ -7,7 +7,7 @@ from typetoken_bayes.cli.inputs import add_input_arguments, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, as_table, printable
 
 if TYPE_CHECKING:
-    from typetoken_bayes.samples.sample import Sample
+    from typetoken_bayes.data.sample import Sample
 
 _JSON_FIELDS = ("name", "format", "n_tokens", "n_observed", "singletons")
 
@@ -29,13 +29,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _record(sample: "Sample") -> dict[str, Any]:
-    from typetoken_bayes.samples.sample import sizes_of
+    from typetoken_bayes.data.sample import sizes_of
 
     return {field: getattr(sample, field) for field in _JSON_FIELDS + ("n_units",) * ("units" in sizes_of(sample))}
 
 
 def _table(samples: "list[Sample]") -> str:
-    from typetoken_bayes.samples.sample import sizes_of
+    from typetoken_bayes.data.sample import sizes_of
 
     sizes = [sizes_of(sample) for sample in samples]
     labels = list(dict.fromkeys(label for size in sizes for label in size))

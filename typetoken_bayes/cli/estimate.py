@@ -11,8 +11,8 @@ from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions
 from typetoken_bayes.phrasing import interval_name, readable, with_limits
 
 if TYPE_CHECKING:
-    from typetoken_bayes.inference.point import PointEstimate
-    from typetoken_bayes.samples.sample import Sample
+    from typetoken_bayes.data.sample import Sample
+    from typetoken_bayes.estimators.hidaka import PointEstimate
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -44,8 +44,8 @@ def run(args: argparse.Namespace) -> int:
     FitOptions(prefixes=args.prefixes, ci_prob=args.ci_prob)
     sample = load_one(args)
 
-    from typetoken_bayes.inference.point import estimate_quietly
-    from typetoken_bayes.progress import progress
+    from typetoken_bayes.estimators.hidaka import estimate_quietly
+    from typetoken_bayes.sampling.progress import progress
 
     with progress(False if args.quiet else None):
         point = estimate_quietly(sample, args.method, args.prefixes, args.max_types)
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.samples.classical import classical_estimates
+    from typetoken_bayes.estimators.classical import classical_estimates
 
     own = ("n_types", "exponent", "lam", "loglik", "n_types_se", "exponent_se", "lam_se")
     record = {name: getattr(point, name) for name in (*own, "method", "at_bound", "unbounded")}
@@ -75,8 +75,8 @@ def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
 
 
 def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.samples.classical import classical_estimates
-    from typetoken_bayes.samples.sample import sizes_of
+    from typetoken_bayes.data.sample import sizes_of
+    from typetoken_bayes.estimators.classical import classical_estimates
 
     def error(value: float | None) -> str:
         return "" if value is None else readable(value, 2)

@@ -10,7 +10,7 @@ from typetoken_bayes.cli.terminal import as_json, remark
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
 if TYPE_CHECKING:
-    from typetoken_bayes.results.fit import Fit
+    from typetoken_bayes.workflows.fit import Fit
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -32,10 +32,10 @@ def run(args: argparse.Namespace) -> int:
 
     options, asked, sample = fit_options(args), Questions(**given(args, Questions)), load_one(args)
 
+    from typetoken_bayes.calibration.continuation import goes_on, require_order
+    from typetoken_bayes.data.sizes import sizes_asked
     from typetoken_bayes.likelihoods import likelihood_for
     from typetoken_bayes.model.specification import specify
-    from typetoken_bayes.results.continuation import goes_on, require_order
-    from typetoken_bayes.samples.sizes import sizes_asked
 
     likelihood = likelihood_for(sample, options)
     specify(likelihood, options)
@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> int:
         require_order(likelihood)
     predict = sizes_asked(args.predict or DEFAULT_PREDICTIONS, likelihood.size)
 
-    from typetoken_bayes.fitting import fit_quietly
-    from typetoken_bayes.results.fit import Fit
+    from typetoken_bayes.workflows.fit import Fit
+    from typetoken_bayes.workflows.fitting import fit_quietly
 
     print_remarks([sample], args.quiet)
     fit = Fit(fit_quietly(sample, options))
@@ -69,9 +69,9 @@ def _text(fit: "Fit", predict: list[int], asked: Questions) -> str:
 
 
 def _json(fit: "Fit", predict: list[int], asked: Questions) -> str:
-    from typetoken_bayes.results.fit import state_of
-    from typetoken_bayes.results.quantities import as_record, continues, headline
-    from typetoken_bayes.results.sensitivity import is_bounded
+    from typetoken_bayes.questions.quantities import as_record, continues, headline
+    from typetoken_bayes.questions.sensitivity import is_bounded
+    from typetoken_bayes.workflows.fit import state_of
 
     state = state_of(fit)
     return as_json(

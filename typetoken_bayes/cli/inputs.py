@@ -13,7 +13,7 @@ from typetoken_bayes.files import as_path, require_writable
 from typetoken_bayes.readers.registry import format_listing
 
 if TYPE_CHECKING:
-    from typetoken_bayes.samples.sample import Sample
+    from typetoken_bayes.data.sample import Sample
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,9 +43,9 @@ def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
     """The samples that `args` name, without printing anything."""
     from dataclasses import fields
 
+    from typetoken_bayes.data.examples import example
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect
-    from typetoken_bayes.samples.examples import example
 
     if args.example is None:
         if not args.files:
@@ -69,8 +69,8 @@ def print_remarks(samples: "Iterable[Sample]", quiet: bool = False) -> None:
 
 def load_one(args: argparse.Namespace) -> "Sample":
     """The one sample that `args` name, without printing anything; several texts are one corpus."""
+    from typetoken_bayes.data.sample import require_tokens
     from typetoken_bayes.readers.sources import only_sample
-    from typetoken_bayes.samples.sample import require_tokens
 
     return require_tokens(only_sample(load(args, pool_texts=True)))
 

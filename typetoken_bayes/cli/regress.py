@@ -35,8 +35,8 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([*args.files, args.data], report=args.report)
     options, samples = fit_options(args), load(args, pool_texts=False)
 
-    from typetoken_bayes.regression.result import Regression
-    from typetoken_bayes.regression.run import run_study
+    from typetoken_bayes.workflows.regression.result import Regression
+    from typetoken_bayes.workflows.regression.run import run_study
 
     print_remarks(samples.values(), args.quiet)
     sizes = {"tokens": args.tokens, "units": args.units}

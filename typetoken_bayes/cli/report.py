@@ -31,7 +31,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.results.fit import load
+    from typetoken_bayes.workflows.fit import load
 
     fit = load(args.fit)
     out = str(as_path(args.fit).with_suffix(".html")) if args.out is None else args.out

@@ -1,17 +1,17 @@
 """One class a kind of data. It reduces a sample, replicates it, scores it and describes it."""
 
+from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.sizes import measure_of, size_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods.base import Likelihood
 from typetoken_bayes.likelihoods.first_seen import Increments
-from typetoken_bayes.likelihoods.frequencies import Blocks, Incidence, Spectrum
+from typetoken_bayes.likelihoods.frequencies import Blocks, Frequencies, Incidence
 from typetoken_bayes.likelihoods.pairs import Independent, Prefixes
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.samples.sample import Sample, require_tokens
-from typetoken_bayes.samples.sizes import measure_of, size_of
 
 #: "auto" picks the first that a sample suits.
 LIKELIHOODS: dict[str, type[Likelihood]] = {
-    kind.name: kind for kind in (Spectrum, Incidence, Increments, Independent, Prefixes)
+    kind.name: kind for kind in (Frequencies, Incidence, Increments, Independent, Prefixes)
 }
 #: By the key that a saved fit uses.
 SAVED_KINDS: dict[str, type[Likelihood]] = LIKELIHOODS | {"blocks": Blocks}
@@ -54,11 +54,11 @@ def unused_options(likelihood: Likelihood, options: FitOptions) -> list[str]:
     return [f"prefixes={options.prefixes} has no effect: {cause}."]
 
 
-def for_spectrum_check(fitted: Likelihood, misfit: float) -> Spectrum | None:
+def for_spectrum_check(fitted: Likelihood, misfit: float) -> Frequencies | None:
     """The sample by frequency, however it was fitted; None if it has no count for each type."""
-    if isinstance(fitted, Spectrum):
+    if isinstance(fitted, Frequencies):
         return fitted
-    return Spectrum.reduce(fitted.sample, FitOptions(misfit=misfit)) if Spectrum.suits(fitted.sample) else None
+    return Frequencies.reduce(fitted.sample, FitOptions(misfit=misfit)) if Frequencies.suits(fitted.sample) else None
 
 
 def for_growth_check(fitted: Likelihood, misfit: float) -> Likelihood | None:

@@ -11,15 +11,15 @@ from scipy import special
 from typetoken_bayes._internals.kernels.classes import misfit_weight, pack_settings
 from typetoken_bayes._internals.kernels.predictive import class_expectations
 from typetoken_bayes._internals.kernels.random import draw_totals, law_of_logits
-from typetoken_bayes.draws import Communities
+from typetoken_bayes.data.burstiness import burstiness
+from typetoken_bayes.data.cautions import about_sample
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sizes import measure_of, size_of
+from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.families import RANK_LAWS, Family
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted
-from typetoken_bayes.samples.burstiness import burstiness
-from typetoken_bayes.samples.cautions import about_sample
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.sizes import measure_of, size_of
-from typetoken_bayes.samples.subsampling import Tally
+from typetoken_bayes.posterior.draws import Communities
 
 OF_CLASSES = "the Poisson-binomial probability of the number of observed types, times a multinomial for"
 

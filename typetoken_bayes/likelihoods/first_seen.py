@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FIRST_SEEN
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.samples.sample import Sample
 
 _MOST_INCREMENTS = 16
 _STEPS_CHECKED = 10

@@ -6,21 +6,21 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FREQUENCIES
+from typetoken_bayes.calibration.widening import survey_variance
+from typetoken_bayes.data.burstiness import burstiness
+from typetoken_bayes.data.sample import Sample, uniques_per_unit
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
-from typetoken_bayes.flexible.classes import top_class
-from typetoken_bayes.flexible.widening import survey_variance
+from typetoken_bayes.families.flexible.classes import top_class
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted
-from typetoken_bayes.samples.burstiness import burstiness
-from typetoken_bayes.samples.sample import Sample, uniques_per_unit
 
 DEFAULT_BLOCKS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum(Likelihood):
+class Frequencies(Likelihood):
     """`occurrences` is the number of tokens or incidences that the counted types hold."""
 
     name = "spectrum"
@@ -119,7 +119,7 @@ class Spectrum(Likelihood):
 
 
 @dataclass(frozen=True, eq=False)
-class Incidence(Spectrum):
+class Incidence(Frequencies):
     name = "incidence"
     needs = "a survey (Sample.from_incidence, or blocks of a text)"
     of_units = True

@@ -8,14 +8,14 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import PAIRS
 from typetoken_bayes._internals.kernels.predictive import log_pmfs
-from typetoken_bayes.draws import Communities
+from typetoken_bayes.data.rarefaction import rarefaction_moments
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen, random_totals
 from typetoken_bayes.likelihoods.first_seen import Increments
 from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions
-from typetoken_bayes.samples.rarefaction import rarefaction_moments
-from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.posterior.draws import Communities
 
 
 @dataclass(frozen=True, eq=False)

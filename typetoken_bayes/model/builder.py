@@ -9,14 +9,14 @@ import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 
+from typetoken_bayes.data.cautions import issue
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import resolve, scale_prior, wide_size_prior
-from typetoken_bayes.flexible.model import flexible_model
+from typetoken_bayes.families.flexible.model import flexible_model
 from typetoken_bayes.likelihoods import likelihood_for, unused_options
 from typetoken_bayes.model.specification import RESERVED, Specification, check_prior, specify
 from typetoken_bayes.options import FitOptions, Priors
-from typetoken_bayes.samples.cautions import issue
-from typetoken_bayes.samples.sample import Sample
 
 
 class SampleModel(pm.Model):

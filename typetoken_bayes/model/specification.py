@@ -6,12 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from typetoken_bayes.calibration.learned import PRIOR_WEIGHTS
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import BUILT_IN, Family, Flexible, resolve_all, wide_size_prior
-from typetoken_bayes.flexible.classes import Classes
-from typetoken_bayes.flexible.learned import PRIOR_WEIGHTS
+from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.likelihoods import Likelihood
-from typetoken_bayes.likelihoods.frequencies import Spectrum
+from typetoken_bayes.likelihoods.frequencies import Frequencies
 from typetoken_bayes.options import FitOptions, Priors
 
 #: Either of these sets the prior of N.
@@ -48,7 +48,7 @@ class Specification:
     def classes(self) -> Classes:
         """The data as the flexible family takes them."""
         likelihood = self.likelihood
-        assert isinstance(likelihood, Spectrum)
+        assert isinstance(likelihood, Frequencies)
         return Classes(*likelihood.fitted_spectrum, likelihood.trials, likelihood.min_count, likelihood.misfit)
 
     @property

@@ -8,8 +8,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from typetoken_bayes.samples.sample import Sample
-    from typetoken_bayes.samples.tokenizers import Tokenizer
+    from typetoken_bayes.data.sample import Sample
+    from typetoken_bayes.data.tokenizers import Tokenizer
 
 
 def read(
@@ -66,9 +66,9 @@ def read(
     >>> tt.read(io.StringIO("word,count\\nthe,5\\nreed,1\\nfern,1")).spectrum
     {1: 2, 5: 1}
     """
+    from typetoken_bayes.data.sample import announce, require_tokens
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect, only_sample
-    from typetoken_bayes.samples.sample import announce, require_tokens
 
     options = ReadOptions(
         tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank
@@ -98,9 +98,9 @@ def read_many(source: Any, **options: Any) -> dict[str, Sample]:
     >>> {name: site.n_observed for name, site in sites.items()}
     {'north': 2, 'south': 1}
     """
+    from typetoken_bayes.data.sample import announce
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect
-    from typetoken_bayes.samples.sample import announce
 
     found = collect(source, ReadOptions(**options), pool_texts=False)
     announce(found.values())

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from itertools import chain
 
+from typetoken_bayes.data.counting import TokenCounter
+from typetoken_bayes.data.sample import Sample, counted_sample
 from typetoken_bayes.readers.prose_check import SAMPLE_LENGTH, doubt_about
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, Text
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.samples.counting import TokenCounter
-from typetoken_bayes.samples.sample import Sample, counted_sample
 
 
 class Corpus:

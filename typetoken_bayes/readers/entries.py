@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.sample import Sample, survey_sample
+from typetoken_bayes.data.survey import UnitContents
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.remarks import with_remarks
 from typetoken_bayes.readers.tables.headers import direction_of_labels
-from typetoken_bayes.samples import validation as check
-from typetoken_bayes.samples.sample import Sample, survey_sample
-from typetoken_bayes.samples.units import UnitContents
 
 ONLY_PRESENCES = "The table holds only 0 and 1. If it records presence in units, give --incidence."
 _MAX_SAMPLES = 2 * 10**6

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import Corpus
 from typetoken_bayes.readers.opening.paths import ListedFile, files_in, label_of
@@ -13,7 +14,6 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text, unread_sample
 from typetoken_bayes.readers.recognition import read_file
 from typetoken_bayes.readers.remarks import listing, with_remarks
-from typetoken_bayes.samples.sample import Sample
 
 _MOST_UNREAD_NAMED = 5
 

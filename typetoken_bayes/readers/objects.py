@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from typetoken_bayes.data.names import by_value, is_missing
+from typetoken_bayes.data.sample import Sample, counts_in
+from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -29,9 +32,6 @@ from typetoken_bayes.readers.tables.headers import (
 )
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.taxa import latin_epithet
-from typetoken_bayes.samples.labels import by_value, is_missing
-from typetoken_bayes.samples.sample import Sample, counts_in
-from typetoken_bayes.samples.validation import shown, whole_numbers
 
 _ROWS_AT_A_TIME = 5000
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, fields
 from functools import cached_property
 
+from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.registry import format_listing, format_named, formats_with
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
-from typetoken_bayes.samples.tokenizers import Tokenizer, describe_tokenizer
-from typetoken_bayes.samples.validation import shown
 
 # These are held against the samples that come out, whatever the format.
 _FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from typetoken_bayes.samples.sample import Sample, spectrum_sample
-from typetoken_bayes.samples.validation import spectrum_of
+from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.validation import spectrum_of
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.readers.readings import Reading
-from typetoken_bayes.samples.validation import shown
 
 
 def listing(names: Sequence[str], most: int = 5) -> str:

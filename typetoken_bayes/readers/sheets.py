@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -10,7 +11,6 @@ from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.samples.validation import shown
 
 _MAX_WORKBOOK_BYTES = 10**9
 

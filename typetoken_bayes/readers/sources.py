@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
@@ -10,8 +12,6 @@ from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing, with_remarks
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import shown
 
 
 def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sample]:

@@ -12,8 +12,8 @@ import xarray as xr
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write
-from typetoken_bayes.results.inference_data import inference_data
-from typetoken_bayes.results.state import FitState
+from typetoken_bayes.questions.inference_data import inference_data
+from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.storage.migrations import FORMAT_VERSION, up_to_date
 from typetoken_bayes.storage.record import record_of, restore
 

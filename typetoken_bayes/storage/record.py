@@ -7,14 +7,14 @@ missing from an older file. Renaming a field, or changing its meaning, takes a m
 from dataclasses import asdict, fields
 from typing import Any
 
-from typetoken_bayes.diagnostics import Diagnostics
-from typetoken_bayes.draws import Draws
+from typetoken_bayes.calibration.adjustments import Adjustments
+from typetoken_bayes.calibration.continuation import Warp
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.likelihoods import SAVED_KINDS
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.results.adjustments import Adjustments
-from typetoken_bayes.results.continuation import Warp
-from typetoken_bayes.results.state import FitState, Provenance
-from typetoken_bayes.samples.sample import Sample
+from typetoken_bayes.posterior.diagnostics import Diagnostics
+from typetoken_bayes.posterior.draws import Draws
+from typetoken_bayes.questions.state import FitState, Provenance
 from typetoken_bayes.storage.migrations import Record
 
 # Kept once, for a fit and all its parts.

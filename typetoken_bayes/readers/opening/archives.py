@@ -5,9 +5,9 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
-from typetoken_bayes.samples.validation import shown
 
 _BLOCK = 1 << 17
 

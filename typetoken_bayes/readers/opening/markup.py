@@ -9,9 +9,9 @@ from html.parser import HTMLParser
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.word_sets import word_set
-from typetoken_bayes.samples.validation import shown
 
 START, END, DATA = range(3)
 _VOID = word_set("area base br col embed hr img input link meta param source track wbr")

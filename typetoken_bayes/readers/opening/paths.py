@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import stem_and_suffix
-from typetoken_bayes.samples.validation import shown
 
 
 @dataclass(frozen=True)

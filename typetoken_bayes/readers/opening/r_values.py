@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
-from typetoken_bayes.samples.validation import shown
 
 _MAX_BYTES = 2 * 10**9
 

@@ -5,11 +5,11 @@ from unicodedata import normalize
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.samples.sample import Sample
 
 
 def grouped_samples(

@@ -5,10 +5,10 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
-from typetoken_bayes.samples.validation import shown
 
 
 class Role(Enum):

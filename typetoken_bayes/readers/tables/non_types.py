@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
@@ -15,7 +16,6 @@ from typetoken_bayes.readers.tables.measurements import measures_a_sample
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
 from typetoken_bayes.readers.word_sets import word_set
-from typetoken_bayes.samples.validation import shown
 
 # Of HTSeq, STAR and HUMAnN.
 _COUNTER_SUMMARIES = word_set(

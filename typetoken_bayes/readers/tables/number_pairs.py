@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import (
@@ -15,8 +17,6 @@ from typetoken_bayes.readers.tables.headers import Role, role_of_labels
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import drop_totals, rows_called_total
-from typetoken_bayes.samples import validation as check
-from typetoken_bayes.samples.sample import Sample
 
 # The columns of R's as.data.frame(table(x)).
 _R_TABLE = (frozenset({"var1"}), frozenset({"freq"}))

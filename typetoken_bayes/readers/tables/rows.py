@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from itertools import islice
 from unicodedata import normalize
 
+from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
@@ -13,7 +14,6 @@ from typetoken_bayes.readers.tables.grid import Grid, check_cell_size
 from typetoken_bayes.readers.tables.headers import column_named, plain
 from typetoken_bayes.readers.tables.numbers import TEXT, is_number, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.samples.validation import shown, whole_numbers
 
 type NumberedRows = Iterable[tuple[int, list[str]]]
 

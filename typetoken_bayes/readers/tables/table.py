@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from typetoken_bayes.data.validation import MAX_TOKENS, shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
@@ -13,7 +14,6 @@ from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of, role_of_plain
 from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
-from typetoken_bayes.samples.validation import MAX_TOKENS, shown, whole_numbers
 
 _LONGEST_PREAMBLE = 50
 _YEAR = re.compile(r"(19|20)\d\d")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.remarks import listing
@@ -12,7 +13,6 @@ from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANKS, latin_epithet, species_of
-from typetoken_bayes.samples.sample import Sample
 
 _NAMES = ("species", "scientificname", "specificepithet")
 # A table of counts may borrow a term or two. Only a list of records has one of these.

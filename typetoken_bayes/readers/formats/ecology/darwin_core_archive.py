@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.formats.general.delimited import rows_of
@@ -16,7 +17,6 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import numbered_rows
-from typetoken_bayes.samples.sample import Sample
 
 _DESCRIPTOR = "meta.xml"
 

@@ -1,10 +1,10 @@
 """eBird's Basic Dataset and "Download My Data". The checklists are the units of a survey."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.taxa import species_of
-from typetoken_bayes.samples.sample import Sample
 
 _CHECKLISTS = ("samplingeventidentifier", "submissionid", "checklistid")
 _COUNTS = ("observationcount", "count")

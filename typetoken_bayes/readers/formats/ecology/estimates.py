@@ -6,13 +6,13 @@ from itertools import takewhile
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries, Tally
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import numbered_rows
-from typetoken_bayes.samples.sample import Sample
 
 _MARK = r"\*(?:SampleSet|Individuals)\*"
 _SPECIES_IN_ROWS, _SAMPLES_IN_ROWS, _SPECIES_FIRST, _SAMPLE_FIRST = 1, 2, 3, 4

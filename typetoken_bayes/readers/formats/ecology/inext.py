@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.columns import no_count_column, value_columns
 from typetoken_bayes.readers.tables.number_pairs import alternates
 from typetoken_bayes.readers.tables.rows import column_key
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.samples import validation as check
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

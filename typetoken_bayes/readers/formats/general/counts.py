@@ -4,6 +4,8 @@ from statistics import mean
 
 import numpy as np
 
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables import headers
@@ -26,8 +28,6 @@ from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_lineage
 from typetoken_bayes.readers.tables.totals import counts_without_totals
-from typetoken_bayes.samples import validation as check
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.readers.tables.number_pairs import (
     size_columns,
     size_values,
     sizes_sample,
 )
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

@@ -1,5 +1,6 @@
 """Sample, type and count in each row."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.columns import (
     count_column,
@@ -16,7 +17,6 @@ from typetoken_bayes.readers.tables.number_pairs import r_table_pair, spectrum_c
 from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals, drop_totals, rows_called_total
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

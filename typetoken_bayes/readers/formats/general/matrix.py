@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import ONLY_PRESENCES, survey_of_matrix, unclear_direction
 from typetoken_bayes.readers.readings import counts_sample
@@ -24,7 +25,6 @@ from typetoken_bayes.readers.tables.summaries import without_subtotals, without_
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import are_binomials
 from typetoken_bayes.readers.tables.totals import counts_without_totals
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

@@ -3,12 +3,12 @@
 import io
 import warnings
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import shown
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

@@ -7,6 +7,7 @@ an error into an empty one, which would count as zero.
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import END, START, Event, running_text, without, xml_events
@@ -15,7 +16,6 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
-from typetoken_bayes.samples.validation import shown
 
 _CELLS = ("table-cell", "covered-table-cell")
 _NOT_CONTENT = ("annotation", "shapes", "frame", "tracked-changes", "dde-links")

@@ -1,8 +1,8 @@
 """Tokens and types of separate samples."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.readers.tables.number_pairs import size_columns, sizes_sample
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

@@ -7,6 +7,8 @@ from statistics import mean
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
@@ -19,8 +21,6 @@ from typetoken_bayes.readers.tables.headers import corner_name
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.word_sets import word_set
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import shown
 
 _MAGIC = re.compile(
     rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"

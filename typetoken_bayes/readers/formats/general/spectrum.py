@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.sample import Sample, spectrum_sample
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.headers import Role
@@ -21,8 +23,6 @@ from typetoken_bayes.readers.tables.number_pairs import (
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals
-from typetoken_bayes.samples import validation as check
-from typetoken_bayes.samples.sample import Sample, spectrum_sample
 
 _CLASSES = re.compile(r"size|depth|coverage|multiplicity|cop(y|ies)|duplica|times|abundance|occurrence")
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.columns import count_column, titles
 from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
 from typetoken_bayes.readers.tables.headers import Role
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

@@ -3,13 +3,13 @@
 import io
 from typing import Any
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
-from typetoken_bayes.samples.validation import shown
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from typing import IO, Any
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import xml_events
@@ -14,7 +15,6 @@ from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
-from typetoken_bayes.samples.validation import shown
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

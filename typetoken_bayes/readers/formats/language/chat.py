@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.samples.validation import shown
 
 _NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
 

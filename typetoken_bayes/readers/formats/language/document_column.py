@@ -3,6 +3,7 @@
 from collections import Counter
 from statistics import mean
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.readings import Text
 from typetoken_bayes.readers.tables.headers import Role, names_documents, role_of
@@ -10,7 +11,6 @@ from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.splitting import NO_DELIMITER, SPACES
 from typetoken_bayes.readers.tables.taxa import is_lineage
-from typetoken_bayes.samples.validation import shown
 
 # The words in an average cell: of a column that is called a text, and of one whose cells have to show it.
 _WORDS_IF_NAMED, _WORDS_IF_UNNAMED = 3, 12

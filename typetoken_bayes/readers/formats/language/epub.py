@@ -4,6 +4,7 @@ import posixpath
 from collections.abc import Mapping
 from urllib.parse import unquote
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.language.html import visible_text
 from typetoken_bayes.readers.opening.archives import Archive, members_of
@@ -11,7 +12,6 @@ from typetoken_bayes.readers.opening.markup import START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Text
-from typetoken_bayes.samples.validation import shown
 
 _CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"

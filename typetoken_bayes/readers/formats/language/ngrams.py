@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import whole_numbers
 
 _YEAR = r"(?:1[4-9]|20)\d\d"
 # A line an ngram since 2020; before that a line an ngram and year, with its volumes and at first its pages.

@@ -11,13 +11,13 @@ from typing import IO, Any
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.non_types import types_among
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import shown, whole_numbers
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _DATASETS = ("sample/ids", "observation/ids", "sample/matrix/indptr", "sample/matrix/indices", "sample/matrix/data")

@@ -2,12 +2,12 @@
 
 import re
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, is_rank_code
-from typetoken_bayes.samples.sample import Sample
 
 _SIGNATURE = ("name", "taxonomyid", "taxonomylvl")
 

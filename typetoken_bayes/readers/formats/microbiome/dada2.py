@@ -1,10 +1,10 @@
 """DADA2's sequence table: a row a sample, and a column for each sequence variant, named by its sequence."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.readers.formats.general import matrix
 from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_sequence
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.remarks import listing
@@ -10,8 +12,6 @@ from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import SPACES
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, is_rank_code
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import whole_numbers
 
 # Share, reads in the clade, reads at its root, rank, taxid, name; --report-minimizer-data adds two before the rank.
 _WIDTHS = (6, 8)

@@ -2,11 +2,11 @@
 
 from itertools import takewhile
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.taxa import RANK_CODES
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(rows: Rows) -> bool:

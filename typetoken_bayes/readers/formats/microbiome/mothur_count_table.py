@@ -6,11 +6,11 @@ from itertools import islice, repeat
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.samples.sample import Sample
 
 _CELLS = re.compile(r"\d{1,15}(?: \d{1,9},\d{1,15})*")
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import survey_of_matrix
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals
-from typetoken_bayes.samples.sample import Sample
 
 
 def recognise(table: Table) -> bool:

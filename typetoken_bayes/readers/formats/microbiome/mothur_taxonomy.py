@@ -2,10 +2,10 @@
 
 import re
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.samples.sample import Sample
 
 _SIGNATURE = ("taxlevel", "rankid", "taxon", "daughterlevels", "total")
 # The levels of the usual references, which have no kingdom below the domain.

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
-from typetoken_bayes.samples.sample import Sample
-from typetoken_bayes.samples.validation import shown
 
 _START = re.compile(r"(unique|\d+(?:\.\d+)?)\s+\d+\s+\d")
 _NUMBERS = re.compile(r"(?:\d{1,15} )*\d{1,15}")

@@ -2,12 +2,12 @@
 
 import re
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.microbiome.biom import read_hdf5
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.samples.sample import Sample
 
 _COUNTED = ("FeatureTable[Frequency]", "FeatureTable[PresenceAbsence]")
 

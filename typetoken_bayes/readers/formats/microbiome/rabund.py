@@ -1,5 +1,6 @@
 """mothur's .rabund: for each label, the size of each OTU."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.microbiome.mothur_vectors import (
     descends,
@@ -10,7 +11,6 @@ from typetoken_bayes.readers.formats.microbiome.mothur_vectors import (
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
-from typetoken_bayes.samples.sample import Sample
 
 _TOO_SHORT_TO_TELL = 8
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.validation import checked_spectrum
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.microbiome.mothur_vectors import (
     descends,
@@ -11,8 +13,6 @@ from typetoken_bayes.readers.formats.microbiome.mothur_vectors import (
 )
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.samples.sample import Sample, spectrum_sample
-from typetoken_bayes.samples.validation import checked_spectrum
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Hashable
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.samples.sample import Sample
 
 _SIGNATURE = ("vcall", "jcall")
 _JUNCTIONS = ("junction", "cdr3", "junctionaa", "cdr3aa")

@@ -1,9 +1,9 @@
 """The contig annotations of 10x Genomics' Cell Ranger: a row for each chain, so several for a cell."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.samples.sample import Sample
 
 _SIGNATURE = ("barcode", "contigid")
 

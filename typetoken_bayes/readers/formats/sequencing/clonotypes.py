@@ -1,10 +1,10 @@
 """Repertoires with a row for each clonotype: immunarch, Cell Ranger's clonotypes.csv, MiXCR and others."""
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Tally
 from typetoken_bayes.readers.tables.headers import is_total
 from typetoken_bayes.readers.tables.rows import Header, Rows
-from typetoken_bayes.samples.sample import Sample
 
 # A program, the columns that give it away, and those that may hold its counts, the best first.
 _PROGRAMS = (

@@ -6,11 +6,11 @@ from math import gcd
 
 import numpy as np
 
+from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.validation import checked_spectrum
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, NumberedRows, Rows
-from typetoken_bayes.samples.sample import Sample, spectrum_sample
-from typetoken_bayes.samples.validation import checked_spectrum
 
 _NAMED = re.compile(r"hist(?!or)|spectr|k-?mers?|\d+-?mers?|jellyfish|kmc|meryl|ntcard", re.IGNORECASE)
 _NAMED_FOR_KMERS = re.compile(r"\.(histo|khist)$|k-?mer|\d+-?mer|jellyfish|kmc|meryl|ntcard", re.IGNORECASE)

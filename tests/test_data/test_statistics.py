@@ -1,0 +1,110 @@
+"""Classical estimators, rarefaction and the test of burstiness."""
+
+import math
+from dataclasses import replace
+
+import mpmath
+import numpy as np
+import pytest
+
+import typetoken_bayes as tt
+from typetoken_bayes import Sample
+from typetoken_bayes.data.burstiness import burstiness
+from typetoken_bayes.data.order import TokenOrder
+from typetoken_bayes.data.rarefaction import rarefaction_moments
+
+
+def test_chao1_by_hand():
+    # Unseen 20^2 / 20 = 20, variance 10 (2 + 8 + 4) = 140.
+    estimate = tt.chao1(Sample.from_spectrum({1: 20, 2: 10, 5: 7}), ci_prob=0.95)
+    spread = math.exp(1.959964 * math.sqrt(math.log(1 + 140 / 400)))
+    assert (estimate.n_types, estimate.lower, estimate.upper) == pytest.approx((57, 37 + 20 / spread, 37 + 20 * spread))
+    assert tt.chao1(Sample.from_spectrum({1: 5, 3: 2})).n_types == 7 + 10
+
+
+def test_chao2_by_hand():
+    assert tt.chao2(Sample.from_incidence([1, 1, 1, 1, 2, 3], 4)).n_types == 6 + 0.75 * 16 / 2
+    assert tt.chao2(Sample.from_incidence([1, 1, 1, 1, 3], 4)).n_types == 5 + 0.75 * 6
+
+
+def test_chao_intervals_cover_an_even_community():
+    rng = np.random.default_rng(0)
+    estimates = [tt.chao1(Sample.from_counts(rng.poisson(1.0, 1000))) for _ in range(400)]
+    surveys = [tt.chao2(Sample.from_incidence(rng.binomial(10, 0.1, 1000), 10)) for _ in range(400)]
+    for runs in (estimates, surveys):
+        assert 0.85 < np.mean([run.lower < 1000 < run.upper for run in runs]) < 0.95
+
+
+@pytest.mark.parametrize("spectrum", [{1: 1}, {9: 1}, {2: 5}, {1: 50}, {1: 1, 7: 3}, {1: 3 * 10**9, 10**10: 4}])
+def test_awkward_samples_are_finite(spectrum):
+    sample = Sample.from_spectrum(spectrum)
+    assert sample.n_observed <= tt.horvitz_thompson(sample).n_types <= 2 * sample.n_observed
+    chao = tt.chao1(sample)
+    assert sample.n_observed <= chao.lower <= chao.n_types <= chao.upper < math.inf
+
+
+def test_estimators_refuse_the_wrong_data():
+    with pytest.raises(tt.InputError, match="pairs"):
+        tt.good_turing(Sample.from_pairs([5], [3]))
+    with pytest.raises(tt.InputError, match="use chao2"):
+        tt.chao1(Sample.from_incidence([1], 2))
+    with pytest.raises(tt.InputError, match="use chao1"):
+        tt.chao2(Sample.from_counts([1]))
+    with pytest.raises(tt.InputError, match="ci_prob"):
+        tt.chao1(Sample.from_counts([1]), ci_prob=90)
+
+
+@pytest.mark.parametrize("spectrum", [{1: 8, 2: 1, 7: 2, 52: 1}, {1: 3 * 10**9, 40: 10**9, 10**5: 10**5, 10**10: 5}])
+def test_rarefaction_mean_is_exact(spectrum):
+    sample = Sample.from_spectrum(spectrum)
+    total = sample.n_tokens
+    sizes = [0, 1, 2, 30, total // 1000, total // 3, total - 1, total]
+    with mpmath.workdps(50):
+        exact = [
+            float(sum(n * (1 - mpmath.binomial(total - f, m) / mpmath.binomial(total, m)) for f, n in spectrum.items()))
+            for m in sizes
+        ]
+    mean, sd = rarefaction_moments(sample, sizes)
+    assert mean == pytest.approx(exact, rel=1e-10)
+    assert sd[[0, 1, -1]].tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("counts", [[52, 7, 7, 3, 3, 2, *[1] * 8], [2] * 100, 300 // np.arange(1, 301)])
+def test_rarefaction_spread_matches_simulation(counts):
+    sample, rng = Sample.from_counts(counts), np.random.default_rng(1)
+    sizes = [int(share * sample.n_tokens) for share in (0.1, 0.5, 0.9)]
+    simulated = [(rng.multivariate_hypergeometric(counts, m, 5000) > 0).sum(axis=1).std() for m in sizes]
+    assert rarefaction_moments(sample, sizes)[1] == pytest.approx(simulated, rel=0.05)
+
+
+def test_rarefaction_of_singletons_and_surveys():
+    assert not rarefaction_moments(Sample.from_spectrum({1: 10**11}), np.linspace(0, 1e11, 200))[1].any()
+    mean, sd = rarefaction_moments(Sample.from_incidence([1, 4], 4), [2])
+    assert (mean[0], sd[0]) == pytest.approx((1.5, 0.5))
+
+
+def growth_only(sample):
+    return replace(sample, _order=TokenOrder(sample.n_tokens, sample._order.first))
+
+
+@pytest.mark.parametrize("n_tokens", [60, 3000])
+@pytest.mark.parametrize("view", [lambda sample: sample, growth_only], ids=["stretches", "growth"])
+def test_random_order_raises_few_alarms(view, n_tokens):
+    rng = np.random.default_rng(2)
+    tests = [burstiness(view(Sample.from_tokens(rng.zipf(1.2, n_tokens).tolist()))) for _ in range(300)]
+    assert sum(test.bursty for test in tests) <= 1
+    assert np.mean([test.p_value < 0.05 for test in tests]) < 0.08
+
+
+def test_topics_are_bursty_until_shuffled():
+    rng = np.random.default_rng(3)
+    tokens = np.concatenate([rng.integers(0, 300, 500) + 100 * topic for topic in range(10)])
+    for view in (lambda sample: sample, growth_only):
+        assert burstiness(view(Sample.from_tokens(tokens))).bursty
+        assert not burstiness(view(Sample.from_tokens(rng.permutation(tokens)))).bursty
+    assert burstiness(Sample.from_counts([3, 1])) is None
+
+
+@pytest.mark.parametrize("name", ["alice", "looking-glass"])
+def test_the_examples_are_bursty(name):
+    assert burstiness(tt.example(name)).bursty

@@ -1,0 +1,91 @@
+"""What only another process can show: caches, pickles, flags and imports."""
+
+import json
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import typetoken_bayes as tt
+from typetoken_bayes.sampling import precompiling
+
+
+def run(script, folder=None, **variables):
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=folder, env=os.environ | variables, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_editing_one_kernel_file_renews_the_kernels_that_froze_its_constants(tmp_path):
+    kernels = tmp_path / "typetoken_bayes" / "_internals" / "kernels"
+    shutil.copytree(Path(tt.__file__).parent, kernels.parents[1], ignore=shutil.ignore_patterns("__pycache__"))
+    (kernels / "constant.py").write_text("GROUPS = 84\n")
+    (kernels / "user.py").write_text(
+        "from typetoken_bayes._internals.kernels.constant import GROUPS\n"
+        "from typetoken_bayes._internals.kernels.linking import Whole, kernel\n"
+        "@kernel(Whole())\ndef groups():\n    return GROUPS\n"
+    )
+    script = (
+        "from typetoken_bayes._internals.kernels import callbacks, generated, user\n"
+        "from typetoken_bayes._internals import caches\n"
+        "family = generated.family_kernel('def generated(*arguments): pass', {})\n"
+        "print(user.groups(), callbacks._logp.__qualname__, family.symbol, caches._note_path('model').name)"
+    )
+    before = run(script, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split()
+    (kernels / "constant.py").write_text("GROUPS = 100\n")
+    after = run(script, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split()
+    assert (before[0], after[0]) == ("84", "100")
+    assert all(old != new for old, new in zip(before, after, strict=True))
+
+
+def test_a_second_process_compiles_ahead_once_and_ends_with_the_fit(monkeypatch):
+    notes = {}
+    monkeypatch.setattr(precompiling, "note", notes.__setitem__)
+    monkeypatch.setattr(precompiling, "recall", notes.get)
+    with precompiling.compiling_ahead(cores=1) as process:
+        assert process is None
+    with precompiling.compiling_ahead(cores=2) as process:
+        assert process.wait(600) == 0
+    with precompiling.compiling_ahead(cores=2) as process:
+        assert process is None
+    notes.clear()
+    with pytest.raises(KeyboardInterrupt), precompiling.compiling_ahead(cores=2) as process:
+        raise KeyboardInterrupt
+    assert process.returncode not in (None, 0)
+
+
+def test_a_pickled_law_works_in_another_process():
+    law = tt.TypeTokenLaw(600, tt.Zipf(0.7), 300)
+    assert float(run(f"import pickle; print(pickle.loads({pickle.dumps(law)!r}).logpmf(210))")) == law.logpmf(210)
+
+
+FIT = """
+import json, sys, typetoken_bayes as tt
+fit = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=50, priors={priors})
+fit.summary()
+modules = list(sys.modules)  # An older xarray imports Dask, and so Jinja, for its first array.
+print(json.dumps([fit.n_types.values.tolist(), fit.priors, modules]))
+"""
+
+
+def test_a_later_process_gives_the_same_draws_without_pymc_or_plotting():
+    here = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=50)
+    here.summary()
+    draws, priors, modules = json.loads(run(FIT.format(priors=None)))
+    assert draws == here.n_types.values.tolist() and priors == here.priors
+    assert not {"pymc", "nutpie", "matplotlib", "jinja2", "h5py"} & set(modules)
+
+
+@pytest.mark.parametrize("flag", ["floatX=float32", "numba__cache=False"])
+def test_fit_copes_with_pytensors_flags(flag):
+    prior = '{"sigma": __import__("pymc").HalfNormal.dist(2.5)}'
+    draws, _, _ = json.loads(run(FIT.format(priors=prior), PYTENSOR_FLAGS=flag))
+    here = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=50)
+    assert np.median(draws) == pytest.approx(float(here.n_types.median()), rel=0.1)

@@ -1,0 +1,76 @@
+"""What a formula's columns are, and what is said of them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from typetoken_bayes.workflows.regression.cautions import about_columns
+from typetoken_bayes.workflows.regression.design import design_of
+from typetoken_bayes.workflows.regression.findings import in_words
+from typetoken_bayes.workflows.regression.formula import variables_in
+
+DATA = pd.DataFrame(
+    {
+        "soil": ["clay", "loam", "sand"] * 8,
+        "side": np.repeat(["east", "west"], 12),
+        "age": np.random.default_rng(0).uniform(1, 9, 24),
+        "year": [2001, 2002, 2003, 2010] * 6,
+        "plot": np.repeat(np.arange(8), 3),
+    }
+)
+
+
+def design(formula):
+    return design_of(formula, DATA[variables_in(formula, DATA)])
+
+
+@pytest.mark.parametrize(
+    ("formula", "label", "column"),
+    [
+        ("~ soil / age", "soil[sand]", DATA["soil"] == "sand"),
+        ("~ side / soil", "side[west]:soil[loam]", (DATA["side"] == "west") & (DATA["soil"] == "loam")),
+        ("~ factor(year)", "factor(year)[2010]", DATA["year"] == 2010),
+        ("~ C(side, Sum)", "C(side, Sum)[east]", np.repeat([1, -1], 12)),
+        ("~ I(year ** 6)", "I(year ** 6)", DATA["year"] ** 6.0),
+    ],
+)
+def test_each_label_names_its_column(formula, label, column):
+    found = design(formula)
+    labels = [each for term in found.terms for each in term.labels]
+    np.testing.assert_allclose(found.columns(24)[:, labels.index(label)], column)
+
+
+def test_nested_groups_are_only_those_that_exist():
+    *_, plots = design("~ soil + (1 || side / plot)").group_terms
+    assert plots.groups == [f"{'east' if plot < 4 else 'west'}:{plot}" for plot in range(8)]
+    np.testing.assert_array_equal(plots.columns[0], np.eye(8)[DATA["plot"]])
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("~ side * scale(age)", "west samples hold 2.00 times the types (I 1.50 to 3.00), where scale(age) is 0."),
+        ("~ side * year", "where year is 0 (outside the data)."),
+        (
+            "~ age * T(year, 2003)",
+            "Each unit of age multiplies the types by 2.00 (I 1.50 to 3.00), where year is 2003.",
+        ),
+        ("~ soil / age", "Each unit of age multiplies the types by 2.00 (I 1.50 to 3.00), where soil is loam."),
+        ("~ S(soil)", "Compared with the average over soil, clay samples hold"),
+        ("~ C(year)", "Compared with year = 2001, samples with year = 2002 hold"),
+        ("~ age + I(age ** 2)", "age is only one part of how the types change with age"),
+        ("~ poly(age, 2)", "poly(age, 2)[1] is only one part"),
+    ],
+)
+def test_each_sentence_says_what_its_coefficient_means(formula, words):
+    found = design(formula)
+    labels = [each for term in found.terms for each in term.labels]
+    effects = pd.DataFrame({"ratio": 2.0, "lower": 1.5, "upper": 3.0}, labels)
+    assert words in " ".join(in_words(found, effects, "types", "I"))
+
+
+def test_slips_in_the_levels_are_told_but_not_the_names_of_groups():
+    data = pd.DataFrame({"soil": ["clay", "Clay ", "loam", "loam"], "plot": ["1", "2", "3", "3a"]})
+    assert about_columns("~ soil + (1 | plot)", data, from_file=True) == [
+        "The levels 'Clay ', 'clay' of 'soil' differ only in case or spaces."
+    ]

@@ -1,0 +1,104 @@
+"""Curves that run through a sample: solid for its parts, dashed beyond it, with intervals as bands."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from typetoken_bayes.data.sizes import parse_size
+from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend, plain, prepared
+from typetoken_bayes.display.plots.selection import common_measure
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import interval_name
+from typetoken_bayes.posterior.intervals import interval
+from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.workflows.fit import Fit
+
+_POINTS = 30
+CURVE_MARK = "typetoken-sample"
+
+
+@dataclass(frozen=True)
+class Style:
+    """With a `name` the legend gets that alone; without one it explains each part of the curve."""
+
+    index: int
+    name: str | None
+
+    @property
+    def colour(self) -> str:
+        return COLOURS[self.index % len(COLOURS)]
+
+    @property
+    def marker(self) -> str:
+        return MARKERS[self.index % len(MARKERS)]
+
+    def explained(self, label: str) -> str | None:
+        return label if self.name is None else None
+
+    def named(self, otherwise: str) -> str:
+        return otherwise if self.name is None else plain(self.name)
+
+
+def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> tuple[str, int]:
+    measure, end = common_measure(named), parse_size(up_to, max(fit.likelihood.size for _, fit in named))
+    if end < 2:
+        raise InputError(f"A curve needs at least two {measure}, so up_to={up_to!r} is too small.")
+    return measure, end
+
+
+def sizes_along(size: int, end: int, log: bool = False) -> np.ndarray:
+    """Whole sizes up to `end` that include the sample's own, and lie closer where the curve bends."""
+    inner = min(size, end)
+    within = np.geomspace(1, inner, _POINTS) if log else inner * np.linspace(0, 1, _POINTS) ** 2
+    beyond = np.geomspace(inner, end, _POINTS)
+    return np.unique(np.append(np.round([within, beyond]).astype(np.int64).clip(max=end), inner))
+
+
+def draw_band(ax: Axes, fit: FitState, places: np.ndarray, draws: np.ndarray, style: Style) -> np.ndarray:
+    """`draws` has a column for each of `places`. Returns their medians."""
+    bands = [interval(column, fit.ci_prob) for column in draws.T]
+    lower, upper = [band.lower for band in bands], [band.upper for band in bands]
+    ax.fill_between(
+        places, lower, upper, color=style.colour, alpha=0.2, lw=0, label=style.explained(interval_name(fit.ci_prob))
+    )
+    return np.array([band.median for band in bands])
+
+
+def draw_through_sample(
+    ax: Axes,
+    fit: FitState,
+    sizes: np.ndarray,
+    places: np.ndarray,
+    draws: np.ndarray,
+    style: Style,
+    beyond: str = "predicted",
+) -> None:
+    median, size = draw_band(ax, fit, places, draws, style), fit.likelihood.size
+    ax.plot(places[sizes <= size], median[sizes <= size], color=style.colour, label=style.explained("rarefied"))
+    if sizes[-1] > size:
+        ax.plot(places[sizes >= size], median[sizes >= size], "--", color=style.colour, label=style.explained(beyond))
+    label = style.named("this sample" + ", estimated" * (fit.likelihood.min_count > 1))
+    own = sizes == size
+    ax.plot(places[own], median[own], style.marker, color=style.colour, label=label, gid=CURVE_MARK, zorder=3)
+
+
+def draw_each(
+    fits: Any,
+    named: list[tuple[str, FitState]],
+    ax: Axes | None,
+    draw: Callable[[Axes, FitState, Style], None],
+    remarks: Sequence[str] = (),
+) -> Axes:
+    """A curve for each of `named`, which came from the user's `fits`, and their legend."""
+    ax = prepared(ax)
+    # Curves from earlier calls keep their colours to themselves.
+    earlier = sum(line.get_gid() == CURVE_MARK for line in ax.lines)
+    alone = isinstance(fits, Fit) and not earlier
+    for index, (name, fit) in enumerate(named, earlier):
+        draw(ax, fit, Style(index, None if alone else name))
+    title = None if alone else "\n".join([f"Bands: {interval_name(named[0][1].ci_prob)}", *remarks])
+    legend(ax, loc="best", title=title, title_fontsize="small", ncols=1 + len(named) // 9)
+    return ax

@@ -1,0 +1,161 @@
+"""Coverage and diversity, for setting samples side by side at equal completeness."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from typetoken_bayes.data.sizes import parse_size
+from typetoken_bayes.display.plots.axes import count_ticks
+from typetoken_bayes.display.plots.curves import (
+    CURVE_MARK,
+    Style,
+    common_end,
+    draw_band,
+    draw_each,
+    draw_through_sample,
+    sizes_along,
+)
+from typetoken_bayes.display.plots.selection import common_measure, named_fits
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import checked_order, checked_probability
+from typetoken_bayes.questions.quantities import hill, hill_at, hill_at_coverage
+from typetoken_bayes.questions.sensitivity import is_bounded
+from typetoken_bayes.questions.state import FitState
+
+_ORDERS = np.linspace(0, 3, 13)
+
+
+def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x", ci_prob: float | None = None) -> Axes:
+    """Coverage against sample size: solid for parts of the sample, and dashed for more random draws.
+
+    Parameters
+    ----------
+    fits, ax, up_to, ci_prob
+        As for `plot_growth`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> tt.plot_coverage(fit).get_ylabel()
+    'Coverage'
+    """
+    named = named_fits(fits, ci_prob)
+    measure, end = common_end(named, up_to)
+
+    def draw(ax: Axes, fit: FitState, style: Style) -> None:
+        sizes = sizes_along(fit.likelihood.size, end)
+        draw_through_sample(ax, fit, sizes, sizes, np.column_stack([fit.coverage.at(size) for size in sizes]), style)
+
+    ax = draw_each(fits, named, ax, draw)
+    ax.set(xlabel="Tokens" if measure == "tokens" else "Sampling units", ylabel="Coverage", ylim=(0, 1.02))
+    ax.set_xlim(0, auto=None)
+    ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+    count_ticks(ax.xaxis)
+    return ax
+
+
+def plot_by_coverage(
+    fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x", order: float = 0, ci_prob: float | None = None
+) -> Axes:
+    """Types against coverage, so that samples can be read off at equal completeness.
+
+    Parameters
+    ----------
+    fits, ax, ci_prob
+        As for `plot_growth`. Surveys and samples of tokens may share this plot.
+    up_to : int or str
+        The last size; ``"3x"`` is three times each sample's own.
+    order : float
+        Show the Hill number of this order; 0 is the types.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> tt.plot_by_coverage(fit).get_xlabel()
+    'Coverage'
+    """
+    order = checked_order(order)
+
+    def draw(ax: Axes, fit: FitState, style: Style) -> None:
+        end = common_end([("", fit)], up_to)[1]
+        sizes = sizes_along(fit.likelihood.size, end, log=True)
+        # Each draw's own curve runs on further, since it may need more than `end` to reach the median coverage there.
+        further = np.concatenate([sizes, np.round(end * np.geomspace(1.5, 30, 6))])
+        coverages = np.maximum.accumulate(np.column_stack([fit.coverage.at(size) for size in further]), axis=1)
+        values = np.column_stack([fit.hill.at(order, size) for size in further])
+        places = np.median(coverages[:, : len(sizes)], axis=0)
+        at_places = np.array([np.interp(places, *curve) for curve in zip(coverages, values, strict=True)])
+        draw_through_sample(ax, fit, sizes, places, at_places, style)
+
+    ax = draw_each(fits, named_fits(fits, ci_prob), ax, draw)
+    ax.set(xlabel="Coverage", ylabel=f"Hill number of order {order:g}" if order else "Types", xlim=(0, 1.01))
+    ax.set_ylim(0, auto=None)
+    ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
+    count_ticks(ax.yaxis, most=8)
+    return ax
+
+
+def plot_profile(
+    fits: Any,
+    ax: Axes | None = None,
+    *,
+    at: int | str | None = None,
+    coverage: float | None = None,
+    ci_prob: float | None = None,
+) -> Axes:
+    """The diversity profile: Hill numbers against their order, from 0 to 3.
+
+    Parameters
+    ----------
+    fits, ax, ci_prob
+        As for `plot_growth`.
+    at : int or str, optional
+        A common size, in place of the whole communities. ``"1x"`` is the largest sample's.
+    coverage : float, optional
+        A common coverage instead.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> tt.plot_profile(fit, at=5000).get_ylabel()
+    'Hill number at 5,000 tokens'
+    """
+    named = named_fits(fits, ci_prob)
+    if at is not None and coverage is not None:
+        raise InputError("Give a size or a coverage, not both.")
+    if at is not None:
+        size = parse_size(at, max(fit.likelihood.size for _, fit in named))
+        profile = [hill_at(order, size, common_measure(named)) for order in _ORDERS]
+    elif coverage is not None:
+        profile = [hill_at_coverage(order, checked_probability(coverage, "coverage")) for order in _ORDERS]
+    else:
+        profile = [hill(order) for order in _ORDERS]
+
+    def draw(ax: Axes, fit: FitState, style: Style) -> None:
+        median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
+        label = style.named("median")
+        ax.plot(_ORDERS, median, color=style.colour, marker=style.marker, markevery=[4, 8], label=label, gid=CURVE_MARK)
+
+    ax = draw_each(fits, named, ax, draw)
+    open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
+    note = "\nNear order 0 the upper limit is the prior's" * open_ended
+    ax.set(xlabel=f"Order{note}", ylabel=profile[0].label.replace(" of order 0", ""), yscale="log", xlim=(0, 3))
+    count_ticks(ax.yaxis, most=8)
+    return ax

@@ -1,0 +1,89 @@
+"""The growth curve: types against sample size."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from typetoken_bayes.data.sizes import observed_pairs
+from typetoken_bayes.display.plots.axes import GREY, count_ticks
+from typetoken_bayes.display.plots.curves import Style, common_end, draw_each, draw_through_sample, sizes_along
+from typetoken_bayes.display.plots.selection import named_fits
+from typetoken_bayes.options import Questions
+from typetoken_bayes.questions.frequent import frequent_types
+from typetoken_bayes.questions.prediction import rising_curve
+from typetoken_bayes.questions.quantities import continues, types_in_words
+from typetoken_bayes.questions.state import FitState
+
+
+def plot_growth(
+    fits: Any,
+    ax: Axes | None = None,
+    *,
+    up_to: int | str = "3x",
+    log: bool = False,
+    at_least: int = 1,
+    continuation: bool | None = None,
+    ci_prob: float | None = None,
+) -> Axes:
+    """Types against sample size: solid for parts of the sample, dashed beyond it, with intervals as bands.
+
+    Parameters
+    ----------
+    fits : Fit, or dict or list of Fit
+        A dict's keys name the curves; otherwise the samples' names do.
+    ax : matplotlib.axes.Axes, optional
+    up_to : int or str
+        The last size, in tokens or a survey's units; ``"3x"`` is three times the largest sample.
+    log : bool
+        Whether both axes are logarithmic.
+    at_least, continuation
+        As for `Fit.predict`.
+    ci_prob : float, optional
+        By default the first fit's own.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> tt.plot_growth(fit, up_to="10x").get_xlabel()
+    'Tokens'
+    """
+    named = named_fits(fits, ci_prob)
+    (measure, end), asked = common_end(named, up_to), Questions(at_least=at_least, continuation=continuation)
+
+    def draw(ax: Axes, fit: FitState, style: Style) -> None:
+        _draw_curve(ax, fit, asked, sizes_along(fit.likelihood.size, end, log), style)
+
+    continued = ["Dashed: the text going on"] * any(continues(fit, asked) for _, fit in named)
+    ax = draw_each(fits, named, ax, draw, continued)
+    if log:
+        ax.set(xscale="log", yscale="log")
+    else:
+        ax.set_xlim(0, auto=None)
+        ax.set_ylim(0, auto=None)
+    genuine = all(fit.likelihood.min_count > 1 for _, fit in named)
+    ax.set_xlabel("Tokens" if measure == "tokens" else "Sampling units")
+    ax.set_ylabel(types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types"))
+    count_ticks(ax.xaxis)
+    count_ticks(ax.yaxis, most=8)
+    return ax
+
+
+def _draw_curve(ax: Axes, fit: FitState, asked: Questions, sizes: np.ndarray, style: Style) -> None:
+    predictor, end = fit.predictor_for(asked.continuation), sizes[-1]
+    curves = rising_curve(sizes, lambda size: frequent_types(predictor, size, asked.at_least))
+    beyond = "the text going on" if continues(fit, asked) else "predicted"
+    draw_through_sample(ax, fit, sizes, sizes, curves, style, beyond)
+    if asked.at_least > 1:
+        return
+    tokens, types = observed_pairs(fit.sample, end)
+    if len(tokens):
+        ax.plot(tokens, types, ".", color=style.colour if style.name else GREY, label=style.explained("observed"))
+    elif fit.sample.has_order and fit.likelihood.min_count == 1 and style.name is None:
+        steps = np.unique(np.geomspace(1, min(fit.likelihood.size, end), 600).astype(np.int64))
+        ax.plot(steps, fit.sample.growth(steps), color=GREY, lw=1, label="in the order observed", zorder=1.5)

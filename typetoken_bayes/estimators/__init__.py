@@ -1,0 +1,1 @@
+"""Point estimates: the classical ones, and Hidaka's."""

@@ -1,0 +1,141 @@
+"""Closed-form estimators of the number of types, for comparison with the models."""
+
+from dataclasses import dataclass
+from math import exp, log1p, sqrt
+from statistics import NormalDist
+
+import numpy as np
+
+from typetoken_bayes.data.cautions import about_sample, issue
+from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import FitOptions, checked_probability
+
+
+@dataclass(frozen=True)
+class ClassicalEstimate:
+    """An estimate of the number of types; `lower` and `upper` are None where it has no interval."""
+
+    n_types: float
+    lower: float | None = None
+    upper: float | None = None
+
+
+def classical_estimates(sample: Sample, ci_prob: float) -> dict[str, ClassicalEstimate]:
+    """Whichever of them these data allow, by name."""
+    if sample.frequencies is None or sample.type_counts is None:
+        return {}
+    frequencies, types = sample.frequencies.astype(float), sample.type_counts.astype(float)
+    if sample.n_units is not None:
+        return {"Chao2": _chao(sample, frequencies, types, 1 - 1 / sample.n_units, ci_prob)}
+    with np.errstate(divide="ignore"):  # A sample of one type is certain to see it.
+        seen = -np.expm1(sample.n_tokens * np.log1p(-frequencies / sample.n_tokens))
+    return {
+        "Good–Turing": ClassicalEstimate(sample.n_observed + (sample.singletons or 0)),
+        "Horvitz–Thompson": ClassicalEstimate(float((types / seen).sum())),
+        "Chao1": _chao(sample, frequencies, types, 1.0, ci_prob),
+    }
+
+
+def _estimate(sample: Sample, function: str, name: str, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
+    if require_tokens(sample).frequencies is None:
+        raise InputError(f"{function} needs counts per type, which (tokens, types) pairs do not have.")
+    found = classical_estimates(sample, checked_probability(ci_prob))
+    if name not in found and sample.n_units is None:
+        raise InputError(f"{function} needs incidence data. For counts of tokens, use chao1.")
+    if name not in found:
+        raise InputError(f"{function} needs counts of tokens. For incidence data, use chao2.")
+    if sample.n_units == 1:
+        raise InputError("chao2 needs at least two sampling units.")
+    issue(about_sample(sample), depth=1)
+    return found[name]
+
+
+def good_turing(sample: Sample) -> ClassicalEstimate:
+    """The types seen plus those seen once, as Hidaka (2014) defines the Good-Turing estimate.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.good_turing(tt.Sample.from_counts([9, 4, 1, 1])).n_types
+    6
+    """
+    return _estimate(sample, "good_turing", "Good–Turing")
+
+
+def horvitz_thompson(sample: Sample) -> ClassicalEstimate:
+    """Each type seen k times in M tokens, weighted by ``1 / (1 - (1 - k/M)**M)``.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> round(tt.horvitz_thompson(tt.Sample.from_counts([9, 4, 1, 1])).n_types, 2)
+    5.11
+    """
+    return _estimate(sample, "horvitz_thompson", "Horvitz–Thompson")
+
+
+def chao1(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
+    """Chao's (1984) lower bound ``K + f1**2 / (2 f2)``, with its log-normal interval.
+
+    Without doubletons it is the bias-corrected ``K + f1 (f1 - 1) / 2``.
+
+    Parameters
+    ----------
+    sample : Sample
+        A text, counts or a spectrum.
+    ci_prob : float
+        The probability of the interval.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.chao1(tt.Sample.from_spectrum({1: 20, 2: 10, 5: 7})).n_types
+    57.0
+    """
+    return _estimate(sample, "chao1", "Chao1", ci_prob)
+
+
+def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
+    """Chao's (1987) lower bound for T units, ``K + (T - 1)/T * q1**2 / (2 q2)``, with its interval.
+
+    Without types in exactly two units it is the bias-corrected ``K + (T - 1)/T * q1 (q1 - 1) / 2``.
+
+    Parameters
+    ----------
+    sample : Sample
+        Incidence data.
+    ci_prob : float
+        The probability of the log-normal interval.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.chao2(tt.Sample.from_incidence([5, 2, 1, 1], n_units=10)).n_types
+    5.8
+    """
+    return _estimate(sample, "chao2", "Chao2", ci_prob)
+
+
+def _chao(
+    sample: Sample, frequencies: np.ndarray, types: np.ndarray, factor: float, ci_prob: float
+) -> ClassicalEstimate:
+    z = -NormalDist().inv_cdf((1 - ci_prob) / 2)
+    seen, f1, f2 = sample.n_observed, sample.singletons or 0, sample.doubletons or 0
+    if f2:
+        ratio = f1 / f2
+        unseen = factor * f1 * ratio / 2
+        variance = f2 * (factor * ratio**2 / 2 + factor**2 * (ratio**3 + ratio**4 / 4))
+    else:
+        unseen = factor * f1 * (f1 - 1) / 2
+        variance = unseen + factor**2 * (f1 * (2 * f1 - 1) ** 2 - f1**4 / (seen + unseen)) / 4
+    if unseen > 0:
+        spread = exp(z * sqrt(log1p(max(variance, 0) / unseen**2)))
+        return ClassicalEstimate(seen + unseen, seen + unseen / spread, seen + unseen * spread)
+
+    # A log-normal cannot surround zero unseen types. Use the spread of the observed number instead,
+    # with each type missed with probability exp(-frequency).
+    missed = np.exp(-frequencies)
+    variance = types @ (missed - missed**2) - (types @ (frequencies * missed)) ** 2 / (types @ frequencies)
+    upper = (seen + z * sqrt(max(variance, 0))) / (1 - types @ missed / seen)
+    return ClassicalEstimate(float(seen), float(seen), float(upper))

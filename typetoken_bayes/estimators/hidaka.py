@@ -1,0 +1,198 @@
+"""`estimate`: the paper's point estimates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from typetoken_bayes.data.cautions import about_sample, issue
+from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.validation import whole_number
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.estimators.maximise import by_em, over_whole_n
+from typetoken_bayes.estimators.profile import (
+    MOST_EXPONENT,
+    GivenLambda,
+    Point,
+    best_exponent,
+    given_n,
+    standard_errors,
+)
+from typetoken_bayes.likelihoods.pairs import Independent, as_in_paper
+from typetoken_bayes.model.specification import specify
+from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions, Priors
+from typetoken_bayes.sampling.mode import find_mode
+from typetoken_bayes.sampling.models import density_of
+
+METHODS = ("mle", "map", "em")
+_SEARCH_LIMIT = 10**12
+# A log-likelihood this far below the maximum is at the edge of a 90% interval.
+_AS_LIKELY = 1.35
+
+
+@dataclass(frozen=True)
+class PointEstimate:
+    """A Zipf law fitted to (tokens, types) pairs.
+
+    Attributes
+    ----------
+    n_types, exponent, lam, loglik
+        For "mle", `lam` is `n_types`; otherwise `n_types` is E[N | data], rounded.
+    n_types_se, exponent_se, lam_se : float or None
+        None at a bound. With nested prefixes they are too small, as the paper's are.
+    at_bound, unbounded : bool
+        Whether an estimate sits at a limit; and whether N ran off to infinity, in which case
+        `n_types` is only the end of the search. `warnings` says so in words.
+    history : tuple of float
+        The log-likelihood at each step of "em".
+    """
+
+    method: str
+    n_types: int
+    exponent: float
+    lam: float
+    loglik: float
+    n_types_se: float | None
+    exponent_se: float | None
+    lam_se: float | None
+    at_bound: bool = False
+    unbounded: bool = False
+    warnings: tuple[str, ...] = ()
+    history: tuple[float, ...] = ()
+
+
+def estimate(
+    sample: Sample,
+    method: str = "mle",
+    prefixes: int = DEFAULT_PREFIXES,
+    max_types: int | None = None,
+    *,
+    priors: Priors | None = None,
+) -> PointEstimate:
+    """Hidaka's estimate of the number of types, assuming a Zipf law. For intervals that hold, use `fit`.
+
+    Parameters
+    ----------
+    sample : Sample
+        Pairs are used as they are and a text is cut into prefixes. Counts have no order, so
+        their prefixes are the means over all orders.
+    method : {"mle", "em", "map"}
+        "mle" maximises L(a, N) over whole N, and "em" maximises L(a, λ). "map" is the mode of
+        `build_model`'s posterior in its unconstrained coordinates.
+    prefixes : int
+    max_types : int, optional
+        A cap on N or λ, as in the paper's simulations. For "map", use a prior instead.
+    priors : dict, optional
+        For "map", as for `fit`.
+
+    Returns
+    -------
+    PointEstimate
+        With ``n_types``, ``exponent``, ``lam`` and ``loglik``, and standard errors in
+        ``n_types_se``, ``exponent_se`` and ``lam_se``. An estimate at a bound, or one that
+        runs off to infinity, sets ``at_bound`` or ``unbounded`` and issues a warning.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> point = tt.estimate(tt.Sample.from_pairs(tokens=[500, 1000, 2000], types=[209, 339, 503]))
+    >>> round(point.exponent, 1)
+    1.0
+    """
+    result = estimate_quietly(sample, method, prefixes, max_types, priors)
+    issue(result.warnings)
+    return result
+
+
+def estimate_quietly(
+    sample: Sample,
+    method: str = "mle",
+    prefixes: int = DEFAULT_PREFIXES,
+    max_types: int | None = None,
+    priors: Priors | None = None,
+) -> PointEstimate:
+    if method not in METHODS:
+        raise InputError(f"Unknown method {method!r}: use {', '.join(METHODS)}.")
+    if method == "map" and max_types is not None:
+        raise InputError("max_types is for mle and em. To limit the map estimate, give lam a prior.")
+    if method != "map" and priors:
+        raise InputError(f"priors are for method='map'; {method} uses none.")
+    options = FitOptions(family="zipf", prefixes=prefixes, priors=priors)
+    pairs = as_in_paper(require_tokens(sample), options)
+    found = _posterior_mode(pairs, options) if method == "map" else _maximum_likelihood(pairs, method, max_types)
+    return replace(found, warnings=(*found.warnings, *about_sample(sample)))
+
+
+def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) -> PointEstimate:
+    sample = pairs.sample
+    # The last prefix may stop short of the sample's last new types.
+    least = max(pairs.n_counted, sample.n_observed)
+    limit = max(_SEARCH_LIMIT, 50 * least)
+    most = limit if max_types is None else min(whole_number(max_types, "max_types", 1, 10**18), limit)
+    if most < least:
+        raise InputError(f"max_types is {most:,}, but {least:,} types were seen.")
+    likelihood = given_n(pairs) if method == "mle" else GivenLambda(pairs)
+    if sample.n_observed == sample.n_tokens:
+        # The exact law peaks at infinity here. The approximation has a slight false peak before it.
+        path = [best_exponent(likelihood, most)]
+    elif isinstance(likelihood, GivenLambda):
+        path = by_em(likelihood, least, most)
+    else:
+        path = [over_whole_n(likelihood, least, most)]
+    best = path[-1]
+    inside = least + 0.5 < best.size < most
+    exponent_se, size_se = standard_errors(likelihood, best, least) if inside else (None, None)
+    messages = _bounds_reached(best, least, most, limit)
+    if best.size < most and best_exponent(likelihood, limit).loglik > best.loglik - _AS_LIKELY:
+        messages.append("The data do not bound N from above: an infinite N fits about as well as this estimate.")
+    if len(set(pairs.sizes)) == 1:
+        messages.append("One sample size cannot determine both the exponent and N; other estimates fit as well.")
+    return PointEstimate(
+        method=method,
+        n_types=round(best.size),
+        exponent=best.exponent,
+        lam=float(best.size),
+        loglik=float(best.loglik),
+        n_types_se=size_se,
+        exponent_se=exponent_se,
+        lam_se=size_se,
+        at_bound=bool(not inside or best.exponent in (0, MOST_EXPONENT)),
+        unbounded=bool(best.size == limit),
+        warnings=tuple(messages),
+        history=tuple(float(point.loglik) for point in path) if method == "em" else (),
+    )
+
+
+def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[str]:
+    messages = []
+    if best.size == limit:
+        messages.append(
+            "The estimate of N runs off to infinity: the likelihood is unbounded in N or flat, and the number given is "
+            "only where the search ended. Use fit, which gives a lower limit and predictions."
+        )
+    elif best.size == most:
+        messages.append(
+            f"The estimate of N is at its upper bound, the cap max_types={most:,}; without it N would be larger."
+        )
+    elif best.size <= least + 0.5:
+        messages.append(
+            f"The estimate of N is at its lower bound, the {least:,} types seen: the sample looks saturated."
+        )
+    if best.exponent == 0:
+        messages.append("The exponent is at its lower bound, 0: the types look equally common.")
+    elif best.exponent == MOST_EXPONENT:
+        messages.append(f"The exponent is at its upper bound, {MOST_EXPONENT:g}: one type takes nearly every token.")
+    return messages
+
+
+def _posterior_mode(pairs: Independent, options: FitOptions) -> PointEstimate:
+    density = density_of(*specify(pairs, options))
+    mode = find_mode(density, np.random.default_rng(0), starts=3, tolerance=1e-6)
+    steps = 1e-5 * np.eye(density.size)
+    found = density(np.vstack([mode.point, mode.point + steps, mode.point - steps]))
+    exponent, lam = found.values[0].tolist()
+    slopes = (found.values[1 : 1 + density.size] - found.values[1 + density.size :]) / 2e-5
+    exponent_se, lam_se = np.sqrt(np.diag(slopes.T @ mode.covariance @ slopes)).tolist()
+    n_types = max(round(GivenLambda(pairs).mean_n(exponent, lam)), pairs.sample.n_observed)
+    messages = ["The data hardly bound N from above, so the prior decides this estimate."] * (lam_se > lam)
+    loglik = float(found.logp[0] - found.log_prior[0])
+    return PointEstimate("map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se, warnings=tuple(messages))

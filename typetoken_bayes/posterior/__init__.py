@@ -1,0 +1,1 @@
+"""Draws as plain arrays, their intervals, and how far they can be trusted."""

@@ -1,0 +1,116 @@
+"""Does the model reproduce the sample?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from typetoken_bayes.data.burstiness import burstiness
+from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
+from typetoken_bayes.phrasing import readable
+from typetoken_bayes.posterior.diagnostics import SURPRISING
+from typetoken_bayes.posterior.intervals import interval
+from typetoken_bayes.questions.sensitivity import PriorSensitivity, prior_sensitivity
+from typetoken_bayes.questions.state import FitState
+
+_MOST_DRAWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class PredictiveCheck:
+    """`table` sets what was observed beside the median, lower and upper limits of replicated samples."""
+
+    table: pd.DataFrame
+    p_value: float
+    message: str
+    #: Whether the data are known to depart from the model here, and predictions allow for that.
+    allowed_for: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return self.p_value >= SURPRISING or self.allowed_for
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """`spectrum` is None for (tokens, types) pairs, and `growth` without order or with `min_count`."""
+
+    spectrum: PredictiveCheck | None
+    growth: PredictiveCheck | None
+    prior: PriorSensitivity
+
+    def __repr__(self) -> str:
+        return "\n".join(check.message for check in (self.spectrum, self.growth, self.prior) if check)
+
+
+def run_checks(state: FitState) -> Checks:
+    return Checks(check_spectrum(state), check_growth(state), prior_sensitivity(state))
+
+
+def check_fitted_data(state: FitState) -> PredictiveCheck | None:
+    return check_spectrum(state) if state.likelihood.by_frequency else check_growth(state)
+
+
+def _test(state: FitState, checked: Likelihood) -> tuple[np.ndarray, float]:
+    rng = checked.random_stream(state.options.seed, "checks")
+    return checked.predictive_test(state.draws.communities.at_most(_MOST_DRAWS), rng)
+
+
+def _table(state: FitState, observed: np.ndarray, replicated: np.ndarray, index: pd.Index) -> tuple[pd.DataFrame, int]:
+    """The table, and the row where the data stray furthest."""
+    bands = pd.DataFrame([vars(interval(column, state.ci_prob)) for column in replicated.T], index=index)
+    bands.insert(0, "observed", observed)
+    return bands, int(np.argmax(np.abs(observed - replicated.mean(axis=0)) / (replicated.std(axis=0) + 0.3)))
+
+
+def _contrast(row: pd.Series) -> str:
+    return f"{readable(row['observed'])} against an expected {readable(row['lower'])}–{readable(row['upper'])}"
+
+
+def _p(value: float) -> str:
+    return f"p < {SURPRISING}" if value < SURPRISING else f"p = {value:.2f}"
+
+
+def check_spectrum(state: FitState) -> PredictiveCheck | None:
+    if (checked := for_spectrum_check(state.likelihood, state.options.misfit)) is None:
+        return None
+    replicated, p_value = _test(state, checked)
+    table, worst = _table(state, checked.counts, replicated, pd.Index(checked.class_names, name=checked.class_title))
+    message = f"The model reproduces the spectrum ({_p(p_value)})."
+    if p_value < SURPRISING:
+        message = (
+            f"The model misses the spectrum ({_p(p_value)}), most for the types "
+            f"{checked.class_in_words(table.index[worst])}: {_contrast(table.iloc[worst])}. "
+        ) + (
+            "Its intervals are widened to allow for that."
+            if state.adjustments.misfit_variance
+            else "Its intervals may be too narrow."
+        )
+    return PredictiveCheck(table, p_value, message)
+
+
+def check_growth(state: FitState) -> PredictiveCheck | None:
+    if (checked := for_growth_check(state.likelihood, state.options.misfit)) is None:
+        return None
+    replicated, p_value = _test(state, checked)
+    index = pd.Index(checked.labels, name=checked.measure)
+    table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
+    message = f"The model reproduces the growth curve ({_p(p_value)})."
+    order = burstiness(state.sample)
+    within_rule = state.likelihood.of_units or not (order and order.beyond_books)
+    if p_value < SURPRISING and state.adjustments.continuation and within_rule:
+        message = (
+            f"The text is bursty, so it grows unlike a random draw ({_p(p_value)}), most at {index[worst]:,} tokens: "
+            f"{_contrast(table.iloc[worst])} types. Predictions for its continuation allow for that."
+        )
+        return PredictiveCheck(table, p_value, message, allowed_for=True)
+    if p_value < SURPRISING:
+        cause = ""
+        if order and order.bursty:
+            why = "tokens are sorted by type" if order.is_sorted else "text is bursty"
+            cause = f" The {why}, so the early part holds too few types."
+        message = (
+            f"The model misses the growth curve ({_p(p_value)}), most at {index[worst]:,} {checked.measure}: "
+            f"{_contrast(table.iloc[worst])} types.{cause}"
+        )
+    return PredictiveCheck(table, p_value, message)

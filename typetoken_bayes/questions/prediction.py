@@ -1,0 +1,171 @@
+"""What more sampling would find, draw by draw, given what was seen."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
+from typetoken_bayes.calibration.adjustments import Adjustments
+from typetoken_bayes.calibration.continuation import LOG_MULTIPLES, multiples_at
+from typetoken_bayes.calibration.widening import widened
+from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.posterior.draws import Communities
+
+# Sizes past this many times the sample's are reported as infinite.
+_FARTHEST = 1e18
+
+
+class Predictor:
+    """Sizes are in the sample's own measure, tokens or units; results are flat, one entry a draw.
+
+    Each draw keeps one set of random numbers, so its answers at different sizes lie on one curve.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, communities: Communities, options: FitOptions, adjustments: Adjustments
+    ) -> None:
+        self.likelihood, self.size, self.adjustments = likelihood, likelihood.size, adjustments
+        self.population, self._seed, self._communities = options.population or np.inf, options.seed, communities
+        self._fitted_n, self.sizes, self.hazards = communities
+        self._normals = self.normals("predictions", 4)
+        self.rarefaction_normals, self.mass_normals = self._normals[[2, 0]], self._normals[3]
+        self._worth: dict[int, np.ndarray] = {}
+
+    def normals(self, purpose: str, rows: int) -> np.ndarray:
+        return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.sizes)))
+
+    def in_trials(self, sizes: float | np.ndarray) -> np.ndarray:
+        return np.full(len(self.sizes), sizes * (self.likelihood.trials / self.size))
+
+    def capped(self, size: float) -> float:
+        return min(size, self.population)
+
+    @cached_property
+    def _log_growth(self) -> np.ndarray:
+        """Of the expected types at `LOG_MULTIPLES` of random draws. It is unwidened, or the warp would narrow it."""
+        trials = (self.in_trials(self.size * more) for more in np.expm1(LOG_MULTIPLES))
+        found = np.column_stack([chance_found(each, self.unseen_shares, self.hazards) for each in trials])
+        return np.log1p(found * (self._fitted_n / self.seen - 1)[:, None])
+
+    def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
+        """How many more random draws a sample that grows to this size is worth."""
+        if warp := self.adjustments.continuation:
+            if at_least not in self._worth:
+                self._worth[at_least] = warp.worth(self._log_growth, self.normals("continuation", 1)[0], at_least)
+            size = self.size * multiples_at(size / self.size, self._worth[at_least])
+        return np.full(len(self.sizes), size - self.size, dtype=float)
+
+    @cached_property
+    def seen(self) -> np.ndarray:
+        """The genuine types in the sample. Those below `min_count` were not counted, so they are drawn."""
+        likelihood = self.likelihood
+        counted = np.full(len(self.sizes), float(likelihood.n_counted))
+        if likelihood.min_count == 1:
+            return counted
+        logits = likelihood.class_shares(self._communities)[1]
+        shares = shares_of_successes(self._fitted_n - counted, self.sizes, -logits)
+        present = -np.expm1(np.minimum(np.logaddexp(0, logits) - likelihood.trials * self.hazards, 0))
+        uncounted = binomial_quantiles(self._normals[0], self._fitted_n - counted, (shares * present).sum(axis=1))
+        return np.minimum(counted + uncounted, likelihood.most_genuine)
+
+    def _widened(self, variance: float) -> np.ndarray:
+        return (
+            widened(self._fitted_n, self.seen, variance, self.normals("widening", 1)[0]) if variance else self._fitted_n
+        )
+
+    @cached_property
+    def richness_of_units(self) -> np.ndarray:
+        """Further units that are richer in unseen types also bring the seen ones back sooner, by the same factor."""
+        return np.exp(np.sqrt(self.adjustments.unit_variance) * self.normals("widening", 1)[0])
+
+    @cached_property
+    def n_types(self) -> np.ndarray:
+        allowed = self.adjustments
+        return self._widened(allowed.unit_variance + allowed.misfit_variance + allowed.min_count_variance)
+
+    @cached_property
+    def unseen(self) -> np.ndarray:
+        return self.n_types - self.seen
+
+    @cached_property
+    def unseen_for_coverage(self) -> np.ndarray:
+        """The singletons tell the coverage whether or not a family fits, so only the units widen it."""
+        return self._widened(self.adjustments.unit_variance) - self.seen
+
+    @cached_property
+    def unseen_shares(self) -> np.ndarray:
+        return shares_of_successes(
+            self._fitted_n - self.seen, self.sizes, -logits_seen(self.likelihood.trials, self.hazards)
+        )
+
+    def of_unseen(self, chances: np.ndarray) -> np.ndarray:
+        """How many of the unseen types do something that each does with this chance."""
+        return binomial_quantiles(self._normals[1], self.unseen, chances)
+
+    def _new_types(self, size: float | np.ndarray) -> np.ndarray:
+        return self.of_unseen(chance_found(self.in_trials(self.further_draws(size)), self.unseen_shares, self.hazards))
+
+    def types(self, size: float) -> np.ndarray:
+        """The types seen at this size: a subsample's below the sample's own, an enlarged sample's above."""
+        size = self.capped(size)
+        if size < self.size:
+            types = self._rarefy(size)
+        else:
+            found = self._new_types(size)
+            types = self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
+        # Every token is of one type, however many of the types are the model's.
+        return np.clip(types, min(size, 1), size) if self.likelihood.measure == "tokens" else types
+
+    @cached_property
+    def types_in_all(self) -> np.ndarray:
+        """N, or the types in a finite population, of which the sample is a part."""
+        return self.n_types if self.population == np.inf else self.types(self.population)
+
+    def _rarefy(self, size: float) -> np.ndarray:
+        likelihood, tally = self.likelihood, self.likelihood.tally
+        if tally is None:
+            part, whole = (chance_found(self.in_trials(m), self.sizes, self.hazards) for m in (size, self.size))
+            types = binomial_quantiles(self._normals[2], self.seen, part / whole)
+        else:
+            share, rare = size / self.size, self.genuine_singletons
+            genuine = tally.with_singletons(usual := round(rare.mean()))
+            mean, sd = genuine.types_in_part(share * genuine.trials)
+            # In blocks, a draw may hold fewer genuine types than the text has repeated.
+            mean = (mean + share * (rare - usual)) * np.minimum(self.seen / tally.types.sum(), 1)
+            types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
+        if likelihood.one_type_a_token:
+            types = np.maximum(types, self.seen - (self.size - size))
+        return np.clip(types, 0, self.seen)
+
+    @property
+    def genuine_singletons(self) -> np.ndarray:
+        """The types seen that the tally leaves out, taken to have been seen once."""
+        tally = self.likelihood.tally
+        return np.maximum(self.seen - (tally.types.sum() if tally else self.seen), 0)
+
+    def size_for_share(self, target: float) -> np.ndarray:
+        def reached(size: np.ndarray) -> np.ndarray:
+            return self.seen + self._new_types(np.minimum(size, self.population)) >= target * self.types_in_all
+
+        return self.first_size(reached)
+
+    def first_size(self, reached: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """The least size, from the sample's own upwards, at which each draw has `reached` its target."""
+        low, high = np.zeros(len(self.sizes)), np.full(len(self.sizes), np.log(_FARTHEST))
+        for _ in range(40):
+            middle = (low + high) / 2
+            done = reached(self.size * np.exp(middle))
+            low, high = np.where(done, low, middle), np.where(done, middle, high)
+        sizes = np.where(high < np.log(_FARTHEST), np.ceil(self.size * np.exp(high)), np.inf)
+        return np.where(reached(np.full(len(low), float(self.size))), self.size, np.minimum(sizes, self.population))
+
+
+def rising_curve(sizes: np.ndarray, types: Callable[[float], np.ndarray]) -> np.ndarray:
+    """Draws of some types, a column a size."""
+    distinct, position = np.unique(sizes, return_inverse=True)
+    curves = np.column_stack([types(float(size)) for size in distinct])
+    # Rounding and the change between formulas can dent a curve by one type.
+    return np.maximum.accumulate(curves, axis=1)[:, position.ravel()].astype(np.int64)

@@ -1,0 +1,124 @@
+"""The quantities that a fit reports. The summary, JSON, CSV and report all take them from here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from typetoken_bayes.options import Questions
+from typetoken_bayes.phrasing import percent, readable
+from typetoken_bayes.posterior.intervals import Interval, interval
+from typetoken_bayes.questions.frequent import frequent_types
+from typetoken_bayes.questions.state import FitState
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`column` starts the names of its columns in a table of samples, and is its key in JSON.
+
+    But one that was asked for at some place goes, with that `place`, into the JSON list called `listed_in`.
+    """
+
+    column: str
+    label: str
+    draws: Callable[[FitState], np.ndarray]
+    show: Callable[[float], str] = readable
+    listed_in: str = ""
+    place: Mapping[str, Any] = field(default_factory=dict)
+
+    def of(self, state: FitState) -> Interval:
+        return interval(self.draws(state), state.ci_prob)
+
+
+N_TYPES = Quantity("n_types", "Types in all (N)", lambda state: state.n_types)
+COVERAGE = Quantity(
+    "coverage", "Coverage of this sample", lambda state: state.coverage.at(state.likelihood.size), percent
+)
+USUAL = Questions()
+
+
+def _at_size(size: int, measure: str) -> str:
+    return f"at_{size}{'_units' * (measure == 'units')}"
+
+
+def types_in_words(at_least: int) -> str:
+    return "Types" + f" seen at least {at_least} times" * (at_least > 1)
+
+
+def types_at(size: int, measure: str, asked: Questions = USUAL) -> Quantity:
+    frequent = asked.at_least > 1
+    return Quantity(
+        f"types_{_at_size(size, measure)}" + f"_at_least_{asked.at_least}" * frequent,
+        f"{types_in_words(asked.at_least)} at {size:,} {measure}",
+        lambda state: frequent_types(state.predictor_for(asked.continuation), size, asked.at_least).astype(np.int64),
+        listed_in="predictions",
+        place={measure: size} | ({"at_least": asked.at_least} if frequent else {}),
+    )
+
+
+def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
+    def draws(state: FitState) -> np.ndarray:
+        found = state.coverage.quantity_at(coverage, lambda size: frequent_types(state.of_whole, size, at_least))
+        return np.rint(found).astype(np.int64)
+
+    return Quantity(
+        f"types_at_coverage_{coverage}" + f"_at_least_{at_least}" * (at_least > 1),
+        f"{types_in_words(at_least)} at coverage {100 * coverage:g}%",
+        draws,
+        listed_in="at_coverage",
+        place={"coverage": coverage} | ({"at_least": at_least} if at_least > 1 else {}),
+    )
+
+
+def coverage_at(size: int, measure: str) -> Quantity:
+    name = f"coverage_{_at_size(size, measure)}"
+    return Quantity(name, f"Coverage at {size:,} {measure}", lambda state: state.coverage.at(size), percent)
+
+
+def _hill(order: float, column: str, label: str, draws: Callable[[FitState], np.ndarray], **place: Any) -> Quantity:
+    name = f"Hill number of order {order:g}{label}"
+    return Quantity(f"hill_{order:g}{column}", name, draws, listed_in="hill", place={"order": order, **place})
+
+
+def hill(order: float) -> Quantity:
+    return _hill(order, "", "", lambda state: state.hill.at(order) if order else state.n_types)
+
+
+def hill_at(order: float, size: int, measure: str) -> Quantity:
+    column, label = f"_{_at_size(size, measure)}", f" at {size:,} {measure}"
+    return _hill(order, column, label, lambda state: state.hill.at(order, size), **{measure: size})
+
+
+def hill_at_coverage(order: float, coverage: float) -> Quantity:
+    def draws(state: FitState) -> np.ndarray:
+        return state.coverage.quantity_at(coverage, lambda size: state.hill.at(order, size))
+
+    return _hill(order, f"_at_coverage_{coverage}", f" at coverage {100 * coverage:g}%", draws, coverage=coverage)
+
+
+def headline(sizes: Sequence[int], measure: str, asked: Questions) -> list[Quantity]:
+    """What every output gives, in the summary's order."""
+    quantities = [N_TYPES, *(types_at(size, measure, asked) for size in sizes), COVERAGE]
+    quantities += [types_at_coverage(coverage, asked.at_least) for coverage in asked.coverage]
+    for order in asked.order:
+        quantities += [hill(order), *(hill_at(order, size, measure) for size in sizes)]
+        quantities += [hill_at_coverage(order, coverage) for coverage in asked.coverage]
+    return quantities
+
+
+def continues(state: FitState, asked: Questions) -> bool:
+    """Whether predictions are for a text's continuation."""
+    return state.predictor_for(asked.continuation).adjustments.continuation is not None
+
+
+def as_record(state: FitState, quantities: Sequence[Quantity]) -> dict[str, Any]:
+    """For JSON."""
+    record: dict[str, Any] = {}
+    for quantity in quantities:
+        found = vars(quantity.of(state))
+        if quantity.listed_in:
+            record.setdefault(quantity.listed_in, []).append({**quantity.place, **found})
+        else:
+            record[quantity.column] = found
+    return record

@@ -1,0 +1,154 @@
+"""All that a fit knows, as plain data. Results, plots, the report and storage are functions of this."""
+
+import platform
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from typetoken_bayes import __version__
+from typetoken_bayes.calibration.adjustments import Adjustments
+from typetoken_bayes.calibration.continuation import Mixture, Rule, goes_on, require_order, warp_of
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.estimators.hidaka import estimate_quietly
+from typetoken_bayes.families import Flexible
+from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
+from typetoken_bayes.posterior.draws import Draws
+from typetoken_bayes.questions.coverage import Coverage
+from typetoken_bayes.questions.hill import HillNumbers
+from typetoken_bayes.questions.prediction import Predictor
+
+_LIBRARIES = ("PyMC", "PyTensor", "nutpie", "ArviZ", "NumPy", "SciPy", "Numba")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a summary or report tells beyond the draws, and a later release might give differently."""
+
+    papers_estimate: float | None
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FitState:
+    """One family's posterior or, if it has `parts`, an average of several, the heaviest first.
+
+    `prior_sets_limit` says that N's limits would be others without the user's own prior for it.
+    """
+
+    likelihood: Likelihood
+    options: FitOptions
+    draws: Draws
+    family: str
+    weights: dict[str, float]
+    diagnostics: Diagnostics
+    warnings: list[str]
+    priors: dict[str, str] = field(default_factory=dict)
+    adjustments: Adjustments = Adjustments()
+    prior_weight: float | None = None
+    prior_sets_limit: bool = False
+    parts: dict[str, "FitState"] = field(default_factory=dict)
+    saved_provenance: Provenance | None = None
+
+    @property
+    def sample(self) -> Sample:
+        return self.likelihood.sample
+
+    @property
+    def ci_prob(self) -> float:
+        return self.options.ci_prob
+
+    @property
+    def components(self) -> dict[str, "FitState"]:
+        return self.parts or {self.family: self}
+
+    @property
+    def weighty(self) -> list["FitState"]:
+        return [part for name, part in self.components.items() if self.weights[name] >= WEIGHT_THAT_COUNTS]
+
+    @property
+    def sampler_in_words(self) -> str:
+        """What gave one family's marginal likelihood, and its draws unless NUTS made them."""
+        return "sequential Monte Carlo" if self.family == Flexible.name else "importance sampling"
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        """For the question that users mean by default: how a bursty text goes on, or else more random draws."""
+        return Predictor(self.likelihood, self.draws.communities, self.options, self.adjustments)
+
+    @cached_property
+    def at_random(self) -> Predictor:
+        if not self.adjustments.continuation:
+            return self.predictor
+        return Predictor(
+            self.likelihood, self.draws.communities, self.options, replace(self.adjustments, continuation=None)
+        )
+
+    @property
+    def of_whole(self) -> Predictor:
+        """For answers that must agree with N: a population is the text going on, and a source is random draws."""
+        return self.predictor if self.options.population else self.at_random
+
+    @cached_property
+    def hill(self) -> HillNumbers:
+        return HillNumbers(self.of_whole)
+
+    def predictor_for(self, continuation: bool | None) -> Predictor:
+        if continuation not in (None, True, False):
+            raise InputError(f"continuation must be True, False or None, not {continuation!r}.")
+        if continuation and not self.adjustments.continuation:
+            require_order(self.likelihood)
+        return self.predictor if continuation is None or continuation else self.at_random
+
+    @property
+    def n_types(self) -> np.ndarray:
+        return self.predictor.types_in_all.astype(np.int64)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage(self.at_random)
+
+    @cached_property
+    def provenance(self) -> Provenance:
+        if self.saved_provenance:
+            return self.saved_provenance
+        return Provenance(_papers_estimate(self.sample), installed_versions())
+
+    def for_text_going_on(self, rule: Rule | None = None, mixture: Mixture | None = None) -> "FitState":
+        warp = warp_of(self.likelihood, rule, mixture)
+        return replace(self, adjustments=replace(self.adjustments, continuation=warp))
+
+    def adjusted(self) -> "FitState":
+        """With the allowances that its sample calls for, in its parts too."""
+        parts = {name: part.adjusted() for name, part in self.parts.items()}
+        state = replace(self, parts=parts, adjustments=Adjustments(unit_variance=self.likelihood.unit_variance))
+        return state.for_text_going_on() if goes_on(self.likelihood) else state
+
+    def widened(self, **variances: Any) -> "FitState":
+        """Its parts are widened too, so that an average is still their mixture."""
+        parts = {name: part.widened(**variances) for name, part in self.parts.items()}
+        return replace(self, parts=parts, adjustments=replace(self.adjustments, **variances))
+
+    def with_ci_prob(self, ci_prob: float | None) -> "FitState":
+        if ci_prob is None or ci_prob == self.ci_prob:
+            return self
+        parts = {name: part.with_ci_prob(ci_prob) for name, part in self.parts.items()}
+        return replace(self, options=replace(self.options, ci_prob=ci_prob), parts=parts)
+
+
+def installed_versions(*others: str) -> dict[str, str]:
+    ours = {"typetoken-bayes": __version__, "Python": platform.python_version()}
+    return ours | {name: version(name) for name in (*_LIBRARIES, *others)}
+
+
+def _papers_estimate(sample: Sample) -> float | None:
+    try:
+        found = estimate_quietly(sample)
+    except InputError:
+        return None
+    return float("inf") if found.unbounded else found.n_types

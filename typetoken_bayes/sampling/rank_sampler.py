@@ -1,0 +1,118 @@
+"""A rank law's posterior for one sample: explored, weighed, sampled, and N recovered."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from typetoken_bayes._internals.kernels import latent
+from typetoken_bayes._internals.kernels.linking import Kernel
+from typetoken_bayes.families import kernel_of
+from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.model.specification import Specification
+from typetoken_bayes.posterior.diagnostics import (
+    FEWEST_TO_JUDGE,
+    HIGH_PARETO_K,
+    LEAST_EFFICIENCY,
+    Diagnostics,
+    of_chains,
+)
+from typetoken_bayes.posterior.draws import Draws
+from typetoken_bayes.sampling.density import Evaluation
+from typetoken_bayes.sampling.importance import Proposal, WeightedDraws, smooth
+from typetoken_bayes.sampling.mode import find_mode
+from typetoken_bayes.sampling.models import PYTENSOR_LOCK, density_of
+from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
+from typetoken_bayes.sampling.transport import fit_map
+
+_ATTEMPTS = 3
+
+
+class RankSampler:
+    """Call `explore`, then `weigh`, then `resample` or `run_nuts`. Each family has its own random stream."""
+
+    def __init__(self, specification: Specification, seed: int) -> None:
+        self.specification, self._likelihood = specification, specification.likelihood
+        with PYTENSOR_LOCK:
+            self._density, self._formula = density_of(specification), kernel_of(specification.family)
+        self.priors = self._density.prior_texts | specification.fixed_in_words
+        self._rng = self._likelihood.random_stream(seed, specification.family.name)
+        self._proposal: Proposal
+        self._weighted: WeightedDraws
+        self._of_draws: Diagnostics
+
+    @property
+    def log_evidence(self) -> float:
+        """The best estimate so far of the log marginal likelihood."""
+        return self._proposal.log_evidence
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return replace(self._of_draws, log_evidence=self.log_evidence, pareto_k=self._weighted.pareto_k)
+
+    @property
+    def trustworthy(self) -> bool:
+        enough = self._weighted.effective_size >= LEAST_EFFICIENCY * len(self._weighted.weights)
+        return self._weighted.pareto_k <= HIGH_PARETO_K and enough
+
+    def explore(self) -> None:
+        self._proposal = Proposal(self._density, find_mode(self._density, self._rng), self._rng)
+
+    def weigh(self, count: int, rounds: int, attempts: int = _ATTEMPTS) -> None:
+        """Adapt the proposal for up to so many rounds, then draw from it until the weights can be trusted."""
+        self._proposal.adapt(rounds)
+        for attempt in range(attempts):
+            if attempt:
+                self._proposal.refit()
+            self._weighted = smooth(self._proposal.draw(count))
+            if self.trustworthy:
+                break
+
+    def resample(self, chains: int, draws: int) -> Draws:
+        self._of_draws = Diagnostics("importance", ess_importance=self._weighted.effective_size)
+        rows = self._weighted.resample(chains * draws, self._rng)
+        # Copies of one draw stay together, so that an ESS computed from the chains sees them.
+        order = np.argsort(self._rng.permutation(len(rows))[np.searchsorted(rows, rows)], kind="stable")
+        return self._complete(self._weighted.batch.evaluation, rows, order.reshape(chains, draws), {})
+
+    def run_nuts(self, settings: NutsSettings, report: Callable[[float], None], retry: bool) -> Draws:
+        """If `retry`, a run with trouble is repeated once, with smaller steps and a map fitted to its draws."""
+        self._proposal.refit()
+        seed = int(self._rng.integers(2**63))
+        points, statistics = run_nuts(self._density, self._proposal.map, settings, seed, report)
+        rows = np.arange(len(points))
+        draws = self._complete(self._density(points), rows, rows.reshape(settings.chains, -1), statistics)
+        found = self._of_draws = of_chains(draws.posterior.values(), statistics["diverging"])
+        troubled = found.worth_another_run(len(points))
+        if not (retry and (troubled or not self.trustworthy)) or len(points) < FEWEST_TO_JUDGE:
+            return draws
+        self._proposal.restart(fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread))
+        self.weigh(len(points), rounds=0, attempts=1)
+        if not troubled:
+            return draws
+        return self.run_nuts(replace(settings, target_accept=max(settings.target_accept, 0.99)), report, retry=False)
+
+    def _complete(
+        self, evaluation: Evaluation, rows: np.ndarray, order: np.ndarray, statistics: dict[str, np.ndarray]
+    ) -> Draws:
+        values = dict(zip(self._density.names, evaluation.values[rows].T, strict=True))
+        densities = {"lp": evaluation.logp[rows][order], "log_prior": evaluation.log_prior[rows][order]}
+        return completed(self._formula, self._likelihood, values, order, statistics | densities, self._rng)
+
+
+def completed(
+    formula: Kernel,
+    likelihood: Likelihood,
+    values: dict[str, np.ndarray],
+    order: np.ndarray,
+    statistics: dict[str, np.ndarray],
+    rng: np.random.Generator,
+) -> Draws:
+    """Draw N and the community for flat draws of the parameters and then λ, and arrange them as `order` says."""
+    table = np.column_stack(list(values.values()))
+    parameters, lam = table[:, :-1].copy(), table[:, -1].copy()
+    data = likelihood.settings, likelihood.sizes.astype(float), likelihood.counts.astype(float)
+    n_types = latent.draw_n_types(formula.address, *data, lam, parameters, rng.random(len(lam)))
+    sizes, hazards = latent.communities(formula.address, likelihood.settings, n_types, parameters)
+    posterior = {name: column[order] for name, column in ({"n_types": n_types.astype(np.int64)} | values).items()}
+    return Draws(posterior, statistics, sizes.astype(np.float32)[order], hazards.astype(np.float32)[order])

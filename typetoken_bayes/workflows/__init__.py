@@ -1,0 +1,1 @@
+"""From samples to answers: what users call."""

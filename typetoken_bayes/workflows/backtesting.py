@@ -1,0 +1,125 @@
+"""`backtest`: predict a sample from a part of it, where the answer is known."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from typetoken_bayes.data.cautions import about_sample, issue
+from typetoken_bayes.data.parts import OPENING, parts_of
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.likelihoods.frequencies import Blocks
+from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.questions.quantities import continues, types_at
+from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.workflows.fitting import fit_quietly
+
+IN_BLOCKS = "opening, in blocks"
+
+
+def backtest(
+    sample: Sample,
+    share: float = 1 / 3,
+    *,
+    method: str = "importance",
+    continuation: bool | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Fit a part of the sample, predict the types in the whole, and set that beside the truth.
+
+    A random thinning tests the model. The opening stretch, where order is known, also tests
+    whether the data go on as they began. A text's opening is fitted a second time, in blocks.
+
+    Parameters
+    ----------
+    sample : Sample
+        Anything but pairs from separate samples.
+    share : float
+        How much of the sample is fitted. 0.1 tests a prediction for ten times the size.
+    method : {"importance", "nuts"}
+    continuation : bool, optional
+        False predicts more random draws from an opening too, and not how the text goes on.
+    **options
+        As for `fit`. `blocks` applies to the last row only, and False leaves that row out.
+        With `min_count`, the prediction and the truth count the types seen at least that often.
+        A part that cannot take the `likelihood` gets its valid one.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``part``: its ``part_size`` and ``part_types``; the ``median``, ``lower``
+        and ``upper`` limits of the types predicted at ``whole_size``; the ``truth``; the
+        median's ``relative_error``; whether the interval ``held``; the ``likelihood``; the
+        fit's ``warnings``; and whether the prediction was for a ``continuation``. A survey's sizes are in units.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> table = tt.backtest(tt.example("alice"))
+    >>> table["part"].tolist(), table["truth"].tolist()
+    (['random thinning', 'opening', 'opening, in blocks'], [2635, 2635, 2635])
+    """
+    if not isinstance(share, Real) or not 0 < float(share) < 1:
+        raise InputError(f"The share must lie between 0 and 1, as 0.1 does; got {shown(share)}.")
+    checked = FitOptions.of(method=method, **options)
+    rows = backtest_rows(sample, float(share), checked, None if continuation else continuation)
+    # Thinning makes singletons, so a part may hide what is wrong with the whole.
+    issue(about_sample(sample, checked.min_count))
+    return pd.DataFrame([row | {"warnings": " | ".join(row["warnings"])} for row in rows])
+
+
+def backtest_rows(sample: Sample, share: float, options: FitOptions, continuation: bool | None) -> list[dict[str, Any]]:
+    whole = likelihood_for(sample, options)
+    # Every part is made and checked before the first is fitted.
+    parts = [(name, part, _suited(part, own)) for name, part, own in _parts(sample, share, options)]
+    return [_row(name, fit_quietly(part, own), whole, continuation) for name, part, own in parts]
+
+
+def _parts(sample: Sample, share: float, options: FitOptions) -> Iterator[tuple[str, Sample, FitOptions]]:
+    blocks, filtered = options.blocks, options.min_count > 1
+    if filtered and blocks:
+        raise InputError("A backtest cannot take min_count with blocks: part and whole would count different things.")
+    parts = parts_of(sample, share, options.min_count, np.random.default_rng([options.seed, 6]))
+    yield from ((name, part, replace(options, blocks=None)) for name, part in parts.items())
+    if sample.has_stretches and blocks is not False and not filtered:
+        try:
+            Blocks.as_survey(parts[OPENING], blocks or True)
+        except InputError as error:
+            raise InputError(f"The opening is too short for these blocks. {error}") from error
+        yield IN_BLOCKS, parts[OPENING], replace(options, blocks=blocks or True)
+
+
+def _suited(part: Sample, options: FitOptions) -> FitOptions:
+    for own in (options, replace(options, likelihood="auto")):
+        try:
+            likelihood_for(part, own)
+        except InputError as error:
+            cause = error
+        else:
+            return own
+    raise InputError(f"The part is too small for a backtest; give a larger share. {cause}")
+
+
+def _row(name: str, state: FitState, whole: Likelihood, continuation: bool | None) -> dict[str, Any]:
+    part, truth = state.likelihood, whole.n_counted
+    asked = Questions(at_least=part.min_count, continuation=continuation)
+    found = types_at(whole.size, whole.measure, asked).of(state)
+    return {
+        "part": name,
+        "part_size": part.size,
+        "part_types": part.n_counted,
+        "whole_size": whole.size,
+        **vars(found),
+        "truth": truth,
+        "relative_error": found.median / truth - 1,
+        "held": found.lower <= truth <= found.upper,
+        "likelihood": part.name,
+        "warnings": state.warnings,
+        "continuation": continues(state, asked),
+    }

@@ -1,0 +1,116 @@
+"""Sharing the samples out, and collecting their rows as they finish."""
+
+import sys
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import closing
+from functools import partial
+from multiprocessing import current_process
+from time import monotonic
+from typing import Any
+
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.sampling.progress import progress
+from typetoken_bayes.workflows.batch.job import Job, Row
+from typetoken_bayes.workflows.batch.processes import Processes
+
+# About as many samples as can be fitted in the time that a new process takes to get ready.
+_WORTH_A_PROCESS = {"importance": 15, "nuts": 2}
+_SECONDS_BETWEEN_LINES = 15
+_CRASHED = "The worker crashed on this sample, perhaps for lack of memory."
+
+
+def check_executor(executor: Any) -> None:
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}.")
+
+
+def finished_rows(job: Job, samples: Mapping[Any, Sample], executor: Any) -> Generator[Row, None, None]:
+    """Each sample's row, in the order in which they finish. Closing this stops the work."""
+    cores, progressbar, waiting = job.options.usable_cores, job.options.progressbar, deque(samples.items())
+    rows = _on_this_machine(job, waiting, cores) if executor is None else _on(executor, job, waiting, cores)
+    lines, said = progressbar is None and not sys.stderr.isatty(), monotonic()
+    with closing(rows), progress(progressbar) as report:
+        for done, row in enumerate(rows, 1):
+            yield row
+            label = f"Fitted {done:,} of {len(samples):,} samples"
+            report(label, done / len(samples))
+            if lines and monotonic() > said + _SECONDS_BETWEEN_LINES:
+                print(f"{label}.", file=sys.stderr)
+                said = monotonic()
+
+
+def _on_this_machine(job: Job, waiting: deque, cores: int) -> Generator[Row, None, None]:
+    workers = min(cores, len(waiting) // _WORTH_A_PROCESS[job.options.method])
+    # The workers of other pools may not start processes.
+    if workers < 2 or current_process().daemon:
+        yield from (job.fitted(name, sample, cores) for name, sample in waiting)
+        return
+    yield from _in_processes(job, waiting, workers)
+
+
+def _in_processes(job: Job, waiting: deque, workers: int) -> Iterator[Row]:
+    job.require_portable()
+    with closing(Processes()) as processes:
+        yield from _spread(
+            job, waiting, processes.submit, lambda: workers, lambda error: isinstance(error, BrokenExecutor)
+        )
+
+
+def _on(executor: Any, job: Job, waiting: deque, cores: int) -> Generator[Row, None, None]:
+    is_dask = hasattr(executor, "get_executor")
+    submit = executor.get_executor(pure=False).submit if is_dask else executor.submit
+
+    def width() -> int:
+        # Asked each time, because a cluster may grow. Executors have no public way to say it.
+        threads = sum(executor.nthreads().values()) if is_dask else getattr(executor, "_max_workers", None)
+        return 2 * max(threads or 0, cores)
+
+    try:
+        yield from _spread(job, waiting, submit, width, lambda error: type(error).__name__ == "KilledWorker")
+    except BrokenExecutor:
+        warnings.warn(
+            "A worker crashed and broke the executor, so the other samples are fitted in local processes.",
+            TypeTokenWarning,
+            stacklevel=2,
+        )
+        # Never in this process, however few are left: one of them may crash it.
+        yield from _in_processes(job, waiting, min(cores, len(waiting)))
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+        raise InputError(
+            f"The executor failed ({cause}). It must be running, and its workers need typetoken-bayes."
+        ) from error
+
+
+def _spread(
+    job: Job,
+    waiting: deque,
+    submit: Callable[[Callable[[], Row]], Future],
+    width: Callable[[], int],
+    is_crash: Callable[[BaseException], bool],
+) -> Iterator[Row]:
+    """Keep `width()` samples in flight. If the executor fails, the unfinished ones are in `waiting` again."""
+    running: dict[Future, tuple[Any, Sample]] = {}
+    # One sample goes ahead alone, so that the other workers find the compiled code in the cache.
+    warm = False
+    try:
+        while waiting or running:
+            room = width() if warm else 1
+            while waiting and len(running) < room:
+                # One object, because Dask would take a Sample apart if it were an argument.
+                future = submit(partial(job.fitted, *waiting[0]))
+                running[future] = waiting.popleft()
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                error = future.exception()
+                row = job.row(*running[future], error=_CRASHED) if error and is_crash(error) else future.result()
+                del running[future]
+                warm = warm or row["error"] is None
+                yield row
+    finally:
+        for future in running:
+            future.cancel()
+        waiting.extend(running.values())

@@ -1,0 +1,453 @@
+"""`Fit`: a posterior, and everything that can be done with it.
+
+Plots, the report and storage stand above this module, so they are imported when first used.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sizes import parse_size, sizes_asked
+from typetoken_bayes.display.summary import Summary, answer, summarise
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.files import FilePath, require_writable
+from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions, checked_order, checked_probability
+from typetoken_bayes.questions import quantities
+from typetoken_bayes.questions.checks import Checks, run_checks
+from typetoken_bayes.questions.frequent import frequent_types
+from typetoken_bayes.questions.inference_data import inference_data
+from typetoken_bayes.questions.prediction import rising_curve
+from typetoken_bayes.questions.quantities import Quantity
+from typetoken_bayes.questions.state import FitState
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Fit:
+    """What `fit` returns.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), method="importance")
+    >>> bool(fit.n_types.min() >= fit.sample.n_observed)
+    True
+    """
+
+    def __init__(self, state: FitState) -> None:
+        self._state = state
+        self._parts = {name: Fit(part) for name, part in state.parts.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fit, (self._state,)
+
+    @property
+    def sample(self) -> Sample:
+        return self._state.sample
+
+    @property
+    def family(self) -> str:
+        return self._state.family
+
+    @property
+    def likelihood(self) -> str:
+        return self._state.likelihood.name
+
+    @property
+    def components(self) -> dict[str, "Fit"]:
+        """One fit a family, the heaviest first."""
+        return dict(self._parts) or {self.family: self}
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Each family's posterior probability."""
+        return dict(self._state.weights)
+
+    @property
+    def priors(self) -> dict[str, str]:
+        """Each parameter's prior as text; empty for an average, whose components have them."""
+        return dict(self._state.priors)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons for doubt, and what to do about them."""
+        return list(self._state.warnings)
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        """R-hat, ESS and divergences, and Pareto k: the worst among the families that carry weight."""
+        odds = {} if self._state.prior_weight is None else {"prior_weight": self._state.prior_weight}
+        return odds | self._state.diagnostics.known
+
+    @cached_property
+    def idata(self) -> xr.DataTree:
+        """The draws, for ArviZ. An average has ``n_types`` and ``lam``; each component has its parameters too.
+
+        One observed type is one observation, as in `compare`. Where there are too many for that,
+        ``az.loo`` stops and points to `compare`.
+        """
+        return inference_data(self._state)
+
+    def _labelled(self, values: np.ndarray, name: str, **places: np.ndarray) -> xr.DataArray:
+        coords = self._state.draws.coords
+        coords |= {dimension: labels for dimension, labels in places.items() if labels.ndim}
+        shaped = values.reshape([len(labels) for labels in coords.values()])
+        return xr.DataArray(shaped.copy(), dims=list(coords), coords=coords, name=name)
+
+    @property
+    def n_types(self) -> xr.DataArray:
+        """Draws of the latent number of types N; with ``population``, of the types in that population."""
+        return self._labelled(self._state.n_types, "n_types")
+
+    def _sizes(self, tokens: Any, units: Any) -> np.ndarray:
+        """Whole sizes in this sample's measure, from numbers or from multiples such as "10x"."""
+        likelihood = self._state.likelihood
+        if (tokens is None) == (units is None):
+            raise InputError(f"Give one size, as {likelihood.measure}=...")
+        if tokens is not None and likelihood.measure == "units":
+            raise InputError("A survey grows by sampling units, not tokens: pass units=.")
+        if units is not None and not likelihood.of_units:
+            raise InputError("This sample has no sampling units: pass tokens=.")
+        given = np.asarray(units if tokens is None else tokens, dtype=object)
+        per_unit = likelihood.size / likelihood.trials if tokens is None else 1
+        if given.ndim > 1 or not given.size:
+            raise InputError("Give one size, or a flat list of them.")
+        sizes = [parse_size(value, likelihood.size, per_unit) for value in given.ravel()]
+        return np.array(sizes, dtype=np.int64).reshape(given.shape)
+
+    def _at_sizes(self, name: str, sizes: np.ndarray, quantity: Callable[[int, str], Quantity]) -> xr.DataArray:
+        measure = self._state.likelihood.measure
+        values = np.column_stack([quantity(size, measure).draws(self._state) for size in sizes.ravel().tolist()])
+        return self._labelled(values, name, **{measure: sizes})
+
+    def _at_coverages(self, name: str, given: Any, size: Any, quantity: Callable[[float], Quantity]) -> xr.DataArray:
+        if size is not None:
+            raise InputError("Give a size or a coverage, not both.")
+        if np.ndim(given) > 1 or not np.size(given):
+            raise InputError("Give one coverage, or a flat list of them.")
+        targets = [checked_probability(each, "coverage") for each in np.ravel(np.asarray(given, dtype=object))]
+        values = np.column_stack([quantity(target).draws(self._state) for target in targets])
+        return self._labelled(values, name, coverage=np.reshape(targets, np.shape(given)))
+
+    def predict(
+        self,
+        tokens: Any = None,
+        *,
+        units: Any = None,
+        coverage: Any = None,
+        at_least: int = 1,
+        continuation: bool | None = None,
+    ) -> xr.DataArray:
+        """Draws of the types seen once the sample has this size or coverage, given what it holds now.
+
+        Below the sample's own size this is rarefaction. Each draw's curve rises, passes through
+        the observed point and stays at or below that draw's N. With ``min_count`` the curve
+        counts genuine types, so the rarest observed ones are replaced by the model's.
+
+        Parameters
+        ----------
+        tokens, units : int, str or list
+            The whole size, not the addition; ``"10x"`` is ten times the sample. Surveys take `units`.
+        coverage : float or list
+            In place of a size: where random draws reach this coverage, below or above the sample's own.
+        at_least : int
+            Count only the types seen this many times, or in this many of a survey's units.
+        continuation : bool, optional
+            By default a bursty text is taken to go on, which brings more new types. False gives more
+            random draws. True is the default, but an error if the order of the tokens is not known.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> fit.predict(tokens=[10_000, "2x"]).dims
+        ('chain', 'draw', 'tokens')
+        >>> int(fit.predict("1x", at_least=2).median())
+        1490
+        """
+        at_least, predictor = Questions(at_least=at_least).at_least, self._state.predictor_for(continuation)
+        if coverage is not None:
+            if continuation:
+                raise InputError("Coverage belongs to random draws, so it cannot be asked of a continuation.")
+            size = units if tokens is None else tokens
+            return self._at_coverages("types", coverage, size, lambda c: quantities.types_at_coverage(c, at_least))
+        sizes = self._sizes(tokens, units)
+        curves = rising_curve(sizes, lambda size: frequent_types(predictor, size, at_least))
+        return self._labelled(curves, "types", **{self._state.likelihood.measure: sizes})
+
+    def coverage(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
+        """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
+
+        With ``population`` it is the share of that population.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), method="importance")
+        >>> round(float(fit.coverage().median()), 2), round(float(fit.coverage(500).median()), 1)
+        (0.96, 0.6)
+        """
+        sizes = (
+            np.array(self._state.likelihood.size) if tokens is None and units is None else self._sizes(tokens, units)
+        )
+        return self._at_sizes("coverage", sizes, quantities.coverage_at)
+
+    def tokens_needed(self, *, coverage: float | None = None, share: float | None = None) -> xr.DataArray:
+        """Draws of the whole size that reaches this `coverage`, or this `share` of N. For a survey, in units.
+
+        A draw that is there already gives the present size; one that needs more than 1e18 times
+        as much gives infinity.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), method="importance")
+        >>> bool(fit.tokens_needed(coverage=0.99).min() > fit.sample.n_tokens)
+        True
+        """
+        if (coverage is None) == (share is None):
+            raise InputError("Give one target: coverage=, or share= of all types.")
+        if coverage is None:
+            sizes = self._state.predictor.size_for_share(1.0 if share == 1 else checked_probability(share, "share"))
+        else:
+            sizes = self._state.coverage.size_needed(checked_probability(coverage, "coverage"))
+        return self._labelled(sizes, self._state.likelihood.measure)
+
+    def hill(self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None) -> xr.DataArray:
+        """Draws of a Hill number: the whole community's, or that of random draws of this size or coverage.
+
+        Parameters
+        ----------
+        order : float
+            From 0 up. Order 0 counts the types, 1 is exp(entropy) and 2 is the inverse of Simpson's index.
+        tokens, units, coverage
+            As for `predict`.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> bool((fit.hill(2) <= fit.hill(1)).all())
+        True
+        >>> fit.hill(0.5, tokens=[500, "2x"]).dims
+        ('chain', 'draw', 'tokens')
+        """
+        order, size = checked_order(order), units if tokens is None else tokens
+        name = f"hill_{order:g}"
+        if coverage is not None:
+            return self._at_coverages(name, coverage, size, partial(quantities.hill_at_coverage, order))
+        if size is not None:
+            return self._at_sizes(name, self._sizes(tokens, units), partial(quantities.hill_at, order))
+        return self._labelled(quantities.hill(order).draws(self._state), name) if order else self.n_types
+
+    def summary(
+        self,
+        ci_prob: float | None = None,
+        *,
+        predict: Any = DEFAULT_PREDICTIONS,
+        warnings: bool = True,
+        **questions: Any,
+    ) -> Summary:
+        """The answer in a sentence, then a table with other estimates beside it.
+
+        Parameters
+        ----------
+        ci_prob : float, optional
+            By default the fit's own.
+        predict : list
+            Sizes to predict at, as for `predict`.
+        warnings : bool
+            Whether the text ends with the fit's warnings.
+        **questions
+            `at_least` and `continuation`, as for `predict`. `coverage` and `order` add rows for the types at
+            those coverages and for the Hill numbers of those orders.
+
+        Returns
+        -------
+        str
+            It prints itself, and has the numbers in its attribute ``table``.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> summary = tt.fit(tt.example("alice"), method="importance").summary()
+        >>> summary.answer.startswith("From 2,635 types")
+        True
+        """
+        sizes = sizes_asked(predict, self._state.likelihood.size)
+        return summarise(state_of(self, ci_prob), sizes, Questions.of(**questions), warnings)
+
+    def check(self) -> Checks:
+        """Posterior predictive checks of the spectrum and the growth curve, and prior sensitivity.
+
+        The result prints as three plain sentences. Its ``spectrum``, ``growth`` and ``prior``
+        each have a ``message`` and a ``table``.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> tt.fit(tt.example("alice"), method="importance").check().spectrum.passed
+        True
+        """
+        return run_checks(self._state)
+
+    def report(
+        self, path: FilePath, *, predict: Any = DEFAULT_PREDICTIONS, ci_prob: float | None = None, **questions: Any
+    ) -> None:
+        """Write one self-contained HTML page: the answer, plots, predictions, checks and methods.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that is there already is replaced only once the new one is whole.
+        predict, ci_prob, **questions
+            As for `summary`.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fit.report(f"{folder}/alice.html", predict=["2x", 100_000])
+        """
+        from typetoken_bayes.display.report.page import write_report
+
+        require_writable(path)
+        sizes = sizes_asked(predict, self._state.likelihood.size)
+        write_report(state_of(self, ci_prob), path, sizes, Questions.of(**questions))
+
+    def save(self, path: FilePath) -> None:
+        """Write a netCDF file for `load`. ArviZ opens it too, and finds the groups of `idata`.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file that is there already is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fit.save(f"{folder}/alice.nc")
+        """
+        from typetoken_bayes.storage.netcdf import write_fit
+
+        require_writable(path)
+        write_fit(self._state, path)
+
+    def plot_growth(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        up_to: int | str = "3x",
+        log: bool = False,
+        at_least: int = 1,
+        continuation: bool | None = None,
+        ci_prob: float | None = None,
+    ) -> "Axes":
+        """Types against sample size; see `typetoken_bayes.plot_growth`."""
+        from typetoken_bayes.display.plots.growth import plot_growth
+
+        return plot_growth(
+            self, ax, up_to=up_to, log=log, at_least=at_least, continuation=continuation, ci_prob=ci_prob
+        )
+
+    def plot_n_types(self, ax: "Axes | None" = None, *, ci_prob: float | None = None) -> "Axes":
+        """The posterior of N; see `typetoken_bayes.plot_n_types`."""
+        from typetoken_bayes.display.plots.n_types import plot_n_types
+
+        return plot_n_types(self, ax, ci_prob=ci_prob)
+
+    def plot_spectrum(
+        self, ax: "Axes | None" = None, *, relative: bool = False, ci_prob: float | None = None
+    ) -> "Axes":
+        """The observed spectrum against the model's; see `typetoken_bayes.plot_spectrum`."""
+        from typetoken_bayes.display.plots.spectrum import plot_spectrum
+
+        return plot_spectrum(self, ax, relative=relative, ci_prob=ci_prob)
+
+    def plot_families(
+        self, ax: "Axes | None" = None, *, at: int | str | None = None, ci_prob: float | None = None
+    ) -> "Axes":
+        """Each family's answer and weight; see `typetoken_bayes.plot_families`."""
+        from typetoken_bayes.display.plots.n_types import plot_families
+
+        return plot_families(self, ax, at=at, ci_prob=ci_prob)
+
+    def plot_coverage(
+        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", ci_prob: float | None = None
+    ) -> "Axes":
+        """Coverage against sample size; see `typetoken_bayes.plot_coverage`."""
+        from typetoken_bayes.display.plots.diversity import plot_coverage
+
+        return plot_coverage(self, ax, up_to=up_to, ci_prob=ci_prob)
+
+    def plot_by_coverage(
+        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", order: float = 0, ci_prob: float | None = None
+    ) -> "Axes":
+        """Types against coverage; see `typetoken_bayes.plot_by_coverage`."""
+        from typetoken_bayes.display.plots.diversity import plot_by_coverage
+
+        return plot_by_coverage(self, ax, up_to=up_to, order=order, ci_prob=ci_prob)
+
+    def plot_profile(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        at: int | str | None = None,
+        coverage: float | None = None,
+        ci_prob: float | None = None,
+    ) -> "Axes":
+        """Hill numbers against their order; see `typetoken_bayes.plot_profile`."""
+        from typetoken_bayes.display.plots.diversity import plot_profile
+
+        return plot_profile(self, ax, at=at, coverage=coverage, ci_prob=ci_prob)
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self.sample.name!r} ({self.family}). {answer(self._state)}>"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+
+def state_of(fit: Any, ci_prob: float | None = None) -> FitState:
+    """A user's fit as the rest of the package sees it, with intervals of this probability if one is given."""
+    if not isinstance(fit, Fit):
+        raise InputError(f"Expected one fit, as fit or load returns, not a {type(fit).__name__}.")
+    return fit._state.with_ci_prob(ci_prob)
+
+
+def load(path: FilePath) -> Fit:
+    """The fit that `Fit.save` wrote. It needs neither PyMC nor the code of its families.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Fit
+        It predicts, compares, plots and reports as the original did.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fit.save(f"{folder}/alice.nc")
+    ...     loaded = tt.load(f"{folder}/alice.nc")
+    >>> loaded.predict("10x").equals(fit.predict("10x"))
+    True
+    """
+    from typetoken_bayes.storage.netcdf import read_fit
+
+    return Fit(read_fit(path))

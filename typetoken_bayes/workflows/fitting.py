@@ -1,0 +1,200 @@
+"""`fit`: from a sample to a posterior."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
+from typetoken_bayes.calibration.widening import misfit_variance
+from typetoken_bayes.data.cautions import issue
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for, unused_options
+from typetoken_bayes.model.specification import Specification, specify
+from typetoken_bayes.options import FitOptions, Priors
+from typetoken_bayes.questions.average import average
+from typetoken_bayes.questions.checks import PredictiveCheck, check_fitted_data
+from typetoken_bayes.questions.sensitivity import prior_sets_limit
+from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.sampling.averaging import sample_families, sampler_for, weights_of
+from typetoken_bayes.sampling.nuts import NutsSettings
+from typetoken_bayes.sampling.precompiling import compiling_ahead
+from typetoken_bayes.sampling.progress import progress
+from typetoken_bayes.workflows.fit import Fit
+
+
+def fit(
+    sample: Sample,
+    family: Any = FitOptions.family,
+    likelihood: str = FitOptions.likelihood,
+    method: str = FitOptions.method,
+    seed: int | None = FitOptions.seed,
+    *,
+    priors: Priors | None = None,
+    blocks: int | str | bool | None = None,
+    min_count: int = FitOptions.min_count,
+    population: int | None = None,
+    prefixes: int | None = None,
+    misfit: float = FitOptions.misfit,
+    ci_prob: float = FitOptions.ci_prob,
+    chains: int = FitOptions.chains,
+    draws: int = FitOptions.draws,
+    tune: int = FitOptions.tune,
+    target_accept: float = FitOptions.target_accept,
+    cores: int | None = None,
+    progressbar: bool | None = None,
+) -> Fit:
+    """The posterior of the latent number of types, and of everything that follows from it.
+
+    Parameters
+    ----------
+    sample : Sample
+    family : str, Family subclass or list of them
+        "auto" averages the built-in families by their support in the data, and a list averages those
+        it names ("auto" may be among them). They are the rank laws "zipf", "zipf-mandelbrot",
+        "lognormal", "two-regime" and "tapered", and "flexible", which needs a count for each type.
+    likelihood : str
+        "auto" picks the valid one: "spectrum" for counts, "incidence" for a survey,
+        "increments" for a nested curve, "independent" for separate samples. "prefixes" is the
+        paper's, whose intervals are too narrow; with it, family "auto" is Zipf alone.
+    method : {"nuts", "importance"}
+        Importance sampling is many times faster, and turns to NUTS if its Pareto k is bad.
+    seed : int or None
+        The same seed gives the same answer. None picks one.
+    priors : dict, optional
+        Replaces priors by name, as in ``{"lam": pm.LogNormal.dist(8, 1)}``. A number fixes a parameter.
+    blocks : bool, int or "files", optional
+        For running text: treat so many stretches, or a corpus's files, as the units of a survey.
+        True picks the number.
+    min_count : int
+        Fit only the types seen at least this often, when rarer ones cannot be trusted.
+    population : int, optional
+        The tokens, or a survey's units, in a finite whole that the sample was drawn from without replacement.
+        ``n_types`` is then the types in that whole. Without it, N belongs to an endless source.
+    prefixes : int, optional
+        How many the "prefixes" likelihood takes; 48 by default.
+    misfit : float
+        The relative error by which a family may miss each class's count, beyond sampling noise.
+        It keeps huge samples from being trusted more than the family deserves. 0 turns it off.
+    ci_prob : float
+        The probability of the intervals in summaries and reports.
+    chains, draws, tune, target_accept
+        For NUTS. Importance sampling returns as many draws; a family of little weight gets fewer.
+    cores : int, optional
+        Threads to use; the answer does not depend on it.
+    progressbar : bool, optional
+        By default there is one on a terminal. False also silences the notice about compiling.
+
+    Returns
+    -------
+    Fit
+        Each of its ``warnings`` is also issued as a `TypeTokenWarning`.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.Sample.from_spectrum({1: 120, 2: 41, 3: 20, 4: 9, 9: 5}), method="importance")
+    >>> bool(fit.n_types.median() > 195)
+    True
+    """
+    options = FitOptions.of(
+        family=family,
+        likelihood=likelihood,
+        method=method,
+        seed=seed,
+        priors=priors,
+        blocks=blocks,
+        min_count=min_count,
+        population=population,
+        prefixes=prefixes,
+        misfit=misfit,
+        ci_prob=ci_prob,
+        chains=chains,
+        draws=draws,
+        tune=tune,
+        target_accept=target_accept,
+        cores=cores,
+        progressbar=progressbar,
+    )
+    state = fit_quietly(sample, options)
+    issue(message for message in state.warnings if message not in sample.warnings)
+    return Fit(state)
+
+
+def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
+    """`fit` without issuing its warnings, for callers that show them another way."""
+    likelihood = likelihood_for(sample, options)
+    specifications = specify(likelihood, options)
+    # The user's families and priors may not survive pickling, and the state has their names and texts.
+    options = replace(options, family=FitOptions.family, priors=None)
+    # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
+    with (
+        _thread_pools().limit(limits=1, user_api="blas"),
+        compiling_ahead(options.usable_cores),
+        progress(options.progressbar) as report,
+    ):
+        state = _sample(likelihood, specifications, options, report).adjusted()
+        if options.population is None and any(each.has_own_size_prior for each in specifications):
+            wide = [each.with_wide_size_prior() for each in specifications]
+            state = _judged(
+                state, _sample(likelihood, wide, FitOptions(method="importance", cores=options.cores), report)
+            )
+        check = check_fitted_data(state)
+    # A rank law that is asked for alone stands as it is, and says that its intervals rest on its being right.
+    may_widen = bool(state.parts) or specifications[0].is_flexible
+    if may_widen and likelihood.min_count > 1:
+        state = state.widened(min_count_variance=MIN_COUNT_SPREAD**2)
+    if check and not check.passed:
+        state = _widened(state, check) if may_widen else state
+        state.warnings.append((check_fitted_data(state) or check).message)
+    return state
+
+
+def _sample(
+    likelihood: Likelihood,
+    specifications: list[Specification],
+    options: FitOptions,
+    report: Callable[[str, float], None],
+) -> FitState:
+    samplers = [sampler_for(each, options) for each in specifications]
+    settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
+    cautions = [*likelihood.sample.warnings, *likelihood.cautions(), *unused_options(likelihood, options)]
+    averaged = len(samplers) > 1
+    names = [each.family.name for each in specifications]
+    all_draws = sample_families(samplers, options.method, settings, report)
+    parts = [
+        FitState(
+            likelihood=likelihood,
+            options=options,
+            draws=draws,
+            family=name,
+            weights={name: 1.0},
+            diagnostics=sampler.diagnostics,
+            warnings=cautions + sampler.diagnostics.cautions(f"{name} family", options.chains, averaged),
+            priors=sampler.priors,
+            prior_weight=sampler.specification.prior_weight,
+        )
+        for name, sampler, draws in zip(names, samplers, all_draws, strict=True)
+    ]
+    name = "auto" if {each.family for each in specifications} == set(likelihood.families) else "average"
+    return average(parts, weights_of(samplers), name) if averaged else parts[0]
+
+
+def _widened(state: FitState, check: PredictiveCheck) -> FitState:
+    if not state.likelihood.by_frequency:
+        return state
+    observed, expected = (check.table[column].to_numpy(float) for column in ("observed", "median"))
+    variance = misfit_variance(observed, expected, state.likelihood.misfit)
+    return state.widened(misfit_variance=variance)
+
+
+def _judged(state: FitState, under_wide_prior: FitState) -> FitState:
+    parts = {name: _judged(part, under_wide_prior.parts[name]) for name, part in state.parts.items()}
+    return replace(state, parts=parts, prior_sets_limit=prior_sets_limit(state, under_wide_prior))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,117 @@
+"""Reasons to doubt a study: its metadata, and whatever lets depth pass for diversity."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sizes import size_of
+from typetoken_bayes.questions.hill import HIGHEST_SMOOTH
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.workflows.batch.many import FAR_BEYOND, LEANS_ON_PRIOR
+from typetoken_bayes.workflows.regression.design import Design
+from typetoken_bayes.workflows.regression.formula import taken_as_given
+from typetoken_bayes.workflows.regression.response import Response, Standard
+
+# Depth goes with a term that explains this share of the variance of its logarithm.
+_GOES_WITH = 0.2
+_VERY_SHALLOW = 0.1
+# Chance hardly gives this many doubletons and no singleton.
+_MANY = 8
+
+
+def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[str]:
+    """Categories that were hardly meant. In a file, numbers stay text only if it declares them categorical."""
+    messages, as_given = [], taken_as_given(formula)
+    for name, column in data.items():
+        if pd.api.types.is_numeric_dtype(column) or not pd.api.types.is_string_dtype(column.dtype):
+            continue
+        cells = column.astype(str)
+        words, levels = ~cells.str.strip().map(is_number) | cells.str.endswith("%"), cells.drop_duplicates()
+        if name in as_given and 0 < words.mean() < 0.5:
+            strays = listing(list(map(str, column[words].unique())), 3)
+            messages.append(
+                f"The column {name!r} is mostly numbers, but it is taken as categories, because of {strays}."
+            )
+        if name in as_given and not words.any() and not from_file:
+            messages.append(
+                f"The column {name!r} holds numbers as text, so it is taken as categories. Convert it with "
+                "pd.to_numeric, or put it in C() if that is meant."
+            )
+        if alike := list(levels[levels.map(lambda level: " ".join(level.casefold().split())).duplicated(keep=False)]):
+            messages.append(f"The levels {listing(sorted(alike))} of {name!r} differ only in case or spaces.")
+    return messages
+
+
+def about_samples(cautions: Mapping[str, list[str]]) -> list[str]:
+    if not (doubtful := [name for name, own in cautions.items() if own]):
+        return []
+    commonest = Counter(message for own in cautions.values() for message in own).most_common(1)[0][0]
+    return [f"{listing(doubtful)} came with warnings (see the table of samples), such as: {commonest}"]
+
+
+def _terms_with_depth(design: Design, sizes: np.ndarray) -> list[str]:
+    logs = np.log(sizes) - np.log(sizes).mean()
+
+    def goes_with_depth(columns: np.ndarray) -> bool:
+        centred = columns - columns.mean(axis=0)
+        explained = centred @ np.linalg.lstsq(centred, logs)[0]
+        return explained @ explained > _GOES_WITH * (logs @ logs) and np.ptp(explained) > np.log(1.25)
+
+    return [term.name for term in design.terms if goes_with_depth(term.columns)]
+
+
+def about_depths(
+    design: Design, samples: Mapping[str, Sample], responses: Mapping[str, Response], standard: Standard, min_count: int
+) -> list[str]:
+    sizes, causes = np.array([size_of(sample) for sample in samples.values()], dtype=float), []
+    if far := [name for name, each in responses.items() if each.size > FAR_BEYOND * size_of(samples[name])]:
+        causes.append(
+            f"the comparison {standard.where} lies far beyond the shallow samples ({listing(far, 3)}). "
+            f"{LEANS_ON_PRIOR} Compare at the smallest sample's size too, the default."
+        )
+    if shuffled := [name for name, each in responses.items() if each.as_if_shuffled]:
+        causes.append(
+            f"some bursty texts ({listing(shuffled, 3)}) had to be measured as if shuffled, which makes a long text "
+            "seem richer than a short one. Compare at a size or coverage that every text reaches."
+        )
+    filtered = min_count == 1 and np.mean([sample.singletons == 0 for sample in samples.values()]) > 0.5
+    if filtered:
+        causes.append(
+            "most samples have no singletons. If rare types were filtered out, as denoisers do, the shallow samples "
+            "lost more, and no common size undoes that. Cut the reads to one depth before filtering."
+        )
+    if min_count > 1:
+        causes.append(
+            f"min_count={min_count} leaves the rarest types to the model, which must guess more of them in a shallow "
+            "sample. So a difference in depth can pass for a difference in diversity."
+        )
+    if standard.order > HIGHEST_SMOOTH:
+        causes.append(f"orders above {HIGHEST_SMOOTH:g} are rarefied only roughly. Compare at a lower order too.")
+    terms = _terms_with_depth(design, sizes)
+    messages = [f"Depth goes with {listing(terms)}, and {cause}" for cause in causes if terms]
+    cut = [name for name, each in samples.items() if each.singletons == 0 and (each.doubletons or 0) >= _MANY]
+    if min_count == 1 and cut and any((each.singletons or 0) >= _MANY for each in samples.values()):
+        messages.append(
+            f"There are doubletons but no singletons in {listing(cut)}, unlike other samples. If rare types were "
+            "filtered out there, those samples seem poorer than they are. Filter all alike."
+        )
+    if filtered and standard.coverage:
+        messages.append(
+            "Coverage is estimated from the singletons, and most samples have none. If rare types were filtered out, "
+            f"they are less complete than they seem; compare at a number of {standard.measure} instead."
+        )
+    if past := [name for name, each in responses.items() if standard.coverage and each.size <= 1]:
+        messages.append(
+            f"One {standard.measure[:-1]} of {listing(past)} is already more complete than {standard.coverage:g}, so "
+            "the samples are not compared at equal coverage. Give a higher coverage."
+        )
+    if standard.size == sizes.min() < _VERY_SHALLOW * np.median(sizes):
+        messages.append(
+            f"The common size, {standard.size:,} {standard.measure}, is that of {list(samples)[sizes.argmin()]!r}, "
+            f"far below the typical {np.median(sizes):,.0f}. Leave that sample out, or give {standard.measure}=."
+        )
+    return messages

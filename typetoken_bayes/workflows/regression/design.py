@@ -1,0 +1,200 @@
+"""From a formula and metadata to the columns of a regression. Only the formula is evaluated, never a cell."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.workflows.regression.formula import matrices_of
+
+
+class Coding(Enum):
+    NUMBER = auto()
+    #: Columns that mean something only together, such as a spline's.
+    BASIS = auto()
+    AGAINST_BASELINE = auto()
+    AGAINST_AVERAGE = auto()
+    #: A column for every level, within each of which the rest of the term has its own effect.
+    EACH_LEVEL = auto()
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One of the things that a term multiplies. It has a column for each of `levels`, or else just one."""
+
+    name: str
+    variables: frozenset[str]
+    coding: Coding
+    levels: list[str] | None
+    baseline: str | None = None
+    spans_zero: bool = True
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.name] if self.levels is None else [f"{self.name}[{level}]" for level in self.levels]
+
+
+@dataclass(frozen=True)
+class Term:
+    """A column for each of `labels`. `levels` name them if the term has a dimension."""
+
+    name: str
+    factors: list[Factor]
+    columns: np.ndarray
+
+    @property
+    def variables(self) -> frozenset[str]:
+        return frozenset().union(*(factor.variables for factor in self.factors))
+
+    @property
+    def labels(self) -> list[str]:
+        return list(map(":".join, product(*(factor.labels for factor in self.factors))))
+
+    @property
+    def levels(self) -> list[str] | None:
+        return _crossed(self.factors, ", ")
+
+
+@dataclass(frozen=True)
+class GroupTerm:
+    """`columns[k]` has a column a group: for the intercept or slope, or for the k-th of `levels`."""
+
+    name: str
+    expression: str
+    factor: str
+    groups: list[str]
+    levels: list[str] | None
+    columns: list[np.ndarray]
+
+
+@dataclass(frozen=True)
+class Design:
+    terms: list[Term]
+    group_terms: list[GroupTerm]
+
+    def columns(self, rows: int) -> np.ndarray:
+        return np.column_stack([np.zeros((rows, 0)), *(term.columns for term in self.terms)])
+
+
+def design_of(formula: str, data: pd.DataFrame) -> Design:
+    """`data` has the formula's variables and no gaps."""
+    if constant := [str(name) for name, column in data.items() if column.nunique() < 2]:
+        raise InputError(f"{listing(constant)} is constant over these samples, so it can have no effect. Leave it out.")
+    plain = pd.DataFrame({name: _plain(column) for name, column in data.items()} or {"": 0}, index=data.index)
+    found = matrices_of(formula, plain)
+    common, group = (getattr(matrix, "terms", {}) for matrix in (found.common, found.group))
+    if "Intercept" not in common:
+        raise InputError("Effects are ratios to a baseline, so the formula must keep its intercept.")
+    design = Design(
+        [
+            Term(name, _factors(term, data), np.asarray(found.common[name], dtype=float))
+            for name, term in common.items()
+            if name != "Intercept"
+        ],
+        [_group_term(name, term, found.group[name], data) for name, term in group.items()],
+    )
+    samples = list(map(str, data.index))
+    _require_estimable(design, samples)
+    for term in design.group_terms:
+        _require_groups(term, design.columns(len(samples)), samples)
+    return design
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """Numbers, or categories in their own order if they have one."""
+    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
+        # Powers of whole numbers overflow in silence, but long identifiers need all their digits.
+        return column.astype(float) if column.abs().max() < 2**53 else column
+    own = column.cat.remove_unused_categories().cat.categories if column.dtype == "category" else None
+    levels = sorted(set(column.astype(str))) if own is None else list(own.astype(str))
+    return pd.Series(pd.Categorical(column.astype(str), levels, ordered=True), index=column.index)
+
+
+def as_text(value: Any) -> str:
+    return f"{value:.{16 if value.is_integer() else 15}g}" if isinstance(value, float) else str(value)
+
+
+def _factors(term: Any, data: pd.DataFrame) -> list[Factor]:
+    return [_factor(part, frozenset(part.var_names) & set(data)) for part in getattr(term, "components", ())]
+
+
+def _factor(part: Any, variables: frozenset[str]) -> Factor:
+    if part.kind == "offset":
+        raise InputError("The samples are compared at a common size or coverage already, so there is no offset.")
+    if part.contrast_matrix is None:
+        values = np.asarray(part.value, dtype=float)
+        if values.size > len(values):
+            return Factor(part.name, variables, Coding.BASIS, list(map(str, range(values.shape[1]))))
+        return Factor(part.name, variables, Coding.NUMBER, None, spans_zero=values.min() <= 0 <= values.max())
+    contrasts, texts = part.contrast_matrix.matrix, {str(level): as_text(level) for level in part.levels}
+    levels = [texts.get(label, label) for label in part.contrast_matrix.labels]
+    if contrasts.min() < 0:
+        return Factor(part.name, variables, Coding.BASIS if part.spans_intercept else Coding.AGAINST_AVERAGE, levels)
+    if part.spans_intercept:
+        return Factor(part.name, variables, Coding.EACH_LEVEL, levels)
+    baseline = as_text(part.levels[contrasts.any(axis=1).argmin()])
+    return Factor(part.name, variables, Coding.AGAINST_BASELINE, levels, baseline)
+
+
+def _crossed(factors: list[Factor], between: str) -> list[str] | None:
+    levels = [factor.levels for factor in factors if factor.levels is not None]
+    return list(map(between.join, product(*levels))) if levels else None
+
+
+def _group_term(name: str, term: Any, matrix: Any, data: pd.DataFrame) -> GroupTerm:
+    dense = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=float)
+    groups, levels = _crossed(_factors(term.factor, data), ":") or [], _crossed(_factors(term.expr, data), ", ")
+    # Where plots lie within sites, most pairs of the two do not exist.
+    width, occurs = dense.shape[1] // len(groups), term.factor.data.any(axis=0)
+    columns = [np.ascontiguousarray(dense[:, k::width][:, occurs]) for k in range(width)]
+    return GroupTerm(name, term.expr.name, term.factor.name, np.compress(occurs, groups).tolist(), levels, columns)
+
+
+def _require_finite(label: str, columns: np.ndarray, samples: list[str]) -> None:
+    if bad := [sample for sample, values in zip(samples, columns, strict=True) if not np.isfinite(values).all()]:
+        raise InputError(f"The term {label!r} is not a finite number for {listing(bad)}.")
+
+
+def _require_groups(term: GroupTerm, common: np.ndarray, samples: list[str]) -> None:
+    known = np.column_stack([np.ones(len(samples)), (common - common.mean(axis=0)) / common.std(axis=0)])
+    for block in term.columns:
+        _require_finite(term.name, block, samples)
+        # Only the prior would then say how much of a difference is the term's, and how much the groups'.
+        if np.abs(block - known @ np.linalg.lstsq(known, block)[0]).max() <= 1e-7 * np.abs(block).max():
+            raise InputError(
+                f"The other terms already give each level of {term.factor!r} an effect of its own, so ({term.name}) "
+                "is collinear with them. To tell a treatment from its groups takes several groups a treatment."
+            )
+    if max((block != 0).sum(axis=0).max() for block in term.columns) < 2:
+        shared = repr(term.factor) + f" and of {term.expression!r}" * (term.expression != "Intercept")
+        raise InputError(
+            f"No two samples share a level of {shared}, so ({term.name}) cannot be told from the spread "
+            "between samples. Leave it out."
+        )
+
+
+def _require_estimable(design: Design, samples: list[str]) -> None:
+    columns, labels = design.columns(len(samples)), [label for term in design.terms for label in term.labels]
+    for label, column in zip(labels, columns.T, strict=True):
+        _require_finite(label, column, samples)
+        if np.ptp(column) == 0:
+            raise InputError(f"The term {label!r} is constant over these samples, so it can have no effect.")
+    if len(samples) < len(labels) + 2:
+        raise InputError(
+            f"The formula has {len(labels) + 1} coefficients, which leaves none of the {len(samples)} samples to show "
+            f"how samples vary. Its terms are {listing([term.name for term in design.terms] or ['the intercept'])}."
+        )
+    standard = (columns - columns.mean(axis=0)) / columns.std(axis=0)
+    for index in range(1, len(labels)):
+        weights = np.linalg.lstsq(standard[:, :index], standard[:, index])[0]
+        if np.abs(standard[:, index] - standard[:, :index] @ weights).max() < 1e-7:
+            others = [label for label, weight in zip(labels, weights, strict=False) if abs(weight) > 1e-7]
+            raise InputError(
+                f"The term {labels[index]!r} is collinear with {listing(others)}, so their effects cannot be told "
+                "apart. Leave one out."
+            )

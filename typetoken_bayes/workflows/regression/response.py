@@ -1,0 +1,163 @@
+"""Each sample's diversity at the common size or coverage, with its standard error.
+
+Within a sample's own size both follow from its counts. Only a sample that falls short has to be fitted.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from typetoken_bayes.data.burstiness import has_running_order, is_bursty, stretches_of
+from typetoken_bayes.data.cautions import about_sample
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.questions.hill import Rarefied, log_hill_of_counts
+from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.workflows import fitting
+from typetoken_bayes.workflows.batch.job import Job, Row
+
+_CURVE = np.linspace(0, 1, 13)[1:] ** 2
+# A saturated sample has no error to speak of, but a model cannot take none.
+_LEAST_ERROR = 0.002
+
+
+@dataclass(frozen=True)
+class Standard:
+    """The Hill number of this `order`, at a `size` in this `measure` or else at a `coverage`."""
+
+    order: float
+    measure: str
+    size: int | None = None
+    coverage: float | None = None
+
+    @property
+    def what(self) -> str:
+        return f"effective types (Hill number of order {self.order:g})" if self.order else "types"
+
+    @property
+    def where(self) -> str:
+        return f"at {100 * self.coverage:g}% coverage" if self.coverage else f"at {self.size:,} {self.measure}"
+
+
+@dataclass(frozen=True)
+class Response:
+    """`log_diversity` was taken at `size`. `curve` has sizes up to that in one row, and diversities in another.
+
+    `families` are those of its fit, if it needed one. `as_if_shuffled` marks a bursty text whose order played no part.
+    """
+
+    log_diversity: float
+    error: float
+    size: float
+    curve: np.ndarray
+    families: tuple[str, ...] = ()
+    from_stretches: bool = False
+    as_if_shuffled: bool = False
+
+    @property
+    def fitted(self) -> bool:
+        return bool(self.families)
+
+
+def _trials_within(likelihood: Likelihood, standard: Standard) -> float | None:
+    """How many of the sample's own trials make the standard; None if that takes a model."""
+    tally = likelihood.tally
+    if tally is None or likelihood.min_count > 1:
+        return None
+    if standard.size is not None:
+        return standard.size * tally.trials / likelihood.size if standard.size <= likelihood.size else None
+    return tally.trials_for_coverage(standard.coverage or 0)
+
+
+def needs_fit(sample: Sample, standard: Standard, options: FitOptions) -> bool:
+    return _trials_within(likelihood_for(sample, options), standard) is None
+
+
+def _curve(size: float, diversity: Callable[[int], float]) -> np.ndarray:
+    sizes = np.unique(np.maximum(np.round(size * _CURVE), 1))
+    return np.array([sizes, [diversity(int(each)) for each in sizes]])
+
+
+def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: float) -> Response:
+    per_trial, below = likelihood.size / tally.trials, max(min(int(trials), tally.trials - 1), 1)
+    low, high = (Rarefied(tally, standard.order, min(each, tally.trials)) for each in (below, below + 1))
+    value = float(low.log_hill + np.clip(trials - below, 0, 1) * (high.log_hill - low.log_hill))
+    near = high if trials - below > 0.5 else low
+    error = near.error
+    if standard.coverage is not None:
+        # A sample that seems more complete than it is stops at too small a size.
+        first, second = (tally.missing_share(min(each, tally.trials - 1)) for each in (below - 1, below))
+        slope = (high.log_hill - low.log_hill) / max(first - second, 1e-300)
+        error = tally.error_of_sum(lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
+
+    # A random part of a long text holds more types than a short text does, so stretches are compared. That goes for
+    # every text: a test of burstiness would catch the long ones and miss the short.
+    text, size = likelihood.sample, trials * per_trial
+    length = (standard.size or _length_with(text, standard.coverage or 0)) if has_running_order(text) else None
+    if length and stretches_of(text, length):
+
+        def in_stretches(size: int) -> float:
+            return np.exp(np.mean([log_hill_of_counts(each, standard.order) for each in stretches_of(text, size)]))
+
+        curve = _curve(length, in_stretches)
+        return Response(float(np.log(curve[1, -1])), max(error, _LEAST_ERROR), length, curve, from_stretches=True)
+    curve = _curve(size, lambda size: np.exp(Rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
+    return Response(value, max(error, _LEAST_ERROR), size, curve, as_if_shuffled=is_bursty(text))
+
+
+def _length_with(text: Sample, coverage: float) -> int:
+    """The length at which the text's stretches have this coverage, on average."""
+
+    def reached(length: int) -> bool:
+        missing = [np.count_nonzero(counts == 1) / length for counts in stretches_of(text, length)]
+        return not missing or sum(missing) / len(missing) <= 1 - coverage
+
+    return 1 + bisect_left(range(1, text.n_tokens), True, key=reached)
+
+
+def _predicted(state: FitState, standard: Standard) -> Response:
+    likelihood, order = state.likelihood, standard.order
+    predictor = state.at_random if order or standard.coverage else state.predictor
+
+    def at(size: float) -> np.ndarray:
+        return np.maximum(state.hill.at(order, size) if order else predictor.types(size), 1)
+
+    if standard.coverage is None:
+        size, draws = float(standard.size or 0), at(standard.size or 0)
+    else:
+        size = min(float(np.median(state.coverage.size_at(standard.coverage))), 1e18)
+        draws = state.coverage.quantity_at(standard.coverage, at)
+    # The draws take the sample as given, and another sample of the same community would differ.
+    if tally := likelihood.tally:
+        of_sample = Rarefied(tally, order, tally.trials).error
+    else:
+        # The variance of the types seen is about the number that as many tokens again would add.
+        seen = likelihood.sample.n_observed
+        of_sample = np.sqrt(max(state.at_random.types(2 * likelihood.size).mean() - seen, 0)) / seen
+    error = max(float(np.hypot(np.log(draws).std(), of_sample)), _LEAST_ERROR)
+    curve = _curve(size, lambda size: float(np.median(at(size))))
+    shuffled = is_bursty(likelihood.sample) and not predictor.adjustments.continuation
+    return Response(float(np.median(np.log(draws))), error, size, curve, tuple(state.weights), as_if_shuffled=shuffled)
+
+
+class ResponseJob(Job):
+    """Its rows have a `response` and a list of `cautions`, or else an `error`."""
+
+    def __init__(self, options: FitOptions, standard: Standard) -> None:
+        super().__init__(options, {}, Questions())
+        self.standard, self.arguments = standard, (options, standard)
+        self.columns = ["sample", "response", "cautions", "error"]
+
+    def results(self, sample: Sample, cores: int) -> Row:
+        likelihood = likelihood_for(sample, self.options)
+        tally, trials = likelihood.tally, _trials_within(likelihood, self.standard)
+        if tally is not None and trials is not None:
+            response = _rarefied(likelihood, tally, self.standard, trials)
+            # What the rarest types say of N has no bearing on a rarefied value.
+            return {"response": response, "cautions": [*sample.warnings, *about_sample(sample, rare_types=False)]}
+        state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
+        return {"response": _predicted(state, self.standard), "cautions": state.warnings}

@@ -1,0 +1,236 @@
+"""`regress`: from samples, metadata and a formula to ratios."""
+
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from typetoken_bayes.data.cautions import issue
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sizes import measure_of, parse_size, size_of
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.likelihoods import likelihood_for
+from typetoken_bayes.options import FitOptions, checked_order, checked_probability
+from typetoken_bayes.posterior.diagnostics import of_chains
+from typetoken_bayes.readers.metadata import Request, read_metadata
+from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.workflows.batch.csv_file import fingerprint_of
+from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
+from typetoken_bayes.workflows.batch.job import Row
+from typetoken_bayes.workflows.batch.many import check_options, named_samples
+from typetoken_bayes.workflows.regression.cautions import about_columns, about_depths, about_samples
+from typetoken_bayes.workflows.regression.design import Design, design_of
+from typetoken_bayes.workflows.regression.formula import names_in, taken_as_given, variables_in
+from typetoken_bayes.workflows.regression.response import ResponseJob, Standard, needs_fit
+from typetoken_bayes.workflows.regression.result import Regression
+from typetoken_bayes.workflows.regression.study import Study
+
+_MOST_KEPT = 5000
+#: Rows by sample, standard and options, so that another formula fits nothing again.
+_KEPT: dict[tuple[str, Standard, str], Row] = {}
+
+
+def regress(
+    formula: str,
+    samples: Any,
+    data: Any,
+    *,
+    tokens: int | str | None = None,
+    units: int | str | None = None,
+    coverage: float | None = None,
+    order: float = 0,
+    sample_column: str | None = None,
+    executor: Any = None,
+    method: str = "importance",
+    **options: Any,
+) -> Regression:
+    """Does diversity differ between groups of samples, or change with a covariate?
+
+    The response is the logarithm of each sample's types at a common size or coverage. Its own
+    uncertainty enters, and so does the spread between samples.
+
+    Parameters
+    ----------
+    formula : str
+        As in Bambi, without a response: ``"~ treatment * age + (1 | subject)"``.
+    samples : dict of name to Sample, or anything that `read_many` takes
+    data : pandas.DataFrame or path
+        Indexed by sample name; or any table that `read` opens, with a column of the names.
+    tokens, units : int or str, optional
+        The common size; by default the smallest sample's, and ``"2x"`` is twice that. Surveys take `units`.
+    coverage : float, optional
+        Compare at this coverage instead.
+    order : float
+        Compare the Hill numbers of this order; 0 is the types.
+    sample_column : str, optional
+        The column or index level of `data` that names the samples, or ``"index"`` for an index without a name.
+        By default it is found by its contents, and the summary says which it was.
+    executor, method
+        As for `fit_many`. A sample is fitted only if it falls short of the size or coverage.
+    **options
+        As for `fit`. `ci_prob`, `seed` and the sampler's settings apply to the regression too.
+
+    Returns
+    -------
+    Regression
+        With ``effects``, ``samples``, ``idata``, ``tokens``, ``warnings``, ``summary()``, ``plot_effects()``,
+        ``plot_growth()`` and ``report(path)``. Each warning is also issued; they name every sample left out.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> import typetoken_bayes as tt
+    >>> rng, types = np.random.default_rng(1), [100] * 4 + [200] * 4
+    >>> sites = {f"s{i}": tt.Sample.from_tokens(rng.integers(n, size=900)) for i, n in enumerate(types)}
+    >>> data = pd.DataFrame({"soil": ["clay"] * 4 + ["loam"] * 4}, index=list(sites))
+    >>> tt.regress("~ soil", sites, data).effects["ratio"].round(1).to_dict()
+    {'soil[loam]': 2.0}
+    """
+    check_executor(executor)
+    sizes, checked = {"tokens": tokens, "units": units}, FitOptions.of(method=method, **options)
+    study = run_study(formula, named_samples(samples), data, sizes, coverage, order, checked, executor, sample_column)
+    issue(study.warnings)
+    return Regression(study)
+
+
+def run_study(
+    formula: str,
+    given: Mapping[Any, Sample],
+    metadata: Any,
+    sizes: Mapping[str, Any],
+    coverage: float | None,
+    order: float,
+    options: FitOptions,
+    executor: Any,
+    sample_column: str | None,
+    code_page: str | None = None,
+) -> Study:
+    if options.population is not None:
+        raise InputError("Samples are compared at a common size or coverage, so population has no effect here.")
+    samples = {str(name): sample for name, sample in given.items()}
+    asked = names_in(formula)
+    request = Request(asked, asked - taken_as_given(formula), sample_column, code_page)
+    data, key, doubts = read_metadata(metadata, samples, request)
+    data, warnings = _matched(formula, samples, data)
+    samples, unusable = _usable({name: samples[name] for name in data.index}, options)
+    data = data.loc[list(samples)].infer_objects()
+    warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
+    # Before any work is spent on the samples.
+    _design(formula, data, warnings)
+    standard = _standard(samples, sizes, coverage, checked_order(order))
+    rows = _rows(samples, standard, options, executor)
+    warnings += _failures({name: rows[name]["error"] for name in samples if rows[name]["error"]})
+    samples = {name: sample for name, sample in samples.items() if not rows[name]["error"]}
+    if not samples:
+        raise InputError(f"No sample is left. {warnings[-1]}")
+    data, used = data.loc[list(samples)], list(samples)
+    design, responses = _design(formula, data, warnings), [rows[name]["response"] for name in used]
+
+    from typetoken_bayes.workflows.regression.model import sample_regression
+
+    values = xr.DataArray([each.log_diversity for each in responses], {"sample": used}, "sample", name="log_diversity")
+    idata = sample_regression(design, values, np.array([each.error for each in responses]), options)
+    variables = [each.values.reshape(*each.shape[:2], -1) for each in idata["posterior"].data_vars.values()]
+    diagnostics = of_chains(
+        np.moveaxis(np.concatenate(variables, axis=2), 2, 0), np.asarray(idata["sample_stats"]["diverging"])
+    )
+    cautions, depths = [rows[name]["cautions"] for name in used], list(map(size_of, samples.values()))
+    warnings += about_depths(design, samples, dict(zip(used, responses, strict=True)), standard, options.min_count)
+    warnings += about_samples(dict(zip(used, cautions, strict=True)))
+    warnings += diagnostics.cautions("regression", options.chains, averaged=False)
+    plain = replace(options, family=FitOptions.family, priors=None)
+    return Study(formula, standard, plain, design, data, responses, depths, cautions, idata, diagnostics, warnings, key)
+
+
+def _matched(formula: str, samples: Mapping[str, Sample], data: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The formula's columns for the samples that have them all, and word of everything else."""
+    data, messages = data[variables_in(formula, data)], []
+    if unknown := [name for name in samples if name not in data.index]:
+        messages.append(f"The metadata have no row for {_all_of(unknown)}, left out.")
+    if spare := [name for name in data.index if name not in samples]:
+        messages.append(f"There is no sample for the metadata's {listing(spare, 50)}.")
+    data = data.loc[[name for name in samples if name in data.index]]
+    data = data.mask(data.astype(object).map(lambda cell: isinstance(cell, str) and not cell.strip()).astype(bool))
+    for name, column in data.items():
+        if (gaps := column.isna()).any():
+            messages.append(f"The value of {name!r} is missing for {_all_of(list(data.index[gaps]))}, left out.")
+    if not data.notna().all(axis=1).any():
+        raise InputError(" ".join(["No sample is left.", *messages]))
+    return data[data.notna().all(axis=1)], messages
+
+
+def _all_of(names: list[str]) -> str:
+    return listing(names, len(names))
+
+
+def _failures(causes: Mapping[str, str]) -> list[str]:
+    return [f"The sample {name!r} failed, and is left out: {cause}" for name, cause in causes.items()]
+
+
+def _design(formula: str, data: pd.DataFrame, warnings: list[str]) -> Design:
+    try:
+        return design_of(formula, data)
+    except InputError as error:
+        # Samples left out, or a stray word among numbers, are often the real cause.
+        raise InputError(" ".join([str(error), *warnings[:5]])) from None
+
+
+def _usable(samples: dict[str, Sample], options: FitOptions) -> tuple[dict[str, Sample], dict[str, str]]:
+    """Those that the options suit, and why not the others. Only the first may set the common size."""
+    causes = {}
+    for name, sample in samples.items():
+        try:
+            likelihood_for(sample, options)
+        except InputError as error:
+            causes[name] = str(error) if sample.n_tokens else " ".join(sample.warnings) or "It has no tokens."
+    usable = {name: sample for name, sample in samples.items() if name not in causes}
+    if not usable:
+        raise InputError(f"No sample can be used. {next(iter(causes.values()))}")
+    check_options(list(usable.values()), options)
+    return usable, causes
+
+
+def _standard(
+    samples: Mapping[str, Sample], sizes: Mapping[str, Any], coverage: float | None, order: float
+) -> Standard:
+    measure, *others = {measure_of(sample) for sample in samples.values()}
+    if others:
+        surveys = [name for name, sample in samples.items() if measure_of(sample) == "units"]
+        raise InputError(f"Surveys ({listing(surveys, 3)}) cannot be compared with samples of tokens.")
+    asked = {name: size for name, size in sizes.items() if size is not None}
+    if len(asked) + (coverage is not None) > 1:
+        raise InputError("Give one of tokens, units and coverage.")
+    if coverage is not None:
+        return Standard(order, measure, coverage=checked_probability(coverage, "coverage"))
+    if set(asked) - {measure}:
+        raise InputError(f"These samples grow by {measure}: pass {measure}=.")
+    size = parse_size(asked.get(measure, "1x"), min(map(size_of, samples.values())))
+    if size < (2 if measure == "tokens" else 1):
+        smallest = min(samples, key=lambda name: size_of(samples[name]))
+        raise InputError(f"Samples cannot differ at a size of {size}. Give {measure}=, or leave out {smallest!r}.")
+    return Standard(order, measure, size)
+
+
+def _rows(samples: Mapping[str, Sample], standard: Standard, options: FitOptions, executor: Any) -> dict[str, Row]:
+    families = options.family if isinstance(options.family, list | tuple) else [options.family]
+    # A user's own family or prior may change behind the same name.
+    keep = options.priors is None and all(isinstance(family, str) for family in families)
+    keys = {
+        name: (fingerprint_of(name, sample), standard, repr((families, options.saved)))
+        for name, sample in samples.items()
+    }
+    rows = {name: _KEPT[key] for name, key in keys.items() if keep and key in _KEPT}
+    left = {name: sample for name, sample in samples.items() if name not in rows}
+    job, slow = ResponseJob(options, standard), {name for name in left if needs_fit(left[name], standard, options)}
+    rows |= {name: job.fitted(name, sample) for name, sample in left.items() if name not in slow and executor is None}
+    if left := {name: sample for name, sample in left.items() if name not in rows}:
+        with closing(finished_rows(job, left, executor)) as finished:
+            rows |= {row["sample"]: row for row in finished}
+    if len(_KEPT) > _MOST_KEPT:
+        _KEPT.clear()
+    _KEPT.update({keys[name]: rows[name] for name in slow if keep and not rows[name]["error"]})
+    return rows
