@@ -20,11 +20,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
+    numbers = {}
     for name, book in BOOKS.items():
         sample = tt.Sample.from_text((folder / f"{name}.txt").read_text(encoding="utf-8"))
+        shared = [numbers.setdefault(word, len(numbers)) for word in sample.counts.index]
         stored = {
             "credit": f"Lewis Carroll, {book}; public domain. Counted with the 'words' tokenizer.",
-            "types_in_order": sample.to_arrays()[0]["head"].tolist(),
+            "types_in_order": [shared[own] for own in sample.to_arrays()[0]["head"]],
         }
         example_path(name).write_text(json.dumps(stored, separators=(",", ":")) + "\n", encoding="utf-8")
         print(tt.example(name))

@@ -24,14 +24,12 @@ PACKAGE = ROOT / "typetoken_bayes"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
 # From the top down; a module may import only those after it.
 LAYERS = (
-    *("__main__", "cli", "comparing", "regression", "own_models", "batch", "backtesting", "fitting"),
-    *("report", "plots", "storage", "results", "inference"),
-    *("model", "likelihoods", "flexible", "distributions", "families", "draws", "diagnostics", "progress", "files"),
-    *("_internals", "readers", "samples", "options", "phrasing", "errors", "__init__"),
+    *("__main__", "cli", "workflows", "display", "storage", "questions", "estimators", "sampling", "model"),
+    *("likelihoods", "distributions", "families", "calibration", "posterior", "_internals", "readers", "data"),
+    *("files", "options", "phrasing", "errors", "__init__"),
 )
-# These are imported on first use: a Fit offers what the layers above make of it, and options are checked as counts are.
-# The caches' folders are settled before anything else is imported.
-UPWARDS = {"results/fit.py": ("report", "plots", "storage"), "options.py": ("samples",), "__init__.py": ("_internals",)}
+# Options are checked as counts are, and the caches' folders are settled before anything else is imported.
+UPWARDS = {"options.py": ("data",), "__init__.py": ("_internals",)}
 WITH_INTERNALS = ("numba", "llvmlite", "pytensor", "pymc", "nutpie", "formulae")
 # All that may be imported from them outside `_internals`.
 DOCUMENTED = {
@@ -65,7 +63,7 @@ def test_imports_point_one_way():
                 assert path.parent.name != "kernels" or rest[1] in ("kernels", "caches"), path
                 assert not rest[-1].startswith("_"), f"{path.name} imports the private {rest[-1]}"
             if library in ("pymc", "pytensor"):
-                builders = ("regression", "own_models", "model", "flexible", "distributions", "_internals")
+                builders = ("workflows", "model", "families", "distributions", "_internals")
                 assert layer in builders and path.parent.name != "kernels", path
 
 

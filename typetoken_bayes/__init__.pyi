@@ -1,4 +1,5 @@
 from .data.examples import example as example
+from .data.pooling import pool as pool
 from .data.sample import Sample as Sample
 from .display.plots.diversity import plot_by_coverage as plot_by_coverage
 from .display.plots.diversity import plot_coverage as plot_coverage

@@ -1,5 +1,9 @@
 """The package's one error and one warning, and how to recognise Ctrl-C."""
 
+import os
+import warnings
+from collections.abc import Iterable
+
 
 class InputError(ValueError):
     """Data or an option that cannot be used; the message names the cause.
@@ -25,6 +29,12 @@ class TypeTokenWarning(UserWarning):
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", tt.TypeTokenWarning)
     """
+
+
+def issue(messages: Iterable[str]) -> None:
+    """Warn of each message once, at the user's own line."""
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, TypeTokenWarning, stacklevel=2, skip_file_prefixes=(os.path.dirname(__file__) + os.sep,))
 
 
 def is_interrupt(error: BaseException | None) -> bool:

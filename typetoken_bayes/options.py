@@ -243,3 +243,24 @@ class Questions(_Checked):
         metavar="Q",
         help="also give the Hill number of this order: in all, and at each size and coverage",
     )
+
+
+def sizes_asked(given: Any, whole: int) -> list[int]:
+    """One size or several, each once."""
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return list(dict.fromkeys(parse_size(size, whole) for size in listed))
+
+
+def parse_size(value: Any, whole: int, per_unit: float = 1) -> int:
+    """A size from a number of things worth `per_unit` each, or from a multiple of `whole` such as "10x"."""
+    text = str(value).strip().lower().replace("_", "")
+    if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+        text = text.replace(",", "")
+    multiple = text.endswith(("x", "×"))
+    try:
+        size = float(text[:-1]) * whole if multiple else float(text) * per_unit
+    except ValueError:
+        raise InputError(f"{value!r} is not a size: give a number, or a multiple of the sample such as 10x.") from None
+    if not 0 <= size <= 1e18:
+        raise InputError(f"A size must lie between 0 and 1e18, not {value!r}.")
+    return round(size)

@@ -104,17 +104,17 @@ def test_blocks_and_openings_of_a_short_text():
 def test_a_long_text_keeps_bounded_stretches(monkeypatch):
     monkeypatch.setattr(order, "HEAD_TOKENS", 4096)
     sample = Sample.from_tokens(TOKENS)
-    assert len(sample._order.head) == 4096 and len(sample._order.stretches) < order.MAX_STRETCHES
+    assert len(sample._data.order.head) == 4096 and len(sample._data.order.stretches) < order.MAX_STRETCHES
     assert sample.spectrum == Counter(Counter(TOKENS).values())
     assert sample.growth(150_001) == len(set(TOKENS[:150_001]))
-    edges = sample._order.block_edges(5)
+    edges = sample._data.order.block_edges(5)
     assert np.diff(edges) == pytest.approx(40_000, rel=0.05)
     assert sample.in_blocks(5).spectrum == incidence(TOKENS, edges)
     for share in (0.01, 0.3, 1):
         opening = sample.opening(share)
         assert opening.n_tokens == pytest.approx(share * len(TOKENS), rel=0.02)
         assert opening.spectrum == Counter(Counter(TOKENS[: opening.n_tokens]).values())
-        assert opening.in_blocks(3).spectrum == incidence(TOKENS, opening._order.block_edges(3))
+        assert opening.in_blocks(3).spectrum == incidence(TOKENS, opening._data.order.block_edges(3))
     assert pickle.loads(pickle.dumps(sample)).in_blocks(7) == sample.in_blocks(7)
     assert Sample.from_text(" ".join(map(str, TOKENS))) == sample
 

@@ -9,9 +9,16 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes import Sample
-from typetoken_bayes.data.burstiness import burstiness
 from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.rarefaction import rarefaction_moments
+from typetoken_bayes.data.sample import data_of
+
+
+def rarefaction_moments(sample, sizes):
+    return data_of(sample).tally.types_in_part(np.rint(sizes))
+
+
+def burstiness(sample):
+    return data_of(sample).burstiness
 
 
 def test_chao1_by_hand():
@@ -84,7 +91,7 @@ def test_rarefaction_of_singletons_and_surveys():
 
 
 def growth_only(sample):
-    return replace(sample, _order=TokenOrder(sample.n_tokens, sample._order.first))
+    return Sample(replace(data_of(sample), order=TokenOrder(sample.n_tokens, data_of(sample).order.first)))
 
 
 @pytest.mark.parametrize("n_tokens", [60, 3000])

@@ -186,7 +186,7 @@ def test_a_grouped_series_holds_a_sample_for_each_group(series, names):
     assert {name: (one.n_tokens, one.n_observed) for name, one in found.items()} == {names[0]: (9, 3), names[1]: (6, 2)}
     assert tt.read(series, format="counts").n_observed == 5
     for make in (tt.Sample.from_counts, lambda counts: tt.Sample.from_incidence(counts, 9)):
-        with pytest.raises(tt.InputError, match="several samples"):
+        with pytest.warns(tt.TypeTokenWarning, match="several levels.*read_many"):
             make(series)
 
 

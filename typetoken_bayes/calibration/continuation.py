@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from typetoken_bayes.data.burstiness import BURSTIEST_BOOK, burstiness, is_bursty
+from typetoken_bayes.data.burstiness import BURSTIEST_BOOK
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import Likelihood
@@ -92,7 +92,9 @@ def multiples_at(times: float | np.ndarray, worth: np.ndarray) -> np.ndarray:
 
 def goes_on(likelihood: Likelihood) -> bool:
     """Whether a fit of these data allows for a continuation."""
-    return likelihood.by_frequency and is_bursty(likelihood.sample)
+    return likelihood.by_frequency and bool(
+        (order := likelihood.data.burstiness) and order.bursty and not order.is_sorted
+    )
 
 
 def heaps_exponent(text: Sample) -> float:
@@ -104,7 +106,7 @@ def heaps_exponent(text: Sample) -> float:
 def warp_of(likelihood: Likelihood, rule: Rule | None = None, mixture: Mixture | None = None) -> Warp:
     fitted_by = "blocks" if likelihood.of_units else "tokens"
     rule = rule or RULES["min_count" if likelihood.min_count > 1 else fitted_by]
-    shortfall = order.shortfall if (order := burstiness(likelihood.sample)) else 0.0
+    shortfall = order.shortfall if (order := likelihood.data.burstiness) else 0.0
     warp = Warp(rule.share, rule.constant + rule.per_exponent * heaps_exponent(likelihood.sample), rule.spread)
     how_mixed = float(np.interp(shortfall, (BURSTIEST_BOOK, _FULLY_MIXED), (0, 1)))
     return warp.mixed(mixture or MIXTURES[fitted_by], how_mixed).faded(min(shortfall / _FULLY_BURSTY, 1))
@@ -112,7 +114,7 @@ def warp_of(likelihood: Likelihood, rule: Rule | None = None, mixture: Mixture |
 
 def require_order(likelihood: Likelihood) -> None:
     """A continuation was asked of a fit that makes no allowance for one, which is right only for a shuffled text."""
-    if (order := burstiness(likelihood.sample)) is None:
+    if (order := likelihood.data.burstiness) is None:
         raise InputError("continuation=True needs the order of the tokens, which this sample does not have.")
     if order.is_sorted:
         raise InputError("continuation=True needs the tokens in the order they came, and these are sorted by type.")

@@ -34,17 +34,16 @@ def _share(text: str) -> float:
 def run(args: argparse.Namespace) -> int:
     options, sample = fit_options(args), load_one(args)
 
-    from typetoken_bayes.data.cautions import about_sample
-    from typetoken_bayes.data.sizes import measure_of
+    from typetoken_bayes.data.sample import data_of
     from typetoken_bayes.workflows.backtesting import backtest_rows
 
     rows = backtest_rows(sample, args.share, options, None if args.continuation else args.continuation)
     print_remarks([sample], args.quiet)
-    remark("Warning", about_sample(sample, options.min_count))
+    remark("Warning", data_of(sample).cautions_beyond(options.min_count))
     for row in rows:
         row["warnings"] = [each for each in row["warnings"] if each not in sample.warnings]
         remark("Warning", [f"({row['part']}) {message}" for message in row["warnings"]])
-    measure = measure_of(sample)
+    measure = data_of(sample).measure
     record = {"share": args.share, "measure": measure, "ci_prob": options.ci_prob, "min_count": options.min_count}
     print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, options))
     return 0
@@ -70,7 +69,7 @@ def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions) -> str:
 
 
 def _meaning(rows: list[dict[str, Any]]) -> list[str]:
-    from typetoken_bayes.data.parts import OPENING, THINNING
+    from typetoken_bayes.data.base import OPENING, THINNING
     from typetoken_bayes.workflows.backtesting import IN_BLOCKS
 
     def outcome(row: dict[str, Any]) -> str:

@@ -29,15 +29,14 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _record(sample: "Sample") -> dict[str, Any]:
-    from typetoken_bayes.data.sample import sizes_of
-
-    return {field: getattr(sample, field) for field in _JSON_FIELDS + ("n_units",) * ("units" in sizes_of(sample))}
+    record = {field: getattr(sample, field) for field in _JSON_FIELDS}
+    return record | ({"n_units": sample.n_units} if sample.n_units else {})
 
 
 def _table(samples: "list[Sample]") -> str:
-    from typetoken_bayes.data.sample import sizes_of
+    from typetoken_bayes.data.sample import data_of
 
-    sizes = [sizes_of(sample) for sample in samples]
+    sizes = [data_of(sample).totals for sample in samples]
     labels = list(dict.fromkeys(label for size in sizes for label in size))
     rows = [["sample", "read as", *labels]]
     for sample, size in zip(samples, sizes, strict=True):

@@ -75,7 +75,7 @@ def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
 
 
 def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
-    from typetoken_bayes.data.sample import sizes_of
+    from typetoken_bayes.data.sample import data_of
     from typetoken_bayes.estimators.classical import classical_estimates
 
     def error(value: float | None) -> str:
@@ -93,7 +93,7 @@ def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
     for label, found in classical.items():
         value, limits = with_limits(found.n_types, found.lower, found.upper)
         rows.append((label, value, "", limits))
-    counts = ", ".join(f"{value:,} {label}" for label, value in sizes_of(sample).items())
+    counts = ", ".join(f"{value:,} {label}" for label, value in data_of(sample).totals.items())
     caveat = "Hidaka's estimate assumes a Zipf law"
     if classical or sample.nested:
         caveat += ", and its standard errors are too small, because it counts nested prefixes as separate samples"

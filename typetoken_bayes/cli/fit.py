@@ -33,9 +33,9 @@ def run(args: argparse.Namespace) -> int:
     options, asked, sample = fit_options(args), Questions(**given(args, Questions)), load_one(args)
 
     from typetoken_bayes.calibration.continuation import goes_on, require_order
-    from typetoken_bayes.data.sizes import sizes_asked
     from typetoken_bayes.likelihoods import likelihood_for
     from typetoken_bayes.model.specification import specify
+    from typetoken_bayes.options import sizes_asked
 
     likelihood = likelihood_for(sample, options)
     specify(likelihood, options)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from typetoken_bayes.data.gutenberg import GutenbergFilter
-from typetoken_bayes.data.names import by_value, is_missing
+from typetoken_bayes.data.names import by_value, is_missing, name_array
 from typetoken_bayes.data.order import OrderRecorder, TokenOrder
 from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
 from typetoken_bayes.data.validation import shown
@@ -70,7 +70,7 @@ def _after_last_space(text: str) -> int:
 
 
 class TokenCounter:
-    """Takes the texts or token lists of one sample in order; `finish` gives their `TokenOrder`."""
+    """Takes the texts or token lists of one sample in order; `finish` gives their order and their types' names."""
 
     def __init__(self, tokenizer: Tokenizer = "words") -> None:
         self.notes: list[str] = []
@@ -159,5 +159,5 @@ class TokenCounter:
     def end_file(self) -> None:
         self._recorder.end_file()
 
-    def finish(self) -> TokenOrder:
-        return self._recorder.finish()
+    def finish(self) -> tuple[TokenOrder, np.ndarray]:
+        return self._recorder.finish(), name_array(self._types)

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.sample import Sample, spectrum_sample
-from typetoken_bayes.data.validation import shown, spectrum_of
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.text import Text
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 
 EXAMPLES = ("alice", "looking-glass")
@@ -19,6 +20,8 @@ def example_path(name: str) -> Path:
 
 def example(name: str = "alice") -> Sample:
     """The words, as numbers in reading order, of one of Lewis Carroll's Alice books.
+
+    A word has the same number in both, so they can be pooled and compared.
 
     Parameters
     ----------
@@ -34,6 +37,9 @@ def example(name: str = "alice") -> Sample:
         raise InputError(f"There is no example {shown(name)}; choose {' or '.join(EXAMPLES)}.")
     stored = json.loads(example_path(name).read_text(encoding="utf-8"))
     numbers = np.array(stored["types_in_order"], dtype=np.uint16)
-    order = TokenOrder(len(numbers), np.unique(numbers, return_index=True)[1], numbers)
+    _, first, position = np.unique(numbers, return_index=True, return_inverse=True)
+    # A text numbers its own types by their first appearance, so the shared numbers serve as their names.
+    head = np.argsort(np.argsort(first)).astype(np.uint16)[position]
+    text = Text.of_order(TokenOrder(len(head), np.sort(first), head), numbers[np.sort(first)].astype(object))
     notes = (stored["credit"], "Only the order of the types is embedded, as numbers, and not the words.")
-    return spectrum_sample(*spectrum_of(order.counts()), _order=order, name=name, format="example", notes=notes)
+    return Sample(text, name=name, format="example", notes=notes)

@@ -1,14 +1,24 @@
-"""Tokens and types as Python holds them, made fit to be counted."""
+"""The names of types: made fit to be counted, kept with their counts, and matched between samples."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from numbers import Number
 from typing import Any
+from unicodedata import normalize
 
-from typetoken_bayes.errors import InputError
+import numpy as np
+
+from typetoken_bayes.data.validation import Where, entry, shown, whole_numbers
+from typetoken_bayes.errors import InputError, issue
 
 # spaCy's tokens and their like are equal only if they stand in the same place.
 _PLACES = ("doc", "i", "idx", "start", "start_char", "offset")
+_SEVERAL_LEVELS = (
+    "The index of this Series has several levels, and each combination of them counts as one type. If the outer "
+    "levels name samples, such as years or sites, use read_many. If that is meant, pass series.to_dict()."
+)
 
 
 def is_missing(label: Any) -> bool:
@@ -50,3 +60,108 @@ def _text(label: Any) -> str:
             "type of its own. Give strings, numbers or tuples of them."
         )
     return text
+
+
+def name_array(names: Iterable[Hashable]) -> np.ndarray:
+    """One entry a name, even where names are tuples."""
+    return np.fromiter(names, dtype=object)
+
+
+@dataclass(frozen=True, eq=False)
+class NamedCounts:
+    """The type called ``names[places[i]]`` has the count ``counts[i]``, which is above zero.
+
+    The samples of one table share one array of `names`. Without `places`, it lists just this sample's types.
+    """
+
+    names: np.ndarray
+    places: np.ndarray | None
+    counts: np.ndarray
+
+    @classmethod
+    def of(cls, counts: np.ndarray, names: np.ndarray | None, places: np.ndarray | None = None) -> "NamedCounts | None":
+        if names is None:
+            return None
+        if not counts.all():
+            kept = np.flatnonzero(counts)
+            counts, places = counts[kept], kept if places is None else places[kept]
+        # The narrowest whole numbers, since a large table has millions of each.
+        places = None if places is None else places.astype(np.min_scalar_type(len(names)))
+        return cls(names, places, counts.astype(np.min_scalar_type(int(counts.max(initial=0)))))
+
+    @property
+    def own_names(self) -> np.ndarray:
+        return self.names if self.places is None else self.names[self.places]
+
+    def with_counts(self, counts: np.ndarray) -> "NamedCounts | None":
+        return NamedCounts.of(counts, self.names, self.places)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy takes no other sample's names with it."""
+        return NamedCounts, (self.own_names, None, self.counts)
+
+
+def aligned(each: Sequence[NamedCounts]) -> tuple[np.ndarray, list[np.ndarray]]:
+    """One array of names for several samples, and each one's places in it."""
+    filled = [own for own in each if len(own.counts)]
+    if len({id(own.names) for own in filled}) == 1:
+        places = [np.arange(len(own.counts)) if own.places is None else own.places.astype(np.int64) for own in each]
+        return filled[0].names, places
+    numbers: dict[Hashable, int] = {}
+    places = []
+    for own in each:
+        names = own.own_names.tolist()
+        if len(set(names)) < len(names):
+            raise InputError(
+                f"Several types of one sample are called {shown(Counter(names).most_common(1)[0][0])}, so they cannot "
+                "be matched with those of another table. Give each type a name of its own."
+            )
+        places.append(np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.int64))
+    return name_array(numbers), places
+
+
+def near_matches(each: Sequence[NamedCounts]) -> list[str]:
+    """A warning if samples of different sources spell what seems to be one type in different ways."""
+    if len({id(own.names) for own in each}) < 2:
+        return []
+    spellings: dict[str, dict[Hashable, None]] = {}
+    told_apart = set()
+    for own in each:
+        names = own.own_names.tolist()
+        plain = [" ".join(normalize("NFKC", str(name)).casefold().replace("_", " ").split()) for name in names]
+        for name, key in zip(names, plain, strict=True):
+            spellings.setdefault(key, {})[name] = None
+        # A source that has both "The" and "the" means them to differ, and so it means all its names as they stand.
+        if len(plain) - len(set(plain)) > len(plain) // 100:
+            told_apart.update(plain)
+    if not (doubtful := [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]):
+        return []
+    first, second, *_ = map(shown, doubtful[0])
+    return [
+        f"{len(doubtful):,} of the types' names would match another sample's but for case, spacing or the like, such "
+        f"as {first} and {second}. They count as different types; if they are the same, spell them alike."
+    ]
+
+
+def counts_given(given: Any) -> tuple[Any, np.ndarray | None, Where]:
+    """The values in a user's list, array, Series or mapping, their types' names, and how to point to one."""
+    index: Any = getattr(given, "index", None)
+    # Row numbers are no names, and would match any other table's.
+    if not hasattr(given, "items") or getattr(given, "ndim", 1) != 1 or type(index).__name__ == "RangeIndex":
+        return given, None, entry
+    keys = list(given.keys())
+    if getattr(index, "nlevels", 1) > 1 and index.droplevel(-1).nunique() > 1:
+        issue([_SEVERAL_LEVELS])
+    elif hasattr(index, "nlevels"):
+        keys = list(index.get_level_values(-1))
+    labels, values = by_value(keys), list(given.values()) if isinstance(given, Mapping) else given
+
+    def where(index: int) -> str:
+        return f"Type {shown(labels[index])}"
+
+    if labels is not keys:  # As in a Counter of spaCy's tokens.
+        merged: Counter[Any] = Counter()
+        for label, count in zip(labels, whole_numbers(values, "count", where).tolist(), strict=True):
+            merged[label] += count
+        labels, values = list(merged), list(merged.values())
+    return values, name_array(labels), where

@@ -1,32 +1,34 @@
-"""One sample of tokens, in whichever form it was recorded."""
+"""One sample of tokens, in whichever form it was recorded. What differs between the forms is in `SampleData`."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
-from typing import Any
-from warnings import warn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.base import Lacking, SampleData
 from typetoken_bayes.data.counting import TokenCounter
-from typetoken_bayes.data.names import by_value
-from typetoken_bayes.data.order import TokenOrder
-from typetoken_bayes.data.survey import UnitContents, contents_of
-from typetoken_bayes.data.thinning import thin_spectrum
+from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.names import NamedCounts, counts_given
+from typetoken_bayes.data.pairs import Curve, Pairs
+from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.text import Text
 from typetoken_bayes.data.tokenizers import Tokenizer
-from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.errors import InputError, issue
 
-_SCALARS = ("n_tokens", "n_observed", "nested", "n_units", "tokens_per_unit")
-_LABELS = ("name", "format", "notes", "warnings")
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample:
     """The tokens that were seen: a text, counts, a spectrum, (tokens, types) pairs or a survey.
 
-    Make one with `read` or a ``from_`` method. Samples are immutable, and equal when their data are.
+    Make one with `read` or a ``from_`` method. Samples are immutable, and equal when their data are,
+    whatever their types are called.
 
     Attributes
     ----------
@@ -34,14 +36,6 @@ class Sample:
         What the sample is called and how it was read.
     notes, warnings : tuple of str
         What was done while reading, and any doubts about it.
-    n_tokens, n_observed : int
-        Tokens and types seen. For pairs, those of the largest. For a survey, tokens are incidences.
-    frequencies, type_counts : ndarray or None
-        ``type_counts[i]`` types were seen ``frequencies[i]`` times, or in that many units.
-    pairs : tuple of ndarray or None
-        Tokens and types; `nested` says whether they lie on one growth curve.
-    n_units : int or None
-        The sampling units of a survey; `tokens_per_unit` is set when they are blocks of text.
 
     Examples
     --------
@@ -51,26 +45,15 @@ class Sample:
     (6, 4, {1: 2, 2: 2})
     """
 
-    n_tokens: int
-    n_observed: int
+    _data: SampleData
+    _: KW_ONLY
     name: str = "sample"
     format: str = "counts"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    frequencies: np.ndarray | None = None
-    type_counts: np.ndarray | None = None
-    pairs: tuple[np.ndarray, np.ndarray] | None = None
-    nested: bool = False
-    n_units: int | None = None
-    tokens_per_unit: float | None = None
-    _order: TokenOrder | None = None
-    _contents: UnitContents | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name))
-        for array in (self.frequencies, self.type_counts, *(self.pairs or ())):
-            if array is not None:
-                array.setflags(write=False)
 
     @classmethod
     def from_text(cls, text: str, tokenizer: Tokenizer = "words", *, name: str = "text") -> "Sample":
@@ -83,8 +66,8 @@ class Sample:
             raise InputError(f"The text must be a string, not {type(text).__name__}. For a file, use read.")
         counter = TokenCounter(tokenizer)
         counter.add_text([text.removeprefix("\ufeff")])
-        sample = require_tokens(counted_sample(counter, name=name, format="text"))
-        announce([sample])
+        sample = require_tokens(counted_sample(counter, name, "text"))
+        issue(sample.warnings)
         return sample
 
     @classmethod
@@ -98,7 +81,7 @@ class Sample:
             raise InputError("Expected a flat list of tokens. For counts per type, use Sample.from_counts.")
         counter = TokenCounter()
         counter.add_tokens(tokens)
-        return require_tokens(counted_sample(counter, name=name, format="tokens"))
+        return require_tokens(counted_sample(counter, name, "tokens"))
 
     @classmethod
     def from_counts(cls, counts: Any, *, name: str = "counts") -> "Sample":
@@ -107,8 +90,8 @@ class Sample:
         >>> Sample.from_counts([9, 4, 1, 1]).n_tokens
         15
         """
-        spectrum = check.spectrum_of(counts_in(counts))
-        return require_tokens(spectrum_sample(*spectrum, name=name, format="counts"))
+        values, names, where = counts_given(counts)
+        return require_tokens(cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name))
 
     @classmethod
     def from_spectrum(cls, spectrum: Mapping[int, int], *, name: str = "spectrum") -> "Sample":
@@ -121,7 +104,7 @@ class Sample:
             raise InputError("A spectrum maps times seen to numbers of types, as in {1: 120, 2: 41}.")
         classes = list(spectrum.items())
         checked = check.checked_spectrum([times for times, _ in classes], [types for _, types in classes])
-        return require_tokens(spectrum_sample(*checked, name=name, format="spectrum"))
+        return require_tokens(cls(Counts.of_spectrum(*checked), name=name, format="spectrum"))
 
     @classmethod
     def from_pairs(cls, tokens: Any, types: Any, nested: bool = False, *, name: str = "pairs") -> "Sample":
@@ -132,10 +115,8 @@ class Sample:
         """
         if np.isscalar(tokens) and np.isscalar(types):
             tokens, types = [tokens], [types]
-        m, k = check.checked_pairs(tokens, types, nested)
-        n_tokens, n_observed = max(zip(m.tolist(), k.tolist(), strict=True), default=(0, 0))
-        sizes: dict[str, Any] = {"n_tokens": n_tokens, "n_observed": n_observed}
-        return require_tokens(cls(**sizes, pairs=(m, k), nested=bool(nested), name=name, format="pairs"))
+        pairs = (Curve if nested else Pairs)(*check.checked_pairs(tokens, types, nested))
+        return require_tokens(cls(pairs, name=name, format="pairs"))
 
     @classmethod
     def from_incidence(cls, counts: Any, n_units: int, *, name: str = "incidence") -> "Sample":
@@ -144,10 +125,9 @@ class Sample:
         >>> Sample.from_incidence([5, 2, 1, 1], n_units=12).singletons
         2
         """
-        values, where = _values(counts)
-        found_in, units = check.checked_incidence(values, n_units, where)
-        spectrum = check.spectrum_of(found_in)
-        return require_tokens(spectrum_sample(*spectrum, n_units=units, name=name, format="incidence"))
+        values, names, where = counts_given(counts)
+        survey = Survey.of(*check.checked_incidence(values, n_units, where), names)
+        return require_tokens(cls(survey, name=name, format="incidence"))
 
     @classmethod
     def from_units(cls, units: Iterable[Iterable[Hashable]], *, name: str = "survey") -> "Sample":
@@ -158,35 +138,86 @@ class Sample:
         >>> Sample.from_units([["oak", "ash"], ["oak"], []]).spectrum
         {1: 1, 2: 1}
         """
-        contents, n_units = contents_of(units)
-        return require_tokens(survey_sample(contents, n_units, name=name, format="incidence"))
+        return require_tokens(cls(Survey.of_units(units), name=name, format="incidence"))
+
+    @property
+    def n_tokens(self) -> int:
+        """For pairs, those of the largest. For a survey, its incidences."""
+        return self._data.n_tokens
+
+    @property
+    def n_observed(self) -> int:
+        """The types seen."""
+        return self._data.n_observed
+
+    @property
+    def counts(self) -> "pd.Series | None":
+        """Each type's tokens, or a survey's units, by its name; None where the types have no names.
+
+        >>> Sample.from_text("The cat saw the dog.").counts.to_dict()
+        {'the': 2, 'cat': 1, 'saw': 1, 'dog': 1}
+        """
+        import pandas as pd
+
+        if (named := self._data.named) is None:
+            return None
+        index = pd.Index(named.own_names.tolist(), name="type", tupleize_cols=False)
+        return pd.Series(named.counts.astype(np.int64), index, name=self.name)
+
+    @property
+    def frequencies(self) -> np.ndarray | None:
+        """``type_counts[i]`` types were seen ``frequencies[i]`` times, or in that many units; None for pairs."""
+        return self._data.tally.frequencies if self._data.tally else None
+
+    @property
+    def type_counts(self) -> np.ndarray | None:
+        """The types at each of `frequencies`."""
+        return self._data.tally.types if self._data.tally else None
 
     @property
     def spectrum(self) -> dict[int, int] | None:
         """Times seen (or units) to number of types; None for pairs."""
-        if self.frequencies is None or self.type_counts is None:
-            return None
-        return dict(zip(self.frequencies.tolist(), self.type_counts.tolist(), strict=True))
+        return self._data.tally.spectrum if self._data.tally else None
 
     @property
     def singletons(self) -> int | None:
         """Types seen once, or in one unit; None for pairs."""
-        return None if self.type_counts is None else int(self.type_counts[self.frequencies == 1].sum())
+        return self._data.totals.get("singletons")
 
     @property
     def doubletons(self) -> int | None:
         """Types seen twice, or in two units; None for pairs."""
-        return None if self.type_counts is None else int(self.type_counts[self.frequencies == 2].sum())
+        return self._data.totals.get("doubletons")
+
+    @property
+    def pairs(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """The tokens and the types, if the sample was given as pairs."""
+        return self._data.pairs
+
+    @property
+    def nested(self) -> bool:
+        """Whether its pairs lie on one growth curve."""
+        return self._data.nested
+
+    @property
+    def n_units(self) -> int | None:
+        """The sampling units of a survey."""
+        return self._data.n_units
+
+    @property
+    def tokens_per_unit(self) -> float | None:
+        """Set when the units are blocks of a text."""
+        return self._data.tokens_per_unit
 
     @property
     def has_order(self) -> bool:
         """Whether the growth curve is known at every token."""
-        return self._order is not None
+        return self._data.has_order
 
     @property
     def has_stretches(self) -> bool:
         """Whether it is known where types recur, as `in_blocks` and `opening` require."""
-        return self._order is not None and self._order.head is not None
+        return self._data.has_stretches
 
     def growth(self, tokens: Any) -> np.ndarray:
         """The types seen in the first so many tokens.
@@ -194,12 +225,12 @@ class Sample:
         >>> Sample.from_text("a b a c").growth([1, 3, 4]).tolist()
         [1, 2, 3]
         """
-        if self._order is None:
-            raise InputError(f"This needs the order of the tokens, which {self.format} data do not have.")
-        sizes = check.whole_numbers(np.ravel(tokens), "number of tokens")
-        if sizes.max(initial=0) > self.n_tokens:
-            raise InputError(f"The sample has only {self.n_tokens:,} tokens, not {sizes.max():,}.")
-        return self._order.growth(sizes).reshape(np.shape(tokens))
+        sizes, whole = check.whole_numbers(np.ravel(tokens), "number of tokens"), self._data.size
+        with self._naming_itself():
+            types = self._data.growth(sizes)
+        if sizes.max(initial=0) > whole:
+            raise InputError(f"The sample has only {whole:,} {self._data.measure}, not {sizes.max():,}.")
+        return types.reshape(np.shape(tokens))
 
     def prefixes(self, n: int) -> tuple[np.ndarray, np.ndarray]:
         """Tokens and types of `n` nested prefixes, each ``n_tokens // n`` longer than the last.
@@ -208,8 +239,8 @@ class Sample:
         (array([2, 4]), array([2, 3]))
         """
         self.growth(0)
-        n = check.whole_number(n, "The number of prefixes", 1, require_tokens(self).n_tokens)
-        tokens = self.n_tokens // n * np.arange(1, n + 1)
+        n = check.whole_number(n, "The number of prefixes", 1, require_tokens(self)._data.size)
+        tokens = self._data.size // n * np.arange(1, n + 1)
         return tokens, self.growth(tokens)
 
     def in_blocks(self, blocks: int | str) -> "Sample":
@@ -218,17 +249,10 @@ class Sample:
         >>> Sample.from_text("a a b a c c").in_blocks(2).spectrum
         {1: 2, 2: 1}
         """
-        order = self._order_with_stretches("Dividing a text into blocks")
-        if isinstance(blocks, str) and blocks == "files":
-            found_in, units = order.file_incidence()
-        else:
-            units = check.whole_number(blocks, 'blocks, unless "files",', 2, max(2, order.max_blocks))
-            if units > self.n_tokens:
-                raise InputError("One token cannot be divided into blocks.")
-            found_in = order.blocks_per_type(order.block_edges(units))
-        note = f"Each of {units:,} {'files' if blocks == 'files' else 'blocks of the text'} is one unit."
-        part = self._part(check.spectrum_of(found_in), note, n_units=units)
-        return replace(part, n_tokens=self.n_tokens, tokens_per_unit=self.n_tokens / units)
+        with self._naming_itself():
+            survey = self._data.in_blocks(blocks)
+        units = "files" if blocks == "files" else "blocks of the text"
+        return self._part(survey, f"Each of {survey.n_units:,} {units} is one unit.")
 
     def opening(self, share: float) -> "Sample":
         """The first `share` of the tokens; of a nested curve, the pairs that lie within it.
@@ -236,16 +260,9 @@ class Sample:
         >>> Sample.from_text("a a b a c c").opening(0.5).spectrum
         {1: 1, 2: 1}
         """
-        size = int(check.checked_share(share) * self.n_tokens * (1 + 1e-15))
-        note = f"Only the first {share:.3g} of the tokens are kept."
-        if self.pairs is not None and self.nested:
-            tokens, types = (values[self.pairs[0] <= size] for values in self.pairs)
-            if not len(tokens):
-                raise InputError(f"The growth curve has no point within its first {size:,} tokens.")
-            part = Sample.from_pairs(tokens, types, nested=True, name=self.name)
-            return replace(part, format=self.format, notes=(*self.notes, note), warnings=self.warnings)
-        order = self._order_with_stretches("Taking the opening").opening(size)
-        return self._part(check.spectrum_of(order.counts()), note, _order=order)
+        with self._naming_itself():
+            part = self._data.opening(check.checked_share(share))
+        return self._part(part, f"Only the first {share:.3g} of the {self._data.measure} are kept.")
 
     def thinned(self, share: float, rng: np.random.Generator | int | None = None) -> "Sample":
         """A random part that keeps each token with probability `share`, or that share of the units.
@@ -253,170 +270,83 @@ class Sample:
         >>> Sample.from_spectrum({1: 10**9}).thinned(0.5, rng=1).n_tokens // 10**7 in (49, 50)
         True
         """
-        share = check.checked_share(share)
-        if self.frequencies is None or self.type_counts is None:
-            raise InputError("Thinning needs counts per type, which (tokens, types) pairs do not have.")
-        units = None if self.n_units is None else round(share * self.n_units)
-        generator, note = np.random.default_rng(rng), f"Thinned at random to {share:.3g} of its size."
-        if self._contents is not None:
-            contents = self._contents.within(generator.permutation(self.n_units or 0)[:units])
-            return self._part(check.spectrum_of(contents.units_per_type()), note, n_units=units, _contents=contents)
-        spectrum = thin_spectrum(self.frequencies, self.type_counts, share, self.n_units, generator)
-        part = self._part(spectrum, note, n_units=units)
-        if self.tokens_per_unit is None or units is None:
-            return part
-        return replace(part, n_tokens=round(units * self.tokens_per_unit), tokens_per_unit=self.tokens_per_unit)
+        part = self._data.thinned(check.checked_share(share), np.random.default_rng(rng))
+        return self._part(part, f"Thinned at random to {share:.3g} of its size.")
 
-    def _order_with_stretches(self, purpose: str) -> TokenOrder:
-        if self._order is None or not self.has_stretches:
-            has = "only its spectrum and growth curve" if self.has_order else "no token order"
-            raise InputError(f"{purpose} needs the text itself; {check.shown(self.name)} has {has}.")
-        return self._order
+    @contextmanager
+    def _naming_itself(self) -> Iterator[None]:
+        try:
+            yield
+        except Lacking as error:
+            raise InputError(str(error).format(name=check.shown(self.name), format=self.format)) from None
 
-    def _part(self, spectrum: tuple[np.ndarray, np.ndarray], note: str, **fields: Any) -> "Sample":
-        labels: dict[str, Any] = {label: getattr(self, label) for label in _LABELS} | {"notes": (*self.notes, note)}
-        if not len(spectrum[0]):
+    def _part(self, data: SampleData, note: str) -> "Sample":
+        if not data.n_observed:
             raise InputError(f"That part of {check.shown(self.name)} has no tokens; keep a larger share.")
-        return spectrum_sample(*spectrum, **labels, **fields)
+        return replace(self, _data=data, notes=(*self.notes, note))
 
     def to_arrays(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
-        # For saved fits; not part of the public interface.
-        arrays = {} if self._order is None else self._order.to_arrays()
-        if self.pairs is not None:
-            arrays["pair_tokens"], arrays["pair_types"] = self.pairs
-        if self.frequencies is not None and self.type_counts is not None:
-            arrays["frequencies"], arrays["type_counts"] = self.frequencies, self.type_counts
-        if self._contents is not None:
-            arrays["presence_units"], arrays["presence_types"] = self._contents.units, self._contents.types
-        meta = {key: getattr(self, key) for key in _SCALARS + _LABELS}
-        return arrays, meta | {"notes": list(self.notes), "warnings": list(self.warnings)}
+        # For saved fits, so without the types' names; not part of the public interface.
+        labels = {"name": self.name, "format": self.format, "notes": list(self.notes), "warnings": list(self.warnings)}
+        return self._data.to_arrays(), self._data.facts | labels
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any], meta: Mapping[str, Any]) -> "Sample":
-        own = {key: np.array(values) for key, values in arrays.items()}
-        fields = {key: meta[key] for key in _SCALARS + _LABELS}
-        fields.update(notes=tuple(meta["notes"]), warnings=tuple(meta["warnings"]))
-        return cls(
-            **fields,
-            frequencies=own.get("frequencies"),
-            type_counts=own.get("type_counts"),
-            pairs=(own["pair_tokens"], own["pair_types"]) if "pair_tokens" in own else None,
-            _order=TokenOrder.from_arrays(own, meta["n_tokens"]) if "first" in own else None,
-            _contents=UnitContents(own["presence_units"], own["presence_types"]) if "presence_units" in own else None,
-        )
+    def from_arrays(
+        cls, arrays: Mapping[str, Any], facts: Mapping[str, Any], named: NamedCounts | None = None
+    ) -> "Sample":
+        kind: type[SampleData] = Survey if facts["n_units"] is not None else Text if "first" in arrays else Counts
+        if "pair_tokens" in arrays:
+            kind = Curve if facts["nested"] else Pairs
+        data: Any = kind.from_arrays({key: np.array(values) for key, values in arrays.items()}, facts)
+        remarks = {key: tuple(facts[key]) for key in ("notes", "warnings")}
+        return cls(replace(data, named=named) if named else data, name=facts["name"], format=facts["format"], **remarks)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sample.from_arrays, self.to_arrays()
+        return Sample.from_arrays, (*self.to_arrays(), self._data.named)
 
     def __hash__(self) -> int:
-        return hash(tuple(getattr(self, key) for key in _SCALARS))
+        return hash(tuple(self._data.facts.values()))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sample):
             return NotImplemented
-        if any(getattr(self, key) != getattr(other, key) for key in _SCALARS):
-            return False
-        # A survey equals its own frequencies, whether or not it is known what each unit held.
-        mine, theirs = (replace(sample, _contents=None).to_arrays()[0] for sample in (self, other))
-        return mine.keys() == theirs.keys() and all(np.array_equal(mine[key], theirs[key]) for key in mine)
+        mine, theirs = self._data.compared(), other._data.compared()
+        alike = self._data.facts == other._data.facts and mine.keys() == theirs.keys()
+        return alike and all(np.array_equal(mine[key], theirs[key]) for key in mine)
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{value:,} {label[:-1] if value == 1 else label}" for label, value in sizes_of(self).items())
-        return f"<Sample {self.name!r} ({self.format}): {sizes}>"
+        totals = (f"{value:,} {label[:-1] if value == 1 else label}" for label, value in self._data.totals.items())
+        return f"<Sample {self.name!r} ({self.format}): {', '.join(totals)}>"
 
     def _repr_html_(self) -> str:
-        rows = "".join(f"<tr><th>{label}</th><td>{value:,}</td></tr>" for label, value in sizes_of(self).items())
+        rows = "".join(f"<tr><th>{label}</th><td>{value:,}</td></tr>" for label, value in self._data.totals.items())
         remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
         items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
         title = f"<strong>{escape(self.name)}</strong> ({escape(self.format)})"
         return f"<div>{title}<table>{rows}</table><ul>{items}</ul></div>"
 
 
-def _values(counts: Any) -> tuple[Any, check.Where]:
-    index: Any = getattr(counts, "index", None)
-    if getattr(index, "nlevels", 1) > 1 and counts.ndim == 1 and index.droplevel(-1).nunique() > 1:
-        raise InputError(
-            "The index of this Series has several levels, so it seems to hold several samples. Use read_many for "
-            "those. If the levels together name the types of one sample, pass series.to_numpy()."
-        )
-    if not hasattr(counts, "items") or getattr(counts, "ndim", 1) != 1:
-        return counts, check.entry
-    given = list(counts.keys())
-    labels, values = by_value(given), list(counts.values()) if isinstance(counts, Mapping) else counts
-
-    def where(index: int) -> str:
-        return f"Type {check.shown(labels[index])}"
-
-    if labels is not given:  # As in a Counter of spaCy's tokens.
-        merged: Counter[Any] = Counter()
-        for label, count in zip(labels, check.whole_numbers(values, "count", where).tolist(), strict=True):
-            merged[label] += count
-        labels, values = list(merged), list(merged.values())
-    return values, where if getattr(index, "inferred_type", None) != "integer" else check.entry
-
-
-def counts_in(counts: Any) -> np.ndarray:
-    """The counts in a list, array, Series or mapping, checked."""
-    values, where = _values(counts)
-    return check.whole_numbers(values, "count", where)
-
-
-def sizes_of(sample: Sample) -> dict[str, int]:
-    """The counts that sum a sample up, under the words a reader would use."""
-    incidences = sample.n_units is not None and sample.tokens_per_unit is None
-    sizes = {
-        "incidences" if incidences else "tokens": sample.n_tokens,
-        "types": sample.n_observed,
-        "singletons": sample.singletons,
-        "doubletons": sample.doubletons,
-        "units": sample.n_units,
-        "pairs": None if sample.pairs is None else len(sample.pairs[0]),
-    }
-    return {label: value for label, value in sizes.items() if value is not None}
-
-
-def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, /, **fields: Any) -> Sample:
-    """A sample, possibly empty, from a spectrum that has been checked."""
-    return Sample(
-        n_tokens=check.total_tokens(frequencies, type_counts),
-        n_observed=int(type_counts.sum()),
-        frequencies=frequencies,
-        type_counts=type_counts,
-        **fields,
-    )
-
-
-def survey_sample(contents: UnitContents, n_units: int, /, **fields: Any) -> Sample:
-    """A survey, possibly empty, that keeps what each unit held."""
-    spectrum = check.spectrum_of(contents.units_per_type())
-    return spectrum_sample(*spectrum, n_units=n_units, _contents=contents, **fields)
-
-
-def uniques_per_unit(survey: Sample) -> np.ndarray | None:
-    """For each unit that has any, the types found nowhere else; None if only frequencies are known."""
-    return None if survey._contents is None else survey._contents.uniques_per_unit()
-
-
-def counted_sample(counter: TokenCounter, **fields: Any) -> Sample:
-    """The sample, possibly empty, that `counter` has seen."""
-    order = counter.finish()
-    remarks: dict[str, Any] = {
-        "notes": tuple(dict.fromkeys(counter.notes)),
-        "warnings": tuple(dict.fromkeys(counter.warnings)),
-    }
-    return spectrum_sample(*check.spectrum_of(order.counts()), _order=order, **remarks, **fields)
+def data_of(sample: Sample) -> SampleData:
+    """A user's sample as the rest of the package sees it."""
+    if not isinstance(sample, Sample):
+        raise InputError(f"Expected a Sample, got {type(sample).__name__}. Make one with read or Sample.from_counts.")
+    return sample._data
 
 
 def require_tokens(sample: Sample) -> Sample:
     """`sample`, unless it is not a sample or is empty."""
-    if not isinstance(sample, Sample):
-        raise InputError(f"Expected a Sample, got {type(sample).__name__}. Make one with read or Sample.from_counts.")
-    if sample.n_tokens == 0:
+    if data_of(sample).n_tokens == 0:
         raise InputError(f"The sample {check.shown(sample.name)} has no tokens.")
     return sample
 
 
-def announce(samples: Iterable[Sample]) -> None:
-    """Issue each of the samples' warnings once, at the caller of the public function."""
-    for message in dict.fromkeys(message for sample in samples for message in sample.warnings):
-        warn(message, TypeTokenWarning, stacklevel=3)
+def without_names(sample: Sample) -> Sample:
+    """For another process, which needs neither their bulk nor their words."""
+    data: Any = sample._data
+    return replace(sample, _data=replace(data, named=None)) if data.named else sample
+
+
+def counted_sample(counter: TokenCounter, name: str, format: str) -> Sample:
+    """The sample, possibly empty, that `counter` has seen."""
+    notes, warnings = (tuple(dict.fromkeys(remarks)) for remarks in (counter.notes, counter.warnings))
+    return Sample(Text.of_order(*counter.finish()), name=name, format=format, notes=notes, warnings=warnings)

@@ -1,67 +1,163 @@
-"""Which types each unit of a survey held."""
+"""Presence in sampling units: quadrats, traps or visits, or the blocks of a text."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 
-from typetoken_bayes.data.names import by_value, is_missing
+from typetoken_bayes.data.base import THINNING, Arrays, SampleData
+from typetoken_bayes.data.counts import Tallied
+from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.validation import spectrum_of
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import counted
 
 
 @dataclass(frozen=True, eq=False)
 class UnitContents:
-    """The presences of a survey: type `types[i]` was found in unit `units[i]`. Empty units have no entry."""
+    """Type `types[i]` was found in unit `units[i]`. The entries are sorted by unit, and empty units have none."""
 
     units: np.ndarray
     types: np.ndarray
 
-    @classmethod
-    def of(cls, units: np.ndarray, types: np.ndarray) -> Self:
-        """From the unit and type numbers of records, in any order and with any repeats."""
-        types = np.unique(types, return_inverse=True)[1].ravel()
-        width = types.max(initial=0) + 1
-        # np.unique would hash them, at ten times the cost.
-        keys = np.sort(np.asarray(units, dtype=np.int64) * width + types)
-        presences = keys[np.diff(keys, prepend=-1) > 0]
-        return cls(presences // width, presences % width)
-
-    def units_per_type(self) -> np.ndarray:
-        return np.bincount(self.types)
-
     def uniques_per_unit(self) -> np.ndarray:
         """For each unit that has any, the number of types that were found nowhere else."""
-        return np.unique(self.units[self.units_per_type()[self.types] == 1], return_counts=True)[1]
-
-    def within(self, kept: np.ndarray) -> Self:
-        """The presences in these units, which are numbered anew."""
-        inside = np.isin(self.units, kept)
-        return self.of(np.searchsorted(np.sort(kept), self.units[inside]), self.types[inside])
+        return np.unique(self.units[np.bincount(self.types)[self.types] == 1], return_counts=True)[1]
 
 
-_AS_A_TABLE = "For a table of counts or presences, use read(table, incidence=True)."
+@dataclass(frozen=True, eq=False)
+class Survey(Tallied):
+    """Its counts are of units, and its tokens are incidences. `contents` numbers the types as `named` lists them."""
+
+    contents: UnitContents | None = None
+
+    measure = "units"
+    axis_title = "Sampling units"
+    occurrence = "incidence"
+    further_occurrences = "occurrences in further units"
+    least_size = 1
+
+    @classmethod
+    def of(
+        cls, found_in: np.ndarray, n_units: int, names: np.ndarray | None = None, places: np.ndarray | None = None
+    ) -> Self:
+        """From each type's checked number of units. Its name is as for `Counts.of`."""
+        return cls(Tally(*spectrum_of(found_in), n_units, False), NamedCounts.of(found_in, names, places))
+
+    @classmethod
+    def of_records(cls, units: np.ndarray, types: np.ndarray, n_units: int, names: np.ndarray | None = None) -> Self:
+        """From the unit and type numbers of records, in any order and with any repeats. Type t is ``names[t]``."""
+        places, types = np.unique(types, return_inverse=True)
+        width = max(len(places), 1)
+        # np.unique would hash them, at ten times the cost.
+        keys = np.sort(np.asarray(units, dtype=np.int64) * width + types.ravel())
+        contents = UnitContents(*np.divmod(keys[np.diff(keys, prepend=-1) > 0], width))
+        return replace(cls.of(np.bincount(contents.types), n_units, names, places), contents=contents)
+
+    @classmethod
+    def of_units(cls, units: Any) -> Self:
+        """From a user's list or dict of units, each a collection of types."""
+        if getattr(units, "ndim", 1) != 1 or isinstance(units, str | bytes) or not isinstance(units, Iterable):
+            raise InputError(f'Expected a list of units, each a list of types, as in [["oak", "ash"], []]. {_AS_TABLE}')
+        given = units.values() if isinstance(units, Mapping) else units
+        listed = [_types_in(unit, place) for place, unit in enumerate(given, 1)]
+        numbers: dict[Hashable, int] = {}
+        try:
+            types = [numbers.setdefault(label, len(numbers)) for label in by_value(list(chain(*listed)))]
+        except TypeError:
+            raise InputError("A type must be a name or a number, not a list or the like.") from None
+        if any(is_missing(label) for label in numbers):
+            raise InputError("A unit holds a missing value (None or NaN), which is no type. Give an empty unit as [].")
+        lengths = [len(unit) for unit in listed]
+        if len(set(lengths)) == 1 and lengths[0] > 2 and numbers.keys() <= {0, 1}:
+            raise InputError(f"These units hold only 0 and 1, so they look like rows of a table. {_AS_TABLE}")
+        positions = np.repeat(np.arange(len(listed)), lengths)
+        return cls.of_records(positions, np.array(types, dtype=np.int64), len(listed), name_array(numbers))
+
+    @property
+    def n_units(self) -> int:  # type: ignore[override]
+        return self.tally.trials
+
+    @property
+    def size(self) -> int:
+        return self.n_units
+
+    def size_of_one(self, measure: str) -> float:
+        if measure != "units":
+            raise InputError("A survey grows by sampling units, not tokens: pass units=.")
+        return 1
+
+    def most_types(self, size: float, at_least: int = 1) -> float:
+        return np.inf
+
+    def fewest_types(self, size: float) -> float:
+        return 0
+
+    def thinned(self, share: float, rng: np.random.Generator) -> "Survey":
+        if self.contents is None:
+            tally, named = self._thinned(share, rng)
+            return replace(self, tally=tally, named=named)
+        return self._of_units_kept(self.contents, rng.permutation(self.n_units)[: round(share * self.n_units)])
+
+    def _of_units_kept(self, contents: UnitContents, kept: np.ndarray) -> "Survey":
+        inside = np.isin(contents.units, kept)
+        units = np.searchsorted(np.sort(kept), contents.units[inside])
+        return Survey.of_records(units, contents.types[inside], len(kept), self.names)
+
+    def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
+        self._require_part(share, min_count + 1, "units")
+        return {THINNING: self.thinned(share, rng)}
+
+    @property
+    def totals(self) -> dict[str, int]:
+        return super().totals | {"units": self.n_units}
+
+    def in_words(self) -> str:
+        return f"{counted(self.n_observed, 'type')} found in {counted(self.n_units, 'sampling unit')}"
+
+    def to_arrays(self) -> Arrays:
+        if self.contents is None:
+            return super().to_arrays()
+        return super().to_arrays() | {"presence_units": self.contents.units, "presence_types": self.contents.types}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "Survey":
+        tally = Tally(arrays["frequencies"], arrays["type_counts"], facts["n_units"], False)
+        if facts["tokens_per_unit"] is not None:
+            return TextBlocks(tally, None, tokens_per_unit=facts["tokens_per_unit"])
+        known = "presence_units" in arrays
+        return Survey(tally, None, UnitContents(arrays["presence_units"], arrays["presence_types"]) if known else None)
+
+    def compared(self) -> Arrays:
+        """A survey equals its own frequencies, whether or not it is known what each unit held."""
+        return super().to_arrays()
 
 
-def contents_of(units: Any) -> tuple[UnitContents, int]:
-    """The presences in a list or dict of units, each a collection of types, and the number of units."""
-    if getattr(units, "ndim", 1) != 1 or isinstance(units, str | bytes) or not isinstance(units, Iterable):
-        raise InputError(f'Expected a list of units, each a list of types, as in [["oak", "ash"], []]. {_AS_A_TABLE}')
-    listed = [
-        _types_in(unit, place) for place, unit in enumerate(units.values() if isinstance(units, Mapping) else units, 1)
-    ]
-    numbers: dict[Hashable, int] = {}
-    try:
-        types = [numbers.setdefault(label, len(numbers)) for label in by_value(list(chain(*listed)))]
-    except TypeError:
-        raise InputError("A type must be a name or a number, not a list or the like.") from None
-    if any(is_missing(label) for label in numbers):
-        raise InputError("A unit holds a missing value (None or NaN), which is no type. Give an empty unit as [].")
-    lengths = [len(unit) for unit in listed]
-    if len(set(lengths)) == 1 and lengths[0] > 2 and numbers.keys() <= {0, 1}:
-        raise InputError(f"These units hold only 0 and 1, so they look like rows of a table. {_AS_A_TABLE}")
-    return UnitContents.of(np.repeat(np.arange(len(listed)), lengths), np.array(types, dtype=np.int64)), len(listed)
+@dataclass(frozen=True, eq=False)
+class TextBlocks(Survey):
+    """A survey whose units are stretches or files of a text, and which still grows by tokens."""
+
+    tokens_per_unit: float = 1.0
+
+    measure, axis_title, occurrence, least_size = Tallied.measure, Tallied.axis_title, Tallied.occurrence, 2
+    most_types, fewest_types, in_words = Tallied.most_types, Tallied.fewest_types, Tallied.in_words
+
+    @property
+    def n_tokens(self) -> int:  # type: ignore[override]
+        return round(self.n_units * self.tokens_per_unit)
+
+    @property
+    def size(self) -> int:
+        return self.n_tokens
+
+    def size_of_one(self, measure: str) -> float:
+        return self.tokens_per_unit if measure == "units" else 1
+
+
+_AS_TABLE = "For a table of counts or presences, use read(table, incidence=True)."
 
 
 def _types_in(unit: Any, place: int) -> list[Hashable]:

@@ -6,9 +6,11 @@ from math import lgamma, log, pi
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+
+from typetoken_bayes.data.validation import total_tokens
 
 _POINTS = 161
+_FEW_TYPES = 200
 _REACH = 9.0
 # Past this count, a function's third differences are rounding error.
 _STRAIGHT = 300
@@ -51,7 +53,7 @@ def between_whole[T: (float, np.ndarray)](trials: Any, at_whole: Callable[[Any],
     return low + (trials - below) * (at_whole(np.ceil(trials - 1e-9)) - low)
 
 
-class CountLaw(NamedTuple):
+class CountTable(NamedTuple):
     """A row a type: possible `counts`, `stride` apart, with their `chances`. Few serve for a wide law."""
 
     counts: np.ndarray
@@ -68,19 +70,23 @@ class CountLaw(NamedTuple):
 
 def _log_choose(n: np.ndarray | float, k: np.ndarray) -> np.ndarray:
     """Through the beta function, which keeps its digits when n is far above k."""
+    from scipy import special  # Here and below, so that reading a file does not wait for SciPy.
+
     possible = (k >= 0) & (k <= n)
     n, k = np.where(possible, n, 0), np.where(possible, k, 0)
     return np.where(possible, -np.log1p(n) - special.betaln(n - k + 1, k + 1), -np.inf)
 
 
-def _tabulated(mean: np.ndarray, variance: np.ndarray, log_chances: OfCount) -> CountLaw:
+def _tabulated(mean: np.ndarray, variance: np.ndarray, log_chances: OfCount) -> CountTable:
+    from scipy import special
+
     reach = _REACH * np.sqrt(variance)[:, None] + 12
     stride = np.ceil(2 * reach / _POINTS)
     counts = np.maximum(np.floor(mean[:, None] - reach), 0) + stride * np.arange(_POINTS)
-    return CountLaw(counts, special.softmax(log_chances(counts), axis=1), stride)
+    return CountTable(counts, special.softmax(log_chances(counts), axis=1), stride)
 
 
-def in_new_sample(trials: float, hazards: np.ndarray) -> CountLaw:
+def in_new_sample(trials: float, hazards: np.ndarray) -> CountTable:
     """Binomial, for types that miss each trial with chance exp(−hazard)."""
     chances, log_odds = -np.expm1(-hazards), np.log(np.expm1(hazards))[:, None]
     mean = trials * chances
@@ -96,6 +102,22 @@ class Tally:
     trials: int
     of_tokens: bool
 
+    def __post_init__(self) -> None:
+        self.frequencies.setflags(write=False)
+        self.types.setflags(write=False)
+
+    @classmethod
+    def of_tokens_seen(cls, frequencies: np.ndarray, types: np.ndarray) -> "Tally":
+        return cls(frequencies, types, total_tokens(frequencies, types), True)
+
+    def at_least(self, min_count: int) -> "Tally":
+        trusted = self.frequencies >= min_count
+        return Tally(self.frequencies[trusted], self.types[trusted], self.trials, self.of_tokens)
+
+    @property
+    def spectrum(self) -> dict[int, int]:
+        return dict(zip(self.frequencies.tolist(), self.types.tolist(), strict=True))
+
     @property
     def occurrences(self) -> float:
         return float(self.frequencies @ self.types)
@@ -107,6 +129,43 @@ class Tally:
         """The genuine sample, if so many types that were left out are taken to have been seen once."""
         trials = round(self.occurrences) + singletons if self.of_tokens else self.trials
         return Tally(np.append(1, self.frequencies), np.append(singletons, self.types), trials, self.of_tokens)
+
+    def thinned(self, share: float, rng: np.random.Generator, counts: np.ndarray | None) -> tuple["Tally", Any]:
+        """Keep each token with probability `share`, or that share of the units; and say what is left of `counts`.
+
+        It is drawn class by class, so that the types of a huge spectrum are never listed.
+        """
+        from scipy import stats
+
+        frequencies, whole, part = self.frequencies, self.trials, round(share * self.trials)
+        # Beyond this distance from its mean, either law holds less than 1e-25 of its mass.
+        means = frequencies * (share if self.of_tokens else part / whole)
+        reach = 12 * np.sqrt(means) + 40
+        one_by_one = self.types <= np.maximum(_FEW_TYPES, 2 * reach)
+        # Rows of a frequency, what is left of it, and how many types fared so.
+        fates = []
+        for i in np.flatnonzero(~one_by_one):
+            support = np.arange(max(0, int(means[i] - reach[i])), min(frequencies[i], int(means[i] + reach[i])) + 1)
+            if self.of_tokens:
+                pmf = stats.binom.pmf(support, frequencies[i], share)
+            else:
+                pmf = np.exp(stats.hypergeom.logpmf(support, whole, frequencies[i], part))
+            # The last class of a multinomial takes the rounding error, so it must be the likeliest.
+            ascending = np.argsort(pmf)
+            numbers = rng.multinomial(self.types[i], pmf[ascending] / pmf.sum())
+            fates.append([np.full(len(support), frequencies[i]), support[ascending], numbers])
+        listed = np.repeat(frequencies[one_by_one], self.types[one_by_one])
+        kept = rng.binomial(listed, share) if self.of_tokens else rng.hypergeometric(listed, whole - listed, part)
+        before, after, numbers = np.hstack([*fates, [listed, kept, np.ones_like(listed)]])
+
+        thinned, classes = np.unique(after, return_inverse=True)
+        types = np.bincount(classes, numbers).astype(np.int64)
+        spectrum = thinned[seen := (thinned > 0) & (types > 0)], types[seen]
+        if counts is not None:
+            # Each class's fates are dealt to its types at random.
+            order, by_class = np.lexsort((rng.random(len(counts)), counts)), np.argsort(before, kind="stable")
+            counts = np.repeat(after[by_class], numbers[by_class])[np.argsort(order)]
+        return Tally.of_tokens_seen(*spectrum) if self.of_tokens else Tally(*spectrum, part, False), counts
 
     def types_in_part(self, trials: Any) -> tuple[np.ndarray, np.ndarray]:
         """Mean and standard deviation of the types in so many trials, drawn without replacement.
@@ -130,7 +189,7 @@ class Tally:
         mean, sd = between_whole(np.ravel(trials).astype(float), moments)
         return mean.reshape(np.shape(trials)), sd.reshape(np.shape(trials))
 
-    def in_part(self, trials: float, frequencies: np.ndarray | None = None) -> CountLaw:
+    def in_part(self, trials: float, frequencies: np.ndarray | None = None) -> CountTable:
         """Hypergeometric: each class's count in so many of the trials, drawn without replacement."""
         whole, part = (self.frequencies if frequencies is None else frequencies).astype(float), float(round(trials))
         share = part / self.trials
@@ -168,7 +227,7 @@ class Tally:
         before, after = self.missing_share(low), self.missing_share(high)
         return max(low + (before - (1 - coverage)) / (before - after), 1.0)
 
-    def spread_of_sum(self, law: CountLaw, function: OfCount) -> float:
+    def spread_of_sum(self, law: CountTable, function: OfCount) -> float:
         """The s.d. of Σ function(count) over the types. Tokens compete for places, which takes out the linear part."""
         values, counts = (
             each - (law.chances * each).sum(axis=1, keepdims=True) for each in (function(law.counts), law.counts)
@@ -195,7 +254,9 @@ class Tally:
         def term(k: int) -> float:
             # A type is in a unit at most once, so one that fills the units hardly varies.
             absent = 1.0 if self.of_tokens else (1 - (counts - k) / self.trials) ** k
-            return (self.types * special.binom(counts, k) * absent) @ np.diff(values, k, axis=0)[0] ** 2
+            return (self.types * np.prod([(counts - j) / (j + 1) for j in range(k)], axis=0) * absent) @ np.diff(
+                values, k, axis=0
+            )[0] ** 2
 
         first = occurrences @ (steps - occurrences @ steps / occurrences.sum()) ** 2 if self.of_tokens else term(1)
         second, third = term(2), term(3)

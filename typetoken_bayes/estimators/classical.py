@@ -6,9 +6,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from typetoken_bayes.data.cautions import about_sample, issue
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.data.sample import Sample, data_of, require_tokens
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.options import FitOptions, checked_probability
 
 
@@ -23,31 +23,32 @@ class ClassicalEstimate:
 
 def classical_estimates(sample: Sample, ci_prob: float) -> dict[str, ClassicalEstimate]:
     """Whichever of them these data allow, by name."""
-    if sample.frequencies is None or sample.type_counts is None:
+    if (tally := data_of(sample).tally) is None:
         return {}
-    frequencies, types = sample.frequencies.astype(float), sample.type_counts.astype(float)
-    if sample.n_units is not None:
-        return {"Chao2": _chao(sample, frequencies, types, 1 - 1 / sample.n_units, ci_prob)}
+    frequencies, types = tally.frequencies.astype(float), tally.types.astype(float)
+    if not tally.of_tokens:
+        return {"Chao2": _chao(tally, 1 - 1 / tally.trials, ci_prob)}
     with np.errstate(divide="ignore"):  # A sample of one type is certain to see it.
         seen = -np.expm1(sample.n_tokens * np.log1p(-frequencies / sample.n_tokens))
     return {
-        "Good–Turing": ClassicalEstimate(sample.n_observed + (sample.singletons or 0)),
+        "Good–Turing": ClassicalEstimate(sample.n_observed + tally.types_seen(1)),
         "Horvitz–Thompson": ClassicalEstimate(float((types / seen).sum())),
-        "Chao1": _chao(sample, frequencies, types, 1.0, ci_prob),
+        "Chao1": _chao(tally, 1.0, ci_prob),
     }
 
 
 def _estimate(sample: Sample, function: str, name: str, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
-    if require_tokens(sample).frequencies is None:
+    found = classical_estimates(require_tokens(sample), checked_probability(ci_prob))
+    if not found:
         raise InputError(f"{function} needs counts per type, which (tokens, types) pairs do not have.")
-    found = classical_estimates(sample, checked_probability(ci_prob))
-    if name not in found and sample.n_units is None:
-        raise InputError(f"{function} needs incidence data. For counts of tokens, use chao1.")
     if name not in found:
-        raise InputError(f"{function} needs counts of tokens. For incidence data, use chao2.")
+        needs = "counts of tokens. For incidence data, use chao2"
+        if name == "Chao2":
+            needs = "incidence data. For counts of tokens, use chao1"
+        raise InputError(f"{function} needs {needs}.")
     if sample.n_units == 1:
         raise InputError("chao2 needs at least two sampling units.")
-    issue(about_sample(sample), depth=1)
+    issue(data_of(sample).cautions_beyond())
     return found[name]
 
 
@@ -117,11 +118,10 @@ def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstim
     return _estimate(sample, "chao2", "Chao2", ci_prob)
 
 
-def _chao(
-    sample: Sample, frequencies: np.ndarray, types: np.ndarray, factor: float, ci_prob: float
-) -> ClassicalEstimate:
+def _chao(tally: Tally, factor: float, ci_prob: float) -> ClassicalEstimate:
     z = -NormalDist().inv_cdf((1 - ci_prob) / 2)
-    seen, f1, f2 = sample.n_observed, sample.singletons or 0, sample.doubletons or 0
+    frequencies, types = tally.frequencies.astype(float), tally.types.astype(float)
+    seen, f1, f2 = int(tally.types.sum()), tally.types_seen(1), tally.types_seen(2)
     if f2:
         ratio = f1 / f2
         unseen = factor * f1 * ratio / 2

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from typetoken_bayes.data.cautions import about_sample, issue
-from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.data.validation import whole_number
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.estimators.maximise import by_em, over_whole_n
 from typetoken_bayes.estimators.profile import (
     MOST_EXPONENT,
@@ -119,7 +118,7 @@ def estimate_quietly(
     options = FitOptions(family="zipf", prefixes=prefixes, priors=priors)
     pairs = as_in_paper(require_tokens(sample), options)
     found = _posterior_mode(pairs, options) if method == "map" else _maximum_likelihood(pairs, method, max_types)
-    return replace(found, warnings=(*found.warnings, *about_sample(sample)))
+    return replace(found, warnings=(*found.warnings, *data_of(sample).cautions_beyond()))
 
 
 def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) -> PointEstimate:

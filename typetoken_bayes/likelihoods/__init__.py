@@ -1,7 +1,6 @@
 """One class a kind of data. It reduces a sample, replicates it, scores it and describes it."""
 
-from typetoken_bayes.data.sample import Sample, require_tokens
-from typetoken_bayes.data.sizes import measure_of, size_of
+from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods.base import Likelihood
 from typetoken_bayes.likelihoods.first_seen import Increments
@@ -20,7 +19,7 @@ _MOST_TYPES = 10**13
 
 def likelihood_for(sample: Sample, options: FitOptions) -> Likelihood:
     """Check that the chosen likelihood suits the sample, and reduce the sample to what it uses."""
-    require_tokens(sample)
+    data = data_of(require_tokens(sample))
     in_blocks, name = options.blocks is not None and options.blocks is not False, options.likelihood
     units = Blocks.as_survey(sample, options.blocks) if in_blocks else sample
     valid = next(kind for kind in LIKELIHOODS.values() if kind.suits(units))
@@ -33,10 +32,10 @@ def likelihood_for(sample: Sample, options: FitOptions) -> Likelihood:
         raise InputError(
             f"The {name} likelihood needs {kind.needs}. For this sample use {valid.name}, which auto picks."
         )
-    if options.population is not None and options.population < size_of(sample):
+    if options.population is not None and options.population < data.size:
         raise InputError(
-            f"The population, {options.population:,}, is smaller than the sample's {size_of(sample):,} "
-            f"{measure_of(sample)}. Give the size of the whole that was sampled, in {measure_of(sample)}."
+            f"The population, {options.population:,}, is smaller than the sample's {data.size:,} "
+            f"{data.measure}. Give the size of the whole that was sampled, in {data.measure}."
         )
     if options.min_count > 1 and not kind.by_frequency:
         raise InputError(f"min_count needs the spectrum or incidence likelihood, not {kind.name}.")

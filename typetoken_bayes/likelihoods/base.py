@@ -11,14 +11,13 @@ from scipy import special
 from typetoken_bayes._internals.kernels.classes import misfit_weight, pack_settings
 from typetoken_bayes._internals.kernels.predictive import class_expectations
 from typetoken_bayes._internals.kernels.random import draw_totals, law_of_logits
-from typetoken_bayes.data.burstiness import burstiness
-from typetoken_bayes.data.cautions import about_sample
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.sizes import measure_of, size_of
+from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.families import RANK_LAWS, Family
+from typetoken_bayes.likelihoods.count_laws import CountLaw, TokenCounts, UnitCounts
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.phrasing import counted
 from typetoken_bayes.posterior.draws import Communities
 
 OF_CLASSES = "the Poisson-binomial probability of the number of observed types, times a multinomial for"
@@ -77,31 +76,33 @@ class Likelihood:
         return int(self.sizes.max())
 
     @property
+    def data(self) -> SampleData:
+        return data_of(self.sample)
+
+    @property
     def size(self) -> int:
-        return size_of(self.sample)
+        return self.data.size
 
     @property
     def measure(self) -> str:
-        return measure_of(self.sample)
+        return self.data.measure
 
     @property
     def tally(self) -> Tally | None:
-        """The sample's own counts, whatever is fitted; None if it has no count for each type."""
-        sample = self.sample
-        if sample.frequencies is None or sample.type_counts is None:
-            return None
-        trusted, trials = sample.frequencies >= self.min_count, sample.n_units or sample.n_tokens
-        return Tally(sample.frequencies[trusted], sample.type_counts[trusted], trials, sample.n_units is None)
+        """The sample's own counts that are trusted, whatever is fitted; None if it has no count for each type."""
+        return self.data.tally and self.data.tally.at_least(self.min_count)
 
     @property
-    def counts_tokens(self) -> bool:
-        """Whether a type's count is of tokens, and not of the units that hold it."""
-        return self.sample.n_units is None
+    def count_law(self) -> type[CountLaw]:
+        return UnitCounts if isinstance(self.data, Survey) else TokenCounts
 
-    @property
-    def one_type_a_token(self) -> bool:
-        """Whether the types counted can grow by no more than the size does."""
-        return self.counts_tokens and self.min_count == 1
+    def size_of_one(self, measure: str) -> float:
+        """The size that one of a user's "tokens" or "units" stands for."""
+        return self.data.size_of_one(measure)
+
+    def most_new_types(self, more: float) -> float:
+        """By how many the types counted can grow when the size grows by so much."""
+        return more if self.min_count == 1 and not isinstance(self.data, Survey) else np.inf
 
     def has_same_data(self, other: "Likelihood") -> bool:
         alike = all(np.array_equal(getattr(self, part), getattr(other, part)) for part in ("sizes", "counts", "labels"))
@@ -199,29 +200,19 @@ class Likelihood:
     # Describing
 
     def cautions(self) -> list[str]:
-        messages = about_sample(self.sample, self.min_count)
-        if self.misfit**2 * (self.sample.singletons or 0) > 100:
+        messages = self.data.cautions_beyond(self.min_count)
+        if self.misfit**2 * self.data.types_seen(1) > 100:
             messages.append(
                 "The sample is so large that sampling noise is negligible. The intervals mostly reflect the allowance "
                 f"for families that are not exactly right (misfit={self.misfit:g}); "
                 "a backtest shows whether it is enough."
             )
-        if not self.by_frequency and (order := burstiness(self.sample)) and order.bursty:
+        if not self.by_frequency and (order := self.data.burstiness) and order.bursty:
             messages.append(
                 f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones, which "
                 f"the {self.name} likelihood does not allow for. To predict its continuation, use likelihood='auto'."
             )
         return messages
-
-    def data_in_words(self) -> str:
-        sample, types = self.sample, counted(self.sample.n_observed, "type")
-        if self.measure == "units":
-            return f"{types} found in {counted(self.size, 'sampling unit')}"
-        seen = f"{types} in {counted(self.size, 'token')}"
-        if sample.pairs is None or len(sample.pairs[0]) == 1:
-            return seen
-        source = "points on one growth curve" if sample.nested else "separate samples"
-        return f"{len(sample.pairs[0]):,} {source} (the largest with {seen})"
 
     def often_in_words(self, times: int) -> str:
         """What a type must do to have a count of so many."""

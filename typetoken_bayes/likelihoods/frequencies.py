@@ -7,8 +7,7 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FREQUENCIES
 from typetoken_bayes.calibration.widening import survey_variance
-from typetoken_bayes.data.burstiness import burstiness
-from typetoken_bayes.data.sample import Sample, uniques_per_unit
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
 from typetoken_bayes.families.flexible.classes import top_class
@@ -94,7 +93,7 @@ class Frequencies(Likelihood):
 
     def cautions(self) -> list[str]:
         messages = super().cautions()
-        if not self.of_units and (order := burstiness(self.sample)) and order.beyond_books:
+        if not self.of_units and (order := self.data.burstiness) and order.beyond_books:
             messages.append(
                 f"The text is burstier than a book: its stretches hold {order.shortfall:.0%} fewer types than shuffled "
                 "ones. Repeats make rare types look common, so N and the predictions may be far too low. Fit it with "
@@ -128,7 +127,9 @@ class Incidence(Frequencies):
 
     @property
     def unit_variance(self) -> float:
-        return survey_variance(self.trials, uniques_per_unit(self.sample))
+        return survey_variance(
+            self.trials, contents.uniques_per_unit() if (contents := getattr(self.data, "contents", None)) else None
+        )
 
     def _units_in_words(self) -> str:
         return counted(self.trials, "consecutive block")
@@ -160,9 +161,12 @@ class Blocks(Incidence):
         return 0.0
 
     def cautions(self) -> list[str]:
-        in_order = (order := burstiness(self.sample)) and order.is_sorted
+        in_order = (order := self.data.burstiness) and order.is_sorted
         sorted_list = "The tokens are sorted by type, so their blocks mean nothing. Fit them without blocks."
         return super().cautions() + [sorted_list] * bool(in_order and not self.of_files)
+
+    def size_of_one(self, measure: str) -> float:
+        return self.size / self.trials if measure == "units" else 1
 
     @property
     def most_genuine(self) -> float:

@@ -8,8 +8,7 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import PAIRS
 from typetoken_bayes._internals.kernels.predictive import log_pmfs
-from typetoken_bayes.data.rarefaction import rarefaction_moments
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen, random_totals
@@ -137,5 +136,7 @@ def as_in_paper(sample: Sample, options: FitOptions) -> Independent:
         return (Prefixes if sample.nested else Independent).reduce(sample, options)
     count = min(options.prefixes or DEFAULT_PREFIXES, sample.n_tokens)
     tokens = sample.n_tokens // count * np.arange(1, count + 1)
-    types = sample.growth(tokens) if sample.has_order else np.round(rarefaction_moments(sample, tokens)[0])
+    tally = data_of(sample).tally
+    assert tally is not None
+    types = sample.growth(tokens) if sample.has_order else np.round(tally.types_in_part(tokens)[0])
     return Prefixes(sample, tokens, types.astype(np.int64), tokens)

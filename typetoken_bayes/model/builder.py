@@ -9,9 +9,8 @@ import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 
-from typetoken_bayes.data.cautions import issue
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.families import resolve, scale_prior, wide_size_prior
 from typetoken_bayes.families.flexible.model import flexible_model
 from typetoken_bayes.likelihoods import likelihood_for, unused_options

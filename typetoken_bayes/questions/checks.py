@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.burstiness import burstiness
 from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
 from typetoken_bayes.phrasing import readable
 from typetoken_bayes.posterior.diagnostics import SURPRISING
@@ -96,7 +95,7 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
     index = pd.Index(checked.labels, name=checked.measure)
     table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
     message = f"The model reproduces the growth curve ({_p(p_value)})."
-    order = burstiness(state.sample)
+    order = state.likelihood.data.burstiness
     within_rule = state.likelihood.of_units or not (order and order.beyond_books)
     if p_value < SURPRISING and state.adjustments.continuation and within_rule:
         message = (

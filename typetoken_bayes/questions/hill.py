@@ -67,9 +67,10 @@ class HillNumbers:
 
 
 def _log_estimate(predictor: Predictor, order: float, size: float) -> np.ndarray:
-    if size == np.inf and order in (1, 2) and predictor.likelihood.counts_tokens | predictor.adjustments.hill_by_model:
+    tally = predictor.likelihood.tally
+    if size == np.inf and order in (1, 2) and (not tally or tally.of_tokens or predictor.adjustments.hill_by_model):
         return np.log(entropy_and_simpson(predictor)[int(order) - 1])
-    order, tally = _usable(order), predictor.likelihood.tally
+    order = _usable(order)
     # Singletons alone say nothing of how often types repeat.
     if tally is None or (size > predictor.size and tally.frequencies[-1] == 1):
         return _by_model(predictor, order, size)

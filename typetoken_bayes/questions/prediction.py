@@ -114,10 +114,8 @@ class Predictor:
         if size < self.size:
             types = self._rarefy(size)
         else:
-            found = self._new_types(size)
-            types = self.seen + (np.minimum(found, size - self.size) if self.likelihood.one_type_a_token else found)
-        # Every token is of one type, however many of the types are the model's.
-        return np.clip(types, min(size, 1), size) if self.likelihood.measure == "tokens" else types
+            types = self.seen + np.minimum(self._new_types(size), self.likelihood.most_new_types(size - self.size))
+        return np.clip(types, self.likelihood.data.fewest_types(size), self.likelihood.data.most_types(size))
 
     @cached_property
     def types_in_all(self) -> np.ndarray:
@@ -136,9 +134,7 @@ class Predictor:
             # In blocks, a draw may hold fewer genuine types than the text has repeated.
             mean = (mean + share * (rare - usual)) * np.minimum(self.seen / tally.types.sum(), 1)
             types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
-        if likelihood.one_type_a_token:
-            types = np.maximum(types, self.seen - (self.size - size))
-        return np.clip(types, 0, self.seen)
+        return np.clip(types, self.seen - likelihood.most_new_types(self.size - size), self.seen)
 
     @property
     def genuine_singletons(self) -> np.ndarray:

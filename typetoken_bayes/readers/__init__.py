@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from typetoken_bayes.errors import issue
+
 if TYPE_CHECKING:
     from typetoken_bayes.data.sample import Sample
     from typetoken_bayes.data.tokenizers import Tokenizer
@@ -66,7 +68,7 @@ def read(
     >>> tt.read(io.StringIO("word,count\\nthe,5\\nreed,1\\nfern,1")).spectrum
     {1: 2, 5: 1}
     """
-    from typetoken_bayes.data.sample import announce, require_tokens
+    from typetoken_bayes.data.sample import require_tokens
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect, only_sample
 
@@ -74,7 +76,7 @@ def read(
         tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
-    announce([found])
+    issue(found.warnings)
     return found
 
 
@@ -98,10 +100,9 @@ def read_many(source: Any, **options: Any) -> dict[str, Sample]:
     >>> {name: site.n_observed for name, site in sites.items()}
     {'north': 2, 'south': 1}
     """
-    from typetoken_bayes.data.sample import announce
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect
 
     found = collect(source, ReadOptions(**options), pool_texts=False)
-    announce(found.values())
+    issue(message for sample in found.values() for message in sample.warnings)
     return found

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.sample import Sample, survey_sample
-from typetoken_bayes.data.survey import UnitContents
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
@@ -58,10 +58,10 @@ class Entries:
         if n_units < len(self.names):
             raise InputError(f"The table has {len(self.names):,} units, more than the {n_units:,} of --n-units.")
         present = self.counts > 0
-        contents = UnitContents.of(self.samples[present], self.types[present])
-        reduced = self.counts.sum(dtype=float) > len(contents.units)
+        survey = Survey.of_records(self.samples[present], self.types[present], n_units)
+        reduced = self.counts.sum(dtype=float) > survey.n_tokens
         notes = ("Any count above zero marks a type as present in its unit.",) * bool(reduced)
-        return survey_sample(contents, n_units, name=name, format="incidence", notes=notes)
+        return Sample(survey, name=name, format="incidence", notes=notes)
 
 
 class Tally:

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.names import by_value, is_missing
-from typetoken_bayes.data.sample import Sample, counts_in
+from typetoken_bayes.data.names import by_value, counts_given, is_missing
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
@@ -138,7 +138,7 @@ def _read_labelled(source: Any, options: ReadOptions, name: str) -> list[Reading
             labels = [tuple("Total" if part == "All" else part for part in key) for key in keys]
         header = ["type"] * len(levels) if options.format == "counts" else _as_long_form(levels)
     elif any(isinstance(key, str) or is_missing(key) for key in keys) and keys is given:
-        labels, counts = [(key,) for key in keys], counts_in(source)
+        labels, counts = [(key,) for key in keys], _counts_in(source)
         header = levels if role_of(levels[0]) in (Role.TYPE, Role.SAMPLE, Role.ID) else ["label"]
     else:
         return None
@@ -205,7 +205,7 @@ def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
             "With whole numbers for keys, these could be counts per type (format='counts') "
             "or a spectrum (format='spectrum'). Say which."
         )
-    counts = counts_in(source)
+    counts = _counts_in(source)
     if format == "inext" and len(counts):
         return Sample.from_incidence(counts[1:], counts[0], name=name)
     if options.n_units is not None:
@@ -261,3 +261,8 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     if frame.empty:
         raise InputError("The DataFrame has no tokens.")
     return read_rows(Rows(rows, options, name, header_row=True))
+
+
+def _counts_in(source: Any) -> np.ndarray:
+    values, _, where = counts_given(source)
+    return whole_numbers(values, "count", where)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, spectrum_sample
-from typetoken_bayes.data.validation import spectrum_of
+from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,24 @@ class Text:
 type Reading = Sample | Text
 
 
-def counts_sample(counts: np.ndarray, name: str, format: str, n_units: int | None = None) -> Sample:
-    """A sample, possibly empty, from counts that have been checked."""
-    return spectrum_sample(*spectrum_of(counts), name=name, format=format, n_units=n_units)
+def counts_sample(
+    counts: np.ndarray,
+    name: str,
+    format: str,
+    n_units: int | None = None,
+    names: np.ndarray | None = None,
+    places: np.ndarray | None = None,
+) -> Sample:
+    """A sample, possibly empty, from counts that have been checked. The types' names are as for `Counts.of`."""
+    data = Counts.of(counts, names, places) if n_units is None else Survey.of(counts, n_units, names, places)
+    return Sample(data, name=name, format=format)
+
+
+def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, name: str, format: str) -> Sample:
+    """A sample, possibly empty, from a spectrum that has been checked."""
+    return Sample(Counts.of_spectrum(frequencies, type_counts), name=name, format=format)
 
 
 def unread_sample(name: str, reason: str) -> Sample:
     """The empty sample that stands for a source that could not be read, so that it does not stop the others."""
-    return spectrum_sample(*spectrum_of(np.zeros(0)), name=name, format="unread", warnings=(reason,))
+    return Sample(Counts.of(np.zeros(0)), name=name, format="unread", warnings=(reason,))

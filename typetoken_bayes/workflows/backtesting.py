@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.cautions import about_sample, issue
-from typetoken_bayes.data.parts import OPENING, parts_of
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.base import OPENING
+from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.validation import shown
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.likelihoods.frequencies import Blocks
 from typetoken_bayes.options import FitOptions, Questions
@@ -70,7 +69,7 @@ def backtest(
     checked = FitOptions.of(method=method, **options)
     rows = backtest_rows(sample, float(share), checked, None if continuation else continuation)
     # Thinning makes singletons, so a part may hide what is wrong with the whole.
-    issue(about_sample(sample, checked.min_count))
+    issue(data_of(sample).cautions_beyond(checked.min_count))
     return pd.DataFrame([row | {"warnings": " | ".join(row["warnings"])} for row in rows])
 
 
@@ -85,7 +84,10 @@ def _parts(sample: Sample, share: float, options: FitOptions) -> Iterator[tuple[
     blocks, filtered = options.blocks, options.min_count > 1
     if filtered and blocks:
         raise InputError("A backtest cannot take min_count with blocks: part and whole would count different things.")
-    parts = parts_of(sample, share, options.min_count, np.random.default_rng([options.seed, 6]))
+    found = data_of(sample).backtest_parts(share, options.min_count, np.random.default_rng([options.seed, 6]))
+    if OPENING in found and found[OPENING].size == data_of(sample).size:
+        raise InputError(f"A share of {share:g} leaves nothing to predict; give a smaller one.")
+    parts = {name: replace(sample, _data=part) for name, part in found.items()}
     yield from ((name, part, replace(options, blocks=None)) for name, part in parts.items())
     if sample.has_stretches and blocks is not False and not filtered:
         try:

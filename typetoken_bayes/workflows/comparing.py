@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.cautions import issue
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.questions.comparison import comparison_table, leave_one_out, ranking, require_comparable
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.workflows.fit import Fit, state_of

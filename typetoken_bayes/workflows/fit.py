@@ -11,11 +11,17 @@ import numpy as np
 import xarray as xr
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.sizes import parse_size, sizes_asked
 from typetoken_bayes.display.summary import Summary, answer, summarise
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, require_writable
-from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions, checked_order, checked_probability
+from typetoken_bayes.options import (
+    DEFAULT_PREDICTIONS,
+    Questions,
+    checked_order,
+    checked_probability,
+    parse_size,
+    sizes_asked,
+)
 from typetoken_bayes.questions import quantities
 from typetoken_bayes.questions.checks import Checks, run_checks
 from typetoken_bayes.questions.frequent import frequent_types
@@ -109,12 +115,8 @@ class Fit:
         likelihood = self._state.likelihood
         if (tokens is None) == (units is None):
             raise InputError(f"Give one size, as {likelihood.measure}=...")
-        if tokens is not None and likelihood.measure == "units":
-            raise InputError("A survey grows by sampling units, not tokens: pass units=.")
-        if units is not None and not likelihood.of_units:
-            raise InputError("This sample has no sampling units: pass tokens=.")
+        per_unit = likelihood.size_of_one("units" if tokens is None else "tokens")
         given = np.asarray(units if tokens is None else tokens, dtype=object)
-        per_unit = likelihood.size / likelihood.trials if tokens is None else 1
         if given.ndim > 1 or not given.size:
             raise InputError("Give one size, or a flat list of them.")
         sizes = [parse_size(value, likelihood.size, per_unit) for value in given.ravel()]

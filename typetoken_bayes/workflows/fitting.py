@@ -9,8 +9,8 @@ from threadpoolctl import ThreadpoolController
 
 from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
 from typetoken_bayes.calibration.widening import misfit_variance
-from typetoken_bayes.data.cautions import issue
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for, unused_options
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors

@@ -12,10 +12,9 @@ import pytensor.tensor as pt
 import xarray as xr
 from pytensor.raise_op import CheckAndRaise
 
-from typetoken_bayes.data.cautions import issue
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.families import Family, kernel_of, scale_prior, values_of
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.data.sizes import parse_size
 from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend, plain, prepared
 from typetoken_bayes.display.plots.selection import common_measure
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.state import FitState
@@ -42,11 +42,11 @@ class Style:
         return otherwise if self.name is None else plain(self.name)
 
 
-def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> tuple[str, int]:
+def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> int:
     measure, end = common_measure(named), parse_size(up_to, max(fit.likelihood.size for _, fit in named))
     if end < 2:
         raise InputError(f"A curve needs at least two {measure}, so up_to={up_to!r} is too small.")
-    return measure, end
+    return end
 
 
 def sizes_along(size: int, end: int, log: bool = False) -> np.ndarray:

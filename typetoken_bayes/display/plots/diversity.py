@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from typetoken_bayes.data.sizes import parse_size
 from typetoken_bayes.display.plots.axes import count_ticks
 from typetoken_bayes.display.plots.curves import (
     CURVE_MARK,
@@ -19,7 +18,7 @@ from typetoken_bayes.display.plots.curves import (
 )
 from typetoken_bayes.display.plots.selection import common_measure, named_fits
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.options import checked_order, checked_probability
+from typetoken_bayes.options import checked_order, checked_probability, parse_size
 from typetoken_bayes.questions.quantities import hill, hill_at, hill_at_coverage
 from typetoken_bayes.questions.sensitivity import is_bounded
 from typetoken_bayes.questions.state import FitState
@@ -47,14 +46,14 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
     'Coverage'
     """
     named = named_fits(fits, ci_prob)
-    measure, end = common_end(named, up_to)
+    end = common_end(named, up_to)
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         sizes = sizes_along(fit.likelihood.size, end)
         draw_through_sample(ax, fit, sizes, sizes, np.column_stack([fit.coverage.at(size) for size in sizes]), style)
 
     ax = draw_each(fits, named, ax, draw)
-    ax.set(xlabel="Tokens" if measure == "tokens" else "Sampling units", ylabel="Coverage", ylim=(0, 1.02))
+    ax.set(xlabel=named[0][1].likelihood.data.axis_title, ylabel="Coverage", ylim=(0, 1.02))
     ax.set_xlim(0, auto=None)
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     count_ticks(ax.xaxis)
@@ -89,7 +88,7 @@ def plot_by_coverage(
     order = checked_order(order)
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
-        end = common_end([("", fit)], up_to)[1]
+        end = common_end([("", fit)], up_to)
         sizes = sizes_along(fit.likelihood.size, end, log=True)
         # Each draw's own curve runs on further, since it may need more than `end` to reach the median coverage there.
         further = np.concatenate([sizes, np.round(end * np.geomspace(1.5, 30, 6))])

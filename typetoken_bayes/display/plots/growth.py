@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.data.sizes import observed_pairs
 from typetoken_bayes.display.plots.axes import GREY, count_ticks
 from typetoken_bayes.display.plots.curves import Style, common_end, draw_each, draw_through_sample, sizes_along
 from typetoken_bayes.display.plots.selection import named_fits
@@ -54,7 +53,7 @@ def plot_growth(
     'Tokens'
     """
     named = named_fits(fits, ci_prob)
-    (measure, end), asked = common_end(named, up_to), Questions(at_least=at_least, continuation=continuation)
+    end, asked = common_end(named, up_to), Questions(at_least=at_least, continuation=continuation)
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         _draw_curve(ax, fit, asked, sizes_along(fit.likelihood.size, end, log), style)
@@ -67,7 +66,7 @@ def plot_growth(
         ax.set_xlim(0, auto=None)
         ax.set_ylim(0, auto=None)
     genuine = all(fit.likelihood.min_count > 1 for _, fit in named)
-    ax.set_xlabel("Tokens" if measure == "tokens" else "Sampling units")
+    ax.set_xlabel(named[0][1].likelihood.data.axis_title)
     ax.set_ylabel(types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types"))
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
@@ -81,9 +80,9 @@ def _draw_curve(ax: Axes, fit: FitState, asked: Questions, sizes: np.ndarray, st
     draw_through_sample(ax, fit, sizes, sizes, curves, style, beyond)
     if asked.at_least > 1:
         return
-    tokens, types = observed_pairs(fit.sample, end)
+    tokens, types = fit.likelihood.data.observed_points(end)
     if len(tokens):
         ax.plot(tokens, types, ".", color=style.colour if style.name else GREY, label=style.explained("observed"))
-    elif fit.sample.has_order and fit.likelihood.min_count == 1 and style.name is None:
-        steps = np.unique(np.geomspace(1, min(fit.likelihood.size, end), 600).astype(np.int64))
-        ax.plot(steps, fit.sample.growth(steps), color=GREY, lw=1, label="in the order observed", zorder=1.5)
+    steps, types = fit.likelihood.data.observed_curve(end)
+    if len(steps) and fit.likelihood.min_count == 1 and style.name is None:
+        ax.plot(steps, types, color=GREY, lw=1, label="in the order observed", zorder=1.5)

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.data.sizes import parse_size
 from typetoken_bayes.display.plots.axes import (
     BLUE,
     COLOURS,
@@ -21,6 +20,7 @@ from typetoken_bayes.display.plots.axes import (
 from typetoken_bayes.display.plots.selection import common_measure, named_fits
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.estimators.classical import classical_estimates
+from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name, readable
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
 from typetoken_bayes.posterior.intervals import interval

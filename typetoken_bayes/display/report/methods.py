@@ -16,7 +16,7 @@ _FLEXIBLE = (
 
 def methods_paragraph(fit: FitState, asked: Questions) -> str:
     (package, version), *libraries = fit.provenance.versions.items()
-    data = fit.likelihood.data_in_words()
+    data = fit.likelihood.data.in_words()
     sentences = [
         f"We estimated the total number of types N from {data} with {package} {version}, "
         "a Bayesian treatment of the type-token distribution of Hidaka (2014).",

@@ -77,8 +77,7 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
 def _outlook(fit: FitState, asked: Questions, ahead: dict[int, Interval]) -> str:
     """What the sample covers, and what the first larger size asked for would bring."""
     coverage = COVERAGE.of(fit).median
-    things = "occurrences in further units" if fit.likelihood.of_units else "further tokens"
-    things = "the population" if fit.options.population else things
+    things = "the population" if fit.options.population else fit.likelihood.data.further_occurrences
     seen = "types seen" if asked.at_least == 1 else types_in_words(asked.at_least).lower()
     sentences = [f"Types already seen should account for {percent(coverage)} of {things}."]
     for size, found in list(ahead.items())[:1]:

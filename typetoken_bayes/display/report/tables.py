@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from typetoken_bayes.data.sample import sizes_of
+from typetoken_bayes.data.sample import data_of
 from typetoken_bayes.display.plots.axes import compact
 from typetoken_bayes.display.summary import other_estimates, weight_text
 from typetoken_bayes.options import Questions
@@ -151,5 +151,5 @@ def sensitivity(table: pd.DataFrame) -> Table:
 
 
 def sample_facts(fit: FitState) -> Table:
-    rows = [(label.capitalize(), f"{value:,}") for label, value in sizes_of(fit.sample).items()]
+    rows = [(label.capitalize(), f"{value:,}") for label, value in data_of(fit.sample).totals.items()]
     return Table(("Read as", fit.sample.format), rows)

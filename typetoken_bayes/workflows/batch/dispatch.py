@@ -11,7 +11,7 @@ from multiprocessing import current_process
 from time import monotonic
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, without_names
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.sampling.progress import progress
 from typetoken_bayes.workflows.batch.job import Job, Row
@@ -102,7 +102,8 @@ def _spread(
             room = width() if warm else 1
             while waiting and len(running) < room:
                 # One object, because Dask would take a Sample apart if it were an argument.
-                future = submit(partial(job.fitted, *waiting[0]))
+                name, sample = waiting[0]
+                future = submit(partial(job.fitted, name, without_names(sample)))
                 running[future] = waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 error = future.exception()

@@ -7,10 +7,9 @@ from typing import Any
 
 import cloudpickle
 
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.sizes import measure_of, size_of, sizes_asked
+from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError, is_interrupt
-from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.options import FitOptions, Questions, sizes_asked
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.questions.quantities import N_TYPES, Quantity, continues, headline
 from typetoken_bayes.questions.sensitivity import is_bounded
@@ -26,7 +25,7 @@ def common_sizes(samples: Iterable[Sample], predict: Any) -> dict[str, list[int]
     """The sizes to predict at, in "tokens" or surveys' "units". Multiples are of the largest sample."""
     largest: dict[str, int] = {}
     for sample in samples:
-        largest[measure_of(sample)] = max(largest.get(measure_of(sample), 0), size_of(sample))
+        largest[data_of(sample).measure] = max(largest.get(data_of(sample).measure, 0), data_of(sample).size)
     return {measure: sorted(sizes_asked(predict, whole)) for measure, whole in sorted(largest.items())}
 
 

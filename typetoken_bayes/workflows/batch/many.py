@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.cautions import issue
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.sizes import measure_of, size_of
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import specify
 from typetoken_bayes.options import FitOptions, Questions
@@ -124,8 +122,8 @@ def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:
 def about_depths(samples: Iterable[Sample], job: Job) -> list[str]:
     messages = []
     for measure, asked in job.sizes.items():
-        own = [sample for sample in samples if sample.n_tokens and measure_of(sample) == measure]
-        sizes, coverage = list(map(size_of, own)), max(job.asked.coverage, default=0)
+        own = [sample for sample in samples if sample.n_tokens and data_of(sample).measure == measure]
+        sizes, coverage = [data_of(each).size for each in own], max(job.asked.coverage, default=0)
         too_high = any(_is_far_from(each, coverage) for each in own)
         if max(sizes) > FAR_BEYOND * min(sizes) and (too_high or FAR_BEYOND * min(sizes) < max(asked, default=0)):
             # A random part of a long text holds more types than a short text does.
@@ -139,7 +137,7 @@ def about_depths(samples: Iterable[Sample], job: Job) -> list[str]:
 
 def _is_far_from(sample: Sample, coverage: float) -> bool:
     """By the extrapolated coverage of Chao and Jost (2012), Ecology 93, 2533–2547."""
-    once, twice = sample.singletons or 0, sample.doubletons or 0
+    once, twice = (data_of(sample).types_seen(times) for times in (1, 2))
     return once / sample.n_tokens * np.exp(-2 * (FAR_BEYOND - 1) * twice / max(once, 1)) > 1 - coverage
 
 

@@ -6,8 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.sizes import size_of
+from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.questions.hill import HIGHEST_SMOOTH
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.numbers import is_number
@@ -67,8 +66,8 @@ def _terms_with_depth(design: Design, sizes: np.ndarray) -> list[str]:
 def about_depths(
     design: Design, samples: Mapping[str, Sample], responses: Mapping[str, Response], standard: Standard, min_count: int
 ) -> list[str]:
-    sizes, causes = np.array([size_of(sample) for sample in samples.values()], dtype=float), []
-    if far := [name for name, each in responses.items() if each.size > FAR_BEYOND * size_of(samples[name])]:
+    sizes, causes = np.array([data_of(sample).size for sample in samples.values()], dtype=float), []
+    if far := [name for name, each in responses.items() if each.size > FAR_BEYOND * data_of(samples[name]).size]:
         causes.append(
             f"the comparison {standard.where} lies far beyond the shallow samples ({listing(far, 3)}). "
             f"{LEANS_ON_PRIOR} Compare at the smallest sample's size too, the default."

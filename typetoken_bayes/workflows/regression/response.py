@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from typetoken_bayes.data.burstiness import has_running_order, is_bursty, stretches_of
-from typetoken_bayes.data.cautions import about_sample
+from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
@@ -96,24 +95,28 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
 
     # A random part of a long text holds more types than a short text does, so stretches are compared. That goes for
     # every text: a test of burstiness would catch the long ones and miss the short.
-    text, size = likelihood.sample, trials * per_trial
-    length = (standard.size or _length_with(text, standard.coverage or 0)) if has_running_order(text) else None
-    if length and stretches_of(text, length):
+    text, size = likelihood.data, trials * per_trial
+    length = (standard.size or _length_with(text, standard.coverage or 0)) if text.stretches(1) else None
+    if length and text.stretches(length):
 
         def in_stretches(size: int) -> float:
-            return np.exp(np.mean([log_hill_of_counts(each, standard.order) for each in stretches_of(text, size)]))
+            return np.exp(np.mean([log_hill_of_counts(each, standard.order) for each in text.stretches(size)]))
 
         curve = _curve(length, in_stretches)
         return Response(float(np.log(curve[1, -1])), max(error, _LEAST_ERROR), length, curve, from_stretches=True)
     curve = _curve(size, lambda size: np.exp(Rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
-    return Response(value, max(error, _LEAST_ERROR), size, curve, as_if_shuffled=is_bursty(text))
+    return Response(value, max(error, _LEAST_ERROR), size, curve, as_if_shuffled=_is_bursty(text))
 
 
-def _length_with(text: Sample, coverage: float) -> int:
+def _is_bursty(data: SampleData) -> bool:
+    return bool(data.burstiness and data.burstiness.bursty and not data.burstiness.is_sorted)
+
+
+def _length_with(text: SampleData, coverage: float) -> int:
     """The length at which the text's stretches have this coverage, on average."""
 
     def reached(length: int) -> bool:
-        missing = [np.count_nonzero(counts == 1) / length for counts in stretches_of(text, length)]
+        missing = [np.count_nonzero(counts == 1) / length for counts in text.stretches(length)]
         return not missing or sum(missing) / len(missing) <= 1 - coverage
 
     return 1 + bisect_left(range(1, text.n_tokens), True, key=reached)
@@ -140,7 +143,7 @@ def _predicted(state: FitState, standard: Standard) -> Response:
         of_sample = np.sqrt(max(state.at_random.types(2 * likelihood.size).mean() - seen, 0)) / seen
     error = max(float(np.hypot(np.log(draws).std(), of_sample)), _LEAST_ERROR)
     curve = _curve(size, lambda size: float(np.median(at(size))))
-    shuffled = is_bursty(likelihood.sample) and not predictor.adjustments.continuation
+    shuffled = _is_bursty(likelihood.data) and not predictor.adjustments.continuation
     return Response(float(np.median(np.log(draws))), error, size, curve, tuple(state.weights), as_if_shuffled=shuffled)
 
 
@@ -158,6 +161,6 @@ class ResponseJob(Job):
         if tally is not None and trials is not None:
             response = _rarefied(likelihood, tally, self.standard, trials)
             # What the rarest types say of N has no bearing on a rarefied value.
-            return {"response": response, "cautions": [*sample.warnings, *about_sample(sample, rare_types=False)]}
+            return {"response": response, "cautions": [*sample.warnings, *likelihood.data.cautions()]}
         state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
         return {"response": _predicted(state, self.standard), "cautions": state.warnings}

@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from typetoken_bayes.data.cautions import issue
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.sizes import measure_of, parse_size, size_of
-from typetoken_bayes.errors import InputError
+from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import likelihood_for
-from typetoken_bayes.options import FitOptions, checked_order, checked_probability
+from typetoken_bayes.options import FitOptions, checked_order, checked_probability, parse_size
 from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.readers.metadata import Request, read_metadata
 from typetoken_bayes.readers.remarks import listing
@@ -138,7 +136,10 @@ def run_study(
     diagnostics = of_chains(
         np.moveaxis(np.concatenate(variables, axis=2), 2, 0), np.asarray(idata["sample_stats"]["diverging"])
     )
-    cautions, depths = [rows[name]["cautions"] for name in used], list(map(size_of, samples.values()))
+    cautions, depths = (
+        [rows[name]["cautions"] for name in used],
+        [data_of(sample).size for sample in samples.values()],
+    )
     warnings += about_depths(design, samples, dict(zip(used, responses, strict=True)), standard, options.min_count)
     warnings += about_samples(dict(zip(used, cautions, strict=True)))
     warnings += diagnostics.cautions("regression", options.chains, averaged=False)
@@ -197,9 +198,9 @@ def _usable(samples: dict[str, Sample], options: FitOptions) -> tuple[dict[str, 
 def _standard(
     samples: Mapping[str, Sample], sizes: Mapping[str, Any], coverage: float | None, order: float
 ) -> Standard:
-    measure, *others = {measure_of(sample) for sample in samples.values()}
+    measure, *others = {data_of(sample).measure for sample in samples.values()}
     if others:
-        surveys = [name for name, sample in samples.items() if measure_of(sample) == "units"]
+        surveys = [name for name, sample in samples.items() if data_of(sample).measure == "units"]
         raise InputError(f"Surveys ({listing(surveys, 3)}) cannot be compared with samples of tokens.")
     asked = {name: size for name, size in sizes.items() if size is not None}
     if len(asked) + (coverage is not None) > 1:
@@ -208,9 +209,9 @@ def _standard(
         return Standard(order, measure, coverage=checked_probability(coverage, "coverage"))
     if set(asked) - {measure}:
         raise InputError(f"These samples grow by {measure}: pass {measure}=.")
-    size = parse_size(asked.get(measure, "1x"), min(map(size_of, samples.values())))
-    if size < (2 if measure == "tokens" else 1):
-        smallest = min(samples, key=lambda name: size_of(samples[name]))
+    size = parse_size(asked.get(measure, "1x"), min(data_of(sample).size for sample in samples.values()))
+    if size < data_of(next(iter(samples.values()))).least_size:
+        smallest = min(samples, key=lambda name: data_of(samples[name]).size)
         raise InputError(f"Samples cannot differ at a size of {size}. Give {measure}=, or leave out {smallest!r}.")
     return Standard(order, measure, size)
 

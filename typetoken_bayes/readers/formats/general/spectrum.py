@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.headers import Role

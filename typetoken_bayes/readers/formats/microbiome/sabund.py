@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import checked_spectrum
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.microbiome.mothur_vectors import (
@@ -13,6 +13,7 @@ from typetoken_bayes.readers.formats.microbiome.mothur_vectors import (
 )
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.readings import spectrum_sample
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

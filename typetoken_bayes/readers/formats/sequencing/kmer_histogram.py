@@ -6,9 +6,10 @@ from math import gcd
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import checked_spectrum
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, NumberedRows, Rows
 

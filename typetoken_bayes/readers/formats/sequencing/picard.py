@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, spectrum_sample
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import checked_spectrum, shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.readings import counts_sample, spectrum_sample
 from typetoken_bayes.readers.tables.numbers import is_number, value_of
 
 type _Section = list[dict[str, str]]

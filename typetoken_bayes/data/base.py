@@ -1,0 +1,157 @@
+"""What every kind of data can be asked. Each kind overrides what differs about it, so that no caller need ask which."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from typetoken_bayes.data.burstiness import Burstiness
+from typetoken_bayes.data.names import NamedCounts
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import counted
+
+#: The parts from which a backtest predicts the whole.
+THINNING, OPENING = "random thinning", "opening"
+FEW_TOKENS = 10
+
+type Arrays = dict[str, np.ndarray]
+
+
+class Lacking(InputError):
+    """The data are not of a kind that has what a request needs. `Sample` adds its name to the message."""
+
+
+class SampleData:
+    """The data of one sample, without its name or notes. Sizes are in `measure`: tokens, or a survey's units."""
+
+    measure: ClassVar[str] = "tokens"
+    axis_title: ClassVar[str] = "Tokens"
+    #: What `n_tokens` counts, and what coverage is a share of.
+    occurrence: ClassVar[str] = "token"
+    further_occurrences: ClassVar[str] = "further tokens"
+    #: The least size at which two samples can differ.
+    least_size: ClassVar[int] = 2
+
+    n_tokens: int
+    n_observed: int
+
+    # `Sample` shows these to users, for whom None means that the kind has no such thing.
+    tally: Tally | None = None
+    named: NamedCounts | None = None
+    pairs: tuple[np.ndarray, np.ndarray] | None = None
+    nested = False
+    n_units: int | None = None
+    tokens_per_unit: float | None = None
+    has_order = False
+    has_stretches = False
+    #: None where the order of the tokens is not known.
+    burstiness: Burstiness | None = None
+
+    @property
+    def size(self) -> int:
+        return self.n_tokens
+
+    def size_of_one(self, measure: str) -> float:
+        """The size that one of a user's "tokens" or "units" stands for."""
+        if measure != "tokens":
+            raise InputError("This sample has no sampling units: pass tokens=.")
+        return 1
+
+    def most_types(self, size: float, at_least: int = 1) -> float:
+        """The most types that a sample of this size can hold so often."""
+        return size // at_least
+
+    def fewest_types(self, size: float) -> float:
+        return min(size, 1)
+
+    def types_seen(self, times: int) -> int:
+        """Zero where counts are not known."""
+        return 0
+
+    # Parts
+
+    def growth(self, sizes: np.ndarray) -> np.ndarray:
+        """The types in the first so many tokens or units."""
+        raise Lacking("This needs the order of the tokens, which {format} data do not have.")
+
+    def observed_curve(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
+        """Sizes and types, close enough together to draw the growth that was observed; empty without an order."""
+        return np.zeros(0), np.zeros(0)
+
+    def observed_points(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
+        """The (tokens, types) pairs that the sample was given as, if any."""
+        return np.zeros(0), np.zeros(0)
+
+    def stretches(self, length: int) -> list[np.ndarray]:
+        """The types' counts in evenly spread stretches of a running text; none for a length past what is kept."""
+        return []
+
+    def thinned(self, share: float, rng: np.random.Generator) -> "SampleData":
+        raise InputError("Thinning needs counts per type, which (tokens, types) pairs do not have.")
+
+    def opening(self, share: float) -> "SampleData":
+        raise Lacking("Taking the opening needs the text itself; {name} has no token order.")
+
+    def in_blocks(self, blocks: int | str) -> "SampleData":
+        raise Lacking("Dividing a text into blocks needs the text itself; {name} has no token order.")
+
+    def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, "SampleData"]:
+        """The parts that can predict the whole, under `THINNING` and `OPENING`."""
+        raise NotImplementedError
+
+    def _require_part(self, share: float, least: int, measure: str = "tokens") -> None:
+        whole = self.n_units or self.n_tokens
+        if not least <= round(share * whole) < whole:
+            raise InputError(
+                f"The sample is too small to backtest a share of {share:.3g}: of its {whole:,} {measure}, "
+                f"the part needs at least {least} and must leave some to predict."
+            )
+
+    # Describing
+
+    @property
+    def totals(self) -> dict[str, int]:
+        """The counts that sum it up, under the words a reader would use."""
+        return {f"{self.occurrence}s": self.n_tokens, "types": self.n_observed}
+
+    def in_words(self) -> str:
+        return f"{counted(self.n_observed, 'type')} in {counted(self.size, 'token')}"
+
+    def cautions(self) -> list[str]:
+        """Doubts that bear on every answer, each with its cause and what to do."""
+        messages = []
+        if self.n_tokens < FEW_TOKENS:
+            messages.append(
+                f"The sample has only {counted(self.n_tokens, self.occurrence)}, "
+                "too few to say much: the answer mostly repeats the model's assumptions."
+            )
+        if self.n_observed == 1:
+            messages.append("Only one type was seen, so the data say nothing about how types vary in frequency.")
+        return messages
+
+    def cautions_beyond(self, min_count: int = 1) -> list[str]:
+        """Those, and the doubts that bear only on the types that were not seen."""
+        raise NotImplementedError
+
+    # Saving and comparing
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("n_tokens", "n_observed", "nested", "n_units", "tokens_per_unit")}
+
+    def to_arrays(self) -> Arrays:
+        """All but the types' names, which may be private."""
+        raise NotImplementedError
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "SampleData":
+        raise NotImplementedError
+
+    def compared(self) -> Arrays:
+        """What two samples with the same facts must share to be equal."""
+        return self.to_arrays()
+
+
+def opening_size(share: float, whole: int) -> int:
+    return int(share * whole * (1 + 1e-15))

@@ -1,0 +1,98 @@
+"""A count of tokens for each type, in no order; and what all data with a count for each type share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.base import FEW_TOKENS, THINNING, Arrays, SampleData
+from typetoken_bayes.data.names import NamedCounts
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.options import MOST_MIN_COUNT
+from typetoken_bayes.phrasing import percent
+
+
+@dataclass(frozen=True, eq=False)
+class Tallied(SampleData):
+    """`named` has the same counts as `tally`, type by type, if the types have names. It may be empty."""
+
+    tally: Tally = field()
+    named: NamedCounts | None = field()
+
+    @cached_property
+    def n_tokens(self) -> int:  # type: ignore[override]
+        return check.total_tokens(self.tally.frequencies, self.tally.types)
+
+    @cached_property
+    def n_observed(self) -> int:  # type: ignore[override]
+        return int(self.tally.types.sum())
+
+    @property
+    def names(self) -> np.ndarray | None:
+        return self.named.own_names if self.named else None
+
+    def types_seen(self, times: int) -> int:
+        return self.tally.types_seen(times)
+
+    def _thinned(self, share: float, rng: np.random.Generator) -> tuple[Tally, NamedCounts | None]:
+        tally, counts = self.tally.thinned(share, rng, None if self.named is None else self.named.counts)
+        return tally, self.named and self.named.with_counts(counts)
+
+    @property
+    def totals(self) -> dict[str, int]:
+        return super().totals | {"singletons": self.types_seen(1), "doubletons": self.types_seen(2)}
+
+    def cautions_beyond(self, min_count: int = 1) -> list[str]:
+        messages = self.cautions()
+        if (least := int(self.tally.frequencies[0])) > min_count:
+            missing = "singletons" if min_count == 1 else f"types with a count of {min_count}"
+            messages.append(
+                f"There are no {missing}. Either the sample is saturated and holds nearly every type, or rare types "
+                "were filtered out; in that case N is too low here, so use fit with "
+                f"min_count={least if least <= MOST_MIN_COUNT else min(min_count + 1, MOST_MIN_COUNT)} (--min-count)."
+            )
+        elif self.tally.frequencies[-1] == 1:
+            messages.append(
+                "The sample has only singletons: no type was seen twice, so the data give only a lower limit for N."
+            )
+        elif min_count == 1 and not self.types_seen(2):
+            messages.append("There are no doubletons, so the number of unseen types is poorly determined.")
+        return messages
+
+    def to_arrays(self) -> Arrays:
+        return {"frequencies": self.tally.frequencies, "type_counts": self.tally.types}
+
+
+@dataclass(frozen=True, eq=False)
+class Counts(Tallied):
+    @classmethod
+    def of(cls, counts: np.ndarray, names: np.ndarray | None = None, places: np.ndarray | None = None) -> Self:
+        """From checked counts, one a type. Type i is called ``names[places[i]]``, or ``names[i]`` without `places`."""
+        return cls(Tally.of_tokens_seen(*check.spectrum_of(counts)), NamedCounts.of(counts, names, places))
+
+    @classmethod
+    def of_spectrum(cls, frequencies: np.ndarray, type_counts: np.ndarray) -> Self:
+        return cls(Tally.of_tokens_seen(frequencies, type_counts), None)
+
+    def thinned(self, share: float, rng: np.random.Generator) -> "Counts":
+        return Counts(*self._thinned(share, rng))
+
+    def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
+        self._require_part(share, FEW_TOKENS)
+        return {THINNING: self.thinned(share, rng)}
+
+    def cautions(self) -> list[str]:
+        messages, largest = super().cautions(), int(self.tally.frequencies[-1])
+        if self.n_observed > 1 and largest >= max(0.9 * self.n_tokens, FEW_TOKENS):
+            messages.append(
+                f"One dominant type holds {percent(largest / self.n_tokens)} of the tokens, so the answer rests "
+                f"on the other {self.n_tokens - largest:,}. Check that it is not a contaminant or a total."
+            )
+        return messages
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "Counts":
+        return Counts.of_spectrum(arrays["frequencies"], arrays["type_counts"])

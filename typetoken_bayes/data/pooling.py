@@ -1,0 +1,145 @@
+"""`pool`: several samples as one, matched by the names of their types."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, overload
+
+import numpy as np
+
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, near_matches
+from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.phrasing import counted
+
+
+@overload
+def pool(samples: Any, *, by: None = None, incidence: bool = False) -> Sample: ...
+@overload
+def pool(samples: Any, *, by: Any, incidence: bool = False) -> dict[Any, Sample]: ...
+def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | dict[Any, Sample]:
+    """Add samples together, type by type. Their types must have names, as `Sample.counts` shows.
+
+    Counts and texts give counts, in no order. Surveys give one survey of all their units.
+
+    Parameters
+    ----------
+    samples : dict of name to Sample, or list of Sample
+    by : Series, dict or list, optional
+        Each sample's group, as in ``data["habitat"]``. A Series or dict is matched by the samples'
+        names, and a list by their order.
+    incidence : bool
+        Make each sample one unit of a survey.
+
+    Returns
+    -------
+    Sample, or with `by` a dict of them
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> sites = tt.read_many({"north": {"oak": 7, "ash": 1}, "south": {"ash": 3, "elm": 1}})
+    >>> tt.pool(sites).counts.to_dict()
+    {'oak': 7, 'ash': 4, 'elm': 1}
+    >>> tt.pool(sites, incidence=True).spectrum
+    {1: 2, 2: 1}
+    """
+    keys, members = listed_samples(samples)
+    if by is None:
+        groups = {"pooled": members}
+    else:
+        groups = {}
+        for group, member in zip(_groups_of(keys, by), members, strict=True):
+            groups.setdefault(group, []).append(member)
+    pooled = {group: _pooled(own, str(group), incidence) for group, own in groups.items()}
+    carried = {message for member in members for message in member.warnings}
+    issue(message for each in pooled.values() for message in each.warnings if message not in carried)
+    return pooled["pooled"] if by is None else pooled
+
+
+def listed_samples(samples: Any) -> tuple[list[Any], list[Sample]]:
+    """The names and the samples of a user's dict or list."""
+    if isinstance(samples, Sample | str) or not hasattr(samples, "__iter__"):
+        raise InputError(f"Expected a dict or list of samples, as read_many gives, not a {type(samples).__name__}.")
+    members = list(samples.values() if isinstance(samples, Mapping) else samples)
+    if not members:
+        raise InputError("There are no samples.")
+    for member in members:
+        data_of(member)
+    return list(samples) if isinstance(samples, Mapping) else [member.name for member in members], members
+
+
+def named_counts_of(sample: Sample) -> NamedCounts:
+    data = data_of(sample)
+    if data.named is not None:
+        return data.named
+    if not data.n_tokens and sample.format != "unread":
+        return NamedCounts(np.zeros(0, object), None, np.zeros(0, np.int64))
+    cause = " ".join(sample.warnings) if sample.format == "unread" else _HOW_TO_NAME
+    raise InputError(
+        f"The types of {check.shown(sample.name)} have no names, so they cannot be matched with another's. {cause}"
+    )
+
+
+_HOW_TO_NAME = (
+    "A spectrum, a bare list of counts and a saved fit hold none. Read a table that names its types, "
+    "or give Sample.from_counts a dict or a Series."
+)
+
+
+def _groups_of(keys: list[Any], by: Any) -> list[Any]:
+    if isinstance(by, str) or not hasattr(by, "__len__") or getattr(by, "ndim", 1) != 1:
+        raise InputError('by must give each sample its group, as data["habitat"] does for metadata indexed by sample.')
+    if not hasattr(by, "items"):
+        if len(by) != len(keys):
+            raise InputError(f"by lists {counted(len(by), 'group')} for {counted(len(keys), 'sample')}.")
+        groups = list(by)
+    elif type(getattr(by, "index", None)).__name__ == "RangeIndex":
+        raise InputError(
+            "The index of by holds row numbers, not the samples' names. Use set_index on the column of names, "
+            "or pass a list to match by order."
+        )
+    else:
+        # Samples read from a file are named by text, where a table may have numbers.
+        known = {str(name): group for name, group in by.items()}
+        if len(known) < len(by):
+            raise InputError("by lists a sample more than once.")
+        groups = [known.get(str(key)) for key in keys]
+    if lacking := [key for key, group in zip(keys, groups, strict=True) if is_missing(group)]:
+        raise InputError(f"by gives no group for {counted(len(lacking), 'sample')}, such as {check.shown(lacking[0])}.")
+    return groups
+
+
+def _pooled(members: Sequence[Sample], name: str, incidence: bool) -> Sample:
+    each = [named_counts_of(member) for member in members]
+    names, places = aligned(each)
+    types, counts = np.concatenate(places), np.concatenate([own.counts.astype(np.int64) for own in each])
+    data: Counts | Survey
+    surveys = [own for own in map(data_of, members) if isinstance(own, Survey)]
+    if incidence:
+        data = Survey.of_records(np.repeat(np.arange(len(each)), list(map(len, places))), types, len(each), names)
+    elif not surveys:
+        data = Counts.of(*_summed(types, counts, names))
+    elif len(surveys) < len(members) or any(survey.tokens_per_unit for survey in surveys):
+        raise InputError("Counts of units cannot be added to counts of tokens. With incidence=True each is one unit.")
+    else:
+        starts = np.cumsum([0, *(survey.n_units for survey in surveys)]).tolist()
+        if len(contents := [survey.contents for survey in surveys if survey.contents]) == len(surveys):
+            units = np.concatenate([held.units + start for held, start in zip(contents, starts, strict=False)])
+            types = np.concatenate([own[held.types] for held, own in zip(contents, places, strict=True)])
+            data = Survey.of_records(units, types, starts[-1], names)
+        else:
+            found_in, *naming = _summed(types, counts, names)
+            data = Survey.of(found_in, starts[-1], *naming)
+    note = (
+        f"Each of {len(members):,} samples is one unit." if incidence else f"{counted(len(members), 'sample')} pooled."
+    )
+    doubts = [*(message for member in members for message in member.warnings), *near_matches(each)]
+    return Sample(data, name=name, format="pooled", notes=(note,), warnings=tuple(dict.fromkeys(doubts)))
+
+
+def _summed(types: np.ndarray, counts: np.ndarray, names: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    check.total_tokens(counts, np.ones_like(counts))
+    places, position = np.unique(types, return_inverse=True)
+    return np.bincount(position, counts, len(places)).astype(np.int64), names, places

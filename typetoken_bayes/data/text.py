@@ -1,0 +1,96 @@
+"""Tokens in the order they came: a text, or any stream of records."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.base import OPENING, Arrays, Lacking, SampleData, opening_size
+from typetoken_bayes.data.burstiness import Burstiness, burstiness_of
+from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.order import TokenOrder
+from typetoken_bayes.data.pairs import Curve
+from typetoken_bayes.data.survey import TextBlocks
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import DEFAULT_PREFIXES
+
+# The fewest and the most stretches to average, and the tokens that they may hold between those limits.
+_STRETCHES, _TOKENS_IN_STRETCHES = (30, 300), 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Counts):
+    """`order` numbers the types as `named` lists them."""
+
+    order: TokenOrder
+
+    has_order = True
+
+    @classmethod
+    def of_order(cls, order: TokenOrder, names: np.ndarray | None) -> Self:
+        counts = order.counts()
+        unordered = Counts.of(counts, None if names is None else names[: len(counts)])
+        return cls(unordered.tally, unordered.named, order)
+
+    @property
+    def has_stretches(self) -> bool:  # type: ignore[override]
+        return self.order.head is not None
+
+    @cached_property
+    def burstiness(self) -> Burstiness:  # type: ignore[override]
+        return burstiness_of(self.tally, self.order)
+
+    def growth(self, sizes: np.ndarray) -> np.ndarray:
+        return self.order.growth(sizes)
+
+    def observed_curve(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
+        sizes = np.unique(np.geomspace(1, min(self.n_tokens, up_to), 600).astype(np.int64))
+        return sizes, self.growth(sizes)
+
+    def stretches(self, length: int) -> list[np.ndarray]:
+        head = self.order.head
+        if head is None or length > len(head) or self.burstiness.is_sorted:
+            return []
+        count = min(2 * len(head) // length, int(np.clip(_TOKENS_IN_STRETCHES // length, *_STRETCHES)))
+        starts = np.unique(np.linspace(0, len(head) - length, count).astype(int))
+        return [np.unique(head[start : start + length], return_counts=True)[1] for start in starts]
+
+    def opening(self, share: float) -> "Text":
+        self._require_stretches("Taking the opening")
+        return Text.of_order(self.order.opening(opening_size(share, self.n_tokens)), self.names)
+
+    def in_blocks(self, blocks: int | str) -> TextBlocks:
+        self._require_stretches("Dividing a text into blocks")
+        if isinstance(blocks, str) and blocks == "files":
+            found_in, units = self.order.file_incidence()
+        else:
+            units = check.whole_number(blocks, 'blocks, unless "files",', 2, max(2, self.order.max_blocks))
+            if units > self.n_tokens:
+                raise InputError("One token cannot be divided into blocks.")
+            found_in = self.order.blocks_per_type(self.order.block_edges(units))
+        return replace(TextBlocks.of(found_in, units, self.names), tokens_per_unit=self.n_tokens / units)
+
+    def _require_stretches(self, purpose: str) -> None:
+        if not self.has_stretches:
+            raise Lacking(f"{purpose} needs the text itself; {{name}} has only its spectrum and growth curve.")
+
+    def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
+        parts = super().backtest_parts(share, min_count, rng)
+        if self.has_stretches:
+            parts[OPENING] = self.opening(share)
+        elif min_count == 1:
+            tokens = np.unique(np.linspace(0, int(share * self.n_tokens), DEFAULT_PREFIXES + 1).astype(int))[1:]
+            parts[OPENING] = Curve(tokens, self.growth(tokens))
+        return parts
+
+    def to_arrays(self) -> Arrays:
+        return self.order.to_arrays() | super().to_arrays()
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "Text":
+        tally = Tally.of_tokens_seen(arrays["frequencies"], arrays["type_counts"])
+        return Text(tally, None, TokenOrder.from_arrays(arrays, facts["n_tokens"]))
