@@ -1,4 +1,4 @@
-"""Priors that PyTensor has described, for a process that has not imported it."""
+"""Priors that PyTensor has described, for a process that builds no graph."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,7 @@
 """Kernels whose source is written at run time.
 
 Only their machine code is kept, under a symbol that is a hash of all that it depends on. A later process that knows
-the symbol needs neither the source nor PyTensor.
+the symbol needs neither the source nor a graph.
 """
 
 from collections.abc import Callable, Mapping
