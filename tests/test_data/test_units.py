@@ -38,3 +38,15 @@ def test_thinning_keeps_whole_units():
 def test_bad_units_name_their_cause(units, cause):
     with pytest.raises(tt.InputError, match=cause):
         tt.Sample.from_units(units)
+
+
+def test_an_ordered_survey_has_a_growth_curve_and_an_opening():
+    units = [["oak"], [], ["ash", "oak"], ["elm", "yew", "ash"]]
+    survey = tt.Sample.from_units(units, ordered=True)
+    assert survey.growth([0, 1, 2, 3, 4]).tolist() == [0, 1, 1, 2, 4] and survey.has_order
+    assert survey.opening(0.75) == tt.Sample.from_units(units[:3], ordered=True)
+    assert survey.opening(0.75).counts.to_dict() == {"oak": 2, "ash": 1}
+    assert survey == pickle.loads(pickle.dumps(survey)) != tt.Sample.from_units(units[::-1], ordered=True)
+    assert survey != tt.Sample.from_units(units) and not survey.thinned(0.5, 1).has_order
+    with pytest.raises(tt.InputError, match="ordered=True"):
+        tt.Sample.from_units(units).opening(0.5)

@@ -77,7 +77,10 @@ class SampleData:
 
     def observed_curve(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
         """Sizes and types, close enough together to draw the growth that was observed; empty without an order."""
-        return np.zeros(0), np.zeros(0)
+        if not self.has_order:
+            return np.zeros(0), np.zeros(0)
+        sizes = np.unique(np.round(np.geomspace(1, min(self.size, up_to), 600)).astype(np.int64))
+        return sizes, self.growth(sizes)
 
     def observed_points(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
         """The (tokens, types) pairs that the sample was given as, if any."""

@@ -130,15 +130,21 @@ class Sample:
         return require_tokens(cls(survey, name=name, format="incidence"))
 
     @classmethod
-    def from_units(cls, units: Iterable[Iterable[Hashable]], *, name: str = "survey") -> "Sample":
+    def from_units(
+        cls, units: Iterable[Iterable[Hashable]], *, ordered: bool = False, name: str = "survey"
+    ) -> "Sample":
         """Take, for each sampling unit, the types found in it. A unit may be empty, and repeats count once.
 
         Prefer this to `from_incidence`: intervals then allow for how much these units differ in richness.
+        With `ordered`, the units are in order of time or distance, and predictions are for the survey going on.
 
         >>> Sample.from_units([["oak", "ash"], ["oak"], []]).spectrum
         {1: 1, 2: 1}
         """
-        return require_tokens(cls(Survey.of_units(units), name=name, format="incidence"))
+        if not isinstance(ordered, bool | np.bool_):
+            raise InputError(f"ordered must be True or False, not {check.shown(ordered)}.")
+        survey = replace(Survey.of_units(units), ordered=bool(ordered))
+        return require_tokens(cls(survey, name=name, format="incidence"))
 
     @property
     def n_tokens(self) -> int:
@@ -211,7 +217,7 @@ class Sample:
 
     @property
     def has_order(self) -> bool:
-        """Whether the growth curve is known at every token."""
+        """Whether the growth curve is known at every token, or at every unit of an ordered survey."""
         return self._data.has_order
 
     @property
@@ -220,7 +226,7 @@ class Sample:
         return self._data.has_stretches
 
     def growth(self, tokens: Any) -> np.ndarray:
-        """The types seen in the first so many tokens.
+        """The types seen in the first so many tokens, or units of an ordered survey.
 
         >>> Sample.from_text("a b a c").growth([1, 3, 4]).tolist()
         [1, 2, 3]
@@ -255,7 +261,7 @@ class Sample:
         return self._part(survey, f"Each of {survey.n_units:,} {units} is one unit.")
 
     def opening(self, share: float) -> "Sample":
-        """The first `share` of the tokens; of a nested curve, the pairs that lie within it.
+        """The first `share` of the tokens, or of an ordered survey's units; of a nested curve, the pairs that lie within it.
 
         >>> Sample.from_text("a a b a c c").opening(0.5).spectrum
         {1: 1, 2: 1}

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 
-from typetoken_bayes.data.base import THINNING, Arrays, SampleData
+from typetoken_bayes.data.base import OPENING, THINNING, Arrays, Lacking, SampleData, opening_size
 from typetoken_bayes.data.counts import Tallied
 from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
 from typetoken_bayes.data.tally import Tally
@@ -33,6 +34,8 @@ class Survey(Tallied):
     """Its counts are of units, and its tokens are incidences. `contents` numbers the types as `named` lists them."""
 
     contents: UnitContents | None = None
+    #: Whether the units are known to be numbered in order of time or distance.
+    ordered: bool = False
 
     measure = "units"
     axis_title = "Sampling units"
@@ -96,6 +99,23 @@ class Survey(Tallied):
     def fewest_types(self, size: float) -> float:
         return 0
 
+    @property
+    def has_order(self) -> bool:  # type: ignore[override]
+        return self.ordered
+
+    @cached_property
+    def _first_units(self) -> np.ndarray:
+        assert self.contents is not None
+        return np.sort(self.contents.units[np.unique(self.contents.types, return_index=True)[1]])
+
+    def growth(self, sizes: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self._first_units, sizes) if self.ordered else super().growth(sizes)
+
+    def opening(self, share: float) -> SampleData:
+        if self.contents is None or not self.ordered:
+            raise Lacking("Taking the opening needs an order; {name} has none. For a survey, give ordered=True.")
+        return replace(self._of_units_kept(self.contents, np.arange(opening_size(share, self.n_units))), ordered=True)
+
     def thinned(self, share: float, rng: np.random.Generator) -> "Survey":
         if self.contents is None:
             tally, named = self._thinned(share, rng)
@@ -109,7 +129,10 @@ class Survey(Tallied):
 
     def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
         self._require_part(share, min_count + 1, "units")
-        return {THINNING: self.thinned(share, rng)}
+        parts: dict[str, SampleData] = {THINNING: self.thinned(share, rng)}
+        if self.ordered:
+            parts[OPENING] = self.opening(round(share * self.n_units) / self.n_units)
+        return parts
 
     @property
     def totals(self) -> dict[str, int]:
@@ -120,20 +143,22 @@ class Survey(Tallied):
 
     def to_arrays(self) -> Arrays:
         if self.contents is None:
-            return super().to_arrays()
-        return super().to_arrays() | {"presence_units": self.contents.units, "presence_types": self.contents.types}
+            return self.compared()
+        return self.compared() | {"presence_units": self.contents.units, "presence_types": self.contents.types}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "Survey":
         tally = Tally(arrays["frequencies"], arrays["type_counts"], facts["n_units"], False)
         if facts["tokens_per_unit"] is not None:
             return TextBlocks(tally, None, tokens_per_unit=facts["tokens_per_unit"])
-        known = "presence_units" in arrays
-        return Survey(tally, None, UnitContents(arrays["presence_units"], arrays["presence_types"]) if known else None)
+        if "presence_units" not in arrays:
+            return Survey(tally, None)
+        contents = UnitContents(arrays["presence_units"], arrays["presence_types"])
+        return Survey(tally, None, contents, ordered="first_units" in arrays)
 
     def compared(self) -> Arrays:
-        """A survey equals its own frequencies, whether or not it is known what each unit held."""
-        return super().to_arrays()
+        """A survey equals its own frequencies, whether or not it is known what each unit held, unless it is ordered."""
+        return super().to_arrays() | ({"first_units": self._first_units} if self.ordered else {})
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,10 +47,6 @@ class Text(Counts):
     def growth(self, sizes: np.ndarray) -> np.ndarray:
         return self.order.growth(sizes)
 
-    def observed_curve(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
-        sizes = np.unique(np.geomspace(1, min(self.n_tokens, up_to), 600).astype(np.int64))
-        return sizes, self.growth(sizes)
-
     def stretches(self, length: int) -> list[np.ndarray]:
         head = self.order.head
         if head is None or length > len(head) or self.burstiness.is_sorted:

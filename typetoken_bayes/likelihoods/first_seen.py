@@ -6,7 +6,9 @@ from typing import Self
 import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FIRST_SEEN
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.pairs import Curve
+from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.text import Text
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.options import FitOptions
 
@@ -22,7 +24,7 @@ class Increments(Likelihood):
 
     @classmethod
     def suits(cls, sample: Sample) -> bool:
-        return sample.has_order or (sample.pairs is not None and sample.nested)
+        return isinstance(data_of(sample), Text | Curve)
 
     @classmethod
     def reduce(cls, sample: Sample, options: FitOptions) -> Self:
