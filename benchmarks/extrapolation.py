@@ -1,6 +1,6 @@
 """Predict the types in real data sets from a part of their tokens or units, with the defaults, beside the peers.
 
-The defaults were learned from these same cases; learn_flexible.py has the figures cross-validated by study.
+The defaults were learned from these same cases; learn_average.py has the figures cross-validated by study.
 """
 
 import argparse

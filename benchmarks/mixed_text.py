@@ -14,7 +14,7 @@ from common import interval_scores, limits, print_scores
 
 import typetoken_bayes as tt
 from typetoken_bayes.calibration.continuation import MIXTURES, Mixture
-from typetoken_bayes.workflows.fit import state_of
+from typetoken_bayes.questions.state import state_of
 
 LIBRARIES = (
     "IPython", "arviz_plots", "dask", "distributed", "h5py", "hypothesis", "jinja2", "matplotlib", "mpmath", "numba",

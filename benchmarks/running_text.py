@@ -11,8 +11,7 @@ from common import limits, outside_data, print_scores
 
 import typetoken_bayes as tt
 from typetoken_bayes.calibration.continuation import RULES, Rule, heaps_exponent
-from typetoken_bayes.questions.state import FitState
-from typetoken_bayes.workflows.fit import state_of
+from typetoken_bayes.questions.state import FitState, state_of
 
 FOLDS = (3, 10, 30)
 

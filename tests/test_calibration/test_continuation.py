@@ -47,7 +47,7 @@ def test_a_draw_moves_along_its_own_curve_to_where_the_formula_puts_it():
 
 def test_a_texts_heaps_exponent_is_the_slope_of_its_growth():
     words = np.floor(np.sqrt(np.arange(80_000))).astype(int)
-    assert heaps_exponent(tt.Sample.from_tokens(words)) == pytest.approx(0.5, abs=0.001)
+    assert heaps_exponent(tt.Sample.from_tokens(words)._data) == pytest.approx(0.5, abs=0.001)
 
 
 def test_a_corpus_whose_repeats_hide_the_singletons_is_sent_to_blocks():

@@ -5,11 +5,10 @@ import pytest
 from scipy import stats
 
 from typetoken_bayes._internals.kernels.classes import log_saturated
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.density import LOG_LAM, FlexibleDensity
-from typetoken_bayes.families.flexible.prior import LamPrior
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LamPrior
 from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.families.flexible.whitening import Whitening
 

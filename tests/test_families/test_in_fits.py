@@ -7,7 +7,8 @@ import pytest
 from scipy import special
 
 import typetoken_bayes as tt
-from typetoken_bayes.workflows.fit import state_of
+from typetoken_bayes.calibration.adjustments import Adjustments
+from typetoken_bayes.questions.state import state_of
 
 QUICK = {"method": "importance", "draws": 500}
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
@@ -85,7 +86,7 @@ def test_a_spectrum_that_no_family_reproduces_widens_and_warns():
     jagged = tt.Sample.from_spectrum({1: 900, 2: 1500, 3: 150, 4: 700, 5: 60, 6: 400, 8: 200, 30: 50})
     with pytest.warns(tt.TypeTokenWarning, match="misses the spectrum.*widened"):
         fit = tt.fit(jagged, **QUICK)
-    as_fitted = tt.Fit(state_of(fit).widened(misfit_variance=0.0))
+    as_fitted = tt.Fit(state_of(fit).with_adjustments(Adjustments()))
     ours, unwidened = (np.diff(each.predict("3x").quantile([0.05, 0.95]))[0] for each in (fit, as_fitted))
     assert ours > 5 * unwidened and (fit.predict("1x") == jagged.n_observed).all()
 

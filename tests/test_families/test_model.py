@@ -5,12 +5,11 @@ import pymc as pm
 import pytest
 from scipy import stats
 
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.density import LOG_LAM, FlexibleDensity
 from typetoken_bayes.families.flexible.model import flexible_model, tabulate
 from typetoken_bayes.families.flexible.posterior import FlexiblePosterior
-from typetoken_bayes.families.flexible.prior import LEVEL, ROUGH
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL, ROUGH
 from typetoken_bayes.families.flexible.whitening import Whitening
 
 # Compiling would take longer than these few evaluations.

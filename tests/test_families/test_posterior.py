@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.families.flexible.community import GROUPS, rests_on_cut_off
 from typetoken_bayes.families.flexible.posterior import TARGET_ACCEPT, FlexiblePosterior
-from typetoken_bayes.families.flexible.prior import LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
 from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
 

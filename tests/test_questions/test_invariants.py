@@ -1,6 +1,7 @@
 """What must hold for every draw of every fit, whatever the kind of sample and the options."""
 
 import itertools
+import pickle
 import warnings
 
 import numpy as np
@@ -117,6 +118,7 @@ def test_every_draw_is_coherent(seed):
         if size is None:
             np.testing.assert_array_equal(profile[:, :1], n_types)
 
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(fit)).n_types, fit.n_types)
     for family, weight in fit.weights.items():
         if weight > 0.99:
             ours, its = (np.log(flat(one.predict(**{measure: "10x"}))) for one in (fit, fit.components[family]))

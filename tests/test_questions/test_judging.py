@@ -6,7 +6,7 @@ import pytest
 from oracles import zipf
 
 import typetoken_bayes as tt
-from typetoken_bayes.workflows.fit import state_of
+from typetoken_bayes.questions.state import state_of
 
 RNG = np.random.default_rng(4)
 SMALL = tt.Sample.from_counts(RNG.multinomial(400, zipf(0.9, 200)))

@@ -14,9 +14,9 @@ import xarray as xr
 import typetoken_bayes as tt
 from typetoken_bayes.data import order
 from typetoken_bayes.files import atomic_write, require_writable
+from typetoken_bayes.questions.state import state_of
 from typetoken_bayes.storage import netcdf
 from typetoken_bayes.storage.record import record_of
-from typetoken_bayes.workflows.fit import state_of
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "fit-v1.nc"
 SMALL = {"method": "importance", "chains": 2, "draws": 50}

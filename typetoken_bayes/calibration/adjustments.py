@@ -2,7 +2,13 @@
 
 from dataclasses import dataclass
 
-from typetoken_bayes.calibration.continuation import Warp
+import numpy as np
+
+from typetoken_bayes.calibration.continuation import Warp, warp_of
+from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
+from typetoken_bayes.calibration.widening import misfit_variance, survey_variance
+from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.options import FitOptions
 
 
 @dataclass(frozen=True)
@@ -18,3 +24,25 @@ class Adjustments:
     misfit_variance: float = 0.0
     min_count_variance: float = 0.0
     hill_by_model: bool = False
+
+
+def adjustments_for(
+    data: SampleData,
+    options: FitOptions,
+    by_frequency: bool,
+    is_flexible: bool = False,
+    missed_classes: tuple[np.ndarray, np.ndarray] | None = None,
+) -> Adjustments:
+    """Apply all that was learned about fits of such data.
+
+    `is_flexible` is for an average too. A rank law that is asked for alone stands as it is, and says that its intervals
+    rest on its being right. `missed_classes` are the observed and expected spectrum, if the fit does not reproduce it.
+    """
+    if not by_frequency:
+        return Adjustments()
+    return Adjustments(
+        continuation=warp_of(data, options),
+        unit_variance=0.0 if data.n_units is None else survey_variance(data.n_units, data.uniques_per_unit),
+        misfit_variance=misfit_variance(*missed_classes, options.misfit) if is_flexible and missed_classes else 0.0,
+        min_count_variance=MIN_COUNT_SPREAD**2 if is_flexible and options.min_count > 1 else 0.0,
+    )

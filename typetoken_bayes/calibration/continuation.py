@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.burstiness import BURSTIEST_BOOK
-from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.options import FitOptions
 
 
 class Rule(NamedTuple):
@@ -90,31 +90,25 @@ def multiples_at(times: float | np.ndarray, worth: np.ndarray) -> np.ndarray:
     return np.exp(worth[rows, step - 1] + along * (worth[rows, step] - worth[rows, step - 1]))
 
 
-def goes_on(likelihood: Likelihood) -> bool:
-    """Whether a fit of these data allows for a continuation."""
-    return likelihood.by_frequency and bool(
-        (order := likelihood.data.burstiness) and order.bursty and not order.is_sorted
-    )
-
-
-def heaps_exponent(text: Sample) -> float:
+def heaps_exponent(text: SampleData) -> float:
     """The slope of log types on log tokens, from the text's first eighth to its end."""
-    opening = max(text.n_tokens // 8, 1)
+    opening = np.array(max(text.n_tokens // 8, 1))
     return float(np.log(text.n_observed / text.growth(opening)) / np.log(text.n_tokens / opening))
 
 
-def warp_of(likelihood: Likelihood, rule: Rule | None = None, mixture: Mixture | None = None) -> Warp:
-    fitted_by = "blocks" if likelihood.of_units else "tokens"
-    rule = rule or RULES["min_count" if likelihood.min_count > 1 else fitted_by]
-    shortfall = order.shortfall if (order := likelihood.data.burstiness) else 0.0
-    warp = Warp(rule.share, rule.constant + rule.per_exponent * heaps_exponent(likelihood.sample), rule.spread)
-    how_mixed = float(np.interp(shortfall, (BURSTIEST_BOOK, _FULLY_MIXED), (0, 1)))
-    return warp.mixed(mixture or MIXTURES[fitted_by], how_mixed).faded(min(shortfall / _FULLY_BURSTY, 1))
+def warp_of(data: SampleData, options: FitOptions) -> Warp | None:
+    if not (order := data.burstiness) or not order.bursty or order.is_sorted:
+        return None
+    fitted_by = "blocks" if options.blocks else "tokens"
+    rule = RULES["min_count" if options.min_count > 1 else fitted_by]
+    warp = Warp(rule.share, rule.constant + rule.per_exponent * heaps_exponent(data), rule.spread)
+    how_mixed = float(np.interp(order.shortfall, (BURSTIEST_BOOK, _FULLY_MIXED), (0, 1)))
+    return warp.mixed(MIXTURES[fitted_by], how_mixed).faded(min(order.shortfall / _FULLY_BURSTY, 1))
 
 
-def require_order(likelihood: Likelihood) -> None:
+def require_order(data: SampleData) -> None:
     """A continuation was asked of a fit that makes no allowance for one, which is right only for a shuffled text."""
-    if (order := likelihood.data.burstiness) is None:
+    if (order := data.burstiness) is None:
         raise InputError("continuation=True needs the order of the tokens, which this sample does not have.")
     if order.is_sorted:
         raise InputError("continuation=True needs the tokens in the order they came, and these are sorted by type.")

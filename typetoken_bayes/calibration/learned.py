@@ -1,21 +1,16 @@
-"""The values that benchmarks/learn_flexible.py learns from real and simulated communities.
+"""Every number that is learned from data, under the script in benchmarks/ that learns it.
 
-It learns the means. The standard deviations are set wide, since learned ones did not carry over to
-other studies. The learning rests on random draws, and a rerun has moved the means by up to a sixth
-of those deviations, and the odds by 7%.
+Each script prints its values beside these, and scores them cross-validated by study. A number that was chosen and not
+learned says so, with the reason.
 """
 
-from typetoken_bayes.families.flexible.prior import Hyperparameters, Normal
+# learn_average.py
 
-HYPERPARAMETERS = Hyperparameters(
-    roughness=Normal(-3.28, 2.5),
-    hidden=Normal(-0.05, 0.2),
-    slope=Normal(0.6, 0.5),
-    bend=Normal(0.12, 0.06),
-    rare_bend=Normal(0.06, 0.14),
-    hidden_rise=0.3,
-)
-# The families' prior odds.
+#: The means of the flexible family's priors.
+FLEXIBLE_MEANS = {"roughness": -3.28, "hidden": -0.05, "slope": 0.6, "bend": 0.12, "rare_bend": 0.06}
+#: By how much the mean of `hidden` rises in the largest samples.
+HIDDEN_RISE = 0.3
+#: The families' prior odds.
 PRIOR_WEIGHTS = {
     "zipf": 1.0,
     "zipf-mandelbrot": 1.8,
@@ -24,9 +19,16 @@ PRIOR_WEIGHTS = {
     "tapered": 2.8,
     "flexible": 31.0,
 }
-# The three constants of `widening`.
+#: The three constants of `widening`.
 UNIT_DISPERSION_FACTOR = 1.0
 SURVEY_SPREAD = 0.3
 MISFIT_FACTOR = 8.0
-# From benchmarks/min_count.py.
+
+# learn_min_count.py
+
 MIN_COUNT_SPREAD = 0.4
+
+# Chosen
+
+#: The standard deviations of the flexible family's priors are set wide: learned ones did not suit other studies.
+FLEXIBLE_SPREADS = {"roughness": 2.5, "hidden": 0.2, "slope": 0.5, "bend": 0.06, "rare_bend": 0.14}

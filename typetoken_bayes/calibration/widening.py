@@ -11,14 +11,19 @@ from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.calibration.learned import MISFIT_FACTOR, SURVEY_SPREAD, UNIT_DISPERSION_FACTOR
 from typetoken_bayes.posterior.diagnostics import SURPRISING
 
+# Chosen: beyond this the interval says nothing, whatever its width.
 _MOST_SPREAD = 2.0
 # N stays a 64-bit integer.
 _MOST_UNSEEN = 4e18
 
 
+def widening_factors(variance: float, normals: np.ndarray) -> np.ndarray:
+    return np.exp(np.sqrt(variance) * normals)
+
+
 def widened(n_types: np.ndarray, seen: np.ndarray | float, variance: float, normals: np.ndarray) -> np.ndarray:
-    """seen + (N − seen) · exp(√variance · normal), in whole types, with one standard normal a draw."""
-    return seen + np.rint(np.minimum((n_types - seen) * np.exp(np.sqrt(variance) * normals), _MOST_UNSEEN))
+    """With the unseen types multiplied by their factors, in whole types."""
+    return seen + np.rint(np.minimum((n_types - seen) * widening_factors(variance, normals), _MOST_UNSEEN))
 
 
 def survey_variance(

@@ -32,15 +32,15 @@ def run(args: argparse.Namespace) -> int:
 
     options, asked, sample = fit_options(args), Questions(**given(args, Questions)), load_one(args)
 
-    from typetoken_bayes.calibration.continuation import goes_on, require_order
+    from typetoken_bayes.calibration.continuation import require_order, warp_of
     from typetoken_bayes.likelihoods import likelihood_for
     from typetoken_bayes.model.specification import specify
     from typetoken_bayes.options import sizes_asked
 
     likelihood = likelihood_for(sample, options)
     specify(likelihood, options)
-    if asked.continuation and not goes_on(likelihood):
-        require_order(likelihood)
+    if asked.continuation and not (likelihood.by_frequency and warp_of(likelihood.data, options)):
+        require_order(likelihood.data)
     predict = sizes_asked(args.predict or DEFAULT_PREDICTIONS, likelihood.size)
 
     from typetoken_bayes.workflows.fit import Fit
@@ -69,16 +69,16 @@ def _text(fit: "Fit", predict: list[int], asked: Questions) -> str:
 
 
 def _json(fit: "Fit", predict: list[int], asked: Questions) -> str:
-    from typetoken_bayes.questions.quantities import as_record, continues, headline
+    from typetoken_bayes.questions.quantities import as_record, headline
     from typetoken_bayes.questions.sensitivity import is_bounded
-    from typetoken_bayes.workflows.fit import state_of
+    from typetoken_bayes.questions.state import state_of
 
-    state = state_of(fit)
+    state = state_of(fit).asking(asked.continuation)
     return as_json(
         {
             **as_record(state, headline(predict, state.likelihood.measure, asked)),
             "bounded": is_bounded(state),
-            "continuation": continues(state, asked),
+            "continuation": state.continues,
             "population": state.options.population,
             "ci_prob": state.ci_prob,
             "n_tokens": fit.sample.n_tokens,

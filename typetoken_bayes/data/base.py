@@ -14,6 +14,8 @@ from typetoken_bayes.phrasing import counted
 #: The parts from which a backtest predicts the whole.
 THINNING, OPENING = "random thinning", "opening"
 FEW_TOKENS = 10
+# The fewest and the most stretches to average, and the tokens that they may hold between those limits.
+_STRETCHES, _TOKENS_IN_STRETCHES = (30, 300), 300_000
 
 type Arrays = dict[str, np.ndarray]
 
@@ -69,6 +71,11 @@ class SampleData:
         """Zero where counts are not known."""
         return 0
 
+    @property
+    def uniques_per_unit(self) -> np.ndarray | None:
+        """For each unit that has any, the types that were found nowhere else; None if that is not known."""
+        return None
+
     # Parts
 
     def growth(self, sizes: np.ndarray) -> np.ndarray:
@@ -87,7 +94,7 @@ class SampleData:
         return np.zeros(0), np.zeros(0)
 
     def stretches(self, length: int) -> list[np.ndarray]:
-        """The types' counts in evenly spread stretches of a running text; none for a length past what is kept."""
+        """The types' counts in evenly spread stretches of this length; none without an order, or past what is kept."""
         return []
 
     def thinned(self, share: float, rng: np.random.Generator) -> "SampleData":
@@ -158,3 +165,8 @@ class SampleData:
 
 def opening_size(share: float, whole: int) -> int:
     return int(share * whole * (1 + 1e-15))
+
+
+def stretch_starts(whole: int, length: int) -> np.ndarray:
+    count = min(2 * whole // length, int(np.clip(_TOKENS_IN_STRETCHES // length, *_STRETCHES)))
+    return np.unique(np.linspace(0, whole - length, count).astype(int))

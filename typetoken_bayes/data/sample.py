@@ -261,7 +261,7 @@ class Sample:
         return self._part(survey, f"Each of {survey.n_units:,} {units} is one unit.")
 
     def opening(self, share: float) -> "Sample":
-        """The first `share` of the tokens, or of an ordered survey's units; of a nested curve, the pairs that lie within it.
+        """The first `share` of the tokens or ordered units; of a nested curve, the pairs that lie within it.
 
         >>> Sample.from_text("a a b a c c").opening(0.5).spectrum
         {1: 1, 2: 1}

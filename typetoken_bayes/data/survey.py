@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from typetoken_bayes.data.base import OPENING, THINNING, Arrays, Lacking, SampleData, opening_size
+from typetoken_bayes.data.base import OPENING, THINNING, Arrays, Lacking, SampleData, opening_size, stretch_starts
 from typetoken_bayes.data.counts import Tallied
 from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
 from typetoken_bayes.data.tally import Tally
@@ -23,10 +23,6 @@ class UnitContents:
 
     units: np.ndarray
     types: np.ndarray
-
-    def uniques_per_unit(self) -> np.ndarray:
-        """For each unit that has any, the number of types that were found nowhere else."""
-        return np.unique(self.units[np.bincount(self.types)[self.types] == 1], return_counts=True)[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +98,19 @@ class Survey(Tallied):
     @property
     def has_order(self) -> bool:  # type: ignore[override]
         return self.ordered
+
+    @property
+    def uniques_per_unit(self) -> np.ndarray | None:
+        if (held := self.contents) is None:
+            return None
+        return np.unique(held.units[np.bincount(held.types)[held.types] == 1], return_counts=True)[1]
+
+    def stretches(self, length: int) -> list[np.ndarray]:
+        if self.contents is None or not self.ordered or length > self.n_units:
+            return []
+        starts, units = stretch_starts(self.n_units, length), self.contents.units
+        edges = zip(np.searchsorted(units, starts), np.searchsorted(units, starts + length), strict=True)
+        return [np.unique(self.contents.types[start:end], return_counts=True)[1] for start, end in edges if start < end]
 
     @cached_property
     def _first_units(self) -> np.ndarray:

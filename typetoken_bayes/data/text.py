@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.base import OPENING, Arrays, Lacking, SampleData, opening_size
+from typetoken_bayes.data.base import OPENING, Arrays, Lacking, SampleData, opening_size, stretch_starts
 from typetoken_bayes.data.burstiness import Burstiness, burstiness_of
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.order import TokenOrder
@@ -17,9 +17,6 @@ from typetoken_bayes.data.survey import TextBlocks
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import DEFAULT_PREFIXES
-
-# The fewest and the most stretches to average, and the tokens that they may hold between those limits.
-_STRETCHES, _TOKENS_IN_STRETCHES = (30, 300), 300_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +48,7 @@ class Text(Counts):
         head = self.order.head
         if head is None or length > len(head) or self.burstiness.is_sorted:
             return []
-        count = min(2 * len(head) // length, int(np.clip(_TOKENS_IN_STRETCHES // length, *_STRETCHES)))
-        starts = np.unique(np.linspace(0, len(head) - length, count).astype(int))
+        starts = stretch_starts(len(head), length)
         return [np.unique(head[start : start + length], return_counts=True)[1] for start in starts]
 
     def opening(self, share: float) -> "Text":

@@ -12,7 +12,7 @@ from typetoken_bayes.families import Flexible
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
-from typetoken_bayes.questions.quantities import N_TYPES, continues, headline
+from typetoken_bayes.questions.quantities import N_TYPES, headline
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.questions.state import FitState
 
@@ -67,7 +67,7 @@ def answer(state: FitState) -> str:
     ) + f" {limit.value}" * (limit is Limit.OWN_PRIOR)
 
 
-def scope(state: FitState, asked: Questions) -> list[str]:
+def scope(state: FitState) -> list[str]:
     """Which questions N and the predictions answer."""
     measure = state.likelihood.measure
     sentences = [
@@ -75,7 +75,7 @@ def scope(state: FitState, asked: Questions) -> list[str]:
     ]
     if state.options.population:
         sentences = [f"Predictions stop at the population's {counted(state.options.population, measure)}."]
-    if continues(state, asked):
+    if state.continues:
         sentences.append("Predictions are for the text going on; continuation=False gives more random draws.")
     elif state.adjustments.continuation:
         sentences.append("Predictions are for more random draws, and a text's continuation usually holds more types.")
@@ -143,6 +143,7 @@ class Summary(str):
 
 
 def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings: bool) -> Summary:
+    state = state.asking(asked.continuation)
     total, *rows = (
         Row(quantity.label, found.median, found.lower, found.upper, quantity.show)
         for quantity in headline(sizes, state.likelihood.measure, asked)
@@ -161,7 +162,7 @@ def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings:
     else:
         caveat = "Alone it overstates N for a community that ends sharply." if state.family == Flexible.name else ""
         families = f"Family: {state.family}. {caveat or 'Its intervals hold only if that family is right.'}"
-    notes = [" ".join(scope(state, asked)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
+    notes = [" ".join(scope(state)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
     return Summary.of(answer(state), ("", "estimate", interval_name(state.ci_prob)), rows, notes)

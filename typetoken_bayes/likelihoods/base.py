@@ -184,11 +184,6 @@ class Likelihood:
         return counts.cumsum(axis=-1)
 
     @property
-    def unit_variance(self) -> float:
-        """The variance of the logarithm of the unseen types that comes of units differing in richness."""
-        return 0.0
-
-    @property
     def most_genuine(self) -> float:
         """The most genuine types that the sample can have held. Those below `min_count` may have been deleted."""
         return np.inf

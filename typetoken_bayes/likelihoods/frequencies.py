@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FREQUENCIES
-from typetoken_bayes.calibration.widening import survey_variance
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
@@ -125,12 +124,6 @@ class Incidence(Frequencies):
     class_title = "units"
     axis_title = "Sampling units in which a type occurs"
 
-    @property
-    def unit_variance(self) -> float:
-        return survey_variance(
-            self.trials, contents.uniques_per_unit() if (contents := getattr(self.data, "contents", None)) else None
-        )
-
     def _units_in_words(self) -> str:
         return counted(self.trials, "consecutive block")
 
@@ -154,11 +147,6 @@ class Blocks(Incidence):
     def fitted_spectrum(self) -> tuple[np.ndarray, np.ndarray]:
         survey = self.as_survey(self.sample, "files" if self.of_files else self.trials)
         return Incidence.reduce(survey, FitOptions(min_count=self.min_count)).fitted_spectrum
-
-    @property
-    def unit_variance(self) -> float:
-        """None of its own: the allowance for a continuation holds the spread between stretches of text."""
-        return 0.0
 
     def cautions(self) -> list[str]:
         in_order = (order := self.data.burstiness) and order.is_sorted

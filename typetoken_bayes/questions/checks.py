@@ -29,6 +29,11 @@ class PredictiveCheck:
     def passed(self) -> bool:
         return self.p_value >= SURPRISING or self.allowed_for
 
+    @property
+    def classes(self) -> tuple[np.ndarray, np.ndarray]:
+        """What was observed, and what the model expects."""
+        return self.table["observed"].to_numpy(float), self.table["median"].to_numpy(float)
+
 
 @dataclass(frozen=True, eq=False)
 class Checks:

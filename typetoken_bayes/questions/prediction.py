@@ -9,7 +9,7 @@ from scipy import special
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.calibration.adjustments import Adjustments
 from typetoken_bayes.calibration.continuation import LOG_MULTIPLES, multiples_at
-from typetoken_bayes.calibration.widening import widened
+from typetoken_bayes.calibration.widening import widened, widening_factors
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
@@ -79,7 +79,7 @@ class Predictor:
     @cached_property
     def richness_of_units(self) -> np.ndarray:
         """Further units that are richer in unseen types also bring the seen ones back sooner, by the same factor."""
-        return np.exp(np.sqrt(self.adjustments.unit_variance) * self.normals("widening", 1)[0])
+        return widening_factors(self.adjustments.unit_variance, self.normals("widening", 1)[0])
 
     @cached_property
     def n_types(self) -> np.ndarray:
@@ -157,11 +157,3 @@ class Predictor:
             low, high = np.where(done, low, middle), np.where(done, middle, high)
         sizes = np.where(high < np.log(_FARTHEST), np.ceil(self.size * np.exp(high)), np.inf)
         return np.where(reached(np.full(len(low), float(self.size))), self.size, np.minimum(sizes, self.population))
-
-
-def rising_curve(sizes: np.ndarray, types: Callable[[float], np.ndarray]) -> np.ndarray:
-    """Draws of some types, a column a size."""
-    distinct, position = np.unique(sizes, return_inverse=True)
-    curves = np.column_stack([types(float(size)) for size in distinct])
-    # Rounding and the change between formulas can dent a curve by one type.
-    return np.maximum.accumulate(curves, axis=1)[:, position.ravel()].astype(np.int64)

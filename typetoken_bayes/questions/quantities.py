@@ -1,4 +1,4 @@
-"""The quantities that a fit reports. The summary, JSON, CSV and report all take them from here."""
+"""What a fit can be asked. `Fit`'s methods, summaries, plots, tables and regressions all take it from here."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -26,6 +26,8 @@ class Quantity:
     show: Callable[[float], str] = readable
     listed_in: str = ""
     place: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether each draw of it must rise with the size.
+    rises: bool = False
 
     def of(self, state: FitState) -> Interval:
         return interval(self.draws(state), state.ci_prob)
@@ -35,25 +37,33 @@ N_TYPES = Quantity("n_types", "Types in all (N)", lambda state: state.n_types)
 COVERAGE = Quantity(
     "coverage", "Coverage of this sample", lambda state: state.coverage.at(state.likelihood.size), percent
 )
-USUAL = Questions()
 
 
 def _at_size(size: int, measure: str) -> str:
-    return f"at_{size}{'_units' * (measure == 'units')}"
+    return f"at_{size}_units" if measure == "units" else f"at_{size}"
+
+
+def _often(at_least: int) -> dict[str, int]:
+    return {"at_least": at_least} if at_least > 1 else {}
+
+
+def _at_least(at_least: int) -> str:
+    return f"_at_least_{at_least}" if at_least > 1 else ""
 
 
 def types_in_words(at_least: int) -> str:
-    return "Types" + f" seen at least {at_least} times" * (at_least > 1)
+    return f"Types seen at least {at_least} times" if at_least > 1 else "Types"
 
 
-def types_at(size: int, measure: str, asked: Questions = USUAL) -> Quantity:
-    frequent = asked.at_least > 1
+def types_at(size: int, measure: str, at_least: int = 1) -> Quantity:
+    place = {measure: size} | _often(at_least)
     return Quantity(
-        f"types_{_at_size(size, measure)}" + f"_at_least_{asked.at_least}" * frequent,
-        f"{types_in_words(asked.at_least)} at {size:,} {measure}",
-        lambda state: frequent_types(state.predictor_for(asked.continuation), size, asked.at_least).astype(np.int64),
+        f"types_{_at_size(size, measure)}{_at_least(at_least)}",
+        f"{types_in_words(at_least)} at {size:,} {measure}",
+        lambda state: frequent_types(state.predictor, size, at_least).astype(np.int64),
         listed_in="predictions",
-        place={measure: size} | ({"at_least": asked.at_least} if frequent else {}),
+        place=place,
+        rises=True,
     )
 
 
@@ -63,17 +73,27 @@ def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
         return np.rint(found).astype(np.int64)
 
     return Quantity(
-        f"types_at_coverage_{coverage}" + f"_at_least_{at_least}" * (at_least > 1),
+        f"types_at_coverage_{coverage}{_at_least(at_least)}",
         f"{types_in_words(at_least)} at coverage {100 * coverage:g}%",
         draws,
         listed_in="at_coverage",
-        place={"coverage": coverage} | ({"at_least": at_least} if at_least > 1 else {}),
+        place={"coverage": coverage} | _often(at_least),
     )
 
 
 def coverage_at(size: int, measure: str) -> Quantity:
     name = f"coverage_{_at_size(size, measure)}"
     return Quantity(name, f"Coverage at {size:,} {measure}", lambda state: state.coverage.at(size), percent)
+
+
+def size_for_coverage(coverage: float) -> Quantity:
+    label = f"Coverage of {100 * coverage:g}%"
+    return Quantity(f"size_for_coverage_{coverage}", label, lambda state: state.coverage.size_needed(coverage))
+
+
+def size_for_share(share: float) -> Quantity:
+    label = f"{share:.0%} of all types"
+    return Quantity(f"size_for_share_{share}", label, lambda state: state.predictor.size_for_share(share))
 
 
 def _hill(order: float, column: str, label: str, draws: Callable[[FitState], np.ndarray], **place: Any) -> Quantity:
@@ -99,7 +119,7 @@ def hill_at_coverage(order: float, coverage: float) -> Quantity:
 
 def headline(sizes: Sequence[int], measure: str, asked: Questions) -> list[Quantity]:
     """What every output gives, in the summary's order."""
-    quantities = [N_TYPES, *(types_at(size, measure, asked) for size in sizes), COVERAGE]
+    quantities = [N_TYPES, *(types_at(size, measure, asked.at_least) for size in sizes), COVERAGE]
     quantities += [types_at_coverage(coverage, asked.at_least) for coverage in asked.coverage]
     for order in asked.order:
         quantities += [hill(order), *(hill_at(order, size, measure) for size in sizes)]
@@ -107,9 +127,13 @@ def headline(sizes: Sequence[int], measure: str, asked: Questions) -> list[Quant
     return quantities
 
 
-def continues(state: FitState, asked: Questions) -> bool:
-    """Whether predictions are for a text's continuation."""
-    return state.predictor_for(asked.continuation).adjustments.continuation is not None
+def curve(state: FitState, sizes: np.ndarray, at: Callable[[int, str], Quantity]) -> np.ndarray:
+    """Draws of a quantity, with a column for each size."""
+    distinct, position = np.unique(sizes, return_inverse=True)
+    along = [at(int(size), state.likelihood.measure) for size in distinct]
+    draws = np.column_stack([quantity.draws(state) for quantity in along])
+    # Rounding and the change between formulas can dent a curve by one type.
+    return (np.maximum.accumulate(draws, axis=1) if along[0].rises else draws)[:, position]
 
 
 def as_record(state: FitState, quantities: Sequence[Quantity]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """All that a fit knows, as plain data. Results, plots, the report and storage are functions of this."""
 
 import platform
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from importlib.metadata import version
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from typetoken_bayes import __version__
 from typetoken_bayes.calibration.adjustments import Adjustments
-from typetoken_bayes.calibration.continuation import Mixture, Rule, goes_on, require_order, warp_of
+from typetoken_bayes.calibration.continuation import require_order
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.hidaka import estimate_quietly
@@ -39,6 +39,7 @@ class FitState:
     """One family's posterior or, if it has `parts`, an average of several, the heaviest first.
 
     `prior_sets_limit` says that N's limits would be others without the user's own prior for it.
+    With `asked_otherwise` it answers the other question than its default; see `asking`.
     """
 
     likelihood: Likelihood
@@ -54,6 +55,11 @@ class FitState:
     prior_sets_limit: bool = False
     parts: dict[str, "FitState"] = field(default_factory=dict)
     saved_provenance: Provenance | None = None
+    asked_otherwise: bool = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what has been worked out from it."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @property
     def sample(self) -> Sample:
@@ -76,34 +82,39 @@ class FitState:
         """What gave one family's marginal likelihood, and its draws unless NUTS made them."""
         return "sequential Monte Carlo" if self.family == Flexible.name else "importance sampling"
 
-    @cached_property
-    def predictor(self) -> Predictor:
-        """For the question that users mean by default: how a bursty text goes on, or else more random draws."""
-        return Predictor(self.likelihood, self.draws.communities, self.options, self.adjustments)
+    @property
+    def continues(self) -> bool:
+        """Whether its answers are for the sample going on, and not for more random draws."""
+        return self.adjustments.continuation is not None and not self.asked_otherwise
+
+    def asking(self, continuation: bool | None) -> "FitState":
+        """The same fit, answering the question that a user's `continuation` chooses."""
+        if continuation not in (None, True, False):
+            raise InputError(f"continuation must be True, False or None, not {continuation!r}.")
+        if continuation and not self.adjustments.continuation:
+            require_order(self.likelihood.data)
+        if continuation is None or continuation == self.continues or not self.adjustments.continuation:
+            return self
+        return self._other_question
 
     @cached_property
-    def at_random(self) -> Predictor:
-        if not self.adjustments.continuation:
-            return self.predictor
-        return Predictor(
-            self.likelihood, self.draws.communities, self.options, replace(self.adjustments, continuation=None)
-        )
+    def _other_question(self) -> "FitState":
+        parts = {name: part._other_question for name, part in self.parts.items()}
+        return replace(self, parts=parts, asked_otherwise=not self.asked_otherwise)
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        adjustments = self.adjustments if self.continues else replace(self.adjustments, continuation=None)
+        return Predictor(self.likelihood, self.draws.communities, self.options, adjustments)
 
     @property
     def of_whole(self) -> Predictor:
-        """For answers that must agree with N: a population is the text going on, and a source is random draws."""
-        return self.predictor if self.options.population else self.at_random
+        """For answers that must agree with N: a population follows the question, and a source is random draws."""
+        return (self if self.options.population else self.asking(False)).predictor
 
     @cached_property
     def hill(self) -> HillNumbers:
         return HillNumbers(self.of_whole)
-
-    def predictor_for(self, continuation: bool | None) -> Predictor:
-        if continuation not in (None, True, False):
-            raise InputError(f"continuation must be True, False or None, not {continuation!r}.")
-        if continuation and not self.adjustments.continuation:
-            require_order(self.likelihood)
-        return self.predictor if continuation is None or continuation else self.at_random
 
     @property
     def n_types(self) -> np.ndarray:
@@ -111,7 +122,7 @@ class FitState:
 
     @cached_property
     def coverage(self) -> Coverage:
-        return Coverage(self.at_random)
+        return Coverage(self.asking(False).predictor)
 
     @cached_property
     def provenance(self) -> Provenance:
@@ -119,20 +130,10 @@ class FitState:
             return self.saved_provenance
         return Provenance(_papers_estimate(self.sample), installed_versions())
 
-    def for_text_going_on(self, rule: Rule | None = None, mixture: Mixture | None = None) -> "FitState":
-        warp = warp_of(self.likelihood, rule, mixture)
-        return replace(self, adjustments=replace(self.adjustments, continuation=warp))
-
-    def adjusted(self) -> "FitState":
-        """With the allowances that its sample calls for, in its parts too."""
-        parts = {name: part.adjusted() for name, part in self.parts.items()}
-        state = replace(self, parts=parts, adjustments=Adjustments(unit_variance=self.likelihood.unit_variance))
-        return state.for_text_going_on() if goes_on(self.likelihood) else state
-
-    def widened(self, **variances: Any) -> "FitState":
-        """Its parts are widened too, so that an average is still their mixture."""
-        parts = {name: part.widened(**variances) for name, part in self.parts.items()}
-        return replace(self, parts=parts, adjustments=replace(self.adjustments, **variances))
+    def with_adjustments(self, adjustments: Adjustments) -> "FitState":
+        """Its parts get them too, so that an average is still their mixture."""
+        parts = {name: part.with_adjustments(adjustments) for name, part in self.parts.items()}
+        return replace(self, parts=parts, adjustments=adjustments)
 
     def with_ci_prob(self, ci_prob: float | None) -> "FitState":
         if ci_prob is None or ci_prob == self.ci_prob:
@@ -152,3 +153,17 @@ def _papers_estimate(sample: Sample) -> float | None:
     except InputError:
         return None
     return float("inf") if found.unbounded else found.n_types
+
+
+class Fitted:
+    """Whatever holds a fit. Plots take this, so that they need not know of `Fit`, whose methods call them."""
+
+    def __init__(self, state: FitState) -> None:
+        self._state = state
+
+
+def state_of(fit: Any, ci_prob: float | None = None) -> FitState:
+    """A user's fit as the rest of the package sees it, with intervals of this probability if one is given."""
+    if not isinstance(fit, Fitted):
+        raise InputError(f"Expected one fit, as fit or load returns, not a {type(fit).__name__}.")
+    return fit._state.with_ci_prob(ci_prob)

@@ -14,8 +14,8 @@ from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.likelihoods.frequencies import Blocks
-from typetoken_bayes.options import FitOptions, Questions
-from typetoken_bayes.questions.quantities import continues, types_at
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.questions.quantities import types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.workflows.fitting import fit_quietly
 
@@ -110,8 +110,8 @@ def _suited(part: Sample, options: FitOptions) -> FitOptions:
 
 def _row(name: str, state: FitState, whole: Likelihood, continuation: bool | None) -> dict[str, Any]:
     part, truth = state.likelihood, whole.n_counted
-    asked = Questions(at_least=part.min_count, continuation=continuation)
-    found = types_at(whole.size, whole.measure, asked).of(state)
+    state = state.asking(continuation)
+    found = types_at(whole.size, whole.measure, part.min_count).of(state)
     return {
         "part": name,
         "part_size": part.size,
@@ -123,5 +123,5 @@ def _row(name: str, state: FitState, whole: Likelihood, continuation: bool | Non
         "held": found.lower <= truth <= found.upper,
         "likelihood": part.name,
         "warnings": state.warnings,
-        "continuation": continues(state, asked),
+        "continuation": state.continues,
     }

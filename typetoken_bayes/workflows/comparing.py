@@ -8,8 +8,9 @@ import pandas as pd
 
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.questions.comparison import comparison_table, leave_one_out, ranking, require_comparable
+from typetoken_bayes.questions.state import state_of
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.workflows.fit import Fit, state_of
+from typetoken_bayes.workflows.fit import Fit
 from typetoken_bayes.workflows.regression.result import Regression, study_of
 
 

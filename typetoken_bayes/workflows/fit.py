@@ -1,6 +1,6 @@
 """`Fit`: a posterior, and everything that can be done with it.
 
-Plots, the report and storage stand above this module, so they are imported when first used.
+Plots, the report and storage are imported when first used, so that fitting loads no Matplotlib, Jinja or h5py.
 """
 
 from collections.abc import Callable
@@ -24,17 +24,15 @@ from typetoken_bayes.options import (
 )
 from typetoken_bayes.questions import quantities
 from typetoken_bayes.questions.checks import Checks, run_checks
-from typetoken_bayes.questions.frequent import frequent_types
 from typetoken_bayes.questions.inference_data import inference_data
-from typetoken_bayes.questions.prediction import rising_curve
 from typetoken_bayes.questions.quantities import Quantity
-from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.questions.state import FitState, Fitted, state_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit:
+class Fit(Fitted):
     """What `fit` returns.
 
     Examples
@@ -46,7 +44,7 @@ class Fit:
     """
 
     def __init__(self, state: FitState) -> None:
-        self._state = state
+        super().__init__(state)
         self._parts = {name: Fit(part) for name, part in state.parts.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -122,18 +120,20 @@ class Fit:
         sizes = [parse_size(value, likelihood.size, per_unit) for value in given.ravel()]
         return np.array(sizes, dtype=np.int64).reshape(given.shape)
 
-    def _at_sizes(self, name: str, sizes: np.ndarray, quantity: Callable[[int, str], Quantity]) -> xr.DataArray:
-        measure = self._state.likelihood.measure
-        values = np.column_stack([quantity(size, measure).draws(self._state) for size in sizes.ravel().tolist()])
-        return self._labelled(values, name, **{measure: sizes})
+    def _at_sizes(
+        self, state: FitState, name: str, sizes: np.ndarray, at: Callable[[int, str], Quantity]
+    ) -> xr.DataArray:
+        return self._labelled(quantities.curve(state, sizes.ravel(), at), name, **{state.likelihood.measure: sizes})
 
-    def _at_coverages(self, name: str, given: Any, size: Any, quantity: Callable[[float], Quantity]) -> xr.DataArray:
+    def _at_coverages(
+        self, state: FitState, name: str, given: Any, size: Any, quantity: Callable[[float], Quantity]
+    ) -> xr.DataArray:
         if size is not None:
             raise InputError("Give a size or a coverage, not both.")
         if np.ndim(given) > 1 or not np.size(given):
             raise InputError("Give one coverage, or a flat list of them.")
         targets = [checked_probability(each, "coverage") for each in np.ravel(np.asarray(given, dtype=object))]
-        values = np.column_stack([quantity(target).draws(self._state) for target in targets])
+        values = np.column_stack([quantity(target).draws(state) for target in targets])
         return self._labelled(values, name, coverage=np.reshape(targets, np.shape(given)))
 
     def predict(
@@ -172,15 +172,17 @@ class Fit:
         >>> int(fit.predict("1x", at_least=2).median())
         1490
         """
-        at_least, predictor = Questions(at_least=at_least).at_least, self._state.predictor_for(continuation)
+        at_least, state = Questions(at_least=at_least).at_least, self._state.asking(continuation)
         if coverage is not None:
             if continuation:
                 raise InputError("Coverage belongs to random draws, so it cannot be asked of a continuation.")
             size = units if tokens is None else tokens
-            return self._at_coverages("types", coverage, size, lambda c: quantities.types_at_coverage(c, at_least))
-        sizes = self._sizes(tokens, units)
-        curves = rising_curve(sizes, lambda size: frequent_types(predictor, size, at_least))
-        return self._labelled(curves, "types", **{self._state.likelihood.measure: sizes})
+            return self._at_coverages(
+                state, "types", coverage, size, lambda c: quantities.types_at_coverage(c, at_least)
+            )
+        return self._at_sizes(
+            state, "types", self._sizes(tokens, units), partial(quantities.types_at, at_least=at_least)
+        )
 
     def coverage(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
         """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
@@ -197,7 +199,7 @@ class Fit:
         sizes = (
             np.array(self._state.likelihood.size) if tokens is None and units is None else self._sizes(tokens, units)
         )
-        return self._at_sizes("coverage", sizes, quantities.coverage_at)
+        return self._at_sizes(self._state, "coverage", sizes, quantities.coverage_at)
 
     def tokens_needed(self, *, coverage: float | None = None, share: float | None = None) -> xr.DataArray:
         """Draws of the whole size that reaches this `coverage`, or this `share` of N. For a survey, in units.
@@ -215,10 +217,10 @@ class Fit:
         if (coverage is None) == (share is None):
             raise InputError("Give one target: coverage=, or share= of all types.")
         if coverage is None:
-            sizes = self._state.predictor.size_for_share(1.0 if share == 1 else checked_probability(share, "share"))
+            needed = quantities.size_for_share(1.0 if share == 1 else checked_probability(share, "share"))
         else:
-            sizes = self._state.coverage.size_needed(checked_probability(coverage, "coverage"))
-        return self._labelled(sizes, self._state.likelihood.measure)
+            needed = quantities.size_for_coverage(checked_probability(coverage, "coverage"))
+        return self._labelled(needed.draws(self._state), self._state.likelihood.measure)
 
     def hill(self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None) -> xr.DataArray:
         """Draws of a Hill number: the whole community's, or that of random draws of this size or coverage.
@@ -242,9 +244,9 @@ class Fit:
         order, size = checked_order(order), units if tokens is None else tokens
         name = f"hill_{order:g}"
         if coverage is not None:
-            return self._at_coverages(name, coverage, size, partial(quantities.hill_at_coverage, order))
+            return self._at_coverages(self._state, name, coverage, size, partial(quantities.hill_at_coverage, order))
         if size is not None:
-            return self._at_sizes(name, self._sizes(tokens, units), partial(quantities.hill_at, order))
+            return self._at_sizes(self._state, name, self._sizes(tokens, units), partial(quantities.hill_at, order))
         return self._labelled(quantities.hill(order).draws(self._state), name) if order else self.n_types
 
     def summary(
@@ -418,13 +420,6 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
-
-
-def state_of(fit: Any, ci_prob: float | None = None) -> FitState:
-    """A user's fit as the rest of the package sees it, with intervals of this probability if one is given."""
-    if not isinstance(fit, Fit):
-        raise InputError(f"Expected one fit, as fit or load returns, not a {type(fit).__name__}.")
-    return fit._state.with_ci_prob(ci_prob)
 
 
 def load(path: FilePath) -> Fit:

@@ -1,21 +1,22 @@
 """`fit`: from a sample to a posterior."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
-from typetoken_bayes.calibration.widening import misfit_variance
+from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for, unused_options
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.options import FitOptions, Priors
-from typetoken_bayes.questions.average import average
-from typetoken_bayes.questions.checks import PredictiveCheck, check_fitted_data
+from typetoken_bayes.posterior.diagnostics import worst
+from typetoken_bayes.posterior.draws import mix
+from typetoken_bayes.questions.checks import check_fitted_data
 from typetoken_bayes.questions.sensitivity import prior_sets_limit
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.sampling.averaging import sample_families, sampler_for, weights_of
@@ -135,20 +136,20 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
         compiling_ahead(options.usable_cores),
         progress(options.progressbar) as report,
     ):
-        state = _sample(likelihood, specifications, options, report).adjusted()
+        state = _sample(likelihood, specifications, options, report)
         if options.population is None and any(each.has_own_size_prior for each in specifications):
             wide = [each.with_wide_size_prior() for each in specifications]
             state = _judged(
                 state, _sample(likelihood, wide, FitOptions(method="importance", cores=options.cores), report)
             )
         check = check_fitted_data(state)
-    # A rank law that is asked for alone stands as it is, and says that its intervals rest on its being right.
-    may_widen = bool(state.parts) or specifications[0].is_flexible
-    if may_widen and likelihood.min_count > 1:
-        state = state.widened(min_count_variance=MIN_COUNT_SPREAD**2)
-    if check and not check.passed:
-        state = _widened(state, check) if may_widen else state
-        state.warnings.append((check_fitted_data(state) or check).message)
+    missed = check.classes if check and not check.passed else None
+    is_flexible = bool(state.parts) or specifications[0].is_flexible
+    state = state.with_adjustments(
+        adjustments_for(likelihood.data, options, likelihood.by_frequency, is_flexible, missed)
+    )
+    if missed and (check := check_fitted_data(state)):
+        state.warnings.append(check.message)
     return state
 
 
@@ -179,15 +180,31 @@ def _sample(
         for name, sampler, draws in zip(names, samplers, all_draws, strict=True)
     ]
     name = "auto" if {each.family for each in specifications} == set(likelihood.families) else "average"
-    return average(parts, weights_of(samplers), name) if averaged else parts[0]
+    return _average(parts, weights_of(samplers), name) if averaged else parts[0]
 
 
-def _widened(state: FitState, check: PredictiveCheck) -> FitState:
-    if not state.likelihood.by_frequency:
-        return state
-    observed, expected = (check.table[column].to_numpy(float) for column in ("observed", "median"))
-    variance = misfit_variance(observed, expected, state.likelihood.misfit)
-    return state.widened(misfit_variance=variance)
+def _average(parts: Sequence[FitState], weights: np.ndarray, name: str) -> FitState:
+    """Mix the families' draws by their weights. Warnings and diagnostics come from those that carry weight."""
+    order = np.argsort(-weights)
+    parts, weights = [parts[index] for index in order], weights[order]
+    options = parts[0].options
+    rng, count = parts[0].likelihood.random_stream(options.seed, "average"), options.chains * options.draws
+    # Each family gets its share of the draws to within one.
+    choice = np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + 0.5) / count)
+    mixed = replace(
+        parts[0],
+        family=name,
+        weights={part.family: float(weight) for part, weight in zip(parts, weights, strict=True)},
+        priors={},
+        prior_weight=None,
+        draws=mix([part.draws for part in parts], rng.permutation(choice).reshape(options.chains, -1)),
+        parts={part.family: part for part in parts},
+    )
+    return replace(
+        mixed,
+        diagnostics=worst([part.diagnostics for part in mixed.weighty], options.method),
+        warnings=list(dict.fromkeys(message for part in mixed.weighty for message in part.warnings)),
+    )
 
 
 def _judged(state: FitState, under_wide_prior: FitState) -> FitState:

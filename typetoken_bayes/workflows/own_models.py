@@ -12,6 +12,7 @@ import pytensor.tensor as pt
 import xarray as xr
 from pytensor.raise_op import CheckAndRaise
 
+from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
 from typetoken_bayes.errors import InputError, issue
@@ -293,4 +294,5 @@ def _state(
         warnings=likelihood.cautions() + diagnostics.cautions(f"{family.name} family", chains, averaged=False),
         # What the rest of the user's model adds is a prior for this sample, and no second fit can undo it.
         prior_sets_limit=True,
-    ).adjusted()
+        adjustments=adjustments_for(likelihood.data, observed.options, likelihood.by_frequency),
+    )

@@ -1,6 +1,6 @@
 """Curves that run through a sample: solid for its parts, dashed beyond it, with intervals as bands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend, plain, prepared
-from typetoken_bayes.display.plots.selection import common_measure
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.posterior.intervals import interval
-from typetoken_bayes.questions.state import FitState
-from typetoken_bayes.workflows.fit import Fit
+from typetoken_bayes.questions.state import FitState, Fitted, state_of
 
 _POINTS = 30
 CURVE_MARK = "typetoken-sample"
@@ -40,6 +38,30 @@ class Style:
 
     def named(self, otherwise: str) -> str:
         return otherwise if self.name is None else plain(self.name)
+
+
+def named_fits(fits: Any, ci_prob: float | None) -> list[tuple[str, FitState]]:
+    """Names and fits from a fit, a dict or a list, all with intervals of one probability."""
+    given = list(fits.values()) if isinstance(fits, Mapping) else fits
+    given = given if isinstance(given, list | tuple) else [given]
+    if not given:
+        raise InputError("Give at least one fit.")
+    first = state_of(given[0], ci_prob)
+    results = [first, *(state_of(fit, first.ci_prob) for fit in given[1:])]
+    if isinstance(fits, Mapping):
+        return list(zip(map(str, fits), results, strict=True))
+    names = [fit.sample.name for fit in results]
+    return [
+        (name if names.count(name) == 1 else f"{name} ({index + 1})", fit)
+        for index, (name, fit) in enumerate(zip(names, results, strict=True))
+    ]
+
+
+def common_measure(fits: list[tuple[str, FitState]]) -> str:
+    measures = {fit.likelihood.measure for _, fit in fits}
+    if len(measures) > 1:
+        raise InputError("Surveys grow by units and other samples by tokens, so they cannot share a plot.")
+    return measures.pop()
 
 
 def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> int:
@@ -96,7 +118,7 @@ def draw_each(
     ax = prepared(ax)
     # Curves from earlier calls keep their colours to themselves.
     earlier = sum(line.get_gid() == CURVE_MARK for line in ax.lines)
-    alone = isinstance(fits, Fit) and not earlier
+    alone = isinstance(fits, Fitted) and not earlier
     for index, (name, fit) in enumerate(named, earlier):
         draw(ax, fit, Style(index, None if alone else name))
     title = None if alone else "\n".join([f"Bands: {interval_name(named[0][1].ci_prob)}", *remarks])

@@ -1,5 +1,6 @@
 """Coverage and diversity, for setting samples side by side at equal completeness."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,16 @@ from typetoken_bayes.display.plots.curves import (
     CURVE_MARK,
     Style,
     common_end,
+    common_measure,
     draw_band,
     draw_each,
     draw_through_sample,
+    named_fits,
     sizes_along,
 )
-from typetoken_bayes.display.plots.selection import common_measure, named_fits
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import checked_order, checked_probability, parse_size
-from typetoken_bayes.questions.quantities import hill, hill_at, hill_at_coverage
+from typetoken_bayes.questions.quantities import coverage_at, curve, hill, hill_at, hill_at_coverage
 from typetoken_bayes.questions.sensitivity import is_bounded
 from typetoken_bayes.questions.state import FitState
 
@@ -50,7 +52,7 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         sizes = sizes_along(fit.likelihood.size, end)
-        draw_through_sample(ax, fit, sizes, sizes, np.column_stack([fit.coverage.at(size) for size in sizes]), style)
+        draw_through_sample(ax, fit, sizes, sizes, curve(fit, sizes, coverage_at), style)
 
     ax = draw_each(fits, named, ax, draw)
     ax.set(xlabel=named[0][1].likelihood.data.axis_title, ylabel="Coverage", ylim=(0, 1.02))
@@ -92,10 +94,10 @@ def plot_by_coverage(
         sizes = sizes_along(fit.likelihood.size, end, log=True)
         # Each draw's own curve runs on further, since it may need more than `end` to reach the median coverage there.
         further = np.concatenate([sizes, np.round(end * np.geomspace(1.5, 30, 6))])
-        coverages = np.maximum.accumulate(np.column_stack([fit.coverage.at(size) for size in further]), axis=1)
-        values = np.column_stack([fit.hill.at(order, size) for size in further])
+        coverages = curve(fit, further, coverage_at)
+        values = curve(fit, further, partial(hill_at, order))
         places = np.median(coverages[:, : len(sizes)], axis=0)
-        at_places = np.array([np.interp(places, *curve) for curve in zip(coverages, values, strict=True)])
+        at_places = np.array([np.interp(places, *own) for own in zip(coverages, values, strict=True)])
         draw_through_sample(ax, fit, sizes, places, at_places, style)
 
     ax = draw_each(fits, named_fits(fits, ci_prob), ax, draw)

@@ -1,17 +1,22 @@
 """The growth curve: types against sample size."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from typetoken_bayes.display.plots.axes import GREY, count_ticks
-from typetoken_bayes.display.plots.curves import Style, common_end, draw_each, draw_through_sample, sizes_along
-from typetoken_bayes.display.plots.selection import named_fits
+from typetoken_bayes.display.plots.curves import (
+    Style,
+    common_end,
+    draw_each,
+    draw_through_sample,
+    named_fits,
+    sizes_along,
+)
 from typetoken_bayes.options import Questions
-from typetoken_bayes.questions.frequent import frequent_types
-from typetoken_bayes.questions.prediction import rising_curve
-from typetoken_bayes.questions.quantities import continues, types_in_words
+from typetoken_bayes.questions.quantities import curve, types_at, types_in_words
 from typetoken_bayes.questions.state import FitState
 
 
@@ -52,13 +57,13 @@ def plot_growth(
     >>> tt.plot_growth(fit, up_to="10x").get_xlabel()
     'Tokens'
     """
-    named = named_fits(fits, ci_prob)
-    end, asked = common_end(named, up_to), Questions(at_least=at_least, continuation=continuation)
+    named = [(name, fit.asking(continuation)) for name, fit in named_fits(fits, ci_prob)]
+    end, at_least = common_end(named, up_to), Questions(at_least=at_least).at_least
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
-        _draw_curve(ax, fit, asked, sizes_along(fit.likelihood.size, end, log), style)
+        _draw_curve(ax, fit, at_least, sizes_along(fit.likelihood.size, end, log), style)
 
-    continued = ["Dashed: the text going on"] * any(continues(fit, asked) for _, fit in named)
+    continued = ["Dashed: the text going on"] if any(fit.continues for _, fit in named) else []
     ax = draw_each(fits, named, ax, draw, continued)
     if log:
         ax.set(xscale="log", yscale="log")
@@ -73,12 +78,10 @@ def plot_growth(
     return ax
 
 
-def _draw_curve(ax: Axes, fit: FitState, asked: Questions, sizes: np.ndarray, style: Style) -> None:
-    predictor, end = fit.predictor_for(asked.continuation), sizes[-1]
-    curves = rising_curve(sizes, lambda size: frequent_types(predictor, size, asked.at_least))
-    beyond = "the text going on" if continues(fit, asked) else "predicted"
-    draw_through_sample(ax, fit, sizes, sizes, curves, style, beyond)
-    if asked.at_least > 1:
+def _draw_curve(ax: Axes, fit: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:
+    draws, end = curve(fit, sizes, partial(types_at, at_least=at_least)), sizes[-1]
+    draw_through_sample(ax, fit, sizes, sizes, draws, style, "the text going on" if fit.continues else "predicted")
+    if at_least > 1:
         return
     tokens, types = fit.likelihood.data.observed_points(end)
     if len(tokens):

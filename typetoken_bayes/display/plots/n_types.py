@@ -17,7 +17,7 @@ from typetoken_bayes.display.plots.axes import (
     plain,
     prepared,
 )
-from typetoken_bayes.display.plots.selection import common_measure, named_fits
+from typetoken_bayes.display.plots.curves import common_measure, named_fits
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.estimators.classical import classical_estimates
 from typetoken_bayes.options import parse_size
@@ -26,8 +26,7 @@ from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.quantities import N_TYPES, types_at
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
-from typetoken_bayes.questions.state import FitState
-from typetoken_bayes.workflows.fit import Fit, state_of
+from typetoken_bayes.questions.state import FitState, Fitted, state_of
 
 _BINS = 50
 _NAVY = "#003A5C"
@@ -35,7 +34,7 @@ _NAVY = "#003A5C"
 _WIDE = 8
 
 
-def plot_n_types(fit: Fit, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
+def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
     """The posterior of the number of types N, with the types seen and the classical estimates marked.
 
     The axis is logarithmic if the posterior is wide, and the title says so if the data do not bound N.
@@ -127,7 +126,7 @@ def plot_families(
     """
     named = named_fits(fits, ci_prob)
     first = named[0][1]
-    rows = _family_rows(first) if isinstance(fits, Fit) else [(plain(n), fit, BLUE) for n, fit in named]
+    rows = _family_rows(first) if isinstance(fits, Fitted) else [(plain(n), fit, BLUE) for n, fit in named]
     quantity, label = N_TYPES, N_TYPES.label
     if at is not None:
         measure, size = common_measure(named), parse_size(at, max(fit.likelihood.size for _, fit in named))
@@ -149,7 +148,7 @@ def plot_families(
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     note = "\n▶ the data set no upper limit" * any(open_ended)
-    note += "\nfor the text going on" * (at is not None and any(fit.adjustments.continuation for _, fit, _ in rows))
+    note += "\nfor the text going on" * (at is not None and any(fit.continues for _, fit, _ in rows))
     ax.set_xlabel(f"{label}, {interval_name(first.ci_prob)}{note}")
     count_ticks(ax.xaxis)
     return ax

@@ -9,12 +9,12 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import for_spectrum_check
 from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.questions.checks import check_spectrum
-from typetoken_bayes.workflows.fit import Fit, state_of
+from typetoken_bayes.questions.state import Fitted, state_of
 
 _HALF_WIDTH = 0.35
 
 
-def plot_spectrum(fit: Fit, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
+def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
     """How many types were seen once, twice and so on, against samples replicated from the fit.
 
     Parameters

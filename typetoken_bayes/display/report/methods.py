@@ -2,9 +2,7 @@
 
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.families import Flexible
-from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, listed
-from typetoken_bayes.questions.quantities import continues
 from typetoken_bayes.questions.state import FitState
 
 _FLEXIBLE = (
@@ -14,7 +12,7 @@ _FLEXIBLE = (
 )
 
 
-def methods_paragraph(fit: FitState, asked: Questions) -> str:
+def methods_paragraph(fit: FitState) -> str:
     (package, version), *libraries = fit.provenance.versions.items()
     data = fit.likelihood.data.in_words()
     sentences = [
@@ -24,7 +22,7 @@ def methods_paragraph(fit: FitState, asked: Questions) -> str:
         *_families(fit),
         *[_FLEXIBLE] * (Flexible.name in fit.weights),
         _priors(fit),
-        *_beyond_the_model(fit, asked),
+        *_beyond_the_model(fit),
         _sampler(fit),
         f"Estimates are posterior medians with {100 * fit.ci_prob:g}% equal-tailed intervals.",
         f"The random seed was {fit.options.seed}, and the software was "
@@ -33,7 +31,7 @@ def methods_paragraph(fit: FitState, asked: Questions) -> str:
     return " ".join(sentences)
 
 
-def _beyond_the_model(fit: FitState, asked: Questions) -> list[str]:
+def _beyond_the_model(fit: FitState) -> list[str]:
     sentences = []
     if population := fit.options.population:
         sentences.append(
@@ -50,7 +48,7 @@ def _beyond_the_model(fit: FitState, asked: Questions) -> list[str]:
         for cause, variance in causes.items()
         if variance
     ]
-    if continues(fit, asked):
+    if fit.continues:
         used = "with the text's own Heaps exponent" if fit.likelihood.min_count == 1 else "with a constant rise"
         sentences.append(
             f"The text was bursty, so predictions for its continuation combined each draw's growth {used}. "

@@ -14,7 +14,7 @@ from typetoken_bayes.phrasing import interval_name, percent, readable
 from typetoken_bayes.posterior.diagnostics import HIGH_PARETO_K, HIGH_R_HAT, WEIGHT_THAT_COUNTS
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.questions.checks import run_checks
-from typetoken_bayes.questions.quantities import COVERAGE, continues, types_at, types_in_words
+from typetoken_bayes.questions.quantities import COVERAGE, types_at, types_in_words
 from typetoken_bayes.questions.state import FitState
 
 _TEMPLATES = jinja2.Environment(
@@ -34,8 +34,9 @@ def write_page(template: str, path: FilePath, /, **contents: Any) -> None:
 
 
 def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Questions) -> None:
+    fit = fit.asking(asked.continuation)
     likelihood, checks = fit.likelihood, run_checks(fit)
-    predicted = {size: types_at(size, likelihood.measure, asked).of(fit) for size in sizes}
+    predicted = {size: types_at(size, likelihood.measure, asked.at_least).of(fit) for size in sizes}
     farthest, averaged = max(predicted, default=0), len(fit.weights) > 1
     predictive = [check for check in (checks.spectrum, checks.growth) if check]
     failed = [check.message for check in predictive if not check.passed]
@@ -57,11 +58,11 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
         averaged=averaged,
         sampler=sampler_sentence(fit),
         estimates=tables.estimates(fit),
-        plots=pictures.main_pictures(fit, farthest, checks.spectrum is not None, asked),
+        plots=pictures.main_pictures(fit, farthest, checks.spectrum is not None, asked.at_least),
         predictions=tables.predictions(fit, predicted, asked),
         further=tables.further_answers(fit, sizes, asked),
-        scope=" ".join(scope(fit, asked)),
-        continues=continues(fit, asked),
+        scope=" ".join(scope(fit)),
+        continues=fit.continues,
         effort=tables.effort(fit),
         diversity=tables.diversity(fit),
         comparison=tables.comparison(fit) if averaged else None,
@@ -70,7 +71,7 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
         traces=pictures.trace_pictures(fit),
         sensitivity=tables.sensitivity(checks.prior.table),
         facts=tables.sample_facts(fit),
-        methods=methods_paragraph(fit, asked),
+        methods=methods_paragraph(fit),
     )
 
 

@@ -14,13 +14,10 @@ from typetoken_bayes.display.plots.axes import COLOURS, count_ticks, tidied
 from typetoken_bayes.display.plots.growth import plot_growth
 from typetoken_bayes.display.plots.n_types import plot_families, plot_n_types
 from typetoken_bayes.display.plots.spectrum import plot_spectrum
-from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import interval_name, readable
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.inference_data import parameter_draws
-from typetoken_bayes.questions.quantities import continues
-from typetoken_bayes.questions.state import FitState
-from typetoken_bayes.workflows.fit import Fit
+from typetoken_bayes.questions.state import FitState, Fitted
 
 # Small, so that the lettering can still be read on a phone.
 _WIDTH, _HEIGHT = 4.9, 3.4
@@ -45,10 +42,10 @@ def drawn(draw: Callable[[Figure], object], height: float = _HEIGHT) -> str:
 
 
 def _plotted(plot: Callable[..., object], fit: FitState, height: float = _HEIGHT, **options: object) -> str:
-    return drawn(lambda figure: plot(Fit(fit), tidied(figure.subplots()), **options), height)
+    return drawn(lambda figure: plot(Fitted(fit), tidied(figure.subplots()), **options), height)
 
 
-def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, asked: Questions) -> list[Picture]:
+def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, at_least: int) -> list[Picture]:
     size, band = fit.likelihood.size, interval_name(fit.ci_prob)
     end, found = max(farthest, 2 * size), interval(fit.n_types, fit.ci_prob)
     pictures = [
@@ -58,12 +55,11 @@ def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, asked: Quest
                 fit,
                 up_to=end,
                 log=end > 30 * size,
-                at_least=asked.at_least,
-                continuation=asked.continuation,
+                at_least=at_least,
             ),
             f"Curve of types against {fit.likelihood.measure}, through the sample's {size:,} and on to {end:,}.",
             "Types found as the sample grows. The solid line is for random parts of this sample, and the "
-            f"dashed line for {'the text going on' if continues(fit, asked) else 'larger ones'}.",
+            f"dashed line for {'the text going on' if fit.continues else 'larger ones'}.",
         ),
         Picture(
             _plotted(plot_n_types, fit),

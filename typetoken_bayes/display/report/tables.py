@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -17,10 +16,11 @@ from typetoken_bayes.questions.comparison import comparison_table
 from typetoken_bayes.questions.quantities import (
     COVERAGE,
     N_TYPES,
-    USUAL,
     coverage_at,
     headline,
     hill,
+    size_for_coverage,
+    size_for_share,
     types_at,
     types_in_words,
 )
@@ -46,10 +46,6 @@ def _cell(found: Interval, show: Callable[[float], str] = readable) -> Cell:
     return show(found.median), "" if lower == upper else f"{lower} to {upper}"
 
 
-def _summed_up(fit: FitState, draws: Any, show: Callable[[float], str] = readable) -> Cell:
-    return _cell(interval(draws, fit.ci_prob), show)
-
-
 def _n_types(fit: FitState, show: Callable[[float], str] = readable) -> Cell:
     found = N_TYPES.of(fit)
     return (f"at least {show(found.lower)}", "no upper limit") if limit_of(fit) is Limit.NOTHING else _cell(found, show)
@@ -62,7 +58,7 @@ def estimates(fit: FitState) -> Table:
 
 def predictions(fit: FitState, predicted: dict[int, Interval], asked: Questions) -> Table:
     whole, rows = fit.likelihood.size, []
-    now = types_at(whole, fit.likelihood.measure, asked).of(fit)
+    now = types_at(whole, fit.likelihood.measure, asked.at_least).of(fit)
     for size, found in sorted(({whole: now} | predicted).items()):
         multiple = "this sample" if size == whole else f"{readable(size / whole)}×"
         coverage = _cell(coverage_at(size, fit.likelihood.measure).of(fit), percent)
@@ -76,19 +72,10 @@ def predictions(fit: FitState, predicted: dict[int, Interval], asked: Questions)
 def effort(fit: FitState) -> Table:
     """The next targets that the sample has not reached. A share of N needs an N that the data bound."""
     coverage, share = COVERAGE.of(fit).median, fit.predictor.seen / fit.n_types
-    needed = {
-        f"Coverage of {100 * target:g}%": fit.coverage.size_needed(target)
-        for target in [target for target in _COVERAGES if target > coverage][:2]
-    }
-    needed |= {
-        f"{target:.0%} of all types": fit.predictor.size_for_share(target)
-        for target in _SHARES
-        if is_bounded(fit) and target > interval(share, 0.5).median
-    }
-    rows = [
-        (label, _summed_up(fit, draws), readable(interval(draws / fit.likelihood.size, 0.5).median))
-        for label, draws in needed.items()
-    ]
+    needed = [size_for_coverage(target) for target in _COVERAGES if target > coverage][:2]
+    needed += [size_for_share(target) for target in _SHARES if is_bounded(fit) and target > interval(share, 0.5).median]
+    found = {quantity.label: quantity.of(fit) for quantity in needed}
+    rows = [(label, _cell(size), readable(size.median / fit.likelihood.size)) for label, size in found.items()]
     return Table(("To reach", f"{fit.likelihood.measure.capitalize()} in all", "Times this sample"), rows)
 
 
@@ -99,7 +86,7 @@ def diversity(fit: FitState) -> Table:
 
 
 def further_answers(fit: FitState, sizes: Sequence[int], asked: Questions) -> Table:
-    usual = len(headline(sizes, fit.likelihood.measure, USUAL))
+    usual = len(headline(sizes, fit.likelihood.measure, Questions()))
     rows = [
         (each.label, _cell(each.of(fit), each.show)) for each in headline(sizes, fit.likelihood.measure, asked)[usual:]
     ]

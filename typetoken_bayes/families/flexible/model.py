@@ -11,11 +11,11 @@ from pymc.distributions.shape_utils import change_dist_size
 from scipy import integrate
 
 from typetoken_bayes._internals.kernels.classes import misfit_weight
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.prior import (
     HIDDEN_ROUNDING,
+    HYPERPARAMETERS,
     LEVEL_SD,
     MOST_ROUGHNESS,
     ROUGH,

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.community import draws_of
 from typetoken_bayes.families.flexible.density import FlexibleDensity, WhitenedDensity
-from typetoken_bayes.families.flexible.prior import LEVEL_SD, Hyperparameters, LamPrior
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL_SD, Hyperparameters, LamPrior
 from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.posterior.draws import Draws
 

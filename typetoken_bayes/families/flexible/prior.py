@@ -18,6 +18,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import integrate, special
 
+from typetoken_bayes.calibration.learned import FLEXIBLE_MEANS, FLEXIBLE_SPREADS, HIDDEN_RISE
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.classes import Classes
 
@@ -89,6 +90,11 @@ class Hyperparameters:
     def hidden_odds_at(self, standardised: np.ndarray) -> np.ndarray:
         """The hidden population's singletons over the others'."""
         return HIDDEN_ROUNDING * np.logaddexp(0, (self.hidden.mean + self.hidden.sd * standardised) / HIDDEN_ROUNDING)
+
+
+HYPERPARAMETERS = Hyperparameters(
+    **{name: Normal(mean, FLEXIBLE_SPREADS[name]) for name, mean in FLEXIBLE_MEANS.items()}, hidden_rise=HIDDEN_RISE
+)
 
 
 @dataclass(frozen=True, eq=False)

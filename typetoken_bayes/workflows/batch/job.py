@@ -11,7 +11,7 @@ from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError, is_interrupt
 from typetoken_bayes.options import FitOptions, Questions, sizes_asked
 from typetoken_bayes.posterior.intervals import Interval
-from typetoken_bayes.questions.quantities import N_TYPES, Quantity, continues, headline
+from typetoken_bayes.questions.quantities import N_TYPES, Quantity, headline
 from typetoken_bayes.questions.sensitivity import is_bounded
 from typetoken_bayes.workflows import fitting
 
@@ -73,15 +73,12 @@ class Job:
 
     def results(self, sample: Sample, cores: int) -> Row:
         state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
+        state = state.asking(self.asked.continuation)
         family, weight = next(iter(state.weights.items()))
         row = {"bounded": is_bounded(state), "family": family, "family_weight": weight, "warnings": state.warnings}
         for quantity in self._quantities[state.likelihood.measure]:
             row |= dict(zip(_columns(quantity), vars(quantity.of(state)).values(), strict=True))
-        return (
-            row
-            | state.diagnostics.known
-            | {"likelihood": state.likelihood.name, "continuation": continues(state, self.asked)}
-        )
+        return row | state.diagnostics.known | {"likelihood": state.likelihood.name, "continuation": state.continues}
 
     @cached_property
     def _pickled(self) -> bytes:

@@ -15,6 +15,7 @@ from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.questions.hill import Rarefied, log_hill_of_counts
+from typetoken_bayes.questions.quantities import hill_at, hill_at_coverage, types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.workflows import fitting
 from typetoken_bayes.workflows.batch.job import Job, Row
@@ -96,7 +97,7 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
     # A random part of a long text holds more types than a short text does, so stretches are compared. That goes for
     # every text: a test of burstiness would catch the long ones and miss the short.
     text, size = likelihood.data, trials * per_trial
-    length = (standard.size or _length_with(text, standard.coverage or 0)) if text.stretches(1) else None
+    length = (standard.size or _length_with(text, standard.coverage or 0)) if text.has_order else None
     if length and text.stretches(length):
 
         def in_stretches(size: int) -> float:
@@ -116,34 +117,37 @@ def _length_with(text: SampleData, coverage: float) -> int:
     """The length at which the text's stretches have this coverage, on average."""
 
     def reached(length: int) -> bool:
-        missing = [np.count_nonzero(counts == 1) / length for counts in text.stretches(length)]
+        missing = [np.count_nonzero(counts == 1) / counts.sum() for counts in text.stretches(length)]
         return not missing or sum(missing) / len(missing) <= 1 - coverage
 
-    return 1 + bisect_left(range(1, text.n_tokens), True, key=reached)
+    return 1 + bisect_left(range(1, text.size), True, key=reached)
 
 
 def _predicted(state: FitState, standard: Standard) -> Response:
     likelihood, order = state.likelihood, standard.order
-    predictor = state.at_random if order or standard.coverage else state.predictor
+    # Stretches measure the samples that reach the size, so one that falls short goes on as they would.
+    random = state.asking(False)
+    state = random if order or standard.coverage else state
 
-    def at(size: float) -> np.ndarray:
-        return np.maximum(state.hill.at(order, size) if order else predictor.types(size), 1)
+    def at(size: int) -> np.ndarray:
+        quantity = hill_at(order, size, standard.measure) if order else types_at(size, standard.measure)
+        return np.maximum(quantity.draws(state), 1)
 
     if standard.coverage is None:
         size, draws = float(standard.size or 0), at(standard.size or 0)
     else:
         size = min(float(np.median(state.coverage.size_at(standard.coverage))), 1e18)
-        draws = state.coverage.quantity_at(standard.coverage, at)
+        draws = np.maximum(hill_at_coverage(order, standard.coverage).draws(state), 1)
     # The draws take the sample as given, and another sample of the same community would differ.
     if tally := likelihood.tally:
         of_sample = Rarefied(tally, order, tally.trials).error
     else:
         # The variance of the types seen is about the number that as many tokens again would add.
         seen = likelihood.sample.n_observed
-        of_sample = np.sqrt(max(state.at_random.types(2 * likelihood.size).mean() - seen, 0)) / seen
+        of_sample = np.sqrt(max(types_at(2 * likelihood.size, standard.measure).draws(random).mean() - seen, 0)) / seen
     error = max(float(np.hypot(np.log(draws).std(), of_sample)), _LEAST_ERROR)
     curve = _curve(size, lambda size: float(np.median(at(size))))
-    shuffled = _is_bursty(likelihood.data) and not predictor.adjustments.continuation
+    shuffled = _is_bursty(likelihood.data) and not state.continues
     return Response(float(np.median(np.log(draws))), error, size, curve, tuple(state.weights), as_if_shuffled=shuffled)
 
 

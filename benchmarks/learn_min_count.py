@@ -11,7 +11,7 @@ from extrapolation import sample_of
 
 import typetoken_bayes as tt
 from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
-from typetoken_bayes.workflows.fit import state_of
+from typetoken_bayes.questions.state import state_of
 
 SPREADS = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1)
 
