@@ -34,8 +34,8 @@ def outside_data(relative):
     return path
 
 
-def records(name):
-    return [json.loads(line) for line in outside_data(f"extrapolation/{name}.jsonl").read_text().splitlines()]
+def records(name, folder="extrapolation"):
+    return [json.loads(line) for line in outside_data(f"{folder}/{name}.jsonl").read_text().splitlines()]
 
 
 def probabilities(community, rng):

@@ -7,19 +7,19 @@ ratio of another prior to that one then gives the other's evidence and predictio
 import numpy as np
 from scipy import optimize, special
 
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
-from typetoken_bayes.families.flexible.prior import Hyperparameters, Normal, largeness
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, Hyperparameters, Normal, largeness
 
 REFERENCE = Hyperparameters(
     Normal(-3.4, 2.6), Normal(-0.05, 0.23), Normal(0.6, 0.52), Normal(0.1, 0.07), Normal(0.09, 0.15), 0.3
 )
-# The settings are one vector: six log odds, five prior means, and the mean of `hidden` in the largest samples.
-ODDS, MEANS, HIDDEN, LARGE_HIDDEN = slice(6), slice(6, 11), 7, 11
+# The settings are one vector: six log odds, five prior means, the mean of `hidden` in the largest samples, and the
+# power on the evidences.
+ODDS, MEANS, HIDDEN, LARGE_HIDDEN, POWER = slice(6), slice(6, 11), 7, 11, 12
 # The prior always leaves room for no hidden population, so that N's lower limit does not rest on one.
 MOST_HIDDEN = {HIDDEN: -0.05, LARGE_HIDDEN: 0.25}
 # Each collection's weight in the loss, and what a miss costs there beyond its interval score.
-IMPORTANCE = {"wider": 1.0, "cases": 0.5, "known N": 0.15, "known N, surveys": 0.02}
-MISS_COST = {"wider": 0.5, "cases": 0.5, "known N": 2.0, "known N, surveys": 2.0}
+IMPORTANCE = {"wider": 0.6, "further": 0.6, "cases": 0.3, "known N": 0.15, "known N, surveys": 0.02}
+MISS_COST = {"wider": 0.5, "further": 0.5, "cases": 0.5, "known N": 2.0, "known N, surveys": 2.0}
 # These two keep the settings steady: the real spectra's likelihood, and a pull towards equal odds for the rank laws.
 LIKELIHOOD_WEIGHT, ODDS_PENALTY = 0.2, 0.02
 # A level, the weight of its pinball loss, and the width in probability over which its quantile is smoothed.
@@ -43,7 +43,7 @@ class Averages:
         answers = np.hstack([quantiles.reshape(len(cases), -1), [each["answers"] for each in flexible]])
         self.family = np.minimum(np.arange(answers.shape[1]) // quantiles.shape[2], 5)
         evidences = np.column_stack([[each["log_evidence"] for each in part] for part in (rank_laws, flexible)])
-        self.log_shares = (evidences - np.log(np.bincount(self.family)))[:, self.family]
+        self.evidences = np.maximum(evidences - evidences.max(axis=1, keepdims=True), -1e4)
         self.order = answers.argsort(axis=1)
         self.places = self.order.argsort(axis=1)
         self.answers = np.sort(answers, axis=1)
@@ -51,7 +51,7 @@ class Averages:
         self.parameters = np.array([each["parameters"] for each in flexible])
         self.largeness = largeness([sum(case.spectrum.values()) for case in cases])
         self.reference = np.concatenate(
-            [np.zeros(6), _REFERENCE_MEANS, [REFERENCE.hidden.mean + REFERENCE.hidden_rise]]
+            [np.zeros(6), _REFERENCE_MEANS, [REFERENCE.hidden.mean + REFERENCE.hidden_rise, 1.0]]
         )
         self.log_reference = self._log_prior(self.reference, _REFERENCE_SDS)[0]
 
@@ -61,15 +61,20 @@ class Averages:
         scores = (self.parameters - means[:, None]) / sds
         return -0.5 * np.einsum("cdp,cdp->cd", scores, scores) - np.log(sds).sum(), scores
 
-    def _weights(self, log_odds, log_ratios):
-        log_weights = self.log_shares + log_odds[self.family]
-        log_weights[:, self.family == 5] += log_ratios
-        return special.softmax(log_weights, axis=1)
+    def _weights(self, settings, log_ratios):
+        """Each column's weight, and each family's log evidence under the prior that `log_ratios` lead to."""
+        evidences, within = (
+            self.evidences.copy(),
+            np.tile(1 / np.bincount(self.family)[self.family], (len(self.cases), 1)),
+        )
+        evidences[:, 5] += special.logsumexp(log_ratios, axis=1) - np.log(log_ratios.shape[1])
+        within[:, self.family == 5] = special.softmax(log_ratios, axis=1)
+        return special.softmax(settings[ODDS] + settings[POWER] * evidences, axis=1)[:, self.family] * within, evidences
 
     def draws(self, settings, levels, reweighted=True):
-        """Each case's quantiles at these levels. Unless `reweighted`, only the odds are taken from the settings."""
-        log_ratios = self._log_prior(settings, _SDS)[0] - self.log_reference if reweighted else 0
-        cdfs = np.take_along_axis(self._weights(settings[ODDS], log_ratios), self.order, axis=1).cumsum(axis=1)
+        """Each case's quantiles at these levels. Unless `reweighted`, the prior means are those that were sampled."""
+        log_ratios = self._log_prior(settings, _SDS)[0] - self.log_reference if reweighted else 0 * self.log_reference
+        cdfs = np.take_along_axis(self._weights(settings, log_ratios)[0], self.order, axis=1).cumsum(axis=1)
         return np.array([row[np.searchsorted(cdf[:-1], levels)] for row, cdf in zip(self.answers, cdfs, strict=True)])
 
     def _smoothed_scores(self, cdfs):
@@ -97,36 +102,47 @@ class Averages:
         )
         log_prior, scores = self._log_prior(settings, _SDS)
         log_ratios = log_prior - self.log_reference
-        weights = self._weights(settings[ODDS], log_ratios)
+        weights, evidences = self._weights(settings, log_ratios)
         losses, d_cdfs = self._smoothed_scores(np.take_along_axis(weights, self.order, axis=1).cumsum(axis=1)[:, :-1])
         d_sorted = np.pad(d_cdfs[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
         d_weights = np.take_along_axis(d_sorted, self.places, axis=1)
         d_logs = importance[:, None] * weights * (d_weights - (weights * d_weights).sum(axis=1, keepdims=True))
 
-        real = used & np.isin(self.collections, ["wider", "cases"])
+        real = used & np.isin(self.collections, ["wider", "further", "cases"])
         likelihood_weights = LIKELIHOOD_WEIGHT * real / real.sum()
-        d_ratios = d_logs[:, self.family == 5] - likelihood_weights[:, None] * special.softmax(log_ratios, axis=1)
+        d_families = np.column_stack([d_logs[:, self.family == family].sum(axis=1) for family in range(6)])
+        d_evidence = (settings[POWER] - 1) * d_families[:, 5] - likelihood_weights
+        d_ratios = d_logs[:, self.family == 5] + d_evidence[:, None] * special.softmax(log_ratios, axis=1)
         d_means = np.einsum("cd,cdp->cp", d_ratios, scores) / _SDS
         d_large = self.largeness @ d_means[:, HIDDEN - MEANS.start]
-        gradient = np.concatenate([np.bincount(self.family, d_logs.sum(axis=0)), d_means.sum(axis=0), [d_large]])
+        gradient = np.concatenate(
+            [d_families.sum(axis=0), d_means.sum(axis=0), [d_large, np.sum(d_families * evidences)]]
+        )
         uneven = settings[:5] - settings[:5].mean()
         gradient[HIDDEN] -= d_large
         gradient[:5] += 2 * ODDS_PENALTY * uneven
         value = importance @ losses - likelihood_weights @ special.logsumexp(log_ratios, axis=1)
         return value + ODDS_PENALTY * uneven @ uneven, gradient
 
-    def learn(self, used):
+    def learn(self, used, start=None):
         """The best settings for the `used` cases, with Zipf's log odds at zero."""
-        units = np.concatenate([np.ones(6), _SDS / 2, [_SDS[HIDDEN - MEANS.start] / 2]])
+        units = np.concatenate([np.ones(6), _SDS / 2, [_SDS[HIDDEN - MEANS.start] / 2, 0.3]])
         bounds = [
             (None, MOST_HIDDEN[index] / unit if index in MOST_HIDDEN else None) for index, unit in enumerate(units)
         ]
+        bounds[POWER] = (0.1 / units[POWER], 1 / units[POWER])
 
         def scaled(point):
             value, gradient = self.loss(point * units, used)
             return value, gradient * units
 
-        found = optimize.minimize(scaled, self.reference / units, jac=True, bounds=bounds, options={"ftol": 1e-6})
+        found = optimize.minimize(
+            scaled,
+            (self.reference if start is None else start) / units,
+            jac=True,
+            bounds=bounds,
+            options={"ftol": 1e-6},
+        )
         settings = found.x * units
         settings[ODDS] -= settings[0]
         return settings

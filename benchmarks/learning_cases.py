@@ -1,12 +1,13 @@
-"""The cases that learn_flexible.py learns from, and each family's answers to them."""
+"""The cases that learn_average.py learns from, and each family's answers to them."""
 
 import itertools
 import pickle
 import time
 from dataclasses import dataclass, replace
+from zlib import crc32
 
 import numpy as np
-from common import COMMUNITIES, N_TYPES, probabilities, records
+from common import COMMUNITIES, N_TYPES, outside_data, probabilities, records
 from scipy import special
 
 import typetoken_bayes as tt
@@ -15,7 +16,7 @@ from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.density import log_density
 from typetoken_bayes.families.flexible.posterior import FlexiblePosterior
 from typetoken_bayes.families.flexible.prior import MOST_ROUGHNESS
-from typetoken_bayes.workflows.fit import state_of
+from typetoken_bayes.questions.state import state_of
 
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
 # Each posterior is kept as so many evenly spaced quantiles.
@@ -23,6 +24,24 @@ LEVELS = (np.arange(400) + 0.5) / 400
 FLEXIBLE_DRAWS = 2000
 # Not known_n.py's seed, so that its samples stay unseen.
 SEED = 2014
+# The collections spell some studies differently.
+SAME_STUDY = {
+    "alice": "carroll",
+    "through": "carroll",
+    "charlson-lung": "charlson-2011-lung",
+    "chess-carlsen": "chess-champions",
+    "chess-kasparov": "chess-champions",
+    "childes-braunwald": "childes-ud",
+    "childes-kuczaj": "childes-ud",
+    "dash-tcr": "dash-2017",
+    "ghats": "western-ghats",
+    "globalpatterns": "caporaso-2011-global",
+    "hmp-v13": "hmp",
+    "nycflights13": "nycflights",
+    "soilrep": "zhou-2011-soil",
+    "song-preservation": "song-2016",
+    "yummly": "yummly-recipes",
+}
 
 
 @dataclass
@@ -64,6 +83,7 @@ def real_cases(collection):
     for record in records(collection):
         spectrum = dict(zip(record["frequency"], record["types"], strict=True))
         study = record.get("study", record["id"].rsplit("-x", 1)[0])
+        study = SAME_STUDY.get(study, study)
         case = Case(record["id"], collection, study, record["kind"], record["fold"], spectrum, record["target_types"])
         if "units" in record:
             case.units, case.multiple = record["units"], record["target_units"] / record["units"]
@@ -72,6 +92,30 @@ def real_cases(collection):
         else:
             case.multiple = record["target_tokens"] / sum(times * types for times, types in spectrum.items())
         yield case
+
+
+def further_wholes():
+    """The members of the pairs, and the totals of the streams."""
+    for pair, side in itertools.product(records("pairs"), (0, 1)):
+        rows = np.array(pair["joint"])
+        yield f"{pair['name']}-{'ab'[side]}", pair, spectrum_of(np.repeat(rows[:, side], rows[:, 2]))
+    streams = np.load(outside_data("ordered/streams.npz"))
+    for stream in records("streams", "ordered"):
+        yield stream["name"], stream, spectrum_of(np.bincount(streams[stream["name"]]))
+
+
+def further_cases():
+    """Each of those that is not in `wider` already, thinned as those are while 100 tokens are left."""
+    known = [dict(zip(each["frequency"], each["types"], strict=True)) for each in records("communities")]
+    for name, record, spectrum in further_wholes():
+        if spectrum in known:
+            continue
+        known.append(spectrum)
+        whole, study = tt.Sample.from_spectrum(spectrum), SAME_STUDY.get(record["study"], record["study"])
+        for fold in (fold for fold in (3, 10, 30, 100) if whole.n_tokens >= 100 * fold):
+            part = whole.thinned(1 / fold, crc32(f"{name} {fold}".encode()))
+            facts = record["kind"], fold, part.spectrum, whole.n_observed, whole.n_tokens / part.n_tokens
+            yield Case(f"{name}-x{fold}", "further", study, *facts)
 
 
 def known_counts(runs):
@@ -92,7 +136,7 @@ def known_surveys(runs):
 
 def all_cases():
     real = [case for collection in ("wider", "cases", "surveys") for case in real_cases(collection)]
-    return [*real, *known_counts(12), *known_surveys(5)]
+    return [*real, *further_cases(), *known_counts(12), *known_surveys(5)]
 
 
 def cached(path, compute):

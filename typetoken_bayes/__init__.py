@@ -7,7 +7,7 @@ import lazy_loader
 
 from typetoken_bayes._internals import folders as _folders
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 

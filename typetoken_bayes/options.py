@@ -195,6 +195,12 @@ def checked_order(value: Any, name: str = "order") -> float:
     return float(value)
 
 
+def checked_continuation(value: Any, name: str = "continuation") -> bool | None:
+    if value not in (None, True, False):
+        raise InputError(f"{name} must be True, False or None, not {value!r}.")
+    return value
+
+
 def _several(check: Check) -> Check:
     def each(given: Any, name: str) -> tuple[Any, ...]:
         values = (
@@ -221,9 +227,10 @@ class Questions(_Checked):
     )
     continuation: bool | None = _option(
         None,
+        checked_continuation,
         group="output",
         action=argparse.BooleanOptionalAction,
-        help="predict how a bursty text goes on (the default), or more random draws",
+        help="predict how the sample goes on (the default where it is ordered), or more random draws",
     )
     coverage: Any = _option(
         None,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from typetoken_bayes.calibration.continuation import Warp, warp_of
+from typetoken_bayes.calibration.going_on import GoingOn, going_on_for
 from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
 from typetoken_bayes.calibration.widening import misfit_variance, survey_variance
 from typetoken_bayes.data.base import SampleData
@@ -13,17 +13,27 @@ from typetoken_bayes.options import FitOptions
 
 @dataclass(frozen=True)
 class Adjustments:
-    """`continuation` is set for a bursty text. The variances are of the logarithm of a factor on the unseen types,
-    for units that differ in richness, for a spectrum that no family reproduces, and for singletons that are not used.
+    """`going_on` is set where the order of sampling is known. The variances are of the logarithm of a factor on the
+    unseen types: for units that differ in richness, a spectrum that no family reproduces, and unused singletons.
 
-    With `hill_by_model`, a survey's diversity ignores its counts, as in fits of format version 1.
+    Two fields let older files keep their answers. With `hill_by_model` a survey's diversity ignores its counts, as in
+    format version 1, and `warp` has the terms by which a text went on in version 2.
     """
 
-    continuation: Warp | None = None
+    going_on: GoingOn | None = None
     unit_variance: float = 0.0
     misfit_variance: float = 0.0
     min_count_variance: float = 0.0
     hill_by_model: bool = False
+    warp: dict[str, float] | None = None
+
+    @property
+    def can_go_on(self) -> bool:
+        return bool(self.going_on or self.warp)
+
+    @property
+    def goes_on_by_default(self) -> bool:
+        return self.going_on.by_default if self.going_on else self.can_go_on
 
 
 def adjustments_for(
@@ -41,7 +51,7 @@ def adjustments_for(
     if not by_frequency:
         return Adjustments()
     return Adjustments(
-        continuation=warp_of(data, options),
+        going_on=going_on_for(data),
         unit_variance=0.0 if data.n_units is None else survey_variance(data.n_units, data.uniques_per_unit),
         misfit_variance=misfit_variance(*missed_classes, options.misfit) if is_flexible and missed_classes else 0.0,
         min_count_variance=MIN_COUNT_SPREAD**2 if is_flexible and options.min_count > 1 else 0.0,

@@ -28,7 +28,38 @@ MISFIT_FACTOR = 8.0
 
 MIN_COUNT_SPREAD = 0.4
 
+# learn_going_on.py
+
+#: The constants of `going_on`.
+GOING_ON = {
+    "share": 0.291,
+    "slope": {"constant": 0.028, "exponent": 0.604, "drift": 0.278},
+    "log_spread": {"constant": -1.007, "singletons": -0.178, "acceleration": 0.786, "like_prose": -0.975},
+    "horizon_power": -0.255,
+    "fading": (0.45, 1.3),
+}
+
 # Chosen
 
 #: The standard deviations of the flexible family's priors are set wide: learned ones did not suit other studies.
 FLEXIBLE_SPREADS = {"roughness": 2.5, "hidden": 0.2, "slope": 0.5, "bend": 0.06, "rare_bend": 0.14}
+#: The prior for drift. Nearly every real series drifts, and their clustering is about this on average.
+CHANCE_OF_NO_DRIFT, USUAL_CLUSTERING = 0.15, 0.12
+#: Surveys of a dozen units showed a quarter of the clustering of long ones, though they drifted as much later.
+LENGTH_THAT_SHOWS_HALF = 40
+#: A third of a book's clustering, so that books get nearly the whole rule and long shuffled samples next to none.
+CLUSTERING_OF_HALF_WEIGHT = 0.02
+#: Below this weight the rule would move an answer by less than its Monte Carlo error.
+NEGLIGIBLE_WEIGHT = 0.02
+#: Series go on with heavier tails than a normal law's, and 4 to 8 degrees of freedom scored alike.
+DEGREES_OF_FREEDOM = 5
+#: The fastest growth among the series was t^1.7. Without a limit, the heavy tail would swamp a mean.
+MOST_EXPONENT = 2.0
+#: The range of horizons that the series cover: the least log t, and the greatest t.
+SHORTEST_HORIZON, FARTHEST_LEARNED = 0.05, 30
+#: The part of σ that the types seen several times have of their own, about what was left over in the series.
+OWN_SPREAD_OF_FREQUENT = 0.8
+#: Two thirds of the openings of software's histories and logs drift faster, and under a tenth of the others.
+FASTEST_TRUSTED_DRIFT = 0.15
+#: The tenths of no book that was measured fall short of shuffled ones by more.
+BURSTIEST_BOOK = 0.14

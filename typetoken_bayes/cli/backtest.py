@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     from typetoken_bayes.data.sample import data_of
     from typetoken_bayes.workflows.backtesting import backtest_rows
 
-    rows = backtest_rows(sample, args.share, options, None if args.continuation else args.continuation)
+    rows = backtest_rows(sample, args.share, options, args.continuation)
     print_remarks([sample], args.quiet)
     remark("Warning", data_of(sample).cautions_beyond(options.min_count))
     for row in rows:
@@ -90,10 +90,10 @@ def _meaning(rows: list[dict[str, Any]]) -> list[str]:
         verdict = ""
         if not opening["held"] and opening["relative_error"] < 0:
             verdict = (
-                " Later tokens brought more new types than the opening promised, as happens when topics or "
+                " The rest brought more new types than the opening promised, as happens when topics or "
                 "conditions change. Expect predictions for a continuation to fall short too."
             )
-        question = ", for the text going on," * opening["continuation"]
+        question = ", for its continuation," if opening["continuation"] else ""
         sentences.append(f"From the opening{question} {outcome(opening)}{verdict}")
         if blocked := by_part.get(IN_BLOCKS):
             better = abs(blocked["relative_error"]) < abs(opening["relative_error"])

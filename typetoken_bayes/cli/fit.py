@@ -32,14 +32,14 @@ def run(args: argparse.Namespace) -> int:
 
     options, asked, sample = fit_options(args), Questions(**given(args, Questions)), load_one(args)
 
-    from typetoken_bayes.calibration.continuation import require_order, warp_of
+    from typetoken_bayes.calibration.going_on import require_order
     from typetoken_bayes.likelihoods import likelihood_for
     from typetoken_bayes.model.specification import specify
     from typetoken_bayes.options import sizes_asked
 
     likelihood = likelihood_for(sample, options)
     specify(likelihood, options)
-    if asked.continuation and not (likelihood.by_frequency and warp_of(likelihood.data, options)):
+    if asked.continuation and not (likelihood.by_frequency and likelihood.data.turnover):
         require_order(likelihood.data)
     predict = sizes_asked(args.predict or DEFAULT_PREDICTIONS, likelihood.size)
 
@@ -74,11 +74,13 @@ def _json(fit: "Fit", predict: list[int], asked: Questions) -> str:
     from typetoken_bayes.questions.state import state_of
 
     state = state_of(fit).asking(asked.continuation)
+    turnover = state.turnover
     return as_json(
         {
             **as_record(state, headline(predict, state.likelihood.measure, asked)),
             "bounded": is_bounded(state),
             "continuation": state.continues,
+            "turnover": turnover and {name: getattr(turnover, name) for name in ("exponent", "shuffled_exponent")},
             "population": state.options.population,
             "ci_prob": state.ci_prob,
             "n_tokens": fit.sample.n_tokens,

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from typetoken_bayes.data.burstiness import Burstiness
 from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.turnover import Turnover
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import counted
 
@@ -32,6 +32,9 @@ class SampleData:
     #: What `n_tokens` counts, and what coverage is a share of.
     occurrence: ClassVar[str] = "token"
     further_occurrences: ClassVar[str] = "further tokens"
+    #: The two questions that a prediction can answer.
+    going_on: ClassVar[str] = "the text going on"
+    at_random: ClassVar[str] = "more random draws"
     #: The least size at which two samples can differ.
     least_size: ClassVar[int] = 2
 
@@ -47,8 +50,11 @@ class SampleData:
     tokens_per_unit: float | None = None
     has_order = False
     has_stretches = False
-    #: None where the order of the tokens is not known.
-    burstiness: Burstiness | None = None
+
+    #: None where the order of the tokens or units is not known, or says nothing.
+    turnover: Turnover | None = None
+    #: Whether each type's tokens lie together, as in a sorted list.
+    is_sorted = False
 
     @property
     def size(self) -> int:
@@ -77,6 +83,10 @@ class SampleData:
         return None
 
     # Parts
+
+    def in_given_order(self) -> "SampleData":
+        """With whatever order it was given in taken for the order of sampling."""
+        return self
 
     def growth(self, sizes: np.ndarray) -> np.ndarray:
         """The types in the first so many tokens or units."""

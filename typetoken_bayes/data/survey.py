@@ -12,6 +12,7 @@ from typetoken_bayes.data.base import OPENING, THINNING, Arrays, Lacking, Sample
 from typetoken_bayes.data.counts import Tallied
 from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.turnover import Turnover, turnover_of
 from typetoken_bayes.data.validation import spectrum_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import counted
@@ -37,6 +38,7 @@ class Survey(Tallied):
     axis_title = "Sampling units"
     occurrence = "incidence"
     further_occurrences = "occurrences in further units"
+    going_on, at_random = "the survey going on", "more random units"
     least_size = 1
 
     @classmethod
@@ -105,6 +107,14 @@ class Survey(Tallied):
             return None
         return np.unique(held.units[np.bincount(held.types)[held.types] == 1], return_counts=True)[1]
 
+    @cached_property
+    def turnover(self) -> Turnover | None:  # type: ignore[override]
+        held = self.contents
+        return turnover_of(held.units, held.types, self.n_units, of_tokens=False) if held else None
+
+    def in_given_order(self) -> "Survey":
+        return replace(self, ordered=self.contents is not None)
+
     def stretches(self, length: int) -> list[np.ndarray]:
         if self.contents is None or not self.ordered or length > self.n_units:
             return []
@@ -132,8 +142,9 @@ class Survey(Tallied):
         return self._of_units_kept(self.contents, rng.permutation(self.n_units)[: round(share * self.n_units)])
 
     def _of_units_kept(self, contents: UnitContents, kept: np.ndarray) -> "Survey":
-        inside = np.isin(contents.units, kept)
-        units = np.searchsorted(np.sort(kept), contents.units[inside])
+        """They are numbered anew, in the order of `kept`."""
+        inside, order = np.isin(contents.units, kept), np.argsort(kept)
+        units = order[np.searchsorted(kept[order], contents.units[inside])]
         return Survey.of_records(units, contents.types[inside], len(kept), self.names)
 
     def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:

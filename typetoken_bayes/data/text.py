@@ -9,14 +9,17 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.base import OPENING, Arrays, Lacking, SampleData, opening_size, stretch_starts
-from typetoken_bayes.data.burstiness import Burstiness, burstiness_of
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.order import TokenOrder
 from typetoken_bayes.data.pairs import Curve
 from typetoken_bayes.data.survey import TextBlocks
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.turnover import Turnover, turnover_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import DEFAULT_PREFIXES
+
+_REPEATS_THAT_SHOW = 5
+_MOST_TYPES_FOLLOWED = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +41,31 @@ class Text(Counts):
         return self.order.head is not None
 
     @cached_property
-    def burstiness(self) -> Burstiness:  # type: ignore[override]
-        return burstiness_of(self.tally, self.order)
+    def is_sorted(self) -> bool:  # type: ignore[override]
+        if (head := self.order.head) is None:
+            return False
+        runs, types = 1 + np.count_nonzero(np.diff(head)), int(head.max()) + 1
+        return bool(types > 1 and runs <= 1.02 * types and len(head) >= types + _REPEATS_THAT_SHOW)
+
+    @cached_property
+    def turnover(self) -> Turnover | None:  # type: ignore[override]
+        order = self.order
+        if order.head is None or self.is_sorted:
+            return None
+        if not order.stretches:
+            return turnover_of(np.arange(self.n_tokens), order.head, self.n_tokens, of_tokens=True)
+        # Of a very long text only stretches are kept, which serve as units; and some of its types tell enough.
+        step = self.n_observed // _MOST_TYPES_FOLLOWED + 1
+        present = [np.flatnonzero(stretch.small[::step]) for stretch in order.stretches[: order.max_blocks]]
+        positions = np.repeat(np.arange(len(present)), list(map(len, present)))
+        return turnover_of(positions, np.concatenate(present), len(present), of_tokens=False)
 
     def growth(self, sizes: np.ndarray) -> np.ndarray:
         return self.order.growth(sizes)
 
     def stretches(self, length: int) -> list[np.ndarray]:
         head = self.order.head
-        if head is None or length > len(head) or self.burstiness.is_sorted:
+        if head is None or length > len(head) or self.is_sorted:
             return []
         starts = stretch_starts(len(head), length)
         return [np.unique(head[start : start + length], return_counts=True)[1] for start in starts]

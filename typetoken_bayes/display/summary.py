@@ -69,16 +69,28 @@ def answer(state: FitState) -> str:
 
 def scope(state: FitState) -> list[str]:
     """Which questions N and the predictions answer."""
-    measure = state.likelihood.measure
-    sentences = [
-        f"N belongs to an endless source; for a finite whole, give its {measure} as population= (--population)."
-    ]
-    if state.options.population:
-        sentences = [f"Predictions stop at the population's {counted(state.options.population, measure)}."]
+    data, population = state.likelihood.data, state.options.population
+    if population:
+        sentences = [f"Predictions stop at the population's {counted(population, data.measure)}."]
+    else:
+        sentences = [
+            "N belongs to an endless source; for a finite whole, "
+            f"give its {data.measure} as population= (--population)."
+        ]
+    answers = "N and the predictions are" if population else "Predictions are"
     if state.continues:
-        sentences.append("Predictions are for the text going on; continuation=False gives more random draws.")
-    elif state.adjustments.continuation:
-        sentences.append("Predictions are for more random draws, and a text's continuation usually holds more types.")
+        sentences.append(f"{answers} for {data.going_on}; continuation=False gives {data.at_random}.")
+        if not population and not state.adjustments.warp:
+            sentences.append("N describes the source as it was while sampled, so a continuation can pass it.")
+    elif state.adjustments.goes_on_by_default:
+        sentences.append(f"{answers} for {data.at_random}, and {data.going_on} usually brings more types.")
+    elif data.measure == "units":
+        sentences.append(f"{answers} for {data.at_random}.")
+    if turnover := state.turnover:
+        sentences.append(
+            f"Turnover: the types grow as the size to the power {turnover.exponent:.2f} (the species–time exponent), "
+            f"against {turnover.shuffled_exponent:.2f} in the sample shuffled."
+        )
     return sentences
 
 

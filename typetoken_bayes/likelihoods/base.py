@@ -202,12 +202,15 @@ class Likelihood:
                 f"for families that are not exactly right (misfit={self.misfit:g}); "
                 "a backtest shows whether it is enough."
             )
-        if not self.by_frequency and (order := self.data.burstiness) and order.bursty:
-            messages.append(
-                f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones, which "
-                f"the {self.name} likelihood does not allow for. To predict its continuation, use likelihood='auto'."
-            )
-        return messages
+        return messages + self._cautions_about_order()
+
+    def _cautions_about_order(self) -> list[str]:
+        if not (order := self.data.turnover) or not order.is_evident or not self.data.has_order:
+            return []
+        return [
+            f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones, which "
+            f"the {self.name} likelihood does not allow for. To predict its continuation, use likelihood='auto'."
+        ]
 
     def often_in_words(self, times: int) -> str:
         """What a type must do to have a count of so many."""

@@ -6,6 +6,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FREQUENCIES
+from typetoken_bayes.calibration.going_on import cautions_about_order
+from typetoken_bayes.calibration.learned import BURSTIEST_BOOK
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
@@ -90,13 +92,13 @@ class Frequencies(Likelihood):
         # Families need not describe the commonest types, so the total comes from the data.
         return super().token_shares(hazards, uncounted) / ((self.occurrences + uncounted) / self.trials)[:, None]
 
-    def cautions(self) -> list[str]:
-        messages = super().cautions()
-        if not self.of_units and (order := self.data.burstiness) and order.beyond_books:
+    def _cautions_about_order(self) -> list[str]:
+        messages, order = cautions_about_order(self.data), self.data.turnover
+        if not self.of_units and order and order.is_evident and order.shortfall > BURSTIEST_BOOK:
             messages.append(
-                f"The text is burstier than a book: its stretches hold {order.shortfall:.0%} fewer types than shuffled "
-                "ones. Repeats make rare types look common, so N and the predictions may be far too low. Fit it with "
-                "blocks=True (--blocks), which counts a type once a stretch."
+                f"The sample is burstier than a book: its stretches hold {order.shortfall:.0%} fewer types than "
+                "shuffled ones. Repeats make rare types look common, so N and the predictions for random draws may be "
+                "far too low. For those, fit it with blocks=True (--blocks), which counts a type once a stretch."
             )
         return messages
 
@@ -148,10 +150,10 @@ class Blocks(Incidence):
         survey = self.as_survey(self.sample, "files" if self.of_files else self.trials)
         return Incidence.reduce(survey, FitOptions(min_count=self.min_count)).fitted_spectrum
 
-    def cautions(self) -> list[str]:
-        in_order = (order := self.data.burstiness) and order.is_sorted
-        sorted_list = "The tokens are sorted by type, so their blocks mean nothing. Fit them without blocks."
-        return super().cautions() + [sorted_list] * bool(in_order and not self.of_files)
+    def _cautions_about_order(self) -> list[str]:
+        if self.data.is_sorted and not self.of_files:
+            return ["The tokens are sorted by type, so their blocks mean nothing. Fit them without blocks."]
+        return super()._cautions_about_order()
 
     def size_of_one(self, measure: str) -> float:
         return self.size / self.trials if measure == "units" else 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.calibration.going_on import is_beyond_the_rule
 from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
 from typetoken_bayes.phrasing import readable
 from typetoken_bayes.posterior.diagnostics import SURPRISING
@@ -99,22 +100,19 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
     replicated, p_value = _test(state, checked)
     index = pd.Index(checked.labels, name=checked.measure)
     table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
-    message = f"The model reproduces the growth curve ({_p(p_value)})."
-    order = state.likelihood.data.burstiness
-    within_rule = state.likelihood.of_units or not (order and order.beyond_books)
-    if p_value < SURPRISING and state.adjustments.continuation and within_rule:
+    if p_value >= SURPRISING:
+        return PredictiveCheck(table, p_value, f"The model reproduces the growth curve ({_p(p_value)}).")
+    data = state.likelihood.data
+    where = f"({_p(p_value)}), most at {index[worst]:,} {checked.measure}: {_contrast(table.iloc[worst])} types."
+    if state.adjustments.goes_on_by_default and not (data.turnover and is_beyond_the_rule(data.turnover)):
         message = (
-            f"The text is bursty, so it grows unlike a random draw ({_p(p_value)}), most at {index[worst]:,} tokens: "
-            f"{_contrast(table.iloc[worst])} types. Predictions for its continuation allow for that."
+            f"Types come in bursts or drift, so the sample grows unlike a random draw {where} "
+            f"Predictions for {data.going_on} allow for that."
         )
         return PredictiveCheck(table, p_value, message, allowed_for=True)
-    if p_value < SURPRISING:
-        cause = ""
-        if order and order.bursty:
-            why = "tokens are sorted by type" if order.is_sorted else "text is bursty"
-            cause = f" The {why}, so the early part holds too few types."
-        message = (
-            f"The model misses the growth curve ({_p(p_value)}), most at {index[worst]:,} {checked.measure}: "
-            f"{_contrast(table.iloc[worst])} types.{cause}"
-        )
+    message = f"The model misses the growth curve {where}"
+    if data.is_sorted:
+        message += " The tokens are sorted by type, so the early part holds too few types."
+    elif data.turnover and data.turnover.is_evident:
+        message += " The sample is bursty, so the early part holds too few types."
     return PredictiveCheck(table, p_value, message)

@@ -16,7 +16,10 @@ def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarr
     if at_least == 1:
         return predictor.types(size)
     likelihood, size = predictor.likelihood, predictor.capped(size)
-    found = _in_part(predictor, size, at_least) if size < predictor.size else _in_larger(predictor, size, at_least)
+    if size < predictor.size:
+        found = _in_part(predictor, size, at_least)
+    else:
+        found = predictor.frequent_types(size, at_least, lambda size: _in_larger(predictor, size, at_least))
     return np.minimum(found, np.minimum(likelihood.data.most_types(size, at_least), predictor.types(size)))
 
 

@@ -1,4 +1,4 @@
-"""What more sampling would find, draw by draw, given what was seen."""
+"""What more random draws would find, draw by draw, given what was seen."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -8,7 +8,6 @@ from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.calibration.adjustments import Adjustments
-from typetoken_bayes.calibration.continuation import LOG_MULTIPLES, multiples_at
 from typetoken_bayes.calibration.widening import widened, widening_factors
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
@@ -32,7 +31,7 @@ class Predictor:
         self._fitted_n, self.sizes, self.hazards = communities
         self._normals = self.normals("predictions", 4)
         self.rarefaction_normals, self.mass_normals = self._normals[[2, 0]], self._normals[3]
-        self._worth: dict[int, np.ndarray] = {}
+        self.widening_normals = self.normals("widening", 1)[0]
 
     def normals(self, purpose: str, rows: int) -> np.ndarray:
         return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.sizes)))
@@ -43,19 +42,8 @@ class Predictor:
     def capped(self, size: float) -> float:
         return min(size, self.population)
 
-    @cached_property
-    def _log_growth(self) -> np.ndarray:
-        """Of the expected types at `LOG_MULTIPLES` of random draws. It is unwidened, or the warp would narrow it."""
-        trials = (self.in_trials(self.size * more) for more in np.expm1(LOG_MULTIPLES))
-        found = np.column_stack([chance_found(each, self.unseen_shares, self.hazards) for each in trials])
-        return np.log1p(found * (self._fitted_n / self.seen - 1)[:, None])
-
     def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
         """How many more random draws a sample that grows to this size is worth."""
-        if warp := self.adjustments.continuation:
-            if at_least not in self._worth:
-                self._worth[at_least] = warp.worth(self._log_growth, self.normals("continuation", 1)[0], at_least)
-            size = self.size * multiples_at(size / self.size, self._worth[at_least])
         return np.full(len(self.sizes), size - self.size, dtype=float)
 
     @cached_property
@@ -72,14 +60,12 @@ class Predictor:
         return np.minimum(counted + uncounted, likelihood.most_genuine)
 
     def _widened(self, variance: float) -> np.ndarray:
-        return (
-            widened(self._fitted_n, self.seen, variance, self.normals("widening", 1)[0]) if variance else self._fitted_n
-        )
+        return widened(self._fitted_n, self.seen, variance, self.widening_normals) if variance else self._fitted_n
 
     @cached_property
     def richness_of_units(self) -> np.ndarray:
         """Further units that are richer in unseen types also bring the seen ones back sooner, by the same factor."""
-        return widening_factors(self.adjustments.unit_variance, self.normals("widening", 1)[0])
+        return widening_factors(self.adjustments.unit_variance, self.widening_normals)
 
     @cached_property
     def n_types(self) -> np.ndarray:
@@ -105,8 +91,15 @@ class Predictor:
         """How many of the unseen types do something that each does with this chance."""
         return binomial_quantiles(self._normals[1], self.unseen, chances)
 
+    def _chance_found(self, size: float | np.ndarray) -> np.ndarray:
+        return chance_found(self.in_trials(self.further_draws(size)), self.unseen_shares, self.hazards)
+
     def _new_types(self, size: float | np.ndarray) -> np.ndarray:
-        return self.of_unseen(chance_found(self.in_trials(self.further_draws(size)), self.unseen_shares, self.hazards))
+        return self.of_unseen(self._chance_found(size))
+
+    def frequent_types(self, size: float, at_least: int, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
+        """The types seen `at_least` times in a larger sample, from those that its `further_draws` would bring."""
+        return at_random(size)
 
     def types(self, size: float) -> np.ndarray:
         """The types seen at this size: a subsample's below the sample's own, an enlarged sample's above."""

@@ -69,7 +69,9 @@ def types_at(size: int, measure: str, at_least: int = 1) -> Quantity:
 
 def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
     def draws(state: FitState) -> np.ndarray:
-        found = state.coverage.quantity_at(coverage, lambda size: frequent_types(state.of_whole, size, at_least))
+        found = state.coverage.quantity_at(
+            coverage, lambda size: frequent_types(state.of_whole.predictor, size, at_least)
+        )
         return np.rint(found).astype(np.int64)
 
     return Quantity(

@@ -10,15 +10,17 @@ import numpy as np
 
 from typetoken_bayes import __version__
 from typetoken_bayes.calibration.adjustments import Adjustments
-from typetoken_bayes.calibration.continuation import require_order
+from typetoken_bayes.calibration.going_on import require_order
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.turnover import Turnover
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.hidaka import estimate_quietly
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.likelihoods import Likelihood
-from typetoken_bayes.options import FitOptions
+from typetoken_bayes.options import FitOptions, checked_continuation
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
 from typetoken_bayes.posterior.draws import Draws
+from typetoken_bayes.questions.continuation import Continuation, WarpedContinuation
 from typetoken_bayes.questions.coverage import Coverage
 from typetoken_bayes.questions.hill import HillNumbers
 from typetoken_bayes.questions.prediction import Predictor
@@ -85,15 +87,23 @@ class FitState:
     @property
     def continues(self) -> bool:
         """Whether its answers are for the sample going on, and not for more random draws."""
-        return self.adjustments.continuation is not None and not self.asked_otherwise
+        return self.adjustments.goes_on_by_default != self.asked_otherwise
+
+    @property
+    def question(self) -> str:
+        return self.likelihood.data.going_on if self.continues else self.likelihood.data.at_random
+
+    @property
+    def turnover(self) -> Turnover | None:
+        """The sample's, if its order is known to mean something."""
+        data = self.likelihood.data
+        return data.turnover if data.has_order or self.continues else None
 
     def asking(self, continuation: bool | None) -> "FitState":
         """The same fit, answering the question that a user's `continuation` chooses."""
-        if continuation not in (None, True, False):
-            raise InputError(f"continuation must be True, False or None, not {continuation!r}.")
-        if continuation and not self.adjustments.continuation:
+        if checked_continuation(continuation) and not self.adjustments.can_go_on:
             require_order(self.likelihood.data)
-        if continuation is None or continuation == self.continues or not self.adjustments.continuation:
+        if continuation is None or continuation == self.continues or not self.adjustments.can_go_on:
             return self
         return self._other_question
 
@@ -104,17 +114,18 @@ class FitState:
 
     @cached_property
     def predictor(self) -> Predictor:
-        adjustments = self.adjustments if self.continues else replace(self.adjustments, continuation=None)
-        return Predictor(self.likelihood, self.draws.communities, self.options, adjustments)
+        going_on = WarpedContinuation if self.adjustments.warp else Continuation
+        kind = going_on if self.continues else Predictor
+        return kind(self.likelihood, self.draws.communities, self.options, self.adjustments)
 
     @property
-    def of_whole(self) -> Predictor:
+    def of_whole(self) -> "FitState":
         """For answers that must agree with N: a population follows the question, and a source is random draws."""
-        return (self if self.options.population else self.asking(False)).predictor
+        return self if self.options.population else self.asking(False)
 
     @cached_property
     def hill(self) -> HillNumbers:
-        return HillNumbers(self.of_whole)
+        return HillNumbers(self.of_whole.predictor)
 
     @property
     def n_types(self) -> np.ndarray:

@@ -43,7 +43,16 @@ def _from_version_1(old: Record) -> Record:
     }
 
 
-_MIGRATIONS: tuple[Callable[[Record], Record], ...] = (_from_version_1,)
+def _from_version_2(old: Record) -> Record:
+    def posterior(own: Record) -> Record:
+        adjustments = dict(own["adjustments"])
+        warp = adjustments.pop("continuation", None)
+        return own | {"adjustments": adjustments | {"warp": warp}}
+
+    return old | {"fit": posterior(old["fit"]), "components": [posterior(own) for own in old["components"]]}
+
+
+_MIGRATIONS: tuple[Callable[[Record], Record], ...] = (_from_version_1, _from_version_2)
 FORMAT_VERSION = len(_MIGRATIONS) + 1
 
 

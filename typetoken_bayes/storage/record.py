@@ -8,7 +8,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from typetoken_bayes.calibration.adjustments import Adjustments
-from typetoken_bayes.calibration.continuation import Warp
+from typetoken_bayes.calibration.going_on import GoingOn
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.likelihoods import SAVED_KINDS
 from typetoken_bayes.options import FitOptions
@@ -60,8 +60,8 @@ def restore(record: Record) -> FitState:
             "diagnostics": Diagnostics(**own["diagnostics"]),
             "parts": parts,
         }
-        warp = own["adjustments"].get("continuation")
-        objects["adjustments"] = Adjustments(**own["adjustments"] | {"continuation": warp and Warp(**warp)})
+        rule = own["adjustments"].get("going_on")
+        objects["adjustments"] = Adjustments(**own["adjustments"] | {"going_on": rule and GoingOn(**rule)})
         return FitState(**shared | own | objects)
 
     return posterior(record["fit"], {own["family"]: posterior(own, {}) for own in record["components"]})

@@ -14,7 +14,7 @@ from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.likelihoods.frequencies import Blocks
-from typetoken_bayes.options import FitOptions
+from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.questions.quantities import types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.workflows.fitting import fit_quietly
@@ -43,7 +43,8 @@ def backtest(
         How much of the sample is fitted. 0.1 tests a prediction for ten times the size.
     method : {"importance", "nuts"}
     continuation : bool, optional
-        False predicts more random draws from an opening too, and not how the text goes on.
+        False predicts more random draws from an opening too, and not how it goes on. True takes a
+        survey's units to be in order, as ``ordered=True`` does.
     **options
         As for `fit`. `blocks` applies to the last row only, and False leaves that row out.
         With `min_count`, the prediction and the truth count the types seen at least that often.
@@ -67,7 +68,7 @@ def backtest(
     if not isinstance(share, Real) or not 0 < float(share) < 1:
         raise InputError(f"The share must lie between 0 and 1, as 0.1 does; got {shown(share)}.")
     checked = FitOptions.of(method=method, **options)
-    rows = backtest_rows(sample, float(share), checked, None if continuation else continuation)
+    rows = backtest_rows(sample, float(share), checked, continuation)
     # Thinning makes singletons, so a part may hide what is wrong with the whole.
     issue(data_of(sample).cautions_beyond(checked.min_count))
     return pd.DataFrame([row | {"warnings": " | ".join(row["warnings"])} for row in rows])
@@ -75,6 +76,9 @@ def backtest(
 
 def backtest_rows(sample: Sample, share: float, options: FitOptions, continuation: bool | None) -> list[dict[str, Any]]:
     whole = likelihood_for(sample, options)
+    if Questions(continuation=continuation).continuation:
+        # Each part then answers its own question: a thinning has no order to go on in.
+        sample, continuation = replace(sample, _data=whole.data.in_given_order()), None
     # Every part is made and checked before the first is fitted.
     parts = [(name, part, _suited(part, own)) for name, part, own in _parts(sample, share, options)]
     return [_row(name, fit_quietly(part, own), whole, continuation) for name, part, own in parts]

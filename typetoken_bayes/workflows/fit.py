@@ -136,6 +136,12 @@ class Fit(Fitted):
         values = np.column_stack([quantity(target).draws(state) for target in targets])
         return self._labelled(values, name, coverage=np.reshape(targets, np.shape(given)))
 
+    def _asking(self, continuation: bool | None, coverage: Any) -> FitState:
+        if coverage is not None and continuation:
+            raise InputError("Coverage belongs to random draws, so it cannot be asked of a continuation.")
+        state = self._state.asking(continuation)
+        return state if coverage is None else state.of_whole
+
     def predict(
         self,
         tokens: Any = None,
@@ -147,9 +153,10 @@ class Fit(Fitted):
     ) -> xr.DataArray:
         """Draws of the types seen once the sample has this size or coverage, given what it holds now.
 
-        Below the sample's own size this is rarefaction. Each draw's curve rises, passes through
-        the observed point and stays at or below that draw's N. With ``min_count`` the curve
-        counts genuine types, so the rarest observed ones are replaced by the model's.
+        Below the sample's own size this is rarefaction. Each draw's curve rises and passes through
+        the observed point. For random draws it stays at or below that draw's N, but a continuation can pass
+        it. With ``min_count`` the curve counts genuine types, so the rarest observed ones are replaced by
+        the model's. The result's attribute ``question`` says what was predicted.
 
         Parameters
         ----------
@@ -160,8 +167,9 @@ class Fit(Fitted):
         at_least : int
             Count only the types seen this many times, or in this many of a survey's units.
         continuation : bool, optional
-            By default a bursty text is taken to go on, which brings more new types. False gives more
-            random draws. True is the default, but an error if the order of the tokens is not known.
+            True predicts how the sampling goes on in time or space, which usually brings more new types,
+            and False predicts more random draws. By default a text, a stream of tokens and an ordered
+            survey go on. True is an error if no order is known.
 
         Examples
         --------
@@ -172,17 +180,17 @@ class Fit(Fitted):
         >>> int(fit.predict("1x", at_least=2).median())
         1490
         """
-        at_least, state = Questions(at_least=at_least).at_least, self._state.asking(continuation)
+        at_least, state = Questions(at_least=at_least).at_least, self._asking(continuation, coverage)
         if coverage is not None:
-            if continuation:
-                raise InputError("Coverage belongs to random draws, so it cannot be asked of a continuation.")
             size = units if tokens is None else tokens
-            return self._at_coverages(
-                state, "types", coverage, size, lambda c: quantities.types_at_coverage(c, at_least)
+            found = self._at_coverages(
+                state, "types", coverage, size, partial(quantities.types_at_coverage, at_least=at_least)
             )
-        return self._at_sizes(
-            state, "types", self._sizes(tokens, units), partial(quantities.types_at, at_least=at_least)
-        )
+        else:
+            found = self._at_sizes(
+                state, "types", self._sizes(tokens, units), partial(quantities.types_at, at_least=at_least)
+            )
+        return found.assign_attrs(question=state.question)
 
     def coverage(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
         """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
@@ -201,11 +209,14 @@ class Fit(Fitted):
         )
         return self._at_sizes(self._state, "coverage", sizes, quantities.coverage_at)
 
-    def tokens_needed(self, *, coverage: float | None = None, share: float | None = None) -> xr.DataArray:
+    def tokens_needed(
+        self, *, coverage: float | None = None, share: float | None = None, continuation: bool | None = None
+    ) -> xr.DataArray:
         """Draws of the whole size that reaches this `coverage`, or this `share` of N. For a survey, in units.
 
         A draw that is there already gives the present size; one that needs more than 1e18 times
-        as much gives infinity.
+        as much gives infinity. `continuation` is as for `predict`, and a coverage belongs to random draws.
+        The result's attribute ``question`` says which was answered.
 
         Examples
         --------
@@ -220,7 +231,8 @@ class Fit(Fitted):
             needed = quantities.size_for_share(1.0 if share == 1 else checked_probability(share, "share"))
         else:
             needed = quantities.size_for_coverage(checked_probability(coverage, "coverage"))
-        return self._labelled(needed.draws(self._state), self._state.likelihood.measure)
+        state = self._asking(continuation, coverage)
+        return self._labelled(needed.draws(state), state.likelihood.measure).assign_attrs(question=state.question)
 
     def hill(self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None) -> xr.DataArray:
         """Draws of a Hill number: the whole community's, or that of random draws of this size or coverage.

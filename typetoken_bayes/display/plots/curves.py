@@ -64,6 +64,13 @@ def common_measure(fits: list[tuple[str, FitState]]) -> str:
     return measures.pop()
 
 
+def questions_of(named: Sequence[tuple[str, FitState]], lead: str) -> list[str]:
+    """A line that says what predictions are for, if any is for a continuation."""
+    if not any(fit.continues for _, fit in named):
+        return []
+    return [lead + ", or ".join(dict.fromkeys(fit.question for _, fit in named))]
+
+
 def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> int:
     measure, end = common_measure(named), parse_size(up_to, max(fit.likelihood.size for _, fit in named))
     if end < 2:

@@ -13,6 +13,7 @@ from typetoken_bayes.display.plots.curves import (
     draw_each,
     draw_through_sample,
     named_fits,
+    questions_of,
     sizes_along,
 )
 from typetoken_bayes.options import Questions
@@ -63,7 +64,7 @@ def plot_growth(
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         _draw_curve(ax, fit, at_least, sizes_along(fit.likelihood.size, end, log), style)
 
-    continued = ["Dashed: the text going on"] if any(fit.continues for _, fit in named) else []
+    continued = questions_of(named, "Dashed: ")
     ax = draw_each(fits, named, ax, draw, continued)
     if log:
         ax.set(xscale="log", yscale="log")
@@ -80,7 +81,15 @@ def plot_growth(
 
 def _draw_curve(ax: Axes, fit: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:
     draws, end = curve(fit, sizes, partial(types_at, at_least=at_least)), sizes[-1]
-    draw_through_sample(ax, fit, sizes, sizes, draws, style, "the text going on" if fit.continues else "predicted")
+    draw_through_sample(
+        ax,
+        fit,
+        sizes,
+        sizes,
+        draws,
+        style,
+        fit.question if fit.adjustments.goes_on_by_default or fit.continues else "predicted",
+    )
     if at_least > 1:
         return
     tokens, types = fit.likelihood.data.observed_points(end)

@@ -17,7 +17,7 @@ from typetoken_bayes.display.plots.axes import (
     plain,
     prepared,
 )
-from typetoken_bayes.display.plots.curves import common_measure, named_fits
+from typetoken_bayes.display.plots.curves import common_measure, named_fits, questions_of
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.estimators.classical import classical_estimates
 from typetoken_bayes.options import parse_size
@@ -148,7 +148,8 @@ def plot_families(
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     note = "\n▶ the data set no upper limit" * any(open_ended)
-    note += "\nfor the text going on" * (at is not None and any(fit.continues for _, fit, _ in rows))
+    if at is not None:
+        note += "".join(questions_of(named, "\nfor "))
     ax.set_xlabel(f"{label}, {interval_name(first.ci_prob)}{note}")
     count_ticks(ax.xaxis)
     return ax

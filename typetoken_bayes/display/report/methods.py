@@ -49,12 +49,23 @@ def _beyond_the_model(fit: FitState) -> list[str]:
         if variance
     ]
     if fit.continues:
-        used = "with the text's own Heaps exponent" if fit.likelihood.min_count == 1 else "with a constant rise"
-        sentences.append(
-            f"The text was bursty, so predictions for its continuation combined each draw's growth {used}. "
-            "The weights, and the spread between texts, had been learned from other texts."
-        )
+        sentences.append(_continuation(fit))
     return sentences
+
+
+def _continuation(fit: FitState) -> str:
+    rule, own_growth = fit.adjustments.going_on, fit.likelihood.min_count == 1
+    if rule and not rule.weight:
+        return f"The order of sampling showed no drift, so {fit.question} was predicted as random draws are."
+    if rule:
+        exponent = "the sample's own exponent of growth" if own_growth else "the genuine types' exponent of growth"
+        used = f"{exponent}, to a degree ({rule.weight:.0%}) set by the evidence for drift in the order of sampling"
+    else:
+        used = "the text's own Heaps exponent" if own_growth else "a constant rise"
+    return (
+        f"Predictions were for {fit.question}. They combined each posterior draw's growth with {used}. The weights, "
+        "and the spread between series, had been learned from other data sets."
+    )
 
 
 def _families(fit: FitState) -> list[str]:

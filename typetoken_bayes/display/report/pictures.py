@@ -59,7 +59,7 @@ def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, at_least: in
             ),
             f"Curve of types against {fit.likelihood.measure}, through the sample's {size:,} and on to {end:,}.",
             "Types found as the sample grows. The solid line is for random parts of this sample, and the "
-            f"dashed line for {'the text going on' if fit.continues else 'larger ones'}.",
+            f"dashed line for {fit.question}.",
         ),
         Picture(
             _plotted(plot_n_types, fit),

@@ -110,7 +110,7 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
 
 
 def _is_bursty(data: SampleData) -> bool:
-    return bool(data.burstiness and data.burstiness.bursty and not data.burstiness.is_sorted)
+    return bool(data.has_order and data.turnover and data.turnover.is_evident)
 
 
 def _length_with(text: SampleData, coverage: float) -> int:
