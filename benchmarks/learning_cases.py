@@ -12,9 +12,9 @@ from scipy import special
 import typetoken_bayes as tt
 from typetoken_bayes.calibration.adjustments import Adjustments
 from typetoken_bayes.families.flexible.classes import Classes
-from typetoken_bayes.families.flexible.density import log_density
-from typetoken_bayes.families.flexible.posterior import FlexiblePosterior
+from typetoken_bayes.families.flexible.density import FlexibleDensity, log_density
 from typetoken_bayes.families.flexible.prior import MOST_ROUGHNESS
+from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.workflows.fit import state_of
 
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
@@ -129,8 +129,8 @@ def flexible_answers(case, hyperparameters):
     """The flexible family's log evidence, and its draws of the answer and of the parameters that have a prior mean."""
     log_density.load()
     classes, rng, started = case.classes, np.random.default_rng(SEED), time.process_time()
-    posterior = FlexiblePosterior(classes, rng, hyperparameters=hyperparameters)
-    draws = posterior.resample(1, 4000)
+    posterior = temper(FlexibleDensity(classes, hyperparameters), 4000, rng)
+    draws = posterior.resample(1, 4000, rng)
     seconds = time.process_time() - started
     _, sizes, hazards = draws.communities
     rates, answers = classes.trials * hazards[0], draws.n_types

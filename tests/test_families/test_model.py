@@ -9,8 +9,8 @@ from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.density import LOG_LAM, FlexibleDensity
 from typetoken_bayes.families.flexible.model import flexible_model, tabulate
-from typetoken_bayes.families.flexible.posterior import FlexiblePosterior
 from typetoken_bayes.families.flexible.prior import LEVEL, ROUGH
+from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.families.flexible.whitening import Whitening
 
 # Compiling would take longer than these few evaluations.
@@ -52,7 +52,8 @@ def test_pymc_samples_it_and_predicts_from_it(classes_of):
     assert stats.spearmanr(totals.values.ravel(), prior.prior["expected_counted"].values.ravel()).statistic > 0.95
     assert replicated.coords["class"].values.tolist() == [1, 2, 3, 4, 5]
     np.testing.assert_allclose(replicated.mean(["chain", "draw"]), classes.counts, atol=3)
-    draws = FlexiblePosterior(classes, np.random.default_rng(1)).resample(4, 1000)
+    rng = np.random.default_rng(1)
+    draws = temper(FlexibleDensity(classes, HYPERPARAMETERS), 4000, rng).resample(4, 1000, rng)
     assert stats.ks_2samp(trace.posterior["slope"].values.ravel(), draws.posterior["slope"].ravel()).statistic < 0.15
 
 
@@ -66,10 +67,10 @@ def test_priors_are_tabulated_on_log_lam():
 
 
 def test_a_bounded_prior_holds_lam(classes_of, words):
-    table = tabulate({"lam": pm.Uniform.dist(3000, 3500)}, 0)
-    posterior = FlexiblePosterior(classes_of(words), np.random.default_rng(1), table)
-    assert posterior.trustworthy
-    assert np.quantile(posterior.resample(4, 1000).posterior["lam"], [0, 1]) == pytest.approx([3000, 3500], rel=0.003)
+    table, rng = tabulate({"lam": pm.Uniform.dist(3000, 3500)}, 0), np.random.default_rng(1)
+    run = temper(FlexibleDensity(classes_of(words), HYPERPARAMETERS, table), 4000, rng)
+    assert run.trustworthy
+    assert np.quantile(run.resample(4, 1000, rng).posterior["lam"], [0, 1]) == pytest.approx([3000, 3500], rel=0.003)
 
 
 @pytest.mark.parametrize("priors", [{"exponent": 1}, {"lam": 1, "unseen_ratio": 1}, {"lam": -2}])

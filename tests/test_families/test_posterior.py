@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+import typetoken_bayes as tt
 from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.families.flexible.community import GROUPS, rests_on_cut_off
-from typetoken_bayes.families.flexible.posterior import TARGET_ACCEPT, FlexiblePosterior
+from typetoken_bayes.families.flexible.density import FlexibleDensity
 from typetoken_bayes.families.flexible.prior import LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
-from typetoken_bayes.posterior.diagnostics import of_chains
-from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
+from typetoken_bayes.families.flexible.sampler import temper
+from typetoken_bayes.workflows.fit import state_of
 
 LOG_LAMS = np.linspace(1, 8, 300)
 EXTREMES = {
@@ -27,8 +28,12 @@ EXTREMES = {
 }
 
 
-def fitted(classes, seed=1, **options):
-    return FlexiblePosterior(classes, np.random.default_rng(seed), **options)
+def fitted(classes, seed=1, lam_prior=None):
+    return temper(FlexibleDensity(classes, HYPERPARAMETERS, lam_prior), 4000, np.random.default_rng(seed))
+
+
+def drawn(run, chains, draws):
+    return run.resample(chains, draws, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +58,7 @@ def test_evidence_and_moments_match_weighted_prior_draws(classes_of, lam_prior):
 
     posterior = fitted(classes, lam_prior=lam_prior)
     assert posterior.log_evidence == pytest.approx(special.logsumexp(log_weights) - np.log(len(lam)), abs=0.25)
-    draws = posterior.resample(4, 1000).posterior
+    draws = drawn(posterior, 4, 1000).posterior
     for name, values in {"n_types": n_types, "roughness": roughness}.items():
         mean = special.softmax(log_weights) @ np.log(values)
         sd = np.sqrt(special.softmax(log_weights) @ (np.log(values) - mean) ** 2)
@@ -61,16 +66,15 @@ def test_evidence_and_moments_match_weighted_prior_draws(classes_of, lam_prior):
         assert np.log(draws[name]).std() == pytest.approx(sd, rel=0.1)
 
 
-def test_nuts_agrees_with_the_importance_method(classes_of, words):
-    posterior = fitted(classes_of(words))
-    settings = NutsSettings(chains=4, draws=1000, tune=200, target_accept=TARGET_ACCEPT, cores=1)
-    points, statistics = run_nuts(posterior.whitened, np.empty((0, 0)), settings, 1, lambda _: None)
-    by_nuts, by_importance = posterior.complete(points, 4, statistics), posterior.resample(4, 1000)
-    found = of_chains(by_nuts.posterior.values(), statistics["diverging"]).known
-    assert found["divergences"] == 0
-    assert found["r_hat"] <= 1.01
-    for name, values in by_nuts.posterior.items():
-        assert stats.ks_2samp(values.ravel(), by_importance.posterior[name].ravel()).statistic < 0.07, name
+def test_nuts_agrees_with_the_importance_method(words):
+    by_nuts, by_importance = (
+        tt.fit(tt.Sample.from_spectrum(words), "flexible", method=method) for method in ("nuts", "importance")
+    )
+    assert by_nuts.diagnostics["divergences"] == 0
+    assert by_nuts.diagnostics["r_hat"] <= 1.01
+    ours, theirs = (state_of(fit).draws.posterior for fit in (by_nuts, by_importance))
+    for name, values in ours.items():
+        assert stats.ks_2samp(values.ravel(), theirs[name].ravel()).statistic < 0.07, name
 
 
 @pytest.mark.parametrize(("spectrum", "options"), EXTREMES.values(), ids=EXTREMES)
@@ -79,7 +83,7 @@ def test_extreme_samples_give_whole_communities(classes_of, spectrum, options):
     posterior, again = fitted(classes), fitted(classes, seed=2)
     assert posterior.trustworthy
     assert posterior.log_evidence == pytest.approx(again.log_evidence, abs=1.5)
-    draws = posterior.resample(2, 300)
+    draws = drawn(posterior, 2, 300)
     assert draws.sizes.shape == draws.hazards.shape == (2, 300, GROUPS)
     assert all(np.isfinite(each).all() for each in (draws.hazards, *draws.posterior.values(), *draws.stats.values()))
     assert (draws.n_types >= classes.n_counted).all()
@@ -94,7 +98,7 @@ def test_three_billion_types_with_a_bump_and_errors(classes_of):
     classes = classes_of({int(t): int(n) for t, n in zip(times, types, strict=True) if n >= 1})
     posterior = fitted(classes)
     assert posterior.trustworthy
-    _, sizes, hazards = posterior.resample(1, 1000).communities
+    _, sizes, hazards = drawn(posterior, 1, 1000).communities
     missed = np.exp(-classes.trials * hazards)
     assert np.median((sizes * missed * (1 - missed)).sum(axis=1)) == pytest.approx(1e9, rel=0.05)
 
@@ -105,7 +109,7 @@ def test_a_posterior_too_thin_to_sample_is_reported(classes_of, words):
 
 def test_the_groups_hold_the_sample_s_tokens(classes_of, words):
     classes = classes_of(words)
-    _, sizes, hazards = fitted(classes).resample(1, 1000).communities
+    _, sizes, hazards = drawn(fitted(classes), 1, 1000).communities
     chances = -np.expm1(-hazards)
     assert np.median((sizes * chances).sum(axis=1)) == pytest.approx(1, rel=0.1)
     simpson = sum(types * times * (times - 1) for times, types in words.items()) / classes.trials**2
@@ -114,12 +118,12 @@ def test_the_groups_hold_the_sample_s_tokens(classes_of, words):
 
 def test_min_count_leaves_no_hidden_population(classes_of, words):
     for min_count, possible in (1, True), (2, False):
-        draws = fitted(classes_of(words, min_count=min_count)).resample(1, 1000)
+        draws = drawn(fitted(classes_of(words, min_count=min_count)), 1, 1000)
         assert (draws.sizes[..., 0].max() > 1) == possible
 
 
 def test_the_same_seed_gives_the_same_draws(classes_of, words):
-    first, second, other = (fitted(classes_of(words), seed).resample(4, 1000) for seed in (1, 1, 2))
+    first, second, other = (drawn(fitted(classes_of(words), seed), 4, 1000) for seed in (1, 1, 2))
     assert np.array_equal(first.sizes, second.sizes)
     assert np.array_equal(first.n_types, second.n_types)
     assert not np.array_equal(first.n_types, other.n_types)
@@ -128,5 +132,5 @@ def test_the_same_seed_gives_the_same_draws(classes_of, words):
 
 def test_only_an_unsaturated_sample_rests_on_the_cut_off(classes_of, words):
     for spectrum, rests in (words, True), ({12: 1, 14: 2, 40: 200, 90: 240}, False):
-        draws = fitted(classes_of(spectrum)).resample(4, 1000)
+        draws = drawn(fitted(classes_of(spectrum)), 4, 1000)
         assert rests_on_cut_off(draws.n_types, draws.stats["near_cut_off"].ravel()) is rests

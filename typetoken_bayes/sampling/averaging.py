@@ -3,32 +3,50 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 from scipy import special
 
 from typetoken_bayes.model.specification import Specification
 from typetoken_bayes.options import FitOptions
+from typetoken_bayes.posterior.diagnostics import Diagnostics
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.sampling.flexible_sampler import FlexibleSampler
 from typetoken_bayes.sampling.nuts import NutsSettings
 from typetoken_bayes.sampling.rank_sampler import RankSampler
 
-# Laplace's approximation can be a few units out, so a family is only given up well below that.
-_HOPELESS = 1e-6
 # Below this weight a family gets a short run, since no interval can feel its draws.
 _NEGLIGIBLE = 0.003
-_FEWEST_PROPOSALS = 400
 _SHORT_RUN = 250
 
 
-type Sampler = RankSampler | FlexibleSampler
+class Sampler(Protocol):
+    """One family's posterior, with its own random stream. Call `explore`, `weigh`, then `resample` or `run_nuts`."""
+
+    specification: Specification
+    priors: dict[str, str]
+
+    @property
+    def log_evidence(self) -> float:
+        """The best estimate so far of the log marginal likelihood."""
+
+    @property
+    def trustworthy(self) -> bool:
+        """Whether `resample` would give sound draws."""
+
+    @property
+    def diagnostics(self) -> Diagnostics: ...
+    def explore(self) -> None: ...
+    def weigh(self, weight: float) -> None:
+        """Settle the evidence, with the effort that a family of about this weight deserves."""
+
+    def resample(self, chains: int, draws: int) -> Draws: ...
+    def run_nuts(self, settings: NutsSettings, report: Callable[[float], None], retry: bool) -> Draws: ...
 
 
 def sampler_for(specification: Specification, options: FitOptions) -> Sampler:
-    if specification.is_flexible:
-        return FlexibleSampler(specification, options.seed, options.chains * options.draws)
-    return RankSampler(specification, options.seed)
+    return (FlexibleSampler if specification.is_flexible else RankSampler)(specification, options)
 
 
 def weights_of(samplers: Sequence[Sampler]) -> np.ndarray:
@@ -43,19 +61,6 @@ def sample_families(
     report: Callable[[str, float], None],
 ) -> list[Draws]:
     """Each family's draws. Its evidence comes from weighted draws under either method."""
-    total = settings.chains * settings.draws
-
-    def weigh(sampler: Sampler, weight: float) -> None:
-        if weight < _HOPELESS and method == "importance":
-            sampler.weigh(_FEWEST_PROPOSALS, rounds=1, attempts=1)
-        elif method == "importance":
-            sampler.weigh(max(int(total * (0.1 + 0.65 * weight)), _FEWEST_PROPOSALS), rounds=6)
-        else:
-            # NUTS gains more from a good map than the map costs.
-            sampler.weigh(
-                min(max(total, _FEWEST_PROPOSALS), 3000) if weight > _HOPELESS else _FEWEST_PROPOSALS,
-                rounds=8,
-            )
 
     def resample(sampler: Sampler, weight: float) -> Draws | None:
         if method == "nuts" or (weight >= _NEGLIGIBLE and not sampler.trustworthy):
@@ -71,7 +76,7 @@ def sample_families(
         report("Weighing the families", 0.0)
         # The heaviest first, so that the threads finish together.
         ranked = sorted(zip(samplers, weights_of(samplers), strict=True), key=lambda pair: -pair[1])
-        list(pool.map(weigh, *zip(*ranked, strict=True)))
+        list(pool.map(lambda pair: pair[0].weigh(pair[1]), ranked))
         weights = weights_of(samplers)
         resampled = list(pool.map(resample, samplers, weights))
 

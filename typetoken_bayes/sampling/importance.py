@@ -12,6 +12,8 @@ from typetoken_bayes.sampling.mode import Mode
 from typetoken_bayes.sampling.ridge import follow_ridge
 from typetoken_bayes.sampling.transport import fit_map
 
+# Laplace's approximation can be a few units out, so a family is only given up at a weight well below that.
+HOPELESS = 1e-6
 # Degrees of freedom: training draws must reach far into tails that the map does not know yet.
 _SCOUTING, _FINAL = 1.5, 3.5
 _ROUND = 500

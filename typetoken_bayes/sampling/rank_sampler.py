@@ -10,6 +10,7 @@ from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes.families import kernel_of
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.model.specification import Specification
+from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.diagnostics import (
     FEWEST_TO_JUDGE,
     HIGH_PARETO_K,
@@ -19,31 +20,29 @@ from typetoken_bayes.posterior.diagnostics import (
 )
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.sampling.density import Evaluation
-from typetoken_bayes.sampling.importance import Proposal, WeightedDraws, smooth
+from typetoken_bayes.sampling.importance import HOPELESS, Proposal, WeightedDraws, smooth
 from typetoken_bayes.sampling.mode import find_mode
 from typetoken_bayes.sampling.models import PYTENSOR_LOCK, density_of
 from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
 from typetoken_bayes.sampling.transport import fit_map
 
 _ATTEMPTS = 3
+_FEWEST_PROPOSALS = 400
 
 
 class RankSampler:
-    """Call `explore`, then `weigh`, then `resample` or `run_nuts`. Each family has its own random stream."""
-
-    def __init__(self, specification: Specification, seed: int) -> None:
-        self.specification, self._likelihood = specification, specification.likelihood
+    def __init__(self, specification: Specification, options: FitOptions) -> None:
+        self.specification, self._likelihood, self._options = specification, specification.likelihood, options
         with PYTENSOR_LOCK:
             self._density, self._formula = density_of(specification), kernel_of(specification.family)
         self.priors = self._density.prior_texts | specification.fixed_in_words
-        self._rng = self._likelihood.random_stream(seed, specification.family.name)
+        self._rng = self._likelihood.random_stream(options.seed, specification.family.name)
         self._proposal: Proposal
         self._weighted: WeightedDraws
         self._of_draws: Diagnostics
 
     @property
     def log_evidence(self) -> float:
-        """The best estimate so far of the log marginal likelihood."""
         return self._proposal.log_evidence
 
     @property
@@ -58,7 +57,17 @@ class RankSampler:
     def explore(self) -> None:
         self._proposal = Proposal(self._density, find_mode(self._density, self._rng), self._rng)
 
-    def weigh(self, count: int, rounds: int, attempts: int = _ATTEMPTS) -> None:
+    def weigh(self, weight: float) -> None:
+        total = self._options.chains * self._options.draws
+        if self._options.method == "nuts":
+            # NUTS gains more from a good map than the map costs.
+            self._weigh(max(min(total, 3000) if weight > HOPELESS else 0, _FEWEST_PROPOSALS), rounds=8)
+        elif weight < HOPELESS:
+            self._weigh(_FEWEST_PROPOSALS, rounds=1, attempts=1)
+        else:
+            self._weigh(max(int(total * (0.1 + 0.65 * weight)), _FEWEST_PROPOSALS), rounds=6)
+
+    def _weigh(self, count: int, rounds: int, attempts: int = _ATTEMPTS) -> None:
         """Adapt the proposal for up to so many rounds, then draw from it until the weights can be trusted."""
         self._proposal.adapt(rounds)
         for attempt in range(attempts):
@@ -87,7 +96,7 @@ class RankSampler:
         if not (retry and (troubled or not self.trustworthy)) or len(points) < FEWEST_TO_JUDGE:
             return draws
         self._proposal.restart(fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread))
-        self.weigh(len(points), rounds=0, attempts=1)
+        self._weigh(len(points), rounds=0, attempts=1)
         if not troubled:
             return draws
         return self.run_nuts(replace(settings, target_accept=max(settings.target_accept, 0.99)), report, retry=False)

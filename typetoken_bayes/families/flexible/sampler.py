@@ -10,10 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from typetoken_bayes.families.flexible.community import draws_of
 from typetoken_bayes.families.flexible.density import LOG_LAM, LOG_RATIO, FlexibleDensity, WhitenedDensity
 from typetoken_bayes.families.flexible.prior import HIDDEN, ROUGHNESS, SLOPE
 from typetoken_bayes.families.flexible.whitening import Whitening
 from typetoken_bayes.posterior.diagnostics import pareto_smoothed
+from typetoken_bayes.posterior.draws import Draws
 
 PARTICLES = 500
 # Each rise in power keeps this share of the effective sample size.
@@ -36,6 +38,7 @@ class Run:
     the last rise's weights. A high one is reported, but they are bounded, so another run would not mend it.
     """
 
+    density: FlexibleDensity
     parameters: np.ndarray
     whitening: Whitening
     log_evidence: float
@@ -47,6 +50,17 @@ class Run:
     @property
     def trustworthy(self) -> bool:
         return self.finished and self.memory <= _MOST_MEMORY
+
+    def resample(self, chains: int, draws: int, rng: np.random.Generator) -> Draws:
+        """Equally weighted draws. The statistic `particle` tells which share a Markov chain."""
+        states, particles, _ = self.parameters.shape
+        # The latest states first, and every particle once before any comes again.
+        order = np.arange(chains * draws).reshape(draws, chains).T
+        state, particle = -1 - order // particles % states, rng.permutation(particles)[order % particles]
+        # A particle's states then stay together, so that an ESS computed from the chains sees how alike they are.
+        together = np.lexsort((state.ravel(), particle.ravel())).reshape(chains, draws)
+        state, particle = state.ravel()[together], particle.ravel()[together]
+        return draws_of(self.density, self.parameters[state, particle], {"particle": particle}, rng)
 
 
 class _Particles:
@@ -152,4 +166,4 @@ def temper(density: FlexibleDensity, draws: int, rng: np.random.Generator, effor
         # The weights are bounded, so where ArviZ can fit no tail, there is none.
         pareto_k = float(np.nan_to_num(pareto_smoothed(log_weights)[1], nan=0, posinf=0))
     size, finished = efficiency * np.size(log_lams), rises < most_rises
-    return Run(parameters, particles.whitening, float(log_evidence), pareto_k, memory, size, finished)
+    return Run(density, parameters, particles.whitening, float(log_evidence), pareto_k, memory, size, finished)
