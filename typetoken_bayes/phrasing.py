@@ -44,3 +44,8 @@ def counted(number: int, noun: str) -> str:
 def listed(items: Iterable[str]) -> str:
     *first, last = items
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def word_set(text: str) -> frozenset[str]:
+    """A compact way to spell a long set of names."""
+    return frozenset(text.split())

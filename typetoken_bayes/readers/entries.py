@@ -1,13 +1,16 @@
 """Counts as (sample, type, count) entries, so that time and memory follow the entries and not the table's size."""
 
 from array import array
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.errors import InputError
@@ -22,12 +25,16 @@ _MAX_SAMPLES = 2 * 10**6
 
 @dataclass(frozen=True)
 class Entries:
-    """The sample ``names[samples[i]]`` holds `counts[i]` tokens of type number `types[i]`. Repeats add up."""
+    """The sample ``names[samples[i]]`` holds `counts[i]` tokens of type number `types[i]`. Repeats add up.
+
+    Type number t is called ``type_names[t]``, where the source names its types.
+    """
 
     names: Sequence[str]
     samples: np.ndarray
     types: np.ndarray
     counts: np.ndarray
+    type_names: np.ndarray | None = None
 
     def cells(self) -> np.ndarray:
         """A number for each entry, the same where sample and type are, and rising with the sample."""
@@ -39,10 +46,16 @@ class Entries:
         cells = self.cells()
         # The stable sort is quick only for entries that come in order.
         order = np.argsort(cells, kind="stable" if (np.diff(self.samples) >= 0).all() else None)
-        starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
+        cells = cells[order]
+        starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1])[: len(cells)])
+        del cells
         summed = np.add.reduceat(self.counts[order], starts, dtype=np.int64)
-        edges = np.searchsorted(self.samples[order[starts]], np.arange(len(self.names) + 1))
-        return [counts_sample(summed[edges[i] : edges[i + 1]], name, format) for i, name in enumerate(self.names)]
+        order = order[starts]
+        edges = np.searchsorted(self.samples[order], np.arange(len(self.names) + 1)).tolist()
+        return [
+            counts_sample(summed[start:end], name, format, names=self.type_names, places=self.types[order[start:end]])
+            for name, (start, end) in zip(self.names, pairwise(edges), strict=True)
+        ]
 
     def as_asked(self, options: ReadOptions, name: str, format: str) -> list[Sample]:
         """The samples of a matrix or, with `incidence`, the survey whose units they are."""
@@ -58,19 +71,20 @@ class Entries:
         if n_units < len(self.names):
             raise InputError(f"The table has {len(self.names):,} units, more than the {n_units:,} of --n-units.")
         present = self.counts > 0
-        survey = Survey.of_records(self.samples[present], self.types[present], n_units)
+        survey = Survey.of_records(self.samples[present], self.types[present], n_units, self.type_names)
         reduced = self.counts.sum(dtype=float) > survey.n_tokens
         notes = ("Any count above zero marks a type as present in its unit.",) * bool(reduced)
         return Sample(survey, name=name, format="incidence", notes=notes)
 
 
-class Tally:
+class EntryList:
     """Gathers `Entries` from records that name their sample and their type."""
 
     def __init__(self) -> None:
         self._samples: dict[str, int] = {}
         self._types: dict[Hashable, int] = {}
         self._entries = array("q")
+        self._namesakes: Counter[tuple[str, Hashable]] = Counter()
 
     def add_sample(self, name: str) -> int:
         return self._samples.setdefault(name, len(self._samples))
@@ -78,10 +92,18 @@ class Tally:
     def add(self, sample: str, type: Hashable, count: int = 1) -> None:
         self._entries.extend((self.add_sample(sample), self._types.setdefault(type, len(self._types)), count))
 
+    def add_row(self, sample: str, name: Hashable, count: int) -> None:
+        """Add a type that is not the same as any earlier one of this sample, even if it has the same name."""
+        self._namesakes[sample, name] += 1
+        self.add(sample, (name, self._namesakes[sample, name]), count)
+
     def entries(self) -> Entries:
         if not self._entries:
             raise InputError("No row counts as a token of a type, so there are no tokens.")
-        return Entries(list(self._samples), *np.frombuffer(self._entries, np.int64).reshape(-1, 3).T)
+        types: Any = self._types
+        names = name_array((name for name, _ in types) if self._namesakes else types)
+        samples, numbers, counts = np.frombuffer(self._entries, np.int64).reshape(-1, 3).T
+        return Entries(list(self._samples), samples, numbers, counts, None if names[0] is None else names)
 
 
 def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
@@ -92,11 +114,13 @@ def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> Inpu
 
 
 def sparse_samples(
-    matrix: Any, options: ReadOptions, name: str, row_names: Sequence[str] = (), column_names: Sequence[str] = ()
+    matrix: Any, options: ReadOptions, name: str, row_names: Sequence[Any] = (), column_names: Sequence[Any] = ()
 ) -> list[Sample]:
     """The samples in one of SciPy's sparse matrices."""
     options.honoured.add("samples")
-    direction = options.samples or direction_of_labels(list(row_names[:200]), list(column_names[:200]))
+    direction = options.samples or direction_of_labels(
+        *(list(map(str, own[:200])) for own in (row_names, column_names))
+    )
     if direction is None:
         raise unclear_direction(options, *matrix.shape)
     cells = matrix.tocoo()
@@ -108,13 +132,15 @@ def sparse_samples(
     n_samples = matrix.shape[0 if in_rows else 1]
     if n_samples > _MAX_SAMPLES:
         raise InputError(f"The matrix has {n_samples:,} samples, above the limit of {_MAX_SAMPLES:,}.")
-    names = (row_names if in_rows else column_names) or [f"{direction[:-1]} {i + 1}" for i in range(n_samples)]
-    entries = Entries(names, *((cells.row, cells.col) if in_rows else (cells.col, cells.row)), counts)
+    names, types = (row_names, column_names) if in_rows else (column_names, row_names)
+    names = list(map(str, names)) or [f"{direction[:-1]} {i + 1}" for i in range(n_samples)]
+    of_samples, of_types = (cells.row, cells.col) if in_rows else (cells.col, cells.row)
+    entries = Entries(names, of_samples, of_types, counts, name_array(types) if types else None)
     note = f"{'Units' if options.is_survey else 'Samples'} are in {direction}."
     return [with_remarks(sample, [note]) for sample in entries.as_asked(options, name, "matrix")]
 
 
-def survey_of_matrix(counts: np.ndarray, options: ReadOptions, name: str) -> Sample:
+def survey_of_matrix(counts: np.ndarray, type_names: np.ndarray | None, options: ReadOptions, name: str) -> Sample:
     """The survey whose units are the rows of `counts`."""
     units, types = np.nonzero(counts)
-    return Entries([""] * len(counts), units, types, counts[units, types]).as_survey(options, name)
+    return Entries([""] * len(counts), units, types, counts[units, types], type_names).as_survey(options, name)

@@ -12,13 +12,14 @@ import numpy as np
 
 from typetoken_bayes.data.names import by_value, counts_given, is_missing
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown, whole_numbers
+from typetoken_bayes.data.validation import checked_incidence, shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Reading, Text, counts_sample
+from typetoken_bayes.readers.readings import Reading, RunningText, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import (
     SAMPLE_SIZE,
     TIMES_SEEN,
@@ -112,7 +113,7 @@ def _read_strings(items: list[Any], options: ReadOptions, name: str) -> Reading:
     phrases = _share_of_phrases(top)
     if options.format or (names_documents(name) and phrases > 0.1):
         options.honoured.add("tokenizer")
-        return Text((f"{document}\n" for document in strings), "corpus")
+        return RunningText((f"{document}\n" for document in strings), "corpus")
     if all(str(item).strip().isdecimal() for item in strings):
         raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
     sample = Sample.from_tokens(items, name=name)
@@ -138,12 +139,13 @@ def _read_labelled(source: Any, options: ReadOptions, name: str) -> list[Reading
             labels = [tuple("Total" if part == "All" else part for part in key) for key in keys]
         header = ["type"] * len(levels) if options.format == "counts" else _as_long_form(levels)
     elif any(isinstance(key, str) or is_missing(key) for key in keys) and keys is given:
-        labels, counts = [(key,) for key in keys], _counts_in(source)
+        labels, counts = [(key,) for key in keys], _counts_in(source)[0]
         header = levels if role_of(levels[0]) in (Role.TYPE, Role.SAMPLE, Role.ID) else ["label"]
     else:
         return None
     rows = [[*header, "count"], *([*map(_label, row), str(n)] for row, n in zip(labels, counts.tolist(), strict=True))]
-    return read_rows(Rows(lambda: enumerate(rows), options, name, header_row=True))
+    originals = Originals(rows[0], lambda j: (label[j] for label in labels))
+    return read_rows(Rows(lambda: enumerate(rows), options, name, header_row=True, originals=originals))
 
 
 def _as_long_form(levels: list[str]) -> list[str]:
@@ -172,11 +174,19 @@ def _read_sparse(source: Any, options: ReadOptions, name: str) -> list[Sample] |
         return sparse_samples(source, options, name)
     if not hasattr(source, "columns") or not all(getattr(dtype, "fill_value", None) == 0 for dtype in source.dtypes):
         return None
-    labels = [[str(label) for label in axis] for axis in source.axes]
+    labels = [_labels_of(axis) for axis in source.axes]
     corner = corner_name(*(str(axis.name or "") for axis in source.axes))
     direction = {Role.TYPE: "columns", Role.SAMPLE: "rows"}.get(role_of(corner))
     options.honoured.add("samples")
-    return sparse_samples(source.sparse.to_coo(), replace(options, samples=options.samples or direction), name, *labels)
+    direction = options.samples or direction
+    if direction:
+        labels[direction == "columns"] = source.axes[direction == "columns"].tolist()
+    return sparse_samples(source.sparse.to_coo(), replace(options, samples=direction), name, *labels)
+
+
+def _labels_of(axis: Any) -> list[Any]:
+    """None at all where pandas has only numbered the rows or the columns."""
+    return [] if type(axis).__name__ == "RangeIndex" and axis.name is None else by_value(axis.tolist())
 
 
 def _is_collection(value: Any) -> bool:
@@ -205,12 +215,13 @@ def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
             "With whole numbers for keys, these could be counts per type (format='counts') "
             "or a spectrum (format='spectrum'). Say which."
         )
-    counts = _counts_in(source)
+    counts, names = _counts_in(source)
     if format == "inext" and len(counts):
-        return Sample.from_incidence(counts[1:], counts[0], name=name)
+        found_in, units = checked_incidence(counts[1:], counts[0])
+        return counts_sample(found_in, name, "incidence", units, None if names is None else names[1:])
     if options.n_units is not None:
         return Sample.from_incidence(source, options.n_units, name=name)
-    return counts_sample(counts, name, "counts")
+    return counts_sample(counts, name, "counts", names=names)
 
 
 def _could_be_a_spectrum(source: Any) -> bool:
@@ -260,9 +271,18 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
 
     if frame.empty:
         raise InputError("The DataFrame has no tokens.")
-    return read_rows(Rows(rows, options, name, header_row=True))
+
+    def values_in(j: int) -> list[Any]:
+        column = index.get_level_values(j) if j < len(levels) else frame.iloc[:, j - len(levels)]
+        return by_value(column.tolist() if column.dtype == object else column.drop_duplicates().tolist())
+
+    across = _labels_of(frame.columns)
+    # Beside a column of names, the index holds only row numbers.
+    down = _labels_of(index) if not labelled and frame.shape[1] == frame.select_dtypes("number").shape[1] else []
+    originals = Originals(across and [*levels, *across], values_in, down)
+    return read_rows(Rows(rows, options, name, header_row=True, originals=originals))
 
 
-def _counts_in(source: Any) -> np.ndarray:
-    values, _, where = counts_given(source)
-    return whole_numbers(values, "count", where)
+def _counts_in(source: Any) -> tuple[np.ndarray, np.ndarray | None]:
+    values, names, where = counts_given(source)
+    return whole_numbers(values, "count", where), names

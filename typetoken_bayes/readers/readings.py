@@ -11,7 +11,7 @@ from typetoken_bayes.data.survey import Survey
 
 
 @dataclass(frozen=True)
-class Text:
+class RunningText:
     """Running text in chunks that may be cut anywhere.
 
     `name` tells apart the texts of one file, such as its speakers. Texts of one name in several files can be pooled.
@@ -24,7 +24,7 @@ class Text:
     name: str = ""
 
 
-type Reading = Sample | Text
+type Reading = Sample | RunningText
 
 
 def counts_sample(

@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.word_sets import word_set
+from typetoken_bayes.phrasing import word_set
 
 START, END, DATA = range(3)
 _VOID = word_set("area base br col embed hr img input link meta param source track wbr")

@@ -13,6 +13,7 @@ from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
+_IDENTIFIES_A_TYPE = re.compile(r"(z?otu|asv|esv|feature|gene)s?\b|$|unnamed 0$")
 
 
 def value_columns(table: Table) -> list[int]:
@@ -144,18 +145,37 @@ def type_columns(table: Table, besides: Sequence[int]) -> list[int]:
     return sorted(columns - set(besides))
 
 
-def summed_by_type(table: Table, counts: np.ndarray, columns: Sequence[int]) -> np.ndarray:
-    """`counts` with the rows of a type that is listed more than once added up."""
+def _naming_columns(table: Table, labels: Sequence[int]) -> list[int]:
+    """Those of the `labels` that name a type. The others number the rows, or describe it as its taxonomy does."""
+    labels = [j for j in labels if table.roles[j] not in (Role.RANK, Role.UNKNOWN) or not table.is_numbering(j)]
+    labels = [j for j in labels if j in table.textual or table.roles[j] is not Role.RANK or not table.textual]
+    # A word keeps its tag even where it has only one, so that it matches the same word in a longer list.
+    tags = [j for j in labels if table.names[j] in ("pos", "tag", "part of speech")]
+    choices = (
+        [j for j in labels[:1] if table.has_header and _IDENTIFIES_A_TYPE.match(table.names[j])],
+        [j for j in labels if table.roles[j] is Role.TYPE],
+        [j for j in labels if table.roles[j] is Role.ID and j in table.textual],
+        [j for j in labels if table.roles[j] is not Role.DETAIL],
+    )
+    for choice in (sorted({*choice, *tags}) for choice in choices if choice):
+        if choice == labels or table.groups(choice).max() == table.groups(labels).max():
+            return choice
+    return labels
+
+
+def summed_by_type(table: Table, counts: np.ndarray, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray | None]:
+    """`counts` with the rows of a type that is listed more than once added up, and the types' names."""
     if not columns or not len(counts):
-        return counts
-    group = table.groups(columns)
+        return counts, table.names_down([])
+    group, naming = table.groups(columns), _naming_columns(table, columns)
     unnamed = ~table.codes[:, columns].any(axis=1)
     group[unnamed] = group.max() + 1 + np.arange(unnamed.sum())
     repeated = np.bincount(group)[group] > 1
     if not repeated.any():
-        return counts
+        return counts, table.names_down(naming)
     names = list(dict.fromkeys(table.labels(columns, repeated)))
     table.warnings.append(f"Listed more than once, and added up as one type each: {listing(names, 3)}.")
-    summed = np.zeros((group.max() + 1, counts.shape[1]), np.int64)
+    _, first, group = np.unique(group, return_index=True, return_inverse=True)
+    summed = np.zeros((len(first), counts.shape[1]), np.int64)
     np.add.at(summed, group, counts)
-    return summed
+    return summed, table.names_down(naming, first)

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, count, islice
@@ -32,6 +32,19 @@ def check_cell_size(length: int) -> None:
             f"A cell passes the limit of {LONGEST_CELL:,} characters. Look for a quotation mark that is not closed, "
             "or give so long a text a file of its own."
         )
+
+
+@dataclass(frozen=True)
+class Originals:
+    """The labels of a table that came from Python, as they were before they became text.
+
+    `across` has the header's, and `down` the rows' where those are not among the cells. Either is empty if it would
+    only give numbers by position. `column` gives the values in a column.
+    """
+
+    across: Sequence[Hashable]
+    column: Callable[[int], Iterable[Hashable]]
+    down: Sequence[Hashable] = ()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.table import Table, first_rows
 
 
 def grouped_samples(
@@ -23,12 +23,9 @@ def grouped_samples(
         if columns and unnamed.any():
             raise InputError(f"{table.where(int(unnamed.argmax()))}: the {what} has no name.")
     sample = table.groups(samples)
-    names = (
-        table.labels(samples, np.flatnonzero(np.diff(np.maximum.accumulate(sample), prepend=-1)))
-        if samples
-        else [table.name]
-    )
-    entries = Entries(names, sample, table.groups(types) if types else np.arange(len(counts)), counts)
+    names = table.labels(samples, first_rows(sample)) if samples else [table.name]
+    type = table.groups(types) if types else np.arange(len(counts))
+    entries = Entries(names, sample, type, counts, table.names_down(types, first_rows(type)) if types else None)
     if format == "long" and not np.diff(np.sort(entries.cells())).all():
         table.notes.append("Rows of the same type in the same sample were added up.")
     if samples and table.options.is_survey:

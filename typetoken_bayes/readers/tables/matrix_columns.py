@@ -9,6 +9,7 @@ from itertools import groupby, takewhile
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.tables.columns import (
     holds_rare_types,
     no_count_column,
@@ -21,7 +22,6 @@ from typetoken_bayes.readers.tables.measurements import measures_a_sample, measu
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence, latin_epithet
-from typetoken_bayes.readers.word_sets import word_set
 
 _DESCRIBING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.RANK, Role.GROUP, Role.DETAIL, Role.DERIVED)
 _NAMING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.GROUP)

@@ -2,9 +2,9 @@
 
 import re
 
+from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.taxa import is_lineage
-from typetoken_bayes.readers.word_sets import word_set
 
 # Of a site or a subject, wherever they stand in the name: no species is called so.
 _OF_SAMPLES = word_set(

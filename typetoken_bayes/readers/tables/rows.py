@@ -10,7 +10,7 @@ from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.grid import Grid, check_cell_size
+from typetoken_bayes.readers.tables.grid import Grid, Originals, check_cell_size
 from typetoken_bayes.readers.tables.headers import column_named, plain
 from typetoken_bayes.readers.tables.numbers import TEXT, is_number, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.table import Table
@@ -37,6 +37,7 @@ class Rows:
     suffix: str = ""
     header_row: bool | None = None
     grid: Grid | None = None
+    originals: Originals | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -76,7 +77,7 @@ class Rows:
 
     def table(self) -> Table:
         grid = self.grid or Grid.from_rows(self.numbered(), self.delimiter)
-        return Table(grid, self.options, self.name, self.suffix, self.header_row)
+        return Table(grid, self.options, self.name, self.suffix, self.header_row, self.originals)
 
     def where(self, line: int) -> str:
         return f"{'Row' if self.delimiter is None else 'Line'} {line}"

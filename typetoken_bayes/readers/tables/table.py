@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.validation import MAX_TOKENS, shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.grid import Grid, Originals
 from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of, role_of_plain
 from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
@@ -26,9 +27,15 @@ class Table:
     """
 
     def __init__(
-        self, grid: Grid, options: ReadOptions, name: str, suffix: str = "", header_row: bool | None = None
+        self,
+        grid: Grid,
+        options: ReadOptions,
+        name: str,
+        suffix: str = "",
+        header_row: bool | None = None,
+        originals: Originals | None = None,
     ) -> None:
-        self.options, self.name, self.suffix = options, name, suffix
+        self.options, self.name, self.suffix, self._originals = options, name, suffix, originals
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.cells, self.delimiter = grid.cells, grid.delimiter
@@ -50,7 +57,7 @@ class Table:
         if header_row is None:
             self._drop_remarks(at)
             self._refuse_ragged_rows(at)
-        used = np.flatnonzero(self.codes.any(axis=0) | np.array(list(map(bool, self.header))))
+        self._places = used = np.flatnonzero(self.codes.any(axis=0) | np.array(list(map(bool, self.header))))
         if len(used) < len(self.header):
             self.codes, self.header = self.codes[:, used], [self.header[j] for j in used]
         # The header in lower case, without accents or punctuation.
@@ -221,6 +228,28 @@ class Table:
         codes = self.codes[rows][:, columns]
         return [" / ".join(self.cells[code] for code in row if code) for row in codes.tolist()]
 
+    def names_down(self, columns: Sequence[int], rows: np.ndarray | slice = slice(None)) -> np.ndarray | None:
+        """The names that `columns` give to these rows: tuples if they are several, and None if they are none."""
+        given = self._originals
+        if not columns:
+            return name_array(given.down)[self.lines[rows] - 1] if given and len(given.down) else None
+        parts = []
+        for j in columns:
+            part = name_array(map(self.cells.__getitem__, self.codes[rows, j].tolist()))
+            values = given.column(self._places[j]) if given else ()
+            if others := {str(value): value for value in values if not isinstance(value, str)}:
+                part = name_array(others.get(cell, cell) for cell in part)
+            parts.append(part)
+        return parts[0] if len(parts) == 1 else name_array(zip(*parts, strict=True))
+
+    def names_across(self, columns: Sequence[int]) -> np.ndarray | None:
+        """The names that the header gives to these columns, if it gives any."""
+        names, given = [self.header[j] for j in columns], self._originals
+        if not any(names) or (given and not given.across):
+            return None
+        own = [given.across[j] for j in self._places[list(columns)]] if given else names
+        return name_array(name if isinstance(label, str) else label for name, label in zip(names, own, strict=True))
+
     def groups(self, columns: Sequence[int]) -> np.ndarray:
         """A number for each row, the same where `columns` agree, counting up by first appearance."""
         n_rows = len(self.codes)
@@ -303,3 +332,9 @@ class Table:
         if counts.sum(dtype=float) > 1000 * MAX_TOKENS:
             raise InputError(f"The counts add up to more than the limit of {MAX_TOKENS:.0e} tokens.")
         return counts
+
+
+def first_rows(group: np.ndarray) -> np.ndarray:
+    """The row in which each of a table's `groups` first appears."""
+    highest = np.maximum.accumulate(group)
+    return np.searchsorted(highest, np.arange(highest[-1] + 1 if len(group) else 0))

@@ -6,7 +6,7 @@ from itertools import islice
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, role_of
 from typetoken_bayes.readers.tables.measurements import suggests_counts
@@ -54,17 +54,17 @@ def read(rows: Rows) -> list[Sample]:
     taxon_of, name_columns = _taxon_reader(header)
     count = _count_column(header)
     units = _unit_columns(header) if rows.options.is_survey else []
-    tally, unnamed, absent = Tally(), 0, 0
+    found, unnamed, absent = EntryList(), 0, 0
     odd_names: dict[str, None] = {}
     for line, (status, individuals, quantity, tokens, *cells) in header.records(
         "occurrencestatus", "individualcount", "organismquantity", count, *name_columns, *units
     ):
         unit = "\t".join(cells[len(name_columns) :]) or rows.name
-        tally.add_sample(unit)
+        found.add_sample(unit)
         if _ABSENT.search(status) or re.fullmatch(r"0(\.0*)?", individuals or quantity):
             absent += 1
         elif taxon := taxon_of(*cells[: len(name_columns)]):
-            tally.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
+            found.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
         else:
             unnamed += 1
             if name_columns[0] == "scientificname" and not re.match(r"(?:× ?)?[A-Z][a-zë-]+(?: |$)|$", cells[0]):
@@ -74,7 +74,7 @@ def read(rows: Rows) -> list[Sample]:
     what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
     rows.notes.append(f"Occurrence records: {what}, and a type a {'name' if rank == 'all' else rank}.")
     rows.notes += [f"{absent:,} records of absence were left out."] * bool(absent)
-    entries = tally.entries()
+    entries = found.entries()
     remarks = rows.warnings if unnamed > len(entries.counts) else rows.notes
     remarks += [f"{unnamed:,} records that were not identified to {rank} were left out (see --rank)."] * bool(unnamed)
     if odd_names:

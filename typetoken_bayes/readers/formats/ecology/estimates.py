@@ -6,9 +6,10 @@ from itertools import takewhile
 
 import numpy as np
 
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Entries, Tally
+from typetoken_bayes.readers.entries import Entries, EntryList
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.rows import Rows
@@ -54,11 +55,11 @@ def _entries(lines: _Lines, rows: Rows) -> Entries:
     n_species, n_samples = (rows.count_in(cell or "1", rest[0][0]) for cell in [*rest[0][1], ""][:2])
     body = [(line, cells[skipped_columns:]) for line, cells in rest[1 + skipped_rows :]]
     if layout >= _SPECIES_FIRST:
-        tally = Tally()
+        found = EntryList()
         for line, cells in takewhile(lambda item: item[1][:1] != ["-1"], body):
             first, second, count = [*cells, "", "", ""][:3]
-            tally.add(*((second, first) if layout == _SPECIES_FIRST else (first, second)), rows.count_in(count, line))
-        entries = tally.entries()
+            found.add(*((second, first) if layout == _SPECIES_FIRST else (first, second)), rows.count_in(count, line))
+        entries = found.entries()
         # Samples in which nothing was found have no triplet.
         n_empty = min(max(0, n_samples - len(entries.names)), 10**5)
         return replace(entries, names=[*entries.names, *(f"empty {i + 1}" for i in range(n_empty))])
@@ -70,4 +71,8 @@ def _entries(lines: _Lines, rows: Rows) -> Entries:
     counts = np.array([[rows.count_in(cell or "0", line) for cell in cells[:width]] for line, cells in body], np.int64)
     counts = counts.reshape(height, width) if in_rows else counts.reshape(height, width).T
     samples, types = np.nonzero(counts)
-    return Entries([f"sample {i + 1}" for i in range(n_samples)], samples, types, counts[samples, types])
+    labels = [cells[0] for _, cells in rest[1 + skipped_rows :]] if skipped_columns else []
+    if in_rows:
+        labels = rest[skipped_rows][1][skipped_columns:][:width] if skipped_rows else []
+    names = name_array(labels) if len(labels) == n_species and all(labels) else None
+    return Entries([f"sample {i + 1}" for i in range(n_samples)], samples, types, counts[samples, types], names)

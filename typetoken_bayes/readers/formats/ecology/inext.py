@@ -25,20 +25,22 @@ def read(table: Table) -> list[Sample]:
     in_rows = table.options.samples == "rows" or len(counts) == 1
     if in_rows:
         names = [name or f"row {i + 1}" for i, name in enumerate(table.labels(table.textual))]
+        types = table.names_across(columns[1:])
     else:
         counts, names = counts.T, [table.header[j] or f"column {j + 1}" for j in columns]
+        types = table.names_down(table.textual[:1], slice(1, None))
 
     def where(index: int) -> str:
         return check.entry(index + 1) if in_rows else table.where(index + 1)
 
     samples = []
     for name, vector in zip(names if len(names) > 1 else [table.name], counts, strict=True):
-        if alternates(vector[1:]) and vector[2::2].sum() < 10**7:
+        if in_turn := alternates(vector[1:]) and vector[2::2].sum() < 10**7:
             table.warnings.append(
                 "After the number of units, the numbers were read as SpadeR's frequency counts: "
                 "units and number of types, in turn. If each belongs to one type, put them in descending order."
             )
             vector = np.concatenate([vector[:1], np.repeat(vector[1::2], vector[2::2])])
         found_in, units = check.checked_incidence(vector[1:], vector[0], where)
-        samples.append(counts_sample(found_in, name, "incidence", units))
+        samples.append(counts_sample(found_in, name, "incidence", units, None if in_turn else types))
     return samples

@@ -1,5 +1,6 @@
 """One count for each type, in a column or a row."""
 
+from itertools import compress
 from statistics import mean
 
 import numpy as np
@@ -53,8 +54,9 @@ def read(table: Table) -> list[Sample]:
             columns, doubted = without_annotations(table, columns, are_types=True)
             warn_of_unlike(table, doubted, are_types=True)
         counts = table.counts(columns, gaps_are_zero=True)[0]
-        counts = counts[types_among([table.header[j] for j in columns], "", table.options, table)]
-        return _abundance_or_incidence(table, counts, check.entry)
+        is_type = types_among([table.header[j] for j in columns], "", table.options, table)
+        names = table.names_across(list(compress(columns, is_type)))
+        return _abundance_or_incidence(table, counts[is_type], names, check.entry)
     if column is None and len(columns) == 2 and not table.textual:
         # Of an identifier and a count, only the count can repeat.
         repeats = [len(np.unique(table.codes[:, j])) < len(table.codes) for j in columns]
@@ -74,14 +76,19 @@ def read(table: Table) -> list[Sample]:
     _question_labels(table, labels, confirmed=bool(named))
     if len(table.header) > 1:
         table.notes.append(f"Counts are from column {table.title(column)}.")
-    counts = summed_by_type(table, counts, labels)[:, 0]
+    counts, names = summed_by_type(table, counts, labels)
+    other = 1 - column
+    if not labels and len(table.header) == 2 and table.roles[other] is not Role.DERIVED and table.is_whole(other):
+        names = None if table.is_numbering(other) or table.names[other] == "rank" else table.names_down([other])
     declared = declared_types(table)
     if declared not in (None, n_listed):
         table.warnings.append(
             f"The file declares {declared:,} types but lists {n_listed:,}. "
             "A list without its rare words gives far too low an estimate."
         )
-    return _abundance_or_incidence(table, counts, table.where if len(counts) == len(table.codes) else check.entry)
+    return _abundance_or_incidence(
+        table, counts[:, 0], names, table.where if len(counts) == len(table.codes) else check.entry
+    )
 
 
 def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
@@ -107,7 +114,9 @@ def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
             )
 
 
-def _abundance_or_incidence(table: Table, counts: np.ndarray, where: check.Where) -> list[Sample]:
+def _abundance_or_incidence(
+    table: Table, counts: np.ndarray, names: np.ndarray | None, where: check.Where
+) -> list[Sample]:
     if not table.textual and len(counts) > 10 and counts[0] == len(counts) - 1 and not table.options.format:
         table.warnings.append(
             f"The first number, {counts[0]:,}, is also how many follow it. If it gives the size of the list, remove it."
@@ -116,8 +125,8 @@ def _abundance_or_incidence(table: Table, counts: np.ndarray, where: check.Where
         _question_vector(table, counts)
     if table.options.n_units is not None:
         found_in, units = check.checked_incidence(counts, table.options.n_units, where)
-        return [counts_sample(found_in, table.name, "incidence", units)]
-    return [counts_sample(counts, table.name, "counts")]
+        return [counts_sample(found_in, table.name, "incidence", units, names)]
+    return [counts_sample(counts, table.name, "counts", names=names)]
 
 
 def _question_vector(table: Table, numbers: np.ndarray) -> None:

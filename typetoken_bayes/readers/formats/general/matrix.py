@@ -1,6 +1,7 @@
 """Types by samples, or samples by types."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -57,19 +58,21 @@ def read(table: Table) -> list[Sample]:
     _question_records(table, columns, counts, n_measures)
     if direction == "columns":
         counts = without_subtotals(table, counts_of_types(table, counts, labels), labels)
-        counts = summed_by_type(table, counts, labels).T
+        counts, types = summed_by_type(table, counts, labels)
+        counts = counts.T
         warn_of_measured_rows(table, labels)
         names = [table.header[j] or f"column {j + 1}" for j in columns]
     else:
         is_type = types_among([table.header[j] for j in columns], "", table.options, table)
         counts = counts if is_type.all() else counts[:, is_type]
+        types = table.names_across(list(compress(columns, is_type)))
         naming = [j for j in labels if table.roles[j] in (Role.SAMPLE, Role.GROUP)] or labels[:1]
         names = [name or f"row {i + 1}" for i, name in enumerate(table.labels(naming))]
     if table.options.is_survey:
-        return [survey_of_matrix(counts, table.options, table.name)]
+        return [survey_of_matrix(counts, types, table.options, table.name)]
     if counts.max(initial=0) == 1 and len(counts) > 1:
         table.warnings.append(ONLY_PRESENCES)
-    return [counts_sample(row, name, "matrix") for name, row in zip(names, counts, strict=True)]
+    return [counts_sample(row, name, "matrix", names=types) for name, row in zip(names, counts, strict=True)]
 
 
 def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> str | None:

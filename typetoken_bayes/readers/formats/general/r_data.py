@@ -10,6 +10,7 @@ import numpy as np
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
 from typetoken_bayes.readers.opening.source_file import SourceFile
@@ -17,10 +18,10 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
+from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import corner_name
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.readers.word_sets import word_set
 
 _MAGIC = re.compile(
     rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
@@ -137,7 +138,8 @@ def _read_matrix(value: RValue, name: str, options: ReadOptions) -> list[Reading
         for i in range(n_rows):
             yield i + 1, down[i : i + 1] + value.cells(slice(i, None, n_rows))
 
-    return read_rows(Rows(rows, options, name, header_row=bool(down or across)))
+    unnamed = None if across else Originals((), lambda _: ())
+    return read_rows(Rows(rows, options, name, header_row=bool(down or across), originals=unnamed))
 
 
 def _read_sparse(value: RValue, name: str, options: ReadOptions) -> list[Sample]:

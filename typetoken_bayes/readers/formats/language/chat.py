@@ -7,7 +7,7 @@ from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.remarks import listing
 
 _NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
@@ -29,9 +29,9 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return file.suffix == ".cha" or bool(opens)
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     speech = _speech_by_speaker(file.lines(), options.speaker)
-    return [Text(utterances, "chat", (_NOTE,), name=speaker) for speaker, utterances in speech.items()]
+    return [RunningText(utterances, "chat", (_NOTE,), name=speaker) for speaker, utterances in speech.items()]
 
 
 def _written_out(utterance: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.tables.headers import column_named
 from typetoken_bayes.readers.tables.numbers import is_number
 
@@ -25,14 +25,14 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return any("_" in row for row in rows) and not any(is_number(row[3]) or is_number(row[7]) for row in rows)
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     declared = _OWN_COLUMNS.match(file.opening)
     columns = declared[1].split() if declared else _COLUMNS
     column = column_named(str(options.column or "FORM"), columns)
     note = f"Only the treebank's column {columns[column]} counts."
     if columns[column] == "FORM":
         note += " A contraction counts as it is written, not as its parts. --column lemma counts lemmas."
-    return [Text(_words(file.lines(), columns, column), "conllu", (note,))]
+    return [RunningText(_words(file.lines(), columns, column), "conllu", (note,))]
 
 
 def _words(lines: Iterable[str], columns: list[str], column: int) -> Iterator[str]:

@@ -5,7 +5,7 @@ from statistics import mean
 
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.tables.headers import Role, names_documents, role_of
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
@@ -31,7 +31,7 @@ def _is_surely_a_table(rows: Rows) -> bool:
     return rows.delimiter is None or rows.suffix in _TABLE_SUFFIXES or rows.options.column is not None
 
 
-def read(rows: Rows) -> list[Text]:
+def read(rows: Rows) -> list[RunningText]:
     header = _header(rows) or Header(rows, -1, [""] * max((len(row) for _, row in rows.head), default=1))
     column = header.chosen()
     if column is None:
@@ -50,7 +50,7 @@ def read(rows: Rows) -> list[Text]:
     if len(first) >= 10 and len(set(first)) < len(first) / 2:
         rows.warnings.append(f"The texts in column {header.title(column)} repeat, and each repeat was counted.")
     documents = (cells[0] + "\n" for _, cells in header.records(column))
-    return [Text(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
+    return [RunningText(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
 
 
 def _header(rows: Rows) -> Header | None:

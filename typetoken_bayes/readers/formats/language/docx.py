@@ -7,7 +7,7 @@ from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import DATA, START, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 
 # A text box is stored twice, the second time as a Fallback for older programs.
 _LEFT_OUT = ("del", "moveFrom", "Fallback", "rt", "oMath", "pPr", "rPrChange")
@@ -23,7 +23,7 @@ def _body_of(names: list[str]) -> str | None:
     return next((name for name in names if re.fullmatch(r"word/document\d*\.xml", name)), None)
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     archive = Archive(file)
     events = xml_events(archive.blocks(_body_of(archive.names) or "word/document.xml"))
     text, in_text, is_hidden, in_contents = io.StringIO(), False, False, False
@@ -39,4 +39,4 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
             text.write(_CHARACTERS.get(value, "") if kind == START or value == "p" else "")
         elif in_text and not is_hidden and not in_contents:
             text.write(value)
-    return [Text([text.getvalue()], "docx", (_NOTE,))]
+    return [RunningText([text.getvalue()], "docx", (_NOTE,))]

@@ -11,7 +11,7 @@ from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 
 _CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"
@@ -22,7 +22,7 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return _CONTAINER in members_of(file)
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     archive = Archive(file)
     chapters = _chapters(archive)
     if _ENCRYPTION in archive.names:
@@ -33,7 +33,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
     for name in chapters:
         with archive.opened(name) as chapter:
             texts.append(visible_text(chapter.chunks()) + "\n")
-    return [Text(texts, "epub", (_NOTE,))]
+    return [RunningText(texts, "epub", (_NOTE,))]
 
 
 def _tags(archive: Archive, member: str, name: str) -> list[Mapping[str, str]]:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.opening.markup import Event, first_tag, html_events, running_text, without
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
-from typetoken_bayes.readers.word_sets import word_set
+from typetoken_bayes.readers.readings import RunningText
 
 _LEFT_OUT = word_set("title script style noscript template svg math rt rp iframe select")
 _WITHIN_WORDS = word_set(
@@ -30,10 +30,10 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return root == "html" or (root in _OPENING_TAGS and file.suffix != ".xml" and f"</{root}>" in file.opening.lower())
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if file.suffix in (".xls", ".xlsx", ".csv", ".tsv"):
         raise InputError("This is HTML under a table's name. Open it in a spreadsheet and save it as .xlsx or CSV.")
-    return [Text([visible_text(file.chunks())], "html", (_NOTE,))]
+    return [RunningText([visible_text(file.chunks())], "html", (_NOTE,))]
 
 
 def visible_text(chunks: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ import re
 from typetoken_bayes.readers.formats.language.html import visible_text
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.tables.detection import is_table
 
 _SUFFIXES = (".md", ".markdown", ".mdown", ".rmd", ".qmd", ".mdx")
@@ -30,11 +30,11 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return bool(file.suffix in _SUFFIXES or marked) and not is_other and not is_table(file.head, [])
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     from markdown_it import MarkdownIt
 
     # Indented lines are kept: in a book they are verse or quotations, not code.
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("code")
     parser.add_render_rule("fence", lambda *_: "\n")
     page = parser.render(_EXTENSIONS.sub("", _FRONT_MATTER.sub("", "".join(file.chunks()))))
-    return [Text([_ADDRESS.sub(" ", visible_text([page]))], "markdown", (_NOTE,))]
+    return [RunningText([_ADDRESS.sub(" ", visible_text([page]))], "markdown", (_NOTE,))]

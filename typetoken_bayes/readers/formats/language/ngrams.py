@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
@@ -45,4 +46,4 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         "Google's ngram files leave out the rare ngrams, so an estimate from them is far too low. "
         "--min-count fits only the common ones."
     )
-    return [counts_sample(whole_numbers(list(counts.values())), file.name, "ngrams")]
+    return [counts_sample(whole_numbers(list(counts.values())), file.name, "ngrams", names=name_array(counts))]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 
 _FIELDS_BEFORE_TEXT = 9
 # From \p1 to \p0 the text is the outline of a drawing.
@@ -17,8 +17,8 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return bool(file.head) and file.head[0].strip().casefold() == "[script info]"
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
-    return [Text(_dialogue(file.lines()), "ass", (_NOTE,))]
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
+    return [RunningText(_dialogue(file.lines()), "ass", (_NOTE,))]
 
 
 def _dialogue(lines: Iterable[str]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from itertools import groupby
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 
 # Teams does not pad its times with zeros, and shifted subtitles may start before zero.
 _TIME = r"-?(?:\d+:)?\d\d?:\d\d?(?:[.,:] ?\d{1,7})?"
@@ -29,7 +29,7 @@ def _is_webvtt(file: SourceFile) -> bool:
     return bool(file.head) and re.match(r"\s*WEBVTT\b", file.head[0]) is not None
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if not any(_TIMING.match(line) for line in file.opening.split("\n")):
         raise InputError("It has no subtitles: no line gives a cue's times, as in 00:01:02,000 --> 00:01:04,000.")
     first, lines = list(_spoken(file.opening.split("\n"), file)), _spoken(file.lines(), file)
@@ -40,7 +40,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
         notes.append("These captions roll, so a line that stays on the screen counts once.")
     if sum(_SPEAKER.match(line) is not None for line in first) > max(2, len(first) / 3):
         warnings.append("Many cues open with a speaker's name, and the names were counted as words. Take them out.")
-    return [Text((line + "\n" for line in lines), "subtitles", tuple(notes), tuple(warnings))]
+    return [RunningText((line + "\n" for line in lines), "subtitles", tuple(notes), tuple(warnings))]
 
 
 def _spoken(lines: Iterable[str], file: SourceFile) -> Iterator[str]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.opening.markup import DATA, Event, first_tag, running_text, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
-from typetoken_bayes.readers.word_sets import word_set
+from typetoken_bayes.readers.readings import RunningText
 
 _LEFT_OUT = word_set(
     "teiHeader facsimile standOff note fw del surplus index listApp witDetail "
@@ -30,13 +30,13 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return root in ("tei", "tei.2", "teicorpus") or (root not in ("", "html") and "<teiHeader" in file.opening[:2000])
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     events = _with_joints(without(xml_events(file.chunks()), _left_out_test()))
     # Transcriptions of early prints mark a word that is broken at the end of a line with ¬.
     first, *others = running_text(events, _WITHIN_WORDS).replace("\u00ac\n", _JOINT).split(_JOINT)
     parts = [first, *(part.lstrip() for part in others)]
     joined = [part.rstrip().removesuffix("-").removesuffix("\u00ac") for part in parts[:-1]]
-    return [Text([*joined, parts[-1]], "tei", (_NOTE,))]
+    return [RunningText([*joined, parts[-1]], "tei", (_NOTE,))]
 
 
 def _left_out_test() -> Callable[[Event, str], bool]:

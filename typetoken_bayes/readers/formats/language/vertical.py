@@ -9,7 +9,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.markup import first_tag
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.tables.headers import column_named
 
 _TAG = re.compile(r"\s*<(?:/?[A-Za-z][^\t]*|[?!][^\t]*)>\s*")
@@ -28,12 +28,12 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     return min(agreeing, alone) >= 0.95 * len(words) and (width > 0 or first_tag(file.opening) != "html")
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     first = next((line for line in file.head if not _TAG.fullmatch(line)), "")
     numbered = first.startswith("1\t") and re.search(r"^2\t", file.opening, re.MULTILINE)
     column = column_named(str(options.column or (2 if numbered else 1)), [""] * (first.count("\t") + 1))
     note = f"A vertical corpus: only column {column + 1} counts, and no tags. --column picks another by its number."
-    return [Text(_words(file.lines(), column), "vertical", (note,))]
+    return [RunningText(_words(file.lines(), column), "vertical", (note,))]
 
 
 def _words(lines: Iterable[str], column: int) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.markup import first_tag, html_events, running_text, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import Text
+from typetoken_bayes.readers.readings import RunningText
 
 _NOTE = "All the text between the XML tags counts, any metadata included."
 
@@ -21,7 +21,7 @@ def _is_declared(file: SourceFile) -> bool:
     return re.match(r"\s*<\?xml", file.opening, re.IGNORECASE) is not None
 
 
-def read(file: SourceFile, options: ReadOptions) -> list[Text]:
+def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if options.format is None:
         raise InputError(
             "This is XML, but neither TEI nor HTML, so it is unclear which parts are the text. "
@@ -29,4 +29,4 @@ def read(file: SourceFile, options: ReadOptions) -> list[Text]:
         )
     # Tagged corpora without a declaration often lack a root or leave an ampersand bare, which only HTML allows.
     events = xml_events(file.chunks()) if _is_declared(file) else html_events(file.chunks())
-    return [Text([running_text(events, within_words=())], "xml", (_NOTE,))]
+    return [RunningText([running_text(events, within_words=())], "xml", (_NOTE,))]

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
@@ -126,4 +127,4 @@ def _samples(
     )
     file.notes.append(_NOTE)
     counts *= types_among(observations, "feature", options, file)[rows]
-    return Entries(samples, columns, rows, counts).as_asked(options, file.name, "biom")
+    return Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")

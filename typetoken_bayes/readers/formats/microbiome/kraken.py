@@ -2,6 +2,7 @@
 
 import re
 
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
@@ -50,7 +51,7 @@ def read(rows: Rows) -> list[Sample]:
     column = {"2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column or 2))
     if column is None:
         raise InputError("In a Kraken report --column is 2, for a clade's reads, or 3, for those of its root alone.")
-    counts, ranks, total, begun = [], set(), 0, False
+    counts, names, ranks, total, begun = [], [], set(), 0, False
     for line, row in rows:
         clade = _clade(row, rows)
         if clade is None and begun and not is_total(row[0]):
@@ -62,9 +63,10 @@ def read(rows: Rows) -> list[Sample]:
                 total += rows.count_in(clade[_CLADE_READS], line)
             if clade[_RANK] == RANK_CODES[rank]:
                 counts.append(rows.count_in(clade[column], line))
+                names.append(" ".join(row[len(clade) - 1 :]).strip())
     if not any(counts):
         present = [name for name, code in RANK_CODES.items() if code in ranks]
         raise InputError(f"The Kraken report has no reads at the rank {rank}. --rank picks from {listing(present, 9)}.")
     others = f" The other {total - sum(counts):,} reads are not counted." * (total > sum(counts))
     rows.notes.append(f"A Kraken report: a token is a read, and a type a taxon of the rank {rank} (--rank).{others}")
-    return [counts_sample(whole_numbers(counts), rows.name, "kraken")]
+    return [counts_sample(whole_numbers(counts), rows.name, "kraken", names=name_array(names))]

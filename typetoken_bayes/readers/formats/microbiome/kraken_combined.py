@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.taxa import RANK_CODES
 
@@ -27,7 +27,7 @@ def read(rows: Rows) -> list[Sample]:
     if rank == "all":
         raise InputError("Kraken counts a read in every clade above it, so --rank needs one rank.")
     samples = {j: header.cells[j].removesuffix("_all") for j in range(3, ranks, 2)} or {1: rows.name}
-    tally = Tally()
+    found = EntryList()
     for line, row in rows:
         # The row of the unclassified may lack the samples' columns.
         if line <= header.line or row[3:4] == ["U"]:
@@ -36,6 +36,6 @@ def read(rows: Rows) -> list[Sample]:
             raise InputError(f"{rows.where(line)} has {len(row)} cells where the table has {ranks + 3} columns.")
         if row[ranks].strip() == RANK_CODES[rank]:
             for j, name in samples.items():
-                tally.add(name, line, rows.count_in(row[j], line))
+                found.add_row(name, " ".join(row[ranks + 2 :]).strip() or None, rows.count_in(row[j], line))
     rows.notes.append(f"Combined Kraken reports: a token is a read, and a type a taxon of the rank {rank} (--rank).")
-    return tally.entries().as_asked(rows.options, rows.name, "kreports")
+    return found.entries().as_asked(rows.options, rows.name, "kreports")

@@ -6,6 +6,7 @@ from itertools import islice, repeat
 
 import numpy as np
 
+from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
@@ -39,6 +40,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         samples.fromlist(own)
         types.fromlist([sequences.setdefault(sequence, len(sequences))] * len(own))
         counts.fromlist(reads)
-    entries = Entries(list(groups.values()) or [file.name], *map(np.asarray, (samples, types, counts)))
+    names = list(groups.values()) or [file.name]
+    entries = Entries(names, np.asarray(samples), np.asarray(types), np.asarray(counts), name_array(sequences))
     file.notes.append("mothur's count table: a token is a read, and a type a unique sequence.")
     return entries.as_asked(options, file.name, "count-table")

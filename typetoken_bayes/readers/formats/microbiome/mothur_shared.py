@@ -18,11 +18,12 @@ def read(table: Table) -> list[Sample]:
     if table.names[:2] != ["label", "group"]:
         raise InputError("A mothur shared file starts with the columns label, Group and numOtus.")
     counts = counts_without_totals(table, range(3, len(table.header)), gaps_are_zero=True)
+    types = table.names_across(range(3, len(table.header)))
     labels = np.array(table.labels([0]))
     cutoffs = list(dict.fromkeys(labels.tolist()))
     if table.options.is_survey:
         names = cutoffs if len(cutoffs) > 1 else [table.name]
         parts = (counts[labels == cutoff] for cutoff in cutoffs)
-        return [survey_of_matrix(part, table.options, name) for name, part in zip(names, parts, strict=True)]
+        return [survey_of_matrix(part, types, table.options, name) for name, part in zip(names, parts, strict=True)]
     names = table.labels([1, 0] if len(cutoffs) > 1 else [1])
-    return [counts_sample(row, name, "mothur") for name, row in zip(names, counts, strict=True)]
+    return [counts_sample(row, name, "mothur", names=types) for name, row in zip(names, counts, strict=True)]

@@ -4,7 +4,7 @@ import re
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.tables.rows import Rows
 
 _SIGNATURE = ("taxlevel", "rankid", "taxon", "daughterlevels", "total")
@@ -24,12 +24,12 @@ def read(rows: Rows) -> list[Sample]:
     level = _LEVELS.get(rows.options.rank) if rows.options.rank else max(levels, default=0)
     if level not in levels:
         raise InputError(f"The summary has no level for the rank {rows.options.rank or 'species'}.")
-    tally = Tally()
-    for line, (own_level, rank_id, taxon, *cells) in header.records("taxlevel", "rankid", "taxon", *groups):
+    found = EntryList()
+    for line, (own_level, taxon, *cells) in header.records("taxlevel", "taxon", *groups):
         if rows.count_in(own_level, line) == level:
             is_classified = not re.search("unclassified|^unknown", taxon)
             for j, cell in zip(groups, cells, strict=True):
                 name = rows.name if j == total else header.cells[j]
-                tally.add(name, (rank_id, taxon), rows.count_in(cell, line) * is_classified)
+                found.add_row(name, taxon, rows.count_in(cell, line) * is_classified)
     rows.notes.append(f"mothur's taxonomy summary: the types are the taxa of level {level}, without the unclassified.")
-    return tally.entries().as_asked(rows.options, rows.name, "tax-summary")
+    return found.entries().as_asked(rows.options, rows.name, "tax-summary")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.tables.rows import Rows
 
 _SIGNATURE = ("vcall", "jcall")
@@ -24,7 +24,7 @@ def read(rows: Rows) -> list[Sample]:
     cell = header.find_filled("cellid") if count is None else None
     if count is None and cell is None:
         count = header.find_filled("umicount", "duplicatecount", "dupcount")
-    tally, left_out = Tally(), 0
+    found, left_out = EntryList(), 0
     chains_of_cell: defaultdict[tuple[str, str], set[Hashable]] = defaultdict(set)
     for line, cells in header.records(sample, clone, junction, *_SIGNATURE, cell, count, "iscell"):
         repertoire, clone_id, sequence, v_call, j_call, cell_id, copies, is_cell = cells
@@ -34,13 +34,13 @@ def read(rows: Rows) -> list[Sample]:
         elif cell is not None:
             chains_of_cell[repertoire or rows.name, cell_id].add(clonotype)
         else:
-            tally.add(repertoire or rows.name, clonotype, 1 if count is None else rows.count_in(copies, line))
+            found.add(repertoire or rows.name, clonotype, 1 if count is None else rows.count_in(copies, line))
     for (repertoire, _), chains in chains_of_cell.items():
-        tally.add(repertoire, frozenset(chains))
+        found.add(repertoire, tuple(sorted(chains, key=str)) if len(chains) > 1 else chains.pop())
     token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
     kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
     rows.notes.append(f"AIRR rearrangements, productive or not: a token is {token}, and a type {kind}.")
-    entries = tally.entries()
+    entries = found.entries()
     remarks = rows.warnings if left_out > len(entries.counts) / 2 else rows.notes
     remarks += [f"{left_out:,} rows without a clonotype or a cell were left out."] * bool(left_out)
     if sample is None:

@@ -2,7 +2,7 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Tally
+from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.tables.headers import is_total
 from typetoken_bayes.readers.tables.rows import Header, Rows
 
@@ -26,6 +26,12 @@ _PROGRAMS = (
         ("counttemplates", "countreads", "count"),
     ),
 )
+# A clonotype is named by its sequence and its V and J genes. Its number would mean another one in the next file.
+_NAMING = (
+    "cdr3nt cdr3snt nseqcdr3 cdr3nucleotidesequence nucleotide rearrangement targetsequences cdr3aa cdr3saa aminoacid",
+    "v vname vgene vgenename vsegments bestvgene bestvhit allvhitswithscore",
+    "j jname jgene jgenename jsegments bestjgene bestjhit alljhitswithscore",
+)
 
 
 def recognise(rows: Rows) -> bool:
@@ -45,9 +51,13 @@ def read(rows: Rows) -> list[Sample]:
     column = header.find_filled(*candidates) if rows.options.column is None else header.chosen()
     if column is None:
         raise InputError(f"This table from {program} has no column of counts. Name one with --column.")
-    tally = Tally()
-    for line, (sample, count, first) in header.records(header.find("sample", "samplename"), column, 0):
+    listed = EntryList()
+    sequence, *genes = (header.find_filled(*keys.split()) for keys in _NAMING)
+    naming = [j for j in (sequence, *genes) if j is not None and sequence is not None]
+    for line, (sample, count, first, *parts) in header.records(header.find("sample", "samplename"), column, 0, *naming):
         if not is_total(first):
-            tally.add(sample or rows.name, line, rows.count_in(count, line))
+            # MiXCR writes a score after each gene.
+            name = (parts[0], *(gene.partition("(")[0] for gene in parts[1:])) if parts[1:] else next(iter(parts), None)
+            listed.add_row(sample or rows.name, name, rows.count_in(count, line))
     rows.notes.append(f"Clonotypes from {program}: each row is a type, counted in column {header.title(column)}.")
-    return tally.entries().as_asked(rows.options, rows.name, "clonotypes")
+    return listed.entries().as_asked(rows.options, rows.name, "clonotypes")

@@ -1,0 +1,133 @@
+"""Made-up duplicates, k-mers and clonotypes in the layouts of sequencing programs."""
+
+import pytest
+from layouts import ONE, TWO, tabbed
+
+import typetoken_bayes as tt
+
+
+def picard(*libraries, histogram=()):
+    columns = "UNPAIRED_READS_EXAMINED READ_PAIRS_EXAMINED UNPAIRED_READ_DUPLICATES READ_PAIR_DUPLICATES"
+    top = ["##~METRICS~CLASS picard.sam.DuplicationMetrics", f"LIBRARY {columns} READ_PAIR_OPTICAL_DUPLICATES"]
+    return tabbed(*top, *libraries, "", "##~HISTOGRAM java.lang.Double", *histogram)
+
+
+OPTICAL = picard(
+    "a 0 10 0 7 1", histogram=["set_size all_sets non_optical_sets", "1.0 1 1", "3.0 0 1", "4.0 1 0", "5.0 1 1"]
+)
+AIRR = "sequence_id v_call j_call junction"
+CONTIGS = "barcode,is_cell,contig_id,reads,raw_clonotype_id\n"
+READINGS = {
+    "sentieon.txt": (
+        "#SentieonCommandLine: driver\n" + picard("a 0 10 0 7 1").split("\n", 1)[1].split("##")[0],
+        {},
+        ONE,
+    ),
+    "biobambam.txt": (
+        picard("a 0 10 0 7 1", histogram=["BIN VALUE", "1 1.0"]).replace(" METRICS CLASS", "METRICS"),
+        {},
+        ONE,
+    ),
+    "bbmap.txt": (tabbed("#Depth Count", "1 1", "3 1", "5 1"), {}, ONE),
+    "bbnorm.txt": (tabbed("#Depth Unique_Kmers", "1 1", "3 1", "5 1"), {}, ONE),
+    "bbnorm one column.txt": ("#tUnique_Kmers\n0\n1\n0\n1\n0\n1\n", {}, ONE),
+    "old khmer.txt": ("0 0 0 0.0\n1 1 1 0.333\n3 1 2 0.667\n5 1 3 1.0\n", {}, ONE),
+    "fgbio.txt": (tabbed("family_size count fraction", "1 1 0.33", "3 1 0.33", "5 1 0.33"), {}, ONE),
+    "sizes last.csv": ("fraction,count,family_size\n0.33,1,1\n0.33,1,3\n0.33,1,5\n", {}, ONE),
+    "tcr.txt": (
+        tabbed("Umi.count Read.count Read.proportion CDR3.nucleotide.sequence V.end")
+        + tabbed("NA 5 0.56 TGT 9", "NA 3 0.33 TGC 9", "NA 1 0.11 TGA 8"),
+        {},
+        ONE,
+    ),
+    "vdjtools.txt": (
+        tabbed("#count freq cdr3nt cdr3aa VEnd DStart", "5 0.56 TGT C 0 0", "3 0.33 TGC C 7 9", "1 0.11 TGC C 8 9"),
+        {},
+        ONE,
+    ),
+    "optical.metrics": (OPTICAL, {}, ONE),
+    "all sets.metrics": (OPTICAL, {"column": "all_sets"}, [(10, 3)]),
+    "libraries.metrics": (picard("a 0 10 0 7 1", "b 6 0 4 0 0"), {}, TWO),
+    "ntcard.hist": (tabbed("F1 9", "F0 3", "1 1", "2 0", "3 1", "5 1"), {}, ONE),
+    "khmer.csv": ("abundance,count,cumulative,cumulative_fraction\n0,0,0,0.0\n1,2,2,0.6\n7,1,3,1.0\n", {}, ONE),
+    "kat.txt": ("# Title:27-mer spectra\n# Kmer value:27\n###\n1 1\n3 1\n5 1\n", {}, ONE),
+    "alleles.tsv": (
+        tabbed(f"{AIRR} duplicate_count", "1 V1*01 J1 AAA 4", "2 V1*02 J1 AAA 1", "3 V2 J1 AAA 3", "4 V2 J1 CCC 1"),
+        {},
+        ONE,
+    ),
+    "clones.tsv": (
+        tabbed(f"{AIRR} clone_id repertoire_id", "1 V J AAA 1 a", "2 V J AAC 1 a", "3 V J GGG 1 b"),
+        {},
+        [(2, 1), (1, 1)],
+    ),
+    "cells.tsv": (
+        tabbed(f"{AIRR} cell_id duplicate_count", "1 VA J AAA c1 9", "2 VB J CCC c1 9", "3 VB J CCC c2 9")
+        + tabbed("4 VA J AAA c2 9", "5 VA J GGG c3 9"),
+        {},
+        [(3, 2)],
+    ),
+    "all_contigs.csv": (
+        CONTIGS + "A,true,A1,90,c1\nA,true,A2,80,c1\nB,true,B1,70,c1\nC,false,C1,9,\nD,true,D1,9,None\n",
+        {},
+        [(2, 1)],
+    ),
+    "clonotypes.csv": (
+        "clonotype_id,frequency,proportion,cdr3s_aa\nc1,5,0.5,TRA:C\nc2,3,0.3,TRA:D\nc3,1,0.1,TRA:E\n",
+        {},
+        ONE,
+    ),
+    "mixcr.tsv": (
+        tabbed(
+            "cloneId readCount uniqueMoleculeCount allVHitsWithScore", "0 90.0 5 V(9)", "1 70.0 3 V(8)", "2 9.0 1 V(7)"
+        ),
+        {},
+        ONE,
+    ),
+}
+REFUSALS = {
+    "inserts.metrics": (
+        tabbed("##~METRICS~CLASS picard.InsertSizeMetrics", "MEDIAN READ_PAIRS", "300 9"),
+        "MarkDuplicates",
+    ),
+    "cut.csv": (CONTIGS + "A,true,A1,90,c1\nB,true", "Line 3 has 2 cells"),
+    "copies.tsv": (
+        tabbed(f"{AIRR} duplicate_count", "1 V J AAA 4", "2 V J CCC many"),
+        "Line 3: 'many' is not a number",
+    ),
+    "binned.histo": ("".join(f"{times} 9\n" for times in (5, 10, 15, 25, 30, 35, 36)), "spans 5 counts"),
+    "consensus.csv": ("clonotype_id,consensus_id,reads,umis\nc1,c1_1,900,7\n", "count no cells"),
+}
+
+
+@pytest.mark.parametrize("name", READINGS)
+def test_reading(name, saved, sizes):
+    content, options, expected = READINGS[name]
+    assert sizes(saved(name, content), **options) == expected
+
+
+@pytest.mark.parametrize("name", REFUSALS)
+def test_refusal_names_the_cause(name, saved):
+    content, cause = REFUSALS[name]
+    with pytest.raises(tt.InputError, match=cause):
+        tt.read_many(saved(name, content))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "doubt"),
+    [
+        ("kmc.histo", "1\t0\n2\t50\n3\t20\n", "--min-count 2"),
+        ("a.tsv", tabbed(f"{AIRR} clone_id", "1 V J AAA 1", "2 V J AAC NA", "3 V J GGG NA"), "2 rows without"),
+        ("a.tsv", tabbed(f"{AIRR} subject_id", "1 V J AAA a", "2 V J AAC b"), "'a', 'b', which were pooled"),
+        ("a.csv", "barcode,contig_id,raw_clonotype_id,donor\nA-1,A1,c1,a\nA-2,A2,c1,b\n", "pooled"),
+        ("a.txt", picard("a 0 10 0 7 1", histogram=["BIN all_sets", "5.0 1"]), "only the totals"),
+        ("a.txt", "total_reads\tdistinct_reads\n100\t90\n200\t170\n", "preseq"),
+    ],
+)
+def test_a_doubt_is_a_warning(name, content, doubt, saved):
+    assert doubt in " ".join(tt.read(saved(name, content)).warnings)
+
+
+def test_a_frequency_list_under_its_ranks_is_no_histogram(saved):
+    with pytest.raises(tt.InputError, match="Two columns of numbers"):
+        tt.read(saved("a.txt", "".join(f"{rank} {70_000 // rank}\n" for rank in range(1, 500))))
