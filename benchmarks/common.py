@@ -23,7 +23,9 @@ COMMUNITIES = {
     "broken stick": lambda rng: rng.exponential(1, N_TYPES),
 }
 
-warnings.simplefilter("ignore", tt.TypeTokenWarning)
+# The scripts count the warnings that bear on them, and the tests that import them want to hear of all.
+if "pytest" not in sys.modules:
+    warnings.simplefilter("ignore", tt.TypeTokenWarning)
 
 
 def outside_data(relative):

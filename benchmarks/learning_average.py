@@ -18,7 +18,7 @@ ODDS, MEANS, HIDDEN, LARGE_HIDDEN, POWER = slice(6), slice(6, 11), 7, 11, 12
 # The prior always leaves room for no hidden population, so that N's lower limit does not rest on one.
 MOST_HIDDEN = {HIDDEN: -0.05, LARGE_HIDDEN: 0.25}
 # Each collection's weight in the loss, and what a miss costs there beyond its interval score.
-IMPORTANCE = {"wider": 0.6, "further": 0.6, "cases": 0.3, "known N": 0.15, "known N, surveys": 0.02}
+IMPORTANCE = {"wider": 0.6, "further": 0.6, "cases": 0.3, "known N": 0.22, "known N, surveys": 0.02}
 MISS_COST = {"wider": 0.5, "further": 0.5, "cases": 0.5, "known N": 2.0, "known N, surveys": 2.0}
 # These two keep the settings steady: the real spectra's likelihood, and a pull towards equal odds for the rank laws.
 LIKELIHOOD_WEIGHT, ODDS_PENALTY = 0.2, 0.02

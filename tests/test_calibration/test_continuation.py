@@ -1,89 +1,103 @@
-import argparse
+"""Predictions for sampling that goes on, in texts, streams and surveys."""
+
 import json
-import re
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.figure import Figure
+from scipy import stats
 
 import typetoken_bayes as tt
-from typetoken_bayes.calibration.continuation import LOG_MULTIPLES, Warp, heaps_exponent, multiples_at
+from typetoken_bayes.calibration.going_on import GoingOn, weight_of_drift
 from typetoken_bayes.cli import main
+from typetoken_bayes.data.sample import data_of
+from typetoken_bayes.questions.state import state_of
 
 GLASS = tt.example("looking-glass")
 QUICK = {"method": "importance", "draws": 250}
+
+
+def monitoring(years, seed=0):
+    """Each species is about for a few decades, and is then found in a year as often as it is common."""
+    rng = np.random.default_rng(seed)
+    peak, stay, abundance = rng.uniform(-60, 260, 1500), rng.uniform(3, 25, 1500), rng.lognormal(-1, 1.5, 1500)
+    return [np.flatnonzero(rng.poisson(abundance * np.exp(-(((year - peak) / stay) ** 2)))) for year in range(years)]
+
+
+YEARS = monitoring(120)
+
+
+@pytest.fixture(scope="module")
+def scheme():
+    return tt.fit(tt.Sample.from_units(YEARS[:20], ordered=True), **QUICK)
+
+
+def limits(draws):
+    return draws.quantile([0.05, 0.95]).values
 
 
 @pytest.mark.parametrize("blocks", [False, True])
 def test_the_rest_of_a_book_is_held(blocks):
     fit = tt.fit(GLASS.opening(1 / 3), blocks=blocks, **QUICK)
     going_on, at_random = (fit.predict(GLASS.n_tokens, continuation=each) for each in (None, False))
-    lower, upper = going_on.quantile([0.05, 0.95]).values
+    lower, upper = limits(going_on)
     assert lower < GLASS.n_observed < upper < 1.45 * lower
     assert going_on.std() > 1.3 * at_random.std() and (blocks or going_on.median() > 1.03 * at_random.median())
     np.testing.assert_array_equal(going_on, fit.predict(GLASS.n_tokens, continuation=True))
 
 
-def test_each_continuation_rises_from_the_observed_point_and_stays_below_its_n(alice_fit):
-    sizes = np.round(alice_fit.sample.n_tokens * np.append([1, 1.0001], np.geomspace(1.01, 1e12, 25)))
-    curves = xr.concat([alice_fit.predict([size]) for size in sizes], "tokens")
-    assert (curves.isel(tokens=0) == alice_fit.sample.n_observed).all()
-    assert (curves.diff("tokens") >= 0).all() and (curves <= alice_fit.n_types).all()
+def test_a_survey_that_turns_over_is_held_where_random_units_fall_short(scheme):
+    truth = len(np.unique(np.concatenate(YEARS[:60])))
+    lower, upper = limits(scheme.predict(units=60))
+    assert limits(scheme.predict(units=60, continuation=False))[1] < truth and lower < truth < upper
+    assert (scheme.predict(units="30x") > scheme.n_types).any() and not scheme.warnings
+    assert (scheme.predict(units="30x", continuation=False) <= scheme.n_types).all()
 
 
-def test_a_draw_moves_along_its_own_curve_to_where_the_formula_puts_it():
-    """Random draws that grow as t^0.5 reach t^β at t^(2β), unless that lies outside t^0.7 to t²."""
-    normals, times = np.array([-9.0, -1, 0, 2, 20]), np.array([1.0, 1.1, 7, 300, 1e12])
-    growth = np.tile(0.5 * LOG_MULTIPLES, (5, 1))
-    exponents = {1: 0.6 + 0.05 * normals, 4: 0.5 + 0.1 / 16 + 0.025 * normals}
-    for at_least, beta in exponents.items():
-        worth = Warp(share=0.4, slope=0.4, spread=0.05).worth(growth, normals, at_least)
-        for multiple in times[:-1]:
-            np.testing.assert_allclose(multiples_at(multiple, worth), multiple ** np.clip(2 * beta, 0.7, 2))
-        assert (multiples_at(times[-1], worth) > multiples_at(1e9, worth)).all()
+def test_an_unordered_survey_answers_for_random_units_and_warns_of_a_trend(scheme):
+    with pytest.warns(tt.TypeTokenWarning, match="trend in their given order.*ordered=True"):
+        unsaid = tt.fit(tt.Sample.from_units(YEARS[:20]), **QUICK)
+    for theirs, ours in ((None, False), (True, None)):
+        np.testing.assert_array_equal(
+            unsaid.predict(units=60, continuation=theirs), scheme.predict(units=60, continuation=ours)
+        )
+    shuffled = [YEARS[year] for year in np.random.default_rng(0).permutation(20)]
+    assert not tt.fit(tt.Sample.from_units(shuffled), "flexible", **QUICK).warnings
+    with pytest.raises(tt.InputError, match="what each of a survey's units held"):
+        tt.fit(tt.Sample.from_incidence(scheme.sample.counts, 20), "flexible", **QUICK).predict(
+            units=60, continuation=True
+        )
 
 
-def test_a_texts_heaps_exponent_is_the_slope_of_its_growth():
-    words = np.floor(np.sqrt(np.arange(80_000))).astype(int)
-    assert heaps_exponent(tt.Sample.from_tokens(words)._data) == pytest.approx(0.5, abs=0.001)
+@pytest.mark.parametrize("at_least", [1, 3])
+def test_each_continuation_rises_from_the_observed_point(alice_fit, scheme, at_least):
+    for fit, measure, whole in ((alice_fit, "tokens", alice_fit.sample.n_tokens), (scheme, "units", 20)):
+        sizes = np.unique(np.round(whole * np.append([1, 1.0001], np.geomspace(1.01, 1e12, 12))))
+        curves = xr.concat([fit.predict(**{measure: [size]}, at_least=at_least) for size in sizes], measure)
+        assert (curves[..., 0] == (fit.sample.counts >= at_least).sum()).all() and (curves.diff(measure) >= 0).all()
 
 
-def test_a_corpus_whose_repeats_hide_the_singletons_is_sent_to_blocks():
-    rng, weights = np.random.default_rng(0), 1 / np.arange(3, 30_003) ** 1.1
-    vocabularies = [rng.choice(30_000, size, p=weights / weights.sum()) for size in rng.integers(50, 500, 90)]
-    words = np.concatenate([rng.choice(vocabulary, 1000) for vocabulary in vocabularies])
-    opening = tt.Sample.from_tokens(words[:15_000])
-    with pytest.warns(tt.TypeTokenWarning, match="burstier than a book.*blocks=True"):
-        assert not tt.fit(opening, **QUICK).check().growth.passed
-    in_blocks = tt.fit(opening, blocks=True, **QUICK)
-    lower, upper = in_blocks.predict(len(words)).quantile([0.05, 0.95]).values
-    assert not in_blocks.warnings and lower < len(set(words)) < upper < 3 * lower
+def test_draws_follow_the_formula(scheme):
+    """Without any share for the model, the exponent of growth is the slope times a log-t factor."""
+    state, rule = state_of(scheme), GoingOn(True, 1, 0, 0.4, 0.2, 0, 0.5, 0)
+    types = tt.Fit(state.with_adjustments(replace(state.adjustments, going_on=rule))).predict(units="100x")
+    exponents = np.log(types.quantile([0.1, 0.5, 0.9]) / scheme.sample.n_observed) / np.log(100)
+    np.testing.assert_allclose(exponents, 0.4 * np.exp(0.2 * stats.t.ppf([0.1, 0.5, 0.9], 5)), rtol=0.03)
 
 
-def test_source_code_gets_a_wider_interval_than_a_book(alice_fit):
-    files = sorted(Path(argparse.__file__).parent.glob("*.py"))[:12]
-    words = re.findall("[a-z]+", " ".join(file.read_text("utf-8").lower() for file in files))
-    code = tt.fit(tt.Sample.from_tokens(words[:27_000]), blocks=True, **QUICK)
-    assert np.log(code.predict("2x")).std() > 2 * np.log(alice_fit.predict("2x")).std()
+def test_evidence_for_drift_is_weighed():
+    rng = np.random.default_rng(0)
+
+    def weight(units):
+        return weight_of_drift(data_of(tt.Sample.from_units(units)).turnover)
+
+    short, long = ([weight([YEARS[i] for i in rng.permutation(120)[:n]]) for _ in range(9)] for n in (5, 120))
+    assert np.median(short) > 0.4 and np.median(long) < 0.03 and weight(YEARS) > 0.9 and weight(YEARS[:2]) > 0.4
 
 
-def test_a_list_sorted_by_type_is_not_a_text_that_goes_on():
-    tokens = np.sort(np.random.default_rng(0).zipf(1.5, 5000))
-    listed, counted = tt.Sample.from_tokens(tokens), tt.Sample.from_counts(np.unique(tokens, return_counts=True)[1])
-    fit = tt.fit(listed, **QUICK)
-    assert fit.predict("10x").median() == pytest.approx(
-        float(tt.fit(counted, **QUICK).predict("10x").median()), rel=0.03
-    )
-    assert not fit.warnings and "sorted by type" in fit.check().growth.message
-    with pytest.raises(tt.InputError, match="sorted by type"):
-        fit.predict("2x", continuation=True)
-    with pytest.warns(tt.TypeTokenWarning, match="sorted by type"):
-        tt.fit(listed, "zipf", blocks=True, **QUICK)
-
-
-def test_a_shuffled_text_gets_no_correction():
+def test_a_long_shuffled_text_gets_no_correction():
     words = np.random.default_rng(0).permutation(GLASS.to_arrays()[0]["head"])
     fit = tt.fit(tt.Sample.from_tokens(words), "lognormal", **QUICK)
     for continuation in (None, True):
@@ -93,13 +107,54 @@ def test_a_shuffled_text_gets_no_correction():
     assert "going on" not in fit.summary()
 
 
+def test_a_corpus_whose_repeats_hide_the_singletons_is_warned_of():
+    rng, weights = np.random.default_rng(0), 1 / np.arange(3, 30_003) ** 1.1
+    vocabularies = [rng.choice(30_000, size, p=weights / weights.sum()) for size in rng.integers(50, 500, 90)]
+    words = np.concatenate([rng.choice(vocabulary, 1000) for vocabulary in vocabularies])
+    with pytest.warns(tt.TypeTokenWarning) as caught:
+        fit = tt.fit(tt.Sample.from_tokens(words[:15_000]), **QUICK)
+    messages = " ".join(str(each.message) for each in caught)
+    assert "blocks=True" in messages and "cannot be trusted" in messages and not fit.check().growth.passed
+    lower, upper = limits(fit.predict(len(words)))
+    assert lower < len(set(words)) < upper
+
+
+def test_errors_that_min_count_distrusts_do_not_steepen_the_continuation():
+    rng, words = np.random.default_rng(0), GLASS.to_arrays()[0]["head"][:10_000].astype(int)
+    spoiled = np.insert(words, rng.integers(10_000, size=800), 10**4 + np.arange(800))
+    clean, noisy = (tt.fit(tt.Sample.from_tokens(each), "flexible", min_count=2, **QUICK) for each in (words, spoiled))
+    assert noisy.predict("3x").median() == pytest.approx(float(clean.predict("3x").median()), rel=0.07)
+
+
+def test_a_list_sorted_by_type_is_not_a_text_that_goes_on():
+    tokens = np.sort(np.random.default_rng(0).zipf(1.5, 5000))
+    listed, counted = tt.Sample.from_tokens(tokens), tt.Sample.from_counts(np.unique(tokens, return_counts=True)[1])
+    fit = tt.fit(listed, **QUICK)
+    np.testing.assert_array_equal(fit.predict("10x"), tt.fit(counted, **QUICK).predict("10x"))
+    assert not fit.warnings and "sorted by type" in fit.check().growth.message
+    with pytest.raises(tt.InputError, match="sorted by type"):
+        fit.predict("2x", continuation=True)
+    with pytest.warns(tt.TypeTokenWarning, match="sorted by type"):
+        tt.fit(listed, "zipf", blocks=True, **QUICK)
+
+
 def test_random_draws_are_those_of_the_counts_alone():
     text, counts = (tt.fit(each, "lognormal", **QUICK) for each in (GLASS, tt.Sample.from_spectrum(GLASS.spectrum)))
     np.testing.assert_array_equal(text.predict("10x", continuation=False), counts.predict("10x"))
     np.testing.assert_array_equal(text.coverage("10x"), counts.coverage("10x"))
 
 
-def test_every_output_says_which_question_it_answers(alice_fit, tmp_path):
+def test_a_population_and_the_size_needed_follow_the_question(scheme):
+    finite = tt.fit(scheme.sample, population=60, **QUICK)
+    np.testing.assert_array_equal(finite.n_types, scheme.predict(units=60))
+    random = finite.summary(continuation=False).table.iloc[0]["estimate"]
+    assert random == np.quantile(scheme.predict(units=60, continuation=False), 0.5, method="inverted_cdf")
+    soon, late = (scheme.tokens_needed(share=0.95, continuation=each) for each in (None, False))
+    assert soon.median() < late.median()
+    assert (soon.attrs["question"], late.attrs["question"]) == ("the survey going on", "more random units")
+
+
+def test_every_output_says_which_question_it_answers(alice_fit, scheme, tmp_path):
     for continuation, words in ((None, "for the text going on"), (False, "for more random draws")):
         summary = alice_fit.summary(continuation=continuation)
         median = np.quantile(alice_fit.predict("10x", continuation=continuation), 0.5, method="inverted_cdf")
@@ -110,6 +165,25 @@ def test_every_output_says_which_question_it_answers(alice_fit, tmp_path):
     assert table["continuation"].tolist() == [True, False] and table.filter(like="_median").iloc[:, -1].diff()[1] < 0
     assert tt.backtest(GLASS, **options)["continuation"].tolist() == [False, True, True]
     assert not tt.backtest(GLASS, continuation=False, **options)["continuation"].any()
+
+
+def test_an_ordered_survey_shows_its_curve_its_turnover_and_its_question(scheme, tmp_path):
+    lines = {line.get_label(): line for line in scheme.plot_growth(Figure().subplots()).lines}
+    real = [len(np.unique(np.concatenate(YEARS[:units]))) for units in range(1, 21)]
+    assert lines["in the order observed"].get_ydata().tolist() == real and "the survey going on" in lines
+    scheme.report(tmp_path / "report.html"), scheme.save(tmp_path / "fit.nc")
+    loaded = tt.load(tmp_path / "fit.nc")
+    assert loaded.sample == scheme.sample and loaded.predict(units=60).identical(scheme.predict(units=60))
+    for words in (" ".join(loaded.summary().split()), (tmp_path / "report.html").read_text(encoding="utf-8")):
+        assert all(part in words for part in ("for the survey going on", "as it was while sampled", "species–time"))
+
+
+def test_a_surveys_backtest_has_an_opening_once_its_order_is_vouched_for():
+    options = {"family": "flexible", "draws": 100}
+    ordered = tt.backtest(tt.Sample.from_units(YEARS[:30], ordered=True), **options)
+    assert ordered[["part", "continuation"]].values.tolist() == [["random thinning", False], ["opening", True]]
+    assert not ordered["warnings"].any()
+    assert ordered.equals(tt.backtest(tt.Sample.from_units(YEARS[:30]), continuation=True, **options))
 
 
 def test_the_demo_has_nothing_to_warn_about(alice_fit, tmp_path):
@@ -146,3 +220,4 @@ def test_the_command_takes_the_new_questions(capsys):
     assert found["predictions"][0]["median"] == np.quantile(expected, 0.5, method="inverted_cdf")
     assert (found["population"], found["bounded"], found["continuation"]) == (100_000, True, False)
     assert found["at_coverage"][0]["coverage"] == 0.9 and [each["order"] for each in found["hill"]] == [1.5] * 3
+    assert found["turnover"]["exponent"] > found["turnover"]["shuffled_exponent"]

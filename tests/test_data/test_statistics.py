@@ -1,7 +1,6 @@
-"""Classical estimators, rarefaction and the test of burstiness."""
+"""Classical estimators and rarefaction."""
 
 import math
-from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -9,16 +8,11 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes import Sample
-from typetoken_bayes.data.order import TokenOrder
 from typetoken_bayes.data.sample import data_of
 
 
 def rarefaction_moments(sample, sizes):
     return data_of(sample).tally.types_in_part(np.rint(sizes))
-
-
-def burstiness(sample):
-    return data_of(sample).burstiness
 
 
 def test_chao1_by_hand():
@@ -88,30 +82,3 @@ def test_rarefaction_of_singletons_and_surveys():
     assert not rarefaction_moments(Sample.from_spectrum({1: 10**11}), np.linspace(0, 1e11, 200))[1].any()
     mean, sd = rarefaction_moments(Sample.from_incidence([1, 4], 4), [2])
     assert (mean[0], sd[0]) == pytest.approx((1.5, 0.5))
-
-
-def growth_only(sample):
-    return Sample(replace(data_of(sample), order=TokenOrder(sample.n_tokens, data_of(sample).order.first)))
-
-
-@pytest.mark.parametrize("n_tokens", [60, 3000])
-@pytest.mark.parametrize("view", [lambda sample: sample, growth_only], ids=["stretches", "growth"])
-def test_random_order_raises_few_alarms(view, n_tokens):
-    rng = np.random.default_rng(2)
-    tests = [burstiness(view(Sample.from_tokens(rng.zipf(1.2, n_tokens).tolist()))) for _ in range(300)]
-    assert sum(test.bursty for test in tests) <= 1
-    assert np.mean([test.p_value < 0.05 for test in tests]) < 0.08
-
-
-def test_topics_are_bursty_until_shuffled():
-    rng = np.random.default_rng(3)
-    tokens = np.concatenate([rng.integers(0, 300, 500) + 100 * topic for topic in range(10)])
-    for view in (lambda sample: sample, growth_only):
-        assert burstiness(view(Sample.from_tokens(tokens))).bursty
-        assert not burstiness(view(Sample.from_tokens(rng.permutation(tokens)))).bursty
-    assert burstiness(Sample.from_counts([3, 1])) is None
-
-
-@pytest.mark.parametrize("name", ["alice", "looking-glass"])
-def test_the_examples_are_bursty(name):
-    assert burstiness(tt.example(name)).bursty

@@ -26,7 +26,7 @@ def test_each_family_is_credited_with_its_own_sampler(alice_fit, tmp_path):
 
 
 def test_the_texts_growth_is_cited_only_where_it_was_used(alice_fit, tmp_path):
-    assert "exponent" in methods_of(alice_fit, tmp_path).split("The priors were")[1].split(". ", 1)[1]
+    assert "own exponent" in methods_of(alice_fit, tmp_path)
     filtered = tt.fit(alice_fit.sample, "lognormal", min_count=2, **QUICK)
     for words in (methods_of(alice_fit, tmp_path, continuation=False), methods_of(filtered, tmp_path)):
         assert "Heaps" not in words and "own exponent" not in words

@@ -60,6 +60,10 @@ KINDS = {
     "text": (text, (*FILTERS, {"blocks": True}, {"blocks": 6, "min_count": 2}, {"likelihood": "increments"})),
     "text as a survey": (lambda rng: text(rng).in_blocks(5), FILTERS),
     "survey": (lambda rng: tt.Sample.from_units(units(rng)), FILTERS),
+    "ordered survey": (
+        lambda rng: tt.Sample.from_units(np.split(text(rng).to_arrays()[0]["head"], 12), ordered=True),
+        FILTERS,
+    ),
     "frequencies": (frequencies, [{}]),
     "curve": (curve, [{}]),
     "separate samples": (separate_samples, [{}]),
@@ -97,7 +101,8 @@ def test_every_draw_is_coherent(seed):
     own, n_types = list(sizes).index(whole), flat(fit.n_types)
 
     types = each(lambda size: fit.predict(**{measure: size}), sizes)
-    assert (np.diff(types) >= -1).all() and (types <= n_types).all()
+    bounded = types if finite else flat(fit.predict(**{measure: sizes}, continuation=False))
+    assert (np.diff(types) >= -1).all() and (bounded <= n_types).all()
     if measure == "tokens":
         assert (types <= sizes).all() and (types[:, 0] == 1).all()
     if "min_count" not in options:

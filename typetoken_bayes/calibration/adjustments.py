@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from typetoken_bayes.calibration.going_on import GoingOn, going_on_for
-from typetoken_bayes.calibration.learned import MIN_COUNT_SPREAD
+from typetoken_bayes.calibration.learned import HORIZON_SPREAD, MIN_COUNT_SPREAD
 from typetoken_bayes.calibration.widening import misfit_variance, survey_variance
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.options import FitOptions
@@ -24,6 +24,8 @@ class Adjustments:
     unit_variance: float = 0.0
     misfit_variance: float = 0.0
     min_count_variance: float = 0.0
+    #: See `widening.multiples_worth`.
+    horizon_spread: float = 0.0
     hill_by_model: bool = False
     warp: dict[str, float] | None = None
 
@@ -55,4 +57,5 @@ def adjustments_for(
         unit_variance=0.0 if data.n_units is None else survey_variance(data.n_units, data.uniques_per_unit),
         misfit_variance=misfit_variance(*missed_classes, options.misfit) if is_flexible and missed_classes else 0.0,
         min_count_variance=MIN_COUNT_SPREAD**2 if is_flexible and options.min_count > 1 else 0.0,
+        horizon_spread=HORIZON_SPREAD if is_flexible else 0.0,
     )

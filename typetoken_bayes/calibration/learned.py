@@ -19,7 +19,10 @@ PRIOR_WEIGHTS = {
     "tapered": 2.8,
     "flexible": 31.0,
 }
-#: The three constants of `widening`.
+#: The power on the families' marginal likelihoods.
+EVIDENCE_POWER = 1.0
+#: The constants of `widening`.
+HORIZON_SPREAD = 0.0
 UNIT_DISPERSION_FACTOR = 1.0
 SURVEY_SPREAD = 0.3
 MISFIT_FACTOR = 8.0

@@ -26,6 +26,16 @@ def widened(n_types: np.ndarray, seen: np.ndarray | float, variance: float, norm
     return seen + np.rint(np.minimum((n_types - seen) * widening_factors(variance, normals), _MOST_UNSEEN))
 
 
+def multiples_worth(multiple: np.ndarray | float, spread: float, normals: np.ndarray) -> np.ndarray:
+    """Real communities stray from any family the further it is taken, so t times the sample counts as t^γ times.
+
+    log γ is normal, with a standard deviation that rises from nothing towards `spread`, and has three quarters of it at
+    ten times the sample. A draw only moves along its own curve, so N stays as it is.
+    """
+    logs = np.log(multiple)
+    return np.exp(logs * np.exp(spread * np.tanh(logs / np.log(10)) * normals))
+
+
 def survey_variance(
     n_units: int,
     uniques_per_unit: np.ndarray | None,

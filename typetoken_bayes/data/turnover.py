@@ -11,7 +11,7 @@ _WINDOWS = np.array([1 / 4, 1 / 16, 1 / 64])
 _SHUFFLES = 48
 # Only so many occurrences are shuffled, and none of a type so common that nearly every window would hold it.
 _MOST_SHUFFLED, _EVERYWHERE = 50_000, 500
-_ERRORS_THAT_PROVE, _CLUSTERING_THAT_MATTERS = 4.0, 0.005
+_ERRORS_THAT_PROVE, _CLUSTERING_THAT_MATTERS = 3.0, 0.005
 
 
 @dataclass(frozen=True)

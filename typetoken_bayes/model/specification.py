@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from typetoken_bayes.calibration.learned import PRIOR_WEIGHTS
+from typetoken_bayes.calibration import learned
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import BUILT_IN, Family, Flexible, resolve_all, wide_size_prior
 from typetoken_bayes.families.flexible.classes import Classes
@@ -25,6 +25,8 @@ class Specification:
     likelihood: Likelihood
     priors: Priors
     prior_weight: float
+    #: The power on its marginal likelihood in an average.
+    evidence_power: float
 
     @property
     def parameters(self) -> list[str]:
@@ -75,12 +77,12 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
         raise InputError(
             f"The flexible family needs a count for each type, which the {likelihood.name} likelihood does not use."
         )
-    # The odds were learned for an average that has the flexible family and the singletons, and suit no other.
-    learned = {
-        BUILT_IN[name]: odds for name, odds in PRIOR_WEIGHTS.items() if Flexible in kinds and options.min_count == 1
-    }
+    # The odds and the power were learned for an average that has the flexible family and the singletons, and suit no other.
+    as_learned = Flexible in kinds and options.min_count == 1
+    odds = {BUILT_IN[name]: weight for name, weight in learned.PRIOR_WEIGHTS.items() if as_learned}
+    power = learned.EVIDENCE_POWER if as_learned else 1.0
     plain = [
-        Specification(kind, likelihood.for_family(kind), {}, learned.get(kind, kind.prior_weight)) for kind in kinds
+        Specification(kind, likelihood.for_family(kind), {}, odds.get(kind, kind.prior_weight), power) for kind in kinds
     ]
     given, names = options.priors or {}, [[*each.parameters, *SIZE_PARAMETERS] for each in plain]
     known = list(dict.fromkeys(name for own in names for name in own))

@@ -69,7 +69,8 @@ class Coverage:
 
     def _missing_beyond(self, size: float | np.ndarray) -> np.ndarray:
         predictor, masses = self._predictor, self._masses
-        return masses.sum(axis=1) - chance_found(predictor.in_trials(size - predictor.size), masses, predictor.hazards)
+        trials = predictor.in_trials(predictor.further_draws(size))
+        return masses.sum(axis=1) - chance_found(trials, masses, predictor.hazards)
 
     def _expected_missing(self, size: float) -> np.ndarray:
         """What random draws of this size miss, by Chao and Jost's closed form where the counts are known."""

@@ -8,7 +8,7 @@ from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.calibration.adjustments import Adjustments
-from typetoken_bayes.calibration.widening import widened, widening_factors
+from typetoken_bayes.calibration.widening import multiples_worth, widened, widening_factors
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
@@ -31,7 +31,7 @@ class Predictor:
         self._fitted_n, self.sizes, self.hazards = communities
         self._normals = self.normals("predictions", 4)
         self.rarefaction_normals, self.mass_normals = self._normals[[2, 0]], self._normals[3]
-        self.widening_normals = self.normals("widening", 1)[0]
+        self.widening_normals, self._horizon_normals = self.normals("widening", 2)
 
     def normals(self, purpose: str, rows: int) -> np.ndarray:
         return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.sizes)))
@@ -44,6 +44,8 @@ class Predictor:
 
     def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
         """How many more random draws a sample that grows to this size is worth."""
+        if spread := self.adjustments.horizon_spread:
+            size = self.size * multiples_worth(size / self.size, spread, self._horizon_normals)
         return np.full(len(self.sizes), size - self.size, dtype=float)
 
     @cached_property

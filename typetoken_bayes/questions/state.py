@@ -54,6 +54,7 @@ class FitState:
     priors: dict[str, str] = field(default_factory=dict)
     adjustments: Adjustments = Adjustments()
     prior_weight: float | None = None
+    evidence_power: float = 1.0
     prior_sets_limit: bool = False
     parts: dict[str, "FitState"] = field(default_factory=dict)
     saved_provenance: Provenance | None = None

@@ -50,8 +50,9 @@ def sampler_for(specification: Specification, options: FitOptions) -> Sampler:
 
 
 def weights_of(samplers: Sequence[Sampler]) -> np.ndarray:
-    """Posterior probabilities of the families."""
-    return special.softmax([each.log_evidence + np.log(each.specification.prior_weight) for each in samplers])
+    """The families' posterior probabilities. None is exactly right, so their evidences are tempered."""
+    evidences = [each.specification.evidence_power * each.log_evidence for each in samplers]
+    return special.softmax(evidences + np.log([each.specification.prior_weight for each in samplers]))
 
 
 def sample_families(

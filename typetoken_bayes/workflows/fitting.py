@@ -176,6 +176,7 @@ def _sample(
             warnings=cautions + sampler.diagnostics.cautions(f"{name} family", options.chains, averaged),
             priors=sampler.priors,
             prior_weight=sampler.specification.prior_weight,
+            evidence_power=sampler.specification.evidence_power,
         )
         for name, sampler, draws in zip(names, samplers, all_draws, strict=True)
     ]

@@ -48,6 +48,11 @@ def _beyond_the_model(fit: FitState) -> list[str]:
         for cause, variance in causes.items()
         if variance
     ]
+    if spread := fit.adjustments.horizon_spread:
+        sentences.append(
+            "To allow for the error of far predictions, the logarithm of a multiple of the sample got a lognormal "
+            f"factor whose σ rose towards {spread:g} with that multiple."
+        )
     if fit.continues:
         sentences.append(_continuation(fit))
     return sentences
@@ -71,12 +76,13 @@ def _continuation(fit: FitState) -> str:
 def _families(fit: FitState) -> list[str]:
     if len(fit.weights) == 1:
         return [f"The types' probabilities followed the {fit.family} family."]
+    tempered = f", each raised to the power {fit.evidence_power:g}" if fit.evidence_power != 1 else ""
     odds = (f"{name} ({part.prior_weight:.2g})" for name, part in fit.parts.items())
     return [
         f"We averaged {len(fit.weights)} families for the types' probabilities, with these relative prior "
         f"weights: {listed(odds)}.",
         f"Their posterior weights were {listed(map(weight_text, fit.weights.values()))}, from marginal likelihoods "
-        f"estimated by {_by_family({name: part.sampler_in_words for name, part in fit.parts.items()})}.",
+        f"estimated by {_by_family({name: part.sampler_in_words for name, part in fit.parts.items()})}{tempered}.",
     ]
 
 
