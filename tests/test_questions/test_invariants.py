@@ -123,6 +123,8 @@ def test_every_draw_is_coherent(seed):
         if size is None:
             np.testing.assert_array_equal(profile[:, :1], n_types)
 
+    for means in (fit.predict(**{measure: sizes}, expected=True), fit.coverage(**{measure: sizes}, expected=True)):
+        assert (np.diff(flat(means)) >= -1e-12).all() and (flat(means) >= 0).all()
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(fit)).n_types, fit.n_types)
     for family, weight in fit.weights.items():
         if weight > 0.99:

@@ -6,8 +6,8 @@ from oracles import zipf
 from scipy import optimize, special, stats
 
 import typetoken_bayes as tt
+from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import Tally
-from typetoken_bayes.questions.hill import Rarefied
 
 P = zipf(0.8, 800)
 COUNTS = np.random.default_rng(2).multinomial(2500, P)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from typetoken_bayes.data.names import NamedCounts
-from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.data.turnover import Turnover
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import counted
@@ -81,6 +81,10 @@ class SampleData:
     def uniques_per_unit(self) -> np.ndarray | None:
         """For each unit that has any, the types that were found nowhere else; None if that is not known."""
         return None
+
+    def dispersion_of(self, function: OfCount) -> float:
+        """How many times as much Σ function(count) varies from sample to sample as it would for independent types."""
+        return 1.0
 
     # Parts
 

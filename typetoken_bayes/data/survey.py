@@ -11,7 +11,7 @@ import numpy as np
 from typetoken_bayes.data.base import OPENING, THINNING, Arrays, Lacking, SampleData, opening_size, stretch_starts
 from typetoken_bayes.data.counts import Tallied
 from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
-from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.data.turnover import Turnover, turnover_of
 from typetoken_bayes.data.validation import spectrum_of
 from typetoken_bayes.errors import InputError
@@ -111,6 +111,16 @@ class Survey(Tallied):
     def turnover(self) -> Turnover | None:  # type: ignore[override]
         held = self.contents
         return turnover_of(held.units, held.types, self.n_units, of_tokens=False) if held else None
+
+    def dispersion_of(self, function: OfCount) -> float:
+        """By what leaving out each unit would take from the sum."""
+        if (held := self.contents) is None or self.n_units < 2:
+            return 1.0
+        found_in, frequencies = np.bincount(held.types), self.tally.frequencies.astype(float)
+        steps = (function(frequencies) - function(frequencies - 1))[np.searchsorted(frequencies, found_in)]
+        by_unit = np.bincount(held.units, steps[held.types])
+        between_units = by_unit @ by_unit - by_unit.sum() ** 2 / self.n_units
+        return max(between_units / ((found_in * (1 - found_in / self.n_units)) @ steps**2 + 1e-300), 1.0)
 
     def in_given_order(self) -> "Survey":
         return replace(self, ordered=self.contents is not None)

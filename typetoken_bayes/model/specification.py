@@ -77,7 +77,7 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
         raise InputError(
             f"The flexible family needs a count for each type, which the {likelihood.name} likelihood does not use."
         )
-    # The odds and the power were learned for an average that has the flexible family and the singletons, and suit no other.
+    # The odds and the power were learned for an average with the flexible family and the singletons.
     as_learned = Flexible in kinds and options.min_count == 1
     odds = {BUILT_IN[name]: weight for name, weight in learned.PRIOR_WEIGHTS.items() if as_learned}
     power = learned.EVIDENCE_POWER if as_learned else 1.0

@@ -29,8 +29,7 @@ class Coverage:
     @cached_property
     def _model_masses(self) -> np.ndarray:
         """The share of the next tokens, or incidences, that each group's unseen types will take."""
-        predictor = self._predictor
-        chances = predictor.likelihood.token_shares(predictor.hazards, predictor.seen - predictor.likelihood.n_counted)
+        predictor, chances = self._predictor, self._predictor.token_shares
         masses = predictor.unseen_shares * chances
         mean, square = masses.sum(axis=1), (masses * chances).sum(axis=1)
         # Which types happen to be the unseen ones varies too; a gamma of matching variance allows for it.

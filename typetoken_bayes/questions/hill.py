@@ -6,24 +6,21 @@ so the counts give the sum, and the model only the part that rare types hide.
 """
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy import special
 
+from typetoken_bayes.data.rarefied import HIGHEST_SMOOTH, Rarefied, usable_order
 from typetoken_bayes.data.tally import OfCount, Tally, in_new_sample
 from typetoken_bayes.questions.diversity import entropy_and_simpson
 from typetoken_bayes.questions.prediction import Predictor
 
-# Orders 0 and 1 are limits; this near them, the formula is within rounding error of them.
-_BESIDE_ZERO, _BESIDE_ONE = 1e-12, 1e-6
+# Order 0 is a limit of the formula.
+_BESIDE_ZERO = 1e-12
 # Falling factorials of a higher order say nothing of the types seen fewer times. The limit rises with the top count.
 _HIGHEST_UNBIASED = (3.0, 5.0)
 # Past this expected count the counts hide nothing.
 _EVIDENT = 60.0
-#: Past this order an expected sum is that of the rare parts in which one type is far commoner than usual.
-HIGHEST_SMOOTH = 6
-_HIGHEST = 1e3
 _HALVINGS = 3
 
 
@@ -70,14 +67,14 @@ def _log_estimate(predictor: Predictor, order: float, size: float) -> np.ndarray
     tally = predictor.likelihood.tally
     if size == np.inf and order in (1, 2) and (not tally or tally.of_tokens or predictor.adjustments.hill_by_model):
         return np.log(entropy_and_simpson(predictor)[int(order) - 1])
-    order = _usable(order)
+    order = usable_order(order)
     # Singletons alone say nothing of how often types repeat.
     if tally is None or (size > predictor.size and tally.frequencies[-1] == 1):
         return _by_model(predictor, order, size)
     if size > predictor.size:
         return _in_larger(predictor, tally, order, size)
     part = Rarefied(tally, order, max(round(size * tally.trials / predictor.size), 1), predictor.genuine_singletons)
-    return part.log_hill + min(part.spread, 1) * predictor.rarefaction_normals[0]
+    return part.log_hill + predictor.noise_of_part(tally, part)
 
 
 def _tabulated_sum(predictor: Predictor, hazards: np.ndarray, of_hazard: OfCount, slope: float) -> np.ndarray:
@@ -103,62 +100,6 @@ def _by_model(predictor: Predictor, order: float, size: float) -> np.ndarray:
 
     powers = size * total / unit + _tabulated_sum(predictor, predictor.hazards, excess, 1)
     return (np.log(np.maximum(powers, 1e-300)) - order * np.log(size * total / unit)) / (1 - order)
-
-
-class Rarefied:
-    """The Hill number of so many of a tally's trials, from the counts alone. `rare` singletons are added to it.
-
-    The highest orders fall away as the whole sample's do, and take the errors of a lower one.
-    """
-
-    def __init__(self, tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> None:
-        self._tally, self._order, self._trials = tally, _usable(min(order, HIGHEST_SMOOTH)), trials
-        self._law = tally.in_part(trials)
-        # Counts as shares of the largest, which keeps high powers finite.
-        self._unit = self._law.counts[self._law.chances > 1e-30].max()
-        share = trials / tally.trials
-        powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order
-        # From the same table, since beside order 1 any difference between the two is magnified a million times.
-        total = tally.types @ self._law.mean_of(lambda counts: counts) + rare * share
-        self.log_hill = (np.log(powers) - self._order * np.log(total / self._unit)) / (1 - self._order)
-        self._powers, self._total = float(np.mean(powers)), float(np.mean(total))
-        if order > HIGHEST_SMOOTH:
-            asked, smooth = (
-                log_hill_of_counts(tally.frequencies, q, tally.types, rare) for q in (order, HIGHEST_SMOOTH)
-            )
-            self.log_hill = np.maximum(self.log_hill + asked - smooth, 0)
-
-    def _power(self, counts: np.ndarray) -> np.ndarray:
-        return np.minimum(counts / self._unit, 1) ** self._order * (counts > 0)
-
-    def _influence(self, counts: np.ndarray) -> np.ndarray:
-        """What a type with this count in the part adds to the logarithm of the Hill number, to first order."""
-        return (self._power(counts) / self._powers - self._order * counts / self._total) / (1 - self._order)
-
-    @property
-    def spread(self) -> float:
-        """The s.d. of `log_hill` from part to part of this sample."""
-        return self._tally.spread_of_sum(self._law, self._influence)
-
-    def influence(self, frequencies: np.ndarray) -> np.ndarray:
-        """What a type seen so often in the whole sample adds to `log_hill`, to first order."""
-        return self._tally.in_part(self._trials, frequencies).mean_of(self._influence)
-
-    @property
-    def error(self) -> float:
-        """The standard error of `log_hill`, from sample to sample of one community."""
-        return self._tally.error_of_sum(self.influence)
-
-
-def log_hill_of_counts(counts: np.ndarray, order: float, types: Any = 1, rare: np.ndarray | float = 0.0) -> Any:
-    """Of a sample as it stands, in which `types` types have each count and `rare` more have one."""
-    order, top = _usable(order), float(counts.max())
-    powers, total = (np.sum(types * (counts / top) ** power) + rare * top**-power for power in (order, 1))
-    return (np.log(powers) - order * np.log(total)) / (1 - order)
-
-
-def _usable(order: float) -> float:
-    return 1 + _BESIDE_ONE if abs(order - 1) < _BESIDE_ONE else min(order, _HIGHEST)
 
 
 def _falling(counts: np.ndarray | float, order: float) -> np.ndarray:
@@ -190,12 +131,13 @@ def _in_larger(predictor: Predictor, tally: Tally, order: float, size: float) ->
     powers = np.maximum(counted + _tabulated_sum(predictor, hazards, hidden, min(q, 1)), 1e-3 * counted + 1e-300)
     total = (tally.occurrences + rare) / whole
     log_hill = (np.log(powers) - q * np.log(total)) / (1 - q)
-    if order > q:
-        # Higher orders fall away as the sample's own do.
-        asked, highest = (Rarefied(tally, each, whole, rare) for each in (order, q))
-        log_hill, error = log_hill + asked.log_hill - highest.log_hill, asked.error
-    else:
-        typical, occurrences = float(powers.mean()), float(total.mean() * whole)
-        error = tally.error_of_sum(lambda counts: estimator(counts) / typical - q * counts / occurrences) / abs(1 - q)
-    # Towards order 0 the rarest types decide, and their error is in the posterior already.
-    return log_hill + min(error, 1) * min(q, 1) * np.sqrt(1 - share) * predictor.normals("diversity", 1)[0]
+    typical, occurrences = float(powers.mean()), float(total.mean() * whole)
+
+    def influence(counts: np.ndarray) -> np.ndarray:
+        return (estimator(counts) / typical - q * counts / occurrences) / (1 - q)
+
+    if order <= q:
+        return log_hill + predictor.noise_beyond(tally, influence, share, q)
+    # Higher orders fall away as the sample's own do.
+    asked, highest = (Rarefied(tally, each, whole, rare) for each in (order, q))
+    return log_hill + asked.log_hill - highest.log_hill + predictor.noise_beyond(tally, asked.influence, share, q)

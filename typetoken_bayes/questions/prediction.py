@@ -9,6 +9,8 @@ from scipy import special
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found, shares_of_successes
 from typetoken_bayes.calibration.adjustments import Adjustments
 from typetoken_bayes.calibration.widening import multiples_worth, widened, widening_factors
+from typetoken_bayes.data.rarefied import Rarefied
+from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
@@ -117,17 +119,36 @@ class Predictor:
         """N, or the types in a finite population, of which the sample is a part."""
         return self.n_types if self.population == np.inf else self.types(self.population)
 
+    def rarefied_moments(self, tally: Tally, size: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each draw's mean of the genuine types in a random part of the sample, and their standard deviation."""
+        share, rare = size / self.size, self.genuine_singletons
+        genuine = tally.with_singletons(usual := round(rare.mean()))
+        mean, sd = genuine.types_in_part(share * genuine.trials)
+        # In blocks, a draw may hold fewer genuine types than the text has repeated.
+        return (mean + share * (rare - usual)) * np.minimum(self.seen / tally.types.sum(), 1), sd
+
+    def noise_of_part(self, tally: Tally, part: Rarefied) -> np.ndarray:
+        """What each draw adds to the logarithm of a rarefied Hill number."""
+        return min(part.spread, 1) * self.rarefaction_normals[0]
+
+    def noise_beyond(self, tally: Tally, influence: OfCount, share: float, order: float) -> np.ndarray:
+        """The same for a larger sample, of which this one is a known `share`."""
+        # Towards order 0 the rarest types decide, and their error is in the posterior already.
+        error = min(tally.error_of_sum(influence), 1) * min(order, 1)
+        return error * np.sqrt(1 - share) * self.normals("diversity", 1)[0]
+
+    @cached_property
+    def token_shares(self) -> np.ndarray:
+        """The share of further tokens, or incidences, that one type of each group takes."""
+        return self.likelihood.token_shares(self.hazards, self.seen - self.likelihood.n_counted)
+
     def _rarefy(self, size: float) -> np.ndarray:
         likelihood, tally = self.likelihood, self.likelihood.tally
         if tally is None:
             part, whole = (chance_found(self.in_trials(m), self.sizes, self.hazards) for m in (size, self.size))
             types = binomial_quantiles(self._normals[2], self.seen, part / whole)
         else:
-            share, rare = size / self.size, self.genuine_singletons
-            genuine = tally.with_singletons(usual := round(rare.mean()))
-            mean, sd = genuine.types_in_part(share * genuine.trials)
-            # In blocks, a draw may hold fewer genuine types than the text has repeated.
-            mean = (mean + share * (rare - usual)) * np.minimum(self.seen / tally.types.sum(), 1)
+            mean, sd = self.rarefied_moments(tally, size)
             types = np.floor(mean + sd * self._normals[2] + special.ndtr(self._normals[0]))
         return np.clip(types, self.seen - likelihood.most_new_types(self.size - size), self.seen)
 

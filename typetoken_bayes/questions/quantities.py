@@ -55,12 +55,16 @@ def types_in_words(at_least: int) -> str:
     return f"Types seen at least {at_least} times" if at_least > 1 else "Types"
 
 
+def _as_counted(state: FitState, types: np.ndarray) -> np.ndarray:
+    return types if state.expected else np.rint(types).astype(np.int64)
+
+
 def types_at(size: int, measure: str, at_least: int = 1) -> Quantity:
     place = {measure: size} | _often(at_least)
     return Quantity(
         f"types_{_at_size(size, measure)}{_at_least(at_least)}",
         f"{types_in_words(at_least)} at {size:,} {measure}",
-        lambda state: frequent_types(state.predictor, size, at_least).astype(np.int64),
+        lambda state: _as_counted(state, frequent_types(state.predictor, size, at_least)),
         listed_in="predictions",
         place=place,
         rises=True,
@@ -72,7 +76,7 @@ def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
         found = state.coverage.quantity_at(
             coverage, lambda size: frequent_types(state.of_whole.predictor, size, at_least)
         )
-        return np.rint(found).astype(np.int64)
+        return _as_counted(state, found)
 
     return Quantity(
         f"types_at_coverage_{coverage}{_at_least(at_least)}",

@@ -22,6 +22,7 @@ from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS, Diagnostic
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.questions.continuation import Continuation, WarpedContinuation
 from typetoken_bayes.questions.coverage import Coverage
+from typetoken_bayes.questions.expected import Expected, ExpectedCoverage
 from typetoken_bayes.questions.hill import HillNumbers
 from typetoken_bayes.questions.prediction import Predictor
 
@@ -41,7 +42,8 @@ class FitState:
     """One family's posterior or, if it has `parts`, an average of several, the heaviest first.
 
     `prior_sets_limit` says that N's limits would be others without the user's own prior for it.
-    With `asked_otherwise` it answers the other question than its default; see `asking`.
+    With `asked_otherwise` it answers the other question than its default; see `asking`. With `expected`
+    it answers for the mean over samples of random draws; see `averaged`.
     """
 
     likelihood: Likelihood
@@ -59,6 +61,7 @@ class FitState:
     parts: dict[str, "FitState"] = field(default_factory=dict)
     saved_provenance: Provenance | None = None
     asked_otherwise: bool = False
+    expected: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what has been worked out from it."""
@@ -92,6 +95,8 @@ class FitState:
 
     @property
     def question(self) -> str:
+        if self.expected:
+            return "the community's mean"
         return self.likelihood.data.going_on if self.continues else self.likelihood.data.at_random
 
     @property
@@ -114,9 +119,14 @@ class FitState:
         return replace(self, parts=parts, asked_otherwise=not self.asked_otherwise)
 
     @cached_property
+    def averaged(self) -> "FitState":
+        """The same fit, answering for its community and not for the sample in hand."""
+        return replace(self.asking(False), expected=True)
+
+    @cached_property
     def predictor(self) -> Predictor:
         going_on = WarpedContinuation if self.adjustments.warp else Continuation
-        kind = going_on if self.continues else Predictor
+        kind = Expected if self.expected else going_on if self.continues else Predictor
         return kind(self.likelihood, self.draws.communities, self.options, self.adjustments)
 
     @property
@@ -134,7 +144,7 @@ class FitState:
 
     @cached_property
     def coverage(self) -> Coverage:
-        return Coverage(self.asking(False).predictor)
+        return (ExpectedCoverage if self.expected else Coverage)(self.asking(False).predictor)
 
     @cached_property
     def provenance(self) -> Provenance:

@@ -18,7 +18,7 @@ from typetoken_bayes.questions.state import FitState, Provenance
 from typetoken_bayes.storage.migrations import Record
 
 # Kept once, for a fit and all its parts.
-_SHARED = ("likelihood", "options", "parts", "saved_provenance", "asked_otherwise")
+_SHARED = ("likelihood", "options", "parts", "saved_provenance", "asked_otherwise", "expected")
 
 
 def _fields(source: Any, *left_out: str) -> Record:

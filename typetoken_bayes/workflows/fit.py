@@ -136,11 +136,14 @@ class Fit(Fitted):
         values = np.column_stack([quantity(target).draws(state) for target in targets])
         return self._labelled(values, name, coverage=np.reshape(targets, np.shape(given)))
 
-    def _asking(self, continuation: bool | None, coverage: Any) -> FitState:
-        if coverage is not None and continuation:
-            raise InputError("Coverage belongs to random draws, so it cannot be asked of a continuation.")
+    def _asking(self, continuation: bool | None = None, coverage: Any = None, expected: bool = False) -> FitState:
+        if not isinstance(expected, bool | np.bool_):
+            raise InputError(f"expected must be True or False, not {expected!r}.")
+        if continuation and (expected or coverage is not None):
+            what = "The community's mean" if expected else "Coverage"
+            raise InputError(f"{what} belongs to random draws, so it cannot be asked of a continuation.")
         state = self._state.asking(continuation)
-        return state if coverage is None else state.of_whole
+        return state.averaged if expected else state if coverage is None else state.of_whole
 
     def predict(
         self,
@@ -150,6 +153,7 @@ class Fit(Fitted):
         coverage: Any = None,
         at_least: int = 1,
         continuation: bool | None = None,
+        expected: bool = False,
     ) -> xr.DataArray:
         """Draws of the types seen once the sample has this size or coverage, given what it holds now.
 
@@ -170,6 +174,9 @@ class Fit(Fitted):
             True predicts how the sampling goes on in time or space, which usually brings more new types,
             and False predicts more random draws. By default a text, a stream of tokens and an ordered
             survey go on. True is an error if no order is known.
+        expected : bool
+            Give the community's mean over all samples of this size, in place of what this sample will hold.
+            It is uncertain at the sample's own size too, so it is the one to compare between communities.
 
         Examples
         --------
@@ -180,7 +187,9 @@ class Fit(Fitted):
         >>> int(fit.predict("1x", at_least=2).median())
         1490
         """
-        at_least, state = Questions(at_least=at_least).at_least, self._asking(continuation, coverage)
+        at_least, state = Questions(at_least=at_least).at_least, self._asking(continuation, coverage, expected)
+        if expected and at_least > 1:
+            raise InputError("expected=True is for all the types, and cannot be combined with at_least.")
         if coverage is not None:
             size = units if tokens is None else tokens
             found = self._at_coverages(
@@ -192,10 +201,10 @@ class Fit(Fitted):
             )
         return found.assign_attrs(question=state.question)
 
-    def coverage(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
+    def coverage(self, tokens: Any = None, *, units: Any = None, expected: bool = False) -> xr.DataArray:
         """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
 
-        With ``population`` it is the share of that population.
+        With ``population`` it is the share of that population. `expected` is as for `predict`.
 
         Examples
         --------
@@ -207,7 +216,7 @@ class Fit(Fitted):
         sizes = (
             np.array(self._state.likelihood.size) if tokens is None and units is None else self._sizes(tokens, units)
         )
-        return self._at_sizes(self._state, "coverage", sizes, quantities.coverage_at)
+        return self._at_sizes(self._asking(expected=expected), "coverage", sizes, quantities.coverage_at)
 
     def tokens_needed(
         self, *, coverage: float | None = None, share: float | None = None, continuation: bool | None = None
@@ -234,14 +243,16 @@ class Fit(Fitted):
         state = self._asking(continuation, coverage)
         return self._labelled(needed.draws(state), state.likelihood.measure).assign_attrs(question=state.question)
 
-    def hill(self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None) -> xr.DataArray:
+    def hill(
+        self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None, expected: bool = False
+    ) -> xr.DataArray:
         """Draws of a Hill number: the whole community's, or that of random draws of this size or coverage.
 
         Parameters
         ----------
         order : float
             From 0 up. Order 0 counts the types, 1 is exp(entropy) and 2 is the inverse of Simpson's index.
-        tokens, units, coverage
+        tokens, units, coverage, expected
             As for `predict`.
 
         Examples
@@ -254,11 +265,11 @@ class Fit(Fitted):
         ('chain', 'draw', 'tokens')
         """
         order, size = checked_order(order), units if tokens is None else tokens
-        name = f"hill_{order:g}"
+        name, state = f"hill_{order:g}", self._asking(expected=expected)
         if coverage is not None:
-            return self._at_coverages(self._state, name, coverage, size, partial(quantities.hill_at_coverage, order))
+            return self._at_coverages(state, name, coverage, size, partial(quantities.hill_at_coverage, order))
         if size is not None:
-            return self._at_sizes(self._state, name, self._sizes(tokens, units), partial(quantities.hill_at, order))
+            return self._at_sizes(state, name, self._sizes(tokens, units), partial(quantities.hill_at, order))
         return self._labelled(quantities.hill(order).draws(self._state), name) if order else self.n_types
 
     def summary(

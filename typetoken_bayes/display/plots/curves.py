@@ -64,6 +64,11 @@ def common_measure(fits: list[tuple[str, FitState]]) -> str:
     return measures.pop()
 
 
+def for_comparing(named: list[tuple[str, FitState]]) -> list[tuple[str, FitState]]:
+    """One fit's band closes at its sample, so any two would seem to differ. Several show their communities' curves."""
+    return [(name, fit.averaged) for name, fit in named] if len(named) > 1 else named
+
+
 def questions_of(named: Sequence[tuple[str, FitState]], lead: str) -> list[str]:
     """A line that says what predictions are for, if any is for a continuation."""
     if not any(fit.continues for _, fit in named):
@@ -109,7 +114,7 @@ def draw_through_sample(
     ax.plot(places[sizes <= size], median[sizes <= size], color=style.colour, label=style.explained("rarefied"))
     if sizes[-1] > size:
         ax.plot(places[sizes >= size], median[sizes >= size], "--", color=style.colour, label=style.explained(beyond))
-    label = style.named("this sample" + ", estimated" * (fit.likelihood.min_count > 1))
+    label = style.named("this sample" + (", estimated" if fit.likelihood.min_count > 1 else ""))
     own = sizes == size
     ax.plot(places[own], median[own], style.marker, color=style.colour, label=label, gid=CURVE_MARK, zorder=3)
 
@@ -128,6 +133,8 @@ def draw_each(
     alone = isinstance(fits, Fitted) and not earlier
     for index, (name, fit) in enumerate(named, earlier):
         draw(ax, fit, Style(index, None if alone else name))
-    title = None if alone else "\n".join([f"Bands: {interval_name(named[0][1].ci_prob)}", *remarks])
+    first = named[0][1]
+    bands = f"Bands: {interval_name(first.ci_prob)}{' of the mean' if first.expected else ''}"
+    title = None if alone else "\n".join([bands, *remarks])
     legend(ax, loc="best", title=title, title_fontsize="small", ncols=1 + len(named) // 9)
     return ax

@@ -16,6 +16,7 @@ from typetoken_bayes.display.plots.curves import (
     draw_band,
     draw_each,
     draw_through_sample,
+    for_comparing,
     named_fits,
     sizes_along,
 )
@@ -47,7 +48,7 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
     >>> tt.plot_coverage(fit).get_ylabel()
     'Coverage'
     """
-    named = named_fits(fits, ci_prob)
+    named = for_comparing(named_fits(fits, ci_prob))
     end = common_end(named, up_to)
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
@@ -100,7 +101,7 @@ def plot_by_coverage(
         at_places = np.array([np.interp(places, *own) for own in zip(coverages, values, strict=True)])
         draw_through_sample(ax, fit, sizes, places, at_places, style)
 
-    ax = draw_each(fits, named_fits(fits, ci_prob), ax, draw)
+    ax = draw_each(fits, for_comparing(named_fits(fits, ci_prob)), ax, draw)
     ax.set(xlabel="Coverage", ylabel=f"Hill number of order {order:g}" if order else "Types", xlim=(0, 1.01))
     ax.set_ylim(0, auto=None)
     ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
@@ -138,7 +139,7 @@ def plot_profile(
     >>> tt.plot_profile(fit, at=5000).get_ylabel()
     'Hill number at 5,000 tokens'
     """
-    named = named_fits(fits, ci_prob)
+    named = for_comparing(named_fits(fits, ci_prob))
     if at is not None and coverage is not None:
         raise InputError("Give a size or a coverage, not both.")
     if at is not None:

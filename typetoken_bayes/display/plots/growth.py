@@ -12,6 +12,7 @@ from typetoken_bayes.display.plots.curves import (
     common_end,
     draw_each,
     draw_through_sample,
+    for_comparing,
     named_fits,
     questions_of,
     sizes_along,
@@ -32,6 +33,8 @@ def plot_growth(
     ci_prob: float | None = None,
 ) -> Axes:
     """Types against sample size: solid for parts of the sample, dashed beyond it, with intervals as bands.
+
+    Several fits are shown by their communities' means, as with ``expected=True``, so that their bands can be compared.
 
     Parameters
     ----------
@@ -61,11 +64,13 @@ def plot_growth(
     named = [(name, fit.asking(continuation)) for name, fit in named_fits(fits, ci_prob)]
     end, at_least = common_end(named, up_to), Questions(at_least=at_least).at_least
 
-    def draw(ax: Axes, fit: FitState, style: Style) -> None:
-        _draw_curve(ax, fit, at_least, sizes_along(fit.likelihood.size, end, log), style)
+    shown = for_comparing(named) if at_least == 1 else named
+    as_asked = {id(own): fit for (_, own), (_, fit) in zip(shown, named, strict=True)}
 
-    continued = questions_of(named, "Dashed: ")
-    ax = draw_each(fits, named, ax, draw, continued)
+    def draw(ax: Axes, fit: FitState, style: Style) -> None:
+        _draw_curve(ax, fit, as_asked[id(fit)], at_least, sizes_along(fit.likelihood.size, end, log), style)
+
+    ax = draw_each(fits, shown, ax, draw, questions_of(named, "Dashed: "))
     if log:
         ax.set(xscale="log", yscale="log")
     else:
@@ -79,17 +84,19 @@ def plot_growth(
     return ax
 
 
-def _draw_curve(ax: Axes, fit: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:
-    draws, end = curve(fit, sizes, partial(types_at, at_least=at_least)), sizes[-1]
-    draw_through_sample(
-        ax,
-        fit,
-        sizes,
-        sizes,
-        draws,
-        style,
-        fit.question if fit.adjustments.goes_on_by_default or fit.continues else "predicted",
+def _draw_curve(ax: Axes, fit: FitState, asked: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:
+    """`fit` may be the community's mean of the fit that was `asked` about."""
+    draws, end, beyond = (
+        curve(fit, sizes, partial(types_at, at_least=at_least)),
+        sizes[-1],
+        sizes >= fit.likelihood.size,
     )
+    if fit.expected and asked.continues and beyond.any():
+        # The continuation then starts from the community's mean, and not from the sample's own types.
+        going_on = curve(asked, sizes[beyond], types_at)
+        draws[:, beyond] = going_on * (draws[:, beyond][:, :1] / going_on[:, :1])
+    has_choice = asked.continues or asked.adjustments.goes_on_by_default
+    draw_through_sample(ax, fit, sizes, sizes, draws, style, asked.question if has_choice else "predicted")
     if at_least > 1:
         return
     tokens, types = fit.likelihood.data.observed_points(end)

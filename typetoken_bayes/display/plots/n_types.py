@@ -17,7 +17,7 @@ from typetoken_bayes.display.plots.axes import (
     plain,
     prepared,
 )
-from typetoken_bayes.display.plots.curves import common_measure, named_fits, questions_of
+from typetoken_bayes.display.plots.curves import common_measure, for_comparing, named_fits, questions_of
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.estimators.classical import classical_estimates
 from typetoken_bayes.options import parse_size
@@ -129,6 +129,8 @@ def plot_families(
     rows = _family_rows(first) if isinstance(fits, Fitted) else [(plain(n), fit, BLUE) for n, fit in named]
     quantity, label = N_TYPES, N_TYPES.label
     if at is not None:
+        if not isinstance(fits, Fitted) and not any(fit.continues for _, fit in named):
+            rows = [(plain(name), fit, BLUE) for name, fit in for_comparing(named)]
         measure, size = common_measure(named), parse_size(at, max(fit.likelihood.size for _, fit in named))
         quantity, label = types_at(size, measure), f"Types at {compact(size)} {measure}"
     answers = [quantity.of(fit) for _, fit, _ in rows]

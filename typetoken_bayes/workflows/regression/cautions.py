@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.data.rarefied import HIGHEST_SMOOTH
 from typetoken_bayes.data.sample import Sample, data_of
-from typetoken_bayes.questions.hill import HIGHEST_SMOOTH
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.workflows.batch.many import FAR_BEYOND, LEANS_ON_PRIOR

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.rarefied import Rarefied, log_hill_of_counts
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions, Questions
-from typetoken_bayes.questions.hill import Rarefied, log_hill_of_counts
 from typetoken_bayes.questions.quantities import hill_at, hill_at_coverage, types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.workflows import fitting
