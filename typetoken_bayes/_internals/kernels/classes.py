@@ -49,23 +49,6 @@ def community_for(family: int, settings: np.ndarray, n_types: float, parameters:
     return build(family, n_types, parameters, COARSE, settings[FOCUS], int(settings[SCALED]))
 
 
-@kernel(types.void(Real, Whole, Vector, Matrix, Vector))
-def _chance_of_at_least(trials: float, count: int, odds: np.ndarray, pmf: np.ndarray, out: np.ndarray) -> None:
-    below = np.zeros(odds.size)
-    for seen in range(count):
-        row = pmf[seen]
-        for j in range(odds.size):
-            below[j] += row[j]
-    out.fill(0.0)
-    for seen in range(count, count + _TAIL_TERMS):
-        row = pmf[seen]
-        for j in range(odds.size):
-            out[j] += row[j]
-    for j in range(odds.size):
-        # Subtracting from one loses a small tail; there the series converges fast.
-        out[j] = select(trials * odds[j] < 0.2 * count, out[j], 1.0 - below[j]) + 1e-300
-
-
 @kernel(types.void(Real, Whole, Vector, Matrix, Matrix, Vector))
 def _by_frequency(
     trials: float,
@@ -77,24 +60,38 @@ def _by_frequency(
 ) -> None:
     classes, groups = chances.shape[0] - 1, hazards.size
     top = min_count + classes - 1
-    odds, pmf = np.empty(groups), np.empty((top + _TAIL_TERMS, groups))
+    odds, below = np.empty(groups), logits  # borrowed until the chances are known
+    tail, seen = chances[classes - 1], chances[classes]
+    # The slope of P(at least a count), which also gives that count's chance. It ends as the last class's slope.
+    flow = slopes[classes - 1]
     for j in range(groups):
-        odds[j] = expm1(hazards[j])
-        pmf[0, j] = exp(-trials * hazards[j])
-    for count in range(1, pmf.shape[0]):
-        ways, previous, row = max(trials - count + 1.0, 0.0) / count, pmf[count - 1], pmf[count]
+        odds[j], below[j] = expm1(hazards[j]), exp(-trials * hazards[j])
+    for j in range(groups):
+        flow[j] = trials * below[j]
+    for count in range(1, min_count):
         for j in range(groups):
-            row[j] = previous[j] * odds[j] * ways
-    for index in range(classes + 1):
-        count = min_count + index if index < classes else min_count
-        chance, slope, previous, row = chances[index], slopes[index], pmf[count - 1], pmf[count]
-        leaving = trials - count if index < classes - 1 else 0.0
+            value = flow[j] * odds[j] / count
+            below[j] += value
+            flow[j] = max(trials - count, 0.0) * value
+    for j in range(groups):
+        seen[j], slopes[classes, j] = 0.0, flow[j]
+    for index in range(classes - 1):
+        chance, slope = chances[index], slopes[index]
+        share, left = 1.0 / (min_count + index), max(trials - min_count - index, 0.0)
         for j in range(groups):
-            chance[j] = row[j]
-            slope[j] = (trials - count + 1.0) * previous[j] - leaving * row[j]
-    _chance_of_at_least(trials, top, odds, pmf, chances[classes - 1])
-    seen = chances[classes]
-    _chance_of_at_least(trials, min_count, odds, pmf, seen)
+            value = flow[j] * odds[j] * share
+            chance[j], slope[j], flow[j] = value, flow[j] - left * value, left * value
+            seen[j] += value
+    tail.fill(1.0)
+    for count in range(top + _TAIL_TERMS - 1, top, -1):
+        ways = max(trials - count + 1.0, 0.0) / count
+        for j in range(groups):
+            tail[j] = 1.0 + tail[j] * odds[j] * ways
+    for j in range(groups):
+        # Subtracting from one loses a small tail; there the series converges fast.
+        series = tail[j] * flow[j] * odds[j] / top
+        tail[j] = select(trials * odds[j] < 0.2 * top, series, 1.0 - below[j] - seen[j]) + 1e-300
+        seen[j] += tail[j]
     for j in range(groups):
         logits[j] = logit_seen(trials * hazards[j], seen[j])
     if min_count > 1:
@@ -150,18 +147,13 @@ def misfit_weight(misfit: float, count: Any) -> Any:
     return 1.0 / (1.0 + misfit**2 * count)
 
 
-@kernel(Real(Vector, Real))
-def _weight_of_count(settings: np.ndarray, count: float) -> float:
-    return misfit_weight(settings[MISFIT], count)
-
-
 @kernel(Real(Vector, Vector, Vector))
 def weight_of_total(settings: np.ndarray, tokens: np.ndarray, counts: np.ndarray) -> float:
     """The misfit weight of K, which is only as uncertain as its rarest types are many."""
     rarest = counts[0]
     if settings[KIND] == FIRST_SEEN and tokens.size > 1:
         rarest = min(counts[-1] * tokens[-1] / (tokens[-1] - tokens[-2]), counts.sum())
-    return _weight_of_count(settings, rarest)
+    return misfit_weight(settings[MISFIT], rarest)
 
 
 @kernel(Real(Vector))
@@ -215,21 +207,19 @@ def log_likelihood(
         odds = exp(-abs(logits[j]))
         d_logit = select(logits[j] > 500.0, trials, seen_slopes[j] * (1.0 + odds) ** 2 / (odds + 1e-300))
         d_hazards[j] *= weight * d_logit
-    d_all = 0.0
-    for index in range(counts.size + 1):
-        if index < counts.size:
-            mean = observed * expected[index] / expected[-1]
-            weight = _weight_of_count(settings, counts[index])
-            value -= weight * poisson_deviance(counts[index], mean)
-            d_log_expected = weight * (counts[index] - mean)
-            d_all -= d_log_expected
-        else:
-            d_log_expected = d_all
-        slope, factor = slopes[index], d_log_expected / expected[index]
+    factors, misfit, per_type, d_all = np.empty(expected.size), settings[MISFIT], observed / expected[-1], 0.0
+    for index in range(counts.size):
+        mean, weight = per_type * expected[index], misfit_weight(misfit, counts[index])
+        value -= weight * poisson_deviance(counts[index], mean)
+        d_all -= weight * (counts[index] - mean)
+        factors[index] = weight * (counts[index] - mean) / expected[index]
+    factors[-1] = d_all / expected[-1]
+    for index in range(factors.size):
+        slope, factor = slopes[index], factors[index]
         for j in range(sizes.size):
             d_hazards[j] += factor * (sizes[j] * slope[j])
     if settings[TOTAL_KNOWN]:
-        weight = _weight_of_count(settings, trials)
+        weight = misfit_weight(settings[MISFIT], trials)
         value += _log_total_tokens(trials, weight, int(settings[MIN_COUNT]), table, d_hazards)
     for j in range(sizes.size):
         d_log_shares[j] *= table[D_HAZARD, j]

@@ -168,9 +168,10 @@ def nearest(x: float) -> float:
 def poisson_deviance(count: float, mean: float) -> float:
     """count·log(count / mean) − count + mean, without cancellation when the two are close."""
     excess = count - mean
-    if abs(excess) < 0.5 * mean:
-        return count * math.log1p(excess / mean) - excess
-    return count * (math.log(count) - math.log(mean)) - excess if count > 0.0 else mean
+    ratio = count / mean
+    # Near one, what rounding took from the ratio is put back.
+    log_ratio = log(ratio) + select(abs(excess) < 0.5 * mean, (excess / mean - (ratio - 1.0)) / ratio, 0.0)
+    return select(count > 0.0, count * log_ratio - excess, mean)
 
 
 @inline

@@ -44,7 +44,19 @@ KERNELS_HASH = hash_of_sources(Path(__file__).parent)
 _LOCK = threading.RLock()
 
 
+def _lent(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """An array without its owner, so that the callee and its views count no references, which takes atomic steps."""
+    if not isinstance(kind, types.Array):
+        return value
+    array = context.make_array(kind)(context, builder, value)
+    array.meminfo = cgutils.get_null_value(array.meminfo.type)
+    return array._getvalue()
+
+
 def _emit_call(context: Any, builder: Any, pointer: Any, signature: Any, arguments: Any) -> Any:
+    # The caller holds its arrays until the call ends, and only a result could hold one for longer.
+    if not context.data_model_manager[signature.return_type].contains_nrt_meminfo():
+        arguments = [_lent(context, builder, *pair) for pair in zip(signature.args, arguments, strict=True)]
     function_type = context.call_conv.get_function_type(signature.return_type, signature.args)
     function = builder.bitcast(pointer, function_type.as_pointer())
     status, result = context.call_conv.call_function(
