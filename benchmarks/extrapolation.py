@@ -27,14 +27,19 @@ def predicted(fit, case, **question):
     return limits(fit.predict(**size, **question))
 
 
+def timed_fit(case, family):
+    sample, start = sample_of(case), time.process_time()
+    return tt.fit(sample, family, method="importance", cores=1), time.process_time() - start
+
+
 def score_defaults(cases):
-    ours, peers, frequent, seconds = [], [], [], {}
+    ours, peers, frequent, ratios, seconds = [], [], [], [], {}
     warned = Counter()
     tt.fit(tt.example("alice"), method="importance")
     for collection, case in cases:
-        start = time.process_time()
-        fit = tt.fit(sample_of(case), method="importance", cores=1)
-        seconds[case["id"]] = time.process_time() - start
+        fit, seconds[case["id"]] = timed_fit(case, "auto")
+        if collection == "wider":
+            ratios.append(seconds[case["id"]] / timed_fit(case, "flexible")[1])
         warned.update(message[:45] for message in fit.warnings)
         known = {"cases": collection, "truth": case["target_types"], "fold": case["fold"], "field": case["kind"]}
         ours.append({"method": "typetoken-bayes", **known, **predicted(fit, case)})
@@ -58,6 +63,7 @@ def score_defaults(cases):
     times = pd.Series(seconds)
     print(f"A fit takes {times.median():.2f} s of CPU in the median. The slowest, in multiples of that:")
     print((times.nlargest(5) / times.median()).round(1).to_string())
+    print(f"On wider, it takes {np.median(ratios):.1f} times as long as the flexible family alone, in the median.")
 
 
 def score_frequent_in_surveys(cases):

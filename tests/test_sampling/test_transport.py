@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import stats
 
-from typetoken_bayes._internals.kernels.transport import pull_gradient, push
+from typetoken_bayes._internals.kernels.transport import pull, pull_gradient, push
 from typetoken_bayes.sampling.transport import fit_map
 
 RNG = np.random.default_rng(1)
@@ -17,6 +17,14 @@ def test_the_map_reproduces_a_skewed_banana():
     assert stats.ks_2samp(points[:, 0], BANANA[:, 0]).statistic < 0.04
     across = points[:, 2] - points[:, 1] ** 2 - np.log(np.maximum(points[:, 0], 0.1)) / 0.4
     assert stats.iqr(across) < 0.6
+
+
+def test_pulling_undoes_pushing_far_into_the_tails():
+    normals = np.random.default_rng(2).standard_t(2, (2000, 3))
+    points, log_jacobians = push(MAP, normals)
+    found, found_log_jacobians = pull(MAP, points)
+    np.testing.assert_allclose(found, normals, atol=1e-6)
+    np.testing.assert_allclose(found_log_jacobians, log_jacobians, atol=1e-6)
 
 
 def test_jacobian_and_gradient_match_differences():

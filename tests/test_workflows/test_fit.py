@@ -13,7 +13,7 @@ from scipy import special, stats
 
 import typetoken_bayes as tt
 from typetoken_bayes.posterior import diagnostics
-from typetoken_bayes.sampling import rank_sampler
+from typetoken_bayes.sampling import importance, rank_sampler
 
 TOKENS = np.random.default_rng(3).choice(1000, 3000, p=zipf(0.9, 1000))
 TEXT = tt.Sample.from_tokens(TOKENS)
@@ -95,7 +95,7 @@ def test_a_poor_run_warns_and_says_what_to_do():
 
 
 def test_bad_weights_turn_to_nuts(monkeypatch):
-    monkeypatch.setattr(rank_sampler, "HIGH_PARETO_K", -np.inf)
+    monkeypatch.setattr(importance, "HIGH_PARETO_K", -np.inf)
     fit = tt.fit(TEXT, "zipf", **QUICK)
     assert fit.diagnostics["method"] == "nuts"
     assert "pareto_k" in fit.diagnostics

@@ -39,7 +39,7 @@ class Sampler(Protocol):
     def diagnostics(self) -> Diagnostics: ...
     def explore(self) -> None: ...
     def weigh(self, weight: float) -> None:
-        """Settle the evidence, with the effort that a family of about this weight deserves."""
+        """Settle the evidence, with the effort that a family of about this weight deserves. It may be repeated."""
 
     def resample(self, chains: int, draws: int) -> Draws: ...
     def run_nuts(self, settings: NutsSettings, report: Callable[[float], None], retry: bool) -> Draws: ...
@@ -74,9 +74,11 @@ def sample_families(
         for sampler in samplers:
             sampler.explore()
         report("Weighing the families", 0.0)
-        # The heaviest first, so that the threads finish together.
-        ranked = sorted(zip(samplers, weights_of(samplers), strict=True), key=lambda pair: -pair[1])
-        list(pool.map(lambda pair: pair[0].weigh(pair[1]), ranked))
+        # Twice, since a family may prove heavier than it first seemed.
+        for _ in range(2):
+            # The heaviest first, so that the threads finish together.
+            ranked = sorted(zip(samplers, weights_of(samplers), strict=True), key=lambda pair: -pair[1])
+            list(pool.map(lambda pair: pair[0].weigh(pair[1]), ranked))
         weights = weights_of(samplers)
         resampled = list(pool.map(resample, samplers, weights))
 

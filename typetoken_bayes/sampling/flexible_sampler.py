@@ -55,11 +55,13 @@ class FlexibleSampler:
         return replace(self._of_draws, log_evidence=self.log_evidence, pareto_k=pareto_k, particles_stuck=stuck)
 
     def explore(self, effort: int = 1) -> None:
+        self._effort = effort
         self._run = temper(self._density, self._options.chains * self._options.draws, self._rng, effort)
 
     def weigh(self, weight: float) -> None:
         """Tempering has given the evidence already, unless it needs another attempt."""
-        if not self.trustworthy and (weight >= HOPELESS or self._options.method == "nuts"):
+        matters = weight >= HOPELESS or self._options.method == "nuts"
+        if matters and not self.trustworthy and self._effort < _MORE_EFFORT:
             self.explore(_MORE_EFFORT)
 
     def resample(self, chains: int, draws: int) -> Draws:

@@ -13,21 +13,20 @@ from typetoken_bayes.model.specification import Specification
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.diagnostics import (
     FEWEST_TO_JUDGE,
-    HIGH_PARETO_K,
-    LEAST_EFFICIENCY,
     Diagnostics,
     of_chains,
 )
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.sampling.density import Evaluation
-from typetoken_bayes.sampling.importance import HOPELESS, Proposal, WeightedDraws, smooth
+from typetoken_bayes.sampling.importance import HOPELESS, Batch, Proposal
 from typetoken_bayes.sampling.mode import find_mode
 from typetoken_bayes.sampling.models import PYTENSOR_LOCK, density_of
 from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
 from typetoken_bayes.sampling.transport import fit_map
 
-_ATTEMPTS = 3
-_FEWEST_PROPOSALS = 400
+_MOST_MAPS = 9
+# The effective draws that keep a component roughly right, however light it is.
+_FEWEST_EFFECTIVE = 200
 
 
 class RankSampler:
@@ -38,12 +37,15 @@ class RankSampler:
         self.priors = self._density.prior_texts | specification.fixed_in_words
         self._rng = self._likelihood.random_stream(options.seed, specification.family.name)
         self._proposal: Proposal
-        self._weighted: WeightedDraws
         self._of_draws: Diagnostics
 
     @property
+    def _weighted(self) -> Batch:
+        return self._proposal.batches[-1]
+
+    @property
     def log_evidence(self) -> float:
-        return self._proposal.log_evidence
+        return self._weighted.log_evidence
 
     @property
     def diagnostics(self) -> Diagnostics:
@@ -51,52 +53,41 @@ class RankSampler:
 
     @property
     def trustworthy(self) -> bool:
-        enough = self._weighted.effective_size >= LEAST_EFFICIENCY * len(self._weighted.weights)
-        return self._weighted.pareto_k <= HIGH_PARETO_K and enough
+        return self._weighted.trustworthy
 
     def explore(self) -> None:
         self._proposal = Proposal(self._density, find_mode(self._density, self._rng), self._rng)
 
     def weigh(self, weight: float) -> None:
         total = self._options.chains * self._options.draws
-        if self._options.method == "nuts":
+        if self._options.method == "nuts" and weight >= HOPELESS:
             # NUTS gains more from a good map than the map costs.
-            self._weigh(max(min(total, 3000) if weight > HOPELESS else 0, _FEWEST_PROPOSALS), rounds=8)
-        elif weight < HOPELESS:
-            self._weigh(_FEWEST_PROPOSALS, rounds=1, attempts=1)
+            wanted = _FEWEST_EFFECTIVE + min(total, 2500) / 2
         else:
-            self._weigh(max(int(total * (0.1 + 0.65 * weight)), _FEWEST_PROPOSALS), rounds=6)
-
-    def _weigh(self, count: int, rounds: int, attempts: int = _ATTEMPTS) -> None:
-        """Adapt the proposal for up to so many rounds, then draw from it until the weights can be trusted."""
-        self._proposal.adapt(rounds)
-        for attempt in range(attempts):
-            if attempt:
-                self._proposal.refit()
-            self._weighted = smooth(self._proposal.draw(count))
-            if self.trustworthy:
-                break
+            # A family's share of the noise in an average falls faster than its weight.
+            wanted = _FEWEST_EFFECTIVE + total * weight**1.5 / 2
+        self._proposal.refine(wanted, _MOST_MAPS if weight >= HOPELESS else 2)
 
     def resample(self, chains: int, draws: int) -> Draws:
         self._of_draws = Diagnostics("importance", ess_importance=self._weighted.effective_size)
         rows = self._weighted.resample(chains * draws, self._rng)
         # Copies of one draw stay together, so that an ESS computed from the chains sees them.
         order = np.argsort(self._rng.permutation(len(rows))[np.searchsorted(rows, rows)], kind="stable")
-        return self._complete(self._weighted.batch.evaluation, rows, order.reshape(chains, draws), {})
+        return self._complete(self._weighted.evaluation, rows, order.reshape(chains, draws), {})
 
     def run_nuts(self, settings: NutsSettings, report: Callable[[float], None], retry: bool) -> Draws:
         """If `retry`, a run with trouble is repeated once, with smaller steps and a map fitted to its draws."""
-        self._proposal.refit()
-        seed = int(self._rng.integers(2**63))
-        points, statistics = run_nuts(self._density, self._proposal.map, settings, seed, report)
+        transport, seed = self._proposal.fitted_map(), int(self._rng.integers(2**63))
+        points, statistics = run_nuts(self._density, transport, settings, seed, report)
         rows = np.arange(len(points))
         draws = self._complete(self._density(points), rows, rows.reshape(settings.chains, -1), statistics)
         found = self._of_draws = of_chains(draws.posterior.values(), statistics["diverging"])
         troubled = found.worth_another_run(len(points))
         if not (retry and (troubled or not self.trustworthy)) or len(points) < FEWEST_TO_JUDGE:
             return draws
-        self._proposal.restart(fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread))
-        self._weigh(len(points), rounds=0, attempts=1)
+        transport = fit_map(points, np.full(len(points), 1 / len(points)), self._density.prior_spread)
+        self._proposal.batches.clear()
+        self._proposal.begin(transport, len(points))
         if not troubled:
             return draws
         return self.run_nuts(replace(settings, target_accept=max(settings.target_accept, 0.99)), report, retry=False)

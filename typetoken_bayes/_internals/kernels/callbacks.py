@@ -9,7 +9,7 @@ import numpy as np
 from numba import types
 
 from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, caller, kernel, versioned
-from typetoken_bayes._internals.kernels.transport import pull_gradient, push
+from typetoken_bayes._internals.kernels.transport import map_rows, pull_gradient
 
 # A compiled model: (points, packed data) → a row a point, of logp, log prior, the gradient and named values.
 DENSITY_SIGNATURE = Matrix(Matrix, Vector)
@@ -28,7 +28,7 @@ def transported_density(
         for index in range(gradient.size):
             gradient[index] = result[2 + index]
         return result[0] if math.isfinite(result[0] + gradient.sum()) else math.nan
-    point, log_jacobian = push(transport, normal)
+    point, log_jacobian = map_rows(transport, normal, False)
     result = _call_density(density, point, data)[0]
     pulled = pull_gradient(transport, normal[0], result[2 : 2 + gradient.size])
     for index in range(gradient.size):

@@ -54,10 +54,25 @@ def _curve(weights: np.ndarray, row: int, normal: float) -> tuple[float, float, 
     return value, slope, bend
 
 
-@kernel(Real(Matrix, Vector, Vector, Vector, Vector))
-def _push_one(
-    weights: np.ndarray, normal: np.ndarray, point: np.ndarray, features: np.ndarray, widths: np.ndarray
+@inline
+def _normal_for(weights: np.ndarray, row: int, target: float) -> float:
+    """Where the curve reaches `target`, by Newton's steps that are kept within a shrinking bracket."""
+    normal, low, high = 0.0, -math.inf, math.inf
+    for _ in range(60):
+        value, slope, _ = _curve(weights, row, normal)
+        step = (target - value) / slope
+        if not abs(step) > 1e-6 * (1.0 + abs(normal)):
+            return normal + step
+        low, high = (normal, high) if step > 0.0 else (low, normal)
+        normal = normal + step if abs(step) < 0.5 * (high - low) else 0.5 * (low + high)
+    return normal
+
+
+@kernel(Real(Matrix, Vector, Vector, Vector, Vector, types.boolean))
+def _map_one(
+    weights: np.ndarray, normal: np.ndarray, point: np.ndarray, features: np.ndarray, widths: np.ndarray, back: bool
 ) -> float:
+    """Fills `point` from `normal`, or the other way if `back`. Returns the log Jacobian of the way forward."""
     size, log_jacobian = normal.size, 0.0
     features[0] = 1.0
     for i in range(size):
@@ -66,10 +81,14 @@ def _push_one(
         for feature in range(first):
             centre += weights[i, feature] * features[feature]
             log_width += weights[size + i, feature] * features[feature]
+        widths[i], place = math.exp(log_width), int(weights[row, PLACE])
+        if back:
+            value = (point[place] - weights[row, OFFSET]) / weights[row, UNIT]
+            normal[i] = _normal_for(weights, row, (value - centre) / widths[i])
         curve, slope, _ = _curve(weights, row, normal[i])
-        widths[i] = math.exp(log_width)
         value = centre + widths[i] * curve
-        point[int(weights[row, PLACE])] = weights[row, OFFSET] + weights[row, UNIT] * value
+        if not back:
+            point[place] = weights[row, OFFSET] + weights[row, UNIT] * value
         log_jacobian += log_width + math.log(weights[row, UNIT] * slope)
         level = normal[i] / math.sqrt(1.0 + (normal[i] / LEVEL) ** 2)
         features[first], features[first + 1] = value, level
@@ -79,14 +98,24 @@ def _push_one(
     return log_jacobian
 
 
-@kernel(types.Tuple((Matrix, Vector))(Matrix, Matrix))
+@kernel(types.Tuple((Matrix, Vector))(Matrix, Matrix, types.boolean))
+def map_rows(weights: np.ndarray, given: np.ndarray, back: bool) -> tuple[np.ndarray, np.ndarray]:
+    found, log_jacobians = np.empty(given.shape), np.empty(given.shape[0])
+    normals, points = (found, given) if back else (given, found)
+    features, widths = np.empty(weights.shape[1]), np.empty(given.shape[1])
+    for row in range(given.shape[0]):
+        log_jacobians[row] = _map_one(weights, normals[row], points[row], features, widths, back)
+    return found, log_jacobians
+
+
 def push(weights: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The points that these normals map to, and the log Jacobian at each."""
-    points, log_jacobians = np.empty(normals.shape), np.empty(normals.shape[0])
-    features, widths = np.empty(weights.shape[1]), np.empty(normals.shape[1])
-    for row in range(normals.shape[0]):
-        log_jacobians[row] = _push_one(weights, normals[row], points[row], features, widths)
-    return points, log_jacobians
+    return map_rows(weights, normals, False)
+
+
+def pull(weights: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The normals that map to these points, and the same log Jacobians."""
+    return map_rows(weights, points, True)
 
 
 @kernel(Vector(Matrix, Vector, Vector))
@@ -94,7 +123,7 @@ def pull_gradient(weights: np.ndarray, normal: np.ndarray, gradient: np.ndarray)
     """The gradient of (log density + log Jacobian) for the normal, from the density's for the point."""
     size = normal.size
     features, widths, result = np.empty(weights.shape[1]), np.empty(size), np.empty(size)
-    _push_one(weights, normal, result, features, widths)
+    _map_one(weights, normal, result, features, widths, False)
     d_features = np.zeros(features.size)
     for i in range(size - 1, -1, -1):
         first, row = _first_feature(i), 2 * size + i
