@@ -5,10 +5,9 @@ import pytest
 from scipy import special, stats
 
 import typetoken_bayes as tt
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.families.flexible.community import GROUPS, rests_on_cut_off
 from typetoken_bayes.families.flexible.density import FlexibleDensity
-from typetoken_bayes.families.flexible.prior import LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
 from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.workflows.fit import state_of
 

@@ -1,21 +1,16 @@
-"""The values that benchmarks/learn_flexible.py learns from real and simulated communities.
+"""Every number that is learned from data, under the script in benchmarks/ that learns it.
 
-It learns the means. The standard deviations are set wide, since learned ones did not carry over to
-other studies. The learning rests on random draws, and a rerun has moved the means by up to a sixth
-of those deviations, and the odds by 7%.
+Each script prints its values beside these, and scores them cross-validated by study. A number that was chosen and not
+learned says so, with the reason.
 """
 
-from typetoken_bayes.families.flexible.prior import Hyperparameters, Normal
+# learn_average.py
 
-HYPERPARAMETERS = Hyperparameters(
-    roughness=Normal(-3.28, 2.5),
-    hidden=Normal(-0.05, 0.2),
-    slope=Normal(0.6, 0.5),
-    bend=Normal(0.12, 0.06),
-    rare_bend=Normal(0.06, 0.14),
-    hidden_rise=0.3,
-)
-# The families' prior odds.
+#: The means of the flexible family's priors.
+FLEXIBLE_MEANS = {"roughness": -3.28, "hidden": -0.05, "slope": 0.6, "bend": 0.12, "rare_bend": 0.06}
+#: By how much the mean of `hidden` rises in the largest samples.
+HIDDEN_RISE = 0.3
+#: The families' prior odds.
 PRIOR_WEIGHTS = {
     "zipf": 1.0,
     "zipf-mandelbrot": 1.8,
@@ -24,9 +19,47 @@ PRIOR_WEIGHTS = {
     "tapered": 2.8,
     "flexible": 31.0,
 }
-# The three constants of `widening`.
+#: The three constants of `widening`.
 UNIT_DISPERSION_FACTOR = 1.0
 SURVEY_SPREAD = 0.3
 MISFIT_FACTOR = 8.0
-# From benchmarks/min_count.py.
+
+# learn_min_count.py
+
 MIN_COUNT_SPREAD = 0.4
+
+# learn_going_on.py
+
+#: The constants of `going_on`.
+GOING_ON = {
+    "share": 0.291,
+    "slope": {"constant": 0.028, "exponent": 0.604, "drift": 0.278},
+    "log_spread": {"constant": -1.007, "singletons": -0.178, "acceleration": 0.786, "like_prose": -0.975},
+    "horizon_power": -0.255,
+    "fading": (0.45, 1.3),
+}
+
+# Chosen
+
+#: The standard deviations of the flexible family's priors are set wide: learned ones did not suit other studies.
+FLEXIBLE_SPREADS = {"roughness": 2.5, "hidden": 0.2, "slope": 0.5, "bend": 0.06, "rare_bend": 0.14}
+#: The prior for drift. Nearly every real series drifts, and their clustering is about this on average.
+CHANCE_OF_NO_DRIFT, USUAL_CLUSTERING = 0.15, 0.12
+#: Surveys of a dozen units showed a quarter of the clustering of long ones, though they drifted as much later.
+LENGTH_THAT_SHOWS_HALF = 40
+#: A third of a book's clustering, so that books get nearly the whole rule and long shuffled samples next to none.
+CLUSTERING_OF_HALF_WEIGHT = 0.02
+#: Below this weight the rule would move an answer by less than its Monte Carlo error.
+NEGLIGIBLE_WEIGHT = 0.02
+#: Series go on with heavier tails than a normal law's, and 4 to 8 degrees of freedom scored alike.
+DEGREES_OF_FREEDOM = 5
+#: The fastest growth among the series was t^1.7. Without a limit, the heavy tail would swamp a mean.
+MOST_EXPONENT = 2.0
+#: The range of horizons that the series cover: the least log t, and the greatest t.
+SHORTEST_HORIZON, FARTHEST_LEARNED = 0.05, 30
+#: The part of σ that the types seen several times have of their own, about what was left over in the series.
+OWN_SPREAD_OF_FREQUENT = 0.8
+#: Two thirds of the openings of software's histories and logs drift faster, and under a tenth of the others.
+FASTEST_TRUSTED_DRIFT = 0.15
+#: The tenths of no book that was measured fall short of shuffled ones by more.
+BURSTIEST_BOOK = 0.14

@@ -12,7 +12,7 @@ from typetoken_bayes.families import Flexible
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
-from typetoken_bayes.questions.quantities import N_TYPES, continues, headline
+from typetoken_bayes.questions.quantities import N_TYPES, headline
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.questions.state import FitState
 
@@ -67,18 +67,30 @@ def answer(state: FitState) -> str:
     ) + f" {limit.value}" * (limit is Limit.OWN_PRIOR)
 
 
-def scope(state: FitState, asked: Questions) -> list[str]:
+def scope(state: FitState) -> list[str]:
     """Which questions N and the predictions answer."""
-    measure = state.likelihood.measure
-    sentences = [
-        f"N belongs to an endless source; for a finite whole, give its {measure} as population= (--population)."
-    ]
-    if state.options.population:
-        sentences = [f"Predictions stop at the population's {counted(state.options.population, measure)}."]
-    if continues(state, asked):
-        sentences.append("Predictions are for the text going on; continuation=False gives more random draws.")
-    elif state.adjustments.continuation:
-        sentences.append("Predictions are for more random draws, and a text's continuation usually holds more types.")
+    data, population = state.likelihood.data, state.options.population
+    if population:
+        sentences = [f"Predictions stop at the population's {counted(population, data.measure)}."]
+    else:
+        sentences = [
+            "N belongs to an endless source; for a finite whole, "
+            f"give its {data.measure} as population= (--population)."
+        ]
+    answers = "N and the predictions are" if population else "Predictions are"
+    if state.continues:
+        sentences.append(f"{answers} for {data.going_on}; continuation=False gives {data.at_random}.")
+        if not population and not state.adjustments.warp:
+            sentences.append("N describes the source as it was while sampled, so a continuation can pass it.")
+    elif state.adjustments.goes_on_by_default:
+        sentences.append(f"{answers} for {data.at_random}, and {data.going_on} usually brings more types.")
+    elif data.measure == "units":
+        sentences.append(f"{answers} for {data.at_random}.")
+    if turnover := state.turnover:
+        sentences.append(
+            f"Turnover: the types grow as the size to the power {turnover.exponent:.2f} (the species–time exponent), "
+            f"against {turnover.shuffled_exponent:.2f} in the sample shuffled."
+        )
     return sentences
 
 
@@ -143,6 +155,7 @@ class Summary(str):
 
 
 def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings: bool) -> Summary:
+    state = state.asking(asked.continuation)
     total, *rows = (
         Row(quantity.label, found.median, found.lower, found.upper, quantity.show)
         for quantity in headline(sizes, state.likelihood.measure, asked)
@@ -161,7 +174,7 @@ def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings:
     else:
         caveat = "Alone it overstates N for a community that ends sharply." if state.family == Flexible.name else ""
         families = f"Family: {state.family}. {caveat or 'Its intervals hold only if that family is right.'}"
-    notes = [" ".join(scope(state, asked)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
+    notes = [" ".join(scope(state)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
     return Summary.of(answer(state), ("", "estimate", interval_name(state.ci_prob)), rows, notes)

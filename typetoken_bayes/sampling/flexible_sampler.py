@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from typetoken_bayes.calibration.learned import HYPERPARAMETERS
 from typetoken_bayes.families.flexible.community import draws_of
 from typetoken_bayes.families.flexible.density import FlexibleDensity
-from typetoken_bayes.families.flexible.prior import LEVEL_SD
+from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL_SD
 from typetoken_bayes.families.flexible.sampler import Run, temper
 from typetoken_bayes.model.specification import Specification
 from typetoken_bayes.options import FitOptions

@@ -2,9 +2,7 @@
 
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.families import Flexible
-from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, listed
-from typetoken_bayes.questions.quantities import continues
 from typetoken_bayes.questions.state import FitState
 
 _FLEXIBLE = (
@@ -14,7 +12,7 @@ _FLEXIBLE = (
 )
 
 
-def methods_paragraph(fit: FitState, asked: Questions) -> str:
+def methods_paragraph(fit: FitState) -> str:
     (package, version), *libraries = fit.provenance.versions.items()
     data = fit.likelihood.data.in_words()
     sentences = [
@@ -24,7 +22,7 @@ def methods_paragraph(fit: FitState, asked: Questions) -> str:
         *_families(fit),
         *[_FLEXIBLE] * (Flexible.name in fit.weights),
         _priors(fit),
-        *_beyond_the_model(fit, asked),
+        *_beyond_the_model(fit),
         _sampler(fit),
         f"Estimates are posterior medians with {100 * fit.ci_prob:g}% equal-tailed intervals.",
         f"The random seed was {fit.options.seed}, and the software was "
@@ -33,7 +31,7 @@ def methods_paragraph(fit: FitState, asked: Questions) -> str:
     return " ".join(sentences)
 
 
-def _beyond_the_model(fit: FitState, asked: Questions) -> list[str]:
+def _beyond_the_model(fit: FitState) -> list[str]:
     sentences = []
     if population := fit.options.population:
         sentences.append(
@@ -50,13 +48,24 @@ def _beyond_the_model(fit: FitState, asked: Questions) -> list[str]:
         for cause, variance in causes.items()
         if variance
     ]
-    if continues(fit, asked):
-        used = "with the text's own Heaps exponent" if fit.likelihood.min_count == 1 else "with a constant rise"
-        sentences.append(
-            f"The text was bursty, so predictions for its continuation combined each draw's growth {used}. "
-            "The weights, and the spread between texts, had been learned from other texts."
-        )
+    if fit.continues:
+        sentences.append(_continuation(fit))
     return sentences
+
+
+def _continuation(fit: FitState) -> str:
+    rule, own_growth = fit.adjustments.going_on, fit.likelihood.min_count == 1
+    if rule and not rule.weight:
+        return f"The order of sampling showed no drift, so {fit.question} was predicted as random draws are."
+    if rule:
+        exponent = "the sample's own exponent of growth" if own_growth else "the genuine types' exponent of growth"
+        used = f"{exponent}, to a degree ({rule.weight:.0%}) set by the evidence for drift in the order of sampling"
+    else:
+        used = "the text's own Heaps exponent" if own_growth else "a constant rise"
+    return (
+        f"Predictions were for {fit.question}. They combined each posterior draw's growth with {used}. The weights, "
+        "and the spread between series, had been learned from other data sets."
+    )
 
 
 def _families(fit: FitState) -> list[str]:
