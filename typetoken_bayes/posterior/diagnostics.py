@@ -15,6 +15,7 @@ ESS_PER_CHAIN = 100
 # The share of draws below which an effective sample size calls for another attempt.
 LEAST_EFFICIENCY = 0.1
 FEWEST_TO_JUDGE = 400
+_FEWEST_EFFECTIVE = 30
 # A family with less weight than this cannot move an answer, so its troubles are not the fit's.
 WEIGHT_THAT_COUNTS = 0.01
 
@@ -64,6 +65,11 @@ class Diagnostics:
             )
             messages.append(
                 f"The {model}'s importance weights are unreliable (Pareto k = {self.pareto_k:.2f}). {advice}"
+            )
+        if self.ess_importance is not None and self.ess_importance < _FEWEST_EFFECTIVE:
+            messages.append(
+                f"The {model}'s answers rest on only {self.ess_importance:.0f} effective draws, so they are rough. "
+                "To use this family alone, fit it by itself."
             )
         if self.particles_stuck and (averaged or not self.has_chains):
             messages.append(
