@@ -43,7 +43,7 @@ DOUBTED = {
     "labelled sentences": (
         "0,it was late and nobody came to the mill\n2,it was early and they all came to the mill\n",
         None,
-        "--column 2",
+        "column=2",
     ),
     "unclassified": ("taxon,reads\nAus,5\nBus,3\nUnclassified,90\nCus,1\nTotal,99\n", [(9, 3)], "'Unclassified'"),
     "unassigned": (
@@ -73,7 +73,7 @@ DOUBTED = {
         "sum or a count of the others: 'All', 'S'",
     ),
     "richness alone": (beside("site,oak,ash,elm,yew,S", [n for _, n in SITES], before=False), SITES, "others: 'S'"),
-    "a count beside samples": (beside("species,Frequency,a,b,c,d", [n for _, n in SITES]), None, "--samples columns"),
+    "a count beside samples": (beside("species,Frequency,a,b,c,d", [n for _, n in SITES]), None, "samples='columns'"),
     "a named statistic": ("species,a,b\nAus,5,0\nBus,3,4\nNo. of taxa,2,1\n", [(8, 2), (4, 1)], "'No. of taxa'"),
     "a row of plots": ("species,a,b\nPlot,1,2\nAus,3,4\n", None, "look like measurements: 'Plot'"),
     "no name": ("Row Labels,count\noak,5\n(blank),3\n", [(8, 2)], r"no name: '\(blank\)'"),
@@ -108,13 +108,13 @@ UNDOUBTED = {
 PIPELINE = beside("otu,cloud,chimera,a,b,c,d", [f"{n},N" for n in LARGE])
 QUESTIONS = {
     "a measurement alone": ("plot,species,dbh\n1,oak,31\n1,ash,45\n2,oak,28\n", "'dbh' does not seem to hold counts"),
-    "coordinates": ("species,x,y\noak,31,12\nash,45,80\n", "--column.*'x', 'y'"),
+    "coordinates": ("species,x,y\noak,31,12\nash,45,80\n", "column=.*'x', 'y'"),
     "text amid numbers": (
         "name,tx,kind,n_old,n_new\na,17,S,5,6\nb,23,S,3,4\n",
-        "'kind' holds text.*--column.*'n_old', 'n_new', 'tx'",
+        "'kind' holds text.*column='n_old'",
     ),
-    "shares first": ("taxon,abundance,est_counts\nAus,0.625,5\nBus,0.375,3\n", "not a whole.*--column.*'est_counts'"),
-    "annotations": (PIPELINE, "'a', 'b', 'c' and 1 more make the matrix, give --samples"),
+    "shares first": ("taxon,abundance,est_counts\nAus,0.625,5\nBus,0.375,3\n", "not a whole.*column=.*'est_counts'"),
+    "annotations": (PIPELINE, "'a', 'b', 'c' and 1 more make the matrix, give samples="),
     "a census": (
         "plot,species,stem,dbh,height\n" + "".join(f"{i // 3},{'ab'[i % 2]},{i},3{i},2{i}\n" for i in range(6)),
         "both repeat",
@@ -177,7 +177,7 @@ def test_a_line_of_sizes_is_not_a_row(delimiter, saved):
 def test_latin_names_tell_the_direction(saved):
     epithets = ["alba", "nigra", "rubra", "minor", "major", "vulgaris", "sylvestris", "repens"]
     found, warnings = read(saved("a.csv", ",a,b\n" + "".join(f"Aus {epithet},1,2\n" for epithet in epithets)))
-    assert found == [(8, 8), (16, 8)] and "--samples columns" in warnings
+    assert found == [(8, 8), (16, 8)] and "samples='columns'" in warnings
     cornered = "Station,a,b\n" + "".join(f"Aus {epithet},1,2\n" for epithet in epithets)
     assert read(saved("c.csv", cornered)) == (found, warnings)
     places = ["wood", "ridge", "field", "bank", "marsh", "heath", "moor", "creek"]

@@ -101,7 +101,7 @@ REFUSALS = {
     "stray group.count_table": (tabbed("#Compressed~Format", "#1,a", "Name total", "x 9 2,9"), "Line 4 is not"),
     "empty.count_table": (tabbed("#Compressed~Format", "#1,a", "Name total"), "no tokens"),
     "cut.rabund": ("unique\t4\t5\t3\t1\n", "Line 1 is not a label"),
-    "short.txt": ("unique\t2\t94\t2\n", "--format rabund.*--format sabund"),
+    "short.txt": ("unique\t2\t94\t2\n", "format='rabund'.*format='sabund'"),
     "genera.kreport": (tabbed("100 9 0 R 1 root", "100 9 9 G 5 Aus"), "no reads at the rank species.*'genus'"),
     "reads.kraken": (tabbed("C read1 562 150 562:116", "U read2 0 150 0:116"), "--report"),
 }

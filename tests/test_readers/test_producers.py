@@ -109,7 +109,7 @@ def test_objects_saved_by_r(names, options, expected, sizes):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        (None, "--sheet picks another"),
+        (None, "sheet= picks another"),
         ("other", "no object 'other'"),
         ("missing", "Row 2: the count is missing"),
         ("spectrum", "counts per type.*spectrum"),

@@ -45,19 +45,19 @@ def test_released_names_and_aliases_stand():
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        ("film.srt", {"sheet": "a"}, "--sheet has no effect.*xlsx"),
-        ("film.srt", {"thousands": ","}, "--thousands has no effect"),
+        ("film.srt", {"sheet": "a"}, "sheet= has no effect.*xlsx"),
+        ("film.srt", {"thousands": ","}, "thousands= has no effect"),
         ("film.srt", {"format": "docx"}, "not in the format docx"),
-        ("essay.docx", {"encoding": "cp1252"}, "--encoding has no effect"),
+        ("essay.docx", {"encoding": "cp1252"}, "encoding= has no effect"),
         ("essay.docx", {"format": "counts"}, "docx, and cannot be read as counts"),
-        ("essay.docx", {"format": "text", "column": "a"}, "--column has no effect"),
-        ("table.biom", {"samples": "rows"}, "--samples has no effect"),
-        ("table.biom", {"tokenizer": "characters"}, "--tokenizer has no effect"),
-        ("dada2_seqtab.csv", {"rank": "genus"}, "--rank has no effect"),
-        ("dada2_seqtab.csv", {"format": "matrix", "column": "2"}, "--column has no effect"),
+        ("essay.docx", {"format": "text", "column": "a"}, "column= has no effect"),
+        ("table.biom", {"samples": "rows"}, "samples= has no effect"),
+        ("table.biom", {"tokenizer": "characters"}, "tokenizer= has no effect"),
+        ("dada2_seqtab.csv", {"rank": "genus"}, "rank= has no effect"),
+        ("dada2_seqtab.csv", {"format": "matrix", "column": "2"}, "column= has no effect"),
         ("gut.report.txt", {"rank": "tribe"}, "rank must be one of"),
         ("corpus_text_column.tsv", {"format": "text", "column": "talk"}, "no column 'talk'.*'speech'"),
-        ("MyEBirdData.csv", {"incidence": True, "column": "Count"}, "--column has no effect"),
+        ("MyEBirdData.csv", {"incidence": True, "column": "Count"}, "column= has no effect"),
     ],
 )
 def test_an_option_without_effect_is_refused(name, options, cause):

@@ -145,7 +145,7 @@ def test_archives_keep_to_the_limit(saved_zip, monkeypatch):
 
 def test_other_xml_is_read_only_when_named(saved):
     path = saved("a.txt", "<play>\n<line n='1'>the old</line>\n<line n='2'>mill</line>\n</play>\n")
-    with pytest.raises(tt.InputError, match="--format xml"):
+    with pytest.raises(tt.InputError, match="format='xml'"):
         tt.read(path)
     assert tt.read(path, format="xml").n_tokens == 3
     assert tt.read(path, format="text").n_tokens == 13
@@ -252,13 +252,13 @@ def test_a_stray_quotation_mark_is_no_long_cell(saved, monkeypatch):
 
 
 def test_several_columns_of_documents_are_asked_about(saved):
-    with pytest.raises(tt.InputError, match="'abstract', 'body'.*--column"):
+    with pytest.raises(tt.InputError, match="'abstract', 'body'.*column="):
         tt.read(saved("a.csv", f"abstract,body\n{WORDS},{WORDS}\n"))
 
 
 def test_a_sentence_beside_each_of_its_tokens_is_not_counted_again_in_silence(saved):
     path = saved("a.csv", "sentence,token\n" + "".join(f"{WORDS},{word}\n" for word in WORDS.split() * 2))
-    with pytest.raises(tt.InputError, match="--format tokens"):
+    with pytest.raises(tt.InputError, match="format='tokens'"):
         tt.read(path)
     assert "repeat" in tt.read(path, format="text", column="sentence").warnings[0]
 

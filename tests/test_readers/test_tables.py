@@ -159,9 +159,9 @@ REFUSALS = {
     "ids.csv": ("1,5\n2,3\n3,1\n", "counts per type.*spectrum"),
     "uniq of counts.txt": ("      8 1\n      1 2\n      2 4\n", "counts per type.*spectrum"),
     "r table reordered.csv": ("Freq,Var1,seen\n8,1,yes\n1,2,no\n", "counts per type.*spectrum"),
-    "unsaid.csv": (",a,b\nx,5,0\ny,3,4\n", "rows.*columns.*--samples"),
+    "unsaid.csv": (",a,b\nx,5,0\ny,3,4\n", "rows.*columns.*samples="),
     "only numbers.txt": ("5 3 1\n0 4 2\n", "rows.*columns"),
-    "two labels.csv": ("a,oak,5\na,ash,3\nb,oak,1\n", "--format long.*--format counts"),
+    "two labels.csv": ("a,oak,5\na,ash,3\nb,oak,1\n", "format='long'.*format='counts'"),
     "text for a count.csv": ("word,count\nthe,many\nof,3\nreed,1\n", "Line 2: 'many' is not a number"),
     "text in the middle.txt": ("the\t5\nof\tmany\nreed\t1\nfern\t1\n", "Line 2: 'many'"),
     "text in a matrix.csv": ("species,a,b\noak,5,x\nash,3,4\n", "Line 2, column 'b'"),
@@ -176,7 +176,7 @@ REFUSALS = {
     "shares.txt": ("0.61\n0.27\n0.12\n", "Line 1.*not whole counts"),
     "shares.csv": ("Art;Anzahl\noak;0,610\nash;0,270\nelm;0,120\n", "not whole counts"),
     "shares in a matrix.txt": ("otu\ta\tb\nx\t0.5\t0.25\ny\t0.5\t0.75\n", "not whole counts"),
-    "dots.csv": ("word,count\nthe,1.234\nof,3\n", "Line 2.*--thousands"),
+    "dots.csv": ("word,count\nthe,1.234\nof,3\n", "Line 2.*thousands="),
     "negative.txt": ("5\n-3\n1\n", "Line 2: negative count"),
     "huge.csv": ("word,count\nthe,1e30\nof,3\n", "limit"),
     "zeros.csv": ("word,count\nthe,0\nof,0\n", "no tokens"),
@@ -184,12 +184,12 @@ REFUSALS = {
     "blank.csv": ("\n,,\n", "no tokens"),
     "tagged.txt": ("The\tDT\tthe\ncat\tNN\tcat\nsat\tVB\tsit\n", "table without a column of counts"),
     "names.txt": ("oak,tree\nash,tree\nivy,vine\n", "table without a column of counts"),
-    "lengths.csv": ("word,length\nthe,3\nreed,4\n", "--column"),
+    "lengths.csv": ("word,length\nthe,3\nreed,4\n", "column="),
     "numbered list.txt": ("1 a\n2 b\n3 c\n4 d\n5 e\n6 f\n", "count the rows"),
-    "two counts.csv": ("species,count,frequency\noak,5,2\nash,3,1\n", "--column"),
+    "two counts.csv": ("species,count,frequency\noak,5,2\nash,3,1\n", "column="),
     "two spectra.csv": ("text,m,Vm\na,1,8\na,2,1\nb,1,5\nb,3,1\n", "several samples"),
     "two curves.csv": ("text,N,V\na,10,8\na,20,11\nb,10,5\nb,20,9\n", "several samples"),
-    "richness.csv": ("site,individuals,species\na,100,12\nb,250,20\n", "--format long.*--format pairs"),
+    "richness.csv": ("site,individuals,species\na,100,12\nb,250,20\n", "format='long'.*format='pairs'"),
     "class twice.spc": ("m\tVm\n1\t8\n1\t2\n", "Line 3: frequency 1 is listed twice"),
     "expected.spc": ("m\tVm\n1\t8.3\n2\t2.1\n", "not whole counts"),
     "impossible.vgc": ("N\tV\n10\t12\n", "Line 2: more types"),
@@ -247,9 +247,9 @@ def test_an_option_settles_it(content, options, expected, saved, sizes):
     [
         ("word,count\nthe,4\nthe,1\n", "more than once.*'the'"),
         ("species,a,b\noak,5,NA\nash,3,4\n", "'NA' counts as zero"),
-        ("species,a,b\noak,1,0\nash,1,1\n", "--incidence"),
+        ("species,a,b\noak,1,0\nash,1,1\n", "incidence=True"),
         ("site,species,count\nNorth,oak,1\nnorth,ash,2\n", "spell them alike"),
-        ("tokens,types\n100,61\n200,103\n", "--format pairs"),
+        ("tokens,types\n100,61\n200,103\n", "format='pairs'"),
         ("#Word Types: 90\n#Word Tokens: 400\n1\t5\tthe\n2\t3\tof\n", "declares 90 types"),
     ],
 )
@@ -265,7 +265,7 @@ def test_pairs_are_nested_only_on_a_curve(saved):
 
 def test_read_points_to_batch_and_keeps_names(saved):
     path = saved("sites.csv", "species,001,=A1\noak,5,0\nash,3,0\n")
-    with pytest.raises(tt.InputError, match="--sample.*typetoken batch.*read_many"):
+    with pytest.raises(tt.InputError, match="sample=.*read_many"):
         tt.read(path)
     assert list(tt.read_many(path)) == ["001", "=A1"]
     with pytest.raises(tt.InputError, match="no tokens"):
@@ -299,5 +299,5 @@ def test_inext_lists_of_unequal_length(saved):
 def test_incidence_refusals(saved):
     with pytest.raises(tt.InputError, match="Line 3.*look like abundances"):
         tt.read(saved("a.txt", "4\n3\n9\n"), format="inext")
-    with pytest.raises(tt.InputError, match="--n-units.*--format inext"):
+    with pytest.raises(tt.InputError, match="n_units=.*format='inext'"):
         tt.read(saved("b.txt", "4\n3\n1\n"), incidence=True)

@@ -40,7 +40,7 @@ def test_prose_is_not_a_table(name, saved):
 
 
 def test_prose_that_resembles_a_table_is_not_read_in_silence(saved):
-    with pytest.warns(tt.TypeTokenWarning, match="--format counts"):
+    with pytest.warns(tt.TypeTokenWarning, match="format='counts'"):
         tt.read(saved("text.txt", PROSE["dated lines"]))
 
 
@@ -109,7 +109,7 @@ def test_chat_counts_only_spoken_words(saved):
 
 def test_chat_names_its_speakers(saved):
     path = saved("visit.txt", TRANSCRIPT)
-    with pytest.raises(tt.InputError, match="'CHI', 'MOT'.*--speaker"):
+    with pytest.raises(tt.InputError, match="'CHI', 'MOT'.*speaker="):
         tt.read(path)
     with pytest.raises(tt.InputError, match="no speaker 'FAT'.*'CHI', 'MOT'"):
         tt.read(path, speaker="FAT")

@@ -1,6 +1,7 @@
 """`typetoken describe`: how a file was understood."""
 
 import argparse
+import shlex
 from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.cli.inputs import add_input_arguments, load, print_remarks
@@ -29,7 +30,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _record(sample: "Sample") -> dict[str, Any]:
+    from typetoken_bayes.readers.remarks import STATED
+
     record = {field: getattr(sample, field) for field in _JSON_FIELDS}
+    for note in sample.notes:
+        if note.startswith(STATED):
+            record["options"] = shlex.split(note.removeprefix(STATED))
     return record | ({"n_units": sample.n_units} if sample.n_units else {})
 
 

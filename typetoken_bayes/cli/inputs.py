@@ -28,6 +28,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--incidence", action="store_true", help="take a table's samples as the units of one survey")
     add("--n-units", type=int, metavar="T", help="counts say in how many of T units each type occurred")
     add("--column", metavar="NAME", help="the column that holds the counts or the text, by name or number")
+    for flag, meaning in (
+        ("--type-columns", "the column that names the types, or a range such as sp1:sp40 with a column for each type"),
+        ("--by", "pool the rows that agree in these columns into one sample each; --by '' pools them all"),
+        ("--unit-by", "the columns that tell the units of a survey apart"),
+        ("--sort-by", "the columns of dates or numbers that give the order of collection"),
+    ):
+        add(flag, action="append", metavar="NAMES", help=meaning)
+    add("--ordered", action="store_true", help="the units, or the rows of tokens, are in order of time or distance")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the object in an R file")
     add(
         "--thousands",
@@ -51,7 +59,7 @@ def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
         if not args.files:
             raise InputError("Give a FILE, - for standard input, or --example alice.")
         options = ReadOptions(**{option.name: getattr(args, option.name) for option in fields(ReadOptions)})
-        return collect(args.files, options, pool_texts)
+        return collect(args.files, options, pool_texts, flags=True)
     if args.files:
         raise InputError("Give either a FILE or --example, not both.")
     for option in fields(ReadOptions):
@@ -72,7 +80,7 @@ def load_one(args: argparse.Namespace) -> "Sample":
     from typetoken_bayes.data.sample import require_tokens
     from typetoken_bayes.readers.sources import only_sample
 
-    return require_tokens(only_sample(load(args, pool_texts=True)))
+    return require_tokens(only_sample(load(args, pool_texts=True), flags=True))
 
 
 def check_outputs(inputs: list[str], **outputs: str | None) -> None:

@@ -45,6 +45,14 @@ def words(text: str) -> list[str]:
     return _unicode_pattern(_WORD).findall(folded)
 
 
+def whole_word(text: str) -> str:
+    """A word that was divided by someone else, folded as `words` would; empty if it is only punctuation."""
+    if not words(text):
+        return ""
+    text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", _APOSTROPHES.sub("'", text)))
+    return unicodedata.normalize("NFKC", text.casefold())
+
+
 def characters(text: str) -> list[str]:
     return _unicode_pattern(r"\X").findall(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))
 

@@ -24,18 +24,24 @@ def read(
     speaker: str | None = None,
     incidence: bool = False,
     n_units: int | None = None,
-    column: str | None = None,
+    column: Any = None,
     sheet: str | None = None,
     thousands: str | None = None,
     encoding: str | None = None,
     rank: str | None = None,
+    type_columns: Any = None,
+    by: Any = None,
+    unit_by: Any = None,
+    sort_by: Any = None,
+    ordered: bool = False,
 ) -> Sample:
     """Read one sample. Its `notes` say how the source was understood.
 
     Parameters
     ----------
     source : path, folder, list of paths, "-", open file, dict, Counter, array, Series or DataFrame
-        A folder or several files of text are one corpus.
+        A folder or several files of text are one corpus. Tables of polars and Arrow, AnnData, ``biom.Table`` and
+        lists of (type, count) pairs are read too.
     tokenizer : {"words", "whitespace", "characters"} or callable
         How text is divided into tokens.
     format : str, optional
@@ -60,6 +66,18 @@ def read(
     rank : str, optional
         The taxonomic rank whose taxa are the types, where a table has several: "species" unless told otherwise.
         "all" counts every row.
+    type_columns : str or list, optional
+        The column that names the types, or the several that do so together. In a table with a column for each
+        type, those columns, as a list or a range such as "sp1:sp40". What is named is never guessed.
+    by : str or list, optional
+        Rows that agree in these columns are pooled into one sample, and ``by=[]`` pools them all.
+        A treebank or a transcript takes "document" and "speaker".
+    unit_by : str or list, optional
+        Rows that agree in these columns are one unit of a survey.
+    sort_by : str or list, optional
+        The columns of dates or numbers that give the order of collection, of the units or else of the tokens.
+    ordered : bool
+        The units of a survey, or rows of one token each, are listed in order of time or distance.
 
     Examples
     --------
@@ -67,13 +85,17 @@ def read(
     >>> import typetoken_bayes as tt
     >>> tt.read(io.StringIO("word,count\\nthe,5\\nreed,1\\nfern,1")).spectrum
     {1: 2, 5: 1}
+    >>> visits = io.StringIO("day,bird\\n2 May 2024,wren\\n2 May 2024,jay\\n9 April 2024,wren")
+    >>> tt.read(visits, type_columns="bird", unit_by="day", sort_by="day").growth([1, 2]).tolist()
+    [1, 2]
     """
     from typetoken_bayes.data.sample import require_tokens
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect, only_sample
 
     options = ReadOptions(
-        tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank
+        *(tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank),
+        *(type_columns, by, unit_by, sort_by, ordered),
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
     issue(found.warnings)

@@ -2,13 +2,25 @@
 
 import re
 from collections.abc import Iterable
-from itertools import chain
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain, groupby, islice
+
+import numpy as np
 
 from typetoken_bayes.data.counting import TokenCounter
+from typetoken_bayes.data.names import aligned
+from typetoken_bayes.data.pooling import named_counts_of
 from typetoken_bayes.data.sample import Sample, counted_sample
+from typetoken_bayes.data.tokenizers import whole_word
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.tables.grouping import Grouping, labels_table
+from typetoken_bayes.readers.tables.sorting import ranks_by
 
 _JUDGED_LENGTH = 30_000
 
@@ -34,39 +46,89 @@ _INNER_TAB = re.compile(r"\S\t+\S")
 
 
 class Corpus:
-    """One sample for each name among the texts that are added: usually one, or one a speaker."""
+    """One sample for each name among the texts that are added, or for each group of them that the options ask for."""
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
         self._counters: dict[str, TokenCounter] = {}
         self._formats: dict[str, str] = {}
         self._files: dict[str, list[str]] = {}
+        self._parts: list[RunningText] = []
         self.n_texts = 0
 
     def add(self, texts: Iterable[RunningText], file_name: str) -> None:
         for text in texts:
             self.n_texts += 1
-            if text.name not in self._counters:
-                self._counters[text.name] = TokenCounter(self._options.tokenizer)
-                self._formats[text.name], self._files[text.name] = text.format, []
-            counter = self._counters[text.name]
-            opening, chunks = _with_opening(text.chunks)
+            if self._options.regroups and text.fields:
+                fields = {"file": file_name, "document": file_name} | dict(text.fields)
+                self._parts.append(replace(text, chunks=list(text.chunks), fields=fields))
+            else:
+                self._count(text, file_name)
+
+    def _count(self, text: RunningText, file_name: str) -> None:
+        if text.name not in self._counters:
+            self._counters[text.name] = TokenCounter(self._options.tokenizer)
+            self._formats[text.name], self._files[text.name] = text.format, []
+        counter = self._counters[text.name]
+        if text.is_split and self._options.tokenizer == "words":
+            counter.add_tokens(filter(None, map(lru_cache(1 << 18)(whole_word), text.chunks)))
+            counter.notes.append("The words stand as the file divides them, with case folded and without punctuation.")
+            counter.end_file()
+        else:
+            opening, chunks = _with_opening((f"{word} " for word in text.chunks) if text.is_split else text.chunks)
             counter.add_text(chunks)
             if self._options.format != "text" and (doubt := _doubt_about(opening)):
                 counter.warnings.append(doubt)
-            counter.notes += text.notes
-            counter.warnings += text.warnings
-            self._files[text.name].append(file_name)
+        counter.notes += text.notes
+        counter.warnings += text.warnings
+        self._files[text.name].append(file_name)
 
     def samples(self, name: str, qualify: bool = False) -> list[Sample]:
         """With `qualify`, a speaker's sample is named after the source as well."""
-        samples = []
+        samples = self._regrouped(name) if self._parts else []
         for part, counter in self._counters.items():
             if len(files := self._files[part]) > 1:
                 counter.notes.append(f"{len(files):,} files make one corpus: {listing(files, 3)}.")
             own_name = f"{name} / {part}" if part and qualify else part or name
             samples.append(counted_sample(counter, name=own_name, format=self._formats[part]))
         return samples
+
+    def _regrouped(self, name: str) -> list[Sample]:
+        """The texts or surveys that `by`, `unit_by` and `sort_by` make of the parts."""
+        parts, options = self._parts, self._options
+        header = list(dict.fromkeys(key for part in parts for key in part.fields))
+        rows = ([*(part.fields.get(key, "") for key in header), part.name] for part in parts)
+        table = labels_table([*header, "its sample"], enumerate(rows, 1), options, name)
+        grouping = Grouping.of(table, [len(header)] if parts[0].name else [])
+        for j in grouping.columns:
+            if not (is_given := table.codes[:, j] > 0).all():
+                lacking = parts[int(is_given.argmin())]
+                start = shown(" ".join(islice(lacking.chunks, 10)).strip())
+                raise InputError(f"In {shown(lacking.fields['file'])}, no {table.title(j)} is given for {start}.")
+        ranks = ranks_by(table, grouping.order)
+        samples, units = table.labels(grouping.by), table.labels(grouping.units)
+        groups: dict[str, dict[str, list[RunningText]]] = {}
+        for i in np.argsort(ranks, kind="stable").tolist():
+            groups.setdefault(samples[i] or name, {}).setdefault(units[i], []).append(parts[i])
+        found = []
+        for own_name, by_unit in groups.items():
+            corpus = Corpus(options)
+            for unit, texts in by_unit.items():
+                for file, run in groupby(texts, lambda text: text.fields["file"]):
+                    chunks = [chunk for text in run for chunk in text.chunks]
+                    corpus._count(replace(texts[0], chunks=chunks, name=unit), file)
+            counted = corpus.samples(own_name)
+            found += [_survey_of(counted, own_name, options)] if grouping.units else counted
+        return found
+
+
+def _survey_of(units: list[Sample], name: str, options: ReadOptions) -> Sample:
+    each = [named_counts_of(unit) for unit in units]
+    names, places = aligned(each)
+    numbers = np.repeat(np.arange(len(units)), list(map(len, places)))
+    entries = Entries([""] * len(units), numbers, np.concatenate(places), np.ones(len(numbers), np.int64), names)
+    doubts = [doubt for unit in units for doubt in unit.warnings]
+    return with_remarks(entries.as_survey(options, name), units[0].notes, doubts)
 
 
 def counted(readings: list[Reading], options: ReadOptions, name: str = "sample") -> list[Sample]:

@@ -1,9 +1,7 @@
 """Counts as (sample, type, count) entries, so that time and memory follow the entries and not the table's size."""
 
-from array import array
-from collections import Counter
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,16 +9,18 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.names import name_array
+from typetoken_bayes.data.order import OrderRecorder
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.text import Text
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import STATED, with_remarks
 from typetoken_bayes.readers.tables.headers import direction_of_labels
 
-ONLY_PRESENCES = "The table holds only 0 and 1. If it records presence in units, give --incidence."
-_MAX_SAMPLES = 2 * 10**6
+_ONLY_PRESENCES = "The table holds only 0 and 1. If it records presence in units, give --incidence."
+_MAX_SAMPLES, _MAX_ORDERED_TOKENS = 2 * 10**6, 10**8
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,13 @@ class Entries:
     counts: np.ndarray
     type_names: np.ndarray | None = None
 
-    def cells(self) -> np.ndarray:
-        """A number for each entry, the same where sample and type are, and rising with the sample."""
-        return self.samples.astype(np.int64) * (int(self.types.max(initial=0)) + 1) + self.types
+    def only(self, chosen: np.ndarray) -> "Entries":
+        return replace(self, samples=self.samples[chosen], types=self.types[chosen], counts=self.counts[chosen])
 
     def as_samples(self, format: str) -> list[Sample]:
         if self.counts.sum(dtype=float) > 1000 * check.MAX_TOKENS:
             raise InputError(f"The counts add up to more than the limit of {check.MAX_TOKENS:.0e} tokens.")
-        cells = self.cells()
+        cells = self.samples.astype(np.int64) * (int(self.types.max(initial=0)) + 1) + self.types
         # The stable sort is quick only for entries that come in order.
         order = np.argsort(cells, kind="stable" if (np.diff(self.samples) >= 0).all() else None)
         cells = cells[order]
@@ -61,7 +60,7 @@ class Entries:
         """The samples of a matrix or, with `incidence`, the survey whose units they are."""
         if options.is_survey:
             return [self.as_survey(options, name)]
-        doubts = [ONLY_PRESENCES] * bool(self.counts.max(initial=0) == 1 and len(self.names) > 1)
+        doubts = [_ONLY_PRESENCES] if self.counts.max(initial=0) == 1 and len(self.names) > 1 else []
         return [with_remarks(sample, warnings=doubts) for sample in self.as_samples(format)]
 
     def as_survey(self, options: ReadOptions, name: str) -> Sample:
@@ -70,40 +69,34 @@ class Entries:
         n_units = check.whole_number(options.n_units or len(self.names), "The number of units", 1, check.MAX_UNITS)
         if n_units < len(self.names):
             raise InputError(f"The table has {len(self.names):,} units, more than the {n_units:,} of --n-units.")
+        if n_units > len(self.names) and (options.ordered or options.sort_by):
+            raise InputError("The empty units that --n-units adds have no place in the order. Give each a row.")
         present = self.counts > 0
         survey = Survey.of_records(self.samples[present], self.types[present], n_units, self.type_names)
         reduced = self.counts.sum(dtype=float) > survey.n_tokens
-        notes = ("Any count above zero marks a type as present in its unit.",) * bool(reduced)
+        notes = ("Any amount above zero marks a type as present in its unit.",) if reduced else ()
         return Sample(survey, name=name, format="incidence", notes=notes)
 
+    def as_frequencies(self, n_units: int) -> list[Sample]:
+        """Surveys, where the counts say in how many units each type occurred."""
+        found_in, units = check.checked_incidence(np.bincount(self.types, self.counts), n_units)
+        return [counts_sample(found_in, self.names[0], "incidence", units, self.type_names)]
 
-class EntryList:
-    """Gathers `Entries` from records that name their sample and their type."""
-
-    def __init__(self) -> None:
-        self._samples: dict[str, int] = {}
-        self._types: dict[Hashable, int] = {}
-        self._entries = array("q")
-        self._namesakes: Counter[tuple[str, Hashable]] = Counter()
-
-    def add_sample(self, name: str) -> int:
-        return self._samples.setdefault(name, len(self._samples))
-
-    def add(self, sample: str, type: Hashable, count: int = 1) -> None:
-        self._entries.extend((self.add_sample(sample), self._types.setdefault(type, len(self._types)), count))
-
-    def add_row(self, sample: str, name: Hashable, count: int) -> None:
-        """Add a type that is not the same as any earlier one of this sample, even if it has the same name."""
-        self._namesakes[sample, name] += 1
-        self.add(sample, (name, self._namesakes[sample, name]), count)
-
-    def entries(self) -> Entries:
-        if not self._entries:
-            raise InputError("No row counts as a token of a type, so there are no tokens.")
-        types: Any = self._types
-        names = name_array((name for name, _ in types) if self._namesakes else types)
-        samples, numbers, counts = np.frombuffer(self._entries, np.int64).reshape(-1, 3).T
-        return Entries(list(self._samples), samples, numbers, counts, None if names[0] is None else names)
+    def as_stream(self, name: str, format: str) -> Sample:
+        """Tokens in the order of `samples`. Those that tie are shuffled, or each type would seem to come in a burst."""
+        if self.counts.sum(dtype=float) > _MAX_ORDERED_TOKENS:
+            raise InputError(f"At most {_MAX_ORDERED_TOKENS:,} tokens can be put in order. See --unit-by.")
+        # By name first, so that the result does not depend on how the rows were listed.
+        labels = self.types if self.type_names is None else np.array(list(map(str, self.type_names[self.types])))
+        listed = np.lexsort((labels, self.samples))
+        tokens = np.repeat(listed, self.counts[listed])
+        tokens = np.random.default_rng(0).permutation(tokens)
+        types = self.types[tokens[np.argsort(self.samples[tokens], kind="stable")]]
+        places, first, position = np.unique(types, return_index=True, return_inverse=True)
+        recorder, by_first = OrderRecorder(), np.argsort(first)
+        recorder.add(np.argsort(by_first)[position])
+        names = None if self.type_names is None else self.type_names[places[by_first]]
+        return Sample(Text.of_order(recorder.finish(), names), name=name, format=format)
 
 
 def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
@@ -113,19 +106,19 @@ def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> Inpu
     )
 
 
-def sparse_samples(
-    matrix: Any, options: ReadOptions, name: str, row_names: Sequence[Any] = (), column_names: Sequence[Any] = ()
-) -> list[Sample]:
-    """The samples in one of SciPy's sparse matrices."""
-    options.honoured.add("samples")
-    direction = options.samples or direction_of_labels(
-        *(list(map(str, own[:200])) for own in (row_names, column_names))
-    )
-    if direction is None:
-        raise unclear_direction(options, *matrix.shape)
+def checked_counts(values: np.ndarray, options: ReadOptions, where: check.Where) -> np.ndarray:
+    """Whole numbers. In a survey's units, cover or biomass will do as well."""
+    if values.dtype == bool:
+        values = values.astype(np.uint8)
+    return check.whole_numbers(np.where(values > 0, 1, values) if options.has_units else values, "count", where)
+
+
+def sparse_entries(
+    matrix: Any, options: ReadOptions, direction: str, row_names: Sequence[Any] = (), column_names: Sequence[Any] = ()
+) -> Entries:
+    """Those of one of SciPy's sparse matrices, whose samples are in this `direction`."""
     cells = matrix.tocoo()
-    values = cells.data.astype(np.uint8) if cells.data.dtype == bool else cells.data
-    counts = check.whole_numbers(values, "count", lambda i: f"Row {cells.row[i] + 1}, column {cells.col[i] + 1}")
+    counts = checked_counts(cells.data, options, lambda i: f"Row {cells.row[i] + 1}, column {cells.col[i] + 1}")
     if matrix.shape[0] * matrix.shape[1] >= 2**62:
         raise InputError("The matrix has more cells than can be numbered.")
     in_rows = direction == "rows"
@@ -135,12 +128,15 @@ def sparse_samples(
     names, types = (row_names, column_names) if in_rows else (column_names, row_names)
     names = list(map(str, names)) or [f"{direction[:-1]} {i + 1}" for i in range(n_samples)]
     of_samples, of_types = (cells.row, cells.col) if in_rows else (cells.col, cells.row)
-    entries = Entries(names, of_samples, of_types, counts, name_array(types) if types else None)
-    note = f"{'Units' if options.is_survey else 'Samples'} are in {direction}."
-    return [with_remarks(sample, [note]) for sample in entries.as_asked(options, name, "matrix")]
+    return Entries(names, of_samples, of_types, counts, name_array(types) if types else None)
 
 
-def survey_of_matrix(counts: np.ndarray, type_names: np.ndarray | None, options: ReadOptions, name: str) -> Sample:
-    """The survey whose units are the rows of `counts`."""
-    units, types = np.nonzero(counts)
-    return Entries([""] * len(counts), units, types, counts[units, types], type_names).as_survey(options, name)
+def sparse_samples(
+    matrix: Any, options: ReadOptions, name: str, row_names: Sequence[Any] = (), column_names: Sequence[Any] = ()
+) -> list[Sample]:
+    options.honoured.add("samples")
+    down, across = (list(map(str, names[:200])) for names in (row_names, column_names))
+    if (direction := options.samples or direction_of_labels(down, across)) is None:
+        raise unclear_direction(options, *matrix.shape)
+    samples = sparse_entries(matrix, options, direction, row_names, column_names).as_asked(options, name, "matrix")
+    return [with_remarks(sample, [f"{STATED}--samples {direction}"]) for sample in samples]

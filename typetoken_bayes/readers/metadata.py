@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain, zip_longest
+from os import PathLike
 from typing import Any
 from unicodedata import normalize
 
@@ -14,6 +15,7 @@ import pandas as pd
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.joining import Key, key_of, samples_named, spelling
+from typetoken_bayes.readers.libraries import as_pandas, metadata_of
 from typetoken_bayes.readers.opening.paths import files_in, label_of, names_a_file
 from typetoken_bayes.readers.opening.source_file import opened
 from typetoken_bayes.readers.read_options import CellsOnly
@@ -40,6 +42,8 @@ class Request:
 
 def read_metadata(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[str]]:
     """The table, indexed by the samples' `names`; what gave those names; and warnings."""
+    carried = metadata_of(source)
+    source = as_pandas(source) if carried is None else carried
     if isinstance(source, pd.DataFrame):
         table, key = _joined(source, names, request, with_index=True)
         levels = {name: source.index.get_level_values(j) for j, name in enumerate(source.index.names) if name}
@@ -68,6 +72,14 @@ def read_metadata(source: Any, names: Collection[str], request: Request) -> tupl
         return len(set(_row_names(table[0], names)) - {None}), max(widths.values(), default=0)
 
     return *_from_cells(*max(options.tables, key=merit), names, request, warnings), warnings
+
+
+def own_metadata(source: Any) -> Any:
+    """`source` itself, if it is of a kind that carries metadata on its samples."""
+    path = label_of(source).lower() if isinstance(source, str | PathLike) else ""
+    if not path.endswith((".rds", ".rda", ".rdata")) and metadata_of(source) is None:
+        raise InputError("Give the metadata as data (--data). Only phyloseq, AnnData and biom carry their own.")
+    return source
 
 
 def _composed(cell: Any) -> Any:
@@ -157,10 +169,11 @@ def _values(cells: list[str], declared: str, name: str, decimals: set[str]) -> t
     marked = [cell for cell in cells if "." in cell or "," in cell]
     if all(map(_EITHER_WAY.fullmatch, marked)) and len(marks := {cell[-4] for cell in marked}) == 1:
         mark = "none" if marks <= decimals else marks.pop()
-        doubt = (
-            f"In the column {name!r}, {marked[0]} was read as {value_of(marked[0], mark):g}. "
-            "If it has decimals instead, write it with one more zero at the end."
-        ) * (mark != "none")
+        if mark != "none":
+            doubt = (
+                f"In the column {name!r}, {marked[0]} was read as {value_of(marked[0], mark):g}. "
+                "If it has decimals instead, write it with one more zero at the end."
+            )
     values = [value_of(cell, mark) for cell in cells]
     return None if np.isnan(values).any() else values, doubt
 

@@ -14,7 +14,9 @@ from typetoken_bayes.data.names import by_value, counts_given, is_missing
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import checked_incidence, shown, whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.entries import sparse_samples
+from typetoken_bayes.readers.libraries import as_pandas, pairs_as_frame, read_annotated
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
@@ -40,6 +42,9 @@ _ROWS_AT_A_TIME = 5000
 def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list[Reading]:
     if isinstance(source, Sample):
         return [source]
+    if annotated := read_annotated(source, options, name):
+        return list(annotated)
+    source = as_pandas(source)
     if sparse := _read_sparse(source, options, name):
         return list(sparse)
     if hasattr(source, "toarray"):
@@ -51,11 +56,14 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
     if isinstance(source, Mapping) and any(_is_collection(value) for value in source.values()):
         return [sample for key, value in source.items() for sample in _read_entry(key, value, options)]
     if not _is_collection(source) or isinstance(source, set | frozenset):
-        raise InputError(f"Cannot read a {type(source).__name__}. Give a path, an open file, counts or a table.")
+        raise _not_understood(source)
+    given = source
     if not hasattr(source, "items") and not hasattr(source, "ndim"):
         source = list(source)
         if source and all(isinstance(item, Sample) for item in source):
             return source
+        if options.format not in ("tokens", "spectrum") and (frame := pairs_as_frame(source)) is not None:
+            return _read_frame(frame, options, name)
     nested = isinstance(source, list) and source and all(isinstance(row, list | np.ndarray) for row in source)
     if nested or getattr(source, "ndim", 1) == 2:
         rows = source if nested else np.asarray(source)
@@ -66,14 +74,26 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         items = by_value(source.tolist() if hasattr(source, "tolist") else list(source))
         if any(isinstance(item, str) for item in items) and options.format in (None, "text", "corpus"):
             return [_read_strings(items, options, name)]
-    return _read_labelled(source, options, name) or [_read_vector(source, options, name)]
+    try:
+        return _read_labelled(source, options, name) or [_read_vector(source, options, name)]
+    except (InputError, TypeError, AttributeError) as error:
+        if not isinstance(error, InputError):
+            raise _not_understood(given) from error
+        if isinstance(given, Mapping | list | tuple) or hasattr(given, "dtype"):
+            raise
+        raise InputError(f"This {type(given).__name__} was taken for a list of counts. {error}") from None
+
+
+def _not_understood(source: Any) -> InputError:
+    hint = " Collect it first." if hasattr(type(source), "collect") else ""
+    return InputError(f"Cannot read a {type(source).__name__}.{hint} Give a path, an open file, counts or a table.")
 
 
 def holds_columns(source: Mapping[Any, Any]) -> bool:
     """Whether a dict is a table, column by column, and not a sample under each name."""
     if not all(_is_collection(value) and hasattr(value, "__len__") for value in source.values()):
         return False
-    if any(getattr(value, "ndim", 1) > 1 for value in source.values()):
+    if any(len(getattr(value, "shape", ())) > 1 for value in source.values()):
         return False
     tops = [list(islice(_cells_of(column), 200)) for column in source.values()]
     if any(_is_collection(cell) for top in tops for cell in top):
@@ -168,7 +188,7 @@ def _read_sparse(source: Any, options: ReadOptions, name: str) -> list[Sample] |
     """The samples in a sparse matrix or DataFrame, unless it is narrow enough to be a vector or a spectrum."""
     shape = getattr(source, "shape", ())
     narrow = len(shape) != 2 or min(shape) <= (1 if options.samples else 2)
-    if narrow or options.format not in (None, "table", "matrix") or options.column:
+    if narrow or options.format not in (None, "table", "matrix") or options.column or options.names_columns:
         return None
     if hasattr(source, "tocoo"):
         return sparse_samples(source, options, name)
@@ -190,14 +210,16 @@ def _labels_of(axis: Any) -> list[Any]:
 
 
 def _is_collection(value: Any) -> bool:
-    if isinstance(value, Sample):
+    if isinstance(value, Sample) or len(getattr(value, "shape", ())) == 2:
         return True
     return hasattr(value, "__iter__") and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
 def _read_entry(key: Any, value: Any, options: ReadOptions) -> list[Reading]:
     try:
-        return [replace(sample, name=str(key)) for sample in read_object(value, options, str(key))]
+        found = counted(read_object(value, options, str(key)), options, str(key))
+        has_own_names = len(found) > 1 or (found[0].name != str(key) and not isinstance(value, Sample | list))
+        return [replace(one, name=f"{key} / {one.name}" if has_own_names else str(key)) for one in found]
     except InputError as error:
         raise InputError(f"Sample {shown(key)}: {error}") from None
 

@@ -1,16 +1,18 @@
 """What the user has said about a source."""
 
+import re
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.registry import format_listing, format_named, formats_with
+from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 
 # These are held against the samples that come out, whatever the format.
-_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units")
+_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered")
 _APPLIES_TO = {
     "tokenizer": "running text",
     "thousands": "tables of counts",
@@ -18,12 +20,17 @@ _APPLIES_TO = {
     "rank": "tables of taxa at several ranks, such as Kraken's reports",
     "column": "tables whose counts or text stand in one column",
     "samples": "a matrix that could be read either way",
+    "type_columns": "tables in a text file, a workbook, an R file or a DataFrame",
+    **dict.fromkeys(GROUPING, "tables with a row for each record or sample, treebanks and transcripts"),
 }
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `read`, checked. `format` becomes the format's own name, whichever alias was given."""
+    """The keywords of `read`, checked. `format` becomes the format's own name, whichever alias was given.
+
+    Those that name columns become tuples of text, but for one `column` alone.
+    """
 
     tokenizer: Tokenizer = "words"
     format: str | None = None
@@ -32,11 +39,16 @@ class ReadOptions:
     speaker: str | None = None
     incidence: bool = False
     n_units: int | None = None
-    column: str | None = None
+    column: Any = None
     sheet: str | None = None
     thousands: str | None = None
     encoding: str | None = None
     rank: str | None = None
+    type_columns: Any = None
+    by: Any = None
+    unit_by: Any = None
+    sort_by: Any = None
+    ordered: bool = False
 
     def __post_init__(self) -> None:
         describe_tokenizer(self.tokenizer)
@@ -55,6 +67,15 @@ class ReadOptions:
             object.__setattr__(self, "rank", str(rank).lower())
         if not isinstance(self.speaker, str | None):
             raise InputError(f"speaker must be a code such as 'CHI' or 'CHI,MOT'; got {shown(self.speaker)}.")
+        if self.ordered not in (True, False):
+            raise InputError(f"ordered must be True or False; got {shown(self.ordered)}.")
+        for option in ("type_columns", *GROUPING):
+            names = _as_names(option, getattr(self, option))
+            if names == () and option != "by":
+                raise InputError(f"{option} must name at least one column.")
+            object.__setattr__(self, option, names)
+        if (names := _as_names("column", self.column)) is not None:
+            object.__setattr__(self, "column", names if len(names) > 1 else "".join(names))
         if self.encoding is not None:
             try:
                 "".encode(self.encoding)
@@ -63,7 +84,26 @@ class ReadOptions:
 
     @property
     def is_survey(self) -> bool:
-        return self.incidence or self.n_units is not None
+        return self.has_units or self.n_units is not None
+
+    @property
+    def has_units(self) -> bool:
+        """Whether the source lists the units of a survey, so that any amount above zero is a presence."""
+        return bool(self.incidence or self.unit_by)
+
+    @property
+    def regroups(self) -> bool:
+        return any(getattr(self, option) is not None for option in GROUPING)
+
+    @property
+    def names_columns(self) -> bool:
+        return self.regroups or self.type_columns is not None
+
+    @property
+    def column_names(self) -> set[str]:
+        """Whatever the options may mean for the name of a column."""
+        given = [name for option in ("type_columns", *GROUPING) for name in getattr(self, option) or ()]
+        return {part.strip() for name in given for part in (name, *re.split("[,:]", name))} - {""}
 
     @cached_property
     def honoured(self) -> set[str]:
@@ -75,7 +115,20 @@ class ReadOptions:
             name, value = option.name, getattr(self, option.name)
             if value != option.default and not {name, f"{name}={value}"} & self.honoured:
                 applies_to = _APPLIES_TO.get(name) or f"the formats {', '.join(formats_with(name))}"
-                raise InputError(f"--{name} has no effect on what was read as {read_as}. It applies to {applies_to}.")
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} has no effect on what was read as {read_as}. It applies to {applies_to}.")
+
+
+def _as_names(option: str, given: Any) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if hasattr(given, "items") or isinstance(given, bool | bytes | slice) or callable(given):
+        raise InputError(
+            f"{option} must be the name of a column, a list of names or a range such as 'sp1:sp40', "
+            f"not a {type(given).__name__}. To group samples by values from another table, use pool."
+        )
+    names = given if hasattr(given, "__iter__") and not isinstance(given, str) else [given]
+    return tuple(filter(None, map(str, names)))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What a format's `read` returns: samples, or text that is still to be counted."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ class RunningText:
     """Running text in chunks that may be cut anywhere.
 
     `name` tells apart the texts of one file, such as its speakers. Texts of one name in several files can be pooled.
+    `fields` say what is known of it, for `by` and its like to name. With `is_split`, each chunk is one word.
     """
 
     chunks: Iterable[str]
@@ -22,6 +23,8 @@ class RunningText:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     name: str = ""
+    fields: Mapping[str, str] = field(default_factory=dict)
+    is_split: bool = False
 
 
 type Reading = Sample | RunningText

@@ -1,5 +1,7 @@
 """Finds the format of a file or of a table in the registry, and has it read."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes.errors import InputError
@@ -8,23 +10,49 @@ from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.registry import Format, Level, format_named, formats_at
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import STATED, with_remarks
+from typetoken_bayes.readers.tables import named_columns
 from typetoken_bayes.readers.tables.columns import no_count_column
 from typetoken_bayes.readers.tables.number_pairs import bare_pair
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.table import Table
 
 _TABULAR = (Level.ROWS, Level.TABLE)
+_CATCH_ALL = ("table", "text", "xml", "html", "uniq-c", "corpus")
+_NAMEABLE = ("long", "tokens", "counts", "matrix", "mothur", "dada2")
 
 
 def _first(level: Level, *source: Any) -> Format | None:
     return next((format for format in formats_at(level) if format.reader.recognise(*source)), None)
 
 
+def _rivals(chosen: Format, *source: Any) -> list[str]:
+    """A warning for each later format that claims the source too, unless it is one that takes whatever is left."""
+    formats, doubts = formats_at(chosen.level), []
+    for format in formats[formats.index(chosen) + 1 :] if chosen.name not in _CATCH_ALL else ():
+        with suppress(InputError):
+            if format.name not in _CATCH_ALL and format.reader.recognise(*source):
+                doubts.append(
+                    f"This could be either of two formats. It was read as with --format {chosen.name}, which confirms "
+                    f"that; the other is --format {format.name}."
+                )
+    return doubts
+
+
+def _stated[R: Reading](reading: R, format: str, notes: list[str], warnings: list[str], is_guess: bool) -> R:
+    """`reading` with these remarks, and with the options that state it in a note and after each doubt."""
+    stated = next((note for note in notes if note.startswith(STATED)), f"{STATED}--format {format}")
+    if is_guess:
+        notes, warnings = [*notes, stated], [f"{warning} {stated}" for warning in warnings]
+    return with_remarks(reading, notes, warnings)
+
+
 def read_file(file: SourceFile, options: ReadOptions) -> list[Reading]:
     format = _format_of_bytes(file, options) or _format_of_lines(file, options)
     if options.speaker is not None and "speaker" not in format.options:
         raise InputError("--speaker applies only to CHAT transcripts (.cha).")
+    if format.level is Level.LINES and options.format is None:
+        file.warnings += _rivals(format, file, options)
     options.honoured.update(format.options, ["encoding"] * (format.level is Level.LINES))
     return [with_remarks(reading, file.notes, file.warnings) for reading in format.reader.read(file, options)]
 
@@ -48,6 +76,7 @@ def _format_of_lines(file: SourceFile, options: ReadOptions) -> Format:
     named = format_named(options.format)
     if named is None:
         refuse_foreign_lines(file.head)
+        named = format_named("table") if options.type_columns else None
     elif named.level is Level.BYTES:
         raise InputError(f"This file is not in the format {named.name}.")
     elif named.level in _TABULAR:
@@ -64,7 +93,7 @@ def format_of_rows(rows: Rows) -> Format | None:
     """The format of one program that these rows are in, if any."""
     named = format_named("corpus" if rows.options.format == "text" else rows.options.format)
     if named is None or named.name == "table" or named.kind == "table":
-        return _first(Level.ROWS, rows)
+        return None if rows.options.type_columns else _first(Level.ROWS, rows)
     if named.level not in _TABULAR:
         raise InputError(f"The format {named.name} needs a file of its own, not a table.")
     return named if named.level is Level.ROWS else None
@@ -78,18 +107,23 @@ def read_rows(rows: Rows) -> list[Reading]:
     if format is None:
         return read_table(rows.table())
     rows.options.honoured.update(format.options)
-    return [with_remarks(reading, rows.notes, rows.warnings) for reading in format.reader.read(rows)]
+    if is_guess := rows.options.format is None:
+        rows.warnings += _rivals(format, replace(rows, notes=[], warnings=[]))
+    return [_stated(reading, format.name, rows.notes, rows.warnings, is_guess) for reading in format.reader.read(rows)]
 
 
 def read_table(table: Table) -> list[Reading]:
     named = format_named(table.options.format)
+    if table.options.names_columns and (named is None or named.level is not Level.TABLE or named.name in _NAMEABLE):
+        return [_stated(sample, "table", table.notes, table.warnings, True) for sample in named_columns.read(table)]
     if named is None or named.level is not Level.TABLE:
         named = next((format for format in formats_at(Level.TABLE) if table.suffix in format.suffixes), None)
     format = named or _first(Level.TABLE, table)
     if format is None:
         raise _undecided(table)
     table.options.honoured.update(format.options)
-    return [with_remarks(sample, table.notes, table.warnings) for sample in format.reader.read(table)]
+    samples, is_guess = format.reader.read(table), named is None or format.name in _NAMEABLE
+    return [_stated(sample, format.name, table.notes, table.warnings, is_guess) for sample in samples]
 
 
 def _undecided(table: Table) -> InputError:
@@ -97,5 +131,5 @@ def _undecided(table: Table) -> InputError:
         return no_count_column(table)
     return InputError(
         "Two columns of numbers could be counts per type (--format counts), a spectrum (--format spectrum), "
-        "tokens and types (--format growth or pairs) or two samples (--samples columns). Say which."
+        "tokens and types (--format growth or --format pairs) or two samples (--samples columns). Say which."
     )

@@ -40,6 +40,7 @@ class Format:
         return import_module(f"typetoken_bayes.readers.formats.{self.module}")
 
 
+GROUPING = ("by", "unit_by", "sort_by")
 _TEXT = ("tokenizer",)
 _NUMBERS = ("thousands",)
 _COLUMN = ("column", *_NUMBERS)
@@ -55,10 +56,10 @@ FORMATS = (
     Format("qza", "microbiome.qza", Level.BYTES, ("samples=columns",), ("qiime",), kind="matrix"),
     Format("dwca", "ecology.darwin_core_archive", Level.BYTES, ("encoding",), kind="table"),
     Format("rds", "general.r_data", Level.BYTES, ("sheet", "encoding"), ("rda", "rdata"), kind="table"),
-    Format("chat", "language.chat", Level.LINES, (*_TEXT, "speaker"), ("cha", "childes")),
+    Format("chat", "language.chat", Level.LINES, (*_TEXT, *GROUPING, "speaker"), ("cha", "childes")),
     Format("subtitles", "language.subtitles", Level.LINES, _TEXT, ("srt", "vtt", "webvtt", "sbv")),
     Format("ass", "language.substation", Level.LINES, _TEXT, ("ssa",)),
-    Format("conllu", "language.conllu", Level.LINES, (*_TEXT, "column"), ("conll", "conll-u")),
+    Format("conllu", "language.conllu", Level.LINES, (*_TEXT, *GROUPING, "column"), ("conll", "conll-u")),
     Format("tei", "language.tei", Level.LINES, _TEXT),
     Format("vertical", "language.vertical", Level.LINES, (*_TEXT, "column"), ("vrt",)),
     Format("markdown", "language.markdown", Level.LINES, _TEXT, ("md",)),
@@ -84,7 +85,7 @@ FORMATS = (
     Format("clonotypes", "sequencing.clonotypes", Level.ROWS, _COLUMN, ("immunarch", "mixcr")),
     Format("ebird", "ecology.ebird", Level.ROWS, _NUMBERS),
     Format("darwin-core", "ecology.darwin_core", Level.ROWS, (*_NUMBERS, "rank"), ("gbif", "dwc")),
-    Format("corpus", "language.document_column", Level.ROWS, (*_TEXT, "column")),
+    Format("corpus", "language.document_column", Level.ROWS, (*_TEXT, *GROUPING, "column")),
     Format("mothur", "microbiome.mothur_shared", Level.TABLE, (*_NUMBERS, "samples=rows"), ("shared",), (".shared",)),
     Format("dada2", "microbiome.dada2", Level.TABLE, (*_NUMBERS, "samples")),
     Format("inext", "ecology.inext", Level.TABLE, (*_NUMBERS, "samples"), ("spader",)),

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
@@ -11,23 +12,46 @@ from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.remarks import in_python, listing, with_remarks
 
 
-def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sample]:
-    """The samples in `source`. With `pool_texts`, all its text files make one corpus."""
-    options = replace(options)  # A copy, of which nothing has been honoured yet.
+def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = False) -> dict[str, Sample]:
+    """The samples in `source`. With `pool_texts`, all its text files make one corpus.
+
+    Messages name the options as Python's keywords, or with `flags` as the command's.
+    """
+    spelled = str if flags else in_python
+    options, label = replace(options), ""  # A copy, of which nothing has been honoured yet.
     sources = list(source) if isinstance(source, list | tuple) else [source]
-    if sources and all(map(names_a_file, sources)):
-        label = ", ".join(map(label_of, sources[:3])) + (", ..." if len(sources) > 3 else "") + ": "
-        found = (read_pooled if pool_texts else read_each)(sources, options)
-    else:
-        label, found = "", counted(read_object(source, options), options)
     try:
+        if sources and all(map(names_a_file, sources)):
+            found = (read_pooled if pool_texts or options.regroups else read_each)(sources, options)
+            label = ", ".join(map(label_of, sources[:3])) + (", ..." if len(sources) > 3 else "") + ": "
+        else:
+            found = counted(read_object(source, options), options)
         _check_against(options, found)
-        return _chosen(by_name(found), options.sample)
+        if options.ordered or options.sort_by:
+            found = list(map(_in_order, found))
+        samples = _chosen(by_name(found), options.sample)
     except InputError as error:
-        raise InputError(f"{label}{error}") from None
+        raise InputError(label + spelled(str(error))) from None
+    for name, sample in samples.items():
+        notes, warnings = tuple(map(spelled, sample.notes)), tuple(map(spelled, sample.warnings))
+        if (notes, warnings) != (sample.notes, sample.warnings):
+            samples[name] = replace(sample, notes=notes, warnings=warnings)
+    return samples
+
+
+def _in_order(sample: Sample) -> Sample:
+    data = data_of(sample)
+    if isinstance(data, Survey) and data.contents is not None:
+        return replace(sample, _data=replace(data, ordered=True))
+    if data.n_tokens and not (data.has_order or data.nested):
+        raise InputError(
+            f"What was read as {sample.format} has no order. --ordered needs a survey that lists its units "
+            "(--incidence or --unit-by), or a row for each token. For counts with a date, name that with --sort-by."
+        )
+    return sample
 
 
 def _check_against(options: ReadOptions, found: list[Sample]) -> None:
@@ -37,7 +61,8 @@ def _check_against(options: ReadOptions, found: list[Sample]) -> None:
         raise InputError(" ".join(["There are no tokens in it.", *reasons[:1]]))
     if (options.incidence or options.n_units) and any(sample.n_units is None for sample in filled):
         raise InputError(
-            "Incidence needs a table of types by units. For one column of counts give --n-units, "
+            "Incidence needs a table of types by units, whose column --unit-by can name. "
+            "For one column of counts give --n-units, "
             "or --format inext if its first number is the number of units; for a text, --blocks."
         )
     options.refuse_ignored(read_as=filled[0].format)
@@ -52,13 +77,14 @@ def _chosen(samples: dict[str, Sample], name: str | None) -> dict[str, Sample]:
     return {wanted: samples[wanted]}
 
 
-def only_sample(samples: dict[str, Sample]) -> Sample:
+def only_sample(samples: dict[str, Sample], flags: bool = False) -> Sample:
     if len(samples) > 1:
         option = "--speaker" if all(sample.format == "chat" for sample in samples.values()) else "--sample"
-        raise InputError(
-            f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option} "
-            f"({option[2:]}=), or take them all with typetoken batch (read_many)."
+        message = (
+            f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option}, or take them "
+            "all with typetoken batch. Where they are rows of a table, --by '' pools them."
         )
+        raise InputError(message if flags else in_python(message))
     return next(iter(samples.values()))
 
 

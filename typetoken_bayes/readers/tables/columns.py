@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Sequence
-
-import numpy as np
+from itertools import groupby
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, role_of_labels
 from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type, suggests_counts
 from typetoken_bayes.readers.tables.numbers import NUMBER
@@ -46,7 +44,8 @@ def count_column(table: Table) -> int | None:
         return named[0]
     if len(columns) == 1 and table.roles[columns[0]] in (Role.TYPE, Role.SAMPLE) and table.delimiter == " ":
         return columns[0]  # The words of a title, taken for a header.
-    columns = [j for j in columns if table.roles[j] not in NOT_COUNTS]
+    amounts = [j for j in columns if table.roles[j] is Role.DERIVED and table.options.has_units]
+    columns = [j for j in columns if table.roles[j] not in NOT_COUNTS] or amounts
     if len(columns) == 2 and not table.has_header:
         columns = [j for j in columns if table.is_whole(j)]
     # One column of reads, say, beside shares and coverages.
@@ -63,8 +62,9 @@ def unexplained_columns(table: Table) -> list[int]:
 
 
 def documents_in_rows(table: Table) -> bool:
-    """Whether the header lists words, so that `count` in it may be one of them."""
-    return table.with_role(Role.SAMPLE)[:1] == [0] and len(unexplained_columns(table)) > 1
+    """Whether the rows are samples and the header lists types, so that `count` in it is a word or their total."""
+    samples, n_others = table.with_role(Role.SAMPLE), len(unexplained_columns(table))
+    return n_others > 1 if samples[:1] == [0] else bool(samples) and n_others > 3 and not table.with_role(Role.TYPE)
 
 
 def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
@@ -72,28 +72,49 @@ def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
     return ", ".join(map(table.title, columns[:most])) + more
 
 
-def ways_to_count(table: Table, columns: Sequence[int]) -> str:
-    """The columns that could hold the counts, likeliest first, and the options that settle it."""
-    filled = [j for j in columns[:200] if (table.kinds[table.codes[:500, j]] == NUMBER).any()] or list(columns)
-    whole = [j for j in filled if table.is_whole(j)] or filled
-    ranked = sorted(whole, key=lambda j: (not suggests_counts(table.header[j]), table.roles[j] in NOT_COUNTS))
-    return (
-        f"Name the column of counts with --column (numbers are in {titles(table, ranked)}), "
-        "or give --format tokens and --column if each row is one token."
-    )
+def advice(table: Table) -> str:
+    """The likeliest ways to read a table that could not be guessed, as options to paste and correct."""
+    numeric = [j for j in value_columns(table) if (table.kinds[table.codes[:500, j]] == NUMBER).any()]
+    whole = [j for j in numeric if j > 200 or table.options.has_units or table.is_whole(j)]
+    words = [j for j in table.textual[:50] if table.roles[j] is not Role.SAMPLE]
+    words = [j for j in table.with_role(Role.TYPE) if j in words] or words or table.with_role(Role.TYPE)
+    types = [max(words, key=lambda j: table.groups([j]).max())] if words else []
+    by = [j for j in table.with_role(Role.SAMPLE) if table.codes[:, j].all()]
+    grouped = f" --by {table.spelled(by)}" if by and not table.options.regroups else ""
+    unnamed = [j for j in whole if table.roles[j] is Role.UNKNOWN and not measures_a_sample(table.header[j])]
+    runs = [[j for _, j in run] for _, run in groupby(enumerate(unnamed), lambda item: item[1] - item[0])]
+    ways = []
+    if len(block := max(runs, key=len, default=[])) > 2:
+        ways.append(f"--type-columns {table.spelled(block)} if each of those columns is a type")
+        if types and table.groups(types).max() + 1 > 0.8 * len(table.codes):
+            named = f"--type-columns {table.spelled(types)} --column {table.spelled(block)}"
+            ways.insert(table.roles[types[0]] is not Role.TYPE, f"{named} if each of those columns is a sample")
+    if types and len(block) < 10:
+        ranked = sorted(whole, key=lambda j: (not suggests_counts(table.header[j]), table.roles[j] in NOT_COUNTS))
+        named, records = f"--type-columns {table.spelled(types)}", []
+        if ranked:
+            records.append(f"{named} --column {table.spelled(ranked[:1])}{grouped} if that column holds the counts")
+        records.append(f"{named} --format tokens{grouped} if each row is one token")
+        ways = records + ways if table.groups(types).max() + 1 <= 0.8 * len(table.codes) else ways + records
+    numbers = f" Numbers are in column {titles(table, whole)}." if whole else ""
+    if not ways:
+        return f"Name the types with --type-columns, and the counts with --column.{numbers}"
+    return f"Give {'; or '.join(ways)}.{numbers}"
 
 
 def no_count_column(table: Table) -> InputError:
     columns = [j for j in value_columns(table) if (table.kinds[table.codes[:, j]] == NUMBER).any()]
     if not columns:
         return InputError(
-            "This is a table without a column of counts. If each row is one token, give --format tokens; "
-            "to count it as running text, --format text. --column picks one column for either."
+            f"This is a table without a column of counts. {advice(table)} To count its words, give --format text."
         )
     if all(table.roles[j] is Role.DERIVED for j in columns):
         names = titles(table, columns)
-        return InputError(f"Column {names} holds proportions or the like, not whole counts. Give raw counts.")
-    return InputError(f"It is unclear which column holds the counts. {ways_to_count(table, columns)}")
+        return InputError(
+            f"Column {names} holds proportions or the like, not whole counts. "
+            "Give raw counts, or --incidence to take any amount as a presence."
+        )
+    return InputError(f"It is unclear which column holds the counts. {advice(table)}")
 
 
 def holds_rare_types(table: Table, column: int) -> bool:
@@ -110,7 +131,11 @@ def _could_be_a_sample(table: Table, column: int) -> bool:
 def question_count_column(table: Table, column: int) -> None:
     """Ask, or warn, when a column was taken for the counts although its name or a rival casts doubt on that."""
     name = table.header[column]
-    if table.options.column is not None or not name:
+    if (
+        table.options.column is not None
+        or not name
+        or (table.options.has_units and table.roles[column] is Role.DERIVED)
+    ):
         return
     if table.roles[column] is not Role.COUNT and not table.codes[:, column].any():
         raise no_count_column(table)
@@ -124,12 +149,12 @@ def question_count_column(table: Table, column: int) -> None:
         elif len(samples := [j for j in others if _could_be_a_sample(table, j)]) > 1:
             table.warnings.append(
                 f"Counts were taken from column {table.title(column)}, which --column confirms. "
-                f"If {titles(table, samples, 5)} are samples, give --samples columns."
+                f"If {titles(table, samples, 5)} are samples, give --samples columns; if types, --samples rows."
             )
         return
     measures = measures_a_sample(name) or measures_a_type(name)
     if measures and not table.options.format and not holds_rare_types(table, column):
-        raise InputError(f"Column {table.title(column)} does not seem to hold counts. {ways_to_count(table, [column])}")
+        raise InputError(f"Column {table.title(column)} does not seem to hold counts. {advice(table)}")
     is_otu_table = table.header[0].startswith("#") and table.roles[0] is not Role.SAMPLE
     names_a_sample = is_otu_table or (re.search(r"\d", name) and holds_rare_types(table, column))
     if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):
@@ -145,37 +170,20 @@ def type_columns(table: Table, besides: Sequence[int]) -> list[int]:
     return sorted(columns - set(besides))
 
 
-def _naming_columns(table: Table, labels: Sequence[int]) -> list[int]:
+def naming_columns(table: Table, labels: list[int]) -> list[int]:
     """Those of the `labels` that name a type. The others number the rows, or describe it as its taxonomy does."""
-    labels = [j for j in labels if table.roles[j] not in (Role.RANK, Role.UNKNOWN) or not table.is_numbering(j)]
-    labels = [j for j in labels if j in table.textual or table.roles[j] is not Role.RANK or not table.textual]
+    own = [j for j in labels if table.roles[j] not in (Role.RANK, Role.UNKNOWN) or not table.is_numbering(j)]
+    own = [j for j in own if j in table.textual or table.roles[j] is not Role.RANK or not table.textual]
     # A word keeps its tag even where it has only one, so that it matches the same word in a longer list.
-    tags = [j for j in labels if table.names[j] in ("pos", "tag", "part of speech")]
+    tags = [j for j in own if table.names[j] in ("pos", "tag", "part of speech")]
     choices = (
-        [j for j in labels[:1] if table.has_header and _IDENTIFIES_A_TYPE.match(table.names[j])],
-        [j for j in labels if table.roles[j] is Role.TYPE],
-        [j for j in labels if table.roles[j] is Role.ID and j in table.textual],
-        [j for j in labels if table.roles[j] is not Role.DETAIL],
+        [j for j in own[:1] if table.has_header and _IDENTIFIES_A_TYPE.match(table.names[j])],
+        [j for j in own if table.roles[j] is Role.TYPE],
+        [j for j in own if table.roles[j] is Role.ID and j in table.textual],
+        [j for j in own if table.roles[j] is not Role.DETAIL],
+        own,
     )
     for choice in (sorted({*choice, *tags}) for choice in choices if choice):
         if choice == labels or table.groups(choice).max() == table.groups(labels).max():
             return choice
-    return labels
-
-
-def summed_by_type(table: Table, counts: np.ndarray, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray | None]:
-    """`counts` with the rows of a type that is listed more than once added up, and the types' names."""
-    if not columns or not len(counts):
-        return counts, table.names_down([])
-    group, naming = table.groups(columns), _naming_columns(table, columns)
-    unnamed = ~table.codes[:, columns].any(axis=1)
-    group[unnamed] = group.max() + 1 + np.arange(unnamed.sum())
-    repeated = np.bincount(group)[group] > 1
-    if not repeated.any():
-        return counts, table.names_down(naming)
-    names = list(dict.fromkeys(table.labels(columns, repeated)))
-    table.warnings.append(f"Listed more than once, and added up as one type each: {listing(names, 3)}.")
-    _, first, group = np.unique(group, return_index=True, return_inverse=True)
-    summed = np.zeros((len(first), counts.shape[1]), np.int64)
-    np.add.at(summed, group, counts)
-    return summed, table.names_down(naming, first)
+    return labels if own else []

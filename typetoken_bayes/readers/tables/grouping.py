@@ -1,6 +1,7 @@
-"""Samples from rows that each name their sample and their type."""
+"""Divides rows into samples and units, and puts them in order, as `by`, `unit_by` and `sort_by` say."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from unicodedata import normalize
 
 import numpy as np
@@ -8,41 +9,109 @@ import numpy as np
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.registry import GROUPING
+from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.headers import columns_named
+from typetoken_bayes.readers.tables.sorting import ranks_by
 from typetoken_bayes.readers.tables.table import Table, first_rows
 
 
-def grouped_samples(
-    table: Table, samples: list[int], types: list[int], counts: np.ndarray, format: str
-) -> list[Sample]:
-    """Add up the rows of each type within each sample."""
-    if not len(counts):
-        raise InputError("It has no tokens.")
-    for columns, what in ((samples, "sample"), (types, "type")):
-        unnamed = ~table.codes[:, columns].any(axis=1) & (counts > 0)
-        if columns and unnamed.any():
-            raise InputError(f"{table.where(int(unnamed.argmax()))}: the {what} has no name.")
-    sample = table.groups(samples)
-    names = table.labels(samples, first_rows(sample)) if samples else [table.name]
-    type = table.groups(types) if types else np.arange(len(counts))
-    entries = Entries(names, sample, type, counts, table.names_down(types, first_rows(type)) if types else None)
-    if format == "long" and not np.diff(np.sort(entries.cells())).all():
-        table.notes.append("Rows of the same type in the same sample were added up.")
-    if samples and table.options.is_survey:
-        return [entries.as_survey(table.options, table.name)]
-    _warn_of_near_twins(table, names)
-    return entries.as_samples(format)
+@dataclass(frozen=True)
+class Grouping:
+    """The columns of a table that tell its samples apart, those for its units, and those that give its order."""
+
+    by: list[int]
+    units: list[int]
+    order: list[int]
+
+    @classmethod
+    def of(cls, table: Table, by: Sequence[int] = (), units: Sequence[int] = ()) -> "Grouping":
+        """As the options name them. `by` and `units` are the guesses for what they leave open."""
+        options = table.options
+        options.honoured.update(GROUPING)
+        named_by, named_units, order = (columns_named(getattr(options, one) or (), table.header) for one in GROUPING)
+        by = named_by if options.by is not None or options.unit_by else list(by)
+        if options.is_survey and not (units := named_units or units):
+            return cls([], by, order)
+        return cls(by, list(units), order)
+
+    @property
+    def columns(self) -> list[int]:
+        return [*self.by, *self.units, *self.order]
 
 
-def _warn_of_near_twins(table: Table, names: list[str]) -> None:
+def labels_table(header: list[str], rows: Iterable[tuple[int, list[str]]], options: ReadOptions, name: str) -> Table:
+    """A table of what is known about records that come from elsewhere. Its last column only keeps empty rows in it."""
+    numbered = [(0, [*header, ""]), *((line, [*cells, "-"]) for line, cells in rows)]
+    return Table(Grid.from_rows(numbered, None), options, name, header_row=True)
+
+
+def regrouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> list[Sample]:
+    """As `grouped`, with the remarks of a table that was made only for this."""
+    return [with_remarks(one, table.notes, table.warnings) for one in grouped(entries, table, grouping, format)]
+
+
+def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> list[Sample]:
+    """The samples, where `entries.samples` are rows of the `table`."""
+    rows, options = entries.samples, table.options
+    is_filled = np.bincount(rows[entries.counts > 0], minlength=len(table.codes)) > 0
+    is_named = np.ones(len(table.codes), bool)
+    for columns, what in ((grouping.by, "sample"), (grouping.units, "unit")):
+        is_named &= table.codes[:, columns].any(axis=1) if columns else True
+        if (lacking := is_filled & ~is_named).any():
+            raise InputError(
+                f"{table.where(int(lacking.argmax()))}: the {what} has no name in column {table.title(columns[0])}. "
+                "Fill it in or remove the row."
+            )
+    if not is_named.all() and is_named.any():
+        entries = entries.only(is_named[rows])
+        rows = (np.cumsum(is_named) - 1)[entries.samples]
+        table.keep(is_named)
+    sample = table.groups(grouping.by)
+    names = table.labels(grouping.by, first_rows(sample)) if grouping.by else [table.name]
+    _warn_of_near_twins(table, names, "samples")
+    if not grouping.units and not grouping.order and not (options.ordered and format == "tokens"):
+        pooled = replace(entries, names=names, samples=sample[rows])
+        if options.n_units is None:
+            return pooled.as_samples(format)
+        return pooled.as_frequencies(options.n_units)
+
+    ranks = ranks_by(table, grouping.order) if grouping.order else np.arange(len(table.codes))
+    if grouping.units:
+        ranks, n_units = _unit_numbers(table, grouping, sample, ranks)
+    order = np.argsort(sample[rows], kind="stable")
+    parts = np.split(order, np.searchsorted(sample[rows[order]], np.arange(1, len(names))))
+    entries = replace(entries, samples=ranks[rows])
+    if not grouping.units:
+        if grouping.order:
+            table.notes.append("Tokens that tie in the order were shuffled, always in the same way.")
+        return [entries.only(part).as_stream(name, format) for name, part in zip(names, parts, strict=True)]
+    return [
+        replace(entries.only(part), names=[""] * n).as_survey(options, name)
+        for name, part, n in zip(names, parts, n_units, strict=True)
+    ]
+
+
+def _unit_numbers(
+    table: Table, grouping: Grouping, sample: np.ndarray, ranks: np.ndarray
+) -> tuple[np.ndarray, list[int]]:
+    """Each row's unit, numbered within its sample by its earliest row; and each sample's number of units."""
+    unit = table.groups([*grouping.by, *grouping.units])
+    first = first_rows(unit)
+    _warn_of_near_twins(table, table.labels([*grouping.by, *grouping.units], first), "units")
+    earliest = ranks[first]
+    np.minimum.at(earliest, unit, ranks)
+    if grouping.order and (ranks != earliest[unit]).any():
+        table.notes.append(f"A unit with several values of {table.title(grouping.order[0])} stands at its earliest.")
+    order, n_units = np.lexsort((earliest, sample[first])), np.bincount(sample[first])
+    numbers = np.argsort(order) - (np.cumsum(n_units) - n_units)[sample[first]]
+    return numbers[unit], n_units.tolist()
+
+
+def _warn_of_near_twins(table: Table, names: list[str], what: str) -> None:
     spellings: dict[str, str] = {}
-    for name in names:
-        twin = spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name)
-        if twin != name:
-            table.warnings.append(f"{listing([twin, name])} are separate samples. If they are one, spell them alike.")
-
-
-def note_roles(table: Table, **columns: Sequence[int]) -> None:
-    parts = [f"{what} from column {' and '.join(map(table.title, found))}" for what, found in columns.items() if found]
-    sentence = ", ".join(parts)
-    table.notes.append(f"{sentence[0].upper()}{sentence[1:]}.")
+    twins = ([spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name), name] for name in names)
+    for pair in [pair for pair in twins if pair[0] != pair[1]][:3]:
+        table.warnings.append(f"{listing(pair)} are separate {what}. If they are one, spell them alike.")

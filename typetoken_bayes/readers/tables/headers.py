@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from difflib import get_close_matches
 from enum import Enum, auto
 from functools import lru_cache
 
@@ -33,7 +35,7 @@ def _names(text: str) -> frozenset[str]:
 
 _TYPES = _names(
     "word words wordform word_form word_type type types token lemma lemmas headword lexeme term terms "
-    "ngram n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu esv "
+    "ngram n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu motu esv "
     "feature features gene genes barcode umi sequence representative_sequence clone clonotype cdr3 allele "
     "haplotype variant morphospecies wort worter wortform art arten mot mots espece especes palabra "
     "especie especies parola specie palavra woord soort slowo gatunek ord"
@@ -141,16 +143,44 @@ def names_documents(header: str) -> bool:
     return 0 < len(words) <= 3 and words[-1] in _DOCUMENTS
 
 
+def _place(wanted: str, header: list[str]) -> int | None:
+    if (wanted := unicodedata.normalize("NFC", wanted.strip())) in header:
+        return header.index(wanted)
+    if not re.search(r"^#\d|[:,]", wanted) and plain(wanted) in (names := [plain(name) for name in header]):
+        return names.index(plain(wanted))
+    number = re.fullmatch(r"#?(\d{1,9})", wanted)
+    return int(number[1]) - 1 if number and 1 <= int(number[1]) <= len(header) else None
+
+
 def column_named(wanted: str, header: list[str]) -> int:
     """The column that a user names, by its header or its number."""
-    if wanted in header:
-        return header.index(wanted)
-    if plain(wanted) in (names := [plain(name) for name in header]):
-        return names.index(plain(wanted))
-    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(header):
-        return int(wanted) - 1
-    known = listing(header, 12) if any(header) else f"numbered 1 to {len(header)}"
-    raise InputError(f"There is no column {shown(wanted)}; the columns are {known}.")
+    first, *others = columns_named([wanted], header)
+    if others:
+        raise InputError(f"{shown(wanted)} names several columns, where one is needed. See --type-columns.")
+    return first
+
+
+def columns_named(wanted: Sequence[str], header: list[str]) -> list[int]:
+    """Each of `wanted` is a name or a number, a range such as ``a:b`` or ``a:``, or several of those between commas."""
+    columns: list[int] = []
+    places = {name: j for j, name in reversed(list(enumerate(header)))}
+    for name in wanted:
+        if (place := places[name] if name in places else _place(name, header)) is not None:
+            columns.append(place)
+        elif len(parts := [part for part in name.split(",") if part.strip()]) > 1:
+            columns += columns_named(parts, header)
+        elif name.count(":") == 1:
+            start, end = name.split(":")
+            first, last = column_named(start or "#1", header), column_named(end or f"#{len(header)}", header)
+            if first > last:
+                raise InputError(f"The range {shown(name)} runs backwards: {shown(end)} is the earlier column.")
+            columns += range(first, last + 1)
+        else:
+            known = listing(header, 12) if any(header) else f"numbered 1 to {len(header)}"
+            close = get_close_matches(name, header[:2000], 1)
+            hint = f" Did you mean {shown(close[0])}?" if close else ""
+            raise InputError(f"There is no column {shown(name)}; the columns are {known}.{hint}")
+    return list(dict.fromkeys(columns))
 
 
 def role_of_labels(labels: list[str], by_shape_alone: bool = False) -> Role:

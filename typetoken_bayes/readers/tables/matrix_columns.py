@@ -11,11 +11,11 @@ import numpy as np
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.tables.columns import (
+    advice,
     holds_rare_types,
     no_count_column,
     titles,
     value_columns,
-    ways_to_count,
 )
 from typetoken_bayes.readers.tables.headers import Role, is_total
 from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type
@@ -70,7 +70,7 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> tu
 
     The columns are types if `are_types`, and samples otherwise. With ``--format matrix`` none is left out.
     """
-    if are_types and _lists_words(table, columns):
+    if are_types and has_words_across(table, columns):
         return _one_block(table, columns), set()
     shape, alike = _shared_shape(table, columns)
     named = {j for j in columns if j not in alike and _is_named_a_measure(table, j, are_types)}
@@ -93,9 +93,7 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> tu
     trusted = {j for j in alike if shape != "binomial" or latin_epithet(table.header[j])}
     doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) & set(kept)
     if dropped:
-        table.warnings.append(
-            f"Left out as not being counts: column {titles(table, sorted(dropped))}. --format matrix counts them all."
-        )
+        table.warnings.append(f"Left out as not being counts: column {titles(table, sorted(dropped))}.")
     return kept, doubted
 
 
@@ -103,15 +101,17 @@ def warn_of_unlike(table: Table, doubted: set[int], are_types: bool) -> None:
     if doubted:
         table.warnings.append(
             f"Unlike the other columns, but counted as {'types' if are_types else 'samples'}: "
-            f"column {titles(table, sorted(doubted))}. Remove any that does not hold counts."
+            f"column {titles(table, sorted(doubted))}. Leave out any that does not hold counts."
         )
 
 
-def _lists_words(table: Table, columns: list[int]) -> bool:
+def has_words_across(table: Table, columns: list[int]) -> bool:
     """Whether this is a document-term matrix, in which `age` and `slope` were counted."""
     names = [table.header[j] for j in columns]
     plain_words = sum(name.isalpha() and name.islower() for name in names)
-    in_documents = re.match(r"doc|text|file|corpus", table.names[0]) and plain_words > len(names) / 2
+    in_documents = (
+        re.match(r"(doc|document|text|file|corpus)(s|id|name)?\b", table.names[0]) and plain_words > len(names) / 2
+    )
     # Under `site`, so many plain words are rather the codes of species.
     many = plain_words > max(100, 0.8 * len(names)) and table.roles[0] is not Role.SAMPLE
     return bool(in_documents or many or _FUNCTION_WORDS & set(names))
@@ -143,7 +143,9 @@ def _is_named_a_measure(table: Table, j: int, are_types: bool) -> bool:
         return "z" not in table.names and (len(table.header) <= 3 or max(map(len, table.names[1:])) > 1)
     if re.search(r"[_. ](frac|fraction|percent|pct|prop|tpm|fpkm|cpm)$", name, re.IGNORECASE):
         return True
-    return measures_a_sample(name) or (_describes(table, j) and bool(name)) if are_types else measures_a_type(name)
+    if not are_types:
+        return measures_a_type(name)
+    return measures_a_sample(name) or table.roles[j] is Role.COUNT or (_describes(table, j) and bool(name))
 
 
 def _margins(columns: list[int], alike: set[int]) -> set[int]:
@@ -178,6 +180,8 @@ def _fractional_margins(table: Table, columns: list[int]) -> set[int]:
 
     ends = (takewhile(is_margin, side[:_LONGEST_MARGIN]) for side in (columns, columns[::-1]))
     found = {j for end in ends for j in end if is_fractional(j)}
+    if table.options.has_units and not all(table.is_whole(j) for j in columns[:200] if j not in found):
+        return set()  # Cover or biomass has fractions throughout.
     return found if len(found) < min(len(columns) / 2, _LONGEST_MARGIN) else set()
 
 
@@ -202,10 +206,10 @@ def _one_block(table: Table, columns: list[int]) -> list[int]:
     # Pipelines set their annotations, in words and in numbers, beside the samples.
     block = blocks[scores.index(best)] if best >= max(2, 2 * rival) else []
     if not block or not table.options.samples:
-        hint = f" If {titles(table, block, 3)} make the matrix, give --samples columns or rows." * bool(block)
+        hint = f" If {titles(table, block, 3)} make the matrix, give --samples columns or rows." if block else ""
         raise InputError(
             f"This is not a matrix of counts: column {titles(table, dividers, 3)} holds text, between columns of "
-            f"numbers. {ways_to_count(table, columns)}{hint}"
+            f"numbers. {advice(table)}{hint}"
         )
     others = sorted(set(columns) - set(block))
     table.warnings.append(f"Left out, since text parts them from the counts: column {titles(table, others)}.")

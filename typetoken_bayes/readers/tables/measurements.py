@@ -33,7 +33,8 @@ _QUALIFIERS = word_set(
 _LABELS = ("id", "no", "nr", "number", "code")
 _UNIT = re.compile(r"[(\[]\s*(%|°\s?[CF]?|[kcm]?m[²2]?|ha|[kmµ]?g(/\w+)?|pp[mt])\s*[)\]]\s*$")
 _COUNT_WORD = re.compile(
-    r"count(?!r|y|able)|freq|abund|(?<!sp)read|occur|\bumis?\b|molecules|cells|clones|individ|\b(n|num|hits|seqs)\b"
+    r"\b(n|num|tot|total|raw|read|clone|umi|word|token)?(counts?|freqs?|frequenc(y|ies)|abund(ances?)?|reads?|"
+    r"occurr?ences?|umis?|molecules|cells|clones|individuals?|indiv|inds?|n|num|hits|seqs)\d*\b"
 )
 
 

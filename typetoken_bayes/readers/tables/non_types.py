@@ -39,9 +39,15 @@ _POOLED = word_set("other others unknown unknowns unidentified undetermined inde
 # What spreadsheets, R and pandas call the rows that had no label.
 _UNLABELLED = frozenset(("(blank)", "<na>", "na's", ""))
 _RANK_PREFIX = re.compile(r"[dkpcofgs]__(?!.*[;|])")
-_WORDS = re.compile(r"word|type|token|lemma|term|gram|lex|wort|mot|pa(labr|rol|lavr)|woord")
-_TAXA = re.compile(r"species|tax|genus|name|otu|asv|feature|gene|clade|scientific|lineage")
-_RANK_COLUMN = re.compile(r"rank|level|lvl")
+_WORDS = re.compile(
+    r"\b((head|key)?word(form)?|type|token|lemma(ta)?|term|(n|uni|bi|tri|\d)?gram|lexeme|wort(er|form)?|mot|"
+    r"pa(labra|rol[ae]|lavra)|woord(en)?|form)s?\b"
+)
+_TAXA = re.compile(
+    r"\b((sub|morpho)?species|tax(a|on|onomy|id)?|genus|[mz]?otu|asv|feature|gene|clade|scientific|lineage|name)"
+    r"(s|id|name)?\b"
+)
+_RANK_COLUMN = re.compile(r"\b(tax|taxon)?(rank|level|lvl)\b")
 _RANK_WORDS = frozenset((*RANKS, "superkingdom", "subspecies", "no rank", "leaf", "variety", "clade", "root"))
 
 
@@ -93,8 +99,12 @@ def _nest(labels: Sequence[str]) -> bool:
     return sum(parent in listed for parent in parents) >= max(2, 0.4 * len(labels))
 
 
+def lists_words(heading: str) -> bool:
+    return _WORDS.search(plain(heading)) is not None
+
+
 def _are_taxa(labels: Sequence[str], heading: str) -> bool:
-    if _WORDS.search(plain(heading)):
+    if lists_words(heading):
         return False
     named = sum(label[:1].isupper() or "__" in label for label in labels[:200])
     return _TAXA.search(plain(heading)) is not None or named > 0.7 * len(labels[:200])
@@ -112,8 +122,9 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
         return np.ones(len(labels), bool)
     options.honoured.add("rank")
     rank = options.rank or "species"
-    prefixes = {"domain": ("d__", "sk__"), "strain": ("t__",)}.get(rank, (f"{rank[0]}__",))
-    kept = np.array([path[-1].startswith(prefixes) and not path[-1].endswith("__") for path in paths])
+    # Older programs write one underscore.
+    prefixes = {"domain": ("d_", "sk_"), "strain": ("t_",)}.get(rank, (f"{rank[0]}_",))
+    kept = np.array([path[-1].startswith(prefixes) and not path[-1].endswith("_") for path in paths])
     if not kept.any():
         if options.rank:
             raise InputError(f"No lineage ends at the rank {rank}.")
@@ -202,14 +213,3 @@ def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
         ]
         if measured and (table.names[j] == "variable" or _are_taxa(table.labels([j], slice(200)), table.header[j])):
             table.warnings.append(f"Counted as types, though they look like measurements: {listing(measured)}.")
-
-
-def counts_of_types(table: Table, counts: np.ndarray, columns: Sequence[int]) -> np.ndarray:
-    """`counts`, once the rows that are not types have left the table."""
-    is_type = rows_of_types(table, columns)
-    if is_type.all():
-        return counts
-    if not is_type.any():
-        raise InputError(" ".join(["No row is a type, so there are no tokens.", *table.warnings[-1:]]))
-    table.keep(is_type)
-    return counts[is_type]

@@ -65,7 +65,10 @@ def bare_pair(table: Table) -> Sequence[int] | None:
     if len(columns) == 2:
         one_row = len(table.codes) == 1 and not table.with_role(Role.TYPE, Role.SAMPLE)
         return None if options.samples or options.incidence or one_row else columns
-    return table.numeric if len(columns) == 1 and len(table.numeric) == 2 and not table.is_numbering(0) else None
+    if len(columns) != 1 or len(table.numeric) != 2:
+        return None
+    is_breakaways = table.names == ["index", "frequency"] and table.cells[table.codes[0, 0]] != "0"
+    return table.numeric if is_breakaways or not table.is_numbering(0) else None
 
 
 def first_identifies(table: Table, pair: Sequence[int]) -> bool:

@@ -29,6 +29,13 @@ def kind_of(cell: str) -> int:
     return MISSING if len(cell) < 5 and cell.lower() in _MISSING else TEXT
 
 
+def presence_in(cell: str) -> bool | None:
+    """Whether a mark such as `x`, `no` or Braun-Blanquet's `r` and `2a` says present; None for anything else."""
+    if re.fullmatch(r"[x×+*rpy✓]|2[abm]|yes|true|present|presence|<\s?\d[\d.,]*%?", cell, re.IGNORECASE):
+        return True
+    return False if cell.lower() in ("n", "no", "false", "absent", "absence") else None
+
+
 def could_be_grouped(cell: str, mark: str) -> bool:
     return _GROUPED[mark].fullmatch(cell) is not None
 

@@ -138,11 +138,11 @@ class Header:
 
     def warn_of_pooling(self, *keys: str) -> None:
         """Warn if one of these columns, which would tell samples apart, has several values."""
-        for column in (self._columns[key] for key in keys if key in self._columns):
+        for column in (self._columns[key] for key in keys if key in self._columns and not self.rows.options.regroups):
             if len(values := sorted({cells[0] for _, cells in self.records(column)} - {""})) > 1:
                 self.rows.warnings.append(
                     f"Column {self.title(column)} has {listing(values, 3)}, which were pooled. "
-                    "If they are separate samples, give each a file of its own."
+                    f"If they are separate samples, give --by {self.title(column)}."
                 )
                 return
 

@@ -13,8 +13,10 @@ _WIDEST_EDGE, _SMALLEST_BODY = 4, 3
 _SUBTOTAL = re.compile(r"total|\b(sum|all)\b|ergebnis|summe", re.IGNORECASE)
 
 
-def without_summaries(table: Table, counts: np.ndarray, columns: list[int], labels: list[int]) -> np.ndarray:
-    """`counts` without totals and numbers of types, which leave the `table` and its `columns` too."""
+def without_summaries(
+    table: Table, counts: np.ndarray, labels: list[int], columns: list[int] | None = None
+) -> np.ndarray:
+    """`counts` without totals and numbers of types, which leave the `table` too, and any guessed `columns`."""
     if table.options.format == "matrix":
         return counts
 
@@ -31,9 +33,10 @@ def without_summaries(table: Table, counts: np.ndarray, columns: list[int], labe
     if not (rows := kept(counts, 0, lambda i: table.labels(labels, slice(i, i + 1))[0] or table.where(i))).all():
         table.keep(rows)
         counts = counts[rows]
-    if not (others := kept(counts.T, _WIDEST_EDGE, lambda j: table.header[columns[j]] or str(columns[j] + 1))).all():
+    if columns:
+        others = kept(counts.T, _WIDEST_EDGE, lambda j: table.header[columns[j]] or str(columns[j] + 1))
         columns[:] = np.array(columns)[others].tolist()
-        counts = counts[:, others]
+        counts = counts if others.all() else counts[:, others]
     return counts
 
 
@@ -46,7 +49,9 @@ def _summaries(lines: np.ndarray, most_before: int) -> list[int]:
             continue
         edge = [*range(before), *range(n - after, n)]
         sums, filled = all_sums - lines[edge].sum(axis=0), all_filled - np.count_nonzero(lines[edge], axis=0)
-        totals, richness = ([i for i in edge if np.array_equal(lines[i], one)] for one in (sums, filled))
+        # A total that was typed by hand may be wrong now and then. Zeros agree too easily to count.
+        slips = np.count_nonzero(filled > 1) // 10
+        totals, richness = ([i for i in edge if (lines[i] != one).sum() <= slips] for one in (sums, filled))
         # Small numbers agree by chance, and so does a body with one line that is not empty.
         telling = (filled > 1).sum()
         is_sure = (totals and telling >= (2 if richness else 4) and sums.sum() >= 15) or (

@@ -1,8 +1,10 @@
 """Finds the header and the body in a grid, and turns columns of cells into counts."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -13,7 +15,16 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid, Originals
 from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of, role_of_plain
-from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, TEXT, kind_of, thousands_mark, value_of
+from typetoken_bayes.readers.tables.numbers import (
+    BLANK,
+    MISSING,
+    NUMBER,
+    TEXT,
+    kind_of,
+    presence_in,
+    thousands_mark,
+    value_of,
+)
 from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
 
 _LONGEST_PREAMBLE = 50
@@ -58,6 +69,8 @@ class Table:
             self._drop_remarks(at)
             self._refuse_ragged_rows(at)
         self._places = used = np.flatnonzero(self.codes.any(axis=0) | np.array(list(map(bool, self.header))))
+        if len(used) == 2 and self._is_numbered_by_r(used[0]):
+            self._places = used = used[1:]
         if len(used) < len(self.header):
             self.codes, self.header = self.codes[:, used], [self.header[j] for j in used]
         # The header in lower case, without accents or punctuation.
@@ -85,6 +98,11 @@ class Table:
                 return replace(grid, codes=grid.codes[i + 1 :], widths=grid.widths[i + 1 :], lines=grid.lines[i + 1 :])
         return grid
 
+    def _is_numbered_by_r(self, column: int) -> bool:
+        """R calls the entries of a vector V1, V2 and so on, once it has been read as a row."""
+        codes = self.codes[:, column]
+        return len(codes) > 2 and all(self.cells[code] == f"V{i}" for i, code in enumerate(codes, 1))
+
     def _numeric_columns(self, codes: np.ndarray) -> np.ndarray:
         kinds = self.kinds[codes[:: max(1, len(codes) // 2000)]]
         numbers, texts = (kinds == NUMBER).sum(axis=0), (kinds == TEXT).sum(axis=0)
@@ -96,6 +114,11 @@ class Table:
         top = self.kinds[grid.codes[:_LONGEST_PREAMBLE]]
         rows = [grid.row(i) for i in range(len(top))]
         comments = np.array([is_comment(" ".join(row[:3]).strip() + " ") for row in rows])
+        if wanted := {plain(name) for name in self.options.column_names if not name.lstrip("#").isdecimal()}:
+            # A title may have one of the names, but not in a row as full as the header.
+            merits = [(len(wanted.intersection(map(plain, row))), min(3, sum(map(bool, row)))) for row in rows]
+            if max(merits)[0]:
+                return (at := merits.index(max(merits))), at + 1
         with_numbers = grid.codes[(self.kinds == NUMBER)[grid.codes].any(axis=1)]
         if not len(with_numbers):
             named = self.options.column is not None and not str(self.options.column).isdecimal()
@@ -217,6 +240,25 @@ class Table:
     def title(self, column: int) -> str:
         return shown(self.header[column]) if self.header[column] else str(column + 1)
 
+    def spelled(self, columns: Sequence[int], by_number: bool = False) -> str:
+        """These columns as an option would name them, with three or more side by side as a range."""
+        uses = Counter(self.header)
+
+        def name(j: int) -> str:
+            own, number = self.header[j], str(j + 1)
+            if own and uses[own] == 1 and len(own) <= 40 and not by_number and not re.search("[,:'\"]|^-", own):
+                return own
+            return f"#{number}" if number in self.names else number
+
+        runs = [[j for _, j in run] for _, run in groupby(enumerate(columns), lambda item: item[1] - item[0])]
+        parts = (f"{name(run[0])}:{name(run[-1])}" if len(run) > 2 else ",".join(map(name, run)) for run in runs)
+        return f"'{','.join(parts)}'"
+
+    def take_as_labels(self, columns: Sequence[int], role: Role = Role.SAMPLE) -> None:
+        """Keep columns that the user has named out of every guess at the counts."""
+        self.numeric, self.textual = sorted({*self.numeric} - {*columns}), sorted({*self.textual, *columns})
+        self.roles = [role if j in columns else own for j, own in enumerate(self.roles)]
+
     def with_role(self, *roles: Role) -> list[int]:
         return [j for j, role in enumerate(self.roles) if role in roles]
 
@@ -291,8 +333,12 @@ class Table:
         return bool(ranks or (values == rows + 1).all() or (values == rows).all())
 
     def counts(self, columns: Sequence[int], gaps_are_zero: bool = False) -> np.ndarray:
-        """The whole numbers in `columns`, or an error that names the first cell that holds none."""
-        codes = self.codes[:, columns]
+        """The whole numbers in `columns`, or an error that names the first cell that holds none.
+
+        For a survey's units, cover, biomass and marks of presence give numbers too, which are above zero if those are.
+        """
+        codes, amounts = self.codes[:, columns], self.options.has_units
+        lookup = np.zeros(len(self.cells), np.int64)
         present = np.zeros(len(self.cells), bool)
         present[codes] = True
 
@@ -301,6 +347,9 @@ class Table:
             return self.where(row) + (f", column {self.title(columns[column])}" if len(columns) > 1 else "")
 
         for code in np.flatnonzero(present & (self.kinds != NUMBER)).tolist():
+            if amounts and (is_present := presence_in(self.cells[code])) is not None:
+                lookup[code] = is_present
+                continue
             if self.kinds[code] == TEXT:
                 raise InputError(f"{place(code)}: {shown(self.cells[code])} is not a number.")
             if not gaps_are_zero:
@@ -313,20 +362,22 @@ class Table:
         used = np.flatnonzero(present & (self.kinds == NUMBER)).tolist()
         cells = [self.cells[code] for code in used]
         mark = self.options.thousands or thousands_mark(cells, self.delimiter or "")
-        if self.delimiter is None and not self.options.thousands and mark != ",":
+        if (self.delimiter is None and not self.options.thousands and mark != ",") or (amounts and mark is None):
             mark = "none"
         if mark is None:
             code = next(code for code in used if re.search("[.,]", self.cells[code]))
             raise InputError(
                 f"{place(code)}: {shown(self.cells[code])} has either a thousands separator or decimals, "
-                "which are not whole counts. Say which with --thousands '.', ',' or none."
+                "which are not whole counts. Say which with --thousands '.', ',' or 'none'."
             )
         if mark != "none":
             self.notes.append(f"{shown(mark)} separates thousands.")
-        values = np.array([value_of(cell, mark) for cell in cells])
+        values = np.array([value_of(cell.rstrip(" %") if amounts else cell, mark) for cell in cells])
         for i in np.flatnonzero(np.isnan(values)):
             raise InputError(f"{place(used[i])}: {shown(cells[i])} and its like are not whole counts.")
-        lookup = np.zeros(len(self.cells), np.int64)
+        if amounts and (values % 1).any():
+            # In millionths, so that a total is still the sum of its parts.
+            values = np.where(values > 0, np.clip(np.round(values * 1e6), 1, 1e12), values)
         lookup[used] = whole_numbers(values, "count", lambda i: place(used[i]))
         counts = lookup.astype(np.int32 if lookup.max() < 2**31 else np.int64)[codes]
         if counts.sum(dtype=float) > 1000 * MAX_TOKENS:

@@ -18,7 +18,7 @@ RANK_CODES = {
 RANKS = tuple(RANK_CODES)
 
 _RANK_CODE = re.compile(r"[URDKPCOFGS]\d*|-")
-_PREFIXED = re.compile(r"(?:^|[;|])\s*(?:[a-z]|sk|D_\d+)__|^Unassigned(?:;|$)")
+_PREFIXED = re.compile(r"(?:^|[;|])\s*(?:[a-z]|sk|D_\d+)__|^Unassigned(?:;|$)|\|[dkpcofgsx]_\w")
 _JOINT = re.compile(r'[a-z)"][;|] ?[A-Z"][A-Za-z]')
 _NO_EPITHET = (
     "spp?|spec|species|sect|subsect|subg|subgen|ser|agg|gen|group|complex|cf|aff|indet|van|von|de|der|et|ex|du|la|le"

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.columns import value_columns, ways_to_count
+from typetoken_bayes.readers.tables.columns import advice, value_columns
 from typetoken_bayes.readers.tables.headers import TOTAL
-from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT
 from typetoken_bayes.readers.tables.table import Table
 
@@ -30,10 +29,14 @@ def drop_totals(table: Table, rows: np.ndarray) -> None:
 
 
 def counts_without_totals(
-    table: Table, columns: Sequence[int], gaps_are_zero: bool = False, groups: Sequence[int] = ()
+    table: Table,
+    columns: Sequence[int],
+    gaps_are_zero: bool = False,
+    groups: Sequence[int] = (),
+    labels: Sequence[int] | None = None,
 ) -> np.ndarray:
     """The counts in `columns`, once rows that total the table, or one of its `groups`, have left it."""
-    called_total = rows_called_total(table)
+    called_total = rows_called_total(table, slice(None) if labels is None else labels)
     if called_total[-1] and len(called_total) > 1 and (table.kinds[table.codes[-1, columns]] != NUMBER).all():
         drop_totals(table, np.arange(len(called_total)) == len(called_total) - 1)
         called_total = called_total[:-1]
@@ -61,15 +64,29 @@ def counts_without_totals(
     return counts[~totals] if totals.any() else counts
 
 
+def counts_of_records(table: Table, columns: Sequence[int], groups: Sequence[int]) -> np.ndarray:
+    """The same for rows that each name their sample in `groups`. Without `columns`, each row is one token."""
+    drop_totals(table, rows_called_total(table, groups))
+    if not len(table.codes):
+        raise InputError("It has no tokens.")
+    if not columns:
+        table.notes.append("Each row is one token.")
+        return np.ones((len(table.codes), 1), np.int64)
+    # The empty cells of a wide table stay empty when it is made long, but a find may also have gone uncounted.
+    if n_empty := int((table.codes[:, columns[0]] == 0).sum()):
+        table.warnings.append(f"The count is missing in {n_empty:,} of the rows, which were taken as absences.")
+    return counts_without_totals(table, columns, gaps_are_zero=True, groups=groups)
+
+
 def _counts_or_advice(table: Table, columns: Sequence[int], gaps_are_zero: bool) -> np.ndarray:
     try:
         return table.counts(columns, gaps_are_zero)
     except InputError as error:
         numeric = value_columns(table)[:200]
         whole = [j for j in numeric if table.is_whole(j)]
-        annotated = len(table.textual) > 1 or any(suggests_counts(table.header[j]) for j in whole)
-        if table.options.column is None and annotated and whole and set(columns[:200]) - set(whole):
-            raise InputError(f"{error} {ways_to_count(table, numeric)}") from None
+        is_guess = table.options.column is None and table.options.type_columns is None
+        if is_guess and whole and set(columns[:200]) - set(whole):
+            raise InputError(f"{error} {advice(table)}") from None
         raise
 
 

@@ -6,11 +6,11 @@ from itertools import islice
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, role_of
 from typetoken_bayes.readers.tables.measurements import suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANKS, latin_epithet, species_of
 
@@ -53,33 +53,34 @@ def read(rows: Rows) -> list[Sample]:
         raise InputError("Darwin Core records need a column species or scientificName.")
     taxon_of, name_columns = _taxon_reader(header)
     count = _count_column(header)
-    units = _unit_columns(header) if rows.options.is_survey else []
-    found, unnamed, absent = EntryList(), 0, 0
+    units = _unit_columns(header) if rows.options.is_survey and not rows.options.unit_by else []
+    found, unnamed, absent = Records(), 0, 0
     odd_names: dict[str, None] = {}
     for line, (status, individuals, quantity, tokens, *cells) in header.records(
         "occurrencestatus", "individualcount", "organismquantity", count, *name_columns, *units
     ):
         unit = "\t".join(cells[len(name_columns) :]) or rows.name
-        found.add_sample(unit)
+        taxon, n = "", 0
         if _ABSENT.search(status) or re.fullmatch(r"0(\.0*)?", individuals or quantity):
             absent += 1
         elif taxon := taxon_of(*cells[: len(name_columns)]):
-            found.add(unit, taxon, 1 if count is None else rows.count_in(tokens, line))
+            n = 1 if count is None else rows.count_in(tokens, line)
         else:
             unnamed += 1
             if name_columns[0] == "scientificname" and not re.match(r"(?:× ?)?[A-Z][a-zë-]+(?: |$)|$", cells[0]):
                 odd_names[cells[0]] = None
+        # A record that counts for nothing still shows that its unit was visited.
+        found.add(unit, taxon, n, line)
     rank = rows.options.rank or "species"
     token = "a record" if count is None else f"counted in column {header.title(count)}"
     what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
     rows.notes.append(f"Occurrence records: {what}, and a type a {'name' if rank == 'all' else rank}.")
     rows.notes += [f"{absent:,} records of absence were left out."] * bool(absent)
-    entries = found.entries()
-    remarks = rows.warnings if unnamed > len(entries.counts) else rows.notes
+    remarks = rows.warnings if unnamed > found.entries().counts.astype(bool).sum() else rows.notes
     remarks += [f"{unnamed:,} records that were not identified to {rank} were left out (see --rank)."] * bool(unnamed)
     if odd_names:
         rows.warnings.append(f"Left out as no Latin names: {listing(list(odd_names), 3)}. --rank all counts them.")
-    return [entries.as_survey(rows.options, rows.name)] if units else entries.as_samples("darwin-core")
+    return found.samples(header, "darwin-core", are_units=bool(units))
 
 
 def _taxon_reader(header: Header) -> tuple[Callable[..., str], list[str | int]]:
@@ -136,7 +137,7 @@ def _count_column(header: Header) -> int | None:
         if not all(re.fullmatch(r"(number of )?individuals?( ?count)?", kind.casefold()) for kind in kinds):
             rows.warnings.append(
                 f"Each record counts once, since its {header.cells[column]} is not said to be of individuals "
-                f"({listing(sorted(kinds), 3)}). --column {header.cells[column]} counts it all the same."
+                f"({listing(sorted(kinds), 3)}). --column {header.title(column)} counts it all the same."
             )
             return None
     counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if not _ABSENT.search(cells[1])}
@@ -154,4 +155,7 @@ def _unit_columns(header: Header) -> list[int]:
     for keys in _UNITS:
         if header.has(*keys) and all(all(cells) for _, cells in header.records(*keys)):
             return [header.find(key) or 0 for key in keys]
-    raise InputError("A survey needs its units: an eventID, locationID, locality or coordinates in every record.")
+    raise InputError(
+        "A survey needs its units: an eventID, locationID, locality or coordinates in every record. "
+        "--unit-by names another column."
+    )

@@ -2,7 +2,7 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.taxa import species_of
 
@@ -21,7 +21,7 @@ def read(rows: Rows) -> list[Sample]:
     if (checklist := header.find(*_CHECKLISTS)) is None:
         raise InputError("eBird's records need the column that names their checklist.")
     count = None if options.is_survey else header.chosen()
-    found, unidentified, uncounted = EntryList(), 0, 0
+    found, unidentified, uncounted = Records(), 0, 0
     first_of_group: dict[str, str] = {}
     columns = (checklist, "groupidentifier", "scientificname", "category", header.find(*_COUNTS), count)
     for line, (own, group, name, category, observed, birds) in header.records(*columns):
@@ -32,18 +32,18 @@ def read(rows: Rows) -> list[Sample]:
         species = "" if category in _NOT_SPECIES else species_of(name)
         unidentified += not species
         if count is None:
-            found.add(unit, species, bool(species) and observed != "0")
+            found.add(unit, species, bool(species) and observed != "0", line)
         elif species and unit == own:
             uncounted += birds.upper() == "X"
-            found.add(rows.name, species, 1 if birds.upper() == "X" else rows.count_in(birds, line))
+            found.add(rows.name, species, 1 if birds.upper() == "X" else rows.count_in(birds, line), line)
     if unidentified:
         rows.notes.append(f"{unidentified:,} records of hybrids or of birds not identified to species were left out.")
     rows.notes += ["A shared checklist counts once."] * bool(first_of_group)
     if count is None:
         rows.notes.append("eBird: each checklist is a unit, and any count or X a presence. --column counts the birds.")
-        return [found.entries().as_survey(options, rows.name)]
+        return found.samples(header, "ebird", are_units=True)
     options.honoured.add("column")
     rows.notes.append(f"eBird: a token is a bird, counted in column {header.title(count)}, and a type a species.")
     if uncounted:
         rows.warnings.append(f"{uncounted:,} records give X for their count, and were taken as one bird each.")
-    return found.entries().as_samples("ebird")
+    return found.samples(header, "ebird")

@@ -9,9 +9,10 @@ import numpy as np
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Entries, EntryList
+from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import numbered_rows
 
@@ -55,7 +56,7 @@ def _entries(lines: _Lines, rows: Rows) -> Entries:
     n_species, n_samples = (rows.count_in(cell or "1", rest[0][0]) for cell in [*rest[0][1], ""][:2])
     body = [(line, cells[skipped_columns:]) for line, cells in rest[1 + skipped_rows :]]
     if layout >= _SPECIES_FIRST:
-        found = EntryList()
+        found = Records()
         for line, cells in takewhile(lambda item: item[1][:1] != ["-1"], body):
             first, second, count = [*cells, "", "", ""][:3]
             found.add(*((second, first) if layout == _SPECIES_FIRST else (first, second)), rows.count_in(count, line))

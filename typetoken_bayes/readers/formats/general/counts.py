@@ -14,18 +14,18 @@ from typetoken_bayes.readers.tables.columns import (
     count_column,
     declared_types,
     documents_in_rows,
+    naming_columns,
     no_count_column,
     question_count_column,
-    summed_by_type,
     titles,
     type_columns,
     value_columns,
 )
 from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.layout import Layout, samples_of
 from typetoken_bayes.readers.tables.matrix_columns import warn_of_unlike, without_annotations
-from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among
+from typetoken_bayes.readers.tables.non_types import types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, first_identifies
-from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_lineage
 from typetoken_bayes.readers.tables.totals import counts_without_totals
@@ -55,8 +55,12 @@ def read(table: Table) -> list[Sample]:
             warn_of_unlike(table, doubted, are_types=True)
         counts = table.counts(columns, gaps_are_zero=True)[0]
         is_type = types_among([table.header[j] for j in columns], "", table.options, table)
-        names = table.names_across(list(compress(columns, is_type)))
-        return _abundance_or_incidence(table, counts[is_type], names, check.entry)
+        counts, names = counts[is_type], table.names_across(list(compress(columns, is_type)))
+        _question_vector(table, counts)
+        if table.options.n_units is None:
+            return [counts_sample(counts, table.name, "counts", names=names)]
+        found_in, units = check.checked_incidence(counts, table.options.n_units)
+        return [counts_sample(found_in, table.name, "incidence", units, names)]
     if column is None and len(columns) == 2 and not table.textual:
         # Of an identifier and a count, only the count can repeat.
         repeats = [len(np.unique(table.codes[:, j])) < len(table.codes) for j in columns]
@@ -71,24 +75,19 @@ def read(table: Table) -> list[Sample]:
         )
     question_count_column(table, column)
     counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
-    n_listed = len(counts)
-    counts = without_subtotals(table, counts_of_types(table, counts, labels), labels)
     _question_labels(table, labels, confirmed=bool(named))
-    if len(table.header) > 1:
-        table.notes.append(f"Counts are from column {table.title(column)}.")
-    counts, names = summed_by_type(table, counts, labels)
-    other = 1 - column
+    _question_vector(table, counts[:, 0])
+    other, n_listed = 1 - column, len(counts)
     if not labels and len(table.header) == 2 and table.roles[other] is not Role.DERIVED and table.is_whole(other):
-        names = None if table.is_numbering(other) or table.names[other] == "rank" else table.names_down([other])
+        is_name = not table.is_numbering(other) and table.names[other] != "rank"
+        labels = [other] if is_name and table.groups([other]).max() + 1 == n_listed else []
     declared = declared_types(table)
     if declared not in (None, n_listed):
         table.warnings.append(
             f"The file declares {declared:,} types but lists {n_listed:,}. "
             "A list without its rare words gives far too low an estimate."
         )
-    return _abundance_or_incidence(
-        table, counts[:, 0], names, table.where if len(counts) == len(table.codes) else check.entry
-    )
+    return samples_of(table, Layout("counts", naming_columns(table, labels), [column], labels=labels), counts)
 
 
 def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
@@ -104,7 +103,8 @@ def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
     if types and others and (n_types := table.groups(types).max() + 1) < 0.8 * table.groups(labels).max():
         table.warnings.append(
             f"Column {titles(table, types)} has {n_types:,} different names, but rows that differ in "
-            f"{titles(table, others, 3)} were taken as different types. If they are not, remove those columns."
+            f"{titles(table, others, 3)} were taken as different types. "
+            f"If they are not, give --type-columns {table.spelled(types)}."
         )
     for j in [] if confirmed else labels:
         if mean(len(label.split()) * (not is_lineage(label)) for label in table.labels([j], slice(200))) >= 8:
@@ -114,23 +114,16 @@ def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
             )
 
 
-def _abundance_or_incidence(
-    table: Table, counts: np.ndarray, names: np.ndarray | None, where: check.Where
-) -> list[Sample]:
-    if not table.textual and len(counts) > 10 and counts[0] == len(counts) - 1 and not table.options.format:
-        table.warnings.append(
-            f"The first number, {counts[0]:,}, is also how many follow it. If it gives the size of the list, remove it."
-        )
-    if not table.textual and not table.options.format and not table.options.is_survey:
-        _question_vector(table, counts)
-    if table.options.n_units is not None:
-        found_in, units = check.checked_incidence(counts, table.options.n_units, where)
-        return [counts_sample(found_in, table.name, "incidence", units, names)]
-    return [counts_sample(counts, table.name, "counts", names=names)]
-
-
 def _question_vector(table: Table, numbers: np.ndarray) -> None:
-    """Warn where bare numbers run as those of SpadeR and iNEXT do."""
+    """Warn where bare numbers open with their size, or run as those of SpadeR and iNEXT do."""
+    if table.textual or table.options.format:
+        return
+    if len(numbers) > 10 and numbers[0] == len(numbers) - 1:
+        table.warnings.append(
+            f"The first number, {numbers[0]:,}, is also how many follow it. If it is the size of the list, remove it."
+        )
+    if table.options.is_survey:
+        return
 
     def rises(values: np.ndarray) -> bool:
         return bool((np.diff(values) >= 0).all())

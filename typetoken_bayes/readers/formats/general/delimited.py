@@ -28,7 +28,7 @@ _BETWEEN_CELLS = re.compile(r'\S\t|[,;|]"?\w')
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
     # Options that only tables have say that this is one.
-    if file.suffix in _SUFFIXES or options.samples or options.column:
+    if file.suffix in _SUFFIXES or options.samples or options.column or options.names_columns:
         return True
     has_cells = any(map(_BETWEEN_CELLS.search, file.head[:10]))
     if has_cells and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):

@@ -3,25 +3,25 @@
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.columns import (
+    advice,
     count_column,
     no_count_column,
     question_count_column,
+    titles,
     type_columns,
     unexplained_columns,
     value_columns,
 )
-from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
 from typetoken_bayes.readers.tables.headers import Role
-from typetoken_bayes.readers.tables.non_types import rows_of_types, warn_of_measured_rows
+from typetoken_bayes.readers.tables.layout import Layout, samples_of
 from typetoken_bayes.readers.tables.number_pairs import r_table_pair, spectrum_columns
-from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.readers.tables.totals import counts_without_totals, drop_totals, rows_called_total
+from typetoken_bayes.readers.tables.totals import counts_of_records
 
 
 def recognise(table: Table) -> bool:
     column = count_column(table)
-    if column is None or not value_columns(table) or len(unexplained_columns(table)) > 3:
+    if column is None or not value_columns(table) or (_is_crowded(table) and not _names_both(table)):
         return False
     if spectrum_columns(table) or r_table_pair(table):
         return False
@@ -47,7 +47,20 @@ def recognise(table: Table) -> bool:
         return True
     raise InputError(
         "The labels repeat, so this is either many samples in long form (--format long: sample, type, count) "
-        "or one sample whose types have two-part names (--format counts)."
+        f"or one sample whose types have two-part names (--format counts). {advice(table)}"
+    )
+
+
+def _is_crowded(table: Table) -> bool:
+    return len(unexplained_columns(table)) > 3
+
+
+def _names_both(table: Table) -> bool:
+    """Whether there are columns of samples and of types, and the types repeat."""
+    types = [j for j in table.with_role(Role.TYPE) if j in table.textual]
+    is_counted = table.options.column is not None or len(unexplained_columns(table)) < len(table.header) / 2
+    return bool(
+        is_counted and types and table.with_role(Role.SAMPLE) and table.groups(types).max() + 1 < len(table.codes)
     )
 
 
@@ -65,13 +78,9 @@ def read(table: Table) -> list[Sample]:
     types = types or [j for j in rest if j not in samples][:1]
     if not samples or (not types and table.options.is_survey):
         raise InputError("The long form needs three columns: sample, type and count.")
-    drop_totals(table, rows_called_total(table, samples))
-    if not len(table.codes):
-        raise InputError("It has no tokens.")
+    if len(samples) > 1 and _is_crowded(table) and not table.options.format:
+        # Among so many fields of a design, which of them make a sample is for the user to say.
+        table.warnings.append(f"Rows that differ only in column {titles(table, samples[1:])} were pooled (see --by).")
+        samples = samples[:1]
     question_count_column(table, column)
-    counts = without_subtotals(table, counts_without_totals(table, [column], groups=samples), types)[:, 0]
-    warn_of_measured_rows(table, types)
-    # Such rows stay, with no tokens, so that a sample with nothing else is still there.
-    counts = counts * rows_of_types(table, types)
-    note_roles(table, samples=samples, types=types, counts=[column])
-    return grouped_samples(table, samples, types, counts, "long")
+    return samples_of(table, Layout("long", types, [column], samples), counts_of_records(table, [column], samples))

@@ -7,22 +7,22 @@ import numpy as np
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import ONLY_PRESENCES, survey_of_matrix, unclear_direction
-from typetoken_bayes.readers.readings import counts_sample
+from typetoken_bayes.readers.entries import unclear_direction
 from typetoken_bayes.readers.tables.columns import (
     NOT_COUNTS,
+    advice,
     documents_in_rows,
+    naming_columns,
     question_count_column,
-    summed_by_type,
     titles,
     value_columns,
-    ways_to_count,
 )
 from typetoken_bayes.readers.tables.headers import Role, direction_of_labels, role_of_labels
+from typetoken_bayes.readers.tables.layout import Layout, row_names, samples_of
 from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, warn_of_unlike, without_annotations
-from typetoken_bayes.readers.tables.non_types import counts_of_types, types_among, warn_of_measured_rows
+from typetoken_bayes.readers.tables.non_types import types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, labelled_as_matrix
-from typetoken_bayes.readers.tables.summaries import without_subtotals, without_summaries
+from typetoken_bayes.readers.tables.summaries import without_summaries
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import are_binomials
 from typetoken_bayes.readers.tables.totals import counts_without_totals
@@ -41,43 +41,39 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
+    return read_as(table, table.options.samples)
+
+
+def count_columns(table: Table, direction: str | None) -> tuple[list[int], list[int], set[int]]:
+    """The columns of counts, those that label the rows, and those among the first that are unlike the others."""
     numeric, labels = counts_and_labels(table)
-    are_types = _samples_in(table, numeric, labels) == "rows"
-    columns, doubted = without_annotations(table, numeric, are_types)
-    n_measures = len(numeric) - len(columns)
+    columns, doubted = without_annotations(table, numeric, (direction or _samples_in(table, numeric, labels)) == "rows")
+    return columns, labels, doubted
+
+
+def read_as(table: Table, direction: str | None) -> list[Sample]:
+    """With the samples in this `direction`, if it is known."""
+    columns, labels, doubted = count_columns(table, direction)
+    n_measures = len(value_columns(table)) - len(columns)
     counts = _without_column_of_sums(table, columns, counts_without_totals(table, columns, gaps_are_zero=True))
-    counts = without_summaries(table, counts, columns, labels)
-    warn_of_unlike(table, doubted & set(columns), are_types)
-    direction = _samples_in(table, columns, labels)
+    counts = without_summaries(table, counts, labels, columns)
+    direction = direction or _samples_in(table, columns, labels)
     if direction is None and len(columns) == 1:
         question_count_column(table, columns[0])
         direction = "columns"
     if direction is None:
         raise unclear_direction(table.options, len(table.codes), len(columns))
+    warn_of_unlike(table, doubted & set(columns), direction == "rows")
     table.notes.append(f"{'Units' if table.options.is_survey else 'Samples'} are in {direction}.")
     _question_records(table, columns, counts, n_measures)
     if direction == "columns":
-        counts = without_subtotals(table, counts_of_types(table, counts, labels), labels)
-        counts, types = summed_by_type(table, counts, labels)
-        counts = counts.T
-        warn_of_measured_rows(table, labels)
-        names = [table.header[j] or f"column {j + 1}" for j in columns]
-    else:
-        is_type = types_among([table.header[j] for j in columns], "", table.options, table)
-        counts = counts if is_type.all() else counts[:, is_type]
-        types = table.names_across(list(compress(columns, is_type)))
-        naming = [j for j in labels if table.roles[j] in (Role.SAMPLE, Role.GROUP)] or labels[:1]
-        names = [name or f"row {i + 1}" for i, name in enumerate(table.labels(naming))]
-    if table.options.is_survey:
-        return [survey_of_matrix(counts, types, table.options, table.name)]
-    if counts.max(initial=0) == 1 and len(counts) > 1:
-        table.warnings.append(ONLY_PRESENCES)
-    return [counts_sample(row, name, "matrix", names=types) for name, row in zip(names, counts, strict=True)]
+        return samples_of(table, Layout("matrix", naming_columns(table, labels), columns, labels=labels), counts)
+    is_type = types_among([table.header[j] for j in columns], "", table.options, table)
+    layout = Layout("matrix", [], list(compress(columns, is_type)), row_names(table, labels), is_wide=True)
+    return samples_of(table, layout, counts if is_type.all() else counts[:, is_type])
 
 
 def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> str | None:
-    if table.options.samples:
-        return table.options.samples
     down, across = table.labels(labels[:1], slice(200)) if labels else [], [table.header[j] for j in columns[:200]]
     direction = direction_of_labels(down, across) or ("columns" if "taxonomy" in table.names else None)
     by_latin = None if are_binomials(down) == are_binomials(across) else "rows" if are_binomials(across) else "columns"
@@ -119,8 +115,8 @@ def _question_records(table: Table, columns: list[int], counts: np.ndarray, n_me
     if types and samples and all(table.groups(key).max() + 1 <= 0.8 * len(table.codes) for key in (types, samples)):
         doubt = f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in records."
         if n_measures >= len(columns):
-            raise InputError(f"{doubt} {ways_to_count(table, value_columns(table))}")
-        table.warnings.append(f"{doubt} They were read as a matrix. {ways_to_count(table, columns)}")
+            raise InputError(f"{doubt} {advice(table)}")
+        table.warnings.append(f"{doubt} They were read as a matrix. {advice(table)}")
     elif counts.size >= 30 and counts.min() > 1:
         table.warnings.append(
             f"Column {titles(table, columns)} has no zero and no one, unlike counts of types. "

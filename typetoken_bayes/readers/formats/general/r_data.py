@@ -14,7 +14,7 @@ from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
 from typetoken_bayes.readers.opening.source_file import SourceFile
-from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
@@ -42,16 +42,30 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         file.notes.append(f"R object {shown(value.items[0][0])}.")
         value = value.items[0][1]
     if options.sheet is not None:
-        objects = dict(value.items) if _is_plain_list(value) else {}
+        objects = dict(_members(value))
         if options.sheet not in objects:
             raise InputError(
                 f"There is no object {shown(options.sheet)}; the file has {listing(list(objects), 8) or 'one'}."
             )
         value = objects[options.sheet]
     readings = _read(value, file.name, options, _DEEPEST_LIST)
+    is_one_column = value.values is not None and value.attribute("dim")[1:] in ([], ["1"]) and not value.is_text
+    if readings and is_one_column and "names" not in value.attributes and not readings[0].warnings:
+        values = np.asarray(value.values)
+        # Counts are often sorted, so one vector alone needs more against it.
+        if options.sheet or "inci" in file.name.lower() or (np.diff(values) > 0).any():
+            file.warnings += _doubt_about_units([values], options)
     if readings is None:
         raise InputError(f"This R file holds {_described(value)}, and not a vector, a matrix or a data frame.")
     return readings
+
+
+def _members(value: RValue, path: str = "") -> Iterator[tuple[str, RValue]]:
+    """What lists hold at any depth, under their own names and as `list$name`. The nearest come last, and so prevail."""
+    for label, item in value.items if _is_plain_list(value) else ():
+        yield from _members(item, f"{path}{label}$")
+    for label, item in value.items if _is_plain_list(value) else ():
+        yield from ((label, item), (path + label, item))
 
 
 def _described(value: RValue) -> str:
@@ -65,8 +79,10 @@ def _is_plain_list(value: RValue) -> bool:
 def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Reading] | None:
     """None for an object of a kind that holds no sample."""
     if "phyloseq" in value.classes:
-        value = value.attributes.get("otu_table", value)
-    if "data.frame" in value.classes:
+        value = value.attributes.get("sam_data" if isinstance(options, CellsOnly) else "otu_table", value)
+        if isinstance(options, CellsOnly) and not value.items:
+            raise InputError("This phyloseq object has no sample_data. Give the metadata as a table.")
+    if {"data.frame", "sample_data"} & set(value.classes):
         return read_rows(Rows(partial(_frame_rows, value), options, name, header_row=True))
     if {"dgCMatrix", "lgCMatrix"} & set(value.classes):
         return list(_read_sparse(value, name, options))
@@ -91,10 +107,25 @@ def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading]
             found = _read(item, label, options, depth)
         except InputError as error:
             raise InputError(f"Object {shown(label)} (--sheet picks another): {error}") from None
-        skipped += [label] * (found is None)
+        skipped += [label] if found is None else []
         readings += named_after(label, found or [])
-    doubts = [f"Not read, being no vector, matrix or data frame: {listing(skipped)}."] * bool(skipped)
+    doubts = [f"Not read, being no vector, matrix or data frame: {listing(skipped)}."] if skipped else []
+    vectors = [item.values for _, item in value.items if item.values is not None and not item.attributes]
+    if len(vectors) == len(value.items) > 1:
+        doubts += _doubt_about_units(vectors, options)
     return [with_remarks(reading, warnings=doubts) for reading in readings] or None
+
+
+def _doubt_about_units(vectors: list[np.ndarray], options: ReadOptions) -> list[str]:
+    """iNEXT's incidence frequencies open with the number of units, which nothing but its size gives away."""
+    if options.format or options.is_survey or any(len(one) <= 10 or one.dtype.kind not in "if" for one in vectors):
+        return []
+    if not all(one[0] >= one[1:].max() for one in vectors):
+        return []
+    return [
+        "The numbers were read as counts, which --format counts confirms. If the first, which is the largest, "
+        "is a number of units, as for iNEXT and SpadeR, give --format inext."
+    ]
 
 
 def _read_vector(value: RValue, name: str, options: ReadOptions) -> list[Reading]:

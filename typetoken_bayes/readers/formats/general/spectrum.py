@@ -25,7 +25,11 @@ from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals
 
-_CLASSES = re.compile(r"size|depth|coverage|multiplicity|cop(y|ies)|duplica|times|abundance|occurrence")
+_CLASSES = re.compile(r"\b(size|depth|coverage|multiplicity|cop(y|ies)|duplica\w+|times|abundance|occurrence)s?\b")
+_AS_A_SPECTRUM = (
+    "Two columns of numbers were read as a spectrum (--format spectrum). "
+    "If the first only identifies the types, give --format counts."
+)
 
 
 def recognise(table: Table) -> bool:
@@ -47,7 +51,14 @@ def recognise(table: Table) -> bool:
         )
         return True
     pair = bare_pair(table)
-    if pair is None or first_identifies(table, pair):
+    if pair is None:
+        return False
+    # breakaway calls the classes `index`.
+    is_index = table.names[pair[0]] == "index" and table.roles[pair[1]] is Role.COUNT
+    if is_index and table.names[pair[1]].startswith("freq") and (np.diff(table.numbers(pair[:1], 1000).T) > 0).all():
+        table.warnings.append(_AS_A_SPECTRUM)
+        return True
+    if first_identifies(table, pair) and not is_index:
         return False
     both_count = all(table.roles[j] is Role.COUNT for j in pair) and table.names[pair[0]] != table.names[pair[1]]
     if both_count or re.search(r"hist(?!or)|spectrum", table.name, re.IGNORECASE):
@@ -56,10 +67,7 @@ def recognise(table: Table) -> bool:
         return False
     if not _shaped_like_a_spectrum(*table.counts(pair).T):
         return False
-    table.warnings.append(
-        "Two columns of numbers were read as a spectrum (--format spectrum). "
-        "If the first only identifies the types, give --format counts."
-    )
+    table.warnings.append(_AS_A_SPECTRUM)
     return True
 
 

@@ -1,13 +1,12 @@
 """One token a row, with or without a column that names its sample."""
 
-import numpy as np
-
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.columns import count_column, titles
-from typetoken_bayes.readers.tables.grouping import grouped_samples, note_roles
+from typetoken_bayes.readers.tables.columns import advice, count_column, titles
 from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.layout import Layout, samples_of
 from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.totals import counts_of_records
 
 
 def recognise(table: Table) -> bool:
@@ -20,16 +19,11 @@ def read(table: Table) -> list[Sample]:
     chosen = table.chosen_column()
     types = table.with_role(Role.TYPE) if chosen is None else [chosen]
     if not types and len(table.header) > 1:
-        raise InputError("It is unclear which column holds the tokens. Name it with --column.")
+        raise InputError(f"It is unclear which column holds the tokens. {advice(table)}")
     types = types or [0]
     samples = [j for j in table.with_role(Role.SAMPLE) if j not in types]
     if chosen is not None and (gappy := [j for j in samples if not table.codes[:, j].all()]):
         remarks = table.warnings if table.codes[:, gappy].any() else table.notes
         remarks.append(f"Column {titles(table, gappy)} has empty cells, and so does not divide the rows into samples.")
         samples = [j for j in samples if j not in gappy]
-    named = table.codes[:, types].any(axis=1)
-    if chosen is not None and not named.all():
-        table.warnings.append(f"Column {table.title(chosen)} is empty in {(~named).sum():,} rows, which were left out.")
-    table.notes.append("Each row is one token.")
-    note_roles(table, samples=samples, types=types)
-    return grouped_samples(table, samples, types, (named | (chosen is None)).astype(np.int64), "tokens")
+    return samples_of(table, Layout("tokens", types, [], samples), counts_of_records(table, [], []))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import cast
 
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
@@ -30,8 +31,22 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
-    speech = _speech_by_speaker(file.lines(), options.speaker)
-    return [RunningText(utterances, "chat", (_NOTE,), name=speaker) for speaker, utterances in speech.items()]
+    utterances = _utterances(file.lines())
+    present = list(dict.fromkeys(code for code, *_ in utterances))
+    if not present:
+        raise InputError("The transcript has no utterances, so no tokens.")
+    wanted = [code.strip(" *:") for code in (options.speaker or "").upper().split(",")]
+    parts: dict[tuple[str, int], RunningText] = {}
+    for i, (code, text, date) in enumerate(utterances):
+        if options.speaker is None or code.upper() in wanted:
+            name, fields = code if options.speaker is None else ",".join(wanted), {"speaker": code, "date": date}
+            # To be grouped in another way, the utterances stay apart.
+            key = name, i if options.regroups else 0
+            part = parts.setdefault(key, RunningText([], "chat", (_NOTE,), (), name, fields))
+            cast(list[str], part.chunks).append(_spoken(text))
+    if not parts:
+        raise InputError(f"There is no speaker {shown(options.speaker)}; the speakers are {listing(present, 10)}.")
+    return list(parts.values())
 
 
 def _written_out(utterance: str) -> str:
@@ -67,26 +82,15 @@ def _spoken(utterance: str) -> str:
     return " ".join(words) + "\n"
 
 
-def _speech_by_speaker(lines: Iterable[str], speaker: str | None) -> dict[str, list[str]]:
-    """Each speaker's utterances; or those of `speaker`, which may join several codes with commas."""
-    utterances: list[list[str]] = []
-    on_main_tier = False
+def _utterances(lines: Iterable[str]) -> list[list[str]]:
+    """The speaker, the text and the date of each."""
+    utterances, on_main_tier, date = [], False, ""
     for line in lines:
         if line[:1] in ("*", "%", "@"):
             tier = _MAIN_TIER.match(line)
-            on_main_tier = tier is not None
+            on_main_tier, date = tier is not None, line[6:].strip() if line.startswith("@Date:") else date
             if tier:
-                utterances.append([tier[1], tier[2]])
+                utterances.append([tier[1], tier[2], date])
         elif on_main_tier:
             utterances[-1][1] += " " + line
-    present = list(dict.fromkeys(code for code, _ in utterances))
-    if not present:
-        raise InputError("The transcript has no utterances, so no tokens.")
-    speech: dict[str, list[str]] = {}
-    wanted = [code.strip(" *:") for code in (speaker or "").upper().split(",")]
-    for code, text in utterances:
-        if speaker is None or code.upper() in wanted:
-            speech.setdefault(code if speaker is None else ",".join(wanted), []).append(_spoken(text))
-    if not speech:
-        raise InputError(f"There is no speaker {shown(speaker)}; the speakers are {listing(present, 10)}.")
-    return speech
+    return utterances

@@ -49,6 +49,13 @@ def read(rows: Rows) -> list[RunningText]:
     first = [row[column] for line, row in rows.head if line > header.line and column < len(row) and " " in row[column]]
     if len(first) >= 10 and len(set(first)) < len(first) / 2:
         rows.warnings.append(f"The texts in column {header.title(column)} repeat, and each repeat was counted.")
+    if rows.options.regroups:
+        others = [j for j, name in enumerate(header.cells) if name and j != column]
+        names, notes = [header.cells[j] for j in others], (f"The documents are in column {header.title(column)}.",)
+        return [
+            RunningText([f"{text}\n"], "corpus", notes, fields=dict(zip(names, cells, strict=True)))
+            for _, (text, *cells) in header.records(column, *others)
+        ]
     documents = (cells[0] + "\n" for _, cells in header.records(column))
     return [RunningText(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
 
@@ -69,7 +76,7 @@ def _documents(header: Header) -> list[int]:
     """The columns that hold documents, in a table that does not rather hold counts of labels."""
     rows = header.rows
     body = [row for line, row in rows.head if line > header.line]
-    if not body or rows.options.samples or rows.options.is_survey:
+    if not body or rows.options.samples or (rows.options.is_survey and not rows.options.unit_by):
         return []
 
     def cells(j: int) -> list[str]:

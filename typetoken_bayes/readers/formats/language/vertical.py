@@ -33,7 +33,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     numbered = first.startswith("1\t") and re.search(r"^2\t", file.opening, re.MULTILINE)
     column = column_named(str(options.column or (2 if numbered else 1)), [""] * (first.count("\t") + 1))
     note = f"A vertical corpus: only column {column + 1} counts, and no tags. --column picks another by its number."
-    return [RunningText(_words(file.lines(), column), "vertical", (note,))]
+    return [RunningText(_words(file.lines(), column), "vertical", (note,), is_split=True)]
 
 
 def _words(lines: Iterable[str], column: int) -> Iterator[str]:
@@ -42,4 +42,4 @@ def _words(lines: Iterable[str], column: int) -> Iterator[str]:
             cells = line.strip().split("\t")
             if column >= len(cells):
                 raise InputError(f"Line {number} has no column {column + 1}.")
-            yield html.unescape(cells[column]) + " "
+            yield html.unescape(cells[column]).strip()

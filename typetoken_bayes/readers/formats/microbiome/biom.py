@@ -13,9 +13,9 @@ import numpy as np
 
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown, whole_numbers
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import Entries
+from typetoken_bayes.readers.entries import Entries, checked_counts
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.non_types import types_among
@@ -122,8 +122,8 @@ def _samples(
         if indices.dtype.kind not in "iuf" or not ((indices >= 0) & (indices < len(names)) & (indices % 1 == 0)).all():
             raise InputError("The BIOM table is damaged: an entry lies outside its rows and columns.")
     columns, rows = columns.astype(np.int64), rows.astype(np.int64)
-    counts = whole_numbers(
-        values, "count", lambda i: f"Sample {shown(samples[columns[i]])}, observation {shown(observations[rows[i]])}"
+    counts = checked_counts(
+        values, options, lambda i: f"Sample {shown(samples[columns[i]])}, observation {shown(observations[rows[i]])}"
     )
     file.notes.append(_NOTE)
     counts *= types_among(observations, "feature", options, file)[rows]

@@ -4,8 +4,8 @@ import re
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, is_rank_code
 
@@ -24,13 +24,13 @@ def read(rows: Rows) -> list[Sample]:
     if wanted not in (None, *levels):
         raise InputError(f"Bracken was run at the level {listing(levels)}. Run it again for {rows.options.rank}.")
     level = wanted or (levels[0] if len(levels) == 1 else "S")
-    found = EntryList()
+    found = Records()
     for line, (taxon, own_level, *cells) in header.records("name", "taxonomylvl", *columns):
         if own_level == level:
             for name, cell in zip(columns.values(), cells, strict=True):
                 found.add_row(name, taxon, rows.count_in(cell, line))
     entries = found.entries()
-    source = header.title(next(iter(columns))) + " and its like" * (len(columns) > 1)
+    source = header.title(next(iter(columns))) + (" and its like" if len(columns) > 1 else "")
     rows.notes.append(f"Bracken's table: a token is a read, from column {source}, and a type a taxon of level {level}.")
     if not (entries.counts == 1).any() and not rows.options.is_survey:
         rows.warnings.append(

@@ -67,6 +67,6 @@ def read(rows: Rows) -> list[Sample]:
     if not any(counts):
         present = [name for name, code in RANK_CODES.items() if code in ranks]
         raise InputError(f"The Kraken report has no reads at the rank {rank}. --rank picks from {listing(present, 9)}.")
-    others = f" The other {total - sum(counts):,} reads are not counted." * (total > sum(counts))
+    others = f" The other {total - sum(counts):,} reads are not counted." if total > sum(counts) else ""
     rows.notes.append(f"A Kraken report: a token is a read, and a type a taxon of the rank {rank} (--rank).{others}")
     return [counts_sample(whole_numbers(counts), rows.name, "kraken", names=name_array(names))]

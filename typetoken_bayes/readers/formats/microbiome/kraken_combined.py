@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.taxa import RANK_CODES
 
@@ -27,7 +27,7 @@ def read(rows: Rows) -> list[Sample]:
     if rank == "all":
         raise InputError("Kraken counts a read in every clade above it, so --rank needs one rank.")
     samples = {j: header.cells[j].removesuffix("_all") for j in range(3, ranks, 2)} or {1: rows.name}
-    found = EntryList()
+    found = Records()
     for line, row in rows:
         # The row of the unclassified may lack the samples' columns.
         if line <= header.line or row[3:4] == ["U"]:

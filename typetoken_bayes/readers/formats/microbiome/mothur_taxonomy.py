@@ -4,7 +4,7 @@ import re
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Rows
 
 _SIGNATURE = ("taxlevel", "rankid", "taxon", "daughterlevels", "total")
@@ -24,7 +24,7 @@ def read(rows: Rows) -> list[Sample]:
     level = _LEVELS.get(rows.options.rank) if rows.options.rank else max(levels, default=0)
     if level not in levels:
         raise InputError(f"The summary has no level for the rank {rows.options.rank or 'species'}.")
-    found = EntryList()
+    found = Records()
     for line, (own_level, taxon, *cells) in header.records("taxlevel", "taxon", *groups):
         if rows.count_in(own_level, line) == level:
             is_classified = not re.search("unclassified|^unknown", taxon)

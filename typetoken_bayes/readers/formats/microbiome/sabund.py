@@ -17,14 +17,14 @@ from typetoken_bayes.readers.readings import spectrum_sample
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    if file.suffix == ".sabund":
-        return True
+    if file.suffix in (".rabund", ".sabund"):
+        return file.suffix == ".sabund"
     vectors = vectors_by_signature(file)
     if vectors and not all(
         vector.any() and vector[-1] and (descends(vector) or not vector.all()) for vector in vectors
     ):
         raise InputError("These could be mothur's OTU sizes (--format rabund) or its spectrum (--format sabund).")
-    return bool(vectors)
+    return not all(map(descends, vectors))
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:

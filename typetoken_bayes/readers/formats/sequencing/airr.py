@@ -1,10 +1,7 @@
 """AIRR rearrangements: a row for each receptor sequence."""
 
-from collections import defaultdict
-from collections.abc import Hashable
-
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.readers.entries import EntryList
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Rows
 
 _SIGNATURE = ("vcall", "jcall")
@@ -24,19 +21,18 @@ def read(rows: Rows) -> list[Sample]:
     cell = header.find_filled("cellid") if count is None else None
     if count is None and cell is None:
         count = header.find_filled("umicount", "duplicatecount", "dupcount")
-    found, left_out = EntryList(), 0
-    chains_of_cell: defaultdict[tuple[str, str], set[Hashable]] = defaultdict(set)
+    found, left_out = Records(), 0
+    chains = []
     for line, cells in header.records(sample, clone, junction, *_SIGNATURE, cell, count, "iscell"):
         repertoire, clone_id, sequence, v_call, j_call, cell_id, copies, is_cell = cells
         clonotype = clone_id if clone is not None else sequence and (_gene(v_call), _gene(j_call), sequence.upper())
         if not clonotype or (cell is not None and (not cell_id or is_cell.upper() in ("F", "FALSE"))):
             left_out += 1
         elif cell is not None:
-            chains_of_cell[repertoire or rows.name, cell_id].add(clonotype)
+            chains.append((line, repertoire or rows.name, cell_id, "", clonotype))
         else:
-            found.add(repertoire or rows.name, clonotype, 1 if count is None else rows.count_in(copies, line))
-    for (repertoire, _), chains in chains_of_cell.items():
-        found.add(repertoire, tuple(sorted(chains, key=str)) if len(chains) > 1 else chains.pop())
+            found.add(repertoire or rows.name, clonotype, 1 if count is None else rows.count_in(copies, line), line)
+    found.add_cells(chains, lambda own: tuple(own) if len(own) > 1 else own[0])
     token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
     kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
     rows.notes.append(f"AIRR rearrangements, productive or not: a token is {token}, and a type {kind}.")
@@ -45,7 +41,7 @@ def read(rows: Rows) -> list[Sample]:
     remarks += [f"{left_out:,} rows without a clonotype or a cell were left out."] * bool(left_out)
     if sample is None:
         header.warn_of_pooling("sample", "subjectid", "subject", "donor")
-    return entries.as_asked(rows.options, rows.name, "airr")
+    return found.samples(header, "airr")
 
 
 def _gene(call: str) -> str:

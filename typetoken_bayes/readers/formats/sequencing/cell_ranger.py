@@ -1,13 +1,12 @@
 """The contig annotations of 10x Genomics' Cell Ranger: a row for each chain, so several for a cell."""
 
-from collections import Counter, defaultdict
-
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Rows
 
 _SIGNATURE = ("barcode", "contigid")
+_FALSE = ("F", "FALSE", "0")
 
 
 def recognise(rows: Rows) -> bool:
@@ -20,23 +19,18 @@ def read(rows: Rows) -> list[Sample]:
     header = rows.required_header(*_SIGNATURE)
     if (column := header.find("rawclonotypeid", "clonotypeid")) is None:
         raise InputError("These 10x contigs have no column raw_clonotype_id, which says what the types are.")
-    clonotypes: dict[tuple[str, str], str] = {}
-    barcodes = set()
-    chains: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+    found, barcodes, chains = Records(), set(), []
     columns = ("sample", "barcode", column, "iscell", "chain", header.find("cdr3nt", "cdr3"), "productive")
-    for _, (sample, barcode, clonotype, is_cell, chain, sequence, productive) in header.records(*columns):
+    for line, (sample, barcode, clonotype, is_cell, chain, sequence, productive) in header.records(*columns):
         barcodes.add((sample, barcode))
-        if clonotype and is_cell.upper() not in ("F", "FALSE", "0"):
-            clonotypes[sample, barcode] = clonotype
-            if sequence and productive.upper() not in ("F", "FALSE", "0"):
-                chains[sample, clonotype].add(f"{chain}:{sequence}")
-    found = EntryList()
-    for (sample, clonotype), cells in Counter((key[0], clonotype) for key, clonotype in clonotypes.items()).items():
-        # Every run has a clonotype1, so the name is its sequences, spelled as in clonotypes.csv.
-        found.add_row(sample or rows.name, ";".join(sorted(chains[sample, clonotype])) or clonotype, cells)
+        if clonotype and is_cell.upper() not in _FALSE:
+            # As clonotypes.csv spells it.
+            spelled = f"{chain}:{sequence}" if sequence and productive.upper() not in _FALSE else ""
+            chains.append((line, sample or rows.name, barcode, clonotype, spelled))
+    n_cells = found.add_cells(chains, ";".join)
     rows.notes.append("10x contigs: a token is a cell, and a type its raw_clonotype_id. Reads and UMIs do not count.")
-    if left_out := len(barcodes) - len(clonotypes):
+    if left_out := len(barcodes) - n_cells:
         rows.notes.append(f"{left_out:,} barcodes that are no cell or have no clonotype were left out.")
     if not header.has("sample"):
         header.warn_of_pooling("donor", "origin")
-    return found.entries().as_asked(rows.options, rows.name, "10x")
+    return found.samples(header, "10x")

@@ -2,8 +2,8 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.entries import EntryList
 from typetoken_bayes.readers.tables.headers import is_total
+from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
 
 # A program, the columns that give it away, and those that may hold its counts, the best first.
@@ -20,11 +20,8 @@ _PROGRAMS = (
     ("tcR or MiTCR", ("readcount", "cdr3nucleotidesequence"), ("umicount", "readcount")),
     ("immunoSEQ", ("aminoacid", "counttemplatesreads"), ("counttemplatesreads",)),
     ("immunoSEQ", ("rearrangement", "aminoacid", "frametype"), ("templates", "seqreads", "reads")),
-    (
-        "immunoSEQ",
-        ("nucleotide", "aminoacid", "sequencestatus"),
-        ("counttemplates", "countreads", "count"),
-    ),
+    ("immunoSEQ", ("rearrangement", "templates"), ("templates",)),
+    ("immunoSEQ", ("nucleotide", "aminoacid", "sequencestatus"), ("counttemplates", "countreads", "count")),
 )
 # A clonotype is named by its sequence and its V and J genes. Its number would mean another one in the next file.
 _NAMING = (
@@ -51,13 +48,21 @@ def read(rows: Rows) -> list[Sample]:
     column = header.find_filled(*candidates) if rows.options.column is None else header.chosen()
     if column is None:
         raise InputError(f"This table from {program} has no column of counts. Name one with --column.")
-    listed = EntryList()
     sequence, *genes = (header.find_filled(*keys.split()) for keys in _NAMING)
     naming = [j for j in (sequence, *genes) if j is not None and sequence is not None]
-    for line, (sample, count, first, *parts) in header.records(header.find("sample", "samplename"), column, 0, *naming):
-        if not is_total(first):
-            # MiXCR writes a score after each gene.
-            name = (parts[0], *(gene.partition("(")[0] for gene in parts[1:])) if parts[1:] else next(iter(parts), None)
-            listed.add_row(sample or rows.name, name, rows.count_in(count, line))
-    rows.notes.append(f"Clonotypes from {program}: each row is a type, counted in column {header.title(column)}.")
-    return listed.entries().as_asked(rows.options, rows.name, "clonotypes")
+    # For single cells, MiXCR writes a row for each chain of each cell.
+    cells = header.find_filled("tagvaluecell", "cellid") if rows.options.column is None else None
+    columns = (header.find("sample", "samplename"), column, 0, cells, "cellgroup", *naming)
+    records, chains = Records(), []
+    for line, (sample, count, first, cell, group, *parts) in header.records(*columns):
+        # MiXCR writes a score after each gene.
+        name = (parts[0], *(gene.partition("(")[0] for gene in parts[1:])) if parts[1:] else next(iter(parts), None)
+        if cells is not None:
+            chains.append((line, sample or rows.name, cell, group if group.isdecimal() else "", name or first))
+        elif not is_total(first):
+            records.add_row(sample or rows.name, name, rows.count_in(count, line), line)
+    if records.add_cells(chains, tuple):
+        rows.notes.append(f"Single cells from {program}: a token is a cell, and a type its group or its set of chains.")
+    else:
+        rows.notes.append(f"Clonotypes from {program}: each row is a type, counted in column {header.title(column)}.")
+    return records.samples(header, "clonotypes")

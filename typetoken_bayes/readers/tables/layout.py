@@ -1,0 +1,151 @@
+"""The one way from a table of types to its samples, whether its columns were named or guessed."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Entries
+from typetoken_bayes.readers.remarks import STATED, listing
+from typetoken_bayes.readers.tables.columns import titles
+from typetoken_bayes.readers.tables.grouping import Grouping, grouped
+from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.matrix_columns import has_words_across
+from typetoken_bayes.readers.tables.non_types import lists_words, rows_of_types, warn_of_measured_rows
+from typetoken_bayes.readers.tables.sorting import ranks_by
+from typetoken_bayes.readers.tables.summaries import without_subtotals
+from typetoken_bayes.readers.tables.table import Table, first_rows
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the columns of a table hold.
+
+    `types` name each row's type, and `counts` has its tokens in one column, in a column for each sample, or in none
+    if the row is one token. Without `types` and with `is_wide`, each of `counts` is a type. `by` is the guess at the
+    columns that name the rows' samples, and `labels` are all that say anything of a row's type.
+    """
+
+    format: str
+    types: list[int]
+    counts: list[int]
+    by: list[int] = field(default_factory=list)
+    labels: list[int] = field(default_factory=list)
+    is_wide: bool = False
+
+
+def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
+    """`counts` are the numbers in the layout's columns of counts, or ones."""
+    if not len(counts):
+        raise InputError("It has no tokens.")
+    options = table.options
+    if layout.is_wide:
+        return _of_wide(table, layout, counts)
+    counts = without_subtotals(table, counts, layout.labels or layout.types)
+    # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
+    is_type = _has_a_name(table, layout, counts) & rows_of_types(table, layout.labels or layout.types)
+    if not is_type.any():
+        raise InputError(" ".join(["No row is a type, so there are no tokens.", *table.warnings[-1:]]))
+    counts = counts if is_type.all() else counts * is_type[:, None]
+    if layout.format != "counts":
+        warn_of_measured_rows(table, layout.labels or layout.types)
+    grouping = Grouping.of(table, layout.by)
+    type, names = _types_down(table, layout, grouping, is_type)
+    _state(table, layout, grouping)
+    if layout.format != "matrix":
+        if options.n_units is not None and not grouping.units:
+            check.checked_incidence(counts[:, 0], options.n_units, table.where)
+        entries = Entries([], np.arange(len(counts)), type, counts[:, 0], names)
+        return grouped(entries, table, grouping, layout.format)
+    if grouping.columns:
+        raise InputError(
+            "The samples are columns here, so --by, --unit-by and --sort-by have nothing to name. Group them with "
+            "pool in Python; --incidence makes them the units of a survey, and --ordered keeps their order."
+        )
+    samples, rows = np.nonzero(counts.T)
+    headings = [table.header[j] or f"column {j + 1}" for j in layout.counts]
+    return Entries(headings, samples, type[rows], counts[rows, samples], names).as_asked(options, table.name, "matrix")
+
+
+def _of_wide(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
+    rows, types = np.nonzero(counts)
+    entries, options = Entries([], rows, types, counts[rows, types], table.names_across(layout.counts)), table.options
+    grouping = Grouping.of(table)
+    if options.regroups and (grouping.units or not options.is_survey):
+        _state(table, layout, grouping)
+        return grouped(entries, table, grouping, layout.format)
+    if grouping.order:
+        places = np.argsort(np.argsort(ranks_by(table, grouping.order), kind="stable"))
+        entries = replace(entries, samples=places[rows])
+    names = [name or f"row {i + 1}" for i, name in enumerate(table.labels(layout.by))]
+    are_apart = len(set(names)) == len(names) and table.codes[:, layout.by].any(axis=1).all()
+    _state(table, layout, replace(grouping, by=layout.by if are_apart else []))
+    return replace(entries, names=names).as_asked(options, table.name, layout.format)
+
+
+def row_names(table: Table, labels: list[int]) -> list[int]:
+    """Those of the `labels` that name the rows of a wide table: if it can be, so that each has a name of its own."""
+    usual = [j for j in labels if table.roles[j] in (Role.SAMPLE, Role.GROUP)] or labels[:1]
+    others = ([j] for j in labels if table.roles[j] is Role.ID or (j == 0 and j in table.textual))
+    return next((one for one in (usual, *others) if one and table.groups(one).max() + 1 == len(table.codes)), usual)
+
+
+def _has_a_name(table: Table, layout: Layout, counts: np.ndarray) -> np.ndarray:
+    """A record without a type stands for an empty visit, or for a find that was not identified."""
+    if layout.format not in ("long", "tokens") or not layout.types:
+        return np.ones(len(counts), bool)
+    codes = table.codes[:, layout.types]
+    is_missing = codes == 0
+    if "NA" in table.cells and not lists_words(table.header[layout.types[0]]) and table.options.rank != "all":
+        is_missing |= codes == table.cells.index("NA")
+    if (lacking := is_missing.all(axis=1) & counts.any(axis=1)).any():
+        table.warnings.append(
+            f"Column {titles(table, layout.types)} is empty or NA in {lacking.sum():,} of the rows, which were left "
+            f"out. The first is {table.where(int(lacking.argmax())).lower()}."
+        )
+    return ~is_missing.all(axis=1)
+
+
+def _types_down(
+    table: Table, layout: Layout, grouping: Grouping, is_type: np.ndarray
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Each row's type number, and the types' names. A row without a name is a type of its own."""
+    if not layout.types:
+        return np.arange(len(is_type)), table.names_down([])
+    type = table.groups(layout.types)
+    first = first_rows(type)
+    if layout.format in ("counts", "matrix"):
+        unnamed = np.flatnonzero(~table.codes[:, layout.types].any(axis=1))
+        type[unnamed], first = len(first) + np.arange(len(unnamed)), np.append(first, unnamed)
+        repeated = (np.bincount(type, is_type)[type] > 1) & is_type
+        if repeated.any() and not table.options.names_columns:
+            names = list(dict.fromkeys(table.labels(layout.types, repeated)))
+            table.warnings.append(f"Listed more than once, and added up as one type each: {listing(names, 3)}.")
+    elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
+        table.notes.append("Rows of the same type in the same sample were added up.")
+    return type, table.names_down(layout.types, first)
+
+
+def _state(table: Table, layout: Layout, grouping: Grouping) -> None:
+    """Note the options that read the table in this way without a guess."""
+    if layout.is_wide:
+        # Notes are saved with a fit, which is to hold no words of a text.
+        stated = [f"--type-columns {table.spelled(layout.counts, by_number=has_words_across(table, layout.counts))}"]
+        stated += ["--samples rows"] if len(layout.counts) == 1 else []
+    elif not layout.types:
+        stated = ["--samples columns" if layout.format == "matrix" else f"--format {layout.format}"]
+    else:
+        stated = [f"--type-columns {table.spelled(layout.types)}"]
+        stated += [f"--column {table.spelled(layout.counts)}" if layout.counts else "--format tokens"]
+        stated += ["--samples columns"] if layout.format == "matrix" and len(layout.counts) == 1 else []
+    # Left unsaid, a column such as `site` would divide the rows.
+    pools_all = not grouping.units and not layout.is_wide and layout.format != "matrix" and table.with_role(Role.SAMPLE)
+    if grouping.by or (layout.types and pools_all) or (table.options.by == () and not table.options.is_survey):
+        stated.append(f"--by {table.spelled(grouping.by)}")
+    for flag, columns in (("--unit-by", grouping.units), ("--sort-by", grouping.order)):
+        stated += [f"{flag} {table.spelled(columns)}"] if columns else []
+    if table.options.incidence and not grouping.units:
+        stated.append("--incidence")
+    table.notes.append(STATED + " ".join(stated))

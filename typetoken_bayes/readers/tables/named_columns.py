@@ -1,0 +1,114 @@
+"""Reads a table whose columns the user has named, and guesses only what the options leave open."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.formats.general import matrix
+from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, titles, value_columns
+from typetoken_bayes.readers.tables.grouping import Grouping
+from typetoken_bayes.readers.tables.headers import Role, columns_named
+from typetoken_bayes.readers.tables.layout import Layout, row_names, samples_of
+from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type, suggests_counts
+from typetoken_bayes.readers.tables.numbers import TEXT, presence_in
+from typetoken_bayes.readers.tables.summaries import without_summaries
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.totals import counts_of_records, counts_without_totals
+
+_AMOUNTS = ("presence", "present", "presence absence", "pa", "detected", "detection", "status", "occurrence status")
+
+
+def read(table: Table) -> list[Sample]:
+    options, grouping = table.options, Grouping.of(table)
+    options.honoured.update(("type_columns", "column", "thousands"))
+    column = options.column if isinstance(options.column, tuple) else filter(None, [options.column])
+    types, counts = (columns_named(tuple(names or ()), table.header) for names in (options.type_columns, column))
+    if options.format == "tokens":
+        types, counts = types or counts, [j for j in counts if types and j not in types]
+        if counts:
+            raise InputError("With --format tokens each row counts once, so --column has no counts to name.")
+    if twice := (set(types) & set(counts)) or {*types, *counts} & set(grouping.columns):
+        raise InputError(f"Column {titles(table, sorted(twice))} is named by two options that cannot share it.")
+    guessed_by = [j for j in table.with_role(Role.SAMPLE) if j not in (*types, *counts, *grouping.order)]
+    table.take_as_labels(grouping.columns)
+    if not types:
+        types = [j for j in table.with_role(Role.TYPE) if j not in counts]
+        others = [j for j in value_columns(table) if table.roles[j] is Role.UNKNOWN]
+        # `Type` may well describe the sites of a wide table.
+        is_long = types and (counts or options.format or table.with_role(Role.COUNT) or len(others) < 4)
+        if not is_long and not counts and len(others) > 1 and options.samples != "columns":
+            return matrix.read_as(table, "rows")
+        if not types:
+            raise InputError(f"It is unclear which columns hold the types. {advice(table)}")
+    elif not counts and options.format != "tokens" and _are_counts(table, types):
+        options.honoured.add("samples=rows")
+        labels = [j for j in range(len(table.header)) if j not in set(types)]
+        labels = [j for j in labels if j in table.textual or j == 0 or table.roles[j] is not Role.UNKNOWN]
+        numbers = counts_without_totals(table, types, gaps_are_zero=True, labels=labels)
+        numbers = without_summaries(table, numbers, labels)
+        return samples_of(table, Layout("matrix", [], types, row_names(table, labels), is_wide=True), numbers)
+    table.take_as_labels(types, Role.TYPE)
+    counts = counts or _guessed_counts(table, types)
+    if len(counts) > 1 or (counts and options.samples == "columns"):
+        options.honoured.add("samples=columns")
+        numbers = without_summaries(table, counts_without_totals(table, counts, gaps_are_zero=True), types)
+        return samples_of(table, Layout("matrix", types, counts), numbers)
+    options.honoured.add("samples=rows")
+    layout = Layout("long" if counts else "tokens", types, counts, [j for j in guessed_by if table.codes[:, j].all()])
+    grouping = Grouping.of(table, layout.by)
+    if counts and not grouping.columns and table.groups(types).max() + 1 > 0.8 * len(table.codes):
+        return samples_of(table, replace(layout, format="counts"), counts_without_totals(table, counts))
+    return samples_of(table, layout, counts_of_records(table, counts, [*grouping.by, *grouping.units]))
+
+
+def _holds_amounts(table: Table, column: int) -> bool:
+    codes = np.unique(table.codes[:2000, column])
+    words = (table.cells[code] for code in codes[table.kinds[codes] == TEXT])
+    return column in table.numeric or (table.options.has_units and None not in map(presence_in, words))
+
+
+def _are_counts(table: Table, types: list[int]) -> bool:
+    """Whether each of the `types` is a type. Otherwise they name one together, as a genus and a species do."""
+    judged = types[:: 1 + len(types) // 50]
+    if len(types) == 1:
+        return table.options.samples == "rows" and types[0] in table.numeric
+    return sum(_holds_amounts(table, j) for j in judged) > len(judged) / 2
+
+
+def _guessed_counts(table: Table, types: list[int]) -> list[int]:
+    """The column of counts, or those of the samples, or none if each row is one token."""
+    options = table.options
+    if options.format == "tokens":
+        return []
+    numeric = [j for j in value_columns(table) if table.codes[:, j].any()]
+    unknown = [j for j in numeric if table.roles[j] is Role.UNKNOWN]
+    unknown = [j for j in unknown if not measures_a_sample(table.header[j]) and not measures_a_type(table.header[j])]
+    named = [j for j in numeric if table.roles[j] is Role.COUNT]
+    hinted = [j for j in numeric if table.roles[j] is Role.MAYBE_COUNT or suggests_counts(table.header[j])]
+    if options.has_units:
+        marked = [j for j, name in enumerate(table.names) if name in _AMOUNTS and _holds_amounts(table, j)]
+        hinted = marked or hinted or [j for j in numeric if table.roles[j] is Role.DERIVED]
+    else:
+        named, hinted = ([j for j in found if table.is_whole(j)] or found for found in (named, hinted))
+    # Types that are each listed once are no records of single finds.
+    is_a_list = not options.regroups and table.groups(types).max() + 1 > 0.8 * len(table.codes)
+    if options.samples == "columns" or (is_a_list and not named and len(unknown) > 1):
+        return matrix.count_columns(table, "columns")[0]
+    found = named or hinted or (unknown if is_a_list else [])
+    if len(found) > 1 or (found and not named and not table.codes[:, found[0]].all()):
+        raise InputError(
+            f"Column {titles(table, found)} could hold the counts. Say so with --column {table.spelled(found[:1])}, "
+            "or give --format tokens if each row counts once."
+        )
+    if found and not named and table.names[found[0]] not in ("n", *_AMOUNTS):
+        table.warnings.append(
+            f"Counts were taken from column {table.title(found[0])}. If each row counts once, give --format tokens."
+        )
+    doubtful = [j for j in numeric if j in unknown or table.roles[j] is Role.DERIVED]
+    if not found and (doubtful := [j for j in doubtful[:50] if holds_rare_types(table, j)]):
+        table.warnings.append(
+            f"Each row counts once. If column {titles(table, doubtful, 5)} holds counts, name it with --column."
+        )
+    return found

@@ -1,0 +1,82 @@
+"""Gathers the records of a program's own table, which name their sample and their type."""
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from typetoken_bayes.data.names import name_array
+from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers.entries import Entries
+from typetoken_bayes.readers.registry import GROUPING
+from typetoken_bayes.readers.tables.grouping import Grouping, labels_table, regrouped
+from typetoken_bayes.readers.tables.headers import columns_named
+from typetoken_bayes.readers.tables.rows import Header
+
+
+class Records:
+    """Each is added with the line that it stands on, where `by` and its like may look up other columns."""
+
+    def __init__(self) -> None:
+        self._samples: dict[str, int] = {}
+        self._types: dict[Hashable, int] = {}
+        self._entries = array("q")
+        self._namesakes: Counter[tuple[str, Hashable]] = Counter()
+
+    def add(self, sample: str, type: Hashable, count: int = 1, line: int = 0) -> None:
+        number = self._samples.setdefault(sample, len(self._samples))
+        self._entries.extend((number, self._types.setdefault(type, len(self._types)), count, line))
+
+    def add_row(self, sample: str, name: Hashable, count: int, line: int = 0) -> None:
+        """Add a type that is not the same as any earlier one of this sample, even if it has the same name."""
+        self._namesakes[sample, name] += 1
+        self.add(sample, (name, self._namesakes[sample, name]), count, line)
+
+    def add_cells(self, chains: Iterable[tuple[int, str, str, str, Any]], name: Callable[[list[Any]], Any]) -> int:
+        """Add a token for each cell, from the line, sample, cell, clonotype and sequence of each receptor chain.
+
+        Without a clonotype, cells with the same chains are of one type. Returns the number of cells.
+        """
+        cells: dict[tuple[str, str], tuple[int, tuple[str, str, str]]] = {}
+        sequences: defaultdict[Hashable, set[Any]] = defaultdict(set)
+        for line, sample, cell, clonotype, sequence in chains:
+            cells[sample, cell] = line, (key := (sample, clonotype, "" if clonotype else cell))
+            sequences[key].update([sequence] if sequence else [])
+        copies: dict[Hashable, int] = {}
+        for (sample, _), (line, key) in cells.items():
+            # Every run has a clonotype1, so a type is named by its chains.
+            own, clonotype = name(sorted(sequences[key], key=str)) or key[1], key[1]
+            if key not in copies:
+                self._namesakes[sample, own] = copies[key] = self._namesakes[sample, own] + 1 if clonotype else 1
+            self.add(sample, (own, copies[key]), 1, line)
+        return len(cells)
+
+    def entries(self) -> Entries:
+        samples, numbers, counts, _ = np.frombuffer(self._entries, np.int64).reshape(-1, 4).T
+        if not len(samples):
+            raise InputError("No row counts as a token of a type, so there are no tokens.")
+        types: Any = self._types
+        names = name_array((name for name, _ in types) if self._namesakes else types)
+        return Entries(list(self._samples), samples, numbers, counts, None if names[0] is None else names)
+
+    def samples(self, header: Header, format: str, are_units: bool = False) -> list[Sample]:
+        """As the options ask. With `are_units`, what the records name are the units of a survey."""
+        entries, options, name = self.entries(), header.rows.options, header.rows.name
+        if not options.regroups:
+            return [entries.as_survey(options, name)] if are_units else entries.as_asked(options, name, format)
+        named = [columns_named(getattr(options, option) or (), header.cells) for option in GROUPING]
+        columns, lines = sorted({j for each in named for j in each}), self._entries[3::4]
+        cells = dict(header.records(*columns))
+        rows = ((line, [*cells[line], entries.names[own]]) for line, own in zip(lines, entries.samples, strict=True))
+        table = labels_table([*(header.cells[j] for j in columns), "its sample"], rows, options, name)
+        by, units, order = ([columns.index(j) for j in each] for each in named)
+        own = [len(columns)]
+        by = by if options.by is not None or units or are_units else own
+        units = units or (own if are_units else [])
+        options.honoured.update(GROUPING)
+        grouping = Grouping([], by, order) if options.is_survey and not units else Grouping(by, units, order)
+        return regrouped(replace(entries, samples=np.arange(len(lines))), table, grouping, format)
