@@ -28,6 +28,28 @@ MISFIT_FACTOR = 8.0
 
 MIN_COUNT_SPREAD = 0.4
 
+# learn_overlap.py
+
+#: The mean and s.d. of the normal prior of each parameter of the law by which types split between two sources.
+SPLIT_PRIORS = {
+    "exclusive": (-2.0, 2.5),
+    "exclusive_to_first": (0.0, 1.0),
+    "wide": (0.0, 1.5),
+    "narrow_mean": (0.0, 0.5),
+    "wide_mean": (0.0, 1.0),
+    "log_spread": (-0.3, 0.7),
+    "log_widening": (1.0, 0.4),
+    "exclusive_trend": (-0.5, 1.0),
+    "exclusive_to_first_trend": (0.0, 0.5),
+    "wide_trend": (0.0, 1.0),
+    "narrow_mean_trend": (0.0, 0.3),
+    "wide_mean_trend": (0.0, 0.5),
+    "log_spread_trend": (0.0, 0.3),
+    "log_widening_trend": (0.0, 0.2),
+}
+#: The s.d. of the log of a factor on the odds that a type comes to be shared.
+SHARING_SPREAD = 0.15
+
 # Chosen
 
 #: The standard deviations of the flexible family's priors are set wide: learned ones did not suit other studies.

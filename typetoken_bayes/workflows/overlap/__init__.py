@@ -1,0 +1,1 @@
+"""`overlap`: two samples as their pooled sample, and a law for how each type splits between them."""
