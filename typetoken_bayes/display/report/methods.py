@@ -48,24 +48,41 @@ def _beyond_the_model(fit: FitState) -> list[str]:
         for cause, variance in causes.items()
         if variance
     ]
-    if fit.continues:
-        used = "with the text's own Heaps exponent" if fit.likelihood.min_count == 1 else "with a constant rise"
+    if spread := fit.adjustments.horizon_spread:
         sentences.append(
-            f"The text was bursty, so predictions for its continuation combined each draw's growth {used}. "
-            "The weights, and the spread between texts, had been learned from other texts."
+            "To allow for the error of far predictions, the logarithm of a multiple of the sample got a lognormal "
+            f"factor whose σ rose towards {spread:g} with that multiple."
         )
+    if fit.continues:
+        sentences.append(_continuation(fit))
     return sentences
+
+
+def _continuation(fit: FitState) -> str:
+    rule, own_growth = fit.adjustments.going_on, fit.likelihood.min_count == 1
+    if rule and not rule.weight:
+        return f"The order of sampling showed no drift, so {fit.question} was predicted as random draws are."
+    if rule:
+        exponent = "the sample's own exponent of growth" if own_growth else "the genuine types' exponent of growth"
+        used = f"{exponent}, to a degree ({rule.weight:.0%}) set by the evidence for drift in the order of sampling"
+    else:
+        used = "the text's own Heaps exponent" if own_growth else "a constant rise"
+    return (
+        f"Predictions were for {fit.question}. They combined each posterior draw's growth with {used}. The weights, "
+        "and the spread between series, had been learned from other data sets."
+    )
 
 
 def _families(fit: FitState) -> list[str]:
     if len(fit.weights) == 1:
         return [f"The types' probabilities followed the {fit.family} family."]
+    tempered = f", each raised to the power {fit.evidence_power:g}" if fit.evidence_power != 1 else ""
     odds = (f"{name} ({part.prior_weight:.2g})" for name, part in fit.parts.items())
     return [
         f"We averaged {len(fit.weights)} families for the types' probabilities, with these relative prior "
         f"weights: {listed(odds)}.",
         f"Their posterior weights were {listed(map(weight_text, fit.weights.values()))}, from marginal likelihoods "
-        f"estimated by {_by_family({name: part.sampler_in_words for name, part in fit.parts.items()})}.",
+        f"estimated by {_by_family({name: part.sampler_in_words for name, part in fit.parts.items()})}{tempered}.",
     ]
 
 
