@@ -32,8 +32,9 @@ from .workflows.backtesting import backtest as backtest
 from .workflows.batch.many import fit_many as fit_many
 from .workflows.comparing import compare as compare
 from .workflows.fit import Fit as Fit
-from .workflows.fit import load as load
 from .workflows.fitting import fit as fit
+from .workflows.loading import load as load
+from .workflows.overlap.run import overlap as overlap
 from .workflows.own_models import Spectrum as Spectrum
 from .workflows.regression.run import regress as regress
 

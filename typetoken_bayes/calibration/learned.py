@@ -35,23 +35,22 @@ MIN_COUNT_SPREAD = 0.4
 
 #: The mean and s.d. of the normal prior of each parameter of the law by which types split between two sources.
 SPLIT_PRIORS = {
-    "exclusive": (-2.0, 2.5),
-    "exclusive_to_first": (0.0, 1.0),
-    "wide": (0.0, 1.5),
-    "narrow_mean": (0.0, 0.5),
-    "wide_mean": (0.0, 1.0),
-    "log_spread": (-0.3, 0.7),
-    "log_widening": (1.0, 0.4),
-    "exclusive_trend": (-0.5, 1.0),
-    "exclusive_to_first_trend": (0.0, 0.5),
-    "wide_trend": (0.0, 1.0),
-    "narrow_mean_trend": (0.0, 0.3),
-    "wide_mean_trend": (0.0, 0.5),
-    "log_spread_trend": (0.0, 0.3),
-    "log_widening_trend": (0.0, 0.2),
+    "exclusive_to_first": (0.0, 0.65),
+    "wide": (-1.25, 2.0),
+    "narrow_mean": (0.0, 0.47),
+    "wide_mean": (0.0, 1.99),
+    "log_spread": (0.27, 0.86),
+    "log_widening": (1.42, 0.32),
+    "exclusive_trend": (-0.64, 1.22),
+    "exclusive_to_first_trend": (0.0, 0.53),
+    "wide_trend": (-1.24, 1.1),
+    "narrow_mean_trend": (0.0, 0.33),
+    "wide_mean_trend": (0.0, 0.84),
+    "log_spread_trend": (-0.37, 0.37),
+    "log_widening_trend": (-0.1, 0.55),
 }
-#: The s.d. of the log of a factor on the odds that a type comes to be shared.
-SHARING_SPREAD = 0.15
+#: The s.d. of the log of a factor on the odds that a type comes to be shared, and on the odds that one source lacks it.
+SHARING_SPREADS = (0.1, 0.6)
 
 # learn_going_on.py
 
@@ -88,3 +87,9 @@ OWN_SPREAD_OF_FREQUENT = 0.8
 FASTEST_TRUSTED_DRIFT = 0.15
 #: The tenths of no book that was measured fall short of shuffled ones by more.
 BURSTIEST_BOOK = 0.14
+#: The prior for the log odds that one source lacks a type. Real pairs cannot tell that from a very low rate, and
+#: learning it would let it sink until no source ever lacked one.
+EXCLUSIVE_PRIOR = (-3.0, 3.0)
+#: Nor can a sample. So in a quarter of the draws, a source in which a type's log odds are lower by over 1 has that type
+#: only if ten times its sample, as far as predictions were scored, would show it.
+DOUBTING_SHARE, DOUBTED_RATIO, DOUBTED_BEYOND = 0.25, 1.0, 10

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load_one, print_remarks
-from typetoken_bayes.cli.terminal import as_json, remark
+from typetoken_bayes.cli.terminal import as_json, deliver
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
 if TYPE_CHECKING:
@@ -49,17 +49,7 @@ def run(args: argparse.Namespace) -> int:
     print_remarks([sample], args.quiet)
     fit = Fit(fit_quietly(sample, options))
     output = (_json if args.json else _text)(fit, predict, asked)
-    try:
-        # Files first, so that a closed pipe does not lose them; nor does a full disk lose the answer.
-        if args.save:
-            fit.save(args.save)
-        if args.report:
-            fit.report(args.report, predict=predict, **vars(asked))
-    finally:
-        print(output, flush=True)
-        remark("Warning", fit.warnings)
-    written = {"fit": args.save, "report": args.report}
-    remark("Note", [f"The {what} is in {path}." for what, path in written.items() if path and not args.quiet])
+    deliver(args, "fit", output, fit.warnings, fit.save, lambda path: fit.report(path, predict=predict, **vars(asked)))
     return 0
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from typetoken_bayes.cli.arguments import add_flags, given, sizes
 from typetoken_bayes.cli.inputs import check_outputs
 from typetoken_bayes.cli.terminal import printable
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import as_path
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
@@ -16,7 +17,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         help="write the HTML report of a saved fit",
         description="Write the HTML report of a saved fit, and print the report's path.",
     )
-    parser.add_argument("fit", metavar="FIT.nc", help="a file written by typetoken fit --save")
+    parser.add_argument("fit", metavar="FIT.nc", help="a file written by --save, of typetoken fit or overlap")
     parser.add_argument("-o", "--out", metavar="FILE", help="where to write it (default: FIT.html)")
     parser.add_argument(
         "--predict",
@@ -31,11 +32,16 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    from typetoken_bayes.workflows.fit import load
+    from typetoken_bayes.workflows.fit import Fit
+    from typetoken_bayes.workflows.loading import load
 
-    fit = load(args.fit)
+    fit, asked = load(args.fit), given(args, Questions)
+    if asked and not isinstance(fit, Fit):
+        raise InputError(
+            f"--{next(iter(asked)).replace('_', '-')} is for the fit of one sample, and this file holds none."
+        )
     out = str(as_path(args.fit).with_suffix(".html")) if args.out is None else args.out
     check_outputs([args.fit], out=out)
-    fit.report(out, predict=args.predict or DEFAULT_PREDICTIONS, ci_prob=args.ci_prob, **given(args, Questions))
+    fit.report(out, predict=args.predict or list(DEFAULT_PREDICTIONS), ci_prob=args.ci_prob, **asked)
     print(printable(out))
     return 0

@@ -7,7 +7,7 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any
 
@@ -28,6 +28,23 @@ def remark(label: str, messages: Iterable[str]) -> None:
         if message not in _said:
             _said.add(message)
             print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+def deliver(
+    args: Any, what: str, output: str, doubts: Iterable[str], save: Callable[[str], None], report: Callable[[str], None]
+) -> None:
+    """Write the files that --save and --report ask for, and print the answer."""
+    try:
+        # Files first, so that a closed pipe does not lose them; nor does a full disk lose the answer.
+        if args.save:
+            save(args.save)
+        if args.report:
+            report(args.report)
+    finally:
+        print(output, flush=True)
+        remark("Warning", doubts)
+    written = {what: args.save, "report": args.report}
+    remark("Note", [f"The {name} is in {path}." for name, path in written.items() if path and not args.quiet])
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -52,7 +52,7 @@ def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | d
         groups = {}
         for group, member in zip(_groups_of(keys, by), members, strict=True):
             groups.setdefault(group, []).append(member)
-    pooled = {group: _pooled(own, str(group), incidence) for group, own in groups.items()}
+    pooled = {group: pool_quietly(own, str(group), incidence) for group, own in groups.items()}
     carried = {message for member in members for message in member.warnings}
     issue(message for each in pooled.values() for message in each.warnings if message not in carried)
     return pooled["pooled"] if by is None else pooled
@@ -111,7 +111,7 @@ def _groups_of(keys: list[Any], by: Any) -> list[Any]:
     return groups
 
 
-def _pooled(members: Sequence[Sample], name: str, incidence: bool) -> Sample:
+def pool_quietly(members: Sequence[Sample], name: str, incidence: bool) -> Sample:
     each = [named_counts_of(member) for member in members]
     names, places = aligned(each)
     types, counts = np.concatenate(places), np.concatenate([own.counts.astype(np.int64) for own in each])

@@ -68,7 +68,7 @@ class CountTable(NamedTuple):
         return lambda counts: np.clip((counts - count + 0.5) / self.stride + 0.5, 0, 1)
 
 
-def _log_choose(n: np.ndarray | float, k: np.ndarray) -> np.ndarray:
+def log_choose(n: np.ndarray | float, k: np.ndarray) -> np.ndarray:
     """Through the beta function, which keeps its digits when n is far above k."""
     from scipy import special  # Here and below, so that reading a file does not wait for SciPy.
 
@@ -90,7 +90,7 @@ def in_new_sample(trials: float, hazards: np.ndarray) -> CountTable:
     """Binomial, for types that miss each trial with chance exp(−hazard)."""
     chances, log_odds = -np.expm1(-hazards), np.log(np.expm1(hazards))[:, None]
     mean = trials * chances
-    return _tabulated(mean, mean * (1 - chances), lambda counts: _log_choose(trials, counts) + counts * log_odds)
+    return _tabulated(mean, mean * (1 - chances), lambda counts: log_choose(trials, counts) + counts * log_odds)
 
 
 @dataclass(frozen=True)
@@ -196,7 +196,7 @@ class Tally:
         return _tabulated(
             whole * share,
             whole * share * (1 - share) * (1 - whole / self.trials),
-            lambda counts: _log_choose(part, counts) + _log_choose(self.trials - part, whole[:, None] - counts),
+            lambda counts: log_choose(part, counts) + log_choose(self.trials - part, whole[:, None] - counts),
         )
 
     def missed(self, trials: float) -> OfCount:

@@ -61,18 +61,20 @@ def _test(state: FitState, checked: Likelihood) -> tuple[np.ndarray, float]:
     return checked.predictive_test(state.draws.communities.at_most(_MOST_DRAWS), rng)
 
 
-def _table(state: FitState, observed: np.ndarray, replicated: np.ndarray, index: pd.Index) -> tuple[pd.DataFrame, int]:
+def check_table(
+    state: FitState, observed: np.ndarray, replicated: np.ndarray, index: pd.Index
+) -> tuple[pd.DataFrame, int]:
     """The table, and the row where the data stray furthest."""
     bands = pd.DataFrame([vars(interval(column, state.ci_prob)) for column in replicated.T], index=index)
     bands.insert(0, "observed", observed)
     return bands, int(np.argmax(np.abs(observed - replicated.mean(axis=0)) / (replicated.std(axis=0) + 0.3)))
 
 
-def _contrast(row: pd.Series) -> str:
+def contrast(row: pd.Series) -> str:
     return f"{readable(row['observed'])} against an expected {readable(row['lower'])}–{readable(row['upper'])}"
 
 
-def _p(value: float) -> str:
+def p_in_words(value: float) -> str:
     return f"p < {SURPRISING}" if value < SURPRISING else f"p = {value:.2f}"
 
 
@@ -80,12 +82,14 @@ def check_spectrum(state: FitState) -> PredictiveCheck | None:
     if (checked := for_spectrum_check(state.likelihood, state.options.misfit)) is None:
         return None
     replicated, p_value = _test(state, checked)
-    table, worst = _table(state, checked.counts, replicated, pd.Index(checked.class_names, name=checked.class_title))
-    message = f"The model reproduces the spectrum ({_p(p_value)})."
+    table, worst = check_table(
+        state, checked.counts, replicated, pd.Index(checked.class_names, name=checked.class_title)
+    )
+    message = f"The model reproduces the spectrum ({p_in_words(p_value)})."
     if p_value < SURPRISING:
         message = (
-            f"The model misses the spectrum ({_p(p_value)}), most for the types "
-            f"{checked.class_in_words(table.index[worst])}: {_contrast(table.iloc[worst])}. "
+            f"The model misses the spectrum ({p_in_words(p_value)}), most for the types "
+            f"{checked.class_in_words(table.index[worst])}: {contrast(table.iloc[worst])}. "
         ) + (
             "Its intervals are widened to allow for that."
             if state.adjustments.misfit_variance
@@ -99,11 +103,11 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
         return None
     replicated, p_value = _test(state, checked)
     index = pd.Index(checked.labels, name=checked.measure)
-    table, worst = _table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
+    table, worst = check_table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
     if p_value >= SURPRISING:
-        return PredictiveCheck(table, p_value, f"The model reproduces the growth curve ({_p(p_value)}).")
+        return PredictiveCheck(table, p_value, f"The model reproduces the growth curve ({p_in_words(p_value)}).")
     data = state.likelihood.data
-    where = f"({_p(p_value)}), most at {index[worst]:,} {checked.measure}: {_contrast(table.iloc[worst])} types."
+    where = f"({p_in_words(p_value)}), most at {index[worst]:,} {checked.measure}: {contrast(table.iloc[worst])} types."
     if state.adjustments.goes_on_by_default and not (data.turnover and is_beyond_the_rule(data.turnover)):
         message = (
             f"Types come in bursts or drift, so the sample grows unlike a random draw {where} "

@@ -10,7 +10,7 @@ from typetoken_bayes.questions.sensitivity import centred_log_prior
 from typetoken_bayes.questions.state import FitState
 
 # Draws times types: 200 MB of log-likelihood, which az.loo gets through in some seconds.
-_MOST_CELLS = 25_000_000
+MOST_CELLS = 25_000_000
 # ArviZ stops at a second log-likelihood variable, and quotes its name.
 _TOO_MANY = "too many types for az.loo: use tt.compare"
 
@@ -82,7 +82,7 @@ def _observations(state: FitState, coords: dict[str, Any]) -> dict[str, xr.Datas
         groups = {name: group.isel({dimension: observations > 0}) for name, group in groups.items()}
         tokens = xr.Dataset({"tokens": (dimension, likelihood.sizes.copy())}, labels)
         return groups | {"constant_data": tokens.isel({dimension: observations > 0})}
-    if len(pointwise) * likelihood.n_counted > _MOST_CELLS:
+    if len(pointwise) * likelihood.n_counted > MOST_CELLS:
         others = pointwise @ (observations * misfit_weight(likelihood.misfit, observations) - 1)
         groups["log_likelihood"][_TOO_MANY] = (list(coords), others.reshape(state.draws.shape))
         return groups

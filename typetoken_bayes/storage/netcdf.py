@@ -1,8 +1,9 @@
-"""Saved fits: netCDF with ArviZ's groups at the root, and all that `load` needs in the group ``typetoken``."""
+"""Saved results: netCDF with ArviZ's groups at the root, and all that `load` needs in the group ``typetoken``."""
 
 import io
 import json
 import zlib
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,7 @@ import xarray as xr
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write
-from typetoken_bayes.questions.inference_data import inference_data
-from typetoken_bayes.questions.state import FitState
-from typetoken_bayes.storage.migrations import FORMAT_VERSION, up_to_date
-from typetoken_bayes.storage.record import record_of, restore
+from typetoken_bayes.storage.migrations import FORMAT_VERSION, Record
 
 _VERSION_ATTRIBUTE = "typetoken_format"
 _GROUP = "typetoken"
@@ -24,11 +22,11 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _WORTH_COMPRESSING = 4096
 
 
-def write_fit(state: FitState, path: FilePath) -> None:
+def write_saved(kind: str, record: Record, tree: xr.DataTree, path: FilePath) -> None:
+    """`record` is added to `tree`, which has ArviZ's groups. Its `kind` tells `read_saved` how to restore it."""
     with atomic_write(path) as scratch:
-        tree = inference_data(state)
         tree.attrs = {_VERSION_ATTRIBUTE: FORMAT_VERSION}
-        tree[_GROUP] = xr.DataTree(_pack(record_of(state)))
+        tree[_GROUP] = xr.DataTree(_pack(record | {"kind": kind}))
         encoding = {
             node.path: {
                 name: {"zlib": True, "complevel": 2, "shuffle": True}
@@ -43,7 +41,8 @@ def write_fit(state: FitState, path: FilePath) -> None:
         scratch.write_bytes(contents.getbuffer())
 
 
-def read_fit(path: FilePath) -> FitState:
+def read_saved[T](path: FilePath, kinds: Mapping[str, Callable[[Record, int], T]]) -> T:
+    """`kinds` makes each kind of result from its record and format version."""
     file = as_path(path)
     name = repr(str(file))
     _require_netcdf4(file, name)
@@ -60,7 +59,8 @@ def read_fit(path: FilePath) -> FitState:
     except MemoryError:
         raise InputError(f"There is not enough memory to load {name}, unless it is corrupted.") from None
     try:
-        return restore(up_to_date(record, version))
+        # Files of the first two versions are all fits, and do not say so.
+        return kinds[record.pop("kind", "fit")](record, version)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{name} passes its checksums, but this release cannot make sense of it as format version {version} "

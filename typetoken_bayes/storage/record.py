@@ -21,26 +21,26 @@ from typetoken_bayes.storage.migrations import Record
 _SHARED = ("likelihood", "options", "parts", "saved_provenance", "asked_otherwise")
 
 
-def _fields(source: Any, *left_out: str) -> Record:
+def fields_of(source: Any, *left_out: str) -> Record:
     return {field.name: getattr(source, field.name) for field in fields(source) if field.name not in left_out}
 
 
 def record_of(state: FitState) -> Record:
     def posterior(own: FitState) -> Record:
         objects = {
-            "draws": _fields(own.draws),
+            "draws": fields_of(own.draws),
             "diagnostics": own.diagnostics.known,
             "adjustments": asdict(own.adjustments),
         }
-        return _fields(own, *_SHARED) | objects
+        return fields_of(own, *_SHARED) | objects
 
     arrays, facts = state.sample.to_arrays()
     key = next(key for key, kind in SAVED_KINDS.items() if type(state.likelihood) is kind)
     return {
         "sample": {"facts": facts, "arrays": arrays},
-        "likelihood": {"kind": key, "fields": _fields(state.likelihood, "sample")},
+        "likelihood": {"kind": key, "fields": fields_of(state.likelihood, "sample")},
         "options": state.options.saved,
-        "provenance": _fields(state.provenance),
+        "provenance": fields_of(state.provenance),
         "fit": posterior(state),
         "components": [posterior(part) for part in state.parts.values()],
     }

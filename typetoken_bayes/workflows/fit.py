@@ -354,10 +354,11 @@ class Fit(Fitted):
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     fit.save(f"{folder}/alice.nc")
         """
-        from typetoken_bayes.storage.netcdf import write_fit
+        from typetoken_bayes.storage.netcdf import write_saved
+        from typetoken_bayes.storage.record import record_of
 
         require_writable(path)
-        write_fit(self._state, path)
+        write_saved("fit", record_of(self._state), inference_data(self._state), path)
 
     def plot_growth(
         self,
@@ -432,31 +433,3 @@ class Fit(Fitted):
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
-
-
-def load(path: FilePath) -> Fit:
-    """The fit that `Fit.save` wrote. It needs neither PyMC nor the code of its families.
-
-    Parameters
-    ----------
-    path : str or Path
-
-    Returns
-    -------
-    Fit
-        It predicts, compares, plots and reports as the original did.
-
-    Examples
-    --------
-    >>> import tempfile
-    >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     fit.save(f"{folder}/alice.nc")
-    ...     loaded = tt.load(f"{folder}/alice.nc")
-    >>> loaded.predict("10x").equals(fit.predict("10x"))
-    True
-    """
-    from typetoken_bayes.storage.netcdf import read_fit
-
-    return Fit(read_fit(path))

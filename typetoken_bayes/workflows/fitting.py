@@ -130,9 +130,8 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     specifications = specify(likelihood, options)
     # The user's families and priors may not survive pickling, and the state has their names and texts.
     options = replace(options, family=FitOptions.family, priors=None)
-    # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use.
     with (
-        _thread_pools().limit(limits=1, user_api="blas"),
+        one_blas_thread(),
         compiling_ahead(options.usable_cores),
         progress(options.progressbar) as report,
     ):
@@ -211,6 +210,11 @@ def _average(parts: Sequence[FitState], weights: np.ndarray, name: str) -> FitSt
 def _judged(state: FitState, under_wide_prior: FitState) -> FitState:
     parts = {name: _judged(part, under_wide_prior.parts[name]) for name, part in state.parts.items()}
     return replace(state, parts=parts, prior_sets_limit=prior_sets_limit(state, under_wide_prior))
+
+
+def one_blas_thread() -> Any:
+    """Our matrices are tiny, and BLAS's idle threads would spin on the cores that we use."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @cache

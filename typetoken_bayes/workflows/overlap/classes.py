@@ -12,6 +12,8 @@ from typetoken_bayes.workflows.overlap.law import knot_weights
 _FIRST_ROWS, _ROW_GROWTH = 6, 1.4
 # The last row is where the smaller sample expects this count; a commoner type tells little more about rare ones.
 _ENOUGH, _LAST_ROW = 16, 20_000
+# Chosen: a type counts as rare while the smaller sample expects it no more often than this.
+_RARE = 1
 # The edges between classes, in log odds ratios.
 _EDGES = np.array([-4.5, -3.2, -2.2, -1.4, -0.75, -0.25, 0.25, 0.75, 1.4, 2.2, 3.2, 4.5])
 # NumPy draws hypergeometric numbers from fewer than 10⁹.
@@ -34,11 +36,14 @@ class SplitClasses:
     pooled: np.ndarray
     mixing: np.ndarray
     misfit: float
+    #: The smaller sample's share of the pooled trials.
+    smaller_share: float
 
     @classmethod
     def of(cls, grid: Grid, misfit: float, rng: np.random.Generator) -> "SplitClasses":
         joint = grid.joint
-        last = min(_ENOUGH * joint.trials.sum() / joint.trials.min(), _LAST_ROW)
+        smaller_share = float(joint.trials.min() / joint.trials.sum())
+        last = min(_ENOUGH / smaller_share, _LAST_ROW)
         later = _FIRST_ROWS * _ROW_GROWTH ** np.arange(np.log(last / _FIRST_ROWS) / np.log(_ROW_GROWTH) + 0.5)
         starts = np.append(np.arange(1, _FIRST_ROWS), np.round(later)).astype(np.int64)
         used, row_of = np.unique(np.searchsorted(starts, joint.pooled, side="right") - 1, return_inverse=True)
@@ -58,7 +63,8 @@ class SplitClasses:
         weights = np.array(mixing) @ knot_weights(grid.log_rates)
         # Tiny numbers would only slow the sums down.
         weights[weights < 1e-4], chances[chances < 1e-30] = 0, 0
-        return cls(rows, sides, seen, chances, starts[used], weights / weights.sum(axis=1, keepdims=True), misfit)
+        weights /= weights.sum(axis=1, keepdims=True)
+        return cls(rows, sides, seen, chances, starts[used], weights, misfit, smaller_share)
 
     @property
     def totals(self) -> np.ndarray:
@@ -67,12 +73,22 @@ class SplitClasses:
 
     @property
     def weights(self) -> np.ndarray:
-        return misfit_weight(self.misfit, self.counts.astype(float))
+        """The allowance for misfit. It grows for common types, so that they cannot dictate the law of rare ones."""
+        excess = np.maximum(self.pooled[self.rows] * self.smaller_share - _RARE, 0)
+        return misfit_weight(self.misfit, self.counts.astype(float) + excess**2 * self.totals)
 
     def shares(self, law: np.ndarray) -> np.ndarray:
         """Each class's chance within its row, from the law's chances; a row a draw."""
         design = self.mixing[self.rows][:, :, None] * self.chances[:, None, :]
         return law.reshape((law.shape[0], -1)) @ design.reshape(len(design), -1).T + LEAST_CHANCE
+
+    def replicate(self, shares: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """New counts for rows of the same totals, with the classes along the last axis."""
+        counts = np.zeros(shares.shape, np.int64)
+        for row, total in enumerate(np.bincount(self.rows, self.counts)):
+            own = shares[..., self.rows == row] + 1e-300
+            counts[..., self.rows == row] = rng.multinomial(int(total), own / own.sum(axis=-1, keepdims=True))
+        return counts
 
 
 def _class_starts(trials: np.ndarray, pooled: int) -> np.ndarray:

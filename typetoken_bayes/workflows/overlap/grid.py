@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from typetoken_bayes.data.tally import log_choose
 from typetoken_bayes.questions.prediction import Predictor
-from typetoken_bayes.workflows.overlap.joint import Joint, log_choose
+from typetoken_bayes.workflows.overlap.joint import Joint
 from typetoken_bayes.workflows.overlap.law import RATIOS
 
 # Closest where types go from unseen to seen. The first stands for types that no sample will find.
@@ -41,20 +42,17 @@ class Grid:
         total = np.bincount(cells, (weights * (1 - upper)).ravel(), length)
         return (total + np.bincount(cells + 1, (weights * upper).ravel(), length)).reshape(-1, count)
 
-    def _log_chances_of(self, pooled: np.ndarray) -> np.ndarray:
+    def log_likelihoods(self, pooled: np.ndarray) -> np.ndarray:
         """Of these pooled counts at each rate, less the largest for each count."""
         counts, hazards = pooled.astype(float)[:, None], self._hazards
         logs = counts * np.log(-np.expm1(-hazards)) - (self.joint.trials.sum() - counts) * hazards
         return logs - logs.max(axis=1, keepdims=True)
 
-    def likelihoods(self, pooled: np.ndarray) -> np.ndarray:
-        return np.exp(self._log_chances_of(pooled))
-
     def rates_given(self, pooled: np.ndarray) -> np.ndarray:
         """The chance of each rate for a type with each of these pooled counts, in the posterior mean community."""
         some = slice(None, None, -(-len(self.predictor.sizes) // _DRAWS_FOR_MEAN))
         types = self.spread(self.predictor.sizes, some).mean(axis=0)
-        return special.softmax(self._log_chances_of(pooled) + np.log(types + 1e-6), axis=1)
+        return special.softmax(self.log_likelihoods(pooled) + np.log(types + 1e-6), axis=1)
 
     @cached_property
     def chances(self) -> np.ndarray:

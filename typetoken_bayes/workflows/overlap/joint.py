@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from typetoken_bayes.data.names import NamedCounts, aligned
 
@@ -50,7 +49,7 @@ class Joint:
         return int(self.counts.all(axis=0) @ self.types)
 
     def chao_shared(self) -> float:
-        """The bias-corrected lower bound for the shared types, after Pan, Chao and Foissner (2009)."""
+        """The lower bound of Pan, Chao and Foissner (2009). A term without doubletons takes its bias-corrected form."""
         both, factors = self.counts.all(axis=0), 1 - 1 / self.trials
         once, twice = (self.counts == 1) & both, (self.counts == 2) & both
         rare = [(once[0], twice[0], factors[0], 2), (once[1], twice[1], factors[1], 2)]
@@ -58,11 +57,5 @@ class Joint:
         unseen = 0.0
         for ones, twos, factor, divisor in rare:
             f1, f2 = float(ones @ self.types), float(twos @ self.types)
-            unseen += factor * f1 * (f1 - 1) / (divisor * (f2 + 1))
+            unseen += factor * (f1**2 / f2 if f2 else f1 * (f1 - 1)) / divisor
         return self.n_shared + unseen
-
-
-def log_choose(n: np.ndarray | float, k: np.ndarray) -> np.ndarray:
-    possible = (k >= 0) & (k <= n)
-    n, k = np.where(possible, n, 0), np.where(possible, k, 0)
-    return np.where(possible, -np.log1p(n) - special.betaln(n - k + 1, k + 1), -np.inf)

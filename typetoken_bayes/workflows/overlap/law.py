@@ -14,7 +14,7 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels import splits
 from typetoken_bayes._internals.kernels.splits import LOG_SPREAD, MEAN, ONLY, TERMS, WIDE
-from typetoken_bayes.calibration.learned import SPLIT_PRIORS
+from typetoken_bayes.calibration.learned import EXCLUSIVE_PRIOR, SPLIT_PRIORS
 
 KNOTS = np.array([-3.5, -1.5, 0.0, 1.5, 3.0, 5.0])
 _CENTRE, _TREND_PER = 1.0, 3.0
@@ -49,7 +49,7 @@ class Law:
 
     @classmethod
     def of(cls, trials: np.ndarray) -> "Law":
-        return cls(trials, SPLIT_PRIORS)
+        return cls(trials, {"exclusive": EXCLUSIVE_PRIOR} | SPLIT_PRIORS)
 
     @property
     def moments(self) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize
 
 from typetoken_bayes._internals.kernels.splits import pack, split_density
@@ -14,11 +15,11 @@ from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
 from typetoken_bayes.workflows.overlap.classes import SplitClasses
 from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS, PARAMETERS, Law
 
-_PARTICLES, _STATES = 200, 8
+_PARTICLES, _FEWEST_STATES, _MOST_STATES = 200, 8, 40
 # Each rise in the likelihood's power keeps this share of the effective sample size.
 _EFFICIENCY = 0.5
 _ACCEPTANCE, _TRAJECTORY, _MOST_LEAPS = 0.75, 1.5, 8
-_FEWEST_EFFECTIVE = 250
+_FEWEST_EFFECTIVE = 400
 _CAREFUL_ACCEPT = 0.995
 
 
@@ -61,9 +62,7 @@ def sample_law(
     with np.errstate(all="ignore"):
         density, states = _temper(SplitDensity(law, classes, np.eye(len(PARAMETERS) + 1)[:, 1:]), rng)
     shape, (means, spreads) = (options.chains, options.draws), law.moments
-    # A particle's states are alike, so it is the spread of their means that tells how much they are worth.
-    effective = float(_PARTICLES * np.min(states.var(axis=(0, 1)) / states.mean(axis=0).var(axis=0)))
-    flat = states.reshape(-1, density.size)
+    flat, effective = states.reshape(-1, density.size), _effective_size(states)
     if options.method == "importance" and effective >= _FEWEST_EFFECTIVE:
         # A particle's states stay together, so that ArviZ sees how alike they are.
         kept = np.arange(np.prod(shape)) * len(flat) // np.prod(shape)
@@ -84,7 +83,7 @@ def _temper(density: SplitDensity, rng: np.random.Generator) -> tuple[SplitDensi
     """The standardised parameters, with the axes (state, particle, parameter)."""
     points, power, step, states = rng.standard_normal((_PARTICLES, density.size)), 0.0, 0.5, []
     results = density(points)
-    while len(states) < _STATES:
+    while len(states) < _FEWEST_STATES or (len(states) < _MOST_STATES and _effective_size(states) < _FEWEST_EFFECTIVE):
         if power < 1:
             gaps = results[:, -1] - results[:, -1].max()
             rise = _rise(gaps, 1 - power)
@@ -96,6 +95,11 @@ def _temper(density: SplitDensity, rng: np.random.Generator) -> tuple[SplitDensi
         if power == 1:
             states.append(density.standardised(points))
     return density, np.array(states)
+
+
+def _effective_size(states: ArrayLike) -> float:
+    """A particle's states are alike, so it is the spread of their means that tells how much they are worth."""
+    return float(_PARTICLES * np.min(np.var(states, axis=(0, 1)) / np.mean(states, axis=0).var(axis=0)))
 
 
 def _rise(gaps: np.ndarray, most: float) -> float:

@@ -1,5 +1,6 @@
 """The types that each sample and both would hold at other sizes, draw by draw, given what they hold now."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
-from typetoken_bayes.data.tally import log_missed
+from typetoken_bayes.calibration.learned import DOUBTED_BEYOND, DOUBTED_RATIO, DOUBTING_SHARE
+from typetoken_bayes.data.tally import log_choose, log_missed
 from typetoken_bayes.workflows.overlap.grid import Grid
-from typetoken_bayes.workflows.overlap.joint import log_choose
-from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS, RATIOS, knot_weights
+from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS, PARAMETERS, RATIOS, Law, knot_weights
 
 #: The two samples' sizes, or infinities for their sources.
 type Sizes = tuple[float, float]
@@ -19,7 +20,6 @@ SOURCES = (np.inf, np.inf)
 # Types whose counts lie between the same two of these count as alike.
 _BANDS = np.unique(np.round(1.5 ** np.arange(-2, 108)))
 _SHARED_BANDS = 3.0
-DOUBTING_SHARE, DOUBTED_RATIO, DOUBTED_BEYOND = 0.25, 1.0, 10
 
 
 class Held(NamedTuple):
@@ -32,17 +32,19 @@ class Sharing:
     """Types are sorted into bands by their counts. A draw keeps one quantile of each band's binomial at all sizes, so
     its numbers rise with both sizes, and pass through those observed.
 
-    `laws` has each draw's chances of the law. The odds that a type turns up in a sample that lacks it, beside the other,
-    are multiplied by the draw's entry in `factors`.
+    No law is exactly right, so each draw gets two lognormal factors, whose logs have these `spreads`. One is on the odds
+    that a type comes to be shared, and the other on the odds that a source lacks a type.
     """
 
-    def __init__(self, grid: Grid, laws: np.ndarray, factors: np.ndarray) -> None:
-        self.grid, self.joint, self.factors = grid, grid.joint, factors
-        self._laws, self._knots = laws.reshape(len(laws), -1), knot_weights(grid.log_rates)
+    def __init__(self, grid: Grid, law: Law, parameters: np.ndarray, spreads: Sequence[float]) -> None:
+        self.grid, self.joint, self._knots = grid, grid.joint, knot_weights(grid.log_rates)
+        on_shared, on_exclusive = np.array(spreads)[:, None] * self.normals("misfit of the law", 2)
+        self.factors = np.exp(on_shared)
+        moved = parameters + np.outer(on_exclusive, np.equal(PARAMETERS, "exclusive"))
+        self._law_by_knot = law.chances(moved).swapaxes(0, 1).copy()
 
-    @cached_property
-    def _law_by_knot(self) -> np.ndarray:
-        return self._laws.reshape(len(self._laws), -1, len(RATIOS)).swapaxes(0, 1).copy()
+    def normals(self, purpose: str, rows: int) -> np.ndarray:
+        return self.grid.predictor.normals(f"{purpose} {self.joint.n_observed.tolist()}", rows)
 
     def total(self, by_rate: np.ndarray, values: np.ndarray) -> np.ndarray:
         """Each draw's sum of `values` (rate, ratio) over its types, of which it has `by_rate` at each rate."""
@@ -69,7 +71,9 @@ class Sharing:
         more = np.where(against > FINITE_RATIOS[-1] + 1, 0, np.maximum(sizes - own, 0))
         return -np.expm1(more * np.log1p(-self.grid.chances[side]))
 
-    def _chance(self, by_rate: np.ndarray, weights: np.ndarray | float, sizes: Sizes, sides: tuple[int, ...]) -> np.ndarray:
+    def _chance(
+        self, by_rate: np.ndarray, weights: np.ndarray | float, sizes: Sizes, sides: tuple[int, ...]
+    ) -> np.ndarray:
         """The weighted sum of the chances of being found in all of these samples."""
 
         def total(doubting: bool) -> np.ndarray:
@@ -81,7 +85,7 @@ class Sharing:
 
     @cached_property
     def _doubting(self) -> np.ndarray:
-        return special.ndtr(self.grid.predictor.normals("doubting", 1)[0]) < DOUBTING_SHARE
+        return special.ndtr(self.normals("doubting", 1)[0]) < DOUBTING_SHARE
 
     def _widened(self, chances: np.ndarray) -> np.ndarray:
         chances = np.clip(chances, 0, 1)
@@ -93,7 +97,7 @@ class Sharing:
         if size < whole:
             logs = log_missed(whole, self.joint.counts[side, members].astype(float), np.array(float(size)))
             chance = np.average(-np.expm1(logs), weights=self.joint.types[members])
-        return np.full(len(self._laws), chance)
+        return np.full(len(self.factors), chance)
 
     @cached_property
     def _one_sided(self) -> list[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
@@ -103,7 +107,7 @@ class Sharing:
             alone = np.flatnonzero(joint.counts[1 - side] == 0)
             for members in _grouped(alone, np.searchsorted(_BANDS, joint.pooled[alone], side="right")):
                 count = np.round(np.average(joint.pooled[members], weights=joint.types[members], keepdims=True))
-                likelihood = np.outer(self.grid.likelihoods(count)[0], _all_in(side, joint.trials, count[0]))
+                likelihood = np.outer(np.exp(self.grid.log_likelihoods(count)), _all_in(side, joint.trials, count[0]))
                 likelihood[likelihood < 1e-12 * likelihood.max()] = 0
                 bands.append((side, members, likelihood, self.total(self.types_by_rate, likelihood)))
         return bands
@@ -117,10 +121,10 @@ class Sharing:
     @cached_property
     def _normals(self) -> np.ndarray:
         bands = 1 + len(self._one_sided) + len(self._two_sided)
-        return self.grid.predictor.normals("sharing", 3 * bands).reshape(bands, 3, -1)
+        return self.normals("sharing", 3 * bands).reshape(bands, 3, -1)
 
     def at(self, sizes: Sizes) -> Held:
-        held = np.zeros((3, len(self._laws)))
+        held = np.zeros((3, len(self.factors)))
         normals, grown = iter(self._normals), np.greater(sizes, self.joint.trials)
         held += self._of_unseen(sizes, next(normals))
         for side, members, likelihood, total in self._one_sided:
@@ -135,7 +139,9 @@ class Sharing:
 
     def _of_unseen(self, sizes: Sizes, normals: np.ndarray) -> np.ndarray:
         unseen = self.grid.predictor.unseen
-        chances = [np.clip(self._chance(self._unseen_by_rate, 1.0, sizes, sides), 0, 1) for sides in ((0,), (1,), (0, 1))]
+        chances = [
+            np.clip(self._chance(self._unseen_by_rate, 1.0, sizes, sides), 0, 1) for sides in ((0,), (1,), (0, 1))
+        ]
         # A draw that is lucky in each sample is lucky in what they share.
         first, second = (binomial_quantiles(normals[side], unseen, chances[side]) for side in range(2))
         shared = binomial_quantiles(normals.sum(axis=0) / np.sqrt(3), unseen, self._widened(chances[2]))

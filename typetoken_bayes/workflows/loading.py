@@ -1,0 +1,45 @@
+"""`load`: a saved result of any kind."""
+
+from typing import Any
+
+from typetoken_bayes.files import FilePath
+from typetoken_bayes.storage.migrations import Record, up_to_date
+from typetoken_bayes.storage.netcdf import read_saved
+from typetoken_bayes.storage.record import restore
+from typetoken_bayes.workflows.fit import Fit
+from typetoken_bayes.workflows.overlap.result import Overlap
+from typetoken_bayes.workflows.overlap.state import OverlapState
+
+
+def _fit(record: Record, version: int) -> Fit:
+    return Fit(restore(up_to_date(record, version)))
+
+
+def _overlap(record: Record, version: int) -> Overlap:
+    return Overlap(OverlapState.restore(record, version))
+
+
+def load(path: FilePath) -> Any:
+    """The fit or overlap that its method ``save`` wrote. It needs neither PyMC nor the code of its families.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    Fit, or what `overlap` returns
+        It predicts, compares, plots and reports as the original did.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import typetoken_bayes as tt
+    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fit.save(f"{folder}/alice.nc")
+    ...     loaded = tt.load(f"{folder}/alice.nc")
+    >>> loaded.predict("10x").equals(fit.predict("10x"))
+    True
+    """
+    return read_saved(path, {"fit": _fit, "overlap": _overlap})

@@ -1,0 +1,80 @@
+"""Does the law reproduce how the types are split, and can the samples be independent at all?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from typetoken_bayes.posterior.diagnostics import SURPRISING
+from typetoken_bayes.questions.checks import PredictiveCheck, check_spectrum, check_table, contrast, p_in_words
+from typetoken_bayes.workflows.overlap.classes import SplitClasses
+from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS
+from typetoken_bayes.workflows.overlap.state import OverlapState
+
+_MOST_DRAWS = 500
+# The least pooled count of each group of rows in the table, and its name.
+_GROUPS = {1: "1", 2: "2", 3: "3 to 5", 6: "6 or more"}
+_SIDES = ("only the first", "only the second", "both")
+_BEYOND_CHANCE = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class OverlapChecks:
+    """`split` is of how the types divide between the samples, and `spectrum` of the two samples pooled."""
+
+    split: PredictiveCheck
+    spectrum: PredictiveCheck
+
+    @property
+    def messages(self) -> list[str]:
+        return [self.split.message, of_pooled(self.spectrum.message)]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.messages)
+
+
+def of_pooled(message: str) -> str:
+    return f"For the two samples pooled: {message}"
+
+
+def run_checks(state: OverlapState) -> OverlapChecks:
+    spectrum = check_spectrum(state.pooled)
+    assert spectrum is not None
+    return OverlapChecks(check_split(state), spectrum)
+
+
+def check_split(state: OverlapState) -> PredictiveCheck:
+    classes, parameters = state.classes, state.flat_parameters
+    rng = state.pooled.likelihood.random_stream(state.pooled.options.seed, "check of the split")
+    shares = classes.shares(state.law.chances(parameters[:: -(-len(parameters) // _MOST_DRAWS)]))
+    weights, expected = classes.weights, shares * classes.totals
+    # The replicates stray by as much more than chance as the likelihood allows the data to.
+    room = np.minimum((1 / weights - 1) / np.maximum(classes.counts, 1), 1)
+    rough = classes.replicate(shares * rng.gamma(1 / (room + 1e-12), room + 1e-12, shares.shape), rng)
+    strayed, observed = (special.kl_div(counts, expected) @ weights for counts in (rough, classes.counts))
+    p_value = float(np.mean(strayed >= observed - 1e-9))
+
+    groups = np.searchsorted(list(_GROUPS), classes.pooled[classes.rows], side="right") - 1
+    used, position = np.unique(3 * groups + classes.sides, return_inverse=True)
+    labels = [(list(_GROUPS.values())[each // 3], _SIDES[each % 3]) for each in used]
+    index, summing = pd.MultiIndex.from_tuples(labels, names=["pooled count", "seen in"]), np.eye(len(used))[position]
+    table, worst = check_table(state.pooled, classes.counts @ summing, rough @ summing, index)
+    message = f"The model reproduces how the types are split between the samples ({p_in_words(p_value)})."
+    if p_value < SURPRISING:
+        count, side = labels[worst]
+        message = (
+            f"The model misses how the types are split between the samples ({p_in_words(p_value)}), most for those with "
+            f"a pooled count of {count} that were seen in {side}: {contrast(table.iloc[worst])}. "
+            "Its intervals may be too narrow."
+        )
+    return PredictiveCheck(table, p_value, message)
+
+
+def are_too_alike(classes: SplitClasses) -> bool:
+    """Whether more types are in both samples than if the two had been drawn independently from one source."""
+    in_both = classes.sides == 2
+    chances = np.bincount(classes.rows, classes.chances[:, np.argmin(np.abs(FINITE_RATIOS))] * in_both)
+    totals = np.bincount(classes.rows, classes.counts)
+    excess, variance = classes.counts @ in_both - totals @ chances, totals @ (chances * (1 - chances))
+    return bool(excess - 0.5 > _BEYOND_CHANCE * np.sqrt(max(variance, 0)))

@@ -1,0 +1,92 @@
+"""An overlap's report, and its methods paragraph."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from typetoken_bayes.display.plots.axes import tidied
+from typetoken_bayes.display.report.page import write_page
+from typetoken_bayes.display.report.pictures import Picture, drawn
+from typetoken_bayes.display.report.tables import Cell, Table
+from typetoken_bayes.files import FilePath
+from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
+from typetoken_bayes.workflows.overlap import summary
+from typetoken_bayes.workflows.overlap.checks import run_checks
+from typetoken_bayes.workflows.overlap.plots import plot_overlap
+from typetoken_bayes.workflows.overlap.sharing import SOURCES, Sizes
+from typetoken_bayes.workflows.overlap.state import OverlapState
+
+
+def write_report(state: OverlapState, path: FilePath, predict: Sequence[Sizes]) -> None:
+    band, checks, joint = interval_name(state.pooled.ci_prob), run_checks(state), state.joint
+    places = {state.own_sizes: "Observed"}
+    places |= {sizes: f"At {summary.sizes_in_words(state, sizes)}" for sizes in predict if sizes not in places}
+    up_to = f"{max(2, *(min(sizes / joint.trials) for sizes in places))}x"
+    places[SOURCES] = "In the sources"
+    found = [summary.answers(state, sizes) for sizes in places]
+    rows: list[list[Cell]] = []
+    for name, label in summary.labels(state).items():
+        show = partial(summary.shown, name)
+        observed, *others = (each[name] for each in found)
+        rows.append([label, show(observed.median), *(with_limits(*vars(each).values(), show) for each in others)])
+
+    def picture(similarity: bool, alt: str, caption: str) -> Picture:
+        return Picture(
+            drawn(lambda figure: plot_overlap(state, tidied(figure.subplots()), up_to, similarity)), alt, caption
+        )
+
+    split: list[list[Cell]] = [
+        [count, side, readable(observed), with_limits(*expected)]
+        for (count, side), observed, *expected in checks.split.table.itertuples()
+    ]
+    sizes = zip(state.names, joint.trials.tolist(), joint.n_observed.tolist(), strict=True)
+    predictive = zip((checks.split, checks.spectrum), checks.messages, strict=True)
+    write_page(
+        "overlap.html",
+        path,
+        title=" and ".join(state.names),
+        answer=summary.answer(state),
+        doubts=state.warnings,
+        context=[*(message for check, message in predictive if check.passed), *summary.scope(state)],
+        plots=[
+            picture(
+                False, "Curves of shared types and each sample's own.", "The types in both samples, and in one only."
+            ),
+            picture(
+                True,
+                "Curves of four similarities against sample size.",
+                "Jaccard and Sørensen count every type alike. Horn and Morisita–Horn give common types more weight.",
+            ),
+        ],
+        answers=Table(("", *places.values()), rows),
+        interval=band,
+        chao=f"{summary.chao_name(state)}, a lower bound for the sources' shared types, is {readable(joint.chao_shared())}.",
+        split=Table(("Pooled count", "Seen in", "Types", "Expected"), split),
+        samplers=summary.samplers(state),
+        samples=Table(
+            ("Sample", state.data.measure.capitalize(), "Types"), [[n, f"{m:,}", f"{k:,}"] for n, m, k in sizes]
+        ),
+        notes=state.notes,
+        methods=methods_paragraph(state),
+    )
+
+
+def methods_paragraph(state: OverlapState) -> str:
+    pooled, options = state.pooled, state.pooled.options
+    (package, version), *libraries = pooled.provenance.versions.items()
+    sampler = "the No-U-Turn sampler" if state.diagnostics.has_chains else "sequential Monte Carlo"
+    families = f"the {pooled.family} family"
+    if pooled.parts:
+        families = f"an average of the {listed(pooled.weights)} families"
+    return (
+        f"We estimated the overlap of the two samples with {package} {version}, taking both as independent random "
+        "samples. The pooled sample was fitted by a Bayesian treatment of the type-token distribution of Hidaka (2014), "
+        f"with {families}. Given a type's pooled abundance, its log odds ratio between the sources followed a mixture of "
+        "two normal laws and of absence from either source. The mixture's log odds, means and log spreads were linear in "
+        "log abundance, with normal priors that had been learned from other pairs of samples. It was fitted to the split "
+        f"of each type's pooled count by {sampler}, for {counted(options.chains * options.draws, 'draw')}. To allow for "
+        "misfit, each draw's odds that a type comes to be shared, and that a source lacks a type, got lognormal factors "
+        f"with σ = {state.spreads[0]:g} and {state.spreads[1]:g}. Horn's and the Morisita–Horn similarity were computed "
+        "from relative abundances and corrected for sample size, with sampling errors from the counts. "
+        f"Estimates are posterior medians with {100 * pooled.ci_prob:g}% equal-tailed intervals. "
+        f"The random seed was {options.seed}, and the software was {listed(map(' '.join, libraries))}."
+    )

@@ -1,0 +1,117 @@
+"""`overlap`: from two samples to a posterior for what they share."""
+
+from dataclasses import replace
+from typing import Any
+
+from typetoken_bayes.calibration.learned import SHARING_SPREADS
+from typetoken_bayes.data.pooling import named_counts_of, pool_quietly
+from typetoken_bayes.data.sample import Sample, data_of, require_tokens, without_names
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.options import FitOptions
+from typetoken_bayes.sampling.progress import progress
+from typetoken_bayes.workflows.fitting import fit_quietly, one_blas_thread
+from typetoken_bayes.workflows.overlap.checks import are_too_alike, check_split, of_pooled
+from typetoken_bayes.workflows.overlap.classes import SplitClasses
+from typetoken_bayes.workflows.overlap.grid import Grid
+from typetoken_bayes.workflows.overlap.joint import Joint
+from typetoken_bayes.workflows.overlap.law import Law
+from typetoken_bayes.workflows.overlap.result import Overlap
+from typetoken_bayes.workflows.overlap.sampler import sample_law
+from typetoken_bayes.workflows.overlap.state import OverlapState
+from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
+
+_NEAR_MATCHES = (
+    "Some types' names would match the other sample's but for case, spacing or the like. They count as different types; "
+    "if they are the same, spell them alike."
+)
+_NONE_SHARED = (
+    "No type was seen in both samples, so the upper limits rest on what other pairs of communities are like. "
+    "Check that the two samples name their types in the same way."
+)
+_TOO_ALIKE = (
+    "The samples share more types than two independent samples of one source would. If one is a copy or a part of the "
+    "other, or they hold some of the same records, only the observed values mean anything."
+)
+
+
+def overlap(a: Sample, b: Sample, **options: Any) -> Overlap:
+    """The types that two samples share, and how alike they are: now, at other sizes, and in their sources.
+
+    The two samples are fitted as one, and a law is fitted for how each type splits between them.
+
+    Parameters
+    ----------
+    a, b : Sample
+        Two independent samples whose types have names: both counts or texts, or both surveys.
+        The order of a text or a survey is not used.
+    **options
+        Those of `fit`, such as ``method="importance"``. `family` and `priors` are for the two samples pooled.
+        `blocks`, `min_count`, `population` and `prefixes` are refused.
+
+    Returns
+    -------
+    Overlap
+        Each of its ``warnings`` is also issued as a `TypeTokenWarning`.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> pair = tt.overlap(tt.example("alice"), tt.example("looking-glass"), method="importance")
+    >>> bool(pair.shared("3x").min() > pair.shared("1x").max())
+    True
+    >>> bool(0.3 < pair.similarity("jaccard", "3x").median() < 0.6)
+    True
+    """
+    state, doubts = overlap_quietly(a, b, FitOptions.of(**options))
+    issue(doubts)
+    return Overlap(state)
+
+
+def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapState, list[str]]:
+    """The overlap, and the warnings to issue. Those may quote types' names, which the overlap itself never holds."""
+    samples = [require_tokens(a), require_tokens(b)]
+    require_plain_options(options, "overlap")
+    require_matching(samples)
+    data, names = [data_of(each) for each in samples], [a.name, b.name]
+    if a.name == b.name:
+        names = [f"{a.name} (1)", f"{b.name} (2)"]
+    for name, own in zip(names, data, strict=True):
+        if own.size < 2:
+            raise InputError(f"The sample {shown(name)} is too small: an overlap needs two {own.measure} of each.")
+    joint = Joint.of([named_counts_of(each) for each in samples], [own.size for own in data], a.n_units is None)
+    together = pool_quietly([replace(each, warnings=()) for each in samples], " and ".join(names), incidence=False)
+    pooled = fit_quietly(replace(without_names(together), warnings=()), options)
+
+    rng, law = pooled.likelihood.random_stream(options.seed, f"split {joint.n_observed}"), Law.of(joint.trials)
+    with one_blas_thread(), progress(options.progressbar) as report:
+        classes = SplitClasses.of(Grid(joint, pooled.asking(False).predictor), options.misfit, rng)
+        draws, stats, found = sample_law(law, classes, options, rng, lambda done: report("Sampling the split", done))
+        state = OverlapState(
+            pooled=pooled,
+            joint=joint,
+            classes=classes,
+            law=law,
+            parameters=draws,
+            stats=stats,
+            diagnostics=found,
+            spreads=list(SHARING_SPREADS),
+            names=names,
+            had_order=a.has_order or b.has_order,
+            notes=[f"{name}: {note}" for name, each in zip(names, samples, strict=True) for note in each.notes],
+            warnings=[],
+        )
+        check = check_split(state)
+
+    doubts = [f"{name}: {doubt}" for name, own in zip(names, data, strict=True) for doubt in own.cautions_beyond()]
+    doubts += [of_pooled(doubt) for doubt in pooled.warnings if doubt not in data_of(together).cautions_beyond()]
+    doubts += found.cautions("law of the split", options.chains, averaged=False)
+    if not joint.n_shared:
+        doubts.append(_NONE_SHARED)
+    if are_too_alike(classes):
+        doubts.append(_TOO_ALIKE)
+    elif not check.passed:
+        doubts.append(check.message)
+    read = [f"{name}: {doubt}" for name, each in zip(names, samples, strict=True) for doubt in each.warnings]
+    spelling = [_NEAR_MATCHES] if together.warnings else []
+    return replace(state, warnings=[*read, *spelling, *doubts]), [*together.warnings, *doubts]

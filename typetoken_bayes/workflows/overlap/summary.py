@@ -1,0 +1,106 @@
+"""An overlap's answer in a few sentences and a table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from typetoken_bayes.display.summary import Row, Summary, sampler_sentence
+from typetoken_bayes.phrasing import counted, interval_name, readable
+from typetoken_bayes.posterior.intervals import Interval
+from typetoken_bayes.workflows.overlap.sharing import SOURCES, Sizes
+from typetoken_bayes.workflows.overlap.similarity import SIMILARITIES
+from typetoken_bayes.workflows.overlap.state import OverlapState
+
+COUNTS = ("shared", "only_first", "only_second")
+
+
+def answers(state: OverlapState, sizes: Sizes) -> dict[str, Interval]:
+    """Everything that is given at one pair of sizes."""
+    held = state.in_sources if sizes == SOURCES else state.sharing.at(sizes)
+    draws = dict(zip(COUNTS, (held.shared, held.first - held.shared, held.second - held.shared), strict=True))
+    draws |= {name: state.similarity(name, sizes, held) for name in SIMILARITIES}
+    return {name: state.interval(each) for name, each in draws.items()}
+
+
+def labels(state: OverlapState) -> dict[str, str]:
+    counts = ("Shared types", *(f"Types only in {name}" for name in state.names))
+    return dict(zip(COUNTS, counts, strict=True)) | {name: f"{word} similarity" for name, word in SIMILARITIES.items()}
+
+
+def shown(name: str, value: float) -> str:
+    if name in COUNTS:
+        return readable(value)
+    return f"{value:.3f}" if value >= 0.01 or not value else np.format_float_positional(value, 2, fractional=False)
+
+
+def sizes_in_words(state: OverlapState, sizes: Sizes) -> str:
+    return f"{sizes[0]:,} and {sizes[1]:,} {state.data.measure}"
+
+
+def chao_name(state: OverlapState) -> str:
+    return "Chao1-shared" if state.joint.of_tokens else "Chao2-shared"
+
+
+def answer(state: OverlapState) -> str:
+    joint, found, ci_prob = state.joint, state.interval(state.in_sources.shared), state.pooled.ci_prob
+    first, second = joint.n_observed.tolist()
+    seen = (
+        f"Of {counted(first, 'type')} in {state.names[0]} and {second:,} in {state.names[1]}, "
+        f"{joint.n_shared:,} {'was' if joint.n_shared == 1 else 'were'} seen in both."
+    )
+    if state.is_bounded:
+        return (
+            f"{seen} Their sources share about {readable(found.median)} "
+            f"({interval_name(ci_prob)} {readable(found.lower)} to {readable(found.upper)})."
+        )
+    least = "Their sources may share none."
+    if found.lower:
+        least = f"Their sources share at least {readable(found.lower)} (with {50 + 50 * ci_prob:g}% probability)."
+    return f"{seen} {least} The data do not bound that from above, so rely on the predictions for larger samples."
+
+
+def scope(state: OverlapState) -> list[str]:
+    sentences = [f"Predictions are for {state.data.at_random} from each source, added to the samples in hand."]
+    if state.had_order:
+        sentences.append(
+            "The order of sampling is not used. A text or survey that goes on usually brings more new types."
+        )
+    if not state.is_bounded:
+        sentences.append(
+            "No sample can show that a source lacks a type. So the sources' numbers of types, and their Jaccard and "
+            "Sørensen similarities, rest partly on the priors."
+        )
+    return sentences
+
+
+def samplers(state: OverlapState) -> list[str]:
+    found = state.diagnostics
+    split = f"Sequential Monte Carlo: ESS {found.ess_importance or 0:,.0f}."
+    if found.has_chains:
+        split = sampler_sentence(replace(state.pooled, parts={}, diagnostics=found))
+    return [
+        f"The pooled sample was fitted by {_lowered(sampler_sentence(state.pooled))}",
+        f"The split was fitted by {_lowered(split)}",
+    ]
+
+
+def _lowered(sentence: str) -> str:
+    return sentence if sentence.startswith("NUTS") else sentence[0].lower() + sentence[1:]
+
+
+def summarise(state: OverlapState, predict: Sequence[Sizes], warnings: bool) -> Summary:
+    places = {state.own_sizes: "as observed"}
+    places |= {sizes: f"at {sizes_in_words(state, sizes)}" for sizes in predict if sizes not in places}
+    places[SOURCES] = "in the sources"
+    found, rows = {sizes: answers(state, sizes) for sizes in places}, []
+    for name, label in labels(state).items():
+        for sizes, where in places.items():
+            each = found[sizes][name]
+            limits = (None, None) if sizes == state.own_sizes else (each.lower, each.upper)
+            rows.append(Row(f"{label} {where}", each.median, *limits, partial(shown, name)))
+        if name == "shared":
+            rows.append(Row(f"  {chao_name(state)}", state.joint.chao_shared()))
+    notes = [" ".join(scope(state)), *samplers(state), *(f"Warning: {each}" for each in state.warnings if warnings)]
+    return Summary.of(answer(state), ("", "estimate", interval_name(state.pooled.ci_prob)), rows, notes)
