@@ -41,7 +41,9 @@ def pairs(rng):
             continue
 
         def thinned(folds, whole=whole):
-            return [rng.multivariate_hypergeometric(row, row.sum() // fold) for row, fold in zip(whole, folds, strict=True)]
+            return [
+                rng.multivariate_hypergeometric(row, row.sum() // fold) for row, fold in zip(whole, folds, strict=True)
+            ]
 
         parts = [(GIVEN, _listed(part)) for part in pair["parts"].values()]
         parts += [(UNEQUAL, thinned(rng.permutation([2, 10]))), (AFRESH, thinned([3, 3])), (AFRESH, thinned([10, 10]))]

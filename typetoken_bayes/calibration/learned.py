@@ -7,25 +7,25 @@ learned says so, with the reason.
 # learn_average.py
 
 #: The means of the flexible family's priors.
-FLEXIBLE_MEANS = {"roughness": -3.28, "hidden": -0.05, "slope": 0.6, "bend": 0.12, "rare_bend": 0.06}
+FLEXIBLE_MEANS = {"roughness": -4.48, "hidden": -0.14, "slope": 0.59, "bend": 0.13, "rare_bend": 0.03}
 #: By how much the mean of `hidden` rises in the largest samples.
-HIDDEN_RISE = 0.3
+HIDDEN_RISE = 0.39
 #: The families' prior odds.
 PRIOR_WEIGHTS = {
     "zipf": 1.0,
-    "zipf-mandelbrot": 1.8,
-    "lognormal": 2.5,
+    "zipf-mandelbrot": 1.5,
+    "lognormal": 1.9,
     "two-regime": 3.2,
-    "tapered": 2.8,
-    "flexible": 31.0,
+    "tapered": 2.4,
+    "flexible": 16.0,
 }
 #: The power on the families' marginal likelihoods.
-EVIDENCE_POWER = 1.0
+EVIDENCE_POWER = 0.71
 #: The constants of `widening`.
-HORIZON_SPREAD = 0.0
+HORIZON_SPREAD = 0.05
 UNIT_DISPERSION_FACTOR = 1.0
 SURVEY_SPREAD = 0.3
-MISFIT_FACTOR = 8.0
+MISFIT_FACTOR = 9.0
 
 # learn_min_count.py
 
