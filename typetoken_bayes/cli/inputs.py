@@ -36,6 +36,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         add(flag, action="append", metavar="NAMES", help=meaning)
     add("--ordered", action="store_true", help="the units, or the rows of tokens, are in order of time or distance")
+    meaning = "the words for the types and the tokens, such as species,individuals"
+    add("--terms", type=lambda text: text.split(","), metavar="TYPES,TOKENS", help=meaning)
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the object in an R file")
     add(
         "--thousands",

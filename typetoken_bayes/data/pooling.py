@@ -10,6 +10,7 @@ from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, near_matches
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.phrasing import counted
 
@@ -136,7 +137,8 @@ def pool_quietly(members: Sequence[Sample], name: str, incidence: bool) -> Sampl
         f"Each of {len(members):,} samples is one unit." if incidence else f"{counted(len(members), 'sample')} pooled."
     )
     doubts = [*(message for member in members for message in member.warnings), *near_matches(each)]
-    return Sample(data, name=name, format="pooled", notes=(note,), warnings=tuple(dict.fromkeys(doubts)))
+    terms = Terms.shared_by(member.terms for member in members)
+    return Sample(data, name=name, format="pooled", notes=(note,), warnings=tuple(dict.fromkeys(doubts)), terms=terms)
 
 
 def _summed(types: np.ndarray, counts: np.ndarray, names: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

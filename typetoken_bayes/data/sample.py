@@ -15,6 +15,7 @@ from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.names import NamedCounts, counts_given
 from typetoken_bayes.data.pairs import Curve, Pairs
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.terms import PLAIN, Terms
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.data.tokenizers import Tokenizer
 from typetoken_bayes.errors import InputError, issue
@@ -36,6 +37,9 @@ class Sample:
         What the sample is called and how it was read.
     notes, warnings : tuple of str
         What was done while reading, and any doubts about it.
+    terms : tuple of str
+        The words for its types and tokens in summaries, plots and reports, such as ("species", "individuals").
+        `read` and each ``from_`` method take them as ``terms=``.
 
     Examples
     --------
@@ -51,12 +55,14 @@ class Sample:
     format: str = "counts"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    terms: Terms = PLAIN
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name))
+        object.__setattr__(self, "terms", Terms.of(self.terms))
 
     @classmethod
-    def from_text(cls, text: str, tokenizer: Tokenizer = "words", *, name: str = "text") -> "Sample":
+    def from_text(cls, text: str, tokenizer: Tokenizer = "words", *, name: str = "text", terms: Any = None) -> "Sample":
         """Tokenise a text with "words", "whitespace", "characters" or a function from text to tokens.
 
         >>> Sample.from_text("Snow fell, and snow lay.").n_observed
@@ -66,12 +72,12 @@ class Sample:
             raise InputError(f"The text must be a string, not {type(text).__name__}. For a file, use read.")
         counter = TokenCounter(tokenizer)
         counter.add_text([text.removeprefix("\ufeff")])
-        sample = require_tokens(counted_sample(counter, name, "text"))
+        sample = require_tokens(replace(counted_sample(counter, name, "text"), terms=terms))
         issue(sample.warnings)
         return sample
 
     @classmethod
-    def from_tokens(cls, tokens: Iterable[Hashable], *, name: str = "tokens") -> "Sample":
+    def from_tokens(cls, tokens: Iterable[Hashable], *, name: str = "tokens", terms: Any = None) -> "Sample":
         """Count tokens as they are, keeping their order. Objects such as spaCy's tokens count by their text.
 
         >>> Sample.from_tokens(["oak", "ash", "oak"]).spectrum
@@ -81,20 +87,22 @@ class Sample:
             raise InputError("Expected a flat list of tokens. For counts per type, use Sample.from_counts.")
         counter = TokenCounter()
         counter.add_tokens(tokens)
-        return require_tokens(counted_sample(counter, name, "tokens"))
+        return require_tokens(replace(counted_sample(counter, name, "tokens"), terms=terms))
 
     @classmethod
-    def from_counts(cls, counts: Any, *, name: str = "counts") -> "Sample":
+    def from_counts(cls, counts: Any, *, name: str = "counts", terms: Any = None) -> "Sample":
         """Take one count per type from a list, array, dict, Counter or Series. Zeros are ignored.
 
         >>> Sample.from_counts([9, 4, 1, 1]).n_tokens
         15
         """
         values, names, where = counts_given(counts)
-        return require_tokens(cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name))
+        return require_tokens(
+            cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name, terms=terms)
+        )
 
     @classmethod
-    def from_spectrum(cls, spectrum: Mapping[int, int], *, name: str = "spectrum") -> "Sample":
+    def from_spectrum(cls, spectrum: Mapping[int, int], *, name: str = "spectrum", terms: Any = None) -> "Sample":
         """Take a dict or Series from times seen to the number of types seen that often.
 
         >>> Sample.from_spectrum({1: 120, 2: 41}).n_tokens
@@ -104,10 +112,12 @@ class Sample:
             raise InputError("A spectrum maps times seen to numbers of types, as in {1: 120, 2: 41}.")
         classes = list(spectrum.items())
         checked = check.checked_spectrum([times for times, _ in classes], [types for _, types in classes])
-        return require_tokens(cls(Counts.of_spectrum(*checked), name=name, format="spectrum"))
+        return require_tokens(cls(Counts.of_spectrum(*checked), name=name, terms=terms, format="spectrum"))
 
     @classmethod
-    def from_pairs(cls, tokens: Any, types: Any, nested: bool = False, *, name: str = "pairs") -> "Sample":
+    def from_pairs(
+        cls, tokens: Any, types: Any, nested: bool = False, *, name: str = "pairs", terms: Any = None
+    ) -> "Sample":
         """Take the sizes of separate samples or, if `nested`, points on one growth curve.
 
         >>> Sample.from_pairs(tokens=[100, 200], types=[61, 103], nested=True).n_observed
@@ -116,10 +126,10 @@ class Sample:
         if np.isscalar(tokens) and np.isscalar(types):
             tokens, types = [tokens], [types]
         pairs = (Curve if nested else Pairs)(*check.checked_pairs(tokens, types, nested))
-        return require_tokens(cls(pairs, name=name, format="pairs"))
+        return require_tokens(cls(pairs, name=name, terms=terms, format="pairs"))
 
     @classmethod
-    def from_incidence(cls, counts: Any, n_units: int, *, name: str = "incidence") -> "Sample":
+    def from_incidence(cls, counts: Any, n_units: int, *, name: str = "incidence", terms: Any = None) -> "Sample":
         """Take, for each type, the number of the `n_units` sampling units in which it occurred.
 
         >>> Sample.from_incidence([5, 2, 1, 1], n_units=12).singletons
@@ -127,11 +137,11 @@ class Sample:
         """
         values, names, where = counts_given(counts)
         survey = Survey.of(*check.checked_incidence(values, n_units, where), names)
-        return require_tokens(cls(survey, name=name, format="incidence"))
+        return require_tokens(cls(survey, name=name, terms=terms, format="incidence"))
 
     @classmethod
     def from_units(
-        cls, units: Iterable[Iterable[Hashable]], *, ordered: bool = False, name: str = "survey"
+        cls, units: Iterable[Iterable[Hashable]], *, ordered: bool = False, name: str = "survey", terms: Any = None
     ) -> "Sample":
         """Take, for each sampling unit, the types found in it. A unit may be empty, and repeats count once.
 
@@ -144,7 +154,7 @@ class Sample:
         if not isinstance(ordered, bool | np.bool_):
             raise InputError(f"ordered must be True or False, not {check.shown(ordered)}.")
         survey = replace(Survey.of_units(units), ordered=bool(ordered))
-        return require_tokens(cls(survey, name=name, format="incidence"))
+        return require_tokens(cls(survey, name=name, terms=terms, format="incidence"))
 
     @property
     def n_tokens(self) -> int:
@@ -294,7 +304,7 @@ class Sample:
     def to_arrays(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         # For saved fits, so without the types' names; not part of the public interface.
         labels = {"name": self.name, "format": self.format, "notes": list(self.notes), "warnings": list(self.warnings)}
-        return self._data.to_arrays(), self._data.facts | labels
+        return self._data.to_arrays(), self._data.facts | labels | {"terms": list(self.terms)}
 
     @classmethod
     def from_arrays(
@@ -304,7 +314,7 @@ class Sample:
         if "pair_tokens" in arrays:
             kind = Curve if facts["nested"] else Pairs
         data: Any = kind.from_arrays({key: np.array(values) for key, values in arrays.items()}, facts)
-        remarks = {key: tuple(facts[key]) for key in ("notes", "warnings")}
+        remarks: Any = {key: tuple(facts[key]) for key in ("notes", "warnings")} | {"terms": facts.get("terms")}
         return cls(replace(data, named=named) if named else data, name=facts["name"], format=facts["format"], **remarks)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -322,10 +332,13 @@ class Sample:
 
     def __repr__(self) -> str:
         totals = (f"{value:,} {label[:-1] if value == 1 else label}" for label, value in self._data.totals.items())
-        return f"<Sample {self.name!r} ({self.format}): {', '.join(totals)}>"
+        return f"<Sample {self.name!r} ({self.format}): {self.terms.say(', '.join(totals))}>"
 
     def _repr_html_(self) -> str:
-        rows = "".join(f"<tr><th>{label}</th><td>{value:,}</td></tr>" for label, value in self._data.totals.items())
+        rows = "".join(
+            f"<tr><th>{escape(self.terms.say(label))}</th><td>{value:,}</td></tr>"
+            for label, value in self._data.totals.items()
+        )
         remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
         items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
         title = f"<strong>{escape(self.name)}</strong> ({escape(self.format)})"

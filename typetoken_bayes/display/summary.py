@@ -7,12 +7,13 @@ from html import escape
 
 import pandas as pd
 
+from typetoken_bayes.data.terms import PLAIN, Terms
 from typetoken_bayes.estimators.classical import classical_estimates
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
-from typetoken_bayes.questions.quantities import N_TYPES, headline
+from typetoken_bayes.questions.quantities import N_TYPES, headline, hill, types_at
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.questions.state import FitState
 
@@ -29,8 +30,16 @@ class Row:
     upper: float | None = None
     show: Callable[[float], str] = readable
     remark: str = ""
+    #: Whether only the lower limit comes from the data, so that no other number is shown.
+    is_open: bool = False
 
     def cells(self) -> tuple[str, str, str]:
+        if self.is_open and self.lower is not None:
+            return (
+                self.label.replace("; the upper limit is the prior's", ""),
+                f"at least {self.show(self.lower)}",
+                "no upper limit",
+            )
         estimate, limits = with_limits(self.estimate, self.lower, self.upper, self.show)
         return self.label, estimate, limits or self.remark
 
@@ -55,16 +64,20 @@ def answer(state: FitState) -> str:
         if (population := state.options.population)
         else "all"
     )
-    lead = f"From {seen} in {counted(likelihood.size, likelihood.measure)}, the number of types in {whole} is"
-    if limit is Limit.NOTHING:
-        return (
-            f"{lead} at least {readable(found.lower)} (with {50 + 50 * state.ci_prob:g}% probability). "
-            "The data do not bound it from above, so rely on the predictions for larger samples."
+    lead = f"From {seen} in {counted(likelihood.size, likelihood.measure)}, the number of types in {whole} (N) is"
+    level = interval_name(state.ci_prob)
+    if limit is not Limit.NOTHING:
+        sentence = (
+            f"{lead} about {readable(found.median)} ({level} {readable(found.lower)} to {readable(found.upper)})."
         )
+        return f"{sentence} {limit.value}" if limit is Limit.OWN_PRIOR else sentence
+    ahead = types_at(10 * likelihood.size, likelihood.measure).of(state)
     return (
-        f"{lead} about {readable(found.median)} "
-        f"({interval_name(state.ci_prob)} {readable(found.lower)} to {readable(found.upper)})."
-    ) + f" {limit.value}" * (limit is Limit.OWN_PRIOR)
+        f"{lead} at least {readable(found.lower)} (with {50 + 50 * state.ci_prob:g}% probability). "
+        "The data do not bound it from above, so rely on the predictions for larger samples. "
+        f"Ten times the sample should hold {readable(ahead.median)} types "
+        f"({level} {readable(ahead.lower)} to {readable(ahead.upper)})."
+    )
 
 
 def scope(state: FitState) -> list[str]:
@@ -74,7 +87,7 @@ def scope(state: FitState) -> list[str]:
         sentences = [f"Predictions stop at the population's {counted(population, data.measure)}."]
     else:
         sentences = [
-            "N belongs to an endless source; for a finite whole, "
+            "N is the asymptotic richness: what unlimited sampling would find. For a finite whole, "
             f"give its {data.measure} as population= (--population)."
         ]
     answers = "N and the predictions are" if population else "Predictions are"
@@ -120,11 +133,15 @@ class Summary(str):
     answer: str
     rows: list[Row]
     notes: list[str]
-    header: tuple[str, str, str]
+    _cells: Sequence[Sequence[str]]
 
     @classmethod
-    def of(cls, lead: str, header: tuple[str, str, str], rows: list[Row], notes: list[str]) -> "Summary":
-        cells = [header, *(row.cells() for row in rows)]
+    def of(
+        cls, lead: str, header: tuple[str, str, str], rows: list[Row], notes: list[str], terms: Terms = PLAIN
+    ) -> "Summary":
+        """It is shown in these `terms`, but the labels of `table` stay as they are."""
+        lead, notes = terms.say(lead), list(map(terms.say, notes))
+        cells = [header, *(tuple(map(terms.say, row.cells())) for row in rows)]
         widths = [max(len(line[column]) for line in cells) for column in (0, 1)]
         table = "\n".join(
             f"{name:<{widths[0]}}  {value:>{widths[1]}}  {limits}".rstrip() for name, value, limits in cells
@@ -133,7 +150,7 @@ class Summary(str):
             textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for note in notes
         )
         summary = cls(f"{lead}\n\n{table}\n\n{wrapped}")
-        summary.answer, summary.rows, summary.notes, summary.header = lead, rows, notes, header
+        summary.answer, summary.rows, summary.notes, summary._cells = lead, rows, notes, cells
         return summary
 
     @property
@@ -149,15 +166,18 @@ class Summary(str):
             label, *numbers = map(escape, cells)
             return f'<tr><th style="text-align:left">{label}</th>{"".join(f"<{tag}>{n}</{tag}>" for n in numbers)}</tr>'
 
-        table = line(self.header, "th") + "".join(line(row.cells(), "td") for row in self.rows)
+        table = "".join(line(cells, "td" if index else "th") for index, cells in enumerate(self._cells))
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         return f"<div><p><strong>{escape(self.answer)}</strong></p><table>{table}</table>{notes}</div>"
 
 
 def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings: bool) -> Summary:
     state = state.asking(asked.continuation)
+    open_ended = (N_TYPES.column, hill(0).column) if limit_of(state) is Limit.NOTHING else ()
     total, *rows = (
-        Row(quantity.label, found.median, found.lower, found.upper, quantity.show)
+        Row(
+            quantity.label, found.median, found.lower, found.upper, quantity.show, is_open=quantity.column in open_ended
+        )
         for quantity in headline(sizes, state.likelihood.measure, asked)
         for found in [quantity.of(state)]
     )
@@ -177,4 +197,4 @@ def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings:
     notes = [" ".join(scope(state)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
-    return Summary.of(answer(state), ("", "estimate", interval_name(state.ci_prob)), rows, notes)
+    return Summary.of(answer(state), ("", "estimate", interval_name(state.ci_prob)), rows, notes, state.sample.terms)

@@ -1,23 +1,25 @@
 """Does the model reproduce the sample?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from typetoken_bayes.calibration.going_on import is_beyond_the_rule
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
 from typetoken_bayes.phrasing import readable
 from typetoken_bayes.posterior.diagnostics import SURPRISING
 from typetoken_bayes.posterior.intervals import interval
-from typetoken_bayes.questions.sensitivity import PriorSensitivity, prior_sensitivity
+from typetoken_bayes.questions.sensitivity import Check, PriorSensitivity, prior_sensitivity
 from typetoken_bayes.questions.state import FitState
 
 _MOST_DRAWS = 1000
 
 
-@dataclass(frozen=True, eq=False)
-class PredictiveCheck:
+@dataclass(frozen=True, eq=False, repr=False)
+class PredictiveCheck(Check):
     """`table` sets what was observed beside the median, lower and upper limits of replicated samples."""
 
     table: pd.DataFrame
@@ -44,8 +46,20 @@ class Checks:
     growth: PredictiveCheck | None
     prior: PriorSensitivity
 
+    @property
+    def _each(self) -> dict[str, Any]:
+        return {name: check for name, check in vars(self).items() if check}
+
+    def in_terms(self, terms: Terms) -> "Checks":
+        return replace(
+            self, **{name: replace(each, message=terms.say(each.message)) for name, each in self._each.items()}
+        )
+
     def __repr__(self) -> str:
-        return "\n".join(check.message for check in (self.spectrum, self.growth, self.prior) if check)
+        return "\n".join(check.message for check in self._each.values())
+
+    def _repr_html_(self) -> str:
+        return f"<div>{''.join(check._repr_html_() for check in self._each.values())}</div>"
 
 
 def run_checks(state: FitState) -> Checks:

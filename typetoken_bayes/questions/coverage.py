@@ -16,6 +16,11 @@ _ANCHORS = (0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1)
 _CONFLICT = 3.0
 
 
+def normal_scores(values: np.ndarray) -> np.ndarray:
+    """Evenly spread standard normals, in the same order as the values."""
+    return special.ndtri((np.argsort(np.argsort(values, kind="stable")) + 0.5) / len(values))
+
+
 class Coverage:
     """Of random draws, never of a text's continuation. Results have one entry a draw.
 
@@ -40,8 +45,7 @@ class Coverage:
     @cached_property
     def _normals(self) -> np.ndarray:
         """A draw that misses much of the whole sample misses much of its parts too."""
-        ranks = np.argsort(np.argsort(self._model_masses.sum(axis=1), kind="stable"))
-        return special.ndtri((ranks + 0.5) / len(ranks))
+        return normal_scores(self._model_masses.sum(axis=1))
 
     @cached_property
     def _one_trial_earlier(self) -> float:

@@ -7,12 +7,11 @@ model adds what more sampling would find on average.
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import chance_found
 from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import OfCount, Tally
-from typetoken_bayes.questions.coverage import Coverage
+from typetoken_bayes.questions.coverage import Coverage, normal_scores
 from typetoken_bayes.questions.prediction import Predictor
 
 # Chosen: the types seen and the singletons rise and fall together from sample to sample. With this correlation, the
@@ -24,14 +23,13 @@ class Expected(Predictor):
     @cached_property
     def unseen_normals(self) -> np.ndarray:
         """High for a draw whose unseen types would turn up soon."""
-        ranks = np.argsort(np.argsort(self.unseen * (self.unseen_shares * self.hazards).sum(axis=1), kind="stable"))
-        return special.ndtri((ranks + 0.5) / len(ranks))
+        return normal_scores(self.unseen * (self.unseen_shares * self.hazards).sum(axis=1))
 
     @cached_property
     def _luck(self) -> np.ndarray:
         """High for a draw in which the community is richer than this sample made it seem."""
         own = self.normals("expected", 1)[0]
-        return _WITH_SINGLETONS * self.unseen_normals + np.sqrt(1 - _WITH_SINGLETONS**2) * own
+        return normal_scores(_WITH_SINGLETONS * self.unseen_normals + np.sqrt(1 - _WITH_SINGLETONS**2) * own)
 
     def sampling_error(self, tally: Tally, influence: OfCount) -> float:
         """Of a sum over the types. It grows where units are unlike, and shrinks as a population is used up."""

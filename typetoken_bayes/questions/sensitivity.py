@@ -2,13 +2,14 @@
 
 from dataclasses import astuple, dataclass
 from enum import Enum
+from html import escape
 
 import numpy as np
 import pandas as pd
 
 from typetoken_bayes.families import UNSEEN_RATIO_SPREAD, Flexible
 from typetoken_bayes.families.flexible.community import rests_on_cut_off
-from typetoken_bayes.phrasing import listed
+from typetoken_bayes.phrasing import listed, readable
 from typetoken_bayes.posterior.diagnostics import HIGH_PARETO_K, pareto_smoothed
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.posterior.intervals import interval
@@ -33,8 +34,22 @@ class Limit(Enum):
         return self in (Limit.DATA, Limit.POPULATION)
 
 
-@dataclass(frozen=True, eq=False)
-class PriorSensitivity:
+class Check:
+    """A sentence, and the table behind it."""
+
+    message: str
+    table: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return self.message
+
+    def _repr_html_(self) -> str:
+        table = self.table.to_html(float_format=readable, border=0)
+        return f"<details><summary>{escape(self.message)}</summary>{table}</details>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PriorSensitivity(Check):
     """`table` has the answers under other priors, each with the Pareto k of its reweighting.
 
     `bounded` says that the data, not the prior, limit N.
@@ -117,9 +132,12 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
     answers, limit = table.drop(columns="pareto_k"), limit_of(state)
     moves = (answers / answers.iloc[0] - 1).abs().max()
+    of_total = f"median by up to {moves['N median']:.0%}, its upper limit by {moves['N upper']:.0%}"
+    if limit is Limit.NOTHING:
+        of_total = f"lower limit by up to {moves['N lower']:.0%}"
     message = (
-        f"Other reasonable priors move N's median by up to {moves['N median']:.0%}, its upper limit by "
-        f"{moves['N upper']:.0%} and the prediction for ten times the sample by {moves['types at 10×']:.0%}. "
+        f"Other reasonable priors move N's {of_total} and the prediction for ten times the sample "
+        f"by {moves['types at 10×']:.0%}. "
     )
     if unreliable := [f'"{name}"' for name in table.index[table["pareto_k"] > HIGH_PARETO_K]]:
         message += (

@@ -89,6 +89,11 @@ class FitState:
         return "sequential Monte Carlo" if self.family == Flexible.name else "importance sampling"
 
     @property
+    def worded_warnings(self) -> list[str]:
+        """In the sample's own terms. The reader's warnings are about its source, and stay as they are."""
+        return [each if each in self.sample.warnings else self.sample.terms.say(each) for each in self.warnings]
+
+    @property
     def continues(self) -> bool:
         """Whether its answers are for the sample going on, and not for more random draws."""
         return self.adjustments.goes_on_by_default != self.asked_otherwise

@@ -34,6 +34,7 @@ def read(
     unit_by: Any = None,
     sort_by: Any = None,
     ordered: bool = False,
+    terms: tuple[str, str] | None = None,
 ) -> Sample:
     """Read one sample. Its `notes` say how the source was understood.
 
@@ -78,6 +79,9 @@ def read(
         The columns of dates or numbers that give the order of collection, of the units or else of the tokens.
     ordered : bool
         The units of a survey, or rows of one token each, are listed in order of time or distance.
+    terms : tuple of str, optional
+        The plural words for the types and the tokens in summaries, plots and reports, such as
+        ("species", "individuals"). By default they are those of the source's field, where that can be told.
 
     Examples
     --------
@@ -95,7 +99,7 @@ def read(
 
     options = ReadOptions(
         *(tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank),
-        *(type_columns, by, unit_by, sort_by, ordered),
+        *(type_columns, by, unit_by, sort_by, ordered, terms),
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
     issue(found.warnings)

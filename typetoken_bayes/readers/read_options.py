@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
@@ -12,7 +13,7 @@ from typetoken_bayes.readers.registry import GROUPING, format_listing, format_na
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 
 # These are held against the samples that come out, whatever the format.
-_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered")
+_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered", "terms")
 _APPLIES_TO = {
     "tokenizer": "running text",
     "thousands": "tables of counts",
@@ -49,6 +50,7 @@ class ReadOptions:
     unit_by: Any = None
     sort_by: Any = None
     ordered: bool = False
+    terms: Any = None
 
     def __post_init__(self) -> None:
         describe_tokenizer(self.tokenizer)
@@ -67,6 +69,8 @@ class ReadOptions:
             object.__setattr__(self, "rank", str(rank).lower())
         if not isinstance(self.speaker, str | None):
             raise InputError(f"speaker must be a code such as 'CHI' or 'CHI,MOT'; got {shown(self.speaker)}.")
+        if self.terms is not None:
+            object.__setattr__(self, "terms", Terms.of(self.terms))
         if self.ordered not in (True, False):
             raise InputError(f"ordered must be True or False; got {shown(self.ordered)}.")
         for option in ("type_columns", *GROUPING):

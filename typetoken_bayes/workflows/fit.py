@@ -80,7 +80,7 @@ class Fit(Fitted):
     @property
     def warnings(self) -> list[str]:
         """Reasons for doubt, and what to do about them."""
-        return list(self._state.warnings)
+        return self._state.worded_warnings
 
     @property
     def diagnostics(self) -> dict[str, Any]:
@@ -321,7 +321,7 @@ class Fit(Fitted):
         >>> tt.fit(tt.example("alice"), method="importance").check().spectrum.passed
         True
         """
-        return run_checks(self._state)
+        return run_checks(self._state).in_terms(self.sample.terms)
 
     def report(
         self, path: FilePath, *, predict: Any = DEFAULT_PREDICTIONS, ci_prob: float | None = None, **questions: Any
@@ -373,19 +373,20 @@ class Fit(Fitted):
 
     def plot_growth(
         self,
-        ax: "Axes | None" = None,
+        ax: Any = None,
         *,
         up_to: int | str = "3x",
         log: bool = False,
         at_least: int = 1,
         continuation: bool | None = None,
         ci_prob: float | None = None,
-    ) -> "Axes":
-        """Types against sample size; see `typetoken_bayes.plot_growth`."""
+        order: Any = 0,
+    ) -> Any:
+        """Types, or Hill numbers, against sample size; see `typetoken_bayes.plot_growth`."""
         from typetoken_bayes.display.plots.growth import plot_growth
 
         return plot_growth(
-            self, ax, up_to=up_to, log=log, at_least=at_least, continuation=continuation, ci_prob=ci_prob
+            self, ax, up_to=up_to, log=log, at_least=at_least, continuation=continuation, ci_prob=ci_prob, order=order
         )
 
     def plot_n_types(self, ax: "Axes | None" = None, *, ci_prob: float | None = None) -> "Axes":
@@ -440,7 +441,7 @@ class Fit(Fitted):
         return plot_profile(self, ax, at=at, coverage=coverage, ci_prob=ci_prob)
 
     def __repr__(self) -> str:
-        return f"<Fit of {self.sample.name!r} ({self.family}). {answer(self._state)}>"
+        return f"<Fit of {self.sample.name!r} ({self.family}). {self.sample.terms.say(answer(self._state))}>"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

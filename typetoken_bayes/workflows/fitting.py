@@ -120,7 +120,7 @@ def fit(
         progressbar=progressbar,
     )
     state = fit_quietly(sample, options)
-    issue(message for message in state.warnings if message not in sample.warnings)
+    issue(message for message in state.worded_warnings if message not in sample.warnings)
     return Fit(state)
 
 

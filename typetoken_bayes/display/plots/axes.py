@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import readable
 
@@ -29,6 +31,19 @@ def prepared(ax: Axes | None, height: float = 4.0) -> Axes:
     return ax
 
 
+def panels(given: Any, count: int) -> np.ndarray:
+    """The user's axes, or so many new ones side by side."""
+    if given is None and count:
+        from matplotlib import pyplot
+
+        row = pyplot.subplots(1, count, figsize=(1.6 + 3.4 * count, 4.0), layout="constrained", squeeze=False)[1][0]
+        return np.array(list(map(tidied, row)), dtype=object)
+    axes = np.ravel(np.array(given, dtype=object))
+    if len(axes) != count or not count:
+        raise InputError(f"Give at least one order, and as many axes as orders ({count}).")
+    return np.array(list(map(prepared, axes)), dtype=object)
+
+
 def tidied(ax: Axes) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     return ax
@@ -40,6 +55,13 @@ def plain(name: str) -> str:
     if len(text) > _LONGEST_NAME:
         text = f"{text[: _LONGEST_NAME // 2]}…{text[1 - _LONGEST_NAME // 2 :]}"
     return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
+
+
+def name_axes(ax: Axes, terms: Terms, x: str, y: str | None = None) -> None:
+    """Name the axes in the samples' own words, which are not to be read as mathematics."""
+    ax.set_xlabel(terms.say(x).replace("$", r"\$"))
+    if y is not None:
+        ax.set_ylabel(terms.say(y).replace("$", r"\$"))
 
 
 def legend(ax: Axes, **options: Any) -> None:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy import special
 
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend, plain, prepared
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name
-from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.state import FitState, Fitted, state_of
 
 _POINTS = 30
@@ -64,6 +65,10 @@ def common_measure(fits: list[tuple[str, FitState]]) -> str:
     return measures.pop()
 
 
+def terms_of(named: Sequence[tuple[str, FitState]]) -> Terms:
+    return Terms.shared_by(fit.sample.terms for _, fit in named)
+
+
 def for_comparing(named: list[tuple[str, FitState]]) -> list[tuple[str, FitState]]:
     """One fit's band closes at its sample, so any two would seem to differ. Several show their communities' curves."""
     return [(name, fit.averaged) for name, fit in named] if len(named) > 1 else named
@@ -73,7 +78,7 @@ def questions_of(named: Sequence[tuple[str, FitState]], lead: str) -> list[str]:
     """A line that says what predictions are for, if any is for a continuation."""
     if not any(fit.continues for _, fit in named):
         return []
-    return [lead + ", or ".join(dict.fromkeys(fit.question for _, fit in named))]
+    return [lead + ", or ".join(dict.fromkeys(terms_of(named).say(fit.question) for _, fit in named))]
 
 
 def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> int:
@@ -91,14 +96,25 @@ def sizes_along(size: int, end: int, log: bool = False) -> np.ndarray:
     return np.unique(np.append(np.round([within, beyond]).astype(np.int64).clip(max=end), inner))
 
 
+def _smooth_limits(draws: np.ndarray, ci_prob: float) -> np.ndarray:
+    """The lower limit, median and upper limit. Those of a few whole types would climb in steps, and are smoothed."""
+    levels = 0.5 + np.array([-0.5, 0, 0.5]) * ci_prob
+    if draws.dtype.kind == "f":
+        return np.quantile(draws, levels)
+    values, counts = np.unique(draws, return_counts=True)
+    between_steps = np.interp(levels, (np.cumsum(counts) - counts / 2) / len(draws), values)
+    # Where nearly all draws agree, even those limits jump, and only the moments are smooth.
+    by_moments = np.clip(draws.mean() + draws.std() * special.ndtri(levels), values[0], values[-1])
+    return by_moments + np.clip(draws.std() - 0.5, 0, 1) * (between_steps - by_moments)
+
+
 def draw_band(ax: Axes, fit: FitState, places: np.ndarray, draws: np.ndarray, style: Style) -> np.ndarray:
     """`draws` has a column for each of `places`. Returns their medians."""
-    bands = [interval(column, fit.ci_prob) for column in draws.T]
-    lower, upper = [band.lower for band in bands], [band.upper for band in bands]
+    lower, median, upper = np.transpose([_smooth_limits(column, fit.ci_prob) for column in draws.T])
     ax.fill_between(
         places, lower, upper, color=style.colour, alpha=0.2, lw=0, label=style.explained(interval_name(fit.ci_prob))
     )
-    return np.array([band.median for band in bands])
+    return median
 
 
 def draw_through_sample(

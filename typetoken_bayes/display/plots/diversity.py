@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.plots.axes import count_ticks
+from typetoken_bayes.display.plots.axes import count_ticks, name_axes
 from typetoken_bayes.display.plots.curves import (
     CURVE_MARK,
     Style,
@@ -19,11 +19,12 @@ from typetoken_bayes.display.plots.curves import (
     for_comparing,
     named_fits,
     sizes_along,
+    terms_of,
 )
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import checked_order, checked_probability, parse_size
 from typetoken_bayes.questions.quantities import coverage_at, curve, hill, hill_at, hill_at_coverage
-from typetoken_bayes.questions.sensitivity import is_bounded
+from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.questions.state import FitState
 
 _ORDERS = np.linspace(0, 3, 13)
@@ -56,7 +57,8 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
         draw_through_sample(ax, fit, sizes, sizes, curve(fit, sizes, coverage_at), style)
 
     ax = draw_each(fits, named, ax, draw)
-    ax.set(xlabel=named[0][1].likelihood.data.axis_title, ylabel="Coverage", ylim=(0, 1.02))
+    name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, "Coverage")
+    ax.set_ylim(0, 1.02)
     ax.set_xlim(0, auto=None)
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     count_ticks(ax.xaxis)
@@ -101,8 +103,9 @@ def plot_by_coverage(
         at_places = np.array([np.interp(places, *own) for own in zip(coverages, values, strict=True)])
         draw_through_sample(ax, fit, sizes, places, at_places, style)
 
-    ax = draw_each(fits, for_comparing(named_fits(fits, ci_prob)), ax, draw)
-    ax.set(xlabel="Coverage", ylabel=f"Hill number of order {order:g}" if order else "Types", xlim=(0, 1.01))
+    ax = draw_each(fits, named := for_comparing(named_fits(fits, ci_prob)), ax, draw)
+    name_axes(ax, terms_of(named), "Coverage", f"Hill number of order {order:g}" if order else "Types")
+    ax.set_xlim(0, 1.01)
     ax.set_ylim(0, auto=None)
     ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
     count_ticks(ax.yaxis, most=8)
@@ -152,12 +155,15 @@ def plot_profile(
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
+        if at is None and coverage is None and limit_of(fit) is Limit.NOTHING:
+            median[0] = np.nan
         label = style.named("median")
         ax.plot(_ORDERS, median, color=style.colour, marker=style.marker, markevery=[4, 8], label=label, gid=CURVE_MARK)
 
     ax = draw_each(fits, named, ax, draw)
     open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
-    note = "\nNear order 0 the upper limit is the prior's" * open_ended
-    ax.set(xlabel=f"Order{note}", ylabel=profile[0].label.replace(" of order 0", ""), yscale="log", xlim=(0, 3))
+    title = "Order\nNear order 0 the upper limit is the prior's" if open_ended else "Order"
+    name_axes(ax, terms_of(named), title, profile[0].label.replace(" of order 0", ""))
+    ax.set(yscale="log", xlim=(0, 3))
     count_ticks(ax.yaxis, most=8)
     return ax

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.plots.axes import GREY, count_ticks
+from typetoken_bayes.display.plots.axes import GREY, count_ticks, name_axes, panels
 from typetoken_bayes.display.plots.curves import (
     Style,
     common_end,
@@ -16,22 +16,25 @@ from typetoken_bayes.display.plots.curves import (
     named_fits,
     questions_of,
     sizes_along,
+    terms_of,
 )
-from typetoken_bayes.options import Questions
-from typetoken_bayes.questions.quantities import curve, types_at, types_in_words
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import Questions, checked_order
+from typetoken_bayes.questions.quantities import curve, hill_at, types_at, types_in_words
 from typetoken_bayes.questions.state import FitState
 
 
 def plot_growth(
     fits: Any,
-    ax: Axes | None = None,
+    ax: Any = None,
     *,
     up_to: int | str = "3x",
     log: bool = False,
     at_least: int = 1,
     continuation: bool | None = None,
     ci_prob: float | None = None,
-) -> Axes:
+    order: Any = 0,
+) -> Any:
     """Types against sample size: solid for parts of the sample, dashed beyond it, with intervals as bands.
 
     Several fits are shown by their communities' means, as with ``expected=True``, so that their bands can be compared.
@@ -49,10 +52,12 @@ def plot_growth(
         As for `Fit.predict`.
     ci_prob : float, optional
         By default the first fit's own.
+    order : float or list
+        Show the Hill number of this order; 0 is the types. A list gives a panel for each, and `ax` is then a list too.
 
     Returns
     -------
-    matplotlib.axes.Axes
+    matplotlib.axes.Axes, or an array of them for a list of orders
 
     Examples
     --------
@@ -62,13 +67,34 @@ def plot_growth(
     'Tokens'
     """
     named = [(name, fit.asking(continuation)) for name, fit in named_fits(fits, ci_prob)]
-    end, at_least = common_end(named, up_to), Questions(at_least=at_least).at_least
+    end, asked = common_end(named, up_to), Questions(at_least=at_least, order=order)
+    if any(asked.order) and (asked.at_least > 1 or continuation):
+        raise InputError("at_least and continuation=True are for the types, so they need order=0.")
+    if not np.ndim(order):
+        return _draw_panel(fits, named, ax, checked_order(order), asked.at_least, end, log)
+    axes = panels(ax, len(asked.order))
+    for index, (own, each) in enumerate(zip(axes, asked.order, strict=True)):
+        _draw_panel(fits, named, own, each, asked.at_least, end, log)
+        own.set_title(f"Order {each:g}", fontsize="medium")
+        if index:
+            own.get_legend().remove()
+    return axes
 
+
+def _draw_panel(
+    fits: Any, named: list[tuple[str, FitState]], ax: Axes | None, order: float, at_least: int, end: int, log: bool
+) -> Axes:
+    if order:
+        named = [(name, fit.of_whole) for name, fit in named]
     shown = for_comparing(named) if at_least == 1 else named
     as_asked = {id(own): fit for (_, own), (_, fit) in zip(shown, named, strict=True)}
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
-        _draw_curve(ax, fit, as_asked[id(fit)], at_least, sizes_along(fit.likelihood.size, end, log), style)
+        sizes = sizes_along(fit.likelihood.size, end, log)
+        if order:
+            draw_through_sample(ax, fit, sizes, sizes, curve(fit, sizes, partial(hill_at, order)), style)
+        else:
+            _draw_types(ax, fit, as_asked[id(fit)], at_least, sizes, style)
 
     ax = draw_each(fits, shown, ax, draw, questions_of(named, "Dashed: "))
     if log:
@@ -77,31 +103,29 @@ def plot_growth(
         ax.set_xlim(0, auto=None)
         ax.set_ylim(0, auto=None)
     genuine = all(fit.likelihood.min_count > 1 for _, fit in named)
-    ax.set_xlabel(named[0][1].likelihood.data.axis_title)
-    ax.set_ylabel(types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types"))
-    count_ticks(ax.xaxis)
+    title = types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types")
+    title = f"Effective types (Hill number of order {order:g})" if order else title
+    name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, title)
+    count_ticks(ax.xaxis, most=5)
     count_ticks(ax.yaxis, most=8)
     return ax
 
 
-def _draw_curve(ax: Axes, fit: FitState, asked: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:
+def _draw_types(ax: Axes, fit: FitState, asked: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:
     """`fit` may be the community's mean of the fit that was `asked` about."""
-    draws, end, beyond = (
-        curve(fit, sizes, partial(types_at, at_least=at_least)),
-        sizes[-1],
-        sizes >= fit.likelihood.size,
-    )
+    draws, beyond = curve(fit, sizes, partial(types_at, at_least=at_least)), sizes >= fit.likelihood.size
     if fit.expected and asked.continues and beyond.any():
         # The continuation then starts from the community's mean, and not from the sample's own types.
         going_on = curve(asked, sizes[beyond], types_at)
         draws[:, beyond] = going_on * (draws[:, beyond][:, :1] / going_on[:, :1])
     has_choice = asked.continues or asked.adjustments.goes_on_by_default
-    draw_through_sample(ax, fit, sizes, sizes, draws, style, asked.question if has_choice else "predicted")
+    question = fit.sample.terms.say(asked.question) if has_choice else "predicted"
+    draw_through_sample(ax, fit, sizes, sizes, draws, style, question)
     if at_least > 1:
         return
-    tokens, types = fit.likelihood.data.observed_points(end)
+    tokens, types = fit.likelihood.data.observed_points(sizes[-1])
     if len(tokens):
         ax.plot(tokens, types, ".", color=style.colour if style.name else GREY, label=style.explained("observed"))
-    steps, types = fit.likelihood.data.observed_curve(end)
+    steps, types = fit.likelihood.data.observed_curve(sizes[-1])
     if len(steps) and fit.likelihood.min_count == 1 and style.name is None:
         ax.plot(steps, types, color=GREY, lw=1, label="in the order observed", zorder=1.5)

@@ -14,10 +14,11 @@ from typetoken_bayes.display.plots.axes import (
     compact,
     count_ticks,
     legend,
+    name_axes,
     plain,
     prepared,
 )
-from typetoken_bayes.display.plots.curves import common_measure, for_comparing, named_fits, questions_of
+from typetoken_bayes.display.plots.curves import common_measure, for_comparing, named_fits, questions_of, terms_of
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.estimators.classical import classical_estimates
 from typetoken_bayes.options import parse_size
@@ -71,7 +72,9 @@ def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None =
     inside = np.clip(edges, found.lower - 0.5, found.upper + 0.5)
     ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.25, lw=0)
     ax.stairs(heights, inside, fill=True, color=BLUE, alpha=0.45, lw=0, label=interval_name(state.ci_prob))
-    ax.plot([found.median] * 2, [0, 1.03], color=_NAVY, label=f"median {compact(found.median)}")
+    # The median of an unbounded N is the prior's.
+    words, place = ("at least", found.lower) if limit is Limit.NOTHING else ("median", found.median)
+    ax.plot([place] * 2, [0, 1.03], color=_NAVY, label=f"{words} {compact(place)}")
     for index, (name, value) in enumerate(marks.items()):
         # Stems of different heights keep equal estimates apart.
         style: dict[str, Any] = {"color": COLOURS[index] if index else GREY, "lw": 1, "markevery": [1]}
@@ -83,7 +86,8 @@ def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None =
     elif high - low < 4:
         ax.set_xlim(max(low - 2.5, 0), high + 2.5)
     whole = "the population" if state.options.population else "all"
-    ax.set(xlabel=f"Types in {whole} (N)", ylabel="Posterior density", yticks=[], ylim=(0, 1.45))
+    name_axes(ax, state.sample.terms, f"Types in {whole} (N)", "Posterior density")
+    ax.set(yticks=[], ylim=(0, 1.45))
     if not limit.bounded:
         open_ended = f"At least {readable(found.lower)}: the data do not bound N from above"
         ax.set_title(open_ended if limit is Limit.NOTHING else "Your prior sets the upper limit", fontsize="medium")
@@ -137,10 +141,11 @@ def plot_families(
     open_ended = [at is None and not is_bounded(fit) for _, fit, _ in rows]
 
     ax = prepared(ax, height=1.3 + 0.4 * len(rows))
-    for position, ((_, _, colour), found) in enumerate(zip(rows, answers, strict=True)):
+    for position, ((_, own, colour), found) in enumerate(zip(rows, answers, strict=True)):
         ends: dict[str, Any] = {"marker": ">", "markevery": [1]} if open_ended[position] else {}
         ax.plot([found.lower, found.upper], [position] * 2, color=colour, lw=2, **ends)
-        ax.plot(found.median, position, "D" if colour == RED else "o", color=colour)
+        if at is not None or limit_of(own) is not Limit.NOTHING:
+            ax.plot(found.median, position, "D" if colour == RED else "o", color=colour)
     low, high = min(found.lower for found in answers), max(found.upper for found in answers)
     if high > _WIDE * low > 0:
         ax.set_xscale("log")
@@ -149,10 +154,11 @@ def plot_families(
     ax.set_yticks(range(len(rows)), [name for name, _, _ in rows])
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
-    note = "\n▶ the data set no upper limit" * any(open_ended)
+    note = "\n▶ the data set no upper limit" if any(open_ended) else ""
     if at is not None:
         note += "".join(questions_of(named, "\nfor "))
-    ax.set_xlabel(f"{label}, {interval_name(first.ci_prob)}{note}")
+    name_axes(ax, terms_of(named), f"{label}, {interval_name(first.ci_prob)}")
+    ax.set_xlabel(ax.get_xlabel() + note)
     count_ticks(ax.xaxis)
     return ax
 

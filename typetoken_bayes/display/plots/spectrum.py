@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.plots.axes import BLUE, RED, count_ticks, legend, prepared
+from typetoken_bayes.display.plots.axes import BLUE, RED, count_ticks, legend, name_axes, prepared
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import for_spectrum_check
 from typetoken_bayes.phrasing import interval_name
@@ -61,8 +61,7 @@ def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False
     # The last label is the longest, so its neighbour gives way.
     labelled = places if len(places) < 12 else [*places[:-2], places[-1]]
     ax.set_xticks(labelled, check.table.index[labelled], fontsize="small")
-    ax.set_xlabel(checked.axis_title)
-    ax.set_ylabel("Types, against the model's median" if relative else "Types")
+    name_axes(ax, state.sample.terms, checked.axis_title, "Types, against the model's median" if relative else "Types")
     if relative:
         ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     elif values.max() <= 30 * max(values.min(), 3):

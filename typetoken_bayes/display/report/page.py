@@ -5,6 +5,7 @@ from typing import Any
 
 import jinja2
 
+from typetoken_bayes.data.terms import PLAIN, Terms
 from typetoken_bayes.display.report import pictures, tables
 from typetoken_bayes.display.report.methods import methods_paragraph
 from typetoken_bayes.display.summary import answer, sampler_sentence, scope
@@ -26,8 +27,14 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def write_page(template: str, path: FilePath, /, **contents: Any) -> None:
-    page = _TEMPLATES.get_template(template).render(contents)
+def write_page(template: str, path: FilePath, /, terms: Terms = PLAIN, **contents: Any) -> None:
+    """Whatever the template prints is put in these `terms`, unless it is escaped already, as users' own text is."""
+
+    def worded(value: Any) -> Any:
+        return terms.say(value) if type(value) is str and not value.startswith("data:") else value
+
+    templates = _TEMPLATES if terms == PLAIN else _TEMPLATES.overlay(finalize=worded, cache_size=0)
+    page = templates.get_template(template).render(contents)
     with atomic_write(path) as scratch:
         # A file's name may hold bytes that are no text.
         scratch.write_text(page, encoding="utf-8", errors="replace")
@@ -43,6 +50,7 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
     write_page(
         "report.html",
         path,
+        terms=fit.sample.terms,
         sample=fit.sample,
         family=fit.family,
         likelihood=likelihood,
@@ -69,7 +77,7 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
         family_plots=pictures.family_pictures(fit, farthest) if averaged else [],
         diagnostics=tables.diagnostics(fit),
         traces=pictures.trace_pictures(fit),
-        sensitivity=tables.sensitivity(checks.prior.table),
+        sensitivity=tables.sensitivity(fit, checks.prior.table),
         facts=tables.sample_facts(fit),
         methods=methods_paragraph(fit),
     )

@@ -17,6 +17,7 @@ from typetoken_bayes.display.plots.spectrum import plot_spectrum
 from typetoken_bayes.phrasing import interval_name, readable
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.inference_data import parameter_draws
+from typetoken_bayes.questions.sensitivity import Limit, limit_of
 from typetoken_bayes.questions.state import FitState, Fitted
 
 # Small, so that the lettering can still be read on a phone.
@@ -48,6 +49,9 @@ def _plotted(plot: Callable[..., object], fit: FitState, height: float = _HEIGHT
 def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, at_least: int) -> list[Picture]:
     size, band = fit.likelihood.size, interval_name(fit.ci_prob)
     end, found = max(farthest, 2 * size), interval(fit.n_types, fit.ci_prob)
+    described = f"median {readable(found.median)}, {band} {readable(found.lower)} to {readable(found.upper)}"
+    if limit_of(fit) is Limit.NOTHING:
+        described = f"at least {readable(found.lower)}"
     pictures = [
         Picture(
             _plotted(
@@ -63,10 +67,9 @@ def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, at_least: in
         ),
         Picture(
             _plotted(plot_n_types, fit),
-            f"Histogram of the number of types: median {readable(found.median)}, "
-            f"{band} {readable(found.lower)} to {readable(found.upper)}.",
+            f"Histogram of the number of types: {described}.",
             "The number of types in all."
-            + " Classical estimates tend to fall short when many types are rare." * has_spectrum,
+            + (" Classical estimates tend to fall short when many types are rare." if has_spectrum else ""),
         ),
     ]
     if has_spectrum:

@@ -46,8 +46,8 @@ def _cell(found: Interval, show: Callable[[float], str] = readable) -> Cell:
     return show(found.median), "" if lower == upper else f"{lower} to {upper}"
 
 
-def _n_types(fit: FitState, show: Callable[[float], str] = readable) -> Cell:
-    found = N_TYPES.of(fit)
+def _n_types(fit: FitState, show: Callable[[float], str] = readable, found: Interval | None = None) -> Cell:
+    found = found or N_TYPES.of(fit)
     return (f"at least {show(found.lower)}", "no upper limit") if limit_of(fit) is Limit.NOTHING else _cell(found, show)
 
 
@@ -124,12 +124,12 @@ def diagnostics(fit: FitState) -> Table:
     return Table(("Family", *used), rows)
 
 
-def sensitivity(table: pd.DataFrame) -> Table:
+def sensitivity(fit: FitState, table: pd.DataFrame) -> Table:
     ahead = [column for column in table if column.startswith("types at")]
     rows: list[list[Cell]] = [
         [
             str(prior).capitalize() + "*" * bool(row["pareto_k"] > HIGH_PARETO_K),
-            _cell(Interval(row["N median"], row["N lower"], row["N upper"]), compact),
+            _n_types(fit, compact, Interval(row["N median"], row["N lower"], row["N upper"])),
             *(compact(row[column]) for column in ahead),
         ]
         for prior, row in table.iterrows()
