@@ -8,6 +8,7 @@ from .display.plots.growth import plot_growth as plot_growth
 from .display.plots.n_types import plot_families as plot_families
 from .display.plots.n_types import plot_n_types as plot_n_types
 from .display.plots.spectrum import plot_spectrum as plot_spectrum
+from .display.several_fits import curves as curves
 from .distributions.law import TypeTokenLaw as TypeTokenLaw
 from .distributions.poisson_binomial import PoissonBinomial as PoissonBinomial
 from .distributions.type_token import MarginalTypeToken as MarginalTypeToken

@@ -122,7 +122,7 @@ def test_version_1_keeps_the_answers_of_other_likelihoods(name):
 
 
 @pytest.mark.parametrize("name", ["text", "survey"])
-def test_fits_of_version_2_keep_every_draw(name):
+def test_fits_of_version_2_keep_their_answers(name):
     fit = tt.load(VERSION_1.with_name(f"fit-v2-{name}.nc"))
     measure = "tokens" if name == "text" else "units"
     found = {
@@ -135,7 +135,11 @@ def test_fits_of_version_2_keep_every_draw(name):
         "coverage": fit.coverage(),
     }
     for question, draws in json.loads(VERSION_1.with_name("fit-v2-answers.json").read_text())[name].items():
-        np.testing.assert_allclose(found[question].values.ravel(), draws, atol=1e-6, err_msg=question)
+        if "at least" in question:
+            # These now share their draw with the rarer types, so only their law is as it was.
+            assert found[question].mean() == pytest.approx(np.mean(draws), abs=np.std(draws) / 2)
+        else:
+            np.testing.assert_allclose(found[question].values.ravel(), draws, atol=1e-6, err_msg=question)
 
 
 def rewritten(fit, folder, monkeypatch, change):

@@ -46,7 +46,7 @@ class Rarefied:
     @property
     def spread(self) -> float:
         """The s.d. of `log_hill` from part to part of this sample."""
-        return self._tally.spread_of_sum(self._law, self._influence)
+        return float(np.sqrt(max(self._tally.covariance_of_sums(self._law, [self._influence])[0, 0], 0)))
 
     def influence(self, frequencies: np.ndarray) -> np.ndarray:
         """What a type seen so often in the whole sample adds to `log_hill`, to first order."""

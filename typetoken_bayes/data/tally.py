@@ -227,15 +227,15 @@ class Tally:
         before, after = self.missing_share(low), self.missing_share(high)
         return max(low + (before - (1 - coverage)) / (before - after), 1.0)
 
-    def spread_of_sum(self, law: CountTable, function: OfCount) -> float:
-        """The s.d. of Σ function(count) over the types. Tokens compete for places, which takes out the linear part."""
-        values, counts = (
-            each - (law.chances * each).sum(axis=1, keepdims=True) for each in (function(law.counts), law.counts)
-        )
-        own, joint, total = (
-            self.types @ (law.chances * each).sum(axis=1) for each in (values**2, values * counts, counts**2)
-        )
-        return float(np.sqrt(max(own - (joint**2 / total if self.of_tokens and total > 0 else 0), 0)))
+    def covariance_of_sums(self, table: CountTable, functions: list[OfCount]) -> np.ndarray:
+        """Of Σ function(count) over the types. Tokens compete for places, which takes out the linear part."""
+        values = np.array([*(function(table.counts) for function in functions), table.counts])
+        values -= (table.chances * values).sum(axis=2, keepdims=True)
+        flat = (values * np.sqrt(self.types[:, None] * table.chances)).reshape(len(values), -1)
+        joint = flat @ flat.T
+        if self.of_tokens and joint[-1, -1] > 0:
+            joint -= np.outer(joint[-1], joint[-1]) / joint[-1, -1]
+        return joint[:-1, :-1]
 
     def error_of_sum(self, function: OfCount) -> float:
         """The standard error of Σ function(frequency), from sample to sample of one community.

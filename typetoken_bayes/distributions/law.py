@@ -1,6 +1,7 @@
 """The type-token law as numbers: probabilities, moments and Le Cam's approximation."""
 
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from typetoken_bayes._internals.ops.family_code import formula_of
 from typetoken_bayes._internals.ops.type_token import law_and_resolution
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, values_of
+from typetoken_bayes.phrasing import readable
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,22 @@ class TypeTokenLaw:
         if not (tokens >= 0 and tokens % 1 == 0 and 1 <= n_types <= community.MOST_TYPES and n_types % 1 == 0):
             raise InputError("tokens must be a whole number from 0, and n_types one from 1 to 1e15.")
         self.tokens, self.n_types, self.exact = int(tokens), int(n_types), exact
+        self._family = family
         self._formula = formula_of(family.log_weight)
         table = community.build(self._formula.kernel.address, n_types, self._parameters, community.LISTED, 0.0, 0)
         self._sizes, self._shares = table[community.SIZE], table[community.SHARE]
         self._exposures = tokens * table[community.HAZARD]
         self._seen = -np.expm1(-self._exposures)
+
+    def __repr__(self) -> str:
+        law = "exact law" if self.exact else "Poisson-binomial law"
+        return (
+            f"The {law} of the types in {self.tokens:,} tokens, from {self.n_types:,} types that follow {self._family!r}: "
+            f"mean {readable(self.mean())}, standard deviation {readable(max(self.variance(), 0) ** 0.5)}."
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>"
 
     def logpmf(self, k: ArrayLike) -> Any:
         """log P(K = k)."""

@@ -56,13 +56,13 @@ class Continuation(Predictor):
         chances = np.minimum(expected / _ENDLESS, 0.5)
         return binomial_quantiles(self._normals[1], np.full(len(chances), _ENDLESS), chances)
 
-    def frequent_types(self, size: float, at_least: int, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
+    def frequent_types(self, size: float, rungs: np.ndarray, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
         """Types that come later have less time to recur, so the frequent ones feel only a part of the departure."""
-        now, felt = at_random(self.size), at_least**-self._rule.fading
-        own_spread = OWN_SPREAD_OF_FREQUENT * np.sqrt(1 - felt**2) * self._spread(size)
-        found = now + (at_random(size) - now) * np.exp(own_spread * self._luck[1])
+        now, felt = at_random(self.size), rungs**-self._rule.fading
+        own_luck = np.outer(self._luck[1], OWN_SPREAD_OF_FREQUENT * np.sqrt(1 - felt**2) * self._spread(size))
+        found = now + (at_random(size) - now) * np.exp(own_luck)
         departure = (self.seen + self._new_types(size)) / (self.seen + super()._new_types(size))
-        return np.maximum(np.round(found * departure**felt), now)
+        return np.maximum(np.round(found * departure[:, None] ** felt), now)
 
 
 class WarpedContinuation(Predictor):

@@ -1,26 +1,35 @@
-"""The types seen at least r times, in a part of the sample or in a larger one."""
+"""The types seen at least r times, in a part of the sample or in a larger one.
+
+Each draw climbs a ladder: of its types seen once or more, so many are seen twice or more, and so on. Every rung has random
+numbers of its own, so the differences between rungs are a spectrum with the right spread. Arrays have a column a rung.
+"""
+
+from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
+from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.likelihoods.count_laws import CountLaw
 from typetoken_bayes.questions.prediction import Predictor
 
-# From this count on, a type's own count tells its rate, and families need not describe it.
-_COMMON = 16
+#: From this count on, a type's own count tells its rate, and families need not describe it. Higher rungs are skipped.
+COMMON = 16
 
 
 def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarray:
     """Each draw keeps its random numbers, so its answer rises with the size and falls with `at_least`."""
     if at_least == 1:
         return predictor.types(size)
-    likelihood, size = predictor.likelihood, predictor.capped(size)
+    size, rungs = predictor.capped(size), np.union1d(np.arange(1, min(at_least, COMMON) + 1), [at_least])
     if size < predictor.size:
-        found = _in_part(predictor, size, at_least)
+        found = np.minimum(_in_part(predictor, size, rungs), _in_larger(predictor, predictor.size, rungs))
     else:
-        found = predictor.frequent_types(size, at_least, lambda size: _in_larger(predictor, size, at_least))
-    return np.minimum(found, np.minimum(likelihood.data.most_types(size, at_least), predictor.types(size)))
+        found = predictor.frequent_types(size, rungs, lambda size: _in_larger(predictor, size, rungs))
+    most = np.minimum(predictor.likelihood.data.most_types(size, at_least), predictor.types(size))
+    return np.minimum(found[:, 1:].min(axis=1), most)
 
 
 def _count_law(predictor: Predictor, size: float | np.ndarray, richness: float | np.ndarray = 1.0) -> CountLaw:
@@ -28,54 +37,101 @@ def _count_law(predictor: Predictor, size: float | np.ndarray, richness: float |
     return predictor.likelihood.count_law(predictor.in_trials(size)[:, None], hazards)
 
 
-def _hidden(predictor: Predictor, at_least: int) -> tuple[np.ndarray, range, np.ndarray]:
-    """The types seen whose counts are not known, the counts below `at_least` that they may have, and their mass."""
+def _hidden(predictor: Predictor, most: int) -> tuple[np.ndarray, range, np.ndarray]:
+    """The types seen whose counts are not known, the counts below `most` that they may have, and their mass."""
     now, likelihood = _count_law(predictor, predictor.size), predictor.likelihood
     if likelihood.tally is None:
-        return predictor.seen, range(1, at_least), (predictor.sizes * now.at_least(1)).sum(axis=1)
+        return predictor.seen, range(1, most), (predictor.sizes * now.at_least(1)).sum(axis=1)
     untrusted = range(1, likelihood.min_count)
     mass = sum(((predictor.sizes * np.exp(now.log_exactly(count))).sum(axis=1) for count in untrusted), np.zeros(1))
-    return predictor.genuine_singletons, untrusted[: at_least - 1], mass + 1e-300
+    return predictor.genuine_singletons, untrusted, mass + 1e-300
 
 
-def _in_larger(predictor: Predictor, size: float, at_least: int) -> np.ndarray:
+def _climbed(start: np.ndarray, chances: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """How many of the types on the first rung reach each, if one type's `chances` of that are in these proportions."""
+    ladder = [start]
+    for rung in range(1, chances.shape[1]):
+        step = np.clip(chances[:, rung] / (chances[:, rung - 1] + 1e-300), 0, 1)
+        ladder.append(ladder[-1] if (step == 1).all() else binomial_quantiles(normals[rung], ladder[-1], step))
+    return np.column_stack(ladder)
+
+
+def _in_larger(predictor: Predictor, size: float, rungs: np.ndarray) -> np.ndarray:
     """A type seen c times is of group j with probability ∝ size_j·P(c | j), and needs r − c more."""
-    tally, extra = predictor.likelihood.tally, predictor.further_draws(size, at_least)
-    spectrum = tally.spectrum if tally else {}
-    hidden, hidden_counts, hidden_mass = _hidden(predictor, at_least)
-    now, normals = _count_law(predictor, predictor.size), predictor.normals("frequent", _COMMON + 1)
-    found, staying = np.full(len(extra), float(sum(n for count, n in spectrum.items() if count >= at_least))), 0 * extra
-    steps = min(at_least, max(_COMMON, hidden_counts.stop))
-    for count, tail in enumerate(_count_law(predictor, extra, predictor.richness_of_units).tails(at_least, steps)):
-        if count == 0:
-            found += predictor.of_unseen((predictor.unseen_shares * tail).sum(axis=1))
-        if count in hidden_counts:
-            staying += (predictor.sizes * np.exp(now.log_exactly(count)) * (1 - tail)).sum(axis=1)
-        if count in spectrum and count < _COMMON:
-            shares = special.softmax(np.log(predictor.sizes + 1e-300) + now.log_exactly(count), axis=1)
-            found += binomial_quantiles(normals[count], 0 * extra + spectrum[count], (shares * tail).sum(axis=1))
-    found += binomial_quantiles(normals[0], hidden, np.clip(1 - staying / hidden_mass, 0, 1))
-    common = {count: types for count, types in spectrum.items() if _COMMON <= count < at_least}
-    if common:
-        counts, trials = np.array(list(common)), predictor.likelihood.trials
-        chances = now.common_type_gains(counts, at_least - counts, trials, predictor.in_trials(extra))
-        types = np.array(list(common.values()), dtype=float)
-        found += binomial_quantiles(normals[_COMMON], 0 * extra + types.sum(), chances @ types / types.sum())
+    tally, most = predictor.likelihood.tally, int(rungs[-1])
+    spectrum, extra = tally.spectrum if tally else {}, predictor.further_draws(size, most)
+    hidden, hidden_counts, hidden_mass = _hidden(predictor, most)
+    if size == predictor.size and not hidden.any():
+        return np.tile([float(sum(n for count, n in spectrum.items() if count >= r)) for r in rungs], (len(extra), 1))
+    now, later = _count_law(predictor, predictor.size), _count_law(predictor, extra, predictor.richness_of_units)
+    low_tails = list(later.tails(min(most, COMMON), min(most, COMMON)))
+
+    @cache
+    def groups_of(count: int) -> np.ndarray:
+        return special.softmax(np.log(predictor.sizes + 1e-300) + now.log_exactly(count), axis=1)
+
+    # By the count now: 0 for the unseen, and None for the hidden. A type has reached the rungs up to its count.
+    known = [count for count in spectrum if count < min(most, COMMON)]
+    chances: dict[int | None, np.ndarray] = {count: np.ones((len(extra), len(rungs))) for count in (0, None, *known)}
+    for column, rung in enumerate(rungs.tolist()):
+        steps = min(rung, max(COMMON, hidden_counts.stop))
+        tails: Iterable[np.ndarray] = low_tails[-rung:] if rung <= COMMON else later.tails(rung, steps)
+        for count, tail in enumerate(tails):
+            if count in chances:
+                chances[count][:, column] = np.einsum(
+                    "dg,dg->d", groups_of(count) if count else predictor.unseen_shares, tail
+                )
+            if count in hidden_counts:
+                staying = (predictor.sizes * np.exp(now.log_exactly(count)) * (1 - tail)).sum(axis=1)
+                chances[None][:, column] -= staying / hidden_mass
+
+    starts = {0: predictor.found_in(extra), None: hidden} | {count: 0 * extra + spectrum[count] for count in known}
+    found = sum(
+        _climbed(start, chances[count], predictor.normals(f"frequent {count}", len(rungs)))
+        for count, start in starts.items()
+        if start.any()
+    ) + np.full((len(extra), len(rungs)), sum(n for count, n in spectrum.items() if count >= min(most, COMMON)))
+    if common := {count: types for count, types in spectrum.items() if COMMON <= count < most}:
+        counts, types = np.array(list(common)), np.array(list(common.values()), dtype=float)
+        gains = now.common_type_gains(counts, most - counts, predictor.likelihood.trials, predictor.in_trials(extra))
+        reached = binomial_quantiles(
+            predictor.normals("common", 1)[0], 0 * extra + types.sum(), gains @ types / types.sum()
+        )
+        found[:, -1] -= types.sum() - reached
     return found
 
 
-def _in_part(predictor: Predictor, size: float, at_least: int) -> np.ndarray:
-    tally, normals = predictor.likelihood.tally, predictor.rarefaction_normals
+def _in_part(predictor: Predictor, size: float, rungs: np.ndarray) -> np.ndarray:
+    """The types between two rungs are binomial, with the mean and variance that they have given the rungs below."""
+    tally, normals = predictor.likelihood.tally, predictor.normals("frequent in a part", len(rungs))
     if tally is None:
-        part = (predictor.sizes * _count_law(predictor, size).at_least(at_least)).sum(axis=1)
-        return binomial_quantiles(normals[0], predictor.seen, part / _hidden(predictor, at_least)[2])
-    trials = size * tally.trials / predictor.size
-    law = tally.in_part(trials)
-    mean, sd = tally.types @ law.mean_of(law.reaches(at_least)), tally.spread_of_sum(law, law.reaches(at_least))
-    hidden, _, mass = _hidden(predictor, at_least)
-    for count in range(at_least, predictor.likelihood.min_count):
-        kept = tally.in_part(trials, np.array([count]))
-        share = (predictor.sizes * np.exp(_count_law(predictor, predictor.size).log_exactly(count))).sum(axis=1) / mass
-        mean = mean + hidden * share * kept.mean_of(kept.reaches(at_least))[0]
-    found = np.floor(mean + sd * normals[0] + special.ndtr(normals[1]))
-    return np.clip(found, 0, _in_larger(predictor, predictor.size, at_least))
+        law = _count_law(predictor, size)
+        chances = np.column_stack([(predictor.sizes * law.at_least(rung)).sum(axis=1) for rung in rungs])
+        return _climbed(predictor.types(size), chances, normals)
+    means, covariance = _moments_in_part(predictor, tally, size, rungs)
+    ladder = [predictor.types(size)]
+    for rung in range(1, len(rungs)):
+        below = covariance[:rung, :rung] + np.eye(rung) / 6  # Rounding to whole types adds this much.
+        slopes = np.linalg.solve(below, covariance[:rung, rung])
+        given = means[:, rung] + (np.column_stack(ladder) - means[:, :rung]) @ slopes
+        variance, between = covariance[rung, rung] - covariance[:rung, rung] @ slopes, np.maximum(ladder[-1] - given, 0)
+        usual = max(float(between.mean()), 1e-9)
+        trials = np.ceil(between / np.clip(1 - variance / usual, 1e-3, 1)) + (between == 0)
+        ladder.append(np.maximum(ladder[-1] - binomial_quantiles(normals[rung], trials, between / trials), 0))
+    return np.column_stack(ladder)
+
+
+def _moments_in_part(
+    predictor: Predictor, tally: Tally, size: float, rungs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each draw's mean on each rung, and the rungs' covariance from part to part."""
+    share, (hidden, hidden_counts, mass) = size / predictor.size, _hidden(predictor, 0)
+    genuine = tally.with_singletons(round(hidden.mean()))
+    law = genuine.in_part(share * genuine.trials)
+    means = np.tile([genuine.types[1:] @ law.mean_of(law.reaches(rung))[1:] for rung in rungs], (len(hidden), 1))
+    for count in hidden_counts:
+        kept = genuine.in_part(share * genuine.trials, np.array([count]))
+        own = (predictor.sizes * np.exp(_count_law(predictor, predictor.size).log_exactly(count))).sum(axis=1) / mass
+        means += np.outer(hidden * own, [kept.mean_of(kept.reaches(rung))[0] for rung in rungs])
+    means[:, 0] = predictor.rarefied_moments(tally, size)[0]
+    return means, genuine.covariance_of_sums(law, [law.reaches(rung) for rung in rungs])

@@ -32,7 +32,7 @@ class Predictor:
         self.population, self._seed, self._communities = options.population or np.inf, options.seed, communities
         self._fitted_n, self.sizes, self.hazards = communities
         self._normals = self.normals("predictions", 4)
-        self.rarefaction_normals, self.mass_normals = self._normals[[2, 0]], self._normals[3]
+        self.mass_normals = self._normals[3]
         self.widening_normals, self._horizon_normals = self.normals("widening", 2)
 
     def normals(self, purpose: str, rows: int) -> np.ndarray:
@@ -91,18 +91,19 @@ class Predictor:
             self._fitted_n - self.seen, self.sizes, -logits_seen(self.likelihood.trials, self.hazards)
         )
 
-    def of_unseen(self, chances: np.ndarray) -> np.ndarray:
-        """How many of the unseen types do something that each does with this chance."""
-        return binomial_quantiles(self._normals[1], self.unseen, chances)
-
     def _chance_found(self, size: float | np.ndarray) -> np.ndarray:
         return chance_found(self.in_trials(self.further_draws(size)), self.unseen_shares, self.hazards)
 
-    def _new_types(self, size: float | np.ndarray) -> np.ndarray:
-        return self.of_unseen(self._chance_found(size))
+    def found_in(self, further_draws: np.ndarray) -> np.ndarray:
+        """How many of the unseen types turn up."""
+        chances = chance_found(self.in_trials(further_draws), self.unseen_shares, self.hazards)
+        return binomial_quantiles(self._normals[1], self.unseen, chances)
 
-    def frequent_types(self, size: float, at_least: int, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
-        """The types seen `at_least` times in a larger sample, from those that its `further_draws` would bring."""
+    def _new_types(self, size: float | np.ndarray) -> np.ndarray:
+        return self.found_in(self.further_draws(size))
+
+    def frequent_types(self, size: float, rungs: np.ndarray, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
+        """A larger sample's types seen at least so many times, from those that its `further_draws` would bring."""
         return at_random(size)
 
     def types(self, size: float) -> np.ndarray:
@@ -129,7 +130,7 @@ class Predictor:
 
     def noise_of_part(self, tally: Tally, part: Rarefied) -> np.ndarray:
         """What each draw adds to the logarithm of a rarefied Hill number."""
-        return min(part.spread, 1) * self.rarefaction_normals[0]
+        return min(part.spread, 1) * self._normals[2]
 
     def noise_beyond(self, tally: Tally, influence: OfCount, share: float, order: float) -> np.ndarray:
         """The same for a larger sample, of which this one is a known `share`."""

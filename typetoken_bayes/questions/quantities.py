@@ -92,9 +92,11 @@ def coverage_at(size: int, measure: str) -> Quantity:
     return Quantity(name, f"Coverage at {size:,} {measure}", lambda state: state.coverage.at(size), percent)
 
 
-def size_for_coverage(coverage: float) -> Quantity:
-    label = f"Coverage of {100 * coverage:g}%"
-    return Quantity(f"size_for_coverage_{coverage}", label, lambda state: state.coverage.size_needed(coverage))
+def size_for_coverage(coverage: float, rarefy: bool = False) -> Quantity:
+    def draws(state: FitState) -> np.ndarray:
+        return np.ceil(state.coverage.size_at(coverage)) if rarefy else state.coverage.size_needed(coverage)
+
+    return Quantity(f"size_for_coverage_{coverage}", f"Coverage of {100 * coverage:g}%", draws)
 
 
 def size_for_share(share: float) -> Quantity:

@@ -5,12 +5,14 @@ Plots, the report and storage are imported when first used, so that fitting load
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.validation import whole_number
 from typetoken_bayes.display.summary import Summary, answer, summarise
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, require_writable
@@ -24,6 +26,7 @@ from typetoken_bayes.options import (
 )
 from typetoken_bayes.questions import quantities
 from typetoken_bayes.questions.checks import Checks, run_checks
+from typetoken_bayes.questions.frequent import COMMON
 from typetoken_bayes.questions.inference_data import inference_data
 from typetoken_bayes.questions.quantities import Quantity
 from typetoken_bayes.questions.state import FitState, Fitted, state_of
@@ -201,6 +204,33 @@ class Fit(Fitted):
             )
         return found.assign_attrs(question=state.question)
 
+    def predict_spectrum(
+        self, tokens: Any = None, *, units: Any = None, times: int = 10, continuation: bool | None = None
+    ) -> xr.DataArray:
+        """Draws of the types seen exactly once, twice and so on, once the sample has this size.
+
+        They are the differences of `predict`'s draws for ``at_least=1``, 2 and so on.
+
+        Parameters
+        ----------
+        tokens, units, continuation
+            As for `predict`.
+        times : int
+            The last class, at most 15.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=100)
+        >>> fit.predict_spectrum("1x", times=3).median(["chain", "draw"]).values.tolist()
+        [1145.0, 411.0, 228.0]
+        """
+        classes = np.arange(1, whole_number(times, "times, the last class,", 1, COMMON - 1) + 1)
+        asked = {"units": units, "continuation": continuation}
+        rungs = [self.predict(tokens, at_least=rung, **asked) for rung in range(1, len(classes) + 2)]
+        spectrum = xr.concat([low - high for low, high in pairwise(rungs)], "times").assign_coords(times=classes)
+        return spectrum.transpose(..., "times").assign_attrs(rungs[0].attrs)
+
     def coverage(self, tokens: Any = None, *, units: Any = None, expected: bool = False) -> xr.DataArray:
         """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
 
@@ -219,12 +249,18 @@ class Fit(Fitted):
         return self._at_sizes(self._asking(expected=expected), "coverage", sizes, quantities.coverage_at)
 
     def tokens_needed(
-        self, *, coverage: float | None = None, share: float | None = None, continuation: bool | None = None
+        self,
+        *,
+        coverage: float | None = None,
+        share: float | None = None,
+        continuation: bool | None = None,
+        rarefy: bool = False,
     ) -> xr.DataArray:
         """Draws of the whole size that reaches this `coverage`, or this `share` of N. For a survey, in units.
 
-        A draw that is there already gives the present size; one that needs more than 1e18 times
-        as much gives infinity. `continuation` is as for `predict`, and a coverage belongs to random draws.
+        A draw that is there already gives the present size or, with `rarefy`, the smaller size at which
+        random parts of the sample had that coverage. One that needs more than 1e18 times as much gives
+        infinity. `continuation` is as for `predict`, and a coverage belongs to random draws.
         The result's attribute ``question`` says which was answered.
 
         Examples
@@ -236,10 +272,12 @@ class Fit(Fitted):
         """
         if (coverage is None) == (share is None):
             raise InputError("Give one target: coverage=, or share= of all types.")
+        if rarefy and coverage is None:
+            raise InputError("rarefy=True is for a coverage, not for a share of the types.")
         if coverage is None:
             needed = quantities.size_for_share(1.0 if share == 1 else checked_probability(share, "share"))
         else:
-            needed = quantities.size_for_coverage(checked_probability(coverage, "coverage"))
+            needed = quantities.size_for_coverage(checked_probability(coverage, "coverage"), rarefy)
         state = self._asking(continuation, coverage)
         return self._labelled(needed.draws(state), state.likelihood.measure).assign_attrs(question=state.question)
 

@@ -1,6 +1,6 @@
 """Curves that run through a sample: solid for its parts, dashed beyond it, with intervals as bands."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend, plain, prepared
-from typetoken_bayes.errors import InputError
-from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name
-from typetoken_bayes.questions.state import FitState, Fitted, state_of
+from typetoken_bayes.questions.state import FitState, Fitted
 
-_POINTS = 30
 CURVE_MARK = "typetoken-sample"
 
 
@@ -39,61 +35,6 @@ class Style:
 
     def named(self, otherwise: str) -> str:
         return otherwise if self.name is None else plain(self.name)
-
-
-def named_fits(fits: Any, ci_prob: float | None) -> list[tuple[str, FitState]]:
-    """Names and fits from a fit, a dict or a list, all with intervals of one probability."""
-    given = list(fits.values()) if isinstance(fits, Mapping) else fits
-    given = given if isinstance(given, list | tuple) else [given]
-    if not given:
-        raise InputError("Give at least one fit.")
-    first = state_of(given[0], ci_prob)
-    results = [first, *(state_of(fit, first.ci_prob) for fit in given[1:])]
-    if isinstance(fits, Mapping):
-        return list(zip(map(str, fits), results, strict=True))
-    names = [fit.sample.name for fit in results]
-    return [
-        (name if names.count(name) == 1 else f"{name} ({index + 1})", fit)
-        for index, (name, fit) in enumerate(zip(names, results, strict=True))
-    ]
-
-
-def common_measure(fits: list[tuple[str, FitState]]) -> str:
-    measures = {fit.likelihood.measure for _, fit in fits}
-    if len(measures) > 1:
-        raise InputError("Surveys grow by units and other samples by tokens, so they cannot share a plot.")
-    return measures.pop()
-
-
-def terms_of(named: Sequence[tuple[str, FitState]]) -> Terms:
-    return Terms.shared_by(fit.sample.terms for _, fit in named)
-
-
-def for_comparing(named: list[tuple[str, FitState]]) -> list[tuple[str, FitState]]:
-    """One fit's band closes at its sample, so any two would seem to differ. Several show their communities' curves."""
-    return [(name, fit.averaged) for name, fit in named] if len(named) > 1 else named
-
-
-def questions_of(named: Sequence[tuple[str, FitState]], lead: str) -> list[str]:
-    """A line that says what predictions are for, if any is for a continuation."""
-    if not any(fit.continues for _, fit in named):
-        return []
-    return [lead + ", or ".join(dict.fromkeys(terms_of(named).say(fit.question) for _, fit in named))]
-
-
-def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> int:
-    measure, end = common_measure(named), parse_size(up_to, max(fit.likelihood.size for _, fit in named))
-    if end < 2:
-        raise InputError(f"A curve needs at least two {measure}, so up_to={up_to!r} is too small.")
-    return end
-
-
-def sizes_along(size: int, end: int, log: bool = False) -> np.ndarray:
-    """Whole sizes up to `end` that include the sample's own, and lie closer where the curve bends."""
-    inner = min(size, end)
-    within = np.geomspace(1, inner, _POINTS) if log else inner * np.linspace(0, 1, _POINTS) ** 2
-    beyond = np.geomspace(inner, end, _POINTS)
-    return np.unique(np.append(np.round([within, beyond]).astype(np.int64).clip(max=end), inner))
 
 
 def _smooth_limits(draws: np.ndarray, ci_prob: float) -> np.ndarray:

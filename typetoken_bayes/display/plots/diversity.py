@@ -8,14 +8,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from typetoken_bayes.display.plots.axes import count_ticks, name_axes
-from typetoken_bayes.display.plots.curves import (
-    CURVE_MARK,
-    Style,
+from typetoken_bayes.display.plots.curves import CURVE_MARK, Style, draw_band, draw_each, draw_through_sample
+from typetoken_bayes.display.several_fits import (
     common_end,
     common_measure,
-    draw_band,
-    draw_each,
-    draw_through_sample,
     for_comparing,
     named_fits,
     sizes_along,

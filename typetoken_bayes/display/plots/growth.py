@@ -7,11 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from typetoken_bayes.display.plots.axes import GREY, count_ticks, name_axes, panels
-from typetoken_bayes.display.plots.curves import (
-    Style,
+from typetoken_bayes.display.plots.curves import Style, draw_each, draw_through_sample
+from typetoken_bayes.display.several_fits import (
     common_end,
-    draw_each,
-    draw_through_sample,
     for_comparing,
     named_fits,
     questions_of,

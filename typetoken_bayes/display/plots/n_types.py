@@ -18,7 +18,7 @@ from typetoken_bayes.display.plots.axes import (
     plain,
     prepared,
 )
-from typetoken_bayes.display.plots.curves import common_measure, for_comparing, named_fits, questions_of, terms_of
+from typetoken_bayes.display.several_fits import common_measure, for_comparing, named_fits, questions_of, terms_of
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.estimators.classical import classical_estimates
 from typetoken_bayes.options import parse_size

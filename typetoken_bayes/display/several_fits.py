@@ -1,0 +1,120 @@
+"""Several fits side by side: their names, the sizes along their curves, and the table of those curves."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from typetoken_bayes.data.terms import Terms
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.options import Questions, parse_size
+from typetoken_bayes.questions.quantities import coverage_at, curve, hill_at, types_at
+from typetoken_bayes.questions.state import FitState, state_of
+
+_POINTS = 30
+
+
+def curves(
+    fits: Any, order: Any = (0, 1, 2), up_to: int | str = "2x", *, expected: bool = True, ci_prob: float | None = None
+) -> pd.DataFrame:
+    """Rarefaction and extrapolation curves as a tidy table, laid out like iNEXT's.
+
+    Parameters
+    ----------
+    fits : Fit, or dict or list of Fit
+        A dict's keys name the samples; otherwise their own names do.
+    order : float or list
+        The orders of the Hill numbers; 0 is the types.
+    up_to : int or str
+        The last size, in tokens or a survey's units; ``"2x"`` is twice the largest sample.
+    expected : bool
+        By default these are the communities' own curves, which can be compared. False continues each sample
+        in hand, as `Fit.predict` and `Fit.hill` do.
+    ci_prob : float, optional
+        By default the first fit's own.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``sample``, ``order`` and ``size``. ``coverage`` is the median at that size, and ``method`` is
+        "rarefaction", "observed" or "extrapolation". The Hill number has an ``estimate``, ``lower`` and ``upper``.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> table = tt.curves(tt.fit(tt.example("alice"), "lognormal", method="importance", draws=100), order=0)
+    >>> table.query("method == 'observed'")[["size", "estimate"]].round().values.tolist()
+    [[26705.0, 2635.0]]
+    """
+    named, orders = named_fits(fits, ci_prob), Questions(order=order).order
+    if not orders:
+        raise InputError("Give at least one order.")
+    end, tables = common_end(named, up_to), []
+    for name, fit in named:
+        state, own = fit.averaged if expected else fit, fit.likelihood.size
+        sizes, tail = sizes_along(own, end), (1 - fit.ci_prob) / 2
+        sizes = sizes[sizes > 0]
+        along = {"size": sizes, "coverage": np.median(curve(state, sizes, coverage_at), axis=0)}
+        along["method"] = np.array(["rarefaction", "observed", "extrapolation"])[np.sign(sizes - own) + 1]
+        for each in orders:
+            draws = curve(state, sizes, partial(hill_at, each) if each else types_at)
+            limits = zip(("estimate", "lower", "upper"), np.quantile(draws, [0.5, tail, 1 - tail], axis=0), strict=True)
+            tables.append(pd.DataFrame({"sample": name, "order": each, **along, **dict(limits)}))
+    return pd.concat(tables, ignore_index=True)
+
+
+def named_fits(fits: Any, ci_prob: float | None) -> list[tuple[str, FitState]]:
+    """Names and fits from a fit, a dict or a list, all with intervals of one probability."""
+    given = list(fits.values()) if isinstance(fits, Mapping) else fits
+    given = given if isinstance(given, list | tuple) else [given]
+    if not given:
+        raise InputError("Give at least one fit.")
+    first = state_of(given[0], ci_prob)
+    results = [first, *(state_of(fit, first.ci_prob) for fit in given[1:])]
+    if isinstance(fits, Mapping):
+        return list(zip(map(str, fits), results, strict=True))
+    names = [fit.sample.name for fit in results]
+    return [
+        (name if names.count(name) == 1 else f"{name} ({index + 1})", fit)
+        for index, (name, fit) in enumerate(zip(names, results, strict=True))
+    ]
+
+
+def common_measure(fits: list[tuple[str, FitState]]) -> str:
+    measures = {fit.likelihood.measure for _, fit in fits}
+    if len(measures) > 1:
+        raise InputError("Surveys grow by units and other samples by tokens, so they cannot share a plot.")
+    return measures.pop()
+
+
+def terms_of(named: Sequence[tuple[str, FitState]]) -> Terms:
+    return Terms.shared_by(fit.sample.terms for _, fit in named)
+
+
+def for_comparing(named: list[tuple[str, FitState]]) -> list[tuple[str, FitState]]:
+    """One fit's band closes at its sample, so any two would seem to differ. Several show their communities' curves."""
+    return [(name, fit.averaged) for name, fit in named] if len(named) > 1 else named
+
+
+def questions_of(named: Sequence[tuple[str, FitState]], lead: str) -> list[str]:
+    """A line that says what predictions are for, if any is for a continuation."""
+    if not any(fit.continues for _, fit in named):
+        return []
+    return [lead + ", or ".join(dict.fromkeys(terms_of(named).say(fit.question) for _, fit in named))]
+
+
+def common_end(named: list[tuple[str, FitState]], up_to: int | str) -> int:
+    measure, end = common_measure(named), parse_size(up_to, max(fit.likelihood.size for _, fit in named))
+    if end < 2:
+        raise InputError(f"A curve needs at least two {measure}, so up_to={up_to!r} is too small.")
+    return end
+
+
+def sizes_along(size: int, end: int, log: bool = False) -> np.ndarray:
+    """Whole sizes up to `end` that include the sample's own, and lie closer where the curve bends."""
+    inner = min(size, end)
+    within = np.geomspace(1, inner, _POINTS) if log else inner * np.linspace(0, 1, _POINTS) ** 2
+    beyond = np.geomspace(inner, end, _POINTS)
+    return np.unique(np.append(np.round([within, beyond]).astype(np.int64).clip(max=end), inner))
