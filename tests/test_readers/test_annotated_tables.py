@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from layouts import warns_by_design
 
 import typetoken_bayes as tt
 
@@ -151,6 +152,7 @@ def test_a_question_names_it(name, saved):
         tt.read_many(saved("a.csv", content))
 
 
+@warns_by_design
 def test_an_option_overrules_the_judgement(saved):
     assert read(saved("a.csv", DOUBTED["a measurement"][0]), format="matrix")[0][0] == (50, 4)
     assert read(saved("b.csv", DOUBTED["unclassified"][0]), rank="all") == ([(99, 4)], "")
@@ -158,28 +160,33 @@ def test_an_option_overrules_the_judgement(saved):
     assert read(saved("d.csv", DOUBTED["an unknown name"][0]), column="wingspan") == ([(76, 2)], "")
 
 
+@warns_by_design
 def test_a_direction_picks_the_counts_among_annotations(saved):
     found, warnings = read(saved("a.csv", PIPELINE), samples="columns")
     assert found == SPECIES and "'cloud'" in warnings
 
 
+@warns_by_design
 def test_a_column_that_is_left_out_is_not_also_said_to_count(saved):
     table = beside("site,OTU1,OTU2,OTU3,OTU4,S", [n for _, n in SITES], before=False)
     assert "Unlike" not in read(saved("a.csv", table))[1]
 
 
 @pytest.mark.parametrize("delimiter", [",", " "])
+@warns_by_design
 def test_a_line_of_sizes_is_not_a_row(delimiter, saved):
     path = saved("a.txt", "\n".join(["6,4", *COUNTS]).replace(",", delimiter))
-    assert read(path, samples="rows") == (SITES, "Line 1 gives the size of the table, and was not counted.")
+    found, warnings = read(path, samples="rows")
+    assert found == SITES and warnings.startswith("Line 1 gives the size of the table, and was not counted.")
 
 
+@warns_by_design
 def test_latin_names_tell_the_direction(saved):
     epithets = ["alba", "nigra", "rubra", "minor", "major", "vulgaris", "sylvestris", "repens"]
     found, warnings = read(saved("a.csv", ",a,b\n" + "".join(f"Aus {epithet},1,2\n" for epithet in epithets)))
     assert found == [(8, 8), (16, 8)] and "samples='columns'" in warnings
     cornered = "Station,a,b\n" + "".join(f"Aus {epithet},1,2\n" for epithet in epithets)
-    assert read(saved("c.csv", cornered)) == (found, warnings)
+    assert read(saved("c.csv", cornered)) == (found, warnings.replace("columns='1'", "columns='Station'"))
     places = ["wood", "ridge", "field", "bank", "marsh", "heath", "moor", "creek"]
     with pytest.raises(tt.InputError, match="in rows.*in columns"):
         tt.read_many(saved("b.csv", ",a,b\n" + "".join(f"North {place},1,2\n" for place in places)))

@@ -1,7 +1,7 @@
 """Made-up occurrences and surveys in the layouts of ecology programs."""
 
 import pytest
-from layouts import ONE, PRODUCERS, TWO, tabbed
+from layouts import ONE, PRODUCERS, TWO, tabbed, warns_by_design
 
 import typetoken_bayes as tt
 
@@ -79,13 +79,14 @@ def test_refusal_names_the_cause(name, saved):
     ("name", "content", "doubt"),
     [
         ("a.csv", RECORDS.replace("present,4", "present,"), "Only some records"),
-        ("a.csv", QUANTITIES.replace("individuals", "reads"), "column= organismQuantity"),
+        ("a.csv", QUANTITIES.replace("individuals", "reads"), "column='organismQuantity'"),
         ("a.csv", RECORDS.replace("Aus dus", "aus dus"), "no Latin names: 'aus dus'"),
         ("a.txt", "1 30 2 12 3 6\n", "format='spectrum'"),
         ("a.txt", "121 1 30 2 12 3 6 5 2\n", "format='inext'"),
         ("a.txt", "50 1 1 1 1 2 2 3 5 8 9 20 41\n", "format='inext'"),
     ],
 )
+@warns_by_design
 def test_a_doubt_is_a_warning(name, content, doubt, saved):
     assert doubt in " ".join(tt.read(saved(name, content)).warnings)
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from layouts import warns_by_design
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
@@ -22,7 +23,7 @@ from typetoken_bayes.readers.tables import grid
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
 EXPECTED = json.loads((FORMATS / "expected.json").read_text())
 CAUSES = {
-    "r-matrix-unsaid.csv": "in rows.*in columns.*samples=",
+    "r-matrix-unsaid.csv": "in rows.*in columns.*--samples",
     "proportions.csv": "not whole counts",
     "negative.csv": "Line 3: negative count",
     "zero-frequency.hist": "types seen zero times",
@@ -58,9 +59,9 @@ def test_describe_says_how_it_read(capsys):
     [
         ([], "Give a FILE"),
         (["nowhere.txt"], "No such file: nowhere.txt"),
-        (["--example", "alice", "tokenizer=", "whitespace"], "tokenizer= needs a FILE"),
-        (["x", "format=", "pdf"], "Unknown format"),
-        (["x", "encoding=", "klingon"], "Unknown encoding"),
+        (["--example", "alice", "--tokenizer", "whitespace"], "--tokenizer needs a FILE"),
+        (["x", "--format", "pdf"], "Unknown format"),
+        (["x", "--encoding", "klingon"], "Unknown encoding"),
     ],
 )
 def test_bad_arguments(args, cause, capsys):
@@ -177,6 +178,7 @@ def test_workbook_cells_that_are_not_counts(cell, cause, saved):
 
 
 @pytest.mark.parametrize(("words", "encoding"), [("届凉旱亥", "gbk"), ("ケカシガ", "cp932")])
+@warns_by_design
 def test_a_few_words_of_another_script_are_not_taken_for_western_in_silence(words, encoding, saved):
     sample = tt.read(saved("a.txt", f"Vuvepu muvi sada vitu lapuru laba, {words}\n".encode(encoding)))
     assert "encoding=" in " ".join(sample.warnings)

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
+from layouts import warns_by_design
 from scipy import sparse
 
 import typetoken_bayes as tt
@@ -36,6 +37,7 @@ WIDE = LONG.pivot(index="species", columns="site", values="count")
         pd.DataFrame({"m": [1, 3, 5], "Vm": [1, 1, 1]}),
     ],
 )
+@warns_by_design
 def test_one_sample(source):
     assert tt.read(source).spectrum == {1: 1, 3: 1, 5: 1}
 
@@ -207,6 +209,7 @@ def test_a_missing_label_in_an_index_is_told():
             tt.read(source)
 
 
+@warns_by_design
 def test_short_utterances_are_not_tokens_in_silence():
     said = ["more milk", "no", None, "more juice please"]
     assert tt.read(pd.Series(said, name="utterance")).spectrum == {1: 4, 2: 1}

@@ -6,7 +6,7 @@ import json
 
 import pandas as pd
 import pytest
-from layouts import ONE, PRODUCERS, TWO, tabbed
+from layouts import ONE, PRODUCERS, TWO, tabbed, warns_by_design
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
@@ -58,6 +58,7 @@ def test_refusal_names_the_cause(name, saved):
         ("a.spc", tabbed("m Vm", "1 40", "2 22", "4 15", "8 9", "16 3"), "octaves"),
     ],
 )
+@warns_by_design
 def test_a_doubt_is_a_warning(name, content, doubt, saved):
     assert doubt in " ".join(tt.read(saved(name, content)).warnings)
 

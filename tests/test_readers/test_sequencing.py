@@ -1,7 +1,7 @@
 """Made-up duplicates, k-mers and clonotypes in the layouts of sequencing programs."""
 
 import pytest
-from layouts import ONE, TWO, tabbed
+from layouts import ONE, TWO, tabbed, warns_by_design
 
 import typetoken_bayes as tt
 
@@ -124,6 +124,7 @@ def test_refusal_names_the_cause(name, saved):
         ("a.txt", "total_reads\tdistinct_reads\n100\t90\n200\t170\n", "preseq"),
     ],
 )
+@warns_by_design
 def test_a_doubt_is_a_warning(name, content, doubt, saved):
     assert doubt in " ".join(tt.read(saved(name, content)).warnings)
 

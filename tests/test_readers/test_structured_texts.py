@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from layouts import warns_by_design
 
 import typetoken_bayes as tt
 from typetoken_bayes.readers.opening import source_file
@@ -71,6 +72,7 @@ def test_only_the_words_count(name, saved):
     assert not sample.warnings
 
 
+@warns_by_design
 def test_the_names_of_speakers_in_captions_are_not_counted_in_silence(saved):
     cues = "".join(f"00:0{i}.000 --> 00:09.000\nAnn Lee: the old {word}\n\n" for i, word in enumerate(WORDS.split()))
     assert "speaker's name" in tt.read(saved("a.vtt", "WEBVTT\n\n" + cues)).warnings[0]
@@ -168,6 +170,7 @@ def test_other_xml_is_read_only_when_named(saved):
     ],
     ids=lambda value: value[:12],
 )
+@warns_by_design
 def test_text_that_is_largely_something_else_is_not_read_in_silence(line, doubt, saved):
     path = saved("a.txt", (line + "\n") * (1 if doubt == "numbers" else 6))
     assert doubt in " ".join(tt.read(path).warnings)
@@ -256,6 +259,7 @@ def test_several_columns_of_documents_are_asked_about(saved):
         tt.read(saved("a.csv", f"abstract,body\n{WORDS},{WORDS}\n"))
 
 
+@warns_by_design
 def test_a_sentence_beside_each_of_its_tokens_is_not_counted_again_in_silence(saved):
     path = saved("a.csv", "sentence,token\n" + "".join(f"{WORDS},{word}\n" for word in WORDS.split() * 2))
     with pytest.raises(tt.InputError, match="format='tokens'"):
@@ -263,12 +267,14 @@ def test_a_sentence_beside_each_of_its_tokens_is_not_counted_again_in_silence(sa
     assert "repeat" in tt.read(path, format="text", column="sentence").warnings[0]
 
 
+@warns_by_design
 def test_documents_in_a_series():
     series = pd.Series([WORDS, WORDS])
     assert "format='text'" in tt.read(series).warnings[0]
     assert tt.read(series, format="text").n_tokens == 16
 
 
+@warns_by_design
 def test_documents_of_several_formats_are_one_corpus(saved):
     saved("all/1.srt", TEXTS["crowded.srt"])
     saved("all/3.xml", "<TEI><text>cut short")

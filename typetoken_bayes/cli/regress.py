@@ -14,7 +14,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     parser = subparsers.add_parser("regress", help=summary, description=f"{summary.capitalize()}.")
     add_input_arguments(parser)
     add = parser.add_argument_group("study").add_argument
-    add("--data", required=True, metavar="FILE", help="a table of metadata, with a column of sample names")
+    add("--data", metavar="FILE", help="a table of metadata with a column of sample names (default: phyloseq's own)")
     add(
         "--sample-column", metavar="NAME", help="the metadata's column of sample names (default: found by its contents)"
     )
@@ -32,6 +32,10 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.data is None:
+        from typetoken_bayes.readers.metadata import own_metadata
+
+        args.data = own_metadata(args.files[0] if len(args.files) == 1 else None)
     check_outputs([*args.files, args.data], report=args.report)
     options, samples = fit_options(args), load(args, pool_texts=False)
 

@@ -34,7 +34,9 @@ def as_pandas(source: Any) -> Any:
         has_labels = any(isinstance(cell, str) for cell in source[0].values())
         return pd.DataFrame(source, dtype=object).convert_dtypes() if has_labels else source
     if not is_polars:
-        return source.to_pandas() if getattr(source, "ndim", 1) <= 2 else source
+        # An xarray without coordinates is a bare array.
+        is_bare = any(dimension not in source.coords for dimension in getattr(source, "dims", ()))
+        return source if is_bare or getattr(source, "ndim", 1) > 2 else source.to_pandas()
     # Its own conversion would need Arrow.
     if _has(source, "to_list"):
         return pd.Series(source.to_list(), name=source.name or None)
@@ -47,12 +49,12 @@ def pairs_as_frame(source: list[Any]) -> Any:
         return None
     import pandas as pd
 
-    names = getattr(source[0], "_fields", None) or {2: ("type", "count"), 3: ("a", "b", "count")}.get(len(source[0]))
-    if not names or not (hasattr(source[0], "_fields") or all(isinstance(row[-1], Real) for row in source)):
-        return None
-    # Pairs of numbers could be a spectrum as well, and without names that is asked.
-    if len(names) == 2 and not hasattr(source[0], "_fields") and all(isinstance(row[0], Real) for row in source):
-        names = ("Var1", "Freq")
+    if not (names := getattr(source[0], "_fields", None)):
+        if len(source[0]) > 3 or not all(isinstance(row[-1], Real) for row in source):
+            return None
+        # Pairs of numbers could be a spectrum as well, which is asked under the names that R gives them.
+        are_numbers = len(source[0]) == 2 and all(isinstance(row[0], Real) for row in source)
+        names = ("Var1", "Freq") if are_numbers else ("sample", "type", "count")[-len(source[0]) :]
     return pd.DataFrame(source, columns=list(names))
 
 

@@ -66,10 +66,11 @@ def read_metadata(source: Any, names: Collection[str], request: Request) -> tupl
             if "UTF-8" in warning
         ]
 
-    def merit(table: tuple[list[list[str]], str]) -> tuple[int, int]:
-        """The right sheet and delimiter name the most samples, and then give the most rows of one width."""
+    def merit(table: tuple[list[list[str]], str]) -> tuple[int, int, int]:
+        """The right sheet and delimiter name the most samples and variables, and give the most rows of one width."""
         widths = Counter(len(row) for row in table[0] if len(row) > 1)
-        return len(set(_row_names(table[0], names)) - {None}), max(widths.values(), default=0)
+        n_variables = len(set(request.variables).intersection(chain(*table[0][:10])))
+        return len(set(_row_names(table[0], names)) - {None}), n_variables, max(widths.values(), default=0)
 
     return *_from_cells(*max(options.tables, key=merit), names, request, warnings), warnings
 

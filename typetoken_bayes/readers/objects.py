@@ -62,7 +62,7 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         source = list(source)
         if source and all(isinstance(item, Sample) for item in source):
             return source
-        if options.format not in ("tokens", "spectrum") and (frame := pairs_as_frame(source)) is not None:
+        if options.format != "tokens" and (frame := pairs_as_frame(source)) is not None:
             return _read_frame(frame, options, name)
     nested = isinstance(source, list) and source and all(isinstance(row, list | np.ndarray) for row in source)
     if nested or getattr(source, "ndim", 1) == 2:
@@ -70,18 +70,18 @@ def read_object(source: Any, options: ReadOptions, name: str = "sample") -> list
         return read_rows(Rows(lambda: enumerate(map(_cells, rows), 1), options, name, header_row=False))
     if isinstance(getattr(source, "name", None), str) and name == "sample":
         name = source.name
-    if not isinstance(source, Mapping) and getattr(getattr(source, "dtype", None), "kind", "O") in "OUT":
-        items = by_value(source.tolist() if hasattr(source, "tolist") else list(source))
-        if any(isinstance(item, str) for item in items) and options.format in (None, "text", "corpus"):
-            return [_read_strings(items, options, name)]
     try:
+        if not isinstance(source, Mapping) and getattr(getattr(source, "dtype", None), "kind", "O") in "OUT":
+            items = by_value(source.tolist() if hasattr(source, "tolist") else list(source))
+            if any(isinstance(item, str) for item in items) and options.format in (None, "text", "corpus"):
+                return [_read_strings(items, options, name)]
         return _read_labelled(source, options, name) or [_read_vector(source, options, name)]
-    except (InputError, TypeError, AttributeError) as error:
+    except (ValueError, TypeError, AttributeError) as error:
         if not isinstance(error, InputError):
             raise _not_understood(given) from error
         if isinstance(given, Mapping | list | tuple) or hasattr(given, "dtype"):
             raise
-        raise InputError(f"This {type(given).__name__} was taken for a list of counts. {error}") from None
+        raise InputError(f"This {type(given).__name__} was taken for a list of counts or tokens. {error}") from None
 
 
 def _not_understood(source: Any) -> InputError:
@@ -301,7 +301,7 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
     across = _labels_of(frame.columns)
     # Beside a column of names, the index holds only row numbers.
     down = _labels_of(index) if not labelled and frame.shape[1] == frame.select_dtypes("number").shape[1] else []
-    originals = Originals(across and [*levels, *across], values_in, down)
+    originals = Originals(across and [*levels, *across], values_in, down, len(levels))
     return read_rows(Rows(rows, options, name, header_row=True, originals=originals))
 
 

@@ -11,6 +11,7 @@ from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
+_COUNTING = (Role.COUNT, Role.MAYBE_COUNT)
 _IDENTIFIES_A_TYPE = re.compile(r"(z?otu|asv|esv|feature|gene)s?\b|$|unnamed 0$")
 
 
@@ -45,7 +46,9 @@ def count_column(table: Table) -> int | None:
     if len(columns) == 1 and table.roles[columns[0]] in (Role.TYPE, Role.SAMPLE) and table.delimiter == " ":
         return columns[0]  # The words of a title, taken for a header.
     amounts = [j for j in columns if table.roles[j] is Role.DERIVED and table.options.has_units]
-    columns = [j for j in columns if table.roles[j] not in NOT_COUNTS] or amounts
+    if len(amounts) == 1 and len(columns) < 6 and set(table.with_role(Role.TYPE)) & set(table.textual):
+        return amounts[0]
+    columns = [j for j in columns if table.roles[j] not in NOT_COUNTS]
     if len(columns) == 2 and not table.has_header:
         columns = [j for j in columns if table.is_whole(j)]
     # One column of reads, say, beside shares and coverages.
@@ -90,13 +93,14 @@ def advice(table: Table) -> str:
             named = f"--type-columns {table.spelled(types)} --column {table.spelled(block)}"
             ways.insert(table.roles[types[0]] is not Role.TYPE, f"{named} if each of those columns is a sample")
     if types and len(block) < 10:
-        ranked = sorted(whole, key=lambda j: (not suggests_counts(table.header[j]), table.roles[j] in NOT_COUNTS))
-        named, records = f"--type-columns {table.spelled(types)}", []
-        if ranked:
-            records.append(f"{named} --column {table.spelled(ranked[:1])}{grouped} if that column holds the counts")
-        records.append(f"{named} --format tokens{grouped} if each row is one token")
+        ranked = [j for j in whole if suggests_counts(table.header[j]) or table.roles[j] in _COUNTING]
+        named = f"--type-columns {table.spelled(types)}"
+        records = [f"{named} --format tokens{grouped} if each row is one token"]
+        if column := (ranked or [j for j in unnamed if not measures_a_type(table.header[j])])[:1]:
+            way = f"{named} --column {table.spelled(column)}{grouped} if that column holds the counts"
+            records.insert(0 if ranked or len(whole) == 1 else 1, way)
         ways = records + ways if table.groups(types).max() + 1 <= 0.8 * len(table.codes) else ways + records
-    numbers = f" Numbers are in column {titles(table, whole)}." if whole else ""
+    numbers = f" --column can name any of {titles(table, whole)}." if whole else ""
     if not ways:
         return f"Name the types with --type-columns, and the counts with --column.{numbers}"
     return f"Give {'; or '.join(ways)}.{numbers}"
@@ -139,7 +143,7 @@ def question_count_column(table: Table, column: int) -> None:
         return
     if table.roles[column] is not Role.COUNT and not table.codes[:, column].any():
         raise no_count_column(table)
-    if table.roles[column] in (Role.COUNT, Role.MAYBE_COUNT) or suggests_counts(name):
+    if table.roles[column] in _COUNTING or suggests_counts(name):
         others = [j for j in unexplained_columns(table)[:200] if j != column and table.is_whole(j)]
         if rivals := [j for j in others if suggests_counts(table.header[j])]:
             table.warnings.append(

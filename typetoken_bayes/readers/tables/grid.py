@@ -39,12 +39,13 @@ class Originals:
     """The labels of a table that came from Python, as they were before they became text.
 
     `across` has the header's, and `down` the rows' where those are not among the cells. Either is empty if it would
-    only give numbers by position. `column` gives the values in a column.
+    only give numbers by position. `column` gives the values in a column. The first `n_levels` columns were the index.
     """
 
     across: Sequence[Hashable]
     column: Callable[[int], Iterable[Hashable]]
     down: Sequence[Hashable] = ()
+    n_levels: int = 0
 
 
 @dataclass(frozen=True)

@@ -126,7 +126,7 @@ def role_of_plain(name: str) -> Role:
         return Role.COUNT
     if role := _ROLE_OF_NAME.get(name) or _ROLE_OF_NAME.get(name.replace(" ", "")):
         return role
-    qualified = len(words) == 1 or words & (_COUNTS | {"million", "percent"})
+    qualified = words <= _DERIVED or words & (_COUNTS | {"million", "percent"})
     return Role.DERIVED if words & _DERIVED and qualified else Role.UNKNOWN
 
 

@@ -1,5 +1,6 @@
 """The one way from a table of types to its samples, whether its columns were named or guessed."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.remarks import STATED, listing
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped
-from typetoken_bayes.readers.tables.headers import Role
+from typetoken_bayes.readers.tables.headers import Role, plain
 from typetoken_bayes.readers.tables.matrix_columns import has_words_across
 from typetoken_bayes.readers.tables.non_types import lists_words, rows_of_types, warn_of_measured_rows
 from typetoken_bayes.readers.tables.sorting import ranks_by
@@ -45,12 +46,14 @@ def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]
         return _of_wide(table, layout, counts)
     counts = without_subtotals(table, counts, layout.labels or layout.types)
     # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
-    is_type = _has_a_name(table, layout, counts) & rows_of_types(table, layout.labels or layout.types)
+    is_type = rows_of_types(table, layout.labels or layout.types, _has_a_name(table, layout, counts))
     if not is_type.any():
         raise InputError(" ".join(["No row is a type, so there are no tokens.", *table.warnings[-1:]]))
     counts = counts if is_type.all() else counts * is_type[:, None]
     if layout.format != "counts":
         warn_of_measured_rows(table, layout.labels or layout.types)
+    if layout.format in ("counts", "matrix"):
+        _question_units(table, layout, counts)
     grouping = Grouping.of(table, layout.by)
     type, names = _types_down(table, layout, grouping, is_type)
     _state(table, layout, grouping)
@@ -125,7 +128,39 @@ def _types_down(
             table.warnings.append(f"Listed more than once, and added up as one type each: {listing(names, 3)}.")
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
         table.notes.append("Rows of the same type in the same sample were added up.")
+        _question_pooling(table, layout, grouping)
     return type, table.names_down(layout.types, first)
+
+
+def _question_pooling(table: Table, layout: Layout, grouping: Grouping) -> None:
+    """Warn where a column that was passed over would part the rows of a type, and the guess at the rest is weak."""
+    is_weak = grouping.units or not any(table.roles[j] is Role.SAMPLE for j in layout.by)
+    if table.options.regroups or not layout.by or not is_weak:
+        return
+    used = [*layout.by, *layout.types]
+    others = [j for j in sorted({*table.textual[:20], *table.with_role(Role.GROUP)}) if j not in used]
+    if others := [j for j in others if table.groups([*used, j]).max() > table.groups(used).max()]:
+        option = "--unit-by" if grouping.units else "--by"
+        table.warnings.append(
+            f"Rows that differ in column {titles(table, others, 3)} were pooled. "
+            f"To keep them apart, give {option} {table.spelled([*layout.by, others[0]])}."
+        )
+
+
+def _question_units(table: Table, layout: Layout, counts: np.ndarray) -> None:
+    """iNEXT and SpadeR put the number of units above the incidence frequencies, none of which can be larger."""
+    first, rest = counts[0], counts[1:]
+    if table.options.format or table.options.is_survey or table.options.names_columns or len(rest) < 10:
+        return
+    label = plain(table.labels(layout.types, slice(1))[0])
+    is_named = re.fullmatch(r"t|((n|no|number|of|sampling|units?|plots?|quadrats?|samples?|size) ?)+", label)
+    # Sorted counts open with their largest as well, and so may a list whose author put the commonest type first.
+    is_telling = is_named or (not layout.types and (np.diff(rest, axis=0) > 0).any(axis=0).all())
+    if is_telling and (first >= rest.max(axis=0)).all() and "inext" not in " ".join(table.warnings):
+        table.warnings.append(
+            f"{table.where(0)} was read as a type, but is larger than all the others. If it gives the number of units, "
+            "as for iNEXT and SpadeR, give --format inext."
+        )
 
 
 def _state(table: Table, layout: Layout, grouping: Grouping) -> None:

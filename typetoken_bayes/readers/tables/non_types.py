@@ -135,15 +135,15 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
     return kept
 
 
-def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
-    """Which rows are types, going by the `columns` that label them."""
-    everything = np.ones(len(table.codes), bool)
+def rows_of_types(table: Table, columns: Sequence[int], is_named: np.ndarray) -> np.ndarray:
+    """Which of the rows that are named are types, going by the `columns` that label them."""
+    everything = is_named.copy()
     ranks = next((j for j in table.textual if _gives_ranks(table, j)), None)
     textual = [j for j in columns if j in table.textual and j != ranks]
     naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID) and j != ranks] or textual
-    if naming and not textual and 0 < table.codes[:, naming].any(axis=1).sum() < len(table.codes):
+    if naming and not textual and 0 < table.codes[is_named][:, naming].any(axis=1).sum() < is_named.sum():
         table.warnings.append("Counted as a type, though it has no name: ''.")
-    if not textual or not len(table.codes):
+    if not textual or not is_named.any():
         return everything
     # A numbered OTU is a type, whatever its taxonomy says.
     if naming[0] not in textual and table.roles[naming[0]] is Role.TYPE and "tax" not in table.names[naming[0]]:
@@ -155,7 +155,7 @@ def rows_of_types(table: Table, columns: Sequence[int]) -> np.ndarray:
     at_rank = everything
     if ranks is not None and table.options.rank != "all":
         first = table.labels([key], slice(200))
-        at_rank = everything if role_of_labels(first) is Role.TYPE else _rows_at_one_rank(table, ranks)
+        at_rank = everything if role_of_labels(first) is Role.TYPE else is_named & _rows_at_one_rank(table, ranks)
     # An empty cell is no missing name where another column gives one.
     judged = at_rank & ((table.codes[:, key] > 0) | (len(columns) == 1))
     is_type = np.bincount(codes := table.codes[judged, key]) > 0

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import dropwhile, islice, takewhile
 
 from typetoken_bayes.readers.tables import grid
-from typetoken_bayes.readers.tables.headers import is_known, names_documents
+from typetoken_bayes.readers.tables.headers import is_known, names_documents, plain
 from typetoken_bayes.readers.tables.numbers import is_number
 
 SPACES, NO_DELIMITER = " ", ""
@@ -98,6 +98,14 @@ def find_delimiter(head: list[str], suffix: str) -> str:
         if fallback or best == 0:
             return fallback
     return next(mark for mark, score in scores.items() if score >= 0.7 * best)
+
+
+def delimiter_between(names: set[str], head: list[str]) -> str | None:
+    """The delimiter that finds the most of a user's `names` in one of the first lines."""
+    wanted = {plain(name) for name in names if not name.lstrip("#").isdecimal()}
+    rows = ((mark, split(line, mark)) for mark in DELIMITERS for line in head[:30] if wanted and mark in line)
+    found = [(len(wanted.intersection(map(plain, row))), len(row), mark) for mark, row in rows]
+    return max(found)[2] if found and max(found)[0] else None
 
 
 def delimiter_of_documents(opening: str, suffix: str, column: str | None) -> str | None:

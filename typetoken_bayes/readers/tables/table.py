@@ -83,6 +83,9 @@ class Table:
             is_numeric[unknown] |= (self.kinds[self.codes[:2000, unknown]] == NUMBER).mean(axis=0) >= 1 / 3
         self.numeric: list[int] = np.flatnonzero(is_numeric).tolist()
         self.textual: list[int] = np.flatnonzero(~is_numeric & self.codes.any(axis=0)).tolist()
+        if originals and len(self.header) > originals.n_levels + 2:
+            # The index of a matrix labels its rows, whatever it is called.
+            self.take_as_labels([j for j in range(originals.n_levels) if self.roles[j] is Role.UNKNOWN], Role.ID)
 
     def _without_sizes(self, grid: Grid) -> Grid:
         """Drop a line above a matrix that gives its numbers of rows and columns."""

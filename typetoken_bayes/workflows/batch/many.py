@@ -15,7 +15,7 @@ from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.readers.objects import holds_columns
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import unread_sample
-from typetoken_bayes.readers.sources import by_name, collect, only_sample
+from typetoken_bayes.readers.sources import by_name, collect
 from typetoken_bayes.sampling.models import check_model
 from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.workflows.batch.job import Job, Row, common_sizes
@@ -156,7 +156,7 @@ def named_samples(source: Any) -> dict[Any, Sample]:
         source = [source]
     if isinstance(source, Mapping):
         if not source or not (all(map(np.isscalar, source.values())) or holds_columns(source)):
-            return {name: _one(name, value) for name, value in source.items()}
+            return {own: sample for name, value in source.items() for own, sample in _entry(name, value).items()}
     elif isinstance(source, Iterable) and not isinstance(source, str) and not _is_data(source):
         source = list(source)
         if all(isinstance(each, Sample) for each in source):
@@ -167,14 +167,15 @@ def named_samples(source: Any) -> dict[Any, Sample]:
 
 
 def _is_data(source: Any) -> bool:
-    return hasattr(source, "__array__") or hasattr(source, "read")
+    return hasattr(source, "__array__") or hasattr(source, "shape") or hasattr(source, "read")
 
 
-def _one(name: Any, value: Any) -> Sample:
+def _entry(name: Any, value: Any) -> dict[Any, Sample]:
     """Counts that cannot be read become an empty sample, so that they cost only their own row."""
     if isinstance(value, Sample):
-        return value
+        return {name: value}
     try:
-        return only_sample(collect(value, ReadOptions(), pool_texts=True))
+        found = collect(value, ReadOptions(), pool_texts=True)
     except InputError as error:
-        return unread_sample(str(name), str(error))
+        return {name: unread_sample(str(name), str(error))}
+    return {f"{name} / {own}" if len(found) > 1 else name: sample for own, sample in found.items()}

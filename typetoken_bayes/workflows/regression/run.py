@@ -14,7 +14,7 @@ from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability, parse_size
 from typetoken_bayes.posterior.diagnostics import of_chains
-from typetoken_bayes.readers.metadata import Request, read_metadata
+from typetoken_bayes.readers.metadata import Request, own_metadata, read_metadata
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.workflows.batch.csv_file import fingerprint_of
 from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
@@ -35,7 +35,7 @@ _KEPT: dict[tuple[str, Standard, str], Row] = {}
 def regress(
     formula: str,
     samples: Any,
-    data: Any,
+    data: Any = None,
     *,
     tokens: int | str | None = None,
     units: int | str | None = None,
@@ -56,8 +56,9 @@ def regress(
     formula : str
         As in Bambi, without a response: ``"~ treatment * age + (1 | subject)"``.
     samples : dict of name to Sample, or anything that `read_many` takes
-    data : pandas.DataFrame or path
+    data : pandas.DataFrame or path, optional
         Indexed by sample name; or any table that `read` opens, with a column of the names.
+        A saved phyloseq object, an AnnData or a ``biom.Table`` in `samples` brings its own.
     tokens, units : int or str, optional
         The common size; by default the smallest sample's, and ``"2x"`` is twice that. Surveys take `units`.
     coverage : float, optional
@@ -90,6 +91,7 @@ def regress(
     """
     check_executor(executor)
     sizes, checked = {"tokens": tokens, "units": units}, FitOptions.of(method=method, **options)
+    data = own_metadata(samples) if data is None else data
     study = run_study(formula, named_samples(samples), data, sizes, coverage, order, checked, executor, sample_column)
     issue(study.warnings)
     return Regression(study)

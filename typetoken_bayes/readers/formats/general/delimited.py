@@ -16,6 +16,7 @@ from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.splitting import (
     DELIMITERS,
     SPACES,
+    delimiter_between,
     delimiter_of_documents,
     find_delimiter,
     numbered_rows,
@@ -41,7 +42,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         return []
     if not file.head:
         raise InputError("There are no tokens in it.")
-    if options.format in ("counts", "spectrum") and uniq_c.recognise(file, options):
+    if (options.format in ("counts", "spectrum") or options.type_columns) and uniq_c.recognise(file, options):
         return uniq_c.read(file, options)
     rows = rows_of(file, options, file.lines)
     n_rows = n_cells = 0
@@ -63,6 +64,7 @@ def rows_of(
 ) -> Rows:
     """These `lines` of a file that is not empty, split into cells."""
     column = None if options.column is None else str(options.column)
+    mark = mark or delimiter_between(options.column_names, file.head)
     delimiter = (
         mark or delimiter_of_documents(file.opening, file.suffix, column) or find_delimiter(file.head, file.suffix)
     )

@@ -80,6 +80,7 @@ def read(table: Table) -> list[Sample]:
         raise InputError("The long form needs three columns: sample, type and count.")
     if len(samples) > 1 and _is_crowded(table) and not table.options.format:
         # Among so many fields of a design, which of them make a sample is for the user to say.
+        samples.sort(key=lambda j: j not in table.textual)
         table.warnings.append(f"Rows that differ only in column {titles(table, samples[1:])} were pooled (see --by).")
         samples = samples[:1]
     question_count_column(table, column)

@@ -78,8 +78,9 @@ def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> 
     direction = direction_of_labels(down, across) or ("columns" if "taxonomy" in table.names else None)
     by_latin = None if are_binomials(down) == are_binomials(across) else "rows" if are_binomials(across) else "columns"
     if named := [j for j in labels if table.roles[j] in (Role.TYPE, Role.SAMPLE)]:
-        # Beside lineages or sequences, such a column only describes the samples.
-        if role_of_labels(across, by_shape_alone=True) is Role.TYPE:
+        # Beside lineages, sequences or Latin names, such a column only describes the samples.
+        repeats = table.groups(named[:1]).max() + 1 <= len(table.codes) / 2
+        if role_of_labels(across, by_shape_alone=True) is Role.TYPE or (by_latin == "rows" and repeats):
             return "rows"
         direction = "columns" if table.roles[named[0]] is Role.TYPE else "rows"
         # The corner may name the row that it opens, and not the column below it.

@@ -49,12 +49,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
             )
         value = objects[options.sheet]
     readings = _read(value, file.name, options, _DEEPEST_LIST)
-    is_one_column = value.values is not None and value.attribute("dim")[1:] in ([], ["1"]) and not value.is_text
-    if readings and is_one_column and "names" not in value.attributes and not readings[0].warnings:
-        values = np.asarray(value.values)
-        # Counts are often sorted, so one vector alone needs more against it.
-        if options.sheet or "inci" in file.name.lower() or (np.diff(values) > 0).any():
-            file.warnings += _doubt_about_units([values], options)
+    if options.sheet and value.values is not None and not value.attributes:
+        file.warnings += _doubt_about_units([value.values], options)
     if readings is None:
         raise InputError(f"This R file holds {_described(value)}, and not a vector, a matrix or a data frame.")
     return readings
@@ -80,8 +76,6 @@ def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Re
     """None for an object of a kind that holds no sample."""
     if "phyloseq" in value.classes:
         value = value.attributes.get("sam_data" if isinstance(options, CellsOnly) else "otu_table", value)
-        if isinstance(options, CellsOnly) and not value.items:
-            raise InputError("This phyloseq object has no sample_data. Give the metadata as a table.")
     if {"data.frame", "sample_data"} & set(value.classes):
         return read_rows(Rows(partial(_frame_rows, value), options, name, header_row=True))
     if {"dgCMatrix", "lgCMatrix"} & set(value.classes):
