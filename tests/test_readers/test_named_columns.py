@@ -94,6 +94,24 @@ def test_what_is_left_open_is_guessed(read):
     assert counts(read(RECORDS.replace("bird", "species"), by="habitat"))["fen"] == {"rail": 4, "wren": 1}
 
 
+def test_any_table_can_be_pooled_whole():
+    for name in ("species-by-site.csv", "site-by-species.csv", "long.csv", "otus.shared"):
+        assert tt.read(DATA / "formats" / name, by=[]) == tt.pool(tt.read_many(DATA / "formats" / "long.csv"))
+    assert tt.read(PRODUCERS / "table.biom", by=[]) == tt.pool(tt.read_many(PRODUCERS / "table.biom"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,bird,note,wing\na,x,,3\na,y,seen: twice,\n\nb,x,,\nSource: our survey\n",
+        "Birds by site\n\nsite;bird\na;x\na;y\nb;x\n",
+        "site bird\na x\na y\nb x\n",
+    ],
+)
+def test_records_need_no_numbers(text):
+    assert tt.read(io.StringIO(text), type_columns="bird", by=[], format="tokens").counts.to_dict() == {"x": 2, "y": 1}
+
+
 def test_marks_and_cover_are_presences(read):
     text = "plot,a,b,c\n1,x,,0.5\n2,+,r,0\n3,,2a,12.5\n"
     [survey] = read(text, type_columns="a:c", unit_by="plot").values()
@@ -175,6 +193,7 @@ def test_a_doubtful_order_is_named(values, cause):
         (RECORDS.replace("fen,1", ",1"), {"type_columns": "bird", "by": "habitat"}, "no name in column 'habitat'"),
         (RECORDS, {"type_columns": "bird", "ordered": True}, "has no order.*sort_by="),
         (RECORDS, {"type_columns": "bird", "unit_by": "plot", "ordered": True, "n_units": 9}, "no place in the order"),
+        ("species,family,a,b,c,d\nx,F,1,0,2,0\ny,F,0,1,1,3\n", {"by": "family"}, "samples are columns"),
         (SHEET, {"type_columns": "count:Total"}, "runs backwards"),
         ("m,Vm\n1,5\n2,3\n", {"format": "spectrum", "by": "m"}, "by= has no effect"),
     ],
@@ -304,6 +323,7 @@ def test_two_formats_that_claim_a_table_are_both_named():
         ("x\n40\n" + "3\n9\n1\n" * 4, "format='inext'"),
         ("species,a,b\nplots,25,25\n" + "".join(f"s{i},{i},2\n" for i in range(12)), "format='inext'"),
         ("species,year,subplot,count\na,1,A,1\na,1,B,2\nb,1,A,1\na,2,A,1\nb,2,B,1\n", "by='year,subplot'"),
+        ("site,species,count\na,Oak,1\na,ash,2\nb,oak,1\n", "'Oak', 'oak' are separate types"),
         ("site,species,count\na,x,\na,y,2\nb,x,1\n", "missing in 1 of the rows"),
         ("site,species,count\na,NA,3\na,y,2\nb,y,1\n", "empty or NA in 1 of the rows"),
     ],

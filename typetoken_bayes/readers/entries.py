@@ -60,6 +60,9 @@ class Entries:
         """The samples of a matrix or, with `incidence`, the survey whose units they are."""
         if options.is_survey:
             return [self.as_survey(options, name)]
+        if options.by == ():
+            options.honoured.add("by")
+            return replace(self, names=[name], samples=np.zeros_like(self.samples)).as_samples(format)
         doubts = [_ONLY_PRESENCES] if self.counts.max(initial=0) == 1 and len(self.names) > 1 else []
         return [with_remarks(sample, warnings=doubts) for sample in self.as_samples(format)]
 

@@ -9,6 +9,7 @@ from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
+from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 
 # These are held against the samples that come out, whatever the format.
@@ -97,13 +98,14 @@ class ReadOptions:
 
     @property
     def names_columns(self) -> bool:
-        return self.regroups or self.type_columns is not None
+        return bool(self.type_columns or self.by or self.unit_by or self.sort_by)
 
     @property
     def column_names(self) -> set[str]:
-        """Whatever the options may mean for the name of a column."""
+        """What the options may mean for the names of columns, in their `plain` form. Numbers are left out."""
         given = [name for option in ("type_columns", *GROUPING) for name in getattr(self, option) or ()]
-        return {part.strip() for name in given for part in (name, *re.split("[,:]", name))} - {""}
+        parts = {plain(part) for name in given for part in (name, *re.split("[,:]", name))}
+        return {part for part in parts if part and not part.isdecimal()}
 
     @cached_property
     def honoured(self) -> set[str]:

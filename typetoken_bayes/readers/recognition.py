@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.readers import named_columns
 from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.registry import Format, Level, format_named, formats_at
 from typetoken_bayes.readers.remarks import STATED, with_remarks
-from typetoken_bayes.readers.tables import named_columns
 from typetoken_bayes.readers.tables.columns import no_count_column
 from typetoken_bayes.readers.tables.number_pairs import bare_pair
 from typetoken_bayes.readers.tables.rows import Rows

@@ -9,6 +9,7 @@ from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
 from typetoken_bayes.readers.tables.grid import Grid
+from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
 
@@ -31,7 +32,10 @@ def wanted_sheets(is_visible: Mapping[str, bool], options: ReadOptions) -> list[
 
 def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> list[Reading]:
     filled = {title: grid for title, grid in grids.items() if len(grid.codes)}
-    tables = {title: grid for title, grid in filled.items() if any(map(is_number, grid.cells))} or filled
+    # Where columns are named, a sheet without them holds something else.
+    wanted = options.column_names
+    tables = {title: grid for title, grid in filled.items() if wanted and wanted & set(map(plain, grid.cells[:5000]))}
+    tables = tables or {title: grid for title, grid in filled.items() if any(map(is_number, grid.cells))} or filled
     skipped = [title for title in filled if title not in tables]
     readings = []
     for title, grid in tables.items():
@@ -41,6 +45,9 @@ def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> l
             hint = " (--sheet picks another)" if len(tables) > 1 else ""
             raise InputError(f"Sheet {shown(title)}{hint}: {error}") from None
         found = named_after(title, found) if len(tables) > 1 else found
-        notes = [f"Sheet {shown(title)}."] + [f"Sheets without numbers: {listing(skipped)}."] * bool(skipped)
+        notes = [
+            f"Sheet {shown(title)}.",
+            *([f"Sheets without numbers, or without the columns named: {listing(skipped)}."] if skipped else []),
+        ]
         readings += [with_remarks(reading, notes) for reading in found]
     return readings

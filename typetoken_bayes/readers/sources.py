@@ -82,7 +82,7 @@ def only_sample(samples: dict[str, Sample], flags: bool = False) -> Sample:
         option = "--speaker" if all(sample.format == "chat" for sample in samples.values()) else "--sample"
         message = (
             f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option}, or take them "
-            "all with typetoken batch. Where they are rows of a table, --by '' pools them."
+            "all with typetoken batch. --by '' pools the samples of a table."
         )
         raise InputError(message if flags else in_python(message))
     return next(iter(samples.values()))

@@ -93,7 +93,8 @@ def advice(table: Table) -> str:
             named = f"--type-columns {table.spelled(types)} --column {table.spelled(block)}"
             ways.insert(table.roles[types[0]] is not Role.TYPE, f"{named} if each of those columns is a sample")
     if types and len(block) < 10:
-        ranked = [j for j in whole if suggests_counts(table.header[j]) or table.roles[j] in _COUNTING]
+        ranked = [j for j in whole if table.roles[j] in _COUNTING]
+        ranked += [j for j in whole if suggests_counts(table.header[j])]
         named = f"--type-columns {table.spelled(types)}"
         records = [f"{named} --format tokens{grouped} if each row is one token"]
         if column := (ranked or [j for j in unnamed if not measures_a_type(table.header[j])])[:1]:

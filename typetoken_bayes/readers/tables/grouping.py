@@ -27,15 +27,14 @@ class Grouping:
     order: list[int]
 
     @classmethod
-    def of(cls, table: Table, by: Sequence[int] = (), units: Sequence[int] = ()) -> "Grouping":
-        """As the options name them. `by` and `units` are the guesses for what they leave open."""
+    def of(cls, table: Table, by: Sequence[int] = ()) -> "Grouping":
+        """As the options name them. `by` is the guess at the columns of samples, should they leave that open."""
         options = table.options
         options.honoured.update(GROUPING)
         named_by, named_units, order = (columns_named(getattr(options, one) or (), table.header) for one in GROUPING)
-        by = named_by if options.by is not None or options.unit_by else list(by)
-        if options.is_survey and not (units := named_units or units):
-            return cls([], by, order)
-        return cls(by, list(units), order)
+        if options.is_survey and not named_units:
+            return cls([], named_by or list(by), order)
+        return cls(named_by if options.by is not None or named_units else list(by), named_units, order)
 
     @property
     def columns(self) -> list[int]:
@@ -71,7 +70,7 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
         table.keep(is_named)
     sample = table.groups(grouping.by)
     names = table.labels(grouping.by, first_rows(sample)) if grouping.by else [table.name]
-    _warn_of_near_twins(table, names, "samples")
+    warn_of_near_twins(table, names, "samples")
     if not grouping.units and not grouping.order and not (options.ordered and format == "tokens"):
         pooled = replace(entries, names=names, samples=sample[rows])
         if options.n_units is None:
@@ -100,7 +99,7 @@ def _unit_numbers(
     """Each row's unit, numbered within its sample by its earliest row; and each sample's number of units."""
     unit = table.groups([*grouping.by, *grouping.units])
     first = first_rows(unit)
-    _warn_of_near_twins(table, table.labels([*grouping.by, *grouping.units], first), "units")
+    warn_of_near_twins(table, table.labels([*grouping.by, *grouping.units], first), "units")
     earliest = ranks[first]
     np.minimum.at(earliest, unit, ranks)
     if grouping.order and (ranks != earliest[unit]).any():
@@ -110,7 +109,7 @@ def _unit_numbers(
     return numbers[unit], n_units.tolist()
 
 
-def _warn_of_near_twins(table: Table, names: list[str], what: str) -> None:
+def warn_of_near_twins(table: Table, names: list[str], what: str) -> None:
     spellings: dict[str, str] = {}
     twins = ([spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name), name] for name in names)
     for pair in [pair for pair in twins if pair[0] != pair[1]][:3]:

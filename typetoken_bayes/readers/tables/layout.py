@@ -11,7 +11,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.remarks import STATED, listing
 from typetoken_bayes.readers.tables.columns import titles
-from typetoken_bayes.readers.tables.grouping import Grouping, grouped
+from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
 from typetoken_bayes.readers.tables.headers import Role, plain
 from typetoken_bayes.readers.tables.matrix_columns import has_words_across
 from typetoken_bayes.readers.tables.non_types import lists_words, rows_of_types, warn_of_measured_rows
@@ -119,6 +119,9 @@ def _types_down(
         return np.arange(len(is_type)), table.names_down([])
     type = table.groups(layout.types)
     first = first_rows(type)
+    # Field records are typed by hand, and each slip would be one more rare species.
+    if layout.format in ("long", "tokens") and len(first) < 20_000 and not lists_words(table.header[layout.types[0]]):
+        warn_of_near_twins(table, table.labels(layout.types, first), "types")
     if layout.format in ("counts", "matrix"):
         unnamed = np.flatnonzero(~table.codes[:, layout.types].any(axis=1))
         type[unnamed], first = len(first) + np.arange(len(unnamed)), np.append(first, unnamed)

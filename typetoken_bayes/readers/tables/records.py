@@ -75,7 +75,7 @@ class Records:
         table = labels_table([*(header.cells[j] for j in columns), "its sample"], rows, options, name)
         by, units, order = ([columns.index(j) for j in each] for each in named)
         own = [len(columns)]
-        by = by if options.by is not None or units or are_units else own
+        by = by if by or units or are_units or (options.by == () and not options.is_survey) else own
         units = units or (own if are_units else [])
         options.honoured.update(GROUPING)
         grouping = Grouping([], by, order) if options.is_survey and not units else Grouping(by, units, order)

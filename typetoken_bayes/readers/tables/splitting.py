@@ -100,12 +100,13 @@ def find_delimiter(head: list[str], suffix: str) -> str:
     return next(mark for mark, score in scores.items() if score >= 0.7 * best)
 
 
-def delimiter_between(names: set[str], head: list[str]) -> str | None:
-    """The delimiter that finds the most of a user's `names` in one of the first lines."""
-    wanted = {plain(name) for name in names if not name.lstrip("#").isdecimal()}
-    rows = ((mark, split(line, mark)) for mark in DELIMITERS for line in head[:30] if wanted and mark in line)
-    found = [(len(wanted.intersection(map(plain, row))), len(row), mark) for mark, row in rows]
-    return max(found)[2] if found and max(found)[0] else None
+def delimiter_between(wanted: set[str], head: list[str]) -> str | None:
+    """The delimiter that finds the most of the `wanted` names in one of the first lines."""
+    rows = (
+        (mark, split(line, mark)) for mark in (*DELIMITERS, SPACES) for line in head[:30] if wanted and mark in line
+    )
+    found = [(mark != SPACES, n, len(row), mark) for mark, row in rows if (n := len(wanted & set(map(plain, row))))]
+    return max(found)[-1] if found else None
 
 
 def delimiter_of_documents(opening: str, suffix: str, column: str | None) -> str | None:

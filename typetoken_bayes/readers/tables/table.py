@@ -117,7 +117,7 @@ class Table:
         top = self.kinds[grid.codes[:_LONGEST_PREAMBLE]]
         rows = [grid.row(i) for i in range(len(top))]
         comments = np.array([is_comment(" ".join(row[:3]).strip() + " ") for row in rows])
-        if wanted := {plain(name) for name in self.options.column_names if not name.lstrip("#").isdecimal()}:
+        if wanted := self.options.column_names:
             # A title may have one of the names, but not in a row as full as the header.
             merits = [(len(wanted.intersection(map(plain, row))), min(3, sum(map(bool, row)))) for row in rows]
             if max(merits)[0]:
@@ -197,6 +197,9 @@ class Table:
             if "num otus" in map(plain, self.header[2:3]):
                 drop |= self.codes[:, 2] == header[2]
         is_number = (self.kinds == NUMBER)[self.codes[:, numeric]].any(axis=1)
+        if (self.options.names_columns or self.options.format == "tokens") and self.delimiter != SPACES:
+            # A record needs no number, so only a lone cell can be a remark.
+            is_number |= np.count_nonzero(self.codes, axis=1) > 1
         for i in np.flatnonzero(~is_number).tolist():
             drop[i] |= re.match(r"#|```|[-=:_+ ]{3,}$|[(\[].*[)\]]$", self._text(i)) is not None
         under_gap = False

@@ -75,9 +75,11 @@ def read(rows: Rows) -> list[Sample]:
     token = "a record" if count is None else f"counted in column {header.title(count)}"
     what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
     rows.notes.append(f"Occurrence records: {what}, and a type a {'name' if rank == 'all' else rank}.")
-    rows.notes += [f"{absent:,} records of absence were left out."] * bool(absent)
+    if absent:
+        rows.notes.append(f"{absent:,} records of absence were left out.")
     remarks = rows.warnings if unnamed > found.entries().counts.astype(bool).sum() else rows.notes
-    remarks += [f"{unnamed:,} records that were not identified to {rank} were left out (see --rank)."] * bool(unnamed)
+    if unnamed:
+        remarks.append(f"{unnamed:,} records that were not identified to {rank} were left out (see --rank).")
     if odd_names:
         rows.warnings.append(f"Left out as no Latin names: {listing(list(odd_names), 3)}. --rank all counts them.")
     return found.samples(header, "darwin-core", are_units=bool(units))

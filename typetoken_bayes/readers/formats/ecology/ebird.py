@@ -38,7 +38,8 @@ def read(rows: Rows) -> list[Sample]:
             found.add(rows.name, species, 1 if birds.upper() == "X" else rows.count_in(birds, line), line)
     if unidentified:
         rows.notes.append(f"{unidentified:,} records of hybrids or of birds not identified to species were left out.")
-    rows.notes += ["A shared checklist counts once."] * bool(first_of_group)
+    if first_of_group:
+        rows.notes.append("A shared checklist counts once.")
     if count is None:
         rows.notes.append("eBird: each checklist is a unit, and any count or X a presence. --column counts the birds.")
         return found.samples(header, "ebird", are_units=True)

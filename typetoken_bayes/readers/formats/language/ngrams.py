@@ -41,7 +41,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
             except (IndexError, ValueError):
                 raise InputError(f"Line {number} is not an ngram with its years and counts.") from None
     file.notes.append("A token is an occurrence of an ngram, in any year.")
-    file.notes += ["Ngrams with part-of-speech tags repeat the plain ones, and were left out."] * tagged
+    if tagged:
+        file.notes.append("Ngrams with part-of-speech tags repeat the plain ones, and were left out.")
     file.warnings.append(
         "Google's ngram files leave out the rare ngrams, so an estimate from them is far too low. "
         "--min-count fits only the common ones."

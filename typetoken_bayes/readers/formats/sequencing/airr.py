@@ -38,7 +38,8 @@ def read(rows: Rows) -> list[Sample]:
     rows.notes.append(f"AIRR rearrangements, productive or not: a token is {token}, and a type {kind}.")
     entries = found.entries()
     remarks = rows.warnings if left_out > len(entries.counts) / 2 else rows.notes
-    remarks += [f"{left_out:,} rows without a clonotype or a cell were left out."] * bool(left_out)
+    if left_out:
+        remarks.append(f"{left_out:,} rows without a clonotype or a cell were left out.")
     if sample is None:
         header.warn_of_pooling("sample", "subjectid", "subject", "donor")
     return found.samples(header, "airr")

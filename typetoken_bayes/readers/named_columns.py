@@ -39,7 +39,8 @@ def read(table: Table) -> list[Sample]:
         # `Type` may well describe the sites of a wide table.
         is_long = types and (counts or options.format or table.with_role(Role.COUNT) or len(others) < 4)
         if not is_long and not counts and len(others) > 1 and options.samples != "columns":
-            return matrix.read_as(table, "rows")
+            lists_types = types and table.groups(types).max() + 1 == len(table.codes)
+            return matrix.read_as(table, options.samples or ("columns" if lists_types else "rows"))
         if not types:
             raise InputError(f"It is unclear which columns hold the types. {advice(table)}")
     elif not counts and options.format != "tokens" and _are_counts(table, types):
