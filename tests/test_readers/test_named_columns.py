@@ -112,6 +112,11 @@ def test_records_need_no_numbers(text):
     assert tt.read(io.StringIO(text), type_columns="bird", by=[], format="tokens").counts.to_dict() == {"x": 2, "y": 1}
 
 
+def test_count_may_be_a_word_that_was_counted(read):
+    text = "id,count,cat,dog,fox\na,1,5,0,2\nb,0,1,3,0\n"
+    assert counts(read(text, samples="rows"))["a"] == {"count": 1, "cat": 5, "fox": 2}
+
+
 def test_marks_and_cover_are_presences(read):
     text = "plot,a,b,c\n1,x,,0.5\n2,+,r,0\n3,,2a,12.5\n"
     [survey] = read(text, type_columns="a:c", unit_by="plot").values()

@@ -74,6 +74,7 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> tu
         return _one_block(table, columns), set()
     shape, alike = _shared_shape(table, columns)
     named = {j for j in columns if j not in alike and _is_named_a_measure(table, j, are_types)}
+    named |= {j for j in columns if are_types and table.roles[j] is Role.COUNT and _is_a_total(table, j, columns)}
     fractional = _fractional_margins(table, columns)
     margins = _margins(columns, alike) if alike else _margins_up_to(columns, named | fractional)
     # A sample may well be called Start or Length, so there the numbers have to bear the name out.
@@ -145,7 +146,13 @@ def _is_named_a_measure(table: Table, j: int, are_types: bool) -> bool:
         return True
     if not are_types:
         return measures_a_type(name)
-    return measures_a_sample(name) or table.roles[j] is Role.COUNT or (_describes(table, j) and bool(name))
+    return measures_a_sample(name) or (_describes(table, j) and bool(name))
+
+
+def _is_a_total(table: Table, j: int, columns: list[int]) -> bool:
+    """`count` and `reads` may be words that were counted. A total is at least as large as any of the types."""
+    others = [k for k in columns if table.roles[k] is Role.UNKNOWN and not measures_a_sample(table.header[k])]
+    return len(others) > 2 and (table.numbers([j], 50) >= table.numbers(others, 50)).all(axis=1).mean() >= 0.9
 
 
 def _margins(columns: list[int], alike: set[int]) -> set[int]:
