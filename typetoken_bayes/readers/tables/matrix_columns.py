@@ -152,7 +152,7 @@ def _is_named_a_measure(table: Table, j: int, are_types: bool) -> bool:
 def _is_a_total(table: Table, j: int, columns: list[int]) -> bool:
     """`count` and `reads` may be words that were counted. A total is at least as large as any of the types."""
     others = [k for k in columns if table.roles[k] is Role.UNKNOWN and not measures_a_sample(table.header[k])]
-    return len(others) > 2 and (table.numbers([j], 50) >= table.numbers(others, 50)).all(axis=1).mean() >= 0.9
+    return len(others) > 2 and bool((table.numbers([j], 50) >= table.numbers(others, 50)).all(axis=1).mean() >= 0.9)
 
 
 def _margins(columns: list[int], alike: set[int]) -> set[int]:
