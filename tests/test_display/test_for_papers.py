@@ -66,7 +66,7 @@ def test_a_biologist_reads_of_neither_types_nor_families(spiders, tmp_path):
     axes = [plot(spiders, Figure().subplots()) for plot in (tt.plot_growth, tt.plot_n_types, tt.plot_spectrum)]
     labels = " ".join(ax.get_xlabel() + " " + ax.get_ylabel() for ax in axes)
     for words in (page.replace("Type locality", ""), spiders.summary(), repr(spiders.check()), labels):
-        assert not re.search(r"(?i)\b(types?|tokens?|family|families)\b(?![-=])", words)
+        assert not re.search(r"(?i)(?<!-)\b(types?|tokens?|family|families)\b(?![-=])", words)
     assert "Type locality" in page and "26 species in 168 individuals" in page
     assert "Types at 336 tokens" in spiders.summary().table.index
 

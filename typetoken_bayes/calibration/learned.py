@@ -56,11 +56,11 @@ SHARING_SPREADS = (0.1, 0.6)
 
 #: The constants of `going_on`.
 GOING_ON = {
-    "share": 0.291,
-    "slope": {"constant": 0.028, "exponent": 0.604, "drift": 0.278},
-    "log_spread": {"constant": -1.007, "singletons": -0.178, "acceleration": 0.786, "like_prose": -0.975},
-    "horizon_power": -0.255,
-    "fading": (0.45, 1.3),
+    "share": 0.298,
+    "slope": {"constant": 0.028, "exponent": 0.598, "drift": 0.285},
+    "log_spread": {"constant": -1.011, "singletons": -0.179, "acceleration": 0.811, "like_prose": -0.981},
+    "horizon_power": -0.259,
+    "fading": (0.45, 1.35),
 }
 
 # Chosen

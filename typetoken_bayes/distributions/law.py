@@ -64,8 +64,9 @@ class TypeTokenLaw:
     def __repr__(self) -> str:
         law = "exact law" if self.exact else "Poisson-binomial law"
         return (
-            f"The {law} of the types in {self.tokens:,} tokens, from {self.n_types:,} types that follow {self._family!r}: "
-            f"mean {readable(self.mean())}, standard deviation {readable(max(self.variance(), 0) ** 0.5)}."
+            f"The {law} of the types in {self.tokens:,} tokens, from {self.n_types:,} types that follow "
+            f"{self._family!r}: mean {readable(self.mean())}, "
+            f"standard deviation {readable(max(self.variance(), 0) ** 0.5)}."
         )
 
     def _repr_html_(self) -> str:

@@ -1,7 +1,8 @@
 """The types seen at least r times, in a part of the sample or in a larger one.
 
-Each draw climbs a ladder: of its types seen once or more, so many are seen twice or more, and so on. Every rung has random
-numbers of its own, so the differences between rungs are a spectrum with the right spread. Arrays have a column a rung.
+Each draw climbs a ladder: of its types seen once or more, so many are seen twice or more, and so on. Every rung has
+random numbers of its own, so the differences between rungs are a spectrum with the right spread. Arrays have a column
+for each rung.
 """
 
 from collections.abc import Iterable
@@ -17,19 +18,26 @@ from typetoken_bayes.questions.prediction import Predictor
 
 #: From this count on, a type's own count tells its rate, and families need not describe it. Higher rungs are skipped.
 COMMON = 16
+#: A part of the sample climbs this many rungs one by one, and then goes straight to the rung that was asked for.
+_RUNGS_IN_PART = 50
 
 
 def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarray:
     """Each draw keeps its random numbers, so its answer rises with the size and falls with `at_least`."""
     if at_least == 1:
         return predictor.types(size)
-    size, rungs = predictor.capped(size), np.union1d(np.arange(1, min(at_least, COMMON) + 1), [at_least])
+    size, rungs = predictor.capped(size), _rungs(at_least, COMMON)
     if size < predictor.size:
-        found = np.minimum(_in_part(predictor, size, rungs), _in_larger(predictor, predictor.size, rungs))
+        in_whole = _in_larger(predictor, predictor.size, rungs)[:, -1]
+        found = np.minimum(_in_part(predictor, size, _rungs(at_least, _RUNGS_IN_PART))[:, -1], in_whole)
     else:
-        found = predictor.frequent_types(size, rungs, lambda size: _in_larger(predictor, size, rungs))
-    most = np.minimum(predictor.likelihood.data.most_types(size, at_least), predictor.types(size))
-    return np.minimum(found[:, 1:].min(axis=1), most)
+        ladder = predictor.frequent_types(size, rungs, lambda size: _in_larger(predictor, size, rungs))
+        found = ladder[:, 1:].min(axis=1)
+    return np.minimum(found, np.minimum(predictor.likelihood.data.most_types(size, at_least), predictor.types(size)))
+
+
+def _rungs(top: int, one_by_one: int) -> np.ndarray:
+    return np.union1d(np.arange(1, min(top, one_by_one) + 1), [top])
 
 
 def _count_law(predictor: Predictor, size: float | np.ndarray, richness: float | np.ndarray = 1.0) -> CountLaw:
@@ -94,10 +102,9 @@ def _in_larger(predictor: Predictor, size: float, rungs: np.ndarray) -> np.ndarr
     if common := {count: types for count, types in spectrum.items() if COMMON <= count < most}:
         counts, types = np.array(list(common)), np.array(list(common.values()), dtype=float)
         gains = now.common_type_gains(counts, most - counts, predictor.likelihood.trials, predictor.in_trials(extra))
-        reached = binomial_quantiles(
-            predictor.normals("common", 1)[0], 0 * extra + types.sum(), gains @ types / types.sum()
-        )
-        found[:, -1] -= types.sum() - reached
+        for count, of_count, gain in zip(common, types, gains.T, strict=True):
+            normals = predictor.normals(f"common {count}", 1)[0]
+            found[:, -1] -= of_count - binomial_quantiles(normals, 0 * extra + of_count, np.ascontiguousarray(gain))
     return found
 
 

@@ -29,7 +29,9 @@ _BY_COLUMN = {
 
 
 def terms_of(sample: Sample, type_column: str = "") -> Terms:
-    """By the names of its types, else by its format, else by the name of the column that lists them."""
+    """By the names of its types, else by its format, else by the column that lists them, whether named or guessed."""
+    if guessed := re.search(r"--type-columns? ('[^']*'|\S+)", " ".join(sample.notes)):
+        type_column = guessed[1].strip("'")
     named, is_text = data_of(sample).named, data_of(sample).has_stretches
     names = [] if named is None or is_text else list(map(str, named.names[:50]))
 

@@ -30,7 +30,8 @@ _TEMPLATES = jinja2.Environment(
 def write_page(template: str, path: FilePath, /, terms: Terms = PLAIN, **contents: Any) -> None:
     """Whatever the template prints is put in these `terms`, unless it is escaped already, as users' own text is."""
 
-    def worded(value: Any) -> Any:
+    @jinja2.pass_context  # Otherwise Jinja escapes the template's constants before they come here.
+    def worded(_: jinja2.runtime.Context, value: Any) -> Any:
         return terms.say(value) if type(value) is str and not value.startswith("data:") else value
 
     templates = _TEMPLATES if terms == PLAIN else _TEMPLATES.overlay(finalize=worded, cache_size=0)
