@@ -21,24 +21,18 @@ from typetoken_bayes.workflows.overlap.result import Overlap
 from typetoken_bayes.workflows.overlap.run import overlap_quietly
 from typetoken_bayes.workflows.overlap.sampler import sample_law
 
-FOLDS, ROUNDS, STEPS = 4, 3, 5
+FOLDS, ROUNDS, STEPS = 4, 2, 6
 OPTIONS = FitOptions(method="importance", draws=250, cores=1, progressbar=False)
-SPREADS = list(product((0.05, 0.1, 0.15), (0.3, 0.6, 0.9)))
-START = {
-    "exclusive": learned.EXCLUSIVE_PRIOR,
+SPREADS = list(product((0.07, 0.14), (0.3, 0.5, 0.7)))
+START = learned.CHOSEN_SPLIT_PRIORS | {
     "exclusive_to_first": (0.0, 1.0),
-    "wide": (0.0, 1.5),
-    "narrow_mean": (0.0, 0.5),
-    "wide_mean": (0.0, 1.0),
-    "log_spread": (-0.3, 0.7),
+    "mean": (0.0, 0.5),
+    "log_spread": (0.0, 1.0),
     "log_widening": (1.0, 0.4),
     "exclusive_trend": (-0.5, 1.0),
     "exclusive_to_first_trend": (0.0, 0.5),
-    "wide_trend": (0.0, 1.0),
-    "narrow_mean_trend": (0.0, 0.3),
-    "wide_mean_trend": (0.0, 0.5),
-    "log_spread_trend": (0.0, 0.3),
-    "log_widening_trend": (0.0, 0.2),
+    "mean_trend": (0.0, 0.3),
+    "log_spread_trend": (0.0, 0.5),
 }
 
 
@@ -64,7 +58,7 @@ def improved(states):
         shares = special.softmax(log_ratios, axis=1) * weights[:, None]
         means = np.where(np.isin(PARAMETERS, SIGNED), 0, np.einsum("cd,cdp->p", shares, draws))
         spreads = np.sqrt(np.einsum("cd,cdp->p", shares, (draws - means) ** 2))
-        means[0], spreads[0] = learned.EXCLUSIVE_PRIOR
+        means, spreads = np.where(np.isin(PARAMETERS, list(learned.CHOSEN_SPLIT_PRIORS)), used, [means, spreads])
     return dict(zip(PARAMETERS, zip(means.round(2).tolist(), spreads.round(2).tolist(), strict=True), strict=True))
 
 

@@ -36,6 +36,7 @@ from .workflows.fitting import fit as fit
 from .workflows.loading import load as load
 from .workflows.overlap.run import overlap as overlap
 from .workflows.own_models import Spectrum as Spectrum
+from .workflows.partition import partition as partition
 from .workflows.regression.run import regress as regress
 
 __version__: str

@@ -35,19 +35,14 @@ MIN_COUNT_SPREAD = 0.4
 
 #: The mean and s.d. of the normal prior of each parameter of the law by which types split between two sources.
 SPLIT_PRIORS = {
-    "exclusive_to_first": (0.0, 0.65),
-    "wide": (-1.25, 2.0),
-    "narrow_mean": (0.0, 0.47),
-    "wide_mean": (0.0, 1.99),
-    "log_spread": (0.27, 0.86),
-    "log_widening": (1.42, 0.32),
-    "exclusive_trend": (-0.64, 1.22),
-    "exclusive_to_first_trend": (0.0, 0.53),
-    "wide_trend": (-1.24, 1.1),
-    "narrow_mean_trend": (0.0, 0.33),
-    "wide_mean_trend": (0.0, 0.84),
-    "log_spread_trend": (-0.37, 0.37),
-    "log_widening_trend": (-0.1, 0.55),
+    "exclusive_to_first": (0.0, 0.75),
+    "mean": (0.0, 0.58),
+    "log_spread": (0.39, 0.99),
+    "log_widening": (1.33, 0.33),
+    "exclusive_trend": (-0.73, 1.34),
+    "exclusive_to_first_trend": (0.0, 0.8),
+    "mean_trend": (0.0, 0.36),
+    "log_spread_trend": (-0.39, 0.51),
 }
 #: The s.d. of the log of a factor on the odds that a type comes to be shared, and on the odds that one source lacks it.
 SHARING_SPREADS = (0.1, 0.6)
@@ -87,9 +82,13 @@ OWN_SPREAD_OF_FREQUENT = 0.8
 FASTEST_TRUSTED_DRIFT = 0.15
 #: The tenths of no book that was measured fall short of shuffled ones by more.
 BURSTIEST_BOOK = 0.14
-#: The prior for the log odds that one source lacks a type. Real pairs cannot tell that from a very low rate, and
-#: learning it would let it sink until no source ever lacked one.
-EXCLUSIVE_PRIOR = (-3.0, 3.0)
-#: Nor can a sample. So in a quarter of the draws, a source in which a type's log odds are lower by over 1 has that type
-#: only if ten times its sample, as far as predictions were scored, would show it.
+#: The other priors of the law of the split. Real pairs cannot tell a source that lacks a type from a very low rate, so
+#: learning `exclusive` would let it sink until no source ever lacked one. Those of the wide normal are centred where
+#: learning led, but narrower: with the learned spreads, one posterior in seven was too lopsided for the samplers.
+CHOSEN_SPLIT_PRIORS = {"exclusive": (-3.0, 3.0), "wide": (-1.2, 0.8), "wide_trend": (-1.0, 0.5), "wide_shift": (0.0, 1.0)}
+#: Types come and go together in a survey's units. This multiplies the variances of an overlap's similarities and of its
+#: factors; it is the least whole number with which the halves of real surveys were held in about 85%.
+SURVEY_OVERLAP_DISPERSION = 3
+#: No sample shows that a source lacks a type. So in a quarter of the draws, a source in which a type's log odds are
+#: lower by over 1 has it only if ten times its sample, as far as predictions were scored, would show it.
 DOUBTING_SHARE, DOUBTED_RATIO, DOUBTED_BEYOND = 0.25, 1.0, 10

@@ -150,6 +150,23 @@ class Rarefied:
         return self._tally.error_of_sum(self.influence)
 
 
+def rarefied_between(tally: Tally, order: float, trials: float, at_coverage: bool) -> tuple[float, OfCount]:
+    """The log Hill number between whole numbers of trials, and what a type seen so often adds to it, to first order.
+
+    `at_coverage` says that the trials were chosen for their coverage, which is estimated from the same counts.
+    """
+    below = max(min(int(trials), tally.trials - 1), 1)
+    low, high = (Rarefied(tally, order, min(each, tally.trials)) for each in (below, below + 1))
+    value = float(low.log_hill + np.clip(trials - below, 0, 1) * (high.log_hill - low.log_hill))
+    near = high if trials - below > 0.5 else low
+    if not at_coverage:
+        return value, near.influence
+    # A sample that seems more complete than it is stops at too small a size.
+    first, second = (tally.missing_share(min(each, tally.trials - 1)) for each in (below - 1, below))
+    slope = (high.log_hill - low.log_hill) / max(first - second, 1e-300)
+    return value, lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts)
+
+
 def log_hill_of_counts(counts: np.ndarray, order: float, types: Any = 1, rare: np.ndarray | float = 0.0) -> Any:
     """Of a sample as it stands, in which `types` types have each count and `rare` more have one."""
     order, top = _usable(order), float(counts.max())

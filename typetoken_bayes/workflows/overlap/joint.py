@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from typetoken_bayes.calibration.learned import SURVEY_OVERLAP_DISPERSION
 from typetoken_bayes.data.names import NamedCounts, aligned
 
 
@@ -47,6 +48,10 @@ class Joint:
     @property
     def n_shared(self) -> int:
         return int(self.counts.all(axis=0) @ self.types)
+
+    @property
+    def dispersion(self) -> float:
+        return 1 if self.of_tokens else SURVEY_OVERLAP_DISPERSION
 
     def chao_shared(self) -> float:
         """The lower bound of Pan, Chao and Foissner (2009). A term without doubletons takes its bias-corrected form."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels import splits
 from typetoken_bayes._internals.kernels.splits import LOG_SPREAD, MEAN, ONLY, TERMS, WIDE
-from typetoken_bayes.calibration.learned import EXCLUSIVE_PRIOR, SPLIT_PRIORS
+from typetoken_bayes.calibration.learned import CHOSEN_SPLIT_PRIORS, SPLIT_PRIORS
 
 KNOTS = np.array([-3.5, -1.5, 0.0, 1.5, 3.0, 5.0])
 _CENTRE, _TREND_PER = 1.0, 3.0
@@ -30,14 +30,15 @@ _EFFECTS = {
     "exclusive": {ONLY: 1, ONLY + 1: 1},
     "exclusive_to_first": {ONLY: 1, ONLY + 1: -1},
     "wide": {WIDE: 1},
-    "narrow_mean": {MEAN: 1},
-    "wide_mean": {MEAN + 1: 1},
+    "mean": {MEAN: 1, MEAN + 1: 1},
     "log_spread": {LOG_SPREAD: 1, LOG_SPREAD + 1: 1},
+    "wide_shift": {MEAN + 1: 1},
     "log_widening": {LOG_SPREAD + 1: 1},
 }
-PARAMETERS = (*_EFFECTS, *(f"{name}_trend" for name in _EFFECTS))
+# The last two have no trend in x. With one, the normals could trade places, and chains would stick in one of the ways.
+PARAMETERS = (*_EFFECTS, *(f"{name}_trend" for name in list(_EFFECTS)[:-2]))
 #: Swapping the samples changes the sign of these, so their priors are centred on zero.
-SIGNED = tuple(name for name in PARAMETERS if name.startswith(("exclusive_to_first", "narrow_mean", "wide_mean")))
+SIGNED = tuple(name for name in PARAMETERS if name.startswith(("exclusive_to_first", "mean", "wide_shift")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Law:
 
     @classmethod
     def of(cls, trials: np.ndarray) -> "Law":
-        return cls(trials, {"exclusive": EXCLUSIVE_PRIOR} | SPLIT_PRIORS)
+        return cls(trials, CHOSEN_SPLIT_PRIORS | SPLIT_PRIORS)
 
     @property
     def moments(self) -> np.ndarray:
@@ -70,10 +71,10 @@ class Law:
         """Takes (1, parameters) to the terms at each knot."""
         design = np.zeros((1 + len(PARAMETERS), len(KNOTS), TERMS))
         design[0, :, ONLY : ONLY + 2] = self._log_tilts[-2:]
-        for index, effects in enumerate(_EFFECTS.values(), 1):
-            for term, sign in effects.items():
-                design[index, :, term] = sign
-                design[index + len(_EFFECTS), :, term] = sign * (KNOTS - _CENTRE) / _TREND_PER
+        for index, name in enumerate(PARAMETERS, 1):
+            along = (KNOTS - _CENTRE) / _TREND_PER if name.endswith("_trend") else 1
+            for term, sign in _EFFECTS[name.removesuffix("_trend")].items():
+                design[index, :, term] = sign * along
         return design.reshape(len(design), -1)
 
     def chances(self, parameters: Any, xp: Any = np) -> Any:

@@ -74,6 +74,7 @@ def methods_paragraph(state: OverlapState) -> str:
     pooled, options = state.pooled, state.pooled.options
     (package, version), *libraries = pooled.provenance.versions.items()
     sampler = "the No-U-Turn sampler" if state.diagnostics.has_chains else "sequential Monte Carlo"
+    first, second = (spread * state.joint.dispersion**0.5 for spread in state.spreads)
     families = f"the {pooled.family} family"
     if pooled.parts:
         families = f"an average of the {listed(pooled.weights)} families"
@@ -85,7 +86,7 @@ def methods_paragraph(state: OverlapState) -> str:
         "log abundance, with normal priors that had been learned from other pairs of samples. It was fitted to the split "
         f"of each type's pooled count by {sampler}, for {counted(options.chains * options.draws, 'draw')}. To allow for "
         "misfit, each draw's odds that a type comes to be shared, and that a source lacks a type, got lognormal factors "
-        f"with σ = {state.spreads[0]:g} and {state.spreads[1]:g}. Horn's and the Morisita–Horn similarity were computed "
+        f"with σ = {first:.2g} and {second:.2g}. Horn's and the Morisita–Horn similarity were computed "
         "from relative abundances and corrected for sample size, with sampling errors from the counts. "
         f"Estimates are posterior medians with {100 * pooled.ci_prob:g}% equal-tailed intervals. "
         f"The random seed was {options.seed}, and the software was {listed(map(' '.join, libraries))}."

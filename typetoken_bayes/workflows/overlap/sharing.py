@@ -38,7 +38,7 @@ class Sharing:
 
     def __init__(self, grid: Grid, law: Law, parameters: np.ndarray, spreads: Sequence[float]) -> None:
         self.grid, self.joint, self._knots = grid, grid.joint, knot_weights(grid.log_rates)
-        on_shared, on_exclusive = np.array(spreads)[:, None] * self.normals("misfit of the law", 2)
+        on_shared, on_exclusive = np.sqrt(self.joint.dispersion) * np.array(spreads)[:, None] * self.normals("misfit of the law", 2)
         self.factors = np.exp(on_shared)
         moved = parameters + np.outer(on_exclusive, np.equal(PARAMETERS, "exclusive"))
         self._law_by_knot = law.chances(moved).swapaxes(0, 1).copy()

@@ -31,14 +31,16 @@ def similarity(sharing: Sharing, name: str, sizes: Sizes, held: Held) -> np.ndar
     joint = sharing.joint
     mean, influences = _horn(sharing, sizes) if name == "horn" else _morisita_horn(joint, sizes)
     variance = _variance(joint, influences, sizes)
-    if name == "morisita-horn" and not joint.n_shared:
-        # The counts show no error, where all is error.
-        variance = 2 * mean**2
-    draws = np.maximum(mean, 0)
+    draws, normals = np.maximum(mean, 0), sharing.normals("similarity", 2)
     if np.any(variance):
         # A gamma law leans away from zero, as a sum over a few shared types does.
         shapes = np.clip(draws**2 / variance, 0.5, 1e12)
-        draws = draws * special.gammaincinv(shapes, special.ndtr(sharing.normals("similarity", 1)[0])) / shapes
+        draws = draws * special.gammaincinv(shapes, special.ndtr(normals[0])) / shapes
+    if name == "morisita-horn":
+        # The counts cannot show what one further token of the other sample's common types would add: about half a token's
+        # worth, by Jeffreys's prior.
+        unseen = np.maximum(1 - joint.trials / np.array(sizes), 0) @ (0.5 / joint.occurrences)
+        draws = draws + (1 - np.minimum(draws, 1)) * min(unseen, 1) * normals[1] ** 2
     return np.where(held.shared > 0, np.minimum(draws, 1), 0)
 
 
@@ -49,7 +51,7 @@ def _variance(joint: Joint, influences: np.ndarray, sizes: Sizes) -> float:
     if not joint.of_tokens:
         # A type is in a unit at most once, so one that fills the units hardly varies.
         weights *= 1 - (joint.counts - 1) / joint.trials[:, None]
-    return float((weights * centred**2).sum(axis=1) @ np.abs(1 - joint.trials / np.array(sizes)))
+    return joint.dispersion * float((weights * centred**2).sum(axis=1) @ np.abs(1 - joint.trials / np.array(sizes)))
 
 
 def _morisita_horn(joint: Joint, sizes: Sizes) -> tuple[float, np.ndarray]:
@@ -59,9 +61,7 @@ def _morisita_horn(joint: Joint, sizes: Sizes) -> tuple[float, np.ndarray]:
     # The unbiased Σ p² is that of the source, and a finite sample's exceeds it by a term in one over its size.
     unbiased = np.maximum((counts * (counts - 1)) @ joint.types, 1.0 * (ratios < 1)) / (1 - 1 / joint.trials)
     squares = (ratios * (counts**2 @ joint.types) + (1 - ratios) * unbiased) / joint.occurrences**2
-    # Half a pair stands for those that more sampling may yet find.
-    products = counts.prod(axis=0) @ joint.types or 0.5 * (1 - np.minimum(ratios, 1).prod())
-    value = 2 * products / joint.occurrences.prod() / squares.sum()
+    value = 2 * (counts.prod(axis=0) @ joint.types) / joint.occurrences.prod() / squares.sum()
     on_squares = (2 * (counts - 1) + ratios[:, None]) / occurrences
     return value, (2 * shares[::-1] - value * on_squares) / occurrences / squares.sum()
 

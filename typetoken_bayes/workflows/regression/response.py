@@ -14,7 +14,7 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions, Questions
-from typetoken_bayes.questions.hill import Rarefied, log_hill_of_counts
+from typetoken_bayes.questions.hill import Rarefied, log_hill_of_counts, rarefied_between
 from typetoken_bayes.questions.quantities import hill_at, hill_at_coverage, types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.workflows import fitting
@@ -83,16 +83,8 @@ def _curve(size: float, diversity: Callable[[int], float]) -> np.ndarray:
 
 
 def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: float) -> Response:
-    per_trial, below = likelihood.size / tally.trials, max(min(int(trials), tally.trials - 1), 1)
-    low, high = (Rarefied(tally, standard.order, min(each, tally.trials)) for each in (below, below + 1))
-    value = float(low.log_hill + np.clip(trials - below, 0, 1) * (high.log_hill - low.log_hill))
-    near = high if trials - below > 0.5 else low
-    error = near.error
-    if standard.coverage is not None:
-        # A sample that seems more complete than it is stops at too small a size.
-        first, second = (tally.missing_share(min(each, tally.trials - 1)) for each in (below - 1, below))
-        slope = (high.log_hill - low.log_hill) / max(first - second, 1e-300)
-        error = tally.error_of_sum(lambda counts: near.influence(counts) + slope * tally.on_missing(below)(counts))
+    value, influence = rarefied_between(tally, standard.order, trials, standard.coverage is not None)
+    per_trial, error = likelihood.size / tally.trials, tally.error_of_sum(influence)
 
     # A random part of a long text holds more types than a short text does, so stretches are compared. That goes for
     # every text: a test of burstiness would catch the long ones and miss the short.
