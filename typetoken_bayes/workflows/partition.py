@@ -13,6 +13,7 @@ import pandas as pd
 from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.names import aligned, near_matches
 from typetoken_bayes.data.pooling import listed_samples, named_counts_of
+from typetoken_bayes.data.rarefied import log_hill_of_counts, rarefied_between
 from typetoken_bayes.data.sample import Sample, require_tokens
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import OfCount
@@ -20,7 +21,6 @@ from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability
 from typetoken_bayes.phrasing import percent, ratio
 from typetoken_bayes.posterior.intervals import interval
-from typetoken_bayes.questions.hill import log_hill_of_counts, rarefied_between
 from typetoken_bayes.questions.quantities import hill_at_coverage
 from typetoken_bayes.workflows.fitting import fit_quietly
 from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
