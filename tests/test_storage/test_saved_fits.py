@@ -141,7 +141,7 @@ def test_fits_of_version_2_keep_every_draw(name):
 def rewritten(fit, folder, monkeypatch, change):
     record = record_of(state_of(fit))
     change(record)
-    monkeypatch.setattr(netcdf, "record_of", lambda _: record)
+    monkeypatch.setattr("typetoken_bayes.storage.record.record_of", lambda _: record)
     return reloaded(fit, folder)
 
 

@@ -85,9 +85,14 @@ BURSTIEST_BOOK = 0.14
 #: The other priors of the law of the split. Real pairs cannot tell a source that lacks a type from a very low rate, so
 #: learning `exclusive` would let it sink until no source ever lacked one. Those of the wide normal are centred where
 #: learning led, but narrower: with the learned spreads, one posterior in seven was too lopsided for the samplers.
-CHOSEN_SPLIT_PRIORS = {"exclusive": (-3.0, 3.0), "wide": (-1.2, 0.8), "wide_trend": (-1.0, 0.5), "wide_shift": (0.0, 1.0)}
+CHOSEN_SPLIT_PRIORS = {
+    "exclusive": (-3.0, 3.0),
+    "wide": (-1.2, 0.8),
+    "wide_trend": (-1.0, 0.5),
+    "wide_shift": (0.0, 1.0),
+}
 #: Types come and go together in a survey's units. This multiplies the variances of an overlap's similarities and of its
-#: factors; it is the least whole number with which the halves of real surveys were held in about 85%.
+#: factors; with 1, intervals held the halves of real surveys in only 70–89% of the cases.
 SURVEY_OVERLAP_DISPERSION = 3
 #: No sample shows that a source lacks a type. So in a quarter of the draws, a source in which a type's log odds are
 #: lower by over 1 has it only if ten times its sample, as far as predictions were scored, would show it.

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.tally import OfCount, Tally
 
 # Order 1 is a limit; this near it, the formula is within rounding error of it.
 _BESIDE_ONE = 1e-6

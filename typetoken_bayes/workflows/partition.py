@@ -14,7 +14,7 @@ from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.names import aligned, near_matches
 from typetoken_bayes.data.pooling import listed_samples, named_counts_of
 from typetoken_bayes.data.rarefied import log_hill_of_counts, rarefied_between
-from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import OfCount
 from typetoken_bayes.errors import InputError, issue
@@ -91,7 +91,7 @@ def partition(samples: Any, order: float = 1, coverage: float | None = None, **o
     coverage = _reached(of_cells, of_pooled) if coverage is None else checked_probability(coverage, "coverage")
 
     rng = np.random.default_rng(settings.seed)
-    joint, whole = (_estimate(data, order, coverage, settings, rng) for data in (of_cells, of_pooled))
+    joint, whole = (_estimate(data, members, order, coverage, settings, rng) for data in (of_cells, of_pooled))
     # Both rest on the same tokens, so their errors go together, and cancel in beta as far as they do.
     covariance = np.cov(joint.steps(cells), whole.steps(pooled[types]), aweights=cells, ddof=0)
     correlation = np.clip(covariance[0, 1] / (np.sqrt(covariance.diagonal().prod()) + 1e-300), -1, 1)
@@ -134,17 +134,26 @@ def _reached(*each: Tallied) -> float:
     return float(coverage)
 
 
-def _estimate(data: Tallied, order: float, coverage: float, options: FitOptions, rng: np.random.Generator) -> _Estimate:
+def _estimate(
+    data: Tallied, members: list[Sample], order: float, coverage: float, options: FitOptions, rng: np.random.Generator
+) -> _Estimate:
     tally, normals = data.tally, rng.standard_normal(options.chains * options.draws)
+
+    def error(influence: OfCount) -> float:
+        # Types come and go together in a survey's units.
+        return tally.error_of_sum(influence) * np.sqrt(
+            np.mean([data_of(each).dispersion_of(influence) for each in members])
+        )
+
     if (trials := tally.trials_for_coverage(coverage)) is not None:
         value, influence = rarefied_between(tally, order, trials, at_coverage=True)
-        return _Estimate(np.sort(value + tally.error_of_sum(influence) * normals), influence, [])
+        return _Estimate(np.sort(value + error(influence) * normals), influence, [])
     state = fit_quietly(Sample(data), options)
     draws = np.log(np.maximum(hill_at_coverage(order, coverage).draws(state), 1))
     # The draws take the sample as given, and another sample of the same communities would differ.
     influence = rarefied_between(tally, order, tally.trials, at_coverage=False)[1]
     doubts = [f"A coverage of {percent(coverage)} had to be predicted from a fit. {each}" for each in state.warnings]
-    return _Estimate(np.sort(draws + tally.error_of_sum(influence) * normals), influence, doubts)
+    return _Estimate(np.sort(draws + error(influence) * normals), influence, doubts)
 
 
 def _unequal_sizes(members: list[Sample], order: float) -> list[str]:

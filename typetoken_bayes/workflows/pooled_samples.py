@@ -32,6 +32,6 @@ def require_matching(samples: Sequence[Sample]) -> None:
     surveys, others = ([each for each in samples if (each.n_units is None) == wanted] for wanted in (False, True))
     if surveys and others:
         raise InputError(
-            f"{shown(surveys[0].name)} counts sampling units and {shown(others[0].name)} counts tokens, so they cannot be "
-            "compared. Give only surveys, or only counts and texts."
+            f"{shown(surveys[0].name)} counts sampling units and {shown(others[0].name)} counts tokens, so they "
+            "cannot be compared. Give only surveys, or only counts and texts."
         )

@@ -1,6 +1,6 @@
 """Does the law reproduce how the types are split, and can the samples be independent at all?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,8 @@ def of_pooled(message: str) -> str:
 def run_checks(state: OverlapState) -> OverlapChecks:
     spectrum = check_spectrum(state.pooled)
     assert spectrum is not None
-    return OverlapChecks(check_split(state), spectrum)
+    checks = check_split(state), spectrum
+    return OverlapChecks(*(replace(each, message=state.terms.say(each.message)) for each in checks))
 
 
 def check_split(state: OverlapState) -> PredictiveCheck:
@@ -64,8 +65,8 @@ def check_split(state: OverlapState) -> PredictiveCheck:
     if p_value < SURPRISING:
         count, side = labels[worst]
         message = (
-            f"The model misses how the types are split between the samples ({p_in_words(p_value)}), most for those with "
-            f"a pooled count of {count} that were seen in {side}: {contrast(table.iloc[worst])}. "
+            f"The model misses how the types are split between the samples ({p_in_words(p_value)}), most for those "
+            f"with a pooled count of {count} that were seen in {side}: {contrast(table.iloc[worst])}. "
             "Its intervals may be too narrow."
         )
     return PredictiveCheck(table, p_value, message)

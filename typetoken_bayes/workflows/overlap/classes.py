@@ -22,8 +22,8 @@ _MOST_TO_DRAW_FROM = 4e8
 
 @dataclass(frozen=True, eq=False)
 class SplitClasses:
-    """Class i lies in the row `rows[i]` and holds `counts[i]` types. `sides[i]` is 0 or 1 if they were seen only in the
-    first or the second sample, and 2 if in both. `chances[i]` has its chance within its row at each of the law's ratios.
+    """Class i lies in the row `rows[i]` and holds `counts[i]` types. `sides[i]` is 0 or 1 if they are only in the
+    first or the second sample, and 2 if in both. `chances[i]` has its chance within its row at each of `RATIOS`.
 
     A row's types have the pooled count `pooled[row]`, if need be after subsampling, and follow the mixture
     `mixing[row]` of the laws at the knots.

@@ -4,11 +4,12 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, count_ticks, legend, plain, prepared
+from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, count_ticks, legend, name_axes, plain, prepared
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.workflows.overlap.similarity import SIMILARITIES
 from typetoken_bayes.workflows.overlap.state import OverlapState
+from typetoken_bayes.workflows.overlap.summary import sizes_in_words
 
 _POINTS = 12
 
@@ -35,9 +36,9 @@ def plot_overlap(state: OverlapState, ax: Axes | None, up_to: int | str, similar
         ax.fill_between(multiples, lower, upper, color=colour, alpha=0.2, lw=0)
         for part, line in ((multiples <= 1, "-"), (multiples >= 1, "--")):
             ax.plot(multiples[part], median[part], line, color=colour)
-        ax.plot(multiples[multiples == 1], median[multiples == 1], marker, color=colour, label=name, zorder=3)
-    ax.set_xlabel(f"Multiple of the samples ({trials[0]:,} and {trials[1]:,} {state.data.measure})")
-    ax.set_ylabel("Similarity" if similarity else "Types")
+        ax.plot(multiples[multiples == 1], median[multiples == 1], f"{marker}-", color=colour, label=name, zorder=3)
+    sizes_now = sizes_in_words(state, state.own_sizes)
+    name_axes(ax, state.terms, f"Multiple of the samples ({sizes_now})", "Similarity" if similarity else "Types")
     ax.set_xlim(0, 1.02 * end)
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.02) if similarity else None)
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}×"))

@@ -1,12 +1,15 @@
 """An overlap's report, and its methods paragraph."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from functools import partial
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.display.plots.axes import tidied
 from typetoken_bayes.display.report.page import write_page
 from typetoken_bayes.display.report.pictures import Picture, drawn
 from typetoken_bayes.display.report.tables import Cell, Table
+from typetoken_bayes.display.summary import Row
 from typetoken_bayes.files import FilePath
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
 from typetoken_bayes.workflows.overlap import summary
@@ -25,9 +28,10 @@ def write_report(state: OverlapState, path: FilePath, predict: Sequence[Sizes]) 
     found = [summary.answers(state, sizes) for sizes in places]
     rows: list[list[Cell]] = []
     for name, label in summary.labels(state).items():
-        show = partial(summary.shown, name)
-        observed, *others = (each[name] for each in found)
-        rows.append([label, show(observed.median), *(with_limits(*vars(each).values(), show) for each in others)])
+        show = partial(summary.as_text, name)
+        observed, *predicted, sources = (Row(label, *astuple(each[name]), show) for each in found)
+        others = [*predicted, summary.in_sources(state, name, sources)]
+        rows.append([label, show(observed.estimate), *(each.cells()[1:] for each in others)])
 
     def picture(similarity: bool, alt: str, caption: str) -> Picture:
         return Picture(
@@ -43,6 +47,7 @@ def write_report(state: OverlapState, path: FilePath, predict: Sequence[Sizes]) 
     write_page(
         "overlap.html",
         path,
+        terms=state.terms,
         title=" and ".join(state.names),
         answer=summary.answer(state),
         doubts=state.warnings,
@@ -59,11 +64,11 @@ def write_report(state: OverlapState, path: FilePath, predict: Sequence[Sizes]) 
         ],
         answers=Table(("", *places.values()), rows),
         interval=band,
-        chao=f"{summary.chao_name(state)}, a lower bound for the sources' shared types, is {readable(joint.chao_shared())}.",
+        chao=(summary.chao_name(state), readable(joint.chao_shared())),
         split=Table(("Pooled count", "Seen in", "Types", "Expected"), split),
         samplers=summary.samplers(state),
         samples=Table(
-            ("Sample", state.data.measure.capitalize(), "Types"), [[n, f"{m:,}", f"{k:,}"] for n, m, k in sizes]
+            ("Sample", state.data.measure.capitalize(), "Types"), [[shown(n), f"{m:,}", f"{k:,}"] for n, m, k in sizes]
         ),
         notes=state.notes,
         methods=methods_paragraph(state),
@@ -80,14 +85,14 @@ def methods_paragraph(state: OverlapState) -> str:
         families = f"an average of the {listed(pooled.weights)} families"
     return (
         f"We estimated the overlap of the two samples with {package} {version}, taking both as independent random "
-        "samples. The pooled sample was fitted by a Bayesian treatment of the type-token distribution of Hidaka (2014), "
-        f"with {families}. Given a type's pooled abundance, its log odds ratio between the sources followed a mixture of "
-        "two normal laws and of absence from either source. The mixture's log odds, means and log spreads were linear in "
-        "log abundance, with normal priors that had been learned from other pairs of samples. It was fitted to the split "
-        f"of each type's pooled count by {sampler}, for {counted(options.chains * options.draws, 'draw')}. To allow for "
-        "misfit, each draw's odds that a type comes to be shared, and that a source lacks a type, got lognormal factors "
-        f"with σ = {first:.2g} and {second:.2g}. Horn's and the Morisita–Horn similarity were computed "
-        "from relative abundances and corrected for sample size, with sampling errors from the counts. "
+        "samples. The pooled sample was fitted by a Bayesian treatment of the type-token distribution of Hidaka "
+        f"(2014), with {families}. Given a type's pooled abundance, its log odds ratio between the sources followed a "
+        "mixture of two normal laws and of absence from either source. The mixture's log odds, mean and log spread "
+        "were linear in log abundance, with normal priors based on other pairs of samples. It was fitted to the split "
+        f"of each type's pooled count by {sampler}, for {counted(options.chains * options.draws, 'draw')}. To allow "
+        "for misfit, each draw's odds that a type comes to be shared, and that a source lacks a type, got lognormal "
+        f"factors with σ = {first:.2g} and {second:.2g}. Horn's and the Morisita–Horn similarity were computed from "
+        "relative abundances and corrected for sample size, with sampling errors from the counts. "
         f"Estimates are posterior medians with {100 * pooled.ci_prob:g}% equal-tailed intervals. "
         f"The random seed was {options.seed}, and the software was {listed(map(' '.join, libraries))}."
     )

@@ -105,7 +105,8 @@ class Overlap:
     def unique(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
         """Draws of the types seen in one sample and not in the other, along a dimension ``sample``.
 
-        Sizes are as for `shared`. Adding that gives all of each sample's types.
+        Sizes are as for `shared`, and adding that gives all of each sample's types. The sources' own types rest on
+        the priors wherever the summary says that they are not known.
         """
 
         def at(sizes: Sizes) -> np.ndarray:
@@ -169,7 +170,7 @@ class Overlap:
         write_saved("overlap", self._state.record, inference_data(self._state), path)
 
     def __repr__(self) -> str:
-        return f"<Overlap. {answer(self._state)}>"
+        return f"<Overlap. {self._state.terms.say(answer(self._state))}>"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

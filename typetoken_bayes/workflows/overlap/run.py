@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from typetoken_bayes.calibration.going_on import cautions_about_order
 from typetoken_bayes.calibration.learned import SHARING_SPREADS
 from typetoken_bayes.data.pooling import named_counts_of, pool_quietly
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens, without_names
@@ -22,8 +23,8 @@ from typetoken_bayes.workflows.overlap.state import OverlapState
 from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
 
 _NEAR_MATCHES = (
-    "Some types' names would match the other sample's but for case, spacing or the like. They count as different types; "
-    "if they are the same, spell them alike."
+    "Some types' names would match the other sample's but for case, spacing or the like. They count as different "
+    "types; if they are the same, spell them alike."
 )
 _NONE_SHARED = (
     "No type was seen in both samples, so the upper limits rest on what other pairs of communities are like. "
@@ -104,7 +105,9 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
         check = check_split(state)
 
     doubts = [f"{name}: {doubt}" for name, own in zip(names, data, strict=True) for doubt in own.cautions_beyond()]
-    doubts += [of_pooled(doubt) for doubt in pooled.warnings if doubt not in data_of(together).cautions_beyond()]
+    # Each sample has had its own say, and the pooled units are in no order but that of the two surveys.
+    needless = [*state.data.cautions_beyond(), *cautions_about_order(state.data)]
+    doubts += [of_pooled(doubt) for doubt in pooled.warnings if doubt not in needless]
     doubts += found.cautions("law of the split", options.chains, averaged=False)
     if not joint.n_shared:
         doubts.append(_NONE_SHARED)

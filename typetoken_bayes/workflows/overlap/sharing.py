@@ -32,13 +32,15 @@ class Sharing:
     """Types are sorted into bands by their counts. A draw keeps one quantile of each band's binomial at all sizes, so
     its numbers rise with both sizes, and pass through those observed.
 
-    No law is exactly right, so each draw gets two lognormal factors, whose logs have these `spreads`. One is on the odds
-    that a type comes to be shared, and the other on the odds that a source lacks a type.
+    No law is exactly right, so each draw gets two lognormal factors, whose logs have these `spreads`. One is on the
+    odds that a type comes to be shared, and the other on the odds that a source lacks a type.
     """
 
     def __init__(self, grid: Grid, law: Law, parameters: np.ndarray, spreads: Sequence[float]) -> None:
         self.grid, self.joint, self._knots = grid, grid.joint, knot_weights(grid.log_rates)
-        on_shared, on_exclusive = np.sqrt(self.joint.dispersion) * np.array(spreads)[:, None] * self.normals("misfit of the law", 2)
+        on_shared, on_exclusive = (
+            np.sqrt(self.joint.dispersion) * np.array(spreads)[:, None] * self.normals("misfit of the law", 2)
+        )
         self.factors = np.exp(on_shared)
         moved = parameters + np.outer(on_exclusive, np.equal(PARAMETERS, "exclusive"))
         self._law_by_knot = law.chances(moved).swapaxes(0, 1).copy()

@@ -1,8 +1,8 @@
 """How alike two samples would be at other sizes, draw by draw.
 
 Jaccard's and Sørensen's similarities count types. Horn's and the Morisita–Horn similarity compare the types' shares of
-each sample, so common types decide them. As for Hill numbers, the counts then give the value and its sampling error, and
-the model only what rare types hide.
+each sample, so common types decide them. As for Hill numbers, the counts then give the value and its sampling error,
+and the model only what rare types hide.
 """
 
 import numpy as np
@@ -37,8 +37,8 @@ def similarity(sharing: Sharing, name: str, sizes: Sizes, held: Held) -> np.ndar
         shapes = np.clip(draws**2 / variance, 0.5, 1e12)
         draws = draws * special.gammaincinv(shapes, special.ndtr(normals[0])) / shapes
     if name == "morisita-horn":
-        # The counts cannot show what one further token of the other sample's common types would add: about half a token's
-        # worth, by Jeffreys's prior.
+        # The counts cannot show what one further token of the other sample's common types would add.
+        # Jeffreys's prior makes that half a token's worth.
         unseen = np.maximum(1 - joint.trials / np.array(sizes), 0) @ (0.5 / joint.occurrences)
         draws = draws + (1 - np.minimum(draws, 1)) * min(unseen, 1) * normals[1] ** 2
     return np.where(held.shared > 0, np.minimum(draws, 1), 0)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import parse_size
 from typetoken_bayes.posterior.diagnostics import Diagnostics
@@ -73,6 +74,10 @@ class OverlapState:
     def data(self) -> SampleData:
         """The pooled sample's, which is of the two samples' kind."""
         return self.pooled.likelihood.data
+
+    @property
+    def terms(self) -> Terms:
+        return self.pooled.sample.terms
 
     @property
     def flat_parameters(self) -> np.ndarray:

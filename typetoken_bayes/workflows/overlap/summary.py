@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.display.summary import Row, Summary, sampler_sentence
 from typetoken_bayes.phrasing import counted, interval_name, readable
 from typetoken_bayes.posterior.intervals import Interval
@@ -25,11 +26,11 @@ def answers(state: OverlapState, sizes: Sizes) -> dict[str, Interval]:
 
 
 def labels(state: OverlapState) -> dict[str, str]:
-    counts = ("Shared types", *(f"Types only in {name}" for name in state.names))
+    counts = ("Shared types", *(f"Types only in {shown(name)}" for name in state.names))
     return dict(zip(COUNTS, counts, strict=True)) | {name: f"{word} similarity" for name, word in SIMILARITIES.items()}
 
 
-def shown(name: str, value: float) -> str:
+def as_text(name: str, value: float) -> str:
     if name in COUNTS:
         return readable(value)
     return f"{value:.3f}" if value >= 0.01 or not value else np.format_float_positional(value, 2, fractional=False)
@@ -37,6 +38,13 @@ def shown(name: str, value: float) -> str:
 
 def sizes_in_words(state: OverlapState, sizes: Sizes) -> str:
     return f"{sizes[0]:,} and {sizes[1]:,} {state.data.measure}"
+
+
+def in_sources(state: OverlapState, name: str, row: Row) -> Row:
+    """Without a bound, of all that counts types only the shared types' lower limit comes from the data."""
+    if state.is_bounded or name in ("horn", "morisita-horn"):
+        return row
+    return replace(row, is_open=True) if name == "shared" else Row(row.label, np.nan, show=lambda _: "not known")
 
 
 def chao_name(state: OverlapState) -> str:
@@ -47,7 +55,7 @@ def answer(state: OverlapState) -> str:
     joint, found, ci_prob = state.joint, state.interval(state.in_sources.shared), state.pooled.ci_prob
     first, second = joint.n_observed.tolist()
     seen = (
-        f"Of {counted(first, 'type')} in {state.names[0]} and {second:,} in {state.names[1]}, "
+        f"Of {counted(first, 'type')} in {shown(state.names[0])} and {second:,} in {shown(state.names[1])}, "
         f"{joint.n_shared:,} {'was' if joint.n_shared == 1 else 'were'} seen in both."
     )
     if state.is_bounded:
@@ -69,8 +77,8 @@ def scope(state: OverlapState) -> list[str]:
         )
     if not state.is_bounded:
         sentences.append(
-            "No sample can show that a source lacks a type. So the sources' numbers of types, and their Jaccard and "
-            "Sørensen similarities, rest partly on the priors."
+            "No sample can show that a source lacks a type. So the types that only one source has, and the sources' "
+            "Jaccard and Sørensen similarities, are not known."
         )
     return sentences
 
@@ -99,8 +107,9 @@ def summarise(state: OverlapState, predict: Sequence[Sizes], warnings: bool) -> 
         for sizes, where in places.items():
             each = found[sizes][name]
             limits = (None, None) if sizes == state.own_sizes else (each.lower, each.upper)
-            rows.append(Row(f"{label} {where}", each.median, *limits, partial(shown, name)))
+            row = Row(f"{label} {where}", each.median, *limits, partial(as_text, name))
+            rows.append(in_sources(state, name, row) if sizes == SOURCES else row)
         if name == "shared":
             rows.append(Row(f"  {chao_name(state)}", state.joint.chao_shared()))
     notes = [" ".join(scope(state)), *samplers(state), *(f"Warning: {each}" for each in state.warnings if warnings)]
-    return Summary.of(answer(state), ("", "estimate", interval_name(state.pooled.ci_prob)), rows, notes)
+    return Summary.of(answer(state), ("", "estimate", interval_name(state.pooled.ci_prob)), rows, notes, state.terms)
