@@ -137,8 +137,11 @@ def test_swapping_the_samples_changes_only_the_noise(pair):
     assert abs(mine.mean() - swapped.mean()) < 0.3 * mine.std()
 
 
-def test_a_source_is_bounded_only_where_nearly_every_type_is_shared(pair):
-    assert "share at least" in pair.summary().answer and "not known" in pair.summary()
+def test_a_source_is_bounded_only_where_nearly_every_type_is_shared():
+    halves = sources() * (np.arange(400) % 4 != np.array([[0], [1]]))
+    partly = quietly(*samples(drawn(halves / halves.sum(axis=1, keepdims=True), [900, 600])))
+    assert "share at least" in partly.summary().answer and "not known" in partly.summary()
+    assert partly.shared("1x").max() < partly.shared().quantile(0.05) <= 200
     saturated = quietly(*samples(drawn(sources(100, 0.3), [30_000, 30_000])))
     assert "share about 100" in saturated.summary().answer
 

@@ -97,3 +97,5 @@ SURVEY_OVERLAP_DISPERSION = 3
 #: No sample shows that a source lacks a type. So in a quarter of the draws, a source in which a type's log odds are
 #: lower by over 1 has it only if ten times its sample, as far as predictions were scored, would show it.
 DOUBTING_SHARE, DOUBTED_RATIO, DOUBTED_BEYOND = 0.25, 1.0, 10
+#: Samples that share nothing cannot show that their sources share anything, so in this share of the draws they do not.
+DISJOINT_SHARE = 0.1

@@ -9,6 +9,7 @@ from scipy import special
 from typetoken_bayes.posterior.diagnostics import SURPRISING
 from typetoken_bayes.questions.checks import PredictiveCheck, check_spectrum, check_table, contrast, p_in_words
 from typetoken_bayes.workflows.overlap.classes import SplitClasses
+from typetoken_bayes.workflows.overlap.joint import Joint
 from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS
 from typetoken_bayes.workflows.overlap.state import OverlapState
 
@@ -16,7 +17,8 @@ _MOST_DRAWS = 500
 # The least pooled count of each group of rows in the table, and its name.
 _GROUPS = {1: "1", 2: "2", 3: "3 to 5", 6: "6 or more"}
 _SIDES = ("only the first", "only the second", "both")
-_BEYOND_CHANCE = 4.0
+# In standard deviations, and as the singletons that the smaller sample would be expected to have to itself.
+_BEYOND_CHANCE, _SURE_TO_SEE = 4.0, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,11 @@ def check_split(state: OverlapState) -> PredictiveCheck:
     return PredictiveCheck(table, p_value, message)
 
 
-def are_too_alike(classes: SplitClasses) -> bool:
-    """Whether more types are in both samples than if the two had been drawn independently from one source."""
+def are_too_alike(joint: Joint, classes: SplitClasses) -> bool:
+    """Whether the samples agree better than if they had been drawn independently from one source."""
+    one_holds_other = np.ptp(np.sign(joint.counts[0] - joint.counts[1])) < 2
+    if one_holds_other and classes.smaller_share * joint.types[joint.pooled == 1].sum() > _SURE_TO_SEE:
+        return True
     in_both = classes.sides == 2
     chances = np.bincount(classes.rows, classes.chances[:, np.argmin(np.abs(FINITE_RATIOS))] * in_both)
     totals = np.bincount(classes.rows, classes.counts)

@@ -111,7 +111,7 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
     doubts += found.cautions("law of the split", options.chains, averaged=False)
     if not joint.n_shared:
         doubts.append(_NONE_SHARED)
-    if are_too_alike(classes):
+    if are_too_alike(joint, classes):
         doubts.append(_TOO_ALIKE)
     elif not check.passed:
         doubts.append(check.message)

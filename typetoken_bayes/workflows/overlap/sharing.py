@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
-from typetoken_bayes.calibration.learned import DOUBTED_BEYOND, DOUBTED_RATIO, DOUBTING_SHARE
+from typetoken_bayes.calibration.learned import DISJOINT_SHARE, DOUBTED_BEYOND, DOUBTED_RATIO, DOUBTING_SHARE
 from typetoken_bayes.data.tally import log_choose, log_missed
 from typetoken_bayes.workflows.overlap.grid import Grid
 from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS, PARAMETERS, RATIOS, Law, knot_weights
@@ -20,6 +20,8 @@ SOURCES = (np.inf, np.inf)
 # Types whose counts lie between the same two of these count as alike.
 _BANDS = np.unique(np.round(1.5 ** np.arange(-2, 108)))
 _SHARED_BANDS = 3.0
+# Log odds at which no type is shared, however many there are.
+_CERTAIN = 80.0
 
 
 class Held(NamedTuple):
@@ -42,6 +44,8 @@ class Sharing:
             np.sqrt(self.joint.dispersion) * np.array(spreads)[:, None] * self.normals("misfit of the law", 2)
         )
         self.factors = np.exp(on_shared)
+        if not self.joint.n_shared:
+            on_exclusive[self._doubts < DISJOINT_SHARE] = _CERTAIN
         moved = parameters + np.outer(on_exclusive, np.equal(PARAMETERS, "exclusive"))
         self._law_by_knot = law.chances(moved).swapaxes(0, 1).copy()
 
@@ -83,11 +87,11 @@ class Sharing:
 
         if all(sizes[side] <= DOUBTED_BEYOND * self.joint.trials[side] for side in sides):
             return total(False)
-        return np.where(self._doubting, total(True), total(False))
+        return np.where(self._doubts < DOUBTING_SHARE, total(True), total(False))
 
     @cached_property
-    def _doubting(self) -> np.ndarray:
-        return special.ndtr(self.normals("doubting", 1)[0]) < DOUBTING_SHARE
+    def _doubts(self) -> np.ndarray:
+        return special.ndtr(self.normals("doubting", 1)[0])
 
     def _widened(self, chances: np.ndarray) -> np.ndarray:
         chances = np.clip(chances, 0, 1)

@@ -54,9 +54,10 @@ def chao_name(state: OverlapState) -> str:
 def answer(state: OverlapState) -> str:
     joint, found, ci_prob = state.joint, state.interval(state.in_sources.shared), state.pooled.ci_prob
     first, second = joint.n_observed.tolist()
+    both = {0: "none was", 1: "1 was"}.get(joint.n_shared, f"{joint.n_shared:,} were")
     seen = (
         f"Of {counted(first, 'type')} in {shown(state.names[0])} and {second:,} in {shown(state.names[1])}, "
-        f"{joint.n_shared:,} {'was' if joint.n_shared == 1 else 'were'} seen in both."
+        f"{both} seen in both."
     )
     if state.is_bounded:
         return (
