@@ -87,7 +87,7 @@ def scope(state: FitState) -> list[str]:
         sentences = [f"Predictions stop at the population's {counted(population, data.measure)}."]
     else:
         sentences = [
-            "N is the asymptotic richness: what unlimited sampling would find. For a finite whole, "
+            "N is the asymptotic richness: what unlimited random draws would find. For a finite whole, "
             f"give its {data.measure} as population= (--population)."
         ]
     answers = "N and the predictions are" if population else "Predictions are"
