@@ -33,6 +33,7 @@ from .workflows.batch.many import fit_many as fit_many
 from .workflows.comparing import compare as compare
 from .workflows.fit import Fit as Fit
 from .workflows.fitting import fit as fit
+from .workflows.index_table import indices as indices
 from .workflows.loading import load as load
 from .workflows.overlap.run import overlap as overlap
 from .workflows.own_models import Spectrum as Spectrum

@@ -11,7 +11,7 @@ import pytest
 from scipy import sparse
 
 import typetoken_bayes as tt
-from typetoken_bayes.workflows.batch.many import named_samples
+from typetoken_bayes.workflows.naming import named_samples
 
 COUNTS = {"oak": 5, "ash": 3, "elm": 1}
 LONG = pd.DataFrame({"site": list("aaabb"), "species": list("xyzyz"), "count": [5, 3, 1, 4, 2]})

@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from typetoken_bayes import __version__
-from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, overlap, regress, report
+from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, indices, overlap, regress, report
 from typetoken_bayes.cli.arguments import with_blocks_settled
 from typetoken_bayes.cli.terminal import plain_output
 from typetoken_bayes.errors import InputError, is_interrupt
 
-COMMANDS = (describe, estimate, fit, batch, regress, overlap, backtest, report)
+COMMANDS = (describe, estimate, indices, fit, batch, regress, overlap, backtest, report)
 _INTERRUPTED = 130
 
 

@@ -76,7 +76,7 @@ def _json(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
 
 def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
     from typetoken_bayes.data.sample import data_of
-    from typetoken_bayes.estimators.classical import classical_estimates
+    from typetoken_bayes.estimators.classical import VARIANTS, classical_estimates
 
     def error(value: float | None) -> str:
         return "" if value is None else readable(value, 2)
@@ -92,7 +92,7 @@ def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
     ]
     for label, found in classical.items():
         value, limits = with_limits(found.n_types, found.lower, found.upper)
-        rows.append((label, value, "", limits))
+        rows.append((f"{label} ({VARIANTS[label]})" if label in VARIANTS else label, value, "", limits))
     counts = ", ".join(f"{value:,} {label}" for label, value in data_of(sample).totals.items())
     caveat = "Hidaka's estimate assumes a Zipf law"
     if classical or sample.nested:

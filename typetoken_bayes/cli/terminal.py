@@ -13,7 +13,7 @@ from typing import Any
 
 from typetoken_bayes.errors import InputError
 
-_STAND_INS = {"–": "-", "−": "-", "×": "x", "λ": "lambda", "…": "..."}
+_STAND_INS = {"–": "-", "−": "-", "×": "x", "λ": "lambda", "…": "...", "₁": "1"}
 _said: set[str] = set()
 
 

@@ -107,6 +107,11 @@ class SampleData:
         """The (tokens, types) pairs that the sample was given as, if any."""
         return np.zeros(0), np.zeros(0)
 
+    @property
+    def running_tokens(self) -> np.ndarray | None:
+        """Every token's type, as a number, in the order they came; None unless all of that is known."""
+        return None
+
     def stretches(self, length: int) -> list[np.ndarray]:
         """The types' counts in evenly spread stretches of this length; none without an order, or past what is kept."""
         return []

@@ -63,6 +63,10 @@ class Text(Counts):
     def growth(self, sizes: np.ndarray) -> np.ndarray:
         return self.order.growth(sizes)
 
+    @property
+    def running_tokens(self) -> np.ndarray | None:
+        return None if self.order.stretches or self.is_sorted else self.order.head
+
     def stretches(self, length: int) -> list[np.ndarray]:
         head = self.order.head
         if head is None or length > len(head) or self.is_sorted:

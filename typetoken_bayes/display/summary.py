@@ -7,7 +7,7 @@ from html import escape
 
 import pandas as pd
 
-from typetoken_bayes.estimators.classical import classical_estimates
+from typetoken_bayes.estimators.classical import VARIANTS, classical_estimates
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
@@ -40,7 +40,8 @@ def other_estimates(state: FitState, papers_label: str) -> list[Row]:
     classical = classical_estimates(state.sample, state.ci_prob)
     at_bound = "at its lower bound, the types seen" if papers_estimate == state.sample.n_observed else ""
     return ([] if papers_estimate is None else [Row(papers_label, papers_estimate, remark=at_bound)]) + [
-        Row(name, found.n_types, found.lower, found.upper) for name, found in classical.items()
+        Row(name, found.n_types, found.lower, found.upper, remark=VARIANTS.get(name, ""))
+        for name, found in classical.items()
     ]
 
 

@@ -11,6 +11,9 @@ from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.options import FitOptions, checked_probability
 
+#: To be shown beside an estimator's name, which programs use as a key. Others mean K / coverage by "Good–Turing".
+VARIANTS = {"Good–Turing": "the paper's K + f₁"}
+
 
 @dataclass(frozen=True)
 class ClassicalEstimate:
@@ -118,9 +121,8 @@ def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstim
     return _estimate(sample, "chao2", "Chao2", ci_prob)
 
 
-def _chao(tally: Tally, factor: float, ci_prob: float) -> ClassicalEstimate:
-    z = -NormalDist().inv_cdf((1 - ci_prob) / 2)
-    frequencies, types = tally.frequencies.astype(float), tally.types.astype(float)
+def chao_unseen(tally: Tally, factor: float) -> tuple[float, float]:
+    """The unseen types by Chao1 or Chao2, and the variance of the estimate."""
     seen, f1, f2 = int(tally.types.sum()), tally.types_seen(1), tally.types_seen(2)
     if f2:
         ratio = f1 / f2
@@ -129,13 +131,20 @@ def _chao(tally: Tally, factor: float, ci_prob: float) -> ClassicalEstimate:
     else:
         unseen = factor * f1 * (f1 - 1) / 2
         variance = unseen + factor**2 * (f1 * (2 * f1 - 1) ** 2 - f1**4 / (seen + unseen)) / 4
-    if unseen > 0:
-        spread = exp(z * sqrt(log1p(max(variance, 0) / unseen**2)))
-        return ClassicalEstimate(seen + unseen, seen + unseen / spread, seen + unseen * spread)
+    if unseen == 0:
+        # The spread of the observed number, with each type missed with probability exp(-frequency).
+        frequencies, types = tally.frequencies.astype(float), tally.types
+        missed = np.exp(-frequencies)
+        variance = types @ (missed - missed**2) - (types @ (frequencies * missed)) ** 2 / (types @ frequencies)
+    return unseen, max(float(variance), 0)
 
-    # A log-normal cannot surround zero unseen types. Use the spread of the observed number instead,
-    # with each type missed with probability exp(-frequency).
-    missed = np.exp(-frequencies)
-    variance = types @ (missed - missed**2) - (types @ (frequencies * missed)) ** 2 / (types @ frequencies)
-    upper = (seen + z * sqrt(max(variance, 0))) / (1 - types @ missed / seen)
+
+def _chao(tally: Tally, factor: float, ci_prob: float) -> ClassicalEstimate:
+    z = -NormalDist().inv_cdf((1 - ci_prob) / 2)
+    seen, (unseen, variance) = int(tally.types.sum()), chao_unseen(tally, factor)
+    if unseen > 0:
+        spread = exp(z * sqrt(log1p(variance / unseen**2)))
+        return ClassicalEstimate(seen + unseen, seen + unseen / spread, seen + unseen * spread)
+    # A log-normal cannot surround zero unseen types.
+    upper = (seen + z * sqrt(variance)) / (1 - tally.types @ np.exp(-tally.frequencies.astype(float)) / seen)
     return ClassicalEstimate(float(seen), float(seen), float(upper))

@@ -1,7 +1,8 @@
 """The notes and warnings that tell how a source was read. They name options by their flags; see `in_python`."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -62,3 +63,11 @@ def in_python(message: str) -> str:
         return f"{name}={value}{', ' if joint else ''}"
 
     return _FLAG.sub(keyword, message.replace("typetoken batch", "read_many"))
+
+
+def about_samples(cautions: Mapping[str, list[str]], where: str) -> list[str]:
+    """One message for the warnings of many samples, which are given in full `where`."""
+    if not (doubtful := [name for name, own in cautions.items() if own]):
+        return []
+    commonest = Counter(message for own in cautions.values() for message in own).most_common(1)[0][0]
+    return [f"There are warnings about {listing(doubtful)}; see {where}. The commonest is this: {commonest}"]

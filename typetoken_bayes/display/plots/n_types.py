@@ -19,7 +19,7 @@ from typetoken_bayes.display.plots.axes import (
 )
 from typetoken_bayes.display.plots.curves import common_measure, for_comparing, named_fits, questions_of
 from typetoken_bayes.display.summary import weight_text
-from typetoken_bayes.estimators.classical import classical_estimates
+from typetoken_bayes.estimators.classical import VARIANTS, classical_estimates
 from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name, readable
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
@@ -75,7 +75,7 @@ def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None =
     for index, (name, value) in enumerate(marks.items()):
         # Stems of different heights keep equal estimates apart.
         style: dict[str, Any] = {"color": COLOURS[index] if index else GREY, "lw": 1, "markevery": [1]}
-        label = f"{name} {compact(value)}"
+        label = f"{name} {compact(value)}" + (f"\n({VARIANTS[name]})" if name in VARIANTS else "")
         ax.plot([value] * 2, [0, 0.2 + 0.15 * index], marker=MARKERS[index], label=label, **style)
 
     if log:

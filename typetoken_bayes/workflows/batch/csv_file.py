@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from hashlib import sha256
 from typing import Any
 
@@ -13,24 +13,11 @@ from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write
 from typetoken_bayes.workflows.batch.job import Job, Row
+from typetoken_bayes.workflows.csv_text import csv_cell, csv_line
 
 # A hash of the options, then one of the sample. It comes last, so a row that has it is whole.
 _FINGERPRINT = re.compile(r"[0-9a-f]{8}-[0-9a-f]{16}")
-# With any apostrophes before it, so that "=a" and "'=a" stay different names.
-_FORMULA = re.compile(r"['\s]*[-=+@\t\r]")
 _OTHER_NAME = "Choose another --out, or delete the file."
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
-    return "" if value is None else str(value)
-
-
-def _line(cells: Iterable[str]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerow(cells)  # The default line end makes it quote both CR and LF.
-    return text.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _digest(*parts: Any) -> str:
@@ -47,14 +34,14 @@ class Lines:
 
     def __init__(self, job: Job, samples: Mapping[str, Sample]) -> None:
         self.columns = [*job.columns, "fingerprint"]
-        self.header = _line(self.columns)
+        self.header = csv_line(self.columns)
         self.of_options = _digest(__version__, job.options.family, job.options.saved, job.sizes, job.asked)[:8]
         self.fingerprints = {
             name: f"{self.of_options}-{fingerprint_of(name, sample)}" for name, sample in samples.items()
         }
 
     def of(self, row: Row) -> str:
-        return _line([*map(_cell, row.values()), self.fingerprints[row["sample"]]])
+        return csv_line([*map(csv_cell, row.values()), self.fingerprints[row["sample"]]])
 
 
 class ResumableFile:
@@ -66,7 +53,7 @@ class ResumableFile:
         self.done: dict[str, str] = {}
         self.old_rows: list[Row] = []
         names = {fingerprint: name for name, fingerprint in lines.fingerprints.items()}
-        cells = set(map(_cell, lines.fingerprints))
+        cells = set(map(csv_cell, lines.fingerprints))
         for row in self._read():
             if row["error"] and row["sample"] in cells:
                 continue
@@ -75,7 +62,7 @@ class ResumableFile:
                     f"{self._label} has a row for {shown(row['sample'])}, but that sample has changed or is "
                     f"not in the input. {_OTHER_NAME}"
                 )
-            self.done[names[row["fingerprint"]]] = _line(row.values())
+            self.done[names[row["fingerprint"]]] = csv_line(row.values())
             self.old_rows.append(row)
         self.put_in_order()
 

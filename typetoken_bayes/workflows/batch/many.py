@@ -12,13 +12,10 @@ from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import specify
 from typetoken_bayes.options import FitOptions, Questions
-from typetoken_bayes.readers.objects import holds_columns
-from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import unread_sample
-from typetoken_bayes.readers.sources import by_name, collect, only_sample
 from typetoken_bayes.sampling.models import check_model
 from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.workflows.batch.job import Job, Row, common_sizes
+from typetoken_bayes.workflows.naming import named_samples
 
 #: Times a sample's size, past which comparisons of shallow and deep samples find false differences.
 FAR_BEYOND = 2
@@ -149,32 +146,3 @@ def troubles(rows: Iterable[Row]) -> list[str]:
         "came with warnings; see the warnings column": len(failed) - sum(failed),
     }
     return [f"{count:,} sample{'s' * (count > 1)} {what}." for what, count in messages.items() if count]
-
-
-def named_samples(source: Any) -> dict[Any, Sample]:
-    if isinstance(source, Sample):
-        source = [source]
-    if isinstance(source, Mapping):
-        if not source or not (all(map(np.isscalar, source.values())) or holds_columns(source)):
-            return {name: _one(name, value) for name, value in source.items()}
-    elif isinstance(source, Iterable) and not isinstance(source, str) and not _is_data(source):
-        source = list(source)
-        if all(isinstance(each, Sample) for each in source):
-            names = by_name(source)
-            # Unnamed samples share a name, which is no reason to doubt them.
-            return dict(zip(names, source, strict=True))
-    return collect(source, ReadOptions(), pool_texts=False)
-
-
-def _is_data(source: Any) -> bool:
-    return hasattr(source, "__array__") or hasattr(source, "read")
-
-
-def _one(name: Any, value: Any) -> Sample:
-    """Counts that cannot be read become an empty sample, so that they cost only their own row."""
-    if isinstance(value, Sample):
-        return value
-    try:
-        return only_sample(collect(value, ReadOptions(), pool_texts=True))
-    except InputError as error:
-        return unread_sample(str(name), str(error))

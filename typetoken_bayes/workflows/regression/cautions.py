@@ -1,6 +1,5 @@
 """Reasons to doubt a study: its metadata, and whatever lets depth pass for diversity."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -43,13 +42,6 @@ def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[str
         if alike := list(levels[levels.map(lambda level: " ".join(level.casefold().split())).duplicated(keep=False)]):
             messages.append(f"The levels {listing(sorted(alike))} of {name!r} differ only in case or spaces.")
     return messages
-
-
-def about_samples(cautions: Mapping[str, list[str]]) -> list[str]:
-    if not (doubtful := [name for name, own in cautions.items() if own]):
-        return []
-    commonest = Counter(message for own in cautions.values() for message in own).most_common(1)[0][0]
-    return [f"{listing(doubtful)} came with warnings (see the table of samples), such as: {commonest}"]
 
 
 def _terms_with_depth(design: Design, sizes: np.ndarray) -> list[str]:

@@ -15,12 +15,13 @@ from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability, parse_size
 from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.readers.metadata import Request, read_metadata
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.readers.remarks import about_samples, listing
 from typetoken_bayes.workflows.batch.csv_file import fingerprint_of
 from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.workflows.batch.job import Row
-from typetoken_bayes.workflows.batch.many import check_options, named_samples
-from typetoken_bayes.workflows.regression.cautions import about_columns, about_depths, about_samples
+from typetoken_bayes.workflows.batch.many import check_options
+from typetoken_bayes.workflows.naming import named_samples
+from typetoken_bayes.workflows.regression.cautions import about_columns, about_depths
 from typetoken_bayes.workflows.regression.design import Design, design_of
 from typetoken_bayes.workflows.regression.formula import names_in, taken_as_given, variables_in
 from typetoken_bayes.workflows.regression.response import ResponseJob, Standard, needs_fit
@@ -141,7 +142,7 @@ def run_study(
         [data_of(sample).size for sample in samples.values()],
     )
     warnings += about_depths(design, samples, dict(zip(used, responses, strict=True)), standard, options.min_count)
-    warnings += about_samples(dict(zip(used, cautions, strict=True)))
+    warnings += about_samples(dict(zip(used, cautions, strict=True)), "the table of samples")
     warnings += diagnostics.cautions("regression", options.chains, averaged=False)
     plain = replace(options, family=FitOptions.family, priors=None)
     return Study(formula, standard, plain, design, data, responses, depths, cautions, idata, diagnostics, warnings, key)

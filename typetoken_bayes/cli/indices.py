@@ -1,0 +1,45 @@
+"""`typetoken indices`: the classical indices, in a row of CSV for each sample."""
+
+import argparse
+import sys
+from typing import Any
+
+from typetoken_bayes.cli.arguments import add_output_arguments
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.terminal import as_json, printable, remark
+from typetoken_bayes.files import atomic_write
+
+
+def add_parser(subparsers: Any) -> argparse.ArgumentParser:
+    summary = "write Chao1, ACE, Shannon, MTLD and other classical indices, in a row of CSV for each sample"
+    parser = subparsers.add_parser("indices", help=summary, description=f"W{summary[1:]}.")
+    add_input_arguments(parser)
+    add = add_output_arguments(parser, json=False)
+    add("--json", action="store_true", help="write a JSON list with one object per sample instead")
+    add("--out", metavar="FILE", help="write the table here, and not to standard output")
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    out = None if args.out == "-" else args.out
+    check_outputs(args.files, out=out)
+    samples = load(args, pool_texts=False)
+
+    from typetoken_bayes.workflows.csv_text import csv_cell, csv_line
+    from typetoken_bayes.workflows.index_table import index_table
+
+    print_remarks(samples.values(), args.quiet)
+    table, doubts = index_table(samples)
+    table = table.reset_index()
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    if args.json:
+        lines = as_json(rows).split("\n")
+    else:
+        lines = [csv_line(map(csv_cell, cells)).removesuffix("\n") for cells in (table, *map(dict.values, rows))]
+    if out is None:
+        print("\n".join(map(printable, lines) if sys.stdout.isatty() else lines), flush=True)
+    else:
+        with atomic_write(out) as scratch:
+            scratch.write_bytes("\n".join([*lines, ""]).encode(errors="backslashreplace"))
+    remark("Warning", doubts)
+    return 0
