@@ -6,7 +6,7 @@ from typing import Any
 from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.terminal import as_json, printable, remark
+from typetoken_bayes.cli.terminal import as_json, deliver, printable
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -27,14 +27,17 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         "--order", type=float, default=0, metavar="Q", help="compare Hill numbers of this order (default: 0, the types)"
     )
     add_scheduler_argument(add_fit_arguments(parser, method="importance"))
-    add_output_arguments(parser)("--report", metavar="FILE.html", help="write a report with plots")
+    add = add_output_arguments(parser)
+    add("--report", metavar="FILE.html", help="write a report with plots")
+    add("--save", metavar="FILE.nc", help="save the result, for tt.load and typetoken report")
     return parser
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([*args.files, args.data], report=args.report)
+    check_outputs([*args.files, args.data], report=args.report, save=args.save)
     options, samples = fit_options(args), load(args, pool_texts=False)
 
+    from typetoken_bayes.workflows.regression.means import main_means
     from typetoken_bayes.workflows.regression.result import Regression
     from typetoken_bayes.workflows.regression.run import run_study
 
@@ -54,15 +57,17 @@ def run(args: argparse.Namespace) -> int:
             args.sample_column,
             code_page,
         )
-    result, standard = Regression(study), study.standard
+    result, standard, means = Regression(study), study.standard, main_means(study)
     record = {
         "formula": study.formula,
-        "sample_column": study.key.label,
+        "sample_column": study.sample_column,
         standard.measure: standard.size,
         "coverage": standard.coverage,
         "order": standard.order,
         "ci_prob": options.ci_prob,
-        "effects": study.effects.reset_index(names="coefficient").to_dict("records"),
+        "effects": _rows(study.effects, "coefficient"),
+        "means": {each.variable.name: _rows(each.table(), "level") for each in means},
+        "contrasts": {each.variable.name: _rows(each.contrasts(), "level", "against") for each in means},
         "samples": [
             row | {"warnings": cautions}
             for row, cautions in zip(study.samples.reset_index().to_dict("records"), study.cautions, strict=True)
@@ -70,12 +75,10 @@ def run(args: argparse.Namespace) -> int:
         "diagnostics": result.diagnostics,
         "warnings": study.warnings,
     }
-    try:
-        if args.report:
-            result.report(args.report)
-    finally:
-        text = "\n".join(map(printable, result.summary(warnings=False).split("\n")))
-        print(as_json(record) if args.json else text, flush=True)
-        remark("Warning", study.warnings)
-    remark("Note", [f"The report is in {args.report}."] * bool(args.report and not args.quiet))
+    text = "\n".join(map(printable, result.summary(warnings=False).split("\n")))
+    deliver(args, "regression", as_json(record) if args.json else text, study.warnings, result.save, result.report)
     return 0
+
+
+def _rows(table: Any, *index: str) -> list[dict[str, Any]]:
+    return table.reset_index(names=list(index)).to_dict("records")

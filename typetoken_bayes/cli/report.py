@@ -17,7 +17,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         help="write the HTML report of a saved fit",
         description="Write the HTML report of a saved fit, and print the report's path.",
     )
-    parser.add_argument("fit", metavar="FIT.nc", help="a file written by --save, of typetoken fit or overlap")
+    parser.add_argument("fit", metavar="FIT.nc", help="a file written by --save, of typetoken fit, overlap or regress")
     parser.add_argument("-o", "--out", metavar="FILE", help="where to write it (default: FIT.html)")
     parser.add_argument(
         "--predict",
@@ -34,14 +34,22 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     from typetoken_bayes.workflows.fit import Fit
     from typetoken_bayes.workflows.loading import load
+    from typetoken_bayes.workflows.regression.result import Regression
 
     fit, asked = load(args.fit), given(args, Questions)
     if asked and not isinstance(fit, Fit):
         raise InputError(
             f"--{next(iter(asked)).replace('_', '-')} is for the fit of one sample, and this file holds none."
         )
+    is_regression = isinstance(fit, Regression)
+    if is_regression and args.predict:
+        raise InputError(
+            "--predict has no effect on a regression, whose samples were compared at one size or coverage."
+        )
     out = str(as_path(args.fit).with_suffix(".html")) if args.out is None else args.out
     check_outputs([args.fit], out=out)
-    fit.report(out, predict=args.predict or list(DEFAULT_PREDICTIONS), ci_prob=args.ci_prob, **asked)
+    if not is_regression:
+        asked["predict"] = args.predict or list(DEFAULT_PREDICTIONS)
+    fit.report(out, ci_prob=args.ci_prob, **asked)
     print(printable(out))
     return 0

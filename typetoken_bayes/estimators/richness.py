@@ -80,9 +80,9 @@ def _with_variance(tally: Tally, unseen: Callable[[np.ndarray], float]) -> tuple
     """
     f = np.array([tally.types_seen(times) for times in range(1, RARE + 1)], dtype=float)
     more, seen = float(unseen(f)), float(tally.types.sum())
-    if not f[0]:
-        # The estimate then rests on the absence of singletons, whose uncertainty this method cannot see.
-        return more, nan
+    if more <= 0:
+        # There cannot be fewer types than were seen, and at that limit the method does not hold.
+        return 0.0, nan
     # A step along the imaginary axis gives a derivative without rounding error.
     slopes = 1 + np.array([unseen(stepped).imag for stepped in f + 1j * _STEP * np.eye(RARE)]) / _STEP
     common = seen - f.sum()

@@ -9,6 +9,8 @@ from typetoken_bayes.storage.record import restore
 from typetoken_bayes.workflows.fit import Fit
 from typetoken_bayes.workflows.overlap.result import Overlap
 from typetoken_bayes.workflows.overlap.state import OverlapState
+from typetoken_bayes.workflows.regression.result import Regression
+from typetoken_bayes.workflows.regression.saving import restore_study
 
 
 def _fit(record: Record, version: int) -> Fit:
@@ -19,8 +21,12 @@ def _overlap(record: Record, version: int) -> Overlap:
     return Overlap(OverlapState.restore(record, version))
 
 
+def _regression(record: Record, version: int) -> Regression:
+    return Regression(restore_study(record))
+
+
 def load(path: FilePath) -> Any:
-    """The fit or overlap that its method ``save`` wrote. It needs neither PyMC nor the code of its families.
+    """The fit, overlap or regression that its method ``save`` wrote. It needs neither PyMC nor its families' code.
 
     Parameters
     ----------
@@ -28,7 +34,7 @@ def load(path: FilePath) -> Any:
 
     Returns
     -------
-    Fit, or what `overlap` returns
+    Fit, or what `overlap` or `regress` returns
         It predicts, compares, plots and reports as the original did.
 
     Examples
@@ -42,4 +48,4 @@ def load(path: FilePath) -> Any:
     >>> loaded.predict("10x").equals(fit.predict("10x"))
     True
     """
-    return read_saved(path, {"fit": _fit, "overlap": _overlap})
+    return read_saved(path, {"fit": _fit, "overlap": _overlap, "regression": _regression})

@@ -9,12 +9,12 @@ from typetoken_bayes.data.rarefied import HIGHEST_SMOOTH
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.numbers import is_number
-from typetoken_bayes.workflows.batch.many import FAR_BEYOND, LEANS_ON_PRIOR
+from typetoken_bayes.workflows.batch.many import FAR_BEYOND
 from typetoken_bayes.workflows.regression.design import Design
 from typetoken_bayes.workflows.regression.formula import taken_as_given
 from typetoken_bayes.workflows.regression.response import Response, Standard
 
-# Depth goes with a term that explains this share of the variance of its logarithm.
+# Depth is confounded with a term that explains this share of the variance of its logarithm.
 _GOES_WITH = 0.2
 _VERY_SHALLOW = 0.1
 # Chance hardly gives this many doubletons and no singleton.
@@ -59,50 +59,56 @@ def about_depths(
     design: Design, samples: Mapping[str, Sample], responses: Mapping[str, Response], standard: Standard, min_count: int
 ) -> list[str]:
     sizes, causes = np.array([data_of(sample).size for sample in samples.values()], dtype=float), []
+    types, measured_in = standard.terms.types, standard.measured_in
     if far := [name for name, each in responses.items() if each.size > FAR_BEYOND * data_of(samples[name]).size]:
         causes.append(
-            f"the comparison {standard.where} lies far beyond the shallow samples ({listing(far, 3)}). "
-            f"{LEANS_ON_PRIOR} Compare at the smallest sample's size too, the default."
+            f"the comparison {standard.where} lies far beyond the small samples ({listing(far, 3)}). Their values then "
+            "depend on the model's assumptions and tend to err in the same direction, which can look like a "
+            "difference in diversity. Compare at the smallest sample's size too, which is the default."
         )
     if shuffled := [name for name, each in responses.items() if each.as_if_shuffled]:
         causes.append(
-            f"some bursty texts ({listing(shuffled, 3)}) had to be measured as if shuffled, which makes a long text "
-            "seem richer than a short one. Compare at a size or coverage that every text reaches."
+            f"some samples whose {types} come in bursts ({listing(shuffled, 3)}) had to be measured as if shuffled. "
+            "That makes a long sample seem richer than a short one. Compare at a size or coverage that all reach."
         )
     filtered = min_count == 1 and np.mean([sample.singletons == 0 for sample in samples.values()]) > 0.5
     if filtered:
         causes.append(
-            "most samples have no singletons. If rare types were filtered out, as denoisers do, the shallow samples "
-            "lost more, and no common size undoes that. Cut the reads to one depth before filtering."
+            f"most samples have no singletons. If rare {types} were filtered out, as denoisers do, the small samples "
+            "lost more of them, and comparing at a common size does not undo that. Subsample the raw data to one size "
+            "before filtering."
         )
     if min_count > 1:
         causes.append(
-            f"min_count={min_count} leaves the rarest types to the model, which must guess more of them in a shallow "
-            "sample. So a difference in depth can pass for a difference in diversity."
+            f"with min_count={min_count} the model must estimate the rarest {types}, and more of them in a small "
+            "sample. So a difference in size can look like a difference in diversity."
         )
     if standard.order > HIGHEST_SMOOTH:
         causes.append(f"orders above {HIGHEST_SMOOTH:g} are rarefied only roughly. Compare at a lower order too.")
-    terms = _terms_with_depth(design, sizes)
-    messages = [f"Depth goes with {listing(terms)}, and {cause}" for cause in causes if terms]
+    confounded = _terms_with_depth(design, sizes)
+    depth = "Sequencing depth" if measured_in == "reads" else "Sample size"
+    messages = [f"{depth} is confounded with {listing(confounded)}, and {cause}" for cause in causes if confounded]
     cut = [name for name, each in samples.items() if each.singletons == 0 and (each.doubletons or 0) >= _MANY]
     if min_count == 1 and cut and any((each.singletons or 0) >= _MANY for each in samples.values()):
         messages.append(
-            f"There are doubletons but no singletons in {listing(cut)}, unlike other samples. If rare types were "
-            "filtered out there, those samples seem poorer than they are. Filter all alike."
+            f"There are doubletons but no singletons in {listing(cut)}, unlike other samples. If rare {types} were "
+            "filtered out there, those samples seem poorer than they are. Filter all samples in the same way."
         )
     if filtered and standard.coverage:
         messages.append(
-            "Coverage is estimated from the singletons, and most samples have none. If rare types were filtered out, "
-            f"they are less complete than they seem; compare at a number of {standard.measure} instead."
+            f"Coverage is estimated from the singletons, and most samples have none. If rare {types} were filtered "
+            f"out, the samples are less complete than they seem. Compare at a number of {measured_in} instead."
         )
     if past := [name for name, each in responses.items() if standard.coverage and each.size <= 1]:
+        one = standard.terms.say(f"A single {standard.measure[:-1]}")
         messages.append(
-            f"One {standard.measure[:-1]} of {listing(past)} is already more complete than {standard.coverage:g}, so "
+            f"{one} of {listing(past)} already has a coverage above {standard.coverage:g}, so "
             "the samples are not compared at equal coverage. Give a higher coverage."
         )
     if standard.size == sizes.min() < _VERY_SHALLOW * np.median(sizes):
         messages.append(
-            f"The common size, {standard.size:,} {standard.measure}, is that of {list(samples)[sizes.argmin()]!r}, "
-            f"far below the typical {np.median(sizes):,.0f}. Leave that sample out, or give {standard.measure}=."
+            f"The common size, {standard.size:,} {measured_in}, is that of {list(samples)[sizes.argmin()]!r}. It is "
+            f"far below the typical {np.median(sizes):,.0f}, so most of the data go unused. Leave that sample out, or "
+            f"give {standard.measure}=."
         )
     return messages

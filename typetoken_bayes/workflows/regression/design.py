@@ -1,7 +1,7 @@
 """From a formula and metadata to the columns of a regression. Only the formula is evaluated, never a cell."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import StrEnum, auto
 from itertools import product
 from typing import Any
 
@@ -10,10 +10,11 @@ import pandas as pd
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.workflows.regression.formula import matrices_of
+from typetoken_bayes.workflows.regression.formula import is_category, matrices_of
+from typetoken_bayes.workflows.regression.grid import Margin, Variable, margins_of
 
 
-class Coding(Enum):
+class Coding(StrEnum):
     NUMBER = auto()
     #: Columns that mean something only together, such as a spline's.
     BASIS = auto()
@@ -46,6 +47,7 @@ class Term:
     name: str
     factors: list[Factor]
     columns: np.ndarray
+    margins: list[Margin]
 
     @property
     def variables(self) -> frozenset[str]:
@@ -76,6 +78,22 @@ class GroupTerm:
 class Design:
     terms: list[Term]
     group_terms: list[GroupTerm]
+    #: Those of `terms`, in the formula's order.
+    variables: list[Variable]
+
+    @property
+    def blocks(self) -> list[np.ndarray]:
+        return [block for term in self.group_terms for block in term.columns]
+
+    def is_part_of_curve(self, factor: Factor) -> bool:
+        """As age is beside I(age ** 2): neither can change while the other stays."""
+        numbers = (each for term in self.terms for each in term.factors if each.coding is Coding.NUMBER)
+        tied = any(each.name != factor.name and each.variables & factor.variables for each in numbers)
+        return factor.coding is Coding.BASIS or (factor.coding is Coding.NUMBER and tied)
+
+    def partners(self, name: str) -> list[str]:
+        """The variables that interact with this one."""
+        return sorted({other for term in self.terms if name in term.variables for other in term.variables} - {name})
 
     def columns(self, rows: int) -> np.ndarray:
         return np.column_stack([np.zeros((rows, 0)), *(term.columns for term in self.terms)])
@@ -85,24 +103,31 @@ def design_of(formula: str, data: pd.DataFrame) -> Design:
     """`data` has the formula's variables and no gaps."""
     if constant := [str(name) for name, column in data.items() if column.nunique() < 2]:
         raise InputError(f"{listing(constant)} is constant over these samples, so it can have no effect. Leave it out.")
-    plain = pd.DataFrame({name: _plain(column) for name, column in data.items()} or {"": 0}, index=data.index)
-    found = matrices_of(formula, plain)
+    plain = plain_data(data)
+    found = matrices_of(formula, plain if len(plain.columns) else plain.assign(**{"": 0}))
     common, group = (getattr(matrix, "terms", {}) for matrix in (found.common, found.group))
     if "Intercept" not in common:
         raise InputError("Effects are ratios to a baseline, so the formula must keep its intercept.")
-    design = Design(
-        [
-            Term(name, _factors(term, data), np.asarray(found.common[name], dtype=float))
-            for name, term in common.items()
-            if name != "Intercept"
-        ],
-        [_group_term(name, term, found.group[name], data) for name, term in group.items()],
-    )
+    factors = {name: _factors(term, data) for name, term in common.items() if name != "Intercept"}
+    every = [factor for own in factors.values() for factor in own]
+    variables = {name: _variable(name, plain[name], every) for factor in every for name in sorted(factor.variables)}
+    terms = []
+    for name, own in factors.items():
+        columns = np.asarray(found.common[name], dtype=float)
+        used = [each for each in variables.values() if any(each.name in factor.variables for factor in own)]
+        terms.append(Term(name, own, columns, margins_of(common[name], used, plain, columns)))
+    group_terms = [_group_term(name, term, found.group[name], data) for name, term in group.items()]
+    design = Design(terms, group_terms, list(variables.values()))
     samples = list(map(str, data.index))
     _require_estimable(design, samples)
     for term in design.group_terms:
         _require_groups(term, design.columns(len(samples)), samples)
     return design
+
+
+def plain_data(data: pd.DataFrame) -> pd.DataFrame:
+    """As the formula sees it."""
+    return pd.DataFrame({name: _plain(column) for name, column in data.items()}, index=data.index)
 
 
 def _plain(column: pd.Series) -> pd.Series:
@@ -117,6 +142,24 @@ def _plain(column: pd.Series) -> pd.Series:
 
 def as_text(value: Any) -> str:
     return f"{value:.{16 if value.is_integer() else 15}g}" if isinstance(value, float) else str(value)
+
+
+def as_short_text(value: Any) -> str:
+    """For a sentence or a legend, where a measurement needs only its first digits."""
+    is_measured = isinstance(value, float) and not value.is_integer()
+    return f"{value:.{max(4, len(str(int(value))) + 2)}g}" if is_measured else as_text(value)
+
+
+def _variable(name: str, column: pd.Series, factors: list[Factor]) -> Variable:
+    own = [factor for factor in factors if name in factor.variables]
+    if column.dtype != "category" and not any(is_category(factor.name) for factor in own):
+        return Variable.of_numbers(name, column)
+    if column.dtype == "category":
+        levels = column.cat.categories.tolist()
+    else:
+        levels = [int(value) if value.is_integer() else value for value in sorted(set(column.tolist()))]
+    baselines = {factor.baseline for factor in own}
+    return Variable.of_levels(name, sorted(levels, key=lambda level: as_text(level) not in baselines))
 
 
 def _factors(term: Any, data: pd.DataFrame) -> list[Factor]:
@@ -171,7 +214,7 @@ def _require_groups(term: GroupTerm, common: np.ndarray, samples: list[str]) -> 
                 "is collinear with them. To tell a treatment from its groups takes several groups a treatment."
             )
     if max((block != 0).sum(axis=0).max() for block in term.columns) < 2:
-        shared = repr(term.factor) + f" and of {term.expression!r}" * (term.expression != "Intercept")
+        shared = repr(term.factor) + ("" if term.expression == "Intercept" else f" and of {term.expression!r}")
         raise InputError(
             f"No two samples share a level of {shared}, so ({term.name}) cannot be told from the spread "
             "between samples. Leave it out."

@@ -57,10 +57,15 @@ def variables_in(formula: str, data: pd.DataFrame) -> list[str]:
     return variables
 
 
+def is_category(call: str) -> bool:
+    """Whether it makes categories of a variable's own values, as C(year) does."""
+    return bool(_AS_CATEGORIES.match(call))
+
+
 def taken_as_given(formula: str) -> set[str]:
     """The variables whose own type decides whether they are numbers or categories."""
     parts = parts_of(_described(formula))
-    return {name for part in parts if not _AS_CATEGORIES.match(str(part.name)) for name in part.var_names}
+    return {name for part in parts if not is_category(str(part.name)) for name in part.var_names}
 
 
 def matrices_of(formula: str, data: pd.DataFrame) -> Any:

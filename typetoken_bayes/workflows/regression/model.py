@@ -13,17 +13,18 @@ import nutpie
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
-import xarray as xr
-from scipy import stats
 
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.sampling.models import PYTENSOR_LOCK
 from typetoken_bayes.workflows.regression.design import Design
+from typetoken_bayes.workflows.regression.draws import (
+    EFFECT_SD,
+    INTERCEPT_SD,
+    SPREAD_LOG_SD,
+    TYPICAL_SPREAD,
+    RegressionDraws,
+)
 
-# On the log scale: for the mean, and for a change of one s.d. in a column.
-INTERCEPT_SD, EFFECT_SD = 2.5, 1.5
-# Nearly flat in log from 0.2% to 130%. A prior that is flat in sigma itself makes intervals needlessly wide.
-TYPICAL_SPREAD, SPREAD_LOG_SD = 0.05, 2.0
 _LEAST_TUNE = 400
 
 
@@ -58,11 +59,9 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
     return nutpie.compile_pymc_model(model)
 
 
-def sample_regression(design: Design, responses: xr.DataArray, errors: np.ndarray, options: FitOptions) -> xr.DataTree:
-    """The draws, under the names that Bambi would give them."""
-    y, columns = responses.values, design.columns(len(errors))
+def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options: FitOptions) -> RegressionDraws:
+    columns, blocks = design.columns(len(errors)), design.blocks
     centres, scales = columns.mean(axis=0), columns.std(axis=0)
-    blocks = [block for term in design.group_terms for block in term.columns]
     block_scales = [np.sqrt((block**2).sum() / np.count_nonzero(block)) for block in blocks]
     data = {
         "response": y - y.mean(),
@@ -92,73 +91,9 @@ def sample_regression(design: Design, responses: xr.DataArray, errors: np.ndarra
     intercept = y.mean() + drawn["coefficients"][..., 0] - slopes @ centres
     effects = [drawn[f"group_{k}"] / scale for k, scale in enumerate(block_scales)]
     spreads = [drawn[f"group_sigma_{k}"] / scale for k, scale in enumerate(block_scales)]
-    posterior = _named(design, {"Intercept": intercept, "sigma": drawn["sigma"]}, slopes, effects, spreads)
-    posterior = posterior.assign_coords(chain=trace["posterior"]["chain"], draw=trace["posterior"]["draw"])
-
-    mean = (
-        intercept[..., None] + slopes @ columns.T + sum(u @ block.T for u, block in zip(effects, blocks, strict=True))
+    finest = max(
+        range(len(blocks)), key=lambda k: (blocks[k].shape[1], np.median(drawn[f"group_sigma_{k}"])), default=None
     )
-    sd = np.hypot(drawn["sigma"][..., None], errors)
-    log_likelihood = stats.norm.logpdf(y, mean, sd)
-    if blocks:
-        k = max(range(len(blocks)), key=lambda k: (blocks[k].shape[1], np.median(drawn[f"group_sigma_{k}"])))
-        log_likelihood = _given_the_others(y - mean + effects[k] @ blocks[k].T, sd**2, blocks[k], spreads[k])
-
-    def by_sample(values: np.ndarray) -> xr.Dataset:
-        coords = {"chain": posterior["chain"], "draw": posterior["draw"], "sample": responses["sample"]}
-        return xr.Dataset({responses.name: (list(coords), values)}, coords)
-
-    return xr.DataTree.from_dict(
-        {
-            "posterior": posterior,
-            "sample_stats": trace["sample_stats"].to_dataset(),
-            "log_likelihood": by_sample(log_likelihood),
-            "posterior_predictive": by_sample(np.random.default_rng(options.seed).normal(mean, sd)),
-            "observed_data": responses.to_dataset(),
-            "constant_data": responses.copy(data=errors).to_dataset(name="standard_error"),
-        }
-    )
-
-
-def _given_the_others(
-    residuals: np.ndarray, variances: np.ndarray, block: np.ndarray, spread: np.ndarray
-) -> np.ndarray:
-    """Each sample's log density given the rest of its group, with the group's effect integrated out.
-
-    A small group's effect rests on the sample that is left out, so importance sampling fails on its draws.
-    """
-    own, group, weights = block.sum(axis=1), np.abs(block).argmax(axis=1), 1 / variances
-    precision = spread[..., None] ** -2 + ((weights @ block**2)[..., group] - weights * own**2)
-    pull = ((weights * residuals) @ block)[..., group] - weights * residuals * own
-    return stats.norm.logpdf(residuals, own * pull / precision, np.sqrt(variances + own**2 / precision))
-
-
-def _named(
-    design: Design,
-    scalars: dict[str, np.ndarray],
-    slopes: np.ndarray,
-    effects: list[np.ndarray],
-    spreads: list[np.ndarray],
-) -> xr.Dataset:
-    def labelled(values: np.ndarray, **labels: list[str] | None) -> xr.DataArray:
-        """The last axes have these labels; one with none has length one, and is dropped."""
-        coords = {name: each for name, each in labels.items() if each is not None}
-        return xr.DataArray(
-            values.reshape(*values.shape[:2], *map(len, coords.values())), coords, ["chain", "draw", *coords]
-        )
-
-    variables, start = {name: labelled(values) for name, values in scalars.items()}, 0
-    for term in design.terms:
-        own = slopes[..., start : (start := start + len(term.labels))]
-        variables[term.name] = labelled(own, **{f"{term.name}_dim": term.levels})
-    start = 0
-    for group in design.group_terms:
-        blocks, levels = (
-            slice(start, start := start + len(group.columns)),
-            {f"{group.expression}__expr_dim": group.levels},
-        )
-        variables[f"{group.name}_sigma"] = labelled(np.stack(spreads[blocks], axis=-1), **levels)
-        variables[group.name] = labelled(
-            np.stack(effects[blocks], axis=-2), **levels, **{f"{group.factor}__factor_dim": group.groups}
-        )
-    return xr.Dataset(variables)
+    stats = {str(name): each.values for name, each in trace["sample_stats"].data_vars.items()}
+    stats = {name: values for name, values in stats.items() if values.ndim == 2 and values.dtype.kind in "biuf"}
+    return RegressionDraws(intercept, drawn["sigma"], slopes, effects, spreads, finest, stats)

@@ -1,4 +1,4 @@
-"""A regression's effects, and its samples' growth curves by group."""
+"""A regression's effects, and its groups' growth curves."""
 
 import re
 import textwrap
@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from scipy.interpolate import PchipInterpolator
 
-from typetoken_bayes.display.plots.axes import BLUE, GREY, count_ticks, legend, plain, prepared
+from typetoken_bayes.display.plots.axes import BLUE, GREY, count_ticks, legend, name_axes, plain, prepared
 from typetoken_bayes.display.plots.curves import Style
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.workflows.regression.design import as_text
+from typetoken_bayes.workflows.regression.design import as_short_text
 from typetoken_bayes.workflows.regression.study import Study
+
+_POINTS = 60
 
 
 def _in_lines(label: str) -> str:
@@ -33,7 +36,7 @@ def plot_effects(study: Study, ax: Axes | None = None) -> Axes:
     ax.set_yticks(places, map(_in_lines, effects.index))
     ax.tick_params(axis="y", length=0)
     ax.set(xscale="log", ylim=(len(effects) - 0.5, -0.5))
-    measured = textwrap.fill(f"Ratio of {study.standard.what} {study.standard.where}", 30)
+    measured = textwrap.fill(f"Ratio of {study.standard.what} {study.standard.where}", 30).replace("$", r"\$")
     ax.set_xlabel(f"{measured}\n{interval_name(study.options.ci_prob)}")
     low, high = ax.get_xlim()
     ax.xaxis.set_major_locator(
@@ -49,9 +52,10 @@ def _end(value: float) -> str:
 
 
 def _groups(study: Study, by: str | None) -> pd.Series:
-    common = [name for term in study.design.terms for name in sorted(term.variables)]
-    coded = {name for term in study.design.terms for each in term.factors if each.baseline for name in each.variables}
-    numeric = set(study.data.select_dtypes("number")) - coded
+    common = [each.name for each in study.design.variables]
+    numeric = set(study.data.select_dtypes("number")) - {
+        each.name for each in study.design.variables if not each.is_number
+    }
     if by is None or (isinstance(by, str) and not by):
         by = next((name for name in common if name not in numeric), next(iter(common), None))
     if by is None:
@@ -71,20 +75,30 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
     groups, ax = _groups(study, by), prepared(ax)
     curves = pd.Series([np.pad(each.curve, ((0, 0), (1, 0))) for each in study.responses], index=groups.index)
     for index, (name, own) in enumerate(curves.groupby(groups, observed=True)):
-        style = Style(index, as_text(name))
-        for sizes, values in own:
-            ax.plot(sizes, values, color=style.colour, lw=0.7, alpha=0.45)
+        style = Style(index, as_short_text(name))
         # At a common coverage each curve stops at a size of its own.
-        shared = min((curve[0] for curve in own), key=lambda sizes: sizes[-1])
-        mean = np.exp(np.mean([np.log(np.interp(shared[1:], *curve)) for curve in own], axis=0))
-        marker, label = style.marker, style.named("")
-        ax.plot(shared, [0, *mean], color=style.colour, lw=2.2, zorder=3, marker=marker, markevery=[-1], label=label)
+        sizes = min((curve[0] for curve in own), key=lambda sizes: sizes[-1])
+        logs = np.array([np.log(np.interp(sizes[1:], *curve)) for curve in own])
+        summary = np.exp([logs.mean(axis=0), *np.quantile(logs, [0.25, 0.75], axis=0)])
+        along = sizes[-1] * np.linspace(0, 1, _POINTS) ** 2
+        mean, lower, upper = PchipInterpolator(sizes, np.pad(summary, ((0, 0), (1, 0))), axis=1)(along)
+        ax.fill_between(along, lower, upper, color=style.colour, alpha=0.2, lw=0)
+        label = f"{style.named('')} (n = {len(own):,})"
+        ax.plot(along, mean, color=style.colour, lw=2.2, marker=style.marker, markevery=[-1], label=label)
     standard = study.standard
-    ax.set_xlabel("Tokens" if standard.measure == "tokens" else "Sampling units")
-    ax.set_ylabel(f"Hill number of order {standard.order:g}" if standard.order else "Types")
+    name_axes(
+        ax, standard.terms, "Tokens" if standard.measure == "tokens" else "Sampling units", diversity_title(study)
+    )
     ax.set_xlim(0, auto=None)
     ax.set_ylim(0, auto=None)
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
-    legend(ax, loc="lower right", title=plain(str(groups.name or "")), title_fontsize="small")
+    title = [plain(str(groups.name))] if groups.name else []
+    title.append("Bands: middle half of the samples")
+    legend(ax, loc="lower right", title="\n".join(title), title_fontsize="small", ncols=1 + groups.nunique() // 9)
     return ax
+
+
+def diversity_title(study: Study) -> str:
+    """For an axis, and not yet in the samples' terms."""
+    return f"Hill number of order {study.standard.order:g}" if study.standard.order else "Types"

@@ -1,93 +1,127 @@
-"""A regression's report, and its methods paragraph."""
+"""A regression's report."""
+
+from dataclasses import replace
+from itertools import combinations, pairwise
+from typing import Any
 
 from typetoken_bayes.display.plots.axes import tidied
 from typetoken_bayes.display.report.page import write_page
 from typetoken_bayes.display.report.pictures import Picture, drawn
 from typetoken_bayes.display.report.tables import Cell, Table
 from typetoken_bayes.files import FilePath
-from typetoken_bayes.phrasing import counted, interval_name, listed, ratio, readable
-from typetoken_bayes.questions.state import installed_versions
-from typetoken_bayes.workflows.regression.design import as_text
-from typetoken_bayes.workflows.regression.model import EFFECT_SD, INTERCEPT_SD, SPREAD_LOG_SD, TYPICAL_SPREAD
+from typetoken_bayes.phrasing import interval_name, percent, ratio, readable, with_limits
+from typetoken_bayes.workflows.regression.design import as_short_text, as_text
+from typetoken_bayes.workflows.regression.findings import change, context, findings, further_findings
+from typetoken_bayes.workflows.regression.means import Means, main_means
+from typetoken_bayes.workflows.regression.means_plot import plot_means
+from typetoken_bayes.workflows.regression.methods import methods_paragraph
 from typetoken_bayes.workflows.regression.plots import plot_effects, plot_growth
 from typetoken_bayes.workflows.regression.study import Study
 
+# With more levels than this, the report sets each only against the first.
+_ALL_PAIRS = 5
+
 
 def write_report(study: Study, path: FilePath) -> None:
-    standard, band = study.standard, interval_name(study.options.ci_prob)
+    standard, band, table = study.standard, interval_name(study.ci_prob), study.samples
+    growth = drawn(lambda figure: plot_growth(study, tidied(figure.subplots())))
     pictures = [
         Picture(
-            drawn(lambda figure: plot_growth(study, tidied(figure.subplots()))),
+            growth,
             f"Curves of {standard.what} against sample size, by group.",
-            "Each sample up to where it was compared, and each group's geometric mean.",
+            "How diversity grows with sampling, up to where the samples were compared. Lines are the groups' "
+            "geometric means, without adjustment for other variables.",
         )
     ]
     if len(study.effects):
         source = drawn(lambda figure: plot_effects(study, tidied(figure.subplots())), 1.9 + 0.35 * len(study.effects))
-        pictures.insert(0, Picture(source, f"Each effect as a ratio with its {band}.", "A ratio of 1 is no effect."))
+        caption = "The formula's coefficients as ratios. A ratio of 1 is no effect."
+        pictures.append(Picture(source, f"Each effect as a ratio with its {band}.", caption))
     effects: list[list[Cell]] = [
-        [
-            str(label),
-            (ratio(row["ratio"]), f"{ratio(row['lower'])} to {ratio(row['upper'])}"),
-            _chance(row["p_above_one"]),
-        ]
-        for label, row in study.effects.iterrows()
-    ]
-    table, cells = study.samples, {name: list(map(as_text, column)) for name, column in study.data.items()}
-    samples: list[list[Cell]] = [
-        [
-            str(name),
-            *(column[index] for column in cells.values()),
-            (f"{row['size']:,}", f"compared at {row['size_compared']:,}" * bool(standard.coverage)),
-            (readable(row["diversity"]), f"± {row['relative_error']:.1%}{', fitted' * row['fitted']}"),
-        ]
-        for index, (name, row) in enumerate(table.iterrows())
+        [str(label), with_limits(times, lower, upper, ratio), _chance(above)]
+        for label, times, lower, upper, above in study.effects.itertuples()
     ]
     doubtful = table[table["warnings"] != ""].groupby("warnings", sort=False).groups
+    # The sentences are in the samples' terms already, and hold users' names, which must not be reworded.
     write_page(
         "study.html",
         path,
+        title=f"{_capitalised(standard.what)} {standard.where}",
         formula=study.formula,
-        findings=study.findings,
-        context=study.context,
+        findings=findings(study),
+        further=further_findings(study),
+        context=context(study),
         doubts=study.warnings,
+        variables=list(map(_section, _worth_showing(study))),
         plots=pictures,
         effects=Table(("Coefficient", f"Ratio, {band}", "Chance above 1"), effects),
-        samples=Table(("Sample", *study.data, standard.measure.capitalize(), f"Diversity {standard.where}"), samples),
+        samples=_samples(study),
         sample_doubts=[f"{', '.join(names)}: {message}" for message, names in doubtful.items()],
         methods=methods_paragraph(study),
     )
 
 
+def _capitalised(words: str) -> str:
+    """A word such as "mRNAs" keeps its own capitals."""
+    return words[0].upper() + words[1:] if words.split()[0].islower() else words
+
+
+def _worth_showing(study: Study) -> list[Means]:
+    """Each variable, split by a category with which it interacts."""
+    categories = [each for each in study.design.variables if not each.is_number]
+    return [
+        replace(means, by=next((each for each in categories if each.name in partners), None))
+        for means in main_means(study)
+        for partners in [study.design.partners(means.variable.name)]
+    ]
+
+
+def _section(means: Means) -> dict[str, Any]:
+    study, variable = means.study, means.variable
+    what, band = study.standard.briefly, interval_name(study.ci_prob)
+    title = variable.name + (f", by {means.by.name}" if means.by else "")
+    pairs = list(combinations(variable.shown, 2))
+    if variable.is_number:
+        pairs = [(variable.shown[0], variable.shown[-1])] if means.is_monotone else list(pairwise(variable.shown))
+    elif len(variable.shown) > _ALL_PAIRS:
+        pairs = [pair for pair in pairs if pair[0] == 0]
+    names = list(map(as_short_text, variable.points))
+    values: list[list[Cell]] = []
+    differences: list[list[Cell]] = []
+    for place_by in means.places_by:
+        within = f"{means.by.name} = {as_short_text(means.by.points[place_by])}" if means.by else ""
+        values += [[(names[place], within), with_limits(*means.limits(place, place_by))] for place in variable.shown]
+        for against, place in pairs:
+            times, lower, upper, above, *_ = means.contrast(place, against, place_by)
+            pair = f"{names[place]} against {names[against]}"
+            differences.append([(pair, within), with_limits(times, lower, upper, change), _chance(above)])
+    caption = (
+        f"The model's means{f', {means.held}' if means.held else ''}. The samples are shown as they were measured."
+    )
+    source = drawn(lambda figure: plot_means(means, tidied(figure.subplots())))
+    return {
+        "title": title,
+        "picture": Picture(source, f"Mean {what} by {title}, with the samples as points.", caption),
+        "means": Table((variable.name, f"Mean {what}, {band}"), values),
+        "contrasts": Table(("Comparison", f"Difference, {band}", "Chance of more"), differences),
+    }
+
+
+def _samples(study: Study) -> Table:
+    standard, cells = study.standard, [list(map(as_text, column)) for _, column in study.data.items()]
+    rows: list[list[Cell]] = [
+        [
+            str(name),
+            *(column[index] for column in cells),
+            (f"{row['size']:,}", f"compared at {row['size_compared']:,}" if standard.coverage else ""),
+            (readable(row["diversity"]), f"± {row['relative_error']:.1%}{', fitted' if row['fitted'] else ''}"),
+            percent(row["coverage"]),
+        ]
+        for index, (name, row) in enumerate(study.samples.iterrows())
+    ]
+    titles = map(_capitalised, (standard.measured_in, f"{standard.briefly} {standard.where}", "coverage there"))
+    return Table(("Sample", *study.data, *titles), rows)
+
+
 def _chance(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
-
-
-def methods_paragraph(study: Study) -> str:
-    (package, version), *libraries = installed_versions("formulae").items()
-    standard, options, fitted = study.standard, study.options, sum(each.fitted for each in study.responses)
-    stretches = sum(each.from_stretches for each in study.responses)
-    families = sorted({name for each in study.responses for name in each.families})
-    groups = [f"({term.name})" for term in study.design.group_terms]
-    sentences = [
-        f"We compared the {standard.what} of {counted(len(study.responses), 'sample')} {standard.where}, "
-        f"with {package} {version}.",
-        "Samples that reached that far were rarefied analytically, with standard errors from their own counts."
-        * (fitted + stretches < len(study.responses)),
-        f"For {counted(stretches, 'text')} we averaged over running stretches of that "
-        f"{'coverage' if standard.coverage else 'length'}, with standard errors from the counts." * bool(stretches),
-        f"For {counted(fitted, 'sample')} the value was predicted from a Bayesian fit of the type-token distribution "
-        "(Hidaka 2014), whose posterior spread was added to the sampling error." * bool(fitted),
-        f"Those fits used the {listed(families)} famil{'ies, averaged' if families[1:] else 'y'}." if families else "",
-        f"Only types seen at least {options.min_count} times were fitted." * (options.min_count > 1),
-        f"The logarithm of each value was modelled as normal, with mean {study.formula.strip()} and a variance that "
-        "was the sum of its own squared error and a variance between samples.",
-        f"The effects in {listed(groups)} were normal around zero, and uncorrelated." if groups else "",
-        f"The priors were Normal(the mean response, {INTERCEPT_SD:g}) for the centred intercept, "
-        f"Normal(0, {EFFECT_SD:g}) for the effect of one standard deviation of each column, and "
-        f"LogNormal(log {TYPICAL_SPREAD:g}, {SPREAD_LOG_SD:g}) for each standard deviation between samples or groups.",
-        f"The No-U-Turn sampler ran {counted(options.chains, 'chain')} of {counted(options.draws, 'draw')}.",
-        f"Ratios are posterior medians with {100 * options.ci_prob:g}% equal-tailed intervals.",
-        f"The random seed was {options.seed}, and the software was {listed(map(' '.join, libraries))}.",
-    ]
-    return " ".join(filter(None, sentences))

@@ -5,7 +5,7 @@ Within a sample's own size both follow from its counts. Only a sample that falls
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.rarefied import Rarefied, log_hill_of_counts
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.terms import PLAIN, Terms
+from typetoken_bayes.estimators.richness import sample_coverage
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.questions.quantities import hill_at, hill_at_coverage, types_at
@@ -33,26 +35,37 @@ class Standard:
     measure: str
     size: int | None = None
     coverage: float | None = None
+    terms: Terms = field(default=PLAIN, compare=False)
 
     @property
     def what(self) -> str:
-        return f"effective types (Hill number of order {self.order:g})" if self.order else "types"
+        return f"{self.briefly} (Hill number of order {self.order:g})" if self.order else self.briefly
+
+    @property
+    def briefly(self) -> str:
+        return f"effective {self.terms.types}" if self.order else self.terms.types
+
+    @property
+    def measured_in(self) -> str:
+        return self.terms.say(self.measure)
 
     @property
     def where(self) -> str:
-        return f"at {100 * self.coverage:g}% coverage" if self.coverage else f"at {self.size:,} {self.measure}"
+        return f"at {100 * self.coverage:g}% coverage" if self.coverage else f"at {self.size:,} {self.measured_in}"
 
 
 @dataclass(frozen=True)
 class Response:
-    """`log_diversity` was taken at `size`. `curve` has sizes up to that in one row, and diversities in another.
+    """`log_diversity` was taken at `size`, where the sample has this `coverage`.
 
+    `curve` has sizes up to that in one row, and diversities in another.
     `families` are those of its fit, if it needed one. `as_if_shuffled` marks a bursty text whose order played no part.
     """
 
     log_diversity: float
     error: float
     size: float
+    coverage: float
     curve: np.ndarray
     families: tuple[str, ...] = ()
     from_stretches: bool = False
@@ -104,23 +117,27 @@ def _rarefied(likelihood: Likelihood, tally: Tally, standard: Standard, trials: 
             return np.exp(np.mean([log_hill_of_counts(each, standard.order) for each in text.stretches(size)]))
 
         curve = _curve(length, in_stretches)
-        return Response(float(np.log(curve[1, -1])), max(error, _LEAST_ERROR), length, curve, from_stretches=True)
+        value, coverage = float(np.log(curve[1, -1])), 1 - _missing_in_stretches(text, length)
+        return Response(value, max(error, _LEAST_ERROR), length, coverage, curve, from_stretches=True)
     curve = _curve(size, lambda size: np.exp(Rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
-    return Response(value, max(error, _LEAST_ERROR), size, curve, as_if_shuffled=_is_bursty(text))
+    coverage = 1 - tally.missing_share(trials) if trials < tally.trials else sample_coverage(tally)
+    return Response(value, max(error, _LEAST_ERROR), size, coverage, curve, as_if_shuffled=_is_bursty(text))
 
 
 def _is_bursty(data: SampleData) -> bool:
     return bool(data.has_order and data.turnover and data.turnover.is_evident)
 
 
+def _missing_in_stretches(text: SampleData, length: int) -> float:
+    """The singletons' mean share of a stretch; zero if there are no stretches so long."""
+    return float(np.mean([np.count_nonzero(counts == 1) / counts.sum() for counts in text.stretches(length)] or [0]))
+
+
 def _length_with(text: SampleData, coverage: float) -> int:
     """The length at which the text's stretches have this coverage, on average."""
-
-    def reached(length: int) -> bool:
-        missing = [np.count_nonzero(counts == 1) / counts.sum() for counts in text.stretches(length)]
-        return not missing or sum(missing) / len(missing) <= 1 - coverage
-
-    return 1 + bisect_left(range(1, text.size), True, key=reached)
+    return 1 + bisect_left(
+        range(1, text.size), True, key=lambda size: _missing_in_stretches(text, size) <= 1 - coverage
+    )
 
 
 def _predicted(state: FitState, standard: Standard) -> Response:
@@ -148,7 +165,9 @@ def _predicted(state: FitState, standard: Standard) -> Response:
     error = max(float(np.hypot(np.log(draws).std(), of_sample)), _LEAST_ERROR)
     curve = _curve(size, lambda size: float(np.median(at(size))))
     shuffled = _is_bursty(likelihood.data) and not state.continues
-    return Response(float(np.median(np.log(draws))), error, size, curve, tuple(state.weights), as_if_shuffled=shuffled)
+    coverage = standard.coverage or float(np.median(random.coverage.at(round(size))))
+    value = float(np.median(np.log(draws)))
+    return Response(value, error, size, coverage, curve, tuple(state.weights), as_if_shuffled=shuffled)
 
 
 class ResponseJob(Job):

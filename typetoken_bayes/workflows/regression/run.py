@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import likelihood_for
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability, parse_size
 from typetoken_bayes.posterior.diagnostics import of_chains
+from typetoken_bayes.questions.state import installed_versions
 from typetoken_bayes.readers.metadata import Request, read_metadata
 from typetoken_bayes.readers.remarks import about_samples, listing
 from typetoken_bayes.workflows.batch.csv_file import fingerprint_of
@@ -22,7 +23,7 @@ from typetoken_bayes.workflows.batch.job import Row
 from typetoken_bayes.workflows.batch.many import check_options
 from typetoken_bayes.workflows.naming import named_samples
 from typetoken_bayes.workflows.regression.cautions import about_columns, about_depths
-from typetoken_bayes.workflows.regression.design import Design, design_of
+from typetoken_bayes.workflows.regression.design import Design, design_of, plain_data
 from typetoken_bayes.workflows.regression.formula import names_in, taken_as_given, variables_in
 from typetoken_bayes.workflows.regression.response import ResponseJob, Standard, needs_fit
 from typetoken_bayes.workflows.regression.result import Regression
@@ -76,8 +77,9 @@ def regress(
     Returns
     -------
     Regression
-        With ``effects``, ``samples``, ``idata``, ``tokens``, ``warnings``, ``summary()``, ``plot_effects()``,
-        ``plot_growth()`` and ``report(path)``. Each warning is also issued; they name every sample left out.
+        With ``effects``, ``samples``, ``idata``, ``tokens``, ``warnings``, ``summary()``, ``means()``,
+        ``contrasts()``, ``plot_means()``, ``plot_effects()``, ``plot_growth()``, ``report(path)`` and ``save(path)``.
+        Each warning is also issued; they name every sample left out.
 
     Examples
     --------
@@ -86,8 +88,11 @@ def regress(
     >>> rng, types = np.random.default_rng(1), [100] * 4 + [200] * 4
     >>> sites = {f"s{i}": tt.Sample.from_tokens(rng.integers(n, size=900)) for i, n in enumerate(types)}
     >>> data = pd.DataFrame({"soil": ["clay"] * 4 + ["loam"] * 4}, index=list(sites))
-    >>> tt.regress("~ soil", sites, data).effects["ratio"].round(1).to_dict()
-    {'soil[loam]': 2.0}
+    >>> result = tt.regress("~ soil", sites, data)
+    >>> result.means("soil")["estimate"].round(-1).to_dict()
+    {'clay': 100.0, 'loam': 200.0}
+    >>> result.contrasts("soil")["ratio"].round(1).to_dict()
+    {('loam', 'clay'): 2.0}
     """
     check_executor(executor)
     sizes, checked = {"tokens": tokens, "units": units}, FitOptions.of(method=method, **options)
@@ -120,7 +125,8 @@ def run_study(
     warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
     # Before any work is spent on the samples.
     _design(formula, data, warnings)
-    standard = _standard(samples, sizes, coverage, checked_order(order))
+    terms = Terms.shared_by(sample.terms for sample in samples.values())
+    standard = replace(_standard(samples, sizes, coverage, checked_order(order)), terms=terms)
     rows = _rows(samples, standard, options, executor)
     warnings += _failures({name: rows[name]["error"] for name in samples if rows[name]["error"]})
     samples = {name: sample for name, sample in samples.items() if not rows[name]["error"]}
@@ -131,35 +137,48 @@ def run_study(
 
     from typetoken_bayes.workflows.regression.model import sample_regression
 
-    values = xr.DataArray([each.log_diversity for each in responses], {"sample": used}, "sample", name="log_diversity")
-    idata = sample_regression(design, values, np.array([each.error for each in responses]), options)
-    variables = [each.values.reshape(*each.shape[:2], -1) for each in idata["posterior"].data_vars.values()]
-    diagnostics = of_chains(
-        np.moveaxis(np.concatenate(variables, axis=2), 2, 0), np.asarray(idata["sample_stats"]["diverging"])
-    )
-    cautions, depths = (
-        [rows[name]["cautions"] for name in used],
-        [data_of(sample).size for sample in samples.values()],
-    )
+    values, errors = np.transpose([(each.log_diversity, each.error) for each in responses])
+    draws = sample_regression(design, values, errors, options)
+    diagnostics = of_chains(draws.by_parameter, draws.stats["diverging"])
+    cautions = [
+        [each if each in sample.warnings else standard.terms.say(each) for each in rows[name]["cautions"]]
+        for name, sample in samples.items()
+    ]
     warnings += about_depths(design, samples, dict(zip(used, responses, strict=True)), standard, options.min_count)
     warnings += about_samples(dict(zip(used, cautions, strict=True)), "the table of samples")
     warnings += diagnostics.cautions("regression", options.chains, averaged=False)
-    plain = replace(options, family=FitOptions.family, priors=None)
-    return Study(formula, standard, plain, design, data, responses, depths, cautions, idata, diagnostics, warnings, key)
+    return Study(
+        formula=formula,
+        standard=standard,
+        options=replace(options, family=FitOptions.family, priors=None),
+        design=design,
+        data=plain_data(data),
+        responses=responses,
+        depths=[data_of(sample).size for sample in samples.values()],
+        cautions=cautions,
+        draws=draws,
+        diagnostics=diagnostics,
+        warnings=warnings,
+        sample_column=key.label,
+        joined_by=key.description,
+        versions=installed_versions("formulae"),
+    )
 
 
 def _matched(formula: str, samples: Mapping[str, Sample], data: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """The formula's columns for the samples that have them all, and word of everything else."""
     data, messages = data[variables_in(formula, data)], []
     if unknown := [name for name in samples if name not in data.index]:
-        messages.append(f"The metadata have no row for {_all_of(unknown)}, left out.")
+        messages.append(f"The metadata have no row for {_all_of(unknown)}. Such samples are left out.")
     if spare := [name for name in data.index if name not in samples]:
         messages.append(f"There is no sample for the metadata's {listing(spare, 50)}.")
     data = data.loc[[name for name in samples if name in data.index]]
     data = data.mask(data.astype(object).map(lambda cell: isinstance(cell, str) and not cell.strip()).astype(bool))
     for name, column in data.items():
         if (gaps := column.isna()).any():
-            messages.append(f"The value of {name!r} is missing for {_all_of(list(data.index[gaps]))}, left out.")
+            messages.append(
+                f"The value of {name!r} is missing for {_all_of(list(data.index[gaps]))}. Such samples are left out."
+            )
     if not data.notna().all(axis=1).any():
         raise InputError(" ".join(["No sample is left.", *messages]))
     return data[data.notna().all(axis=1)], messages
@@ -188,7 +207,7 @@ def _usable(samples: dict[str, Sample], options: FitOptions) -> tuple[dict[str, 
         try:
             likelihood_for(sample, options)
         except InputError as error:
-            causes[name] = str(error) if sample.n_tokens else " ".join(sample.warnings) or "It has no tokens."
+            causes[name] = str(error) if sample.n_tokens else " ".join(sample.warnings) or "It is empty."
     usable = {name: sample for name, sample in samples.items() if name not in causes}
     if not usable:
         raise InputError(f"No sample can be used. {next(iter(causes.values()))}")
