@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
@@ -52,15 +53,16 @@ def holds(result, truth, width=0.2):
 def test_the_ratio_is_found_though_the_richer_group_shows_fewer_types(result):
     assert result.tokens == 500 and result.warnings == []
     assert holds(result, expected_types(RICH, 500) / expected_types(POOR, 500))
-    assert (
-        f"treated samples hold {result.effects['ratio'].iloc[0]:.2f} times the types at 500 tokens" in result.summary()
-    )
+    more = f"{result.effects['ratio'].iloc[0] - 1:.0%} more"
+    assert f"At 500 tokens, the treated samples have {more} types than the control samples" in result.summary()
     assert result.idata["posterior"]["treatment"].dims == ("chain", "draw", "treatment_dim")
     assert az.summary(result.idata)["r_hat"].astype(float).max() <= 1.01
 
 
-def gaussian_posterior(result, fixed, groups=None):
-    """The effect's mean and s.d., from a grid over the spreads with everything else integrated in closed form."""
+def gaussian_posterior(result, fixed, groups=None, along=(0, 1)):
+    """`along` weights the centred intercept and the effect. Their sum's mean and s.d. are from a grid over the spreads,
+    with everything else integrated in closed form.
+    """
     y, errors = np.log(result.samples["diversity"].values), result.samples["relative_error"].values
     columns = np.column_stack([np.ones(12), fixed - fixed.mean()])
     prior, grid, terms = np.diag([2.5, 1.5 / fixed.std()]) ** 2, np.geomspace(1e-4, 5, 50), []
@@ -71,7 +73,7 @@ def gaussian_posterior(result, fixed, groups=None):
             gain, centred = np.linalg.solve(covariance, columns @ prior).T, y - y.mean()
             log_weight = -(np.linalg.slogdet(covariance)[1] + centred @ np.linalg.solve(covariance, centred)) / 2
             log_weight -= (np.log(sigma / 0.05) ** 2 + np.log(tau / 0.05) ** 2) / 8
-            terms.append((log_weight, (gain @ centred)[1], (prior - gain @ columns @ prior)[1, 1]))
+            terms.append((log_weight, gain @ centred @ along, (prior - gain @ columns @ prior) @ along @ along))
     log_weights, means, variances = np.transpose(terms)
     weights = special.softmax(log_weights)
     return weights @ means, np.sqrt(weights @ (variances + (means - weights @ means) ** 2))
@@ -81,6 +83,15 @@ def test_the_posterior_is_the_closed_forms(result):
     mean, sd = gaussian_posterior(result, np.repeat([0.0, 1.0], 6))
     draws = result.idata["posterior"]["treatment"]
     assert (draws.mean(), draws.std()) == (pytest.approx(mean, abs=0.08 * sd), pytest.approx(sd, rel=0.06))
+
+
+def test_means_and_contrasts_are_the_closed_forms(result):
+    treated, centre = np.repeat([0.0, 1.0], 6), np.log(result.samples["diversity"]).mean()
+    found = [*np.log(result.means("treatment").values) - centre, np.log(result.contrasts().values[0, :3])]
+    for (estimate, lower, upper), along in zip(found, [(1, -0.5), (1, 0.5), (0, 1)], strict=True):
+        mean, sd = gaussian_posterior(result, treated, along=along)
+        assert estimate == pytest.approx(mean, abs=0.08 * sd)
+        assert (upper - lower) / 2 == pytest.approx(stats.norm.ppf(0.995) * sd, rel=0.12)
 
 
 def test_group_terms_take_out_the_spread_between_subjects():
@@ -152,7 +163,7 @@ def test_slopes_and_interactions_are_per_unit_of_the_data():
     n_types = np.round(50 * np.exp(DATA["age"] * np.repeat([0.1, 0.2], 6))).astype(int)
     result = tt.regress("~ treatment * age", drawn([np.full(n, 1 / n) for n in n_types], [5000] * 12), DATA)
     np.testing.assert_allclose(np.log(result.effects["ratio"]), [0, 0.1, 0.1], atol=0.015)
-    assert "Each unit of age multiplies" in result.summary() and "where treatment is control" in result.summary()
+    assert re.search(r"Each unit of age multiplies[^:]*where\s+treatment\s+is\s+control", result.summary())
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.8])
@@ -213,14 +224,17 @@ def without_singletons(sample):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}}, "Depth.*no singletons"),
+        (
+            {"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}},
+            "Sample size is confounded.*no singletons",
+        ),
         ({"samples": {name: without_singletons(SAMPLES["s0"]) for name in NAMES}, "coverage": 0.9}, "less complete"),
         ({"samples": SAMPLES | {"s0": without_singletons(SAMPLES["s0"])}}, "no singletons in 's0', unlike"),
-        ({"min_count": 2} | QUICK, "Depth.*min_count=2"),
-        ({"order": np.inf}, "Depth.*only roughly"),
+        ({"min_count": 2} | QUICK, "Sample size is confounded.*min_count=2"),
+        ({"order": np.inf}, "Sample size is confounded.*only roughly"),
         ({"coverage": 0.001}, "not compared at equal coverage"),
         ({"data": DATA.assign(treatment=["1"] * 6 + ["2"] * 6)}, "numbers as text"),
-        ({"samples": SAMPLES | {f"x{i}": SAMPLES["s0"] for i in range(60)}}, "'x59', left out"),
+        ({"samples": SAMPLES | {f"x{i}": SAMPLES["s0"] for i in range(60)}}, "'x59'. Such samples are left out"),
     ],
 )
 def test_doubtful_studies_say_why(change, cause):
@@ -256,13 +270,13 @@ def test_a_far_size_warns_and_another_formula_fits_nothing_again(monkeypatch):
     fitted, fit = [], fitting.fit_quietly
     monkeypatch.setattr(fitting, "fit_quietly", lambda *arguments: fitted.append(1) or fit(*arguments))
     with (
-        pytest.warns(tt.TypeTokenWarning, match="Depth goes with 'treatment'.*far beyond"),
+        pytest.warns(tt.TypeTokenWarning, match="Sample size is confounded with 'treatment'.*far beyond"),
         ThreadPoolExecutor(2) as pool,
     ):
         far = tt.regress("~ treatment", SAMPLES, DATA, tokens=2500, executor=pool, ci_prob=0.99, **QUICK)
     assert holds(far, expected_types(RICH, 2500) / expected_types(POOR, 2500), width=0.4)
     other = tt.regress("~ age", SAMPLES, DATA, tokens=2500, ci_prob=0.99, **QUICK)
-    assert len(fitted) == 6 and not any("Depth" in message for message in other.warnings)
+    assert len(fitted) == 6 and not any("confounded" in message for message in other.warnings)
     table = tt.compare({"age": other, "treatment": far})
     assert list(table.index) == ["treatment", "age"]
     assert table.loc["age", "elpd"] == pytest.approx(az.loo(other.idata, reff=1).elpd)
@@ -421,5 +435,5 @@ def test_the_plots_show_the_effects_and_the_groups(result):
         if line.get_label()[0] != "_"
     }
     assert means == pytest.approx(
-        {"control": expected_types(POOR, 500), "treated": expected_types(RICH, 500)}, rel=0.04
+        {"control (n = 6)": expected_types(POOR, 500), "treated (n = 6)": expected_types(RICH, 500)}, rel=0.04
     )

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from typetoken_bayes.workflows.regression.cautions import about_columns
+from typetoken_bayes.workflows.regression.coefficients import in_words
 from typetoken_bayes.workflows.regression.design import design_of
-from typetoken_bayes.workflows.regression.findings import in_words
 from typetoken_bayes.workflows.regression.formula import variables_in
 
 DATA = pd.DataFrame(
@@ -66,7 +66,7 @@ def test_each_sentence_says_what_its_coefficient_means(formula, words):
     found = design(formula)
     labels = [each for term in found.terms for each in term.labels]
     effects = pd.DataFrame({"ratio": 2.0, "lower": 1.5, "upper": 3.0}, labels)
-    assert words in " ".join(in_words(found, effects, "types", "I"))
+    assert words in " ".join(in_words(found, found.terms, effects, "types", "I"))
 
 
 def test_slips_in_the_levels_are_told_but_not_the_names_of_groups():

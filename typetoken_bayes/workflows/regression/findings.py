@@ -1,6 +1,6 @@
 """What a study found, and how far to trust it, in plain sentences."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,15 +17,25 @@ _MOST_LEVELS = 4
 _ALIKE = 1.1
 
 
-def findings(study: Study) -> list[str]:
-    """A short paragraph for each variable."""
+class Finding(NamedTuple):
+    """What a reader should take away, and the means behind it."""
+
+    claim: str
+    details: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.claim} {self.details}".strip()
+
+
+def findings(study: Study) -> list[Finding]:
+    """One for each variable."""
     standard = study.standard
     if not study.design.terms:
         found = interval(np.exp(study.draws.intercept), study.ci_prob)
         typical, limits = with_limits(found.median, found.lower, found.upper)
         band = interval_name(study.ci_prob)
-        return [f"A typical sample holds {typical} {standard.what} {standard.where} ({band} {limits})."]
-    return [" ".join(_paragraph(means)) for means in main_means(study)] or _coefficients(study, all_terms=True)
+        return [Finding(f"A typical sample holds {typical} {standard.what} {standard.where} ({band} {limits}).")]
+    return list(map(_finding, main_means(study))) or list(map(Finding, _coefficients(study, all_terms=True)))
 
 
 def further_findings(study: Study) -> list[str]:
@@ -45,50 +55,51 @@ def _coefficients(study: Study, all_terms: bool) -> list[str]:
     )
 
 
-def _paragraph(means: Means) -> Iterator[str]:
+def _finding(means: Means) -> Finding:
     study, variable = means.study, means.variable
-    what, band, places = study.standard.what, interval_name(study.ci_prob), variable.shown
-    lead = f"A{study.standard.where[1:]}{f', {means.held}' if means.held else ''},"
+    standard, band, places = study.standard, interval_name(study.ci_prob), variable.shown
 
     def these(place: int) -> str:
         return samples_with(variable.name, as_short_text(variable.points[place]))
 
-    def mean(place: int, unit: str = "", limits_are: str = "") -> str:
-        value, limits = with_limits(*means.limits(place))
-        return f"{value}{unit} ({limits_are}{limits})"
-
     def against_first(place: int) -> str:
-        return _comparison(these(place), these(0), study.standard.briefly, band, *means.contrast(place, 0)[:3])
+        return _comparison(these(place), these(0), standard.briefly, band, *means.contrast(place, 0)[:3])
 
-    if variable.is_number:
-        places = [0, -1] if means.is_monotone else places
-        first, *others = (as_short_text(variable.points[place]) for place in places)
-        values = [f"{mean(0, f' {what}', f'{band} ')} where {variable.name} is {first}"]
-        values += [f"{mean(place)} where it is {value}" for place, value in zip(places[1:], others, strict=True)]
-        yield f"{lead} samples are expected to have {listed(values)}."
-        yield against_first(-1) if means.is_monotone else "The fitted curve both rises and falls."
+    if variable.is_number and not means.is_monotone:
+        claims = [f"the fitted curve of {standard.briefly} against {variable.name} both rises and falls."]
+    elif variable.is_number:
+        places, claims = [0, -1], [against_first(-1)]
     elif len(places) <= _MOST_LEVELS:
-        groups = [f"{these(0)} have on average {mean(0, f' {what}', f'{band} ')}"]
-        yield f"{lead} {listed(groups + [f'{these(place)} have {mean(place)}' for place in places[1:]])}."
-        yield from map(against_first, places[1:])
+        claims = list(map(against_first, places[1:]))
     else:
         least, *_, most = sorted(places, key=lambda place: means.limits(place)[0])
-        yield (
-            f"{lead} the means of the {len(places)} levels of {variable.name} run from "
-            f"{mean(least, f' {what}', f'{band} ')} in {these(least)} to {mean(most)} in {these(most)}."
-        )
+        claims = [
+            f"the {these(least)} have the lowest mean of the {len(places)} levels of {variable.name}, and the "
+            f"{these(most)} the highest. Their contrasts show which differences are beyond chance."
+        ]
+        places = [least, most]
+    values = [
+        f"{value} ({'' if index else f'{band} '}{limits}) in {these(place)}"
+        for index, place in enumerate(places)
+        for value, limits in [with_limits(*means.limits(place))]
+    ]
+    details = [f"The mean number of {standard.what} is {listed(values)}."]
+    if means.held:
+        details.append(f"These figures are {means.held}.")
     if partners := study.design.partners(variable.name):
-        yield f"The effect of {variable.name} may differ with {listed(partners)}, since the formula has an interaction."
+        details.append(f"The formula has an interaction, so the effect may differ with {listed(partners)}.")
+    claim = " ".join([f"A{standard.where[1:]}, {claims[0]}", *(each[0].upper() + each[1:] for each in claims[1:])])
+    return Finding(claim, " ".join(details))
 
 
 def _comparison(these: str, those: str, what: str, band: str, times: float, lower: float, upper: float) -> str:
     limits = f"({band} {change(lower)} to {change(upper)})"
     if not lower <= 1 <= upper:
-        return f"The {these} have {change(times)} {what} than the {those} {limits}."
+        return f"the {these} have {change(times)} {what} than the {those} {limits}."
     if lower > 1 / _ALIKE and upper < _ALIKE:
-        return f"The {these} have about as many {what} as the {those}: {change(times)} {limits}."
+        return f"the {these} have about as many {what} as the {those}: {change(times)} {limits}."
     return (
-        f"The data do not show whether the {these} have more or fewer {what} than the {those}: "
+        f"the data do not show whether the {these} have more or fewer {what} than the {those}: "
         f"the estimate is {change(times)} {limits}."
     )
 

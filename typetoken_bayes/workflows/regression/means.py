@@ -105,7 +105,7 @@ class Means:
         levels = [each.name for each in others if not each.is_number]
         numbers = [f"{each.name} at its mean of {as_short_text(each.mean)}" for each in others if each.is_number]
         parts = [f"averaged over {listed(levels)}"] if levels else []
-        return ", ".join(parts + ([f"with {listed(numbers)}"] if numbers else []))
+        return " and ".join(parts + ([f"taken with {listed(numbers)}"] if numbers else []))
 
 
 def main_means(study: Study) -> list[Means]:

@@ -32,7 +32,7 @@ def plot_means(means: Means, ax: Axes | None = None) -> Axes:
     if not variable.is_number:
         _name_levels(ax, [plain(as_short_text(level)) for level in variable.points])
     title = f"{study.standard.terms.say(diversity_title(study))} {study.standard.where}"
-    ax.set(xlabel=plain(variable.name), ylabel=textwrap.fill(title, 36).replace("$", r"\$"))
+    ax.set(xlabel=plain(variable.name), ylabel=textwrap.fill(title, 30).replace("$", r"\$"))
     if np.ptp(ax.get_ylim()) > 5:
         count_ticks(ax.yaxis)
     key = f"Means with {interval_name(study.ci_prob)}s; each small point is a sample"
@@ -70,8 +70,8 @@ def _draw_levels(ax: Axes, means: Means, place_by: int, style: Style, values: pd
     variable, width = means.variable, _WIDTH / max(len(means.places_by), 2)
     centres = np.array(variable.shown) + width * (style.index - (len(means.places_by) - 1) / 2)
     estimate, lower, upper = np.transpose([means.limits(place, place_by) for place in variable.shown])
-    ax.vlines(centres + 0.2 * width, lower, upper, color=style.colour, lw=2)
-    ax.plot(centres + 0.2 * width, estimate, style.marker, color=style.colour, ms=7, label=style.named("mean"))
+    errors, label = [estimate - lower, upper - estimate], style.named("mean")
+    ax.errorbar(centres + 0.2 * width, estimate, errors, fmt=style.marker, color=style.colour, capsize=5, label=label)
     scatter = np.random.default_rng(0).uniform(-0.35, -0.05, len(values))
     return centres[pd.Index(variable.points).get_indexer(values.tolist())] + width * scatter
 

@@ -93,9 +93,9 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
     ax.set_ylim(0, auto=None)
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
-    title = [plain(str(groups.name))] if groups.name else []
-    title.append("Bands: middle half of the samples")
-    legend(ax, loc="lower right", title="\n".join(title), title_fontsize="small", ncols=1 + groups.nunique() // 9)
+    ax.set_title("Means; a band holds the middle half of the samples", fontsize="small", loc="left")
+    title = plain(str(groups.name or ""))
+    legend(ax, loc="lower right", title=title, title_fontsize="small", ncols=1 + groups.nunique() // 9)
     return ax
 
 

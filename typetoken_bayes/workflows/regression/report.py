@@ -79,22 +79,26 @@ def _worth_showing(study: Study) -> list[Means]:
 def _section(means: Means) -> dict[str, Any]:
     study, variable = means.study, means.variable
     what, band = study.standard.briefly, interval_name(study.ci_prob)
-    title = variable.name + (f", by {means.by.name}" if means.by else "")
+    title = variable.name + (f" and {means.by.name}" if means.by else "")
     pairs = list(combinations(variable.shown, 2))
     if variable.is_number:
         pairs = [(variable.shown[0], variable.shown[-1])] if means.is_monotone else list(pairwise(variable.shown))
     elif len(variable.shown) > _ALL_PAIRS:
         pairs = [pair for pair in pairs if pair[0] == 0]
     names = list(map(as_short_text, variable.points))
-    values: list[list[Cell]] = []
-    differences: list[list[Cell]] = []
-    for place_by in means.places_by:
-        within = f"{means.by.name} = {as_short_text(means.by.points[place_by])}" if means.by else ""
-        values += [[(names[place], within), with_limits(*means.limits(place, place_by))] for place in variable.shown]
-        for against, place in pairs:
-            times, lower, upper, above, *_ = means.contrast(place, against, place_by)
-            pair = f"{names[place]} against {names[against]}"
-            differences.append([(pair, within), with_limits(times, lower, upper, change), _chance(above)])
+    groups = {
+        place: f"{means.by.name} = {as_short_text(means.by.points[place])}" if means.by else ""
+        for place in means.places_by
+    }
+    values: list[list[Cell]] = [
+        [names[place], *(with_limits(*means.limits(place, by)) for by in groups)] for place in variable.shown
+    ]
+    differences: list[list[Cell]] = [
+        [(f"{names[place]} against {names[against]}", within), with_limits(times, lower, upper, change), _chance(above)]
+        for by, within in groups.items()
+        for against, place in pairs
+        for times, lower, upper, above, *_ in [means.contrast(place, against, by)]
+    ]
     caption = (
         f"The model's means{f', {means.held}' if means.held else ''}. The samples are shown as they were measured."
     )
@@ -102,7 +106,8 @@ def _section(means: Means) -> dict[str, Any]:
     return {
         "title": title,
         "picture": Picture(source, f"Mean {what} by {title}, with the samples as points.", caption),
-        "means": Table((variable.name, f"Mean {what}, {band}"), values),
+        "means": Table((variable.name, *(within or "Mean" for within in groups.values())), values),
+        "note": f"Mean {what} {study.standard.where}, with {band}s.",
         "contrasts": Table(("Comparison", f"Difference, {band}", "Chance of more"), differences),
     }
 

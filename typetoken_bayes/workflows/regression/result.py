@@ -65,7 +65,9 @@ class Regression:
             *context(study),
             *(f"Warning: {message}" for message in study.warnings if warnings),
         ]
-        return Summary.of("\n".join(findings(study)), ("", "ratio", interval_name(study.options.ci_prob)), rows, notes)
+        return Summary.of(
+            "\n".join(map(str, findings(study))), ("", "ratio", interval_name(study.options.ci_prob)), rows, notes
+        )
 
     def means(self, variable: str | None = None, *, by: str | None = None) -> pd.DataFrame:
         """The geometric mean of the diversity at each level of a variable, at the common size or coverage.
@@ -166,7 +168,7 @@ class Regression:
         write_saved("regression", study_record(self._study), self.idata.copy(), path)
 
     def __repr__(self) -> str:
-        return f"<Regression {self._study.formula!r}. {' '.join(findings(self._study))}>"
+        return f"<Regression {self._study.formula!r}. {' '.join(each.claim for each in findings(self._study))}>"
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
