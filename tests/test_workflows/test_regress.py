@@ -23,6 +23,8 @@ DATA = pd.DataFrame(
 )
 POOR, RICH = zipf(0.8, 400), zipf(0.7, 900)
 QUICK = {"draws": 500, "family": "zipf"}
+# The quick settings' few draws leave R-hat near its limit.
+FEW_DRAWS = pytest.mark.filterwarnings("ignore:The regression's chains disagree")
 
 
 def drawn(communities, depths, seed=1):
@@ -112,6 +114,7 @@ def test_group_terms_take_out_the_spread_between_subjects():
     assert table.loc["paired", "elpd"] == pytest.approx(exact_loo(paired, DATA["subject"].to_numpy(object)), abs=0.5)
 
 
+@pytest.mark.filterwarnings("ignore:There are doubletons but no singletons")
 def test_nested_groups_mix_well_and_match_the_closed_form():
     rng, subject = np.random.default_rng(3), np.repeat(np.arange(16), 3)
     data = pd.DataFrame({"site": subject // 4, "subject": subject, "dose": subject % 2})
@@ -167,6 +170,8 @@ def test_slopes_and_interactions_are_per_unit_of_the_data():
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.8])
+@FEW_DRAWS
+@pytest.mark.filterwarnings("ignore:Sample size is confounded.*80% coverage lies far beyond")
 def test_samples_are_compared_at_a_coverage(coverage):
     def types(p):
         return expected_types(p, optimize.brentq(lambda m: 1 - p @ (1 - p) ** m - coverage, 1, 1e6))
@@ -208,13 +213,15 @@ def test_short_texts_are_no_richer_than_their_own_halves(order):
     assert np.ptp(found.groupby(data["part"]).mean()) < 0.004
 
 
+@FEW_DRAWS
+@pytest.mark.filterwarnings("ignore:There are warnings about.*The model misses")
 def test_stretches_of_one_book_do_not_differ_at_a_coverage_either():
     words = tt.example("alice").to_arrays()[0]["head"]
     pieces = [words[start : start + length] for length in (2000, 16_000) for start in range(0, 10_001, 2000)]
     texts = dict(zip(NAMES, map(tt.Sample.from_tokens, pieces), strict=True))
     assert holds(tt.regress("~ treatment", texts, DATA, coverage=0.7, ci_prob=0.99), 1, width=0.35)
-    beyond = tt.regress("~ treatment", texts, DATA, tokens=3000, order=1, **QUICK)
-    assert "as if shuffled" in " ".join(beyond.warnings)
+    with pytest.warns(tt.TypeTokenWarning, match="as if shuffled"):
+        tt.regress("~ treatment", texts, DATA, tokens=3000, order=1, **QUICK)
 
 
 def without_singletons(sample):
@@ -237,6 +244,7 @@ def without_singletons(sample):
         ({"samples": SAMPLES | {f"x{i}": SAMPLES["s0"] for i in range(60)}}, "'x59'. Such samples are left out"),
     ],
 )
+@FEW_DRAWS
 def test_doubtful_studies_say_why(change, cause):
     with pytest.warns(tt.TypeTokenWarning, match=cause):
         result = tt.regress("~ treatment", **{"samples": SAMPLES, "data": DATA} | change)
@@ -245,7 +253,8 @@ def test_doubtful_studies_say_why(change, cause):
 
 def test_one_chain_a_sample_of_one_type_and_numbers_kept_as_objects(tmp_path):
     data = DATA.assign(age=(DATA["age"] + 1234567).astype(object))
-    result = tt.regress("~ age", SAMPLES | {"s0": [900]}, data, chains=1)
+    with pytest.warns(tt.TypeTokenWarning, match="Only one type"):
+        result = tt.regress("~ age", SAMPLES | {"s0": [900]}, data, chains=1)
     assert list(result.effects.index) == ["age"] and result.samples.loc["s0", "diversity"] == pytest.approx(1)
     assert len({line.get_label() for line in result.plot_growth(Figure().subplots()).lines if line.get_lw() > 2}) == 3
     result.report(tmp_path / "study.html")
@@ -259,13 +268,16 @@ def test_curves_are_grouped_by_one_variables_name(result, by):
         result.plot_growth(Figure().subplots(), by=by)
 
 
+@FEW_DRAWS
 def test_pairs_have_a_sampling_error_too():
     pairs = {name: tt.Sample.from_pairs([500], [SAMPLES["s6"].n_observed]) for name in NAMES}
     others = np.log((np.random.default_rng(0).multinomial(500, RICH, 500) > 0).sum(axis=1))
-    error = tt.regress("~ age", pairs, DATA, **QUICK).samples["relative_error"].mean()
+    with pytest.warns(tt.TypeTokenWarning, match="One sample size cannot tell"):
+        error = tt.regress("~ age", pairs, DATA, **QUICK).samples["relative_error"].mean()
     assert others.std() < error < 2 * others.std()
 
 
+@FEW_DRAWS
 def test_a_far_size_warns_and_another_formula_fits_nothing_again(monkeypatch):
     fitted, fit = [], fitting.fit_quietly
     monkeypatch.setattr(fitting, "fit_quietly", lambda *arguments: fitted.append(1) or fit(*arguments))

@@ -151,6 +151,12 @@ def test_the_coverage_is_that_at_the_common_size(regress):
     np.testing.assert_allclose(regress("~ type", TRUTH, noise=0.01, coverage=0.8).samples["coverage"], 0.8)
 
 
+def test_a_coverage_without_singletons_is_doubted(regress):
+    denoised = {name: (2 * counts).tolist() for name, counts in COUNTS.items()}
+    summary = " ".join(regress("~ type", TRUTH, noise=0.01, samples=denoised).summary().split())
+    assert "no singletons in 24 samples, so coverage is overstated" in summary
+
+
 def test_a_saved_regression_is_whole_and_its_formula_is_not_evaluated(regress, tmp_path, monkeypatch):
     data = DATA.assign(soil=pd.Categorical(DATA["soil"].replace("loam", "<b>é/\0"), ["sand", "clay", "<b>é/\0"]))
     result = regress("~ soil + type * I(age / 12) + C(year) + (1 | plot)", TRUTH, noise=0.01, data=data)

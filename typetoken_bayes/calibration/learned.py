@@ -35,19 +35,14 @@ MIN_COUNT_SPREAD = 0.4
 
 #: The mean and s.d. of the normal prior of each parameter of the law by which types split between two sources.
 SPLIT_PRIORS = {
-    "exclusive_to_first": (0.0, 0.65),
-    "wide": (-1.25, 2.0),
-    "narrow_mean": (0.0, 0.47),
-    "wide_mean": (0.0, 1.99),
-    "log_spread": (0.27, 0.86),
-    "log_widening": (1.42, 0.32),
-    "exclusive_trend": (-0.64, 1.22),
-    "exclusive_to_first_trend": (0.0, 0.53),
-    "wide_trend": (-1.24, 1.1),
-    "narrow_mean_trend": (0.0, 0.33),
-    "wide_mean_trend": (0.0, 0.84),
-    "log_spread_trend": (-0.37, 0.37),
-    "log_widening_trend": (-0.1, 0.55),
+    "exclusive_to_first": (0.0, 0.75),
+    "mean": (0.0, 0.58),
+    "log_spread": (0.39, 0.99),
+    "log_widening": (1.33, 0.33),
+    "exclusive_trend": (-0.73, 1.34),
+    "exclusive_to_first_trend": (0.0, 0.8),
+    "mean_trend": (0.0, 0.36),
+    "log_spread_trend": (-0.39, 0.51),
 }
 #: The s.d. of the log of a factor on the odds that a type comes to be shared, and on the odds that one source lacks it.
 SHARING_SPREADS = (0.1, 0.6)
@@ -56,11 +51,11 @@ SHARING_SPREADS = (0.1, 0.6)
 
 #: The constants of `going_on`.
 GOING_ON = {
-    "share": 0.291,
-    "slope": {"constant": 0.028, "exponent": 0.604, "drift": 0.278},
-    "log_spread": {"constant": -1.007, "singletons": -0.178, "acceleration": 0.786, "like_prose": -0.975},
-    "horizon_power": -0.255,
-    "fading": (0.45, 1.3),
+    "share": 0.298,
+    "slope": {"constant": 0.028, "exponent": 0.598, "drift": 0.285},
+    "log_spread": {"constant": -1.011, "singletons": -0.179, "acceleration": 0.811, "like_prose": -0.981},
+    "horizon_power": -0.259,
+    "fading": (0.45, 1.35),
 }
 
 # Chosen
@@ -87,9 +82,20 @@ OWN_SPREAD_OF_FREQUENT = 0.8
 FASTEST_TRUSTED_DRIFT = 0.15
 #: The tenths of no book that was measured fall short of shuffled ones by more.
 BURSTIEST_BOOK = 0.14
-#: The prior for the log odds that one source lacks a type. Real pairs cannot tell that from a very low rate, and
-#: learning it would let it sink until no source ever lacked one.
-EXCLUSIVE_PRIOR = (-3.0, 3.0)
-#: Nor can a sample. So in a quarter of the draws, a source in which a type's log odds are lower by over 1 has that type
-#: only if ten times its sample, as far as predictions were scored, would show it.
+#: The other priors of the law of the split. Real pairs cannot tell a source that lacks a type from a very low rate, so
+#: learning `exclusive` would let it sink until no source ever lacked one. Those of the wide normal are centred where
+#: learning led, but narrower: with the learned spreads, one posterior in seven was too lopsided for the samplers.
+CHOSEN_SPLIT_PRIORS = {
+    "exclusive": (-3.0, 3.0),
+    "wide": (-1.2, 0.8),
+    "wide_trend": (-1.0, 0.5),
+    "wide_shift": (0.0, 1.0),
+}
+#: Types come and go together in a survey's units. This multiplies the variances of an overlap's similarities and of its
+#: factors; with 1, intervals held the halves of real surveys in only 70–89% of the cases.
+SURVEY_OVERLAP_DISPERSION = 3
+#: No sample shows that a source lacks a type. So in a quarter of the draws, a source in which a type's log odds are
+#: lower by over 1 has it only if ten times its sample, as far as predictions were scored, would show it.
 DOUBTING_SHARE, DOUBTED_RATIO, DOUBTED_BEYOND = 0.25, 1.0, 10
+#: Samples that share nothing cannot show that their sources share anything, so in this share of the draws they do not.
+DISJOINT_SHARE = 0.1

@@ -10,7 +10,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.objects import holds_columns
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import unread_sample
-from typetoken_bayes.readers.sources import by_name, collect, only_sample
+from typetoken_bayes.readers.sources import by_name, collect
 
 
 def named_samples(source: Any) -> dict[Any, Sample]:
@@ -18,7 +18,7 @@ def named_samples(source: Any) -> dict[Any, Sample]:
         source = [source]
     if isinstance(source, Mapping):
         if not source or not (all(map(np.isscalar, source.values())) or holds_columns(source)):
-            return {name: _one(name, value) for name, value in source.items()}
+            return {own: sample for name, value in source.items() for own, sample in _entry(name, value).items()}
     elif isinstance(source, Iterable) and not isinstance(source, str) and not _is_data(source):
         source = list(source)
         if all(isinstance(each, Sample) for each in source):
@@ -29,14 +29,15 @@ def named_samples(source: Any) -> dict[Any, Sample]:
 
 
 def _is_data(source: Any) -> bool:
-    return hasattr(source, "__array__") or hasattr(source, "read")
+    return hasattr(source, "__array__") or hasattr(source, "shape") or hasattr(source, "read")
 
 
-def _one(name: Any, value: Any) -> Sample:
+def _entry(name: Any, value: Any) -> dict[Any, Sample]:
     """Counts that cannot be read become an empty sample, so that they cost only their own row."""
     if isinstance(value, Sample):
-        return value
+        return {name: value}
     try:
-        return only_sample(collect(value, ReadOptions(), pool_texts=True))
+        found = collect(value, ReadOptions(), pool_texts=True)
     except InputError as error:
-        return unread_sample(str(name), str(error))
+        return {name: unread_sample(str(name), str(error))}
+    return {f"{name} / {own}" if len(found) > 1 else name: sample for own, sample in found.items()}

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import dropwhile, islice, takewhile
 
 from typetoken_bayes.readers.tables import grid
-from typetoken_bayes.readers.tables.headers import is_known, names_documents
+from typetoken_bayes.readers.tables.headers import is_known, names_documents, plain
 from typetoken_bayes.readers.tables.numbers import is_number
 
 SPACES, NO_DELIMITER = " ", ""
@@ -98,6 +98,15 @@ def find_delimiter(head: list[str], suffix: str) -> str:
         if fallback or best == 0:
             return fallback
     return next(mark for mark, score in scores.items() if score >= 0.7 * best)
+
+
+def delimiter_between(wanted: set[str], head: list[str]) -> str | None:
+    """The delimiter that finds the most of the `wanted` names in one of the first lines."""
+    rows = (
+        (mark, split(line, mark)) for mark in (*DELIMITERS, SPACES) for line in head[:30] if wanted and mark in line
+    )
+    found = [(mark != SPACES, n, len(row), mark) for mark, row in rows if (n := len(wanted & set(map(plain, row))))]
+    return max(found)[-1] if found else None
 
 
 def delimiter_of_documents(opening: str, suffix: str, column: str | None) -> str | None:

@@ -114,14 +114,20 @@ def change(times: float) -> str:
 def completeness(study: Study) -> str:
     """The coverage at which the samples were compared; or their sizes, if that coverage was common to all."""
     standard, table = study.standard, study.samples
+    sizes, shares = table["size_compared"], table["coverage"]
     if standard.coverage:
-        sizes = table["size_compared"]
-        return f"Reaching that coverage took {_span(f'{sizes.min():,}', f'{sizes.max():,}')} {standard.measured_in}."
-    shares = table["coverage"]
-    return (
-        f"At that size their estimated coverage is {_span(percent(shares.min()), percent(shares.max()))}, "
-        f"with a median of {percent(shares.median())}."
-    )
+        told = f"Reaching that coverage took {_span(f'{sizes.min():,}', f'{sizes.max():,}')} {standard.measured_in}."
+    else:
+        told = (
+            f"At that size their estimated coverage is {_span(percent(shares.min()), percent(shares.max()))}, "
+            f"with a median of {percent(shares.median())}."
+        )
+    if study.without_singletons:
+        told += (
+            f" There are no singletons in {counted(study.without_singletons, 'sample')}, so coverage is overstated "
+            f"if rare {standard.terms.types} were filtered out."
+        )
+    return told
 
 
 def _span(low: str, high: str) -> str:

@@ -61,6 +61,8 @@ def margins_of(term: Any, variables: Sequence[Variable], data: pd.DataFrame, own
 
     `term` is formulae's, and `own` has its columns for `data`.
     """
+    if not np.isfinite(own).all():
+        return []
     margins, names = [], [each.name for each in variables]
     for kept in (list(chosen) for count in range(3) for chosen in combinations(names, count)):
         axes = [each.points if each.name in kept else each.averaged_over for each in variables]

@@ -29,6 +29,8 @@ class Study:
     responses: list[Response]
     depths: list[int]
     cautions: list[list[str]]
+    #: How many samples seem complete only because they have no singletons, if a filter took those.
+    without_singletons: int
     draws: RegressionDraws
     diagnostics: Diagnostics
     warnings: list[str]
