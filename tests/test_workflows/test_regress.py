@@ -23,8 +23,8 @@ DATA = pd.DataFrame(
 )
 POOR, RICH = zipf(0.8, 400), zipf(0.7, 900)
 QUICK = {"draws": 500, "family": "zipf"}
-# The quick settings' few draws leave R-hat near its limit.
-FEW_DRAWS = pytest.mark.filterwarnings("ignore:The regression's chains disagree")
+# The quick settings' few draws leave R-hat and ESS near their limits.
+FEW_DRAWS = pytest.mark.filterwarnings("ignore:The regression('s chains disagree| has a low effective sample size)")
 
 
 def drawn(communities, depths, seed=1):
@@ -408,7 +408,7 @@ def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeyp
     assert main([*argv, "--json", "--report", "study.html"]) == 0
     found, page = json.loads(capsys.readouterr().out), (tmp_path / "study.html").read_text(encoding="utf-8")
     assert found["tokens"] == 600 and len(found["samples"]) == 12 and found["effects"][0]["upper"] < 1
-    assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the types of 12 samples" in page
+    assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the number of species in 12 samples" in page
     assert not (tmp_path / "evaluated").exists()
     assert main([*argv, "--report", "data.xlsx"]) == 2
 

@@ -183,6 +183,6 @@ def test_the_commands_save_and_report_in_the_samples_terms(regress, tmp_path, ca
     assert main(["report", "study.nc"]) == 0
     page = (tmp_path / "study.html").read_text(encoding="utf-8")
     assert page == (tmp_path / "first.html").read_text(encoding="utf-8")
-    assert "We compared the OTUs of 24 samples at 300 reads" in page and "Means by type" in page
+    assert "We compared the number of OTUs in 24 samples at 300 reads" in page and "Means by type" in page
     assert " types" not in page and " tokens" not in page
     assert main(["report", "study.nc", "--predict", "2x"]) == 2 and "no effect" in capsys.readouterr().err

@@ -59,7 +59,7 @@ def _draw_line(ax: Axes, means: Means, place_by: int, style: Style, values: pd.S
     places = np.arange(len(points))
     if len(set(own)) > 1:
         places = places[np.searchsorted(points, own.min(), "right") - 1 : np.searchsorted(points, own.max()) + 1]
-    estimate, lower, upper = np.transpose([means.limits(place, place_by) for place in places])
+    estimate, lower, upper = np.transpose([means.limits(place, place_by) for place in places.tolist()])
     ax.fill_between(points[places], lower, upper, color=style.colour, alpha=0.2, lw=0)
     ax.plot(points[places], estimate, color=style.colour, lw=2, label=style.named("mean"))
     return own

@@ -12,7 +12,7 @@ def methods_paragraph(study: Study) -> str:
     (package, version), *libraries = study.versions.items()
     return " ".join(
         [
-            f"We compared the {study.standard.what} of {counted(len(study.responses), 'sample')} "
+            f"We compared the number of {study.standard.what} in {counted(len(study.responses), 'sample')} "
             f"{study.standard.where}, with {package} {version}.",
             completeness(study),
             *_measuring(study),

@@ -40,11 +40,12 @@ def _column_record(item: tuple[Any, pd.Series]) -> Record:
 
 def restore_study(record: Record) -> Study:
     def factor(own: Record) -> Factor:
-        return Factor(**own | {"variables": frozenset(own["variables"]), "coding": Coding(own["coding"])})
+        parts: Record = {"variables": frozenset(own["variables"]), "coding": Coding(own["coding"])}
+        return Factor(**own | parts)
 
     def term(own: Record) -> Term:
-        margins = [Margin(**each) for each in own["margins"]]
-        return Term(**own | {"factors": list(map(factor, own["factors"])), "margins": margins})
+        parts: Record = {"factors": list(map(factor, own["factors"])), "margins": [Margin(**m) for m in own["margins"]]}
+        return Term(**own | parts)
 
     design, data = record["design"], record["data"]
     columns = {
