@@ -68,14 +68,14 @@ def _finding(means: Means) -> Finding:
     if variable.is_number and not means.is_monotone:
         claims = [f"the fitted curve of {standard.briefly} against {variable.name} both rises and falls."]
     elif variable.is_number:
-        places, claims = [0, -1], [against_first(-1)]
+        places, claims = [0, -1], [f"by the fitted trend, {against_first(-1)}"]
     elif len(places) <= _MOST_LEVELS:
         claims = list(map(against_first, places[1:]))
     else:
         least, *_, most = sorted(places, key=lambda place: means.limits(place)[0])
         claims = [
             f"the {these(least)} have the lowest mean of the {len(places)} levels of {variable.name}, and the "
-            f"{these(most)} the highest. Their contrasts show which differences are beyond chance."
+            f"{these(most)} the highest. Among so many, the extremes can differ by chance alone."
         ]
         places = [least, most]
     values = [

@@ -78,7 +78,7 @@ def _draw_levels(ax: Axes, means: Means, place_by: int, style: Style, values: pd
 
 def _name_levels(ax: Axes, names: list[str]) -> None:
     room = _ROOM // len(names)
-    if max(len(word) for name in names for word in name.split(" ")) > room:
+    if max(len(word) for name in names for word in name.split(" ")) >= room:
         ax.set_xticks(range(len(names)), names, rotation=45, ha="right", rotation_mode="anchor")
     else:
         ax.set_xticks(range(len(names)), [textwrap.fill(name, room) for name in names])

@@ -18,6 +18,8 @@ from typetoken_bayes.workflows.regression.design import as_short_text
 from typetoken_bayes.workflows.regression.study import Study
 
 _POINTS = 60
+# So many groups' names fit under the curves.
+_FIT_INSIDE = 5
 
 
 def _in_lines(label: str) -> str:
@@ -95,7 +97,10 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
     count_ticks(ax.yaxis, most=8)
     ax.set_title("Means; a band holds the middle half of the samples", fontsize="small", loc="left")
     title = plain(str(groups.name or ""))
-    legend(ax, loc="lower right", title=title, title_fontsize="small", ncols=1 + groups.nunique() // 9)
+    place = (
+        {"loc": "upper left", "bbox_to_anchor": (1, 1)} if groups.nunique() > _FIT_INSIDE else {"loc": "lower right"}
+    )
+    legend(ax, title=title, title_fontsize="small", ncols=1 + groups.nunique() // 16, **place)
     return ax
 
 

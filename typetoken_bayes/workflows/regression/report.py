@@ -107,7 +107,7 @@ def _section(means: Means) -> dict[str, Any]:
         "title": title,
         "picture": Picture(source, f"Mean {what} by {title}, with the samples as points.", caption),
         "means": Table((variable.name, *(within or "Mean" for within in groups.values())), values),
-        "note": f"Mean {what} {study.standard.where}, with {band}s.",
+        "note": f"The mean number of {what} {study.standard.where}, with {band}s.",
         "contrasts": Table(("Comparison", f"Difference, {band}", "Chance of more"), differences),
     }
 
