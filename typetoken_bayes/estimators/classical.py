@@ -61,8 +61,8 @@ def good_turing(sample: Sample) -> ClassicalEstimate:
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> tt.good_turing(tt.Sample.from_counts([9, 4, 1, 1])).n_types
-    6
+    >>> tt.good_turing(tt.Sample.from_counts([9, 4, 2, 1, 1])).n_types
+    7
     """
     return _estimate(sample, "good_turing", "Good–Turing")
 
@@ -73,8 +73,8 @@ def horvitz_thompson(sample: Sample) -> ClassicalEstimate:
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> round(tt.horvitz_thompson(tt.Sample.from_counts([9, 4, 1, 1])).n_types, 2)
-    5.11
+    >>> round(tt.horvitz_thompson(tt.Sample.from_counts([9, 4, 2, 1, 1])).n_types, 2)
+    6.26
     """
     return _estimate(sample, "horvitz_thompson", "Horvitz–Thompson")
 
@@ -115,7 +115,7 @@ def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstim
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> tt.chao2(tt.Sample.from_incidence([5, 2, 1, 1], n_units=10)).n_types
+    >>> tt.chao2(tt.Sample.from_incidence([6, 2, 1, 1], n_units=10)).n_types
     5.8
     """
     return _estimate(sample, "chao2", "Chao2", ci_prob)
