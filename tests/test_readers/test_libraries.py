@@ -10,7 +10,7 @@ from scipy import sparse
 
 import typetoken_bayes as tt
 from typetoken_bayes.readers.metadata import Request, own_metadata, read_metadata
-from typetoken_bayes.workflows.batch.many import named_samples
+from typetoken_bayes.workflows.naming import named_samples
 
 LONG = {"site": ["a", "a", "b"], "species": [7, 12, 7], "count": [3, 1, 2]}
 EXPECTED = {"a": {7: 3, 12: 1}, "b": {7: 2}}

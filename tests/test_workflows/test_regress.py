@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
@@ -22,6 +23,8 @@ DATA = pd.DataFrame(
 )
 POOR, RICH = zipf(0.8, 400), zipf(0.7, 900)
 QUICK = {"draws": 500, "family": "zipf"}
+# The quick settings' few draws leave R-hat and ESS near their limits.
+FEW_DRAWS = pytest.mark.filterwarnings("ignore:The regression('s chains disagree| has a low effective sample size)")
 
 
 def drawn(communities, depths, seed=1):
@@ -52,15 +55,16 @@ def holds(result, truth, width=0.2):
 def test_the_ratio_is_found_though_the_richer_group_shows_fewer_types(result):
     assert result.tokens == 500 and result.warnings == []
     assert holds(result, expected_types(RICH, 500) / expected_types(POOR, 500))
-    assert (
-        f"treated samples hold {result.effects['ratio'].iloc[0]:.2f} times the types at 500 tokens" in result.summary()
-    )
+    more = f"{result.effects['ratio'].iloc[0] - 1:.0%} more"
+    assert f"At 500 tokens, the treated samples have {more} types than the control samples" in result.summary()
     assert result.idata["posterior"]["treatment"].dims == ("chain", "draw", "treatment_dim")
     assert az.summary(result.idata)["r_hat"].astype(float).max() <= 1.01
 
 
-def gaussian_posterior(result, fixed, groups=None):
-    """The effect's mean and s.d., from a grid over the spreads with everything else integrated in closed form."""
+def gaussian_posterior(result, fixed, groups=None, along=(0, 1)):
+    """`along` weights the centred intercept and the effect. Their sum's mean and s.d. are from a grid over the spreads,
+    with everything else integrated in closed form.
+    """
     y, errors = np.log(result.samples["diversity"].values), result.samples["relative_error"].values
     columns = np.column_stack([np.ones(12), fixed - fixed.mean()])
     prior, grid, terms = np.diag([2.5, 1.5 / fixed.std()]) ** 2, np.geomspace(1e-4, 5, 50), []
@@ -71,7 +75,7 @@ def gaussian_posterior(result, fixed, groups=None):
             gain, centred = np.linalg.solve(covariance, columns @ prior).T, y - y.mean()
             log_weight = -(np.linalg.slogdet(covariance)[1] + centred @ np.linalg.solve(covariance, centred)) / 2
             log_weight -= (np.log(sigma / 0.05) ** 2 + np.log(tau / 0.05) ** 2) / 8
-            terms.append((log_weight, (gain @ centred)[1], (prior - gain @ columns @ prior)[1, 1]))
+            terms.append((log_weight, gain @ centred @ along, (prior - gain @ columns @ prior) @ along @ along))
     log_weights, means, variances = np.transpose(terms)
     weights = special.softmax(log_weights)
     return weights @ means, np.sqrt(weights @ (variances + (means - weights @ means) ** 2))
@@ -81,6 +85,15 @@ def test_the_posterior_is_the_closed_forms(result):
     mean, sd = gaussian_posterior(result, np.repeat([0.0, 1.0], 6))
     draws = result.idata["posterior"]["treatment"]
     assert (draws.mean(), draws.std()) == (pytest.approx(mean, abs=0.08 * sd), pytest.approx(sd, rel=0.06))
+
+
+def test_means_and_contrasts_are_the_closed_forms(result):
+    treated, centre = np.repeat([0.0, 1.0], 6), np.log(result.samples["diversity"]).mean()
+    found = [*np.log(result.means("treatment").values) - centre, np.log(result.contrasts().values[0, :3])]
+    for (estimate, lower, upper), along in zip(found, [(1, -0.5), (1, 0.5), (0, 1)], strict=True):
+        mean, sd = gaussian_posterior(result, treated, along=along)
+        assert estimate == pytest.approx(mean, abs=0.08 * sd)
+        assert (upper - lower) / 2 == pytest.approx(stats.norm.ppf(0.995) * sd, rel=0.12)
 
 
 def test_group_terms_take_out_the_spread_between_subjects():
@@ -101,6 +114,7 @@ def test_group_terms_take_out_the_spread_between_subjects():
     assert table.loc["paired", "elpd"] == pytest.approx(exact_loo(paired, DATA["subject"].to_numpy(object)), abs=0.5)
 
 
+@pytest.mark.filterwarnings("ignore:There are doubletons but no singletons")
 def test_nested_groups_mix_well_and_match_the_closed_form():
     rng, subject = np.random.default_rng(3), np.repeat(np.arange(16), 3)
     data = pd.DataFrame({"site": subject // 4, "subject": subject, "dose": subject % 2})
@@ -152,10 +166,12 @@ def test_slopes_and_interactions_are_per_unit_of_the_data():
     n_types = np.round(50 * np.exp(DATA["age"] * np.repeat([0.1, 0.2], 6))).astype(int)
     result = tt.regress("~ treatment * age", drawn([np.full(n, 1 / n) for n in n_types], [5000] * 12), DATA)
     np.testing.assert_allclose(np.log(result.effects["ratio"]), [0, 0.1, 0.1], atol=0.015)
-    assert "Each unit of age multiplies" in result.summary() and "where treatment is control" in result.summary()
+    assert re.search(r"Each unit of age multiplies[^:]*where\s+treatment\s+is\s+control", result.summary())
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.8])
+@FEW_DRAWS
+@pytest.mark.filterwarnings("ignore:Sample size is confounded.*80% coverage lies far beyond")
 def test_samples_are_compared_at_a_coverage(coverage):
     def types(p):
         return expected_types(p, optimize.brentq(lambda m: 1 - p @ (1 - p) ** m - coverage, 1, 1e6))
@@ -197,13 +213,15 @@ def test_short_texts_are_no_richer_than_their_own_halves(order):
     assert np.ptp(found.groupby(data["part"]).mean()) < 0.004
 
 
+@FEW_DRAWS
+@pytest.mark.filterwarnings("ignore:There are warnings about.*The model misses")
 def test_stretches_of_one_book_do_not_differ_at_a_coverage_either():
     words = tt.example("alice").to_arrays()[0]["head"]
     pieces = [words[start : start + length] for length in (2000, 16_000) for start in range(0, 10_001, 2000)]
     texts = dict(zip(NAMES, map(tt.Sample.from_tokens, pieces), strict=True))
     assert holds(tt.regress("~ treatment", texts, DATA, coverage=0.7, ci_prob=0.99), 1, width=0.35)
-    beyond = tt.regress("~ treatment", texts, DATA, tokens=3000, order=1, **QUICK)
-    assert "as if shuffled" in " ".join(beyond.warnings)
+    with pytest.warns(tt.TypeTokenWarning, match="as if shuffled"):
+        tt.regress("~ treatment", texts, DATA, tokens=3000, order=1, **QUICK)
 
 
 def without_singletons(sample):
@@ -213,16 +231,20 @@ def without_singletons(sample):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}}, "Depth.*no singletons"),
+        (
+            {"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}},
+            "Sample size is confounded.*no singletons",
+        ),
         ({"samples": {name: without_singletons(SAMPLES["s0"]) for name in NAMES}, "coverage": 0.9}, "less complete"),
         ({"samples": SAMPLES | {"s0": without_singletons(SAMPLES["s0"])}}, "no singletons in 's0', unlike"),
-        ({"min_count": 2} | QUICK, "Depth.*min_count=2"),
-        ({"order": np.inf}, "Depth.*only roughly"),
+        ({"min_count": 2} | QUICK, "Sample size is confounded.*min_count=2"),
+        ({"order": np.inf}, "Sample size is confounded.*only roughly"),
         ({"coverage": 0.001}, "not compared at equal coverage"),
         ({"data": DATA.assign(treatment=["1"] * 6 + ["2"] * 6)}, "numbers as text"),
-        ({"samples": SAMPLES | {f"x{i}": SAMPLES["s0"] for i in range(60)}}, "'x59', left out"),
+        ({"samples": SAMPLES | {f"x{i}": SAMPLES["s0"] for i in range(60)}}, "'x59'. Such samples are left out"),
     ],
 )
+@FEW_DRAWS
 def test_doubtful_studies_say_why(change, cause):
     with pytest.warns(tt.TypeTokenWarning, match=cause):
         result = tt.regress("~ treatment", **{"samples": SAMPLES, "data": DATA} | change)
@@ -231,7 +253,8 @@ def test_doubtful_studies_say_why(change, cause):
 
 def test_one_chain_a_sample_of_one_type_and_numbers_kept_as_objects(tmp_path):
     data = DATA.assign(age=(DATA["age"] + 1234567).astype(object))
-    result = tt.regress("~ age", SAMPLES | {"s0": [900]}, data, chains=1)
+    with pytest.warns(tt.TypeTokenWarning, match="Only one type"):
+        result = tt.regress("~ age", SAMPLES | {"s0": [900]}, data, chains=1)
     assert list(result.effects.index) == ["age"] and result.samples.loc["s0", "diversity"] == pytest.approx(1)
     assert len({line.get_label() for line in result.plot_growth(Figure().subplots()).lines if line.get_lw() > 2}) == 3
     result.report(tmp_path / "study.html")
@@ -245,24 +268,27 @@ def test_curves_are_grouped_by_one_variables_name(result, by):
         result.plot_growth(Figure().subplots(), by=by)
 
 
+@FEW_DRAWS
 def test_pairs_have_a_sampling_error_too():
     pairs = {name: tt.Sample.from_pairs([500], [SAMPLES["s6"].n_observed]) for name in NAMES}
     others = np.log((np.random.default_rng(0).multinomial(500, RICH, 500) > 0).sum(axis=1))
-    error = tt.regress("~ age", pairs, DATA, **QUICK).samples["relative_error"].mean()
+    with pytest.warns(tt.TypeTokenWarning, match="One sample size cannot tell"):
+        error = tt.regress("~ age", pairs, DATA, **QUICK).samples["relative_error"].mean()
     assert others.std() < error < 2 * others.std()
 
 
+@FEW_DRAWS
 def test_a_far_size_warns_and_another_formula_fits_nothing_again(monkeypatch):
     fitted, fit = [], fitting.fit_quietly
     monkeypatch.setattr(fitting, "fit_quietly", lambda *arguments: fitted.append(1) or fit(*arguments))
     with (
-        pytest.warns(tt.TypeTokenWarning, match="Depth goes with 'treatment'.*far beyond"),
+        pytest.warns(tt.TypeTokenWarning, match="Sample size is confounded with 'treatment'.*far beyond"),
         ThreadPoolExecutor(2) as pool,
     ):
         far = tt.regress("~ treatment", SAMPLES, DATA, tokens=2500, executor=pool, ci_prob=0.99, **QUICK)
     assert holds(far, expected_types(RICH, 2500) / expected_types(POOR, 2500), width=0.4)
     other = tt.regress("~ age", SAMPLES, DATA, tokens=2500, ci_prob=0.99, **QUICK)
-    assert len(fitted) == 6 and not any("Depth" in message for message in other.warnings)
+    assert len(fitted) == 6 and not any("confounded" in message for message in other.warnings)
     table = tt.compare({"age": other, "treatment": far})
     assert list(table.index) == ["treatment", "age"]
     assert table.loc["age", "elpd"] == pytest.approx(az.loo(other.idata, reff=1).elpd)
@@ -382,7 +408,7 @@ def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeyp
     assert main([*argv, "--json", "--report", "study.html"]) == 0
     found, page = json.loads(capsys.readouterr().out), (tmp_path / "study.html").read_text(encoding="utf-8")
     assert found["tokens"] == 600 and len(found["samples"]) == 12 and found["effects"][0]["upper"] < 1
-    assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the types of 12 samples" in page
+    assert "<b>" not in page and "&lt;b&gt;" in page and "We compared the number of species in 12 samples" in page
     assert not (tmp_path / "evaluated").exists()
     assert main([*argv, "--report", "data.xlsx"]) == 2
 
@@ -421,5 +447,5 @@ def test_the_plots_show_the_effects_and_the_groups(result):
         if line.get_label()[0] != "_"
     }
     assert means == pytest.approx(
-        {"control": expected_types(POOR, 500), "treated": expected_types(RICH, 500)}, rel=0.04
+        {"control (n = 6)": expected_types(POOR, 500), "treated (n = 6)": expected_types(RICH, 500)}, rel=0.04
     )
