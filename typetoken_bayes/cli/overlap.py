@@ -36,7 +36,7 @@ def _two_samples(args: argparse.Namespace) -> "list[Sample]":
 
     if args.sample is not None:
         raise InputError("--sample takes one sample, and an overlap needs two. Name them with --pair.")
-    samples = {}
+    samples: dict[str, Sample] = {}
     for example in [None] if args.example is None else args.example.split(","):
         samples |= load(argparse.Namespace(**vars(args) | {"example": example}), pool_texts=False)
     names = args.pair or list(samples)

@@ -1,15 +1,12 @@
 """An overlap's report, and its methods paragraph."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
-from functools import partial
 
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.display.plots.axes import tidied
 from typetoken_bayes.display.report.page import write_page
 from typetoken_bayes.display.report.pictures import Picture, drawn
 from typetoken_bayes.display.report.tables import Cell, Table
-from typetoken_bayes.display.summary import Row
 from typetoken_bayes.files import FilePath
 from typetoken_bayes.phrasing import counted, interval_name, listed, readable, with_limits
 from typetoken_bayes.workflows.overlap import summary
@@ -28,10 +25,9 @@ def write_report(state: OverlapState, path: FilePath, predict: Sequence[Sizes]) 
     found = [summary.answers(state, sizes) for sizes in places]
     rows: list[list[Cell]] = []
     for name, label in summary.labels(state).items():
-        show = partial(summary.as_text, name)
-        observed, *predicted, sources = (Row(label, *astuple(each[name]), show) for each in found)
+        observed, *predicted, sources = (summary.row_of(label, name, each[name]) for each in found)
         others = [*predicted, summary.in_sources(state, name, sources)]
-        rows.append([label, show(observed.estimate), *(each.cells()[1:] for each in others)])
+        rows.append([label, observed.cells()[1], *(each.cells()[1:] for each in others)])
 
     def picture(similarity: bool, alt: str, caption: str) -> Picture:
         return Picture(

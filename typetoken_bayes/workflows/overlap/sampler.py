@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import optimize
 
 from typetoken_bayes._internals.kernels.splits import pack, split_density
@@ -81,7 +80,8 @@ def sample_law(
 
 def _temper(density: SplitDensity, rng: np.random.Generator) -> tuple[SplitDensity, np.ndarray]:
     """The standardised parameters, with the axes (state, particle, parameter)."""
-    points, power, step, states = rng.standard_normal((_PARTICLES, density.size)), 0.0, 0.5, []
+    points, power, step = rng.standard_normal((_PARTICLES, density.size)), 0.0, 0.5
+    states: list[np.ndarray] = []
     results = density(points)
     while len(states) < _FEWEST_STATES or (len(states) < _MOST_STATES and _effective_size(states) < _FEWEST_EFFECTIVE):
         if power < 1:
@@ -97,7 +97,7 @@ def _temper(density: SplitDensity, rng: np.random.Generator) -> tuple[SplitDensi
     return density, np.array(states)
 
 
-def _effective_size(states: ArrayLike) -> float:
+def _effective_size(states: np.ndarray | list[np.ndarray]) -> float:
     """A particle's states are alike, so it is the spread of their means that tells how much they are worth."""
     return float(_PARTICLES * np.min(np.var(states, axis=(0, 1)) / np.mean(states, axis=0).var(axis=0)))
 

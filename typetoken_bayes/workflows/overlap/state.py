@@ -63,8 +63,9 @@ class OverlapState:
 
     @classmethod
     def restore(cls, record: Record, version: int) -> "OverlapState":
-        parts = {name: kind(**record[name]) for name, kind in _PARTS.items()}
-        return cls(**record | parts | {"pooled": restore(up_to_date(record["pooled"], version))})
+        parts: Record = {name: kind(**record[name]) for name, kind in _PARTS.items()}
+        parts["pooled"] = restore(up_to_date(record["pooled"], version))
+        return cls(**record | parts)
 
     def with_ci_prob(self, ci_prob: float | None) -> "OverlapState":
         pooled = self.pooled.with_ci_prob(ci_prob)
