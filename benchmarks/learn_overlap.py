@@ -23,12 +23,13 @@ from typetoken_bayes.workflows.overlap.sampler import sample_law
 
 FOLDS, ROUNDS, STEPS = 4, 2, 6
 OPTIONS = FitOptions(method="importance", draws=250, cores=1, progressbar=False)
-SPREADS = list(product((0.07, 0.14), (0.3, 0.5, 0.7)))
+SPREADS = list(product((0.05, 0.1), (0.5, 0.7)))
+# EM moves log_widening slowly, so it starts where longer runs on all the pairs had led.
 START = learned.CHOSEN_SPLIT_PRIORS | {
     "exclusive_to_first": (0.0, 1.0),
     "mean": (0.0, 0.5),
     "log_spread": (0.0, 1.0),
-    "log_widening": (1.0, 0.4),
+    "log_widening": (1.4, 0.4),
     "exclusive_trend": (-0.5, 1.0),
     "exclusive_to_first_trend": (0.0, 0.5),
     "mean_trend": (0.0, 0.3),

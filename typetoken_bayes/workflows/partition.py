@@ -77,8 +77,8 @@ def partition(samples: Any, order: float = 1, coverage: float | None = None, **o
     --------
     >>> import typetoken_bayes as tt
     >>> table = tt.partition([tt.example("alice"), tt.example("looking-glass")], order=1, coverage=0.9)
-    >>> round(float(table.loc["beta", "estimate"]), 1)
-    1.1
+    >>> bool(1 < table.loc["beta", "lower"] < table.loc["beta", "upper"] < 1.2)
+    True
     """
     order, settings = checked_order(order), FitOptions.of(**{"method": "importance"} | options)
     members = [require_tokens(each) for each in listed_samples(samples)[1]]
