@@ -141,7 +141,7 @@ def test_a_source_is_bounded_only_where_nearly_every_type_is_shared():
     halves = sources() * (np.arange(400) % 4 != np.array([[0], [1]]))
     partly = quietly(*samples(drawn(halves / halves.sum(axis=1, keepdims=True), [900, 600])))
     assert "share at least" in partly.summary().answer and "not known" in partly.summary()
-    assert partly.shared("1x").max() < partly.shared().quantile(0.05) <= 200
+    assert partly.shared("1x").max() < partly.summary().table.loc["Shared types in the sources", "lower"] <= 200
     saturated = quietly(*samples(drawn(sources(100, 0.3), [30_000, 30_000])))
     assert "share about 100" in saturated.summary().answer
 

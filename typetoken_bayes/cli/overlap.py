@@ -85,6 +85,7 @@ def _record(state: "OverlapState", predict: list[str]) -> dict[str, Any]:
         "observed": {measure: own} | {name: found["median"] for name, found in at(own).items()},
         "predictions": [{measure: sizes} | at(sizes) for sizes in state.several_sizes(predict)],
         "sources": at(SOURCES),
+        "shared_at_least": state.least_shared,
         "bounded": state.is_bounded,
         "chao_shared": state.joint.chao_shared(),
         "ci_prob": state.pooled.ci_prob,

@@ -25,6 +25,8 @@ from typetoken_bayes.workflows.overlap.similarity import similarity
 
 # The shared types count as bounded if their upper limit would rise by less than this were every type shared.
 _ROOM_ABOVE = 1.25
+# Chosen: the sources' own lower limit was too high for a quarter of simulated sources that lack many types.
+_FAR_ENOUGH = "5x"
 _PARTS = {"joint": Joint, "classes": SplitClasses, "law": Law, "diagnostics": Diagnostics}
 
 
@@ -117,6 +119,11 @@ class OverlapState:
     @cached_property
     def in_sources(self) -> Held:
         return self.sharing.at(SOURCES)
+
+    @cached_property
+    def least_shared(self) -> float:
+        """What the sources share at least: the lower limit for larger samples, which the sources can only exceed."""
+        return self.interval(self.sharing.at(self.sizes(_FAR_ENOUGH)).shared).lower
 
     @cached_property
     def is_bounded(self) -> bool:

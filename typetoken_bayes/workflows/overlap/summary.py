@@ -48,7 +48,9 @@ def in_sources(state: OverlapState, name: str, row: Row) -> Row:
     """Without a bound, of all that counts types only the shared types' lower limit comes from the data."""
     if state.is_bounded or name in ("horn", "morisita-horn"):
         return row
-    return replace(row, is_open=True) if name == "shared" else Row(row.label, np.nan, show=lambda _: "not known")
+    if name == "shared":
+        return replace(row, lower=state.least_shared, is_open=True)
+    return Row(row.label, np.nan, show=lambda _: "not known")
 
 
 def chao_name(state: OverlapState) -> str:
@@ -69,8 +71,8 @@ def answer(state: OverlapState) -> str:
             f"({interval_name(ci_prob)} {readable(found.lower)} to {readable(found.upper)})."
         )
     least = "Their sources may share none."
-    if found.lower:
-        least = f"Their sources share at least {readable(found.lower)} (with {50 + 50 * ci_prob:g}% probability)."
+    if lower := state.least_shared:
+        least = f"Their sources share at least {readable(lower)} (with {50 + 50 * ci_prob:g}% probability)."
     return f"{seen} {least} The data do not bound that from above, so rely on the predictions for larger samples."
 
 
