@@ -35,17 +35,17 @@ MIN_COUNT_SPREAD = 0.4
 
 #: The mean and s.d. of the normal prior of each parameter of the law by which types split between two sources.
 SPLIT_PRIORS = {
-    "exclusive_to_first": (0.0, 0.75),
-    "mean": (0.0, 0.58),
+    "exclusive_to_first": (0.0, 0.79),
+    "mean": (0.0, 0.51),
     "log_spread": (0.39, 0.99),
-    "log_widening": (1.33, 0.33),
-    "exclusive_trend": (-0.73, 1.34),
-    "exclusive_to_first_trend": (0.0, 0.8),
-    "mean_trend": (0.0, 0.36),
-    "log_spread_trend": (-0.39, 0.51),
+    "log_widening": (1.18, 0.41),
+    "exclusive_trend": (-0.69, 1.17),
+    "exclusive_to_first_trend": (0.0, 0.91),
+    "mean_trend": (0.0, 0.31),
+    "log_spread_trend": (-0.41, 0.65),
 }
 #: The s.d. of the log of a factor on the odds that a type comes to be shared, and on the odds that one source lacks it.
-SHARING_SPREADS = (0.1, 0.6)
+SHARING_SPREADS = (0.05, 0.7)
 
 # learn_going_on.py
 
