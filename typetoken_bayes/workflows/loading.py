@@ -35,7 +35,7 @@ def load(path: FilePath) -> Any:
     --------
     >>> import tempfile
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), method="importance")
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     fit.save(f"{folder}/alice.nc")
     ...     loaded = tt.load(f"{folder}/alice.nc")

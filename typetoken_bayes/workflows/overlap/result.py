@@ -96,7 +96,7 @@ class Overlap:
         Examples
         --------
         >>> import typetoken_bayes as tt
-        >>> pair = tt.overlap(tt.example("alice"), tt.example("looking-glass"), family="zipf", method="importance")
+        >>> pair = tt.overlap(tt.example("alice"), tt.example("looking-glass"), method="importance")
         >>> pair.shared([10_000, ("1x", "2x")]).dims
         ('chain', 'draw', 'tokens')
         """
