@@ -25,7 +25,7 @@ from typetoken_bayes.workflows.overlap.similarity import similarity
 
 # The shared types count as bounded if their upper limit would rise by less than this were every type shared.
 _ROOM_ABOVE = 1.25
-# Chosen: the sources' own lower limit was too high for a quarter of simulated sources that lack many types.
+# Chosen: the sources' own lower limit was too high for up to a third of simulated sources that lack many types.
 _FAR_ENOUGH = "5x"
 _PARTS = {"joint": Joint, "classes": SplitClasses, "law": Law, "diagnostics": Diagnostics}
 
