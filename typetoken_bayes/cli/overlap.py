@@ -36,7 +36,7 @@ def _two_samples(args: argparse.Namespace) -> "list[Sample]":
 
     if args.sample is not None:
         raise InputError("--sample takes one sample, and an overlap needs two. Name them with --pair.")
-    samples = {}
+    samples: dict[str, Sample] = {}
     for example in [None] if args.example is None else args.example.split(","):
         samples |= load(argparse.Namespace(**vars(args) | {"example": example}), pool_texts=False)
     names = args.pair or list(samples)
@@ -85,6 +85,7 @@ def _record(state: "OverlapState", predict: list[str]) -> dict[str, Any]:
         "observed": {measure: own} | {name: found["median"] for name, found in at(own).items()},
         "predictions": [{measure: sizes} | at(sizes) for sizes in state.several_sizes(predict)],
         "sources": at(SOURCES),
+        "shared_at_least": state.least_shared,
         "bounded": state.is_bounded,
         "chao_shared": state.joint.chao_shared(),
         "ci_prob": state.pooled.ci_prob,

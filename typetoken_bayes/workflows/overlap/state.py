@@ -25,6 +25,8 @@ from typetoken_bayes.workflows.overlap.similarity import similarity
 
 # The shared types count as bounded if their upper limit would rise by less than this were every type shared.
 _ROOM_ABOVE = 1.25
+# Chosen: the sources' own lower limit was too high for up to a third of simulated sources that lack many types.
+_FAR_ENOUGH = "5x"
 _PARTS = {"joint": Joint, "classes": SplitClasses, "law": Law, "diagnostics": Diagnostics}
 
 
@@ -63,8 +65,9 @@ class OverlapState:
 
     @classmethod
     def restore(cls, record: Record, version: int) -> "OverlapState":
-        parts = {name: kind(**record[name]) for name, kind in _PARTS.items()}
-        return cls(**record | parts | {"pooled": restore(up_to_date(record["pooled"], version))})
+        parts: Record = {name: kind(**record[name]) for name, kind in _PARTS.items()}
+        parts["pooled"] = restore(up_to_date(record["pooled"], version))
+        return cls(**record | parts)
 
     def with_ci_prob(self, ci_prob: float | None) -> "OverlapState":
         pooled = self.pooled.with_ci_prob(ci_prob)
@@ -116,6 +119,11 @@ class OverlapState:
     @cached_property
     def in_sources(self) -> Held:
         return self.sharing.at(SOURCES)
+
+    @cached_property
+    def least_shared(self) -> float:
+        """What the sources share at least: the lower limit for larger samples, which the sources can only exceed."""
+        return self.interval(self.sharing.at(self.sizes(_FAR_ENOUGH)).shared).lower
 
     @cached_property
     def is_bounded(self) -> bool:

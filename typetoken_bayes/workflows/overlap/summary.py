@@ -40,11 +40,17 @@ def sizes_in_words(state: OverlapState, sizes: Sizes) -> str:
     return f"{sizes[0]:,} and {sizes[1]:,} {state.data.measure}"
 
 
+def row_of(label: str, name: str, found: Interval) -> Row:
+    return Row(label, found.median, found.lower, found.upper, partial(as_text, name))
+
+
 def in_sources(state: OverlapState, name: str, row: Row) -> Row:
     """Without a bound, of all that counts types only the shared types' lower limit comes from the data."""
     if state.is_bounded or name in ("horn", "morisita-horn"):
         return row
-    return replace(row, is_open=True) if name == "shared" else Row(row.label, np.nan, show=lambda _: "not known")
+    if name == "shared":
+        return replace(row, lower=state.least_shared, is_open=True)
+    return Row(row.label, np.nan, show=lambda _: "not known")
 
 
 def chao_name(state: OverlapState) -> str:
@@ -65,8 +71,8 @@ def answer(state: OverlapState) -> str:
             f"({interval_name(ci_prob)} {readable(found.lower)} to {readable(found.upper)})."
         )
     least = "Their sources may share none."
-    if found.lower:
-        least = f"Their sources share at least {readable(found.lower)} (with {50 + 50 * ci_prob:g}% probability)."
+    if lower := state.least_shared:
+        least = f"Their sources share at least {readable(lower)} (with {50 + 50 * ci_prob:g}% probability)."
     return f"{seen} {least} The data do not bound that from above, so rely on the predictions for larger samples."
 
 
@@ -107,8 +113,9 @@ def summarise(state: OverlapState, predict: Sequence[Sizes], warnings: bool) -> 
     for name, label in labels(state).items():
         for sizes, where in places.items():
             each = found[sizes][name]
-            limits = (None, None) if sizes == state.own_sizes else (each.lower, each.upper)
-            row = Row(f"{label} {where}", each.median, *limits, partial(as_text, name))
+            row = row_of(f"{label} {where}", name, each)
+            if sizes == state.own_sizes:
+                row = replace(row, lower=None, upper=None)
             rows.append(in_sources(state, name, row) if sizes == SOURCES else row)
         if name == "shared":
             rows.append(Row(f"  {chao_name(state)}", state.joint.chao_shared()))
