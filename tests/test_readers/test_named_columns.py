@@ -310,6 +310,14 @@ def test_a_refusal_gives_options_that_work(text, expected, saved, capsys):
     assert [(row["n_tokens"], row["n_observed"]) for row in rows[:2]] == expected
 
 
+@pytest.mark.parametrize("header", ["site,oak,ash,elm", "site,3,2,7"])
+def test_columns_stated_by_number_can_be_pasted(header, read):
+    text = f"{header}\nnorth,9,0,1\nsouth,0,4,2\n"
+    guessed = read(text)
+    [note] = [note for note in guessed["north"].notes if note.startswith(STATED)]
+    assert counts(read(text, **keywords(note.removeprefix(STATED)))) == counts(guessed)
+
+
 def test_the_flags(saved, capsys):
     flags = ["--type-columns", "bird", "--by", "habitat", "--unit-by", "plot", "--unit-by", "when", "--sort-by", "when"]
     assert [row["n_units"] for row in described(capsys, saved("a.csv", RECORDS), *flags)] == [3, 2]
@@ -328,7 +336,10 @@ def test_two_formats_that_claim_a_table_are_both_named():
         ("x\n40\n" + "3\n9\n1\n" * 4, "format='inext'"),
         ("species,a,b\nplots,25,25\n" + "".join(f"s{i},{i},2\n" for i in range(12)), "format='inext'"),
         ("species,year,subplot,count\na,1,A,1\na,1,B,2\nb,1,A,1\na,2,A,1\nb,2,B,1\n", "by='year,subplot'"),
-        ("site,species,count\na,Oak,1\na,ash,2\nb,oak,1\n", "'Oak', 'oak' are separate types"),
+        (
+            "site,species,count\na,Oak,1\na,ash,2\nb,oak,1\n",
+            "lines 2, 4, which differ only in case or by a full stop, are separate types",
+        ),
         ("site,species,count\na,x,\na,y,2\nb,x,1\n", "missing in 1 of the rows"),
         ("site,species,count\na,NA,3\na,y,2\nb,y,1\n", "empty or NA in 1 of the rows"),
     ],

@@ -245,7 +245,7 @@ def test_an_option_settles_it(content, options, expected, saved, sizes):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        ("word,count\nthe,4\nthe,1\n", "more than once.*'the'"),
+        ("word,count\nthe,4\nthe,1\n", "more than once.*lines 2, 3\\."),
         ("species,a,b\noak,5,NA\nash,3,4\n", "'NA' counts as zero"),
         ("species,a,b\noak,1,0\nash,1,1\n", "incidence=True"),
         ("site,species,count\nNorth,oak,1\nnorth,ash,2\n", "spell them alike"),

@@ -109,8 +109,13 @@ def _unit_numbers(
     return numbers[unit], n_units.tolist()
 
 
-def warn_of_near_twins(table: Table, names: list[str], what: str) -> None:
-    spellings: dict[str, str] = {}
-    twins = ([spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), name), name] for name in names)
-    for pair in [pair for pair in twins if pair[0] != pair[1]][:3]:
-        table.warnings.append(f"{listing(pair)} are separate {what}. If they are one, spell them alike.")
+def warn_of_near_twins(table: Table, names: list[str], what: str, lines: np.ndarray | None = None) -> None:
+    """Warn of names that differ only in case or by a full stop. With their `lines`, the names are not quoted."""
+    spellings: dict[str, int] = {}
+    keys = (normalize("NFKC", name).casefold().rstrip(".") for name in names)
+    twins = ([spellings.setdefault(key, i), i] for i, key in enumerate(keys))
+    for pair in [pair for pair in twins if names[pair[0]] != names[pair[1]]][:3]:
+        which = listing([names[i] for i in pair])
+        if lines is not None:
+            which = f"The names in {table.list_lines(lines[pair])}, which differ only in case or by a full stop,"
+        table.warnings.append(f"{which} are separate {what}. If they are one, spell them alike.")

@@ -9,11 +9,10 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
-from typetoken_bayes.readers.remarks import STATED, listing
+from typetoken_bayes.readers.remarks import STATED
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
 from typetoken_bayes.readers.tables.headers import Role, plain
-from typetoken_bayes.readers.tables.matrix_columns import has_words_across
 from typetoken_bayes.readers.tables.non_types import lists_words, rows_of_types, warn_of_measured_rows
 from typetoken_bayes.readers.tables.sorting import ranks_by
 from typetoken_bayes.readers.tables.summaries import without_subtotals
@@ -43,6 +42,7 @@ def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]
         raise InputError("It has no tokens.")
     options = table.options
     if layout.is_wide:
+        table.types_across.update(layout.counts)
         return _of_wide(table, layout, counts)
     counts = without_subtotals(table, counts, layout.labels or layout.types)
     # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
@@ -121,14 +121,14 @@ def _types_down(
     first = first_rows(type)
     # Field records are typed by hand, and each slip would be one more rare species.
     if layout.format in ("long", "tokens") and len(first) < 20_000 and not lists_words(table.header[layout.types[0]]):
-        warn_of_near_twins(table, table.labels(layout.types, first), "types")
+        warn_of_near_twins(table, table.labels(layout.types, first), "types", table.lines[first])
     if layout.format in ("counts", "matrix"):
         unnamed = np.flatnonzero(~table.codes[:, layout.types].any(axis=1))
         type[unnamed], first = len(first) + np.arange(len(unnamed)), np.append(first, unnamed)
         repeated = (np.bincount(type, is_type)[type] > 1) & is_type
         if repeated.any() and not table.options.names_columns:
-            names = list(dict.fromkeys(table.labels(layout.types, repeated)))
-            table.warnings.append(f"Listed more than once, and added up as one type each: {listing(names, 3)}.")
+            lines = table.list_lines(table.lines[repeated][np.argsort(type[repeated], kind="stable")])
+            table.warnings.append(f"Listed more than once, and added up as one type each: {lines}.")
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
         table.notes.append("Rows of the same type in the same sample were added up.")
         _question_pooling(table, layout, grouping)
@@ -169,8 +169,7 @@ def _question_units(table: Table, layout: Layout, counts: np.ndarray) -> None:
 def _state(table: Table, layout: Layout, grouping: Grouping) -> None:
     """Note the options that read the table in this way without a guess."""
     if layout.is_wide:
-        # Notes are saved with a fit, which is to hold no words of a text.
-        stated = [f"--type-columns {table.spelled(layout.counts, by_number=has_words_across(table, layout.counts))}"]
+        stated = [f"--type-columns {table.spelled(layout.counts)}"]
         stated += ["--samples rows"] if len(layout.counts) == 1 else []
     elif not layout.types:
         stated = ["--samples columns" if layout.format == "matrix" else f"--format {layout.format}"]

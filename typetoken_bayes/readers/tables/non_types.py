@@ -7,7 +7,6 @@ from typing import Protocol
 
 import numpy as np
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -116,7 +115,7 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
     if {path[:n] for path in paths for n in range(1, len(path))}.isdisjoint(paths):
         if unresolved := {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}:
             source.warnings.append(
-                f"{len(unresolved):,} of the lineages stop short of the last rank, as {shown(min(unresolved))} does. "
+                f"{len(unresolved):,} of the lineages stop short of the last rank, and end in a bare __. "
                 "Each counts as one type, though it may stand for many."
             )
         return np.ones(len(labels), bool)
@@ -207,9 +206,9 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
 def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
     """Where the types are rows, what was measured on the samples may stand in the first or the last rows."""
     for j in [j for j in columns if j in table.textual][:1]:
-        labels = table.labels([j], slice(10)) + table.labels([j], slice(-10, None))
-        measured = [
-            label for label in dict.fromkeys(labels) if measures_a_sample(label) or role_of(label) is Role.SAMPLE
-        ]
+        ends = np.unique(np.clip(np.r_[:10, len(table.codes) - 10 : len(table.codes)], 0, len(table.codes) - 1))
+        labels = zip(table.lines[ends], table.labels([j], ends), strict=True)
+        measured = [line for line, label in labels if measures_a_sample(label) or role_of(label) is Role.SAMPLE]
         if measured and (table.names[j] == "variable" or _are_taxa(table.labels([j], slice(200)), table.header[j])):
-            table.warnings.append(f"Counted as types, though they look like measurements: {listing(measured)}.")
+            lines = table.list_lines(np.array(measured))
+            table.warnings.append(f"Counted as types, though they look like measurements: {lines}.")

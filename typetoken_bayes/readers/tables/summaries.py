@@ -71,7 +71,8 @@ def without_subtotals(table: Table, counts: np.ndarray, labels: Sequence[int]) -
         names = table.labels(labels, rows)
         if not all(map(_SUBTOTAL.search, names)):
             table.warnings.append(
-                f"Counted as types, though each is the sum of the rows beside it: {listing(names)}. "
+                "Counted as types, though each is the sum of the rows beside it: "
+                f"{table.list_lines(table.lines[rows])}. "
                 "If they are subtotals, remove them."
             )
             return counts

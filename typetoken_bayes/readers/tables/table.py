@@ -49,6 +49,8 @@ class Table:
         self.options, self.name, self.suffix, self._originals = options, name, suffix, originals
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        # Remarks are saved with a fit, which holds no types' names. So they give types by their lines or columns.
+        self.types_across: set[int] = set()
         self.cells, self.delimiter = grid.cells, grid.delimiter
         self.kinds = np.fromiter(map(kind_of, grid.cells), np.uint8, len(grid.cells))
         self._grid = grid = self._without_sizes(grid) if header_row is None else grid
@@ -59,7 +61,8 @@ class Table:
         at, start = self._find_header() if header_row is None else (0 if header_row else None, int(header_row))
         self.preamble = [" ".join(filter(None, grid.row(i))) for i in range(start) if i != at]
         if self.preamble:
-            self.notes.append(f"Skipped above the table: {listing(self.preamble, 3)}.")
+            above = grid.lines[:start][np.arange(start) != at]
+            self.notes.append(f"Skipped above the table: {self.list_lines(above)}.")
         self.codes, self.lines = grid.codes[start:], grid.lines[start:]
         self.has_header = at is not None
         if not len(self.codes):
@@ -211,8 +214,7 @@ class Table:
         if drop.all():
             raise InputError("It has no rows of counts, so no tokens.")
         if drop.any():
-            skipped = [self._text(i) for i in np.flatnonzero(drop).tolist()]
-            self.notes.append(f"Skipped: {listing(skipped, 3)}.")
+            self.notes.append(f"Skipped as no part of the table: {self.list_lines(self.lines[drop])}.")
             self.keep(~drop)
 
     def _refuse_ragged_rows(self, at: int | None) -> None:
@@ -240,19 +242,23 @@ class Table:
     def where(self, row: int) -> str:
         return f"{'Row' if self.delimiter is None else 'Line'} {self.lines[row]}"
 
+    def list_lines(self, lines: np.ndarray) -> str:
+        return f"{'row' if self.delimiter is None else 'line'}{'s' * (len(lines) > 1)} {listing(lines.tolist())}"
+
     def keep(self, rows: np.ndarray) -> None:
         self.codes, self.lines = self.codes[rows], self.lines[rows]
 
     def title(self, column: int) -> str:
-        return shown(self.header[column]) if self.header[column] else str(column + 1)
+        is_quoted = self.header[column] and column not in self.types_across
+        return shown(self.header[column]) if is_quoted else str(column + 1)
 
-    def spelled(self, columns: Sequence[int], by_number: bool = False) -> str:
+    def spelled(self, columns: Sequence[int]) -> str:
         """These columns as an option would name them, with three or more side by side as a range."""
         uses = Counter(self.header)
 
         def name(j: int) -> str:
-            own, number = self.header[j], str(j + 1)
-            if own and uses[own] == 1 and len(own) <= 40 and not by_number and not re.search("[,:'\"]|^-", own):
+            own, number = "" if j in self.types_across else self.header[j], str(j + 1)
+            if own and uses[own] == 1 and len(own) <= 40 and not re.search("[,:'\"]|^-", own):
                 return own
             return f"#{number}" if number in self.names else number
 
@@ -348,9 +354,10 @@ class Table:
         present = np.zeros(len(self.cells), bool)
         present[codes] = True
 
-        def place(code: int) -> str:
+        def place(code: int, by_number: bool = False) -> str:
             row, column = np.argwhere(codes == code)[0]
-            return self.where(row) + (f", column {self.title(columns[column])}" if len(columns) > 1 else "")
+            title = columns[column] + 1 if by_number else self.title(columns[column])
+            return self.where(row) + (f", column {title}" if len(columns) > 1 else "")
 
         for code in np.flatnonzero(present & (self.kinds != NUMBER)).tolist():
             if amounts and (is_present := presence_in(self.cells[code])) is not None:
@@ -363,7 +370,8 @@ class Table:
             if self.kinds[code] == BLANK or self.cells[code] in "-.\u2013\u2014":
                 self.notes.append("Empty cells count as zero.")
             else:
-                self.warnings.append(f"{place(code)}: {shown(self.cells[code])} counts as zero, here and elsewhere.")
+                where = place(code, by_number=True)  # The columns may yet turn out to be types.
+                self.warnings.append(f"{where}: {shown(self.cells[code])} counts as zero, here and elsewhere.")
 
         used = np.flatnonzero(present & (self.kinds == NUMBER)).tolist()
         cells = [self.cells[code] for code in used]

@@ -52,6 +52,7 @@ def read(table: Table) -> list[Sample]:
         columns = [j for j in columns if not headers.is_total(table.header[j])]
         if table.has_header and columns:
             columns, doubted = without_annotations(table, columns, are_types=True)
+            table.types_across.update(columns)
             warn_of_unlike(table, doubted, are_types=True)
         counts = table.counts(columns, gaps_are_zero=True)[0]
         is_type = types_among([table.header[j] for j in columns], "", table.options, table)

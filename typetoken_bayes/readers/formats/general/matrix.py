@@ -63,9 +63,19 @@ def read_as(table: Table, direction: str | None) -> list[Sample]:
         direction = "columns"
     if direction is None:
         raise unclear_direction(table.options, len(table.codes), len(columns))
+    if (doubt := _sign_of_records(table)) and n_measures >= len(columns):
+        raise InputError(f"{doubt} {advice(table)}")
+    if direction == "rows":
+        table.types_across.update(columns)
     warn_of_unlike(table, doubted & set(columns), direction == "rows")
     table.notes.append(f"{'Units' if table.options.is_survey else 'Samples'} are in {direction}.")
-    _question_records(table, columns, counts, n_measures)
+    if doubt:
+        table.warnings.append(f"{doubt} They were read as a matrix. {advice(table)}")
+    elif counts.size >= 30 and counts.min() > 1 and table.options.format != "matrix":
+        table.warnings.append(
+            f"Column {titles(table, columns)} has no zero and no one, unlike counts of types. "
+            "If these are counts all the same, --format matrix confirms it."
+        )
     if direction == "columns":
         return samples_of(table, Layout("matrix", naming_columns(table, labels), columns, labels=labels), counts)
     is_type = types_among([table.header[j] for j in columns], "", table.options, table)
@@ -107,19 +117,12 @@ def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray
     return counts[:, :-1]
 
 
-def _question_records(table: Table, columns: list[int], counts: np.ndarray, n_measures: int) -> None:
-    """Ask, or warn, where the rows seem to be records and their numbers measurements."""
-    if table.options.format == "matrix":
-        return
+def _sign_of_records(table: Table) -> str | None:
+    """Why the rows seem to be records and their numbers measurements, if they do."""
     types, samples = [j for j in table.with_role(Role.TYPE) if j in table.textual], table.with_role(Role.SAMPLE)
     # In a matrix either the samples or the types label the rows, and those are all different.
-    if types and samples and all(table.groups(key).max() + 1 <= 0.8 * len(table.codes) for key in (types, samples)):
-        doubt = f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in records."
-        if n_measures >= len(columns):
-            raise InputError(f"{doubt} {advice(table)}")
-        table.warnings.append(f"{doubt} They were read as a matrix. {advice(table)}")
-    elif counts.size >= 30 and counts.min() > 1:
-        table.warnings.append(
-            f"Column {titles(table, columns)} has no zero and no one, unlike counts of types. "
-            "If these are counts all the same, --format matrix confirms it."
-        )
+    if table.options.format == "matrix" or not (types and samples):
+        return None
+    if any(table.groups(key).max() + 1 > 0.8 * len(table.codes) for key in (types, samples)):
+        return None
+    return f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in records."
