@@ -56,14 +56,16 @@ class Corpus:
         self._parts: list[RunningText] = []
         self.n_texts = 0
 
-    def add(self, texts: Iterable[RunningText], file_name: str) -> None:
-        for text in texts:
+    def add(self, readings: list[Reading], file_name: str) -> list[Sample]:
+        """Take in the texts among these readings, and return the others."""
+        for text in (reading for reading in readings if isinstance(reading, RunningText)):
             self.n_texts += 1
             if self._options.regroups and text.fields:
                 fields = {"file": file_name, "document": file_name} | dict(text.fields)
                 self._parts.append(replace(text, chunks=list(text.chunks), fields=fields))
             else:
                 self._count(text, file_name)
+        return [reading for reading in readings if isinstance(reading, Sample)]
 
     def _count(self, text: RunningText, file_name: str) -> None:
         if text.name not in self._counters:
@@ -134,8 +136,7 @@ def _survey_of(units: list[Sample], name: str, options: ReadOptions) -> Sample:
 def counted(readings: list[Reading], options: ReadOptions, name: str = "sample") -> list[Sample]:
     """These readings as samples, once the texts among them have been counted."""
     corpus = Corpus(options)
-    corpus.add([reading for reading in readings if isinstance(reading, RunningText)], name)
-    return [reading for reading in readings if isinstance(reading, Sample)] + corpus.samples(name)
+    return corpus.add(readings, name) + corpus.samples(name)
 
 
 def _with_opening(chunks: Iterable[str]) -> tuple[str, Iterable[str]]:

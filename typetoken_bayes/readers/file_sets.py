@@ -11,7 +11,7 @@ from typetoken_bayes.readers.corpus import Corpus
 from typetoken_bayes.readers.opening.paths import ListedFile, files_in, label_of
 from typetoken_bayes.readers.opening.source_file import opened
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.readings import RunningText, unread_sample
+from typetoken_bayes.readers.readings import unread_sample
 from typetoken_bayes.readers.recognition import read_file
 from typetoken_bayes.readers.remarks import listing, with_remarks
 
@@ -67,9 +67,7 @@ def _read_into(corpus: Corpus, listed: ListedFile, options: ReadOptions, qualify
     """Count a file's texts into `corpus`, and return the samples of its tables."""
     with opened(listed.source, listed.label, options.encoding) as file:
         file.name = listed.name
-        readings = read_file(file, options)
-        corpus.add([reading for reading in readings if isinstance(reading, RunningText)], listed.name)
-    samples = [reading for reading in readings if isinstance(reading, Sample)]
+        samples = corpus.add(read_file(file, options), listed.name)
     if qualify and len(samples) > 1:
         return [replace(sample, name=f"{listed.name} / {sample.name}") for sample in samples]
     return samples

@@ -9,13 +9,21 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.general import matrix
 from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, titles, value_columns
 from typetoken_bayes.readers.tables.grouping import Grouping
-from typetoken_bayes.readers.tables.headers import Role, columns_named
+from typetoken_bayes.readers.tables.headers import (
+    Role,
+    columns_named,
+    measures_a_sample,
+    measures_a_type,
+    suggests_counts,
+)
 from typetoken_bayes.readers.tables.layout import Layout, row_names, samples_of
-from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type, suggests_counts
 from typetoken_bayes.readers.tables.numbers import TEXT, presence_in
-from typetoken_bayes.readers.tables.summaries import without_summaries
 from typetoken_bayes.readers.tables.table import Table
-from typetoken_bayes.readers.tables.totals import counts_of_records, counts_without_totals
+from typetoken_bayes.readers.tables.totals import (
+    counts_of_matrix,
+    counts_of_records,
+    counts_without_totals,
+)
 
 _AMOUNTS = ("presence", "present", "presence absence", "pa", "detected", "detection", "status", "occurrence status")
 
@@ -47,19 +55,17 @@ def read(table: Table) -> list[Sample]:
         options.honoured.add("samples=rows")
         labels = [j for j in range(len(table.header)) if j not in set(types)]
         labels = [j for j in labels if j in table.textual or j == 0 or table.roles[j] is not Role.UNKNOWN]
-        numbers = counts_without_totals(table, types, gaps_are_zero=True, labels=labels)
-        numbers = without_summaries(table, numbers, labels)
+        numbers = counts_of_matrix(table, types, labels, totals_in=labels)
         return samples_of(table, Layout("matrix", [], types, row_names(table, labels), is_wide=True), numbers)
     table.take_as_labels(types, Role.TYPE)
     counts = counts or _guessed_counts(table, types)
     if len(counts) > 1 or (counts and options.samples == "columns"):
         options.honoured.add("samples=columns")
-        numbers = without_summaries(table, counts_without_totals(table, counts, gaps_are_zero=True), types)
-        return samples_of(table, Layout("matrix", types, counts), numbers)
+        return samples_of(table, Layout("matrix", types, counts), counts_of_matrix(table, counts, types))
     options.honoured.add("samples=rows")
     layout = Layout("long" if counts else "tokens", types, counts, [j for j in guessed_by if table.codes[:, j].all()])
     grouping = Grouping.of(table, layout.by)
-    if counts and not grouping.columns and table.groups(types).max() + 1 > 0.8 * len(table.codes):
+    if counts and not grouping.columns and table.mostly_differs(types):
         return samples_of(table, replace(layout, format="counts"), counts_without_totals(table, counts))
     return samples_of(table, layout, counts_of_records(table, counts, [*grouping.by, *grouping.units]))
 
@@ -94,7 +100,7 @@ def _guessed_counts(table: Table, types: list[int]) -> list[int]:
     else:
         named, hinted = ([j for j in found if table.is_whole(j)] or found for found in (named, hinted))
     # Types that are each listed once are no records of single finds.
-    is_a_list = not options.regroups and table.groups(types).max() + 1 > 0.8 * len(table.codes)
+    is_a_list = not options.regroups and table.mostly_differs(types)
     if options.samples == "columns" or (is_a_list and not named and len(unknown) > 1):
         return matrix.count_columns(table, "columns")[0]
     found = named or hinted or (unknown if is_a_list else [])

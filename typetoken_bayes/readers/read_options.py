@@ -10,7 +10,7 @@ from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
-from typetoken_bayes.readers.tables.headers import plain
+from typetoken_bayes.readers.tables.headers import column_named, plain
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 
 # These are held against the samples that come out, whatever the format.
@@ -110,6 +110,12 @@ class ReadOptions:
         given = [name for option in ("type_columns", *GROUPING) for name in getattr(self, option) or ()]
         parts = {plain(part) for name in given for part in (name, *re.split("[,:]", name))}
         return {part for part in parts if part and not part.isdecimal()}
+
+    def column_in(self, header: list[str]) -> int | None:
+        """The one column that `column` names, by its header or its number."""
+        if isinstance(self.column, tuple):
+            raise InputError("--column names several columns, where one is needed. See --type-columns.")
+        return None if self.column is None else column_named(self.column, header)
 
     @cached_property
     def honoured(self) -> set[str]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
@@ -43,9 +45,9 @@ def counts_sample(
     return Sample(data, name=name, format=format)
 
 
-def spectrum_sample(frequencies: np.ndarray, type_counts: np.ndarray, name: str, format: str) -> Sample:
-    """A sample, possibly empty, from a spectrum that has been checked."""
-    return Sample(Counts.of_spectrum(frequencies, type_counts), name=name, format=format)
+def spectrum_sample(times: Any, types: Any, name: str, format: str, where: check.Where = check.entry) -> Sample:
+    """A sample, possibly empty, in which so many `types` were seen so many `times`."""
+    return Sample(Counts.of_spectrum(*check.checked_spectrum(times, types, where)), name=name, format=format)
 
 
 def unread_sample(name: str, reason: str) -> Sample:

@@ -7,16 +7,17 @@ from contextlib import contextmanager
 
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 
 _BLOCK = 1 << 17
+_DAMAGED = "The zip archive is damaged or locked"
 
 
 class Archive:
     """The members of a zip file, once their sizes have been held against the limits."""
 
     def __init__(self, file: SourceFile) -> None:
-        with _reporting_damage():
+        with reporting_damage(_DAMAGED):
             self._zip = zipfile.ZipFile(file.seekable())
         members = [member for member in self._zip.infolist() if not member.is_dir()]
         # zipfile stops at the size that a member declares, so the declared sizes can be trusted.
@@ -27,7 +28,7 @@ class Archive:
     def blocks(self, name: str) -> Iterator[bytes]:
         if name not in self.names:
             raise InputError(f"The zip archive is damaged: it lacks its part {shown(name)}.")
-        with _reporting_damage(), self._zip.open(name) as member:
+        with reporting_damage(_DAMAGED), self._zip.open(name) as member:
             while block := member.read(_BLOCK):
                 yield block
 
@@ -37,16 +38,6 @@ class Archive:
             for block in self.blocks(name):
                 copy.write(block)
             yield SourceFile(copy, name, encoding, unpack=False)
-
-
-@contextmanager
-def _reporting_damage() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # zipfile passes on the errors of whichever codec a member uses.
-        raise InputError(f"The zip archive is damaged or locked ({shown(str(error))}).") from None
 
 
 def members_of(file: SourceFile) -> list[str]:

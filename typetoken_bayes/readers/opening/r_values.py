@@ -13,9 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 
 _MAX_BYTES = 2 * 10**9
 
@@ -64,10 +63,8 @@ def load_r_value(file: SourceFile, encoding: str | None) -> RValue:
     """The object in an .rds file, or the list of those in an .rda file."""
     from rdata import parser
 
-    data = file.seekable()
-    if data.seek(0, io.SEEK_END) > _MAX_BYTES:
+    if file.seekable().seek(0, io.SEEK_END) > _MAX_BYTES:
         raise InputError(f"The R file passes the limit of {_MAX_BYTES // 10**9} GB. Export it with write.csv.")
-    data.seek(0)
     unpacked = 0
 
     def within_limits(expand: Callable[[Any], Any], state: Any) -> Any:
@@ -81,18 +78,11 @@ def load_r_value(file: SourceFile, encoding: str | None) -> RValue:
         name: partial(within_limits, expand) if name.startswith(b"compact") else expand
         for name, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # rdata remarks on suffixes and on text that it leaves as bytes.
-            parsed = parser.parse_data(data.read(), altrep_constructor_dict=expanders)
-            return _plain(parsed.object, encoding or parsed.extra.encoding or "utf-8")
-    except InputError:
-        raise
-    except Exception as error:  # rdata has no one error for a file that it cannot follow.
-        raise InputError(
-            f"The R file is damaged, or holds an object that cannot be loaded ({shown(str(error))}). "
-            "Save the counts alone, with saveRDS."
-        ) from None
+    problem = "The R file is damaged, or holds an object that cannot be loaded"
+    with reporting_damage(problem, "Save the counts alone, with saveRDS."), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # rdata remarks on suffixes and on text that it leaves as bytes.
+        parsed = parser.parse_data(file.seekable().read(), altrep_constructor_dict=expanders)
+        return _plain(parsed.object, encoding or parsed.extra.encoding or "utf-8")
 
 
 def _plain(node: Any, encoding: str) -> RValue:

@@ -12,6 +12,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.decoding import (
     declared_encoding,
@@ -46,6 +47,17 @@ def stem_and_suffix(filename: str) -> tuple[str, str]:
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead.")
+
+
+@contextmanager
+def reporting_damage(problem: str, advice: str = "") -> Iterator[None]:
+    """Refuse a file on any error of the library that reads it, since none of them has one error for damage."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{problem} ({shown(str(error))}). {advice}".rstrip()) from None
 
 
 class SourceFile:

@@ -5,8 +5,13 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.headers import Role, role_of_labels
-from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type, suggests_counts
+from typetoken_bayes.readers.tables.headers import (
+    Role,
+    measures_a_sample,
+    measures_a_type,
+    role_of_labels,
+    suggests_counts,
+)
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 
@@ -35,7 +40,7 @@ def declared_types(table: Table) -> int | None:
 
 def count_column(table: Table) -> int | None:
     """The one column that holds counts, if the header or the cells single it out."""
-    if (chosen := table.chosen_column()) is not None:
+    if (chosen := table.options.column_in(table.header)) is not None:
         return chosen
     named = table.with_role(Role.COUNT)
     columns = value_columns(table)
@@ -89,7 +94,7 @@ def advice(table: Table) -> str:
     ways = []
     if len(block := max(runs, key=len, default=[])) > 2:
         ways.append(f"--type-columns {table.spelled(block)} if each of those columns is a type")
-        if types and table.groups(types).max() + 1 > 0.8 * len(table.codes):
+        if types and table.mostly_differs(types):
             named = f"--type-columns {table.spelled(types)} --column {table.spelled(block)}"
             ways.insert(table.roles[types[0]] is not Role.TYPE, f"{named} if each of those columns is a sample")
     if types and len(block) < 10:
@@ -100,7 +105,7 @@ def advice(table: Table) -> str:
         if column := (ranked or [j for j in unnamed if not measures_a_type(table.header[j])])[:1]:
             way = f"{named} --column {table.spelled(column)}{grouped} if that column holds the counts"
             records.insert(0 if ranked or len(whole) == 1 else 1, way)
-        ways = records + ways if table.groups(types).max() + 1 <= 0.8 * len(table.codes) else ways + records
+        ways = ways + records if table.mostly_differs(types) else records + ways
     numbers = f" --column can name any of {titles(table, whole)}." if whole else ""
     if not ways:
         return f"Name the types with --type-columns, and the counts with --column.{numbers}"

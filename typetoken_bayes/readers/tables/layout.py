@@ -15,8 +15,8 @@ from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_n
 from typetoken_bayes.readers.tables.headers import Role, plain
 from typetoken_bayes.readers.tables.non_types import lists_words, rows_of_types, warn_of_measured_rows
 from typetoken_bayes.readers.tables.sorting import ranks_by
-from typetoken_bayes.readers.tables.summaries import without_subtotals
 from typetoken_bayes.readers.tables.table import Table, first_rows
+from typetoken_bayes.readers.tables.totals import without_subtotals
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,8 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import word_set
-from typetoken_bayes.readers.tables.columns import (
-    advice,
-    holds_rare_types,
-    no_count_column,
-    titles,
-    value_columns,
-)
-from typetoken_bayes.readers.tables.headers import Role, is_total
-from typetoken_bayes.readers.tables.measurements import measures_a_sample, measures_a_type
+from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, no_count_column, titles, value_columns
+from typetoken_bayes.readers.tables.headers import Role, is_total, measures_a_sample, measures_a_type
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence, latin_epithet

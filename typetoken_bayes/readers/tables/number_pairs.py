@@ -10,9 +10,7 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables import headers
-from typetoken_bayes.readers.tables.columns import (
-    value_columns,
-)
+from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.headers import Role, role_of_labels
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table

@@ -11,7 +11,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid, Originals, check_cell_size
-from typetoken_bayes.readers.tables.headers import column_named, plain
+from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.numbers import TEXT, is_number, kind_of, thousands_mark, value_of
 from typetoken_bayes.readers.tables.table import Table
 
@@ -145,11 +145,6 @@ class Header:
                     f"If they are separate samples, give --by {self.title(column)}."
                 )
                 return
-
-    def chosen(self) -> int | None:
-        """The column that the `column` option names."""
-        wanted = self.rows.options.column
-        return None if wanted is None else column_named(str(wanted), self.cells)
 
     def title(self, column: int) -> str:
         return shown(self.cells[column]) if self.cells[column] else str(column + 1)

@@ -14,7 +14,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid, Originals
-from typetoken_bayes.readers.tables.headers import Role, column_named, is_known, is_total, plain, role_of, role_of_plain
+from typetoken_bayes.readers.tables.headers import Role, is_known, is_total, plain, role_of, role_of_plain
 from typetoken_bayes.readers.tables.numbers import (
     BLANK,
     MISSING,
@@ -274,10 +274,6 @@ class Table:
     def with_role(self, *roles: Role) -> list[int]:
         return [j for j, role in enumerate(self.roles) if role in roles]
 
-    def chosen_column(self) -> int | None:
-        """The column that the `column` option names, by its header or its number."""
-        return None if self.options.column is None else column_named(str(self.options.column), self.header)
-
     def labels(self, columns: Sequence[int], rows: np.ndarray | slice = slice(None)) -> list[str]:
         codes = self.codes[rows][:, columns]
         return [" / ".join(self.cells[code] for code in row if code) for row in codes.tolist()]
@@ -317,6 +313,10 @@ class Table:
             np.minimum.at(first, key, np.arange(n_rows))
             key = np.argsort(np.argsort(first))[key]
         return key
+
+    def mostly_differs(self, columns: Sequence[int]) -> bool:
+        """Whether most rows have a label of their own in `columns`, as in a list of types and unlike in records."""
+        return bool(self.groups(columns).max() + 1 > 0.8 * len(self.codes))
 
     def is_whole(self, column: int) -> bool:
         """Whether a numeric column has no plain fractions or percentages among its first cells."""

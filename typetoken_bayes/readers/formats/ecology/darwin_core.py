@@ -7,8 +7,7 @@ from itertools import islice
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.headers import Role, role_of
-from typetoken_bayes.readers.tables.measurements import suggests_counts
+from typetoken_bayes.readers.tables.headers import Role, role_of, suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
@@ -130,7 +129,9 @@ def _count_column(header: Header) -> int | None:
         return None
     rows.options.honoured.add("column")
     if rows.options.column is not None or header.has("numberofoccurrences"):
-        return header.find("numberofoccurrences") if rows.options.column is None else header.chosen()
+        return (
+            header.find("numberofoccurrences") if rows.options.column is None else rows.options.column_in(header.cells)
+        )
     column = header.find_filled("individualcount", "organismquantity")
     if column is None:
         return None

@@ -20,7 +20,7 @@ def read(rows: Rows) -> list[Sample]:
     header, options = rows.required_header("scientificname"), rows.options
     if (checklist := header.find(*_CHECKLISTS)) is None:
         raise InputError("eBird's records need the column that names their checklist.")
-    count = None if options.is_survey else header.chosen()
+    count = None if options.is_survey else rows.options.column_in(header.cells)
     found, unidentified, uncounted = Records(), 0, 0
     first_of_group: dict[str, str] = {}
     columns = (checklist, "groupidentifier", "scientificname", "category", header.find(*_COUNTS), count)

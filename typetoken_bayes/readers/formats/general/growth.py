@@ -5,11 +5,7 @@ import re
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.readers.tables.number_pairs import (
-    size_columns,
-    size_values,
-    sizes_sample,
-)
+from typetoken_bayes.readers.tables.number_pairs import size_columns, size_values, sizes_sample
 from typetoken_bayes.readers.tables.table import Table
 
 

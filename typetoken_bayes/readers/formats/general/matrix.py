@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from itertools import compress
 
-import numpy as np
-
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import unclear_direction
@@ -22,10 +20,9 @@ from typetoken_bayes.readers.tables.layout import Layout, row_names, samples_of
 from typetoken_bayes.readers.tables.matrix_columns import counts_and_labels, warn_of_unlike, without_annotations
 from typetoken_bayes.readers.tables.non_types import types_among
 from typetoken_bayes.readers.tables.number_pairs import bare_pair, labelled_as_matrix
-from typetoken_bayes.readers.tables.summaries import without_summaries
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import are_binomials
-from typetoken_bayes.readers.tables.totals import counts_without_totals
+from typetoken_bayes.readers.tables.totals import counts_of_matrix
 
 
 def recognise(table: Table) -> bool:
@@ -55,8 +52,7 @@ def read_as(table: Table, direction: str | None) -> list[Sample]:
     """With the samples in this `direction`, if it is known."""
     columns, labels, doubted = count_columns(table, direction)
     n_measures = len(value_columns(table)) - len(columns)
-    counts = _without_column_of_sums(table, columns, counts_without_totals(table, columns, gaps_are_zero=True))
-    counts = without_summaries(table, counts, labels, columns)
+    counts = counts_of_matrix(table, columns, labels, is_guess=True)
     direction = direction or _samples_in(table, columns, labels)
     if direction is None and len(columns) == 1:
         question_count_column(table, columns[0])
@@ -105,24 +101,12 @@ def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> 
     return direction
 
 
-def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray) -> np.ndarray:
-    """Drop a last column that adds up the others, whatever it is called."""
-    if len(columns) < 3 or not np.array_equal(counts[:, -1], counts[:, :-1].sum(axis=1)):
-        return counts
-    called_all = table.names[columns[-1]] in ("all", "")
-    if not called_all and (np.count_nonzero(counts[:, :-1], axis=1) > 1).sum() < 4:
-        return counts
-    remark = f"Column {table.title(columns.pop())} is the sum of the others and was dropped."
-    (table.notes if called_all else table.warnings).append(remark)
-    return counts[:, :-1]
-
-
 def _sign_of_records(table: Table) -> str | None:
     """Why the rows seem to be records and their numbers measurements, if they do."""
     types, samples = [j for j in table.with_role(Role.TYPE) if j in table.textual], table.with_role(Role.SAMPLE)
     # In a matrix either the samples or the types label the rows, and those are all different.
     if table.options.format == "matrix" or not (types and samples):
         return None
-    if any(table.groups(key).max() + 1 > 0.8 * len(table.codes) for key in (types, samples)):
+    if any(table.mostly_differs(key) for key in (types, samples)):
         return None
     return f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in records."

@@ -4,10 +4,8 @@ import io
 import warnings
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
-from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import sparse_samples
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 
 
@@ -20,13 +18,11 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     from scipy.sparse import coo_array
 
     data = "".join(file.chunks()).lstrip().encode() + b"\n"
-    try:
+    with reporting_damage("The Matrix Market file is damaged"):
         # SciPy sets aside room for as many entries as the file declares.
         if mminfo(io.BytesIO(data))[2] > len(data):
             raise ValueError("it declares more entries than it has")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # About the class that it returns; either will do.
             matrix = coo_array(mmread(io.BytesIO(data)))
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"The Matrix Market file is damaged ({shown(str(error))}).") from None
     return sparse_samples(matrix, options, file.name)

@@ -13,7 +13,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
@@ -170,10 +170,8 @@ def _read_matrix(value: RValue, name: str, options: ReadOptions) -> list[Reading
 def _read_sparse(value: RValue, name: str, options: ReadOptions) -> list[Sample]:
     from scipy.sparse import csc_array
 
-    try:
+    with reporting_damage("The sparse matrix is damaged"):
         entries, rows, starts, shape = (np.asarray(value.attributes[slot].values) for slot in ("x", "i", "p", "Dim"))
         matrix = csc_array((entries, rows, starts), shape=tuple(shape))
         matrix.check_format()
-    except (KeyError, ValueError, TypeError) as error:
-        raise InputError(f"The sparse matrix is damaged ({shown(str(error))}).") from None
     return sparse_samples(matrix, options, name, *(value.dimension_names(axis, "Dimnames") for axis in (0, 1)))

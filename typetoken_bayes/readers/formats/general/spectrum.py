@@ -5,13 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import value_columns
-from typetoken_bayes.readers.tables.headers import Role
-from typetoken_bayes.readers.tables.measurements import suggests_counts
+from typetoken_bayes.readers.tables.headers import Role, suggests_counts
 from typetoken_bayes.readers.tables.number_pairs import (
     alternates,
     bare_pair,
@@ -98,8 +96,7 @@ def read(table: Table) -> list[Sample]:
     in_one_row = vector is not None and len(table.codes) == 1 and len(vector) > 2 and len(vector) % 2 == 0
     if vector is not None and (in_one_row or alternates(vector)):
         table.notes.append("The numbers give times seen and number of types, in turn.")
-        spectrum = check.checked_spectrum(vector[0::2], vector[1::2])
-        return [spectrum_sample(*spectrum, name=table.name, format="spectrum")]
+        return [spectrum_sample(vector[0::2], vector[1::2], table.name, "spectrum")]
     named = None if spectrum_columns(table) else _named_classes(table)
     columns = named or two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
     if len(table.codes) > 1 and not table.codes[-1, columns[0]]:
@@ -107,5 +104,4 @@ def read(table: Table) -> list[Sample]:
     values = table.counts(columns)
     if len(values) > 4 and (values[1:, 0] == 2 * values[:-1, 0]).all() and values[3:, 1].max() > 2:
         table.warnings.append("The classes double, as octaves do. If each spans several counts, give the counts.")
-    spectrum = check.checked_spectrum(values[:, 0], values[:, 1], table.where)
-    return [spectrum_sample(*spectrum, name=table.name, format="spectrum")]
+    return [spectrum_sample(values[:, 0], values[:, 1], table.name, "spectrum", table.where)]

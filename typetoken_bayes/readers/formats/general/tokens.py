@@ -16,7 +16,7 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
-    chosen = table.chosen_column()
+    chosen = table.options.column_in(table.header)
     types = table.with_role(Role.TYPE) if chosen is None else [chosen]
     if not types and len(table.header) > 1:
         raise InputError(f"It is unclear which column holds the tokens. {advice(table)}")

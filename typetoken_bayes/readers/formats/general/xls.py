@@ -3,9 +3,7 @@
 import io
 from typing import Any
 
-from typetoken_bayes.data.validation import shown
-from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
@@ -19,16 +17,10 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     import xlrd
 
-    data = file.seekable()
-    check_workbook_size(data.seek(0, io.SEEK_END))
-    data.seek(0)
-    try:
-        book = xlrd.open_workbook(file_contents=data.read(), logfile=io.StringIO(), ragged_rows=True)
-    except Exception as error:  # xlrd has no one error for a file that it cannot follow.
-        raise InputError(
-            f"This is an old Word file, or a locked or damaged Word or Excel file ({shown(str(error))}). "
-            "Save it as .docx, .xlsx, CSV or plain text."
-        ) from None
+    check_workbook_size(file.seekable().seek(0, io.SEEK_END))
+    problem = "This is an old Word file, or a locked or damaged Word or Excel file"
+    with reporting_damage(problem, "Save it as .docx, .xlsx, CSV or plain text."):
+        book = xlrd.open_workbook(file_contents=file.seekable().read(), logfile=io.StringIO(), ragged_rows=True)
 
     def written(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Iterator
 from typing import IO, Any
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import xml_events
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.remarks import listing
@@ -31,14 +30,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         start = next(archive.blocks(name), b"")[:100].replace(b"\0", b"")
         if start and start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:2] in (b"", b"<", b"<?", b"<!"):
             next(xml_events(archive.blocks(name)))
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl reports styles and extensions that it skips.
-            grids = _grids(file.seekable(), options)
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can fail anywhere in the zip and XML parsers.
-        raise InputError(f"The workbook or zip archive is damaged ({shown(str(error))}).") from None
+    with reporting_damage("The workbook or zip archive is damaged"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # openpyxl reports styles and extensions that it skips.
+        grids = _grids(file.seekable(), options)
     # A sum is left out as a total in any case.
     if unknown := [cell for grid in grids.values() for cell in grid.cells if re.match(r"=(?!SUM\().*[A-Z]\$?\d", cell)]:
         file.warnings.append(

@@ -33,7 +33,7 @@ def _is_surely_a_table(rows: Rows) -> bool:
 
 def read(rows: Rows) -> list[RunningText]:
     header = _header(rows) or Header(rows, -1, [""] * max((len(row) for _, row in rows.head), default=1))
-    column = header.chosen()
+    column = rows.options.column_in(header.cells)
     if column is None:
         candidates = _documents(header) or list(range(len(header.cells)))
         if len(candidates) > 1:
@@ -86,7 +86,7 @@ def _documents(header: Header) -> list[int]:
         # A taxonomic lineage is long, but is no document.
         return mean(0 if is_lineage(cell) else len(cell.split()) for cell in cells(j))
 
-    if (chosen := header.chosen()) is not None:
+    if (chosen := rows.options.column_in(header.cells)) is not None:
         return [chosen] if words(chosen) >= _WORDS_IF_NAMED else []
     names = header.cells[:100]
     roles = set(map(role_of, names))

@@ -16,7 +16,7 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries, checked_counts
-from typetoken_bayes.readers.opening.source_file import SourceFile
+from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.non_types import types_among
 
@@ -25,6 +25,7 @@ _DATASETS = ("sample/ids", "observation/ids", "sample/matrix/indptr", "sample/ma
 _NOTE = "A BIOM table: each observation (OTU or feature) is a type."
 _JSON_MARK = re.compile('"matrix_(element_)?type"')
 _MAX_JSON_BYTES = 10**9
+_DAMAGED = "The BIOM table is damaged"
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -42,7 +43,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     options.honoured.add("encoding")
     if file.seekable().seek(0, io.SEEK_END) > _MAX_JSON_BYTES:
         raise InputError(f"It passes the limit of {_MAX_JSON_BYTES // 10**9} GB for JSON. Run: biom convert --to-hdf5.")
-    with _reporting_damage(), _without_collecting():
+    with reporting_damage(_DAMAGED), _without_collecting():
         table = json.loads("".join(file.chunks()))
         samples, observations = ([str(item["id"]) for item in table[axis]] for axis in ("columns", "rows"))
         if table.get("matrix_element_type") in ("unicode", "str", "string"):
@@ -61,7 +62,7 @@ def read_hdf5(data: IO[bytes], file: SourceFile, options: ReadOptions) -> list[S
     """The table in `data`, which is `file` or a part of it."""
     import h5py
 
-    with _reporting_damage(), h5py.File(data, "r") as table:
+    with reporting_damage(_DAMAGED), h5py.File(data, "r") as table:
         datasets = [_stored_inside(table, path) for path in _DATASETS]
         file.check_unpacked_size(sum(dataset.size * dataset.dtype.itemsize for dataset in datasets))
         samples, observations = ([_name(label) for label in dataset[()].tolist()] for dataset in datasets[:2])
@@ -102,16 +103,6 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-@contextmanager
-def _reporting_damage() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # Any part may be missing, or of the wrong shape or type.
-        raise InputError(f"The BIOM table is damaged ({shown(str(error))}).") from None
 
 
 def _samples(

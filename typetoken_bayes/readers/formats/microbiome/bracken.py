@@ -42,7 +42,7 @@ def read(rows: Rows) -> list[Sample]:
 
 def _count_columns(header: Header) -> dict[int, str]:
     """The columns of reads, with the names of their samples."""
-    chosen = header.chosen()
+    chosen = header.rows.options.column_in(header.cells)
     single = header.find("newestreads") if chosen is None else chosen
     if single is not None:
         return {single: header.rows.name}

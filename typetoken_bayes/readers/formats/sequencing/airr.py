@@ -17,7 +17,7 @@ def read(rows: Rows) -> list[Sample]:
     header = rows.required_header(*_SIGNATURE)
     sample = header.find_filled("repertoireid", "sampleid")
     clone, junction = header.find_filled("cloneid", "clone"), header.find_filled(*_JUNCTIONS)
-    count = header.chosen()
+    count = rows.options.column_in(header.cells)
     cell = header.find_filled("cellid") if count is None else None
     if count is None and cell is None:
         count = header.find_filled("umicount", "duplicatecount", "dupcount")

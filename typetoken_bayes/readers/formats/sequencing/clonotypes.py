@@ -45,7 +45,7 @@ def read(rows: Rows) -> list[Sample]:
         programs = ", ".join(dict.fromkeys(program for program, *_ in _PROGRAMS))
         raise InputError(f"Its columns are not those of {programs}. Give --format counts and --column.")
     program, header, candidates = found
-    column = header.find_filled(*candidates) if rows.options.column is None else header.chosen()
+    column = header.find_filled(*candidates) if rows.options.column is None else rows.options.column_in(header.cells)
     if column is None:
         raise InputError(f"This table from {program} has no column of counts. Name one with --column.")
     sequence, *genes = (header.find_filled(*keys.split()) for keys in _NAMING)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import checked_spectrum, shown, whole_numbers
+from typetoken_bayes.data.validation import shown, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -84,7 +84,7 @@ def _from_histogram(histogram: _Section, column: str, libraries: _Section, file:
     file.notes.append(
         f"Picard's {column}: a token is a read pair, {optical} optical duplicates, and a type a molecule."
     )
-    return spectrum_sample(*checked_spectrum(sizes, sets), name=file.name, format="picard")
+    return spectrum_sample(sizes, sets, file.name, "picard")
 
 
 def _from_totals(library: dict[str, str], file: SourceFile, alone: bool) -> Sample:
