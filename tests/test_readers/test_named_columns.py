@@ -318,6 +318,32 @@ def test_columns_stated_by_number_can_be_pasted(header, read):
     assert counts(read(text, **keywords(note.removeprefix(STATED)))) == counts(guessed)
 
 
+def test_a_gap_in_the_column_of_samples_does_not_pool_them_in_silence(read):
+    text = "site,species,count\na,oak,3\n,oak,2\nb,elm,4\n"
+    [pooled] = read(text, type_columns="species").values()
+    assert pooled.n_tokens == 9 and "'site' has empty cells" in pooled.warnings[0]
+    assert not any(sample.warnings for sample in read(text, type_columns="species", by=[]).values())
+
+
+@pytest.mark.parametrize("options", [{}, {"type_columns": "species", "by": "site"}])
+def test_a_place_that_is_called_as_a_total_is_not_lost_in_silence(options, read):
+    text = "site,species,count\nSomme,oak,{0}\nSomme,ash,{1}\nOise,oak,5\nOise,ash,1\nAisne,ash,2\n"
+    assert counts(read(text.format(2, 2), **options))["Somme"] == {"oak": 2, "ash": 2}
+    totalled, doubted = read(text.format(5, 3), **options), read(text.format(9, 3), **options)
+    assert list(totalled) == list(doubted) == ["Oise", "Aisne"]
+    assert not totalled["Oise"].warnings and "not the sum of the others" in doubted["Oise"].warnings[0]
+
+
+def test_one_survey_of_all_rows_keeps_its_guessed_units(read):
+    [survey] = read("site,species\na,oak\nb,oak\nb,elm\n", type_columns="species", by=[], incidence=True).values()
+    assert survey.n_units == 2
+
+
+def test_several_columns_of_counts_need_the_types_named(read):
+    with pytest.raises(tt.InputError, match=r"names several columns.*type_columns="):
+        read("species,a,b,c\noak,1,2,3\nash,0,1,4\n", column=["a", "b"])
+
+
 def test_the_flags(saved, capsys):
     flags = ["--type-columns", "bird", "--by", "habitat", "--unit-by", "plot", "--unit-by", "when", "--sort-by", "when"]
     assert [row["n_units"] for row in described(capsys, saved("a.csv", RECORDS), *flags)] == [3, 2]

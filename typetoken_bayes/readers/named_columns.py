@@ -7,7 +7,7 @@ import numpy as np
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.formats.general import matrix
-from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, titles, value_columns
+from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, sample_columns, titles, value_columns
 from typetoken_bayes.readers.tables.grouping import Grouping
 from typetoken_bayes.readers.tables.headers import (
     Role,
@@ -39,7 +39,6 @@ def read(table: Table) -> list[Sample]:
             raise InputError("With --format tokens each row counts once, so --column has no counts to name.")
     if twice := (set(types) & set(counts)) or {*types, *counts} & set(grouping.columns):
         raise InputError(f"Column {titles(table, sorted(twice))} is named by two options that cannot share it.")
-    guessed_by = [j for j in table.with_role(Role.SAMPLE) if j not in (*types, *counts, *grouping.order)]
     table.take_as_labels(grouping.columns)
     if not types:
         types = [j for j in table.with_role(Role.TYPE) if j not in counts]
@@ -63,7 +62,9 @@ def read(table: Table) -> list[Sample]:
         options.honoured.add("samples=columns")
         return samples_of(table, Layout("matrix", types, counts), counts_of_matrix(table, counts, types))
     options.honoured.add("samples=rows")
-    layout = Layout("long" if counts else "tokens", types, counts, [j for j in guessed_by if table.codes[:, j].all()])
+    is_open = not options.unit_by and (options.by is None or (options.is_survey and not options.by))
+    by = sample_columns(table, [*counts, *grouping.order]) if is_open else []
+    layout = Layout("long" if counts else "tokens", types, counts, by)
     grouping = Grouping.of(table, layout.by)
     if counts and not grouping.columns and table.mostly_differs(types):
         return samples_of(table, replace(layout, format="counts"), counts_without_totals(table, counts))

@@ -174,6 +174,15 @@ def question_count_column(table: Table, column: int) -> None:
         )
 
 
+def sample_columns(table: Table, besides: Sequence[int]) -> list[int]:
+    """The columns whose names say that they divide the rows, but for any with empty cells, which get a remark."""
+    samples = [j for j in table.with_role(Role.SAMPLE) if j not in besides]
+    if gappy := [j for j in samples if not table.codes[:, j].all()]:
+        remarks = table.warnings if table.codes[:, gappy].any() else table.notes
+        remarks.append(f"Column {titles(table, gappy)} has empty cells, and so does not divide the rows into samples.")
+    return [j for j in samples if j not in gappy]
+
+
 def type_columns(table: Table, besides: Sequence[int]) -> list[int]:
     """The columns that together say which type a row is."""
     columns = {*table.textual, *table.with_role(Role.TYPE, Role.ID)}

@@ -72,7 +72,14 @@ def counts_without_totals(
 
 def counts_of_records(table: Table, columns: Sequence[int], groups: Sequence[int]) -> np.ndarray:
     """The same for rows that each name their sample in `groups`. Without `columns`, each row is one token."""
-    drop_totals(table, rows_called_total(table, groups))
+    called_total = rows_called_total(table, groups)
+    if is_a_sample := _are_a_sample(table, called_total, columns):
+        table.warnings.append(
+            "Counted as a sample, which is called a total but is too small to be one: "
+            f"{table.list_lines(table.lines[called_total])}. If these are totals, remove them."
+        )
+    else:
+        drop_totals(table, called_total)
     if not len(table.codes):
         raise InputError("It has no tokens.")
     if not columns:
@@ -81,7 +88,25 @@ def counts_of_records(table: Table, columns: Sequence[int], groups: Sequence[int
     # The empty cells of a wide table stay empty when it is made long, but a find may also have gone uncounted.
     if n_empty := int((table.codes[:, columns[0]] == 0).sum()):
         table.warnings.append(f"The count is missing in {n_empty:,} of the rows, which were taken as absences.")
-    return counts_without_totals(table, columns, gaps_are_zero=True, groups=groups)
+    labels = [j for j in range(len(table.header)) if j not in groups] if is_a_sample else None
+    return counts_without_totals(table, columns, gaps_are_zero=True, groups=groups, labels=labels)
+
+
+def _are_a_sample(table: Table, rows: np.ndarray, columns: Sequence[int]) -> bool:
+    """Whether rows under a name such as `Somme` or `Suma` are those of a place. A doubt gets a warning."""
+    if rows.sum() < 2:
+        return False
+    sizes = table.numbers(columns, len(rows))[:, 0] if columns else np.ones(len(rows))
+    own, others = sizes[rows].sum(), sizes[~rows].sum()
+    # Totals that were typed by hand may fall a little short.
+    if 0 < own < 0.9 * others:
+        return True
+    if others and own % others:
+        table.warnings.append(
+            f"Dropped as totals, though they are not the sum of the others: {table.list_lines(table.lines[rows])}. "
+            "If they are a sample, give it another name."
+        )
+    return False
 
 
 def _counts_or_advice(table: Table, columns: Sequence[int], gaps_are_zero: bool) -> np.ndarray:

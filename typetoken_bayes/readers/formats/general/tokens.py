@@ -2,7 +2,7 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.columns import advice, count_column, titles
+from typetoken_bayes.readers.tables.columns import advice, count_column, sample_columns
 from typetoken_bayes.readers.tables.headers import Role
 from typetoken_bayes.readers.tables.layout import Layout, samples_of
 from typetoken_bayes.readers.tables.table import Table
@@ -22,8 +22,5 @@ def read(table: Table) -> list[Sample]:
         raise InputError(f"It is unclear which column holds the tokens. {advice(table)}")
     types = types or [0]
     samples = [j for j in table.with_role(Role.SAMPLE) if j not in types]
-    if chosen is not None and (gappy := [j for j in samples if not table.codes[:, j].all()]):
-        remarks = table.warnings if table.codes[:, gappy].any() else table.notes
-        remarks.append(f"Column {titles(table, gappy)} has empty cells, and so does not divide the rows into samples.")
-        samples = [j for j in samples if j not in gappy]
+    samples = samples if chosen is None else sample_columns(table, types)
     return samples_of(table, Layout("tokens", types, [], samples), counts_of_records(table, [], []))
