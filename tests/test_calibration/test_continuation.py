@@ -192,6 +192,7 @@ def test_the_demo_has_nothing_to_warn_about(alice_fit, tmp_path):
     assert alice_fit.warnings == [] and "Warning." not in page and "for the text going on" in page
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the growth curve")
 def test_a_likelihood_that_cannot_allow_for_bursts_says_so():
     with pytest.warns(tt.TypeTokenWarning, match="bursty.*likelihood='auto'"):
         fit = tt.fit(GLASS, "zipf", "increments", **QUICK)

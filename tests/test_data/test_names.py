@@ -131,3 +131,10 @@ def test_saved_fits_and_reports_hold_no_words(tmp_path):
     fit.save(tmp_path / "fit.nc"), fit.report(tmp_path / "fit.html")
     assert not any(b"zanzibar" in (tmp_path / name).read_bytes() for name in ("fit.nc", "fit.html"))
     assert fit.sample.counts is not None and tt.load(tmp_path / "fit.nc").sample.counts is None
+
+
+def test_the_warning_quotes_a_name_but_the_pooled_sample_keeps_none():
+    samples = [tt.Sample.from_counts({name: 3, "ash": 1}) for name in ("Secret oak", "secret_oak")]
+    with pytest.warns(tt.TypeTokenWarning, match="'Secret oak' and 'secret_oak'"):
+        (kept,) = tt.pool(samples).warnings
+    assert "but for case" in kept and "oak" not in kept

@@ -15,6 +15,7 @@ def rarefaction_moments(sample, sizes):
     return data_of(sample).tally.types_in_part(np.rint(sizes))
 
 
+@pytest.mark.filterwarnings("ignore:There are no doubletons")
 def test_chao1_by_hand():
     # Unseen 20^2 / 20 = 20, variance 10 (2 + 8 + 4) = 140.
     estimate = tt.chao1(Sample.from_spectrum({1: 20, 2: 10, 5: 7}), ci_prob=0.95)
@@ -23,6 +24,7 @@ def test_chao1_by_hand():
     assert tt.chao1(Sample.from_spectrum({1: 5, 3: 2})).n_types == 7 + 10
 
 
+@pytest.mark.filterwarnings("ignore:The sample has only", "ignore:There are no doubletons")
 def test_chao2_by_hand():
     assert tt.chao2(Sample.from_incidence([1, 1, 1, 1, 2, 3], 4)).n_types == 6 + 0.75 * 16 / 2
     assert tt.chao2(Sample.from_incidence([1, 1, 1, 1, 3], 4)).n_types == 5 + 0.75 * 6
@@ -37,6 +39,12 @@ def test_chao_intervals_cover_an_even_community():
 
 
 @pytest.mark.parametrize("spectrum", [{1: 1}, {9: 1}, {2: 5}, {1: 50}, {1: 1, 7: 3}, {1: 3 * 10**9, 10**10: 4}])
+@pytest.mark.filterwarnings(
+    "ignore:Only one type was seen",
+    "ignore:The sample has only",
+    "ignore:There are no doubletons",
+    "ignore:There are no singletons",
+)
 def test_awkward_samples_are_finite(spectrum):
     sample = Sample.from_spectrum(spectrum)
     assert sample.n_observed <= tt.horvitz_thompson(sample).n_types <= 2 * sample.n_observed

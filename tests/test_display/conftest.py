@@ -1,3 +1,4 @@
+import warnings
 from functools import cache
 
 import numpy as np
@@ -23,7 +24,7 @@ KINDS = {
     "blocks": lambda: (_text(), {"blocks": 4}),
     "min_count": lambda: (_text(), {"min_count": 2}),
     "saturated": lambda: (tt.Sample.from_counts([500, 400, 300, 300, 250, 200]), {}),
-    "unbounded": lambda: (tt.Sample.from_spectrum({1: 300, 2: 3}), {}),
+    "unbounded": lambda: (tt.Sample.from_spectrum({1: 300, 2: 3}), {"draws": 1000}),
     "huge": lambda: (tt.Sample.from_spectrum({k: int(4e9 / k**2) for k in range(1, 400)} | {10**8: 240}), {}),
     "tiny": lambda: (tt.Sample.from_counts([1]), {}),
     "nuts": lambda: (_text(), {"method": "nuts", "tune": 100}),
@@ -33,7 +34,9 @@ KINDS = {
 @cache
 def _fitted(kind):
     sample, options = KINDS[kind]()
-    return tt.fit(sample, **{"family": "zipf", "method": "importance", "chains": 2, "draws": 100} | options)
+    # Many of these are awkward on purpose, and the tests read their warnings from the fits.
+    with warnings.catch_warnings(action="ignore", category=tt.TypeTokenWarning):
+        return tt.fit(sample, **{"family": "zipf", "method": "importance", "chains": 2, "draws": 100} | options)
 
 
 @pytest.fixture

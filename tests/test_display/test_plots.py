@@ -37,9 +37,10 @@ def test_growth_passes_through_the_sample_and_ends_at_the_prediction(fitted, ax)
     here = [2000, fit.sample.n_observed]
     lower, median, upper = quantiles(fit.predict(10_000), [0.25, 0.5, 0.75])
     assert line(ax, "rarefied")[-1].tolist() == line(ax, "predicted")[0].tolist() == here
-    assert line(ax, "predicted")[-1].tolist() == [10_000, median]
+    # The curve is smoothed between whole numbers, so it rounds to the prediction.
+    assert line(ax, "predicted")[-1].round().tolist() == [10_000, median]
     band = ax.collections[0].get_paths()[0].vertices
-    assert set(band[band[:, 0] == 10_000, 1]) == {lower, upper}
+    assert set(band[band[:, 0] == 10_000, 1].round()) == {lower, upper}
     assert "50% interval" in legend_texts(ax)
 
 
@@ -65,6 +66,7 @@ def test_several_curves_share_an_end_and_differ_in_colour(fitted, ax):
 
 
 @pytest.mark.parametrize("plot", [tt.plot_growth, tt.plot_families])
+@pytest.mark.filterwarnings("ignore:Only one type was seen", "ignore:The sample has only")
 def test_names_stay_text(fitted, ax, plot):
     plot({r"$\nonsense{$": fitted("text"), "_hidden": fitted("pairs"), "a\0\udcff": fitted("tiny")}, ax)
     ax.figure.draw_without_rendering()  # Raises if a name is parsed as mathematics.
@@ -157,10 +159,10 @@ def test_the_diversity_plots_pass_through_the_fits_own_answers(fitted):
     def named(ax):
         return next(line for line in ax.lines if line.get_label() == "whole").get_xydata()
 
-    coverage = float(fit.coverage().median())
+    coverage = float(fit.coverage(expected=True).median())
     np.testing.assert_allclose(named(tt.plot_coverage(fits, by_size)), [[2000, coverage]], rtol=1e-3)
     np.testing.assert_allclose(
         named(tt.plot_by_coverage(fits, by_coverage)), [[coverage, fit.sample.n_observed]], rtol=0.01
     )
     orders, values = named(tt.plot_profile(fits, profile, coverage=0.8)).T
-    assert values[orders == 2] == pytest.approx(float(fit.hill(2, coverage=0.8).median()), rel=0.01)
+    assert values[orders == 2] == pytest.approx(float(fit.hill(2, coverage=0.8, expected=True).median()), rel=0.01)

@@ -35,6 +35,7 @@ def test_each_samples_logp_is_build_models(family, options):
     np.testing.assert_allclose(model.compile_logp(sum=False, **PYTHON)({})[0], expected, rtol=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:.*The sample is so large")
 def test_one_sample_gets_fits_prior_for_its_scale_and_keeps_huge_counts():
     huge = tt.Sample.from_spectrum({1: 5 * 10**9, 2: 2 * 10**9, 3: 10**9, 30: 10**9})
     with pm.Model() as model:

@@ -65,6 +65,7 @@ def test_evidence_and_moments_match_weighted_prior_draws(classes_of, lam_prior):
         assert np.log(draws[name]).std() == pytest.approx(sd, rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum")
 def test_nuts_agrees_with_the_importance_method(words):
     by_nuts, by_importance = (
         tt.fit(tt.Sample.from_spectrum(words), "flexible", method=method) for method in ("nuts", "importance")

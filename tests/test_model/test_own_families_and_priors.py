@@ -43,6 +43,7 @@ def test_a_family_follows_the_globals_that_it_reads(monkeypatch):
     assert tt.fit(SAMPLE, ReadsGlobals, method="importance", draws=20).priors["exponent"] == "LogNormal(0.25, 1)"
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum")
 def test_a_prior_follows_its_shared_variable():
     centre = pytensor.shared(0.5)
     priors = {"exponent": pm.Normal.dist(centre, 0.001)}

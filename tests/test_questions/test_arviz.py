@@ -37,6 +37,7 @@ def test_arviz_ranks_the_families_of_alice_as_compare_does():
     np.testing.assert_allclose(theirs["elpd_diff"].abs(), ours["elpd_diff"].abs(), atol=0.7)
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum", "ignore:The sample is so large")
 def test_loo_stops_and_points_to_compare_where_types_are_too_many():
     fit = quick(tt.Sample.from_spectrum({1: 10**6, 2: 3 * 10**5, 3: 10**5, 20: 10**5}))
     with pytest.raises(TypeError, match="use tt.compare"):
@@ -54,6 +55,7 @@ def test_loo_pit_is_uniform_for_the_right_model_despite_empty_classes():
     assert (fit.idata["posterior_predictive"]["types"] == 1).mean() == pytest.approx(float(shares), abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:The sample has only", "ignore:There are no doubletons")
 def test_psense_tells_a_sample_that_leans_on_the_prior():
     weak, strong = (quick(each, ["zipf", "lognormal"]) for each in (tt.Sample.from_counts([3, 1, 1, 1]), SMALL))
     assert np.isfinite(az.psense(strong.idata, group="likelihood")["n_types"])
@@ -61,6 +63,7 @@ def test_psense_tells_a_sample_that_leans_on_the_prior():
     assert on_strong < 0.05 < on_weak
 
 
+@pytest.mark.filterwarnings("ignore:.*(effective sample size|chains disagree|divergences|importance weights)")
 def test_chains_that_disagree_show_in_an_average():
     fit = tt.fit(tt.example("alice"), ["lognormal", "two-regime", "tapered"], draws=90, tune=3)
     assert fit.diagnostics["r_hat"] > 1.05

@@ -26,6 +26,7 @@ def test_compare_ranks_families_and_stacks_a_dict(alice_fit):
     assert stacked.loc["lognormal", "weight"] > 0.9
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum", "ignore:The sample is so large")
 def test_compare_needs_no_memory_for_each_type():
     fit = quick(tt.Sample.from_spectrum({1: 10**9, 2: 3 * 10**8, 3: 10**8, 20: 10**8}))
     tt.compare(fit)
@@ -52,7 +53,7 @@ def test_checks_pass_the_right_model_and_fail_the_wrong_one(alice_fit):
         wrong = quick(tt.example("alice")).check()
     assert not wrong.spectrum.passed
     assert wrong.spectrum.table["observed"].sum() == alice_fit.sample.n_observed
-    assert "bursty" in alice_fit.check().growth.message
+    assert "bursts" in alice_fit.check().growth.message
 
 
 def test_reweighting_foresees_a_refit_with_another_prior():
@@ -73,6 +74,7 @@ def test_reweighting_foresees_a_refit_with_another_prior():
         (["zipf", "lognormal"], {"lam": pm.LogNormal.dist(8, 0.02)}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum")
 def test_a_limit_that_the_users_prior_sets_is_not_the_datas(family, priors):
     fit = quick(tt.example("alice"), family, priors=priors)
     for each in (fit, next(iter(fit.components.values()))):
@@ -85,6 +87,7 @@ def test_the_data_still_bound_n_under_a_loose_prior_of_the_users():
     assert quick(EVEN, priors={"lam": pm.LogNormal.dist(6, 2)}).check().prior.bounded
 
 
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum")
 def test_a_familys_own_tight_prior_is_not_taken_for_the_data():
     class Sure(tt.Lognormal):
         @staticmethod
@@ -103,6 +106,7 @@ def test_sensitivity_says_when_its_weights_are_unreliable():
 
 
 @pytest.mark.parametrize("likelihood", ["spectrum", "increments", "prefixes"])
+@pytest.mark.filterwarnings("ignore:The prefixes likelihood")
 def test_both_checks_take_the_fits_misfit(likelihood):
     options = {"likelihood": likelihood} | ({"prefixes": 2} if likelihood == "prefixes" else {})
     strict, loose = (quick(EVEN, misfit=misfit, **options).check() for misfit in (0, 0.8))
@@ -112,6 +116,7 @@ def test_both_checks_take_the_fits_misfit(likelihood):
 
 
 @pytest.mark.parametrize("entry", [tt.estimate, tt.chao1, tt.good_turing, tt.horvitz_thompson, tt.build_model, quick])
+@pytest.mark.filterwarnings("ignore:The model misses the spectrum")
 def test_every_entry_point_warns_of_missing_singletons(entry):
     with pytest.warns(tt.TypeTokenWarning, match="no singletons.*min_count=2"):
         entry(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}))
@@ -138,5 +143,6 @@ def test_summary_leads_with_the_answer(alice_fit):
     assert all(name in unbounded for name in alice_fit.weights)
 
 
+@pytest.mark.filterwarnings("ignore:The sample has only singletons")
 def test_only_singletons_give_only_a_lower_limit():
     assert "at least" in quick(tt.Sample.from_spectrum({1: 200}), "auto").summary().answer

@@ -171,7 +171,7 @@ def test_a_finite_population_bounds_n_and_caps_predictions(fits, measure):
     ).all()
     assert (census.n_types == plain.sample.n_observed).all() and (census.coverage() == 1).all()
     assert census.hill(2).median() == pytest.approx(hill_of(KINDS[measure][0], 2))
-    assert "endless source" in plain.summary() and "population=" in plain.summary()
+    assert "asymptotic richness" in plain.summary() and "population=" in plain.summary()
     with pytest.raises(tt.InputError, match=f"smaller than the sample's {whole:,} {measure}"):
         tt.fit(plain.sample, population=whole - 1)
 
@@ -227,6 +227,7 @@ def test_high_orders_of_a_small_part_are_those_of_typical_parts(fits, order):
     assert fits["tokens"].hill(order, 300).median() == pytest.approx(np.median(actual), rel=0.15)
 
 
+@pytest.mark.filterwarnings("ignore:The sample has only singletons")
 def test_the_profile_of_a_sample_of_singletons_falls():
     fit = tt.fit(tt.Sample.from_counts([1] * 30), "zipf", method="importance", draws=100)
     assert (np.diff([float(fit.hill(order).median()) for order in (0, 0.9, 1, 1.5, 2, 3)]) < 0).all()
@@ -237,6 +238,7 @@ def test_order_five_of_a_community_is_its_unbiased_estimates(fits):
     assert fits["units"].hill(5).median() == pytest.approx(shares**-0.25, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:One dominant type")
 def test_a_type_that_holds_nearly_every_token_is_rarefied_too():
     fit = tt.fit(tt.Sample.from_counts([10**9, 5, 2, 1, 1]), "zipf", method="importance", draws=500)
     expected = 1 + stats.binom.sf(1, [5, 2], 0.5).sum()

@@ -3,6 +3,9 @@ import pytest
 
 import typetoken_bayes as tt
 
+# Every sample here earns warnings, which the tests read from the results.
+pytestmark = pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.TypeTokenWarning")
+
 AWKWARD = {
     "no singletons": ({2: 60, 3: 35, 4: 20, 5: 14, 8: 9, 20: 4}, "filtered out.*min_count=2"),
     "no doubletons": ({1: 12, 3: 4, 5: 2, 30: 1}, "no doubletons"),

@@ -71,6 +71,7 @@ def test_threads_and_order_change_nothing(samples, table):
     pd.testing.assert_frame_equal(backwards[::-1].reset_index(drop=True), table)
 
 
+@pytest.mark.filterwarnings("ignore:The samples differ in depth")
 def test_bad_samples_cost_only_their_rows(samples, table):
     given = {"empty": [], "negative": [2, -1], "once": [1, 1], 7: samples["site0"]}
     with pytest.warns(tt.TypeTokenWarning, match="3 samples could not be fitted"):

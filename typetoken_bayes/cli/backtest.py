@@ -93,7 +93,7 @@ def _meaning(rows: list[dict[str, Any]]) -> list[str]:
                 " The rest brought more new types than the opening promised, as happens when topics or "
                 "conditions change. Expect predictions for a continuation to fall short too."
             )
-        question = ", for its continuation," if opening["continuation"] else ""
+        question = ", for the sampling going on," if opening["continuation"] else ""
         sentences.append(f"From the opening{question} {outcome(opening)}{verdict}")
         if blocked := by_part.get(IN_BLOCKS):
             better = abs(blocked["relative_error"]) < abs(opening["relative_error"])

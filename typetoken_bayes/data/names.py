@@ -120,8 +120,11 @@ def aligned(each: Sequence[NamedCounts]) -> tuple[np.ndarray, list[np.ndarray]]:
     return name_array(numbers), places
 
 
-def near_matches(each: Sequence[NamedCounts]) -> list[str]:
-    """A warning if samples of different sources spell what seems to be one type in different ways."""
+def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]:
+    """A warning if samples of different sources spell what seems to be one type in different ways.
+
+    One that a sample is to keep must not be `quoting` an example, since it will reach saved fits and reports.
+    """
     if len({id(own.names) for own in each}) < 2:
         return []
     spellings: dict[str, dict[Hashable, None]] = {}
@@ -136,10 +139,10 @@ def near_matches(each: Sequence[NamedCounts]) -> list[str]:
             told_apart.update(plain)
     if not (doubtful := [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]):
         return []
-    first, second, *_ = map(shown, doubtful[0])
+    example = f", such as {' and '.join(map(shown, doubtful[0][:2]))}" if quoting else ""
     return [
-        f"{len(doubtful):,} of the types' names would match another sample's but for case, spacing or the like, such "
-        f"as {first} and {second}. They count as different types; if they are the same, spell them alike."
+        f"{len(doubtful):,} of the types' names would match another sample's but for case, spacing or the like"
+        f"{example}. They count as different types; if they are the same, spell them alike."
     ]
 
 

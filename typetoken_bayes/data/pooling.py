@@ -55,7 +55,9 @@ def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | d
             groups.setdefault(group, []).append(member)
     pooled = {group: pool_quietly(own, str(group), incidence) for group, own in groups.items()}
     carried = {message for member in members for message in member.warnings}
-    issue(message for each in pooled.values() for message in each.warnings if message not in carried)
+    for group, own in groups.items():
+        if not set(pooled[group].warnings) <= set(carried):
+            issue(near_matches([named_counts_of(each) for each in own]))
     return pooled["pooled"] if by is None else pooled
 
 
@@ -136,7 +138,7 @@ def pool_quietly(members: Sequence[Sample], name: str, incidence: bool) -> Sampl
     note = (
         f"Each of {len(members):,} samples is one unit." if incidence else f"{counted(len(members), 'sample')} pooled."
     )
-    doubts = [*(message for member in members for message in member.warnings), *near_matches(each)]
+    doubts = [*(message for member in members for message in member.warnings), *near_matches(each, quoting=False)]
     terms = Terms.shared_by(member.terms for member in members)
     return Sample(data, name=name, format="pooled", notes=(note,), warnings=tuple(dict.fromkeys(doubts)), terms=terms)
 

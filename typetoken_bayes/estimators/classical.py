@@ -115,8 +115,8 @@ def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstim
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> tt.chao2(tt.Sample.from_incidence([6, 2, 1, 1], n_units=10)).n_types
-    5.8
+    >>> tt.chao2(tt.Sample.from_incidence([10, 9, 6, 2, 1, 1], n_units=10)).n_types
+    7.8
     """
     return _estimate(sample, "chao2", "Chao2", ci_prob)
 

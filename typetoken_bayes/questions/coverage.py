@@ -112,7 +112,9 @@ class Coverage:
         step = self._missing_beyond(whole) - missing[:, -1]
         # The step is spread over the last half of the sample, or over more if that would leave the curve flat.
         rise = min(max(progress[-1] - self._progress(whole // 2), 2 * np.quantile(step, 0.99)), np.ptp(progress))
-        missing += np.outer(step, np.maximum(1 - (progress[-1] - progress) / rise, 0))
+        share_of_step = np.maximum(1 - (progress[-1] - progress) / rise, 0)
+        # Among singletons alone the counts see no progress until the end, but a step upwards needs none.
+        missing += step[:, None] * np.maximum(share_of_step, (step < 0)[:, None] * (2 * sizes / whole - 1))
         missing[:, 0] = 1
         return progress, np.maximum.accumulate(missing[:, ::-1], axis=1)[:, ::-1]
 

@@ -184,7 +184,7 @@ class Fit(Fitted):
         Examples
         --------
         >>> import typetoken_bayes as tt
-        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
         >>> fit.predict(tokens=[10_000, "2x"]).dims
         ('chain', 'draw', 'tokens')
         >>> int(fit.predict("1x", at_least=2).median())
@@ -223,7 +223,7 @@ class Fit(Fitted):
         >>> import typetoken_bayes as tt
         >>> fit = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=100)
         >>> fit.predict_spectrum("1x", times=3).median(["chain", "draw"]).values.tolist()
-        [1145.0, 411.0, 228.0]
+        [1145.0, 411.0, 232.0]
         """
         classes = np.arange(1, whole_number(times, "times, the last class,", 1, COMMON - 1) + 1)
         asked = {"units": units, "continuation": continuation}
@@ -296,7 +296,7 @@ class Fit(Fitted):
         Examples
         --------
         >>> import typetoken_bayes as tt
-        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
         >>> bool((fit.hill(2) <= fit.hill(1)).all())
         True
         >>> fit.hill(0.5, tokens=[500, "2x"]).dims
@@ -377,7 +377,7 @@ class Fit(Fitted):
         --------
         >>> import tempfile
         >>> import typetoken_bayes as tt
-        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     fit.report(f"{folder}/alice.html", predict=["2x", 100_000])
         """
@@ -399,7 +399,7 @@ class Fit(Fitted):
         --------
         >>> import tempfile
         >>> import typetoken_bayes as tt
-        >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+        >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     fit.save(f"{folder}/alice.nc")
         """

@@ -96,7 +96,7 @@ def fit(
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.Sample.from_spectrum({1: 120, 2: 41, 3: 20, 4: 9, 9: 5}), method="importance")
+    >>> fit = tt.fit(tt.Sample.from_spectrum({1: 120, 2: 41, 3: 20, 4: 9, 5: 3, 9: 2}), method="importance")
     >>> bool(fit.n_types.median() > 195)
     True
     """

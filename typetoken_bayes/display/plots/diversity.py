@@ -41,7 +41,7 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
     >>> tt.plot_coverage(fit).get_ylabel()
     'Coverage'
     """
@@ -82,7 +82,7 @@ def plot_by_coverage(
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
     >>> tt.plot_by_coverage(fit).get_xlabel()
     'Coverage'
     """
@@ -134,7 +134,7 @@ def plot_profile(
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
     >>> tt.plot_profile(fit, at=5000).get_ylabel()
     'Hill number at 5,000 tokens'
     """
@@ -151,10 +151,10 @@ def plot_profile(
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
-        if at is None and coverage is None and limit_of(fit) is Limit.NOTHING:
-            median[0] = np.nan
-        label = style.named("median")
-        ax.plot(_ORDERS, median, color=style.colour, marker=style.marker, markevery=[4, 8], label=label, gid=CURVE_MARK)
+        # The median of an unbounded N, which is order 0, is the prior's.
+        first = int(at is None and coverage is None and limit_of(fit) is Limit.NOTHING)
+        marks: dict[str, Any] = {"marker": style.marker, "markevery": [4 - first, 8 - first], "gid": CURVE_MARK}
+        ax.plot(_ORDERS[first:], median[first:], color=style.colour, label=style.named("median"), **marks)
 
     ax = draw_each(fits, named, ax, draw)
     open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)

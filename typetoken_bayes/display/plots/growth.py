@@ -60,7 +60,7 @@ def plot_growth(
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
     >>> tt.plot_growth(fit, up_to="10x").get_xlabel()
     'Tokens'
     """

@@ -54,7 +54,7 @@ def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None =
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
     >>> tt.plot_n_types(fit).get_xlabel()
     'Types in all (N)'
     """

@@ -34,7 +34,7 @@ def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> fit = tt.fit(tt.example("alice"), family="zipf", method="importance")
+    >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
     >>> tt.plot_spectrum(fit).get_xlabel()
     'Times seen'
     """

@@ -75,10 +75,10 @@ def fit_many(
     Examples
     --------
     >>> import typetoken_bayes as tt
-    >>> sites = {"north": [9, 4, 2, 2, 1, 1, 1], "south": [7, 7, 3, 2, 1, 1], "dry": []}
+    >>> sites = {"north": [9, 4, 2, 2, 1, 1, 1], "south": [7, 7, 3, 2, 1, 1]}
     >>> table = tt.fit_many(sites, family="zipf", predict=100)
     >>> table["types_at_100_median"].notna().tolist()
-    [True, True, False]
+    [True, True]
     """
     check_executor(executor)
     named = named_samples(samples)

@@ -5,6 +5,7 @@ from typing import Any
 
 from typetoken_bayes.calibration.going_on import cautions_about_order
 from typetoken_bayes.calibration.learned import SHARING_SPREADS
+from typetoken_bayes.data.names import near_matches
 from typetoken_bayes.data.pooling import named_counts_of, pool_quietly
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens, without_names
 from typetoken_bayes.data.validation import shown
@@ -22,10 +23,6 @@ from typetoken_bayes.workflows.overlap.sampler import sample_law
 from typetoken_bayes.workflows.overlap.state import OverlapState
 from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
 
-_NEAR_MATCHES = (
-    "Some types' names would match the other sample's but for case, spacing or the like. They count as different "
-    "types; if they are the same, spell them alike."
-)
 _NONE_SHARED = (
     "No type was seen in both samples, so the upper limits rest on what other pairs of communities are like. "
     "Check that the two samples name their types in the same way."
@@ -116,5 +113,5 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
     elif not check.passed:
         doubts.append(check.message)
     read = [f"{name}: {doubt}" for name, each in zip(names, samples, strict=True) for doubt in each.warnings]
-    spelling = [_NEAR_MATCHES] if together.warnings else []
-    return replace(state, warnings=[*read, *spelling, *doubts]), [*together.warnings, *doubts]
+    quoting = near_matches([named_counts_of(each) for each in samples]) if together.warnings else []
+    return replace(state, warnings=[*read, *together.warnings, *doubts]), [*quoting, *doubts]
