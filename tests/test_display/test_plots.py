@@ -166,3 +166,10 @@ def test_the_diversity_plots_pass_through_the_fits_own_answers(fitted):
     )
     orders, values = named(tt.plot_profile(fits, profile, coverage=0.8)).T
     assert values[orders == 2] == pytest.approx(float(fit.hill(2, coverage=0.8, expected=True).median()), rel=0.01)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_table_of_curves_is_finite_for_any_fit(any_fit):
+    table = tt.curves(any_fit)
+    assert (table["lower"] >= 1 - 1e-9).all() and (table["lower"] <= table["upper"]).all()
+    assert np.isfinite(table[["coverage", "estimate", "upper"]]).all(axis=None)

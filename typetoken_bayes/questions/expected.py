@@ -35,9 +35,8 @@ class Expected(Predictor):
         """Of a sum over the types. It grows where units are unlike, and shrinks as a population is used up."""
         # A sample without singletons, or without repeats, would seem to have no error. So it is lent one of each.
         lent = np.array([round(self.genuine_singletons.mean()) + 1, 1])
-        varied = Tally(
-            np.append([1, 2], tally.frequencies), np.append(lent, tally.types), tally.trials, tally.of_tokens
-        )
+        frequencies = np.append([1, 2 if tally.trials >= 2 else 1], tally.frequencies)
+        varied = Tally(frequencies, np.append(lent, tally.types), tally.trials, tally.of_tokens)
         unlike_units = self.likelihood.data.dispersion_of(influence)
         return varied.error_of_sum(influence) * np.sqrt(unlike_units * (1 - self.size / self.population))
 
