@@ -372,3 +372,13 @@ def test_two_formats_that_claim_a_table_are_both_named():
 )
 def test_doubts(text, doubt):
     assert doubt in " ".join(next(iter(tt.read_many(io.StringIO(text)).values())).warnings)
+
+
+def test_naming_the_samples_does_not_change_the_guess_of_the_counts():
+    rows = [("north", "oak", 1), ("north", "ash", 7), ("south", "oak", 4), ("south", "ash", 1)]
+    tallies = pd.DataFrame(rows, columns=["site", "species", "caught"])
+    for options in ({}, {"by": "site"}):
+        with pytest.warns(tt.TypeTokenWarning, match="Counts were taken from column 'caught'"):
+            assert tt.read_many(tallies, **options)["north"].n_tokens == 8
+    with pytest.warns(tt.TypeTokenWarning, match="Each row counts once"):
+        assert tt.read_many(pd.concat([tallies] * 2), by="site")["north"].n_tokens == 4

@@ -2,6 +2,7 @@
 
 import argparse
 import textwrap
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -45,16 +46,16 @@ def run(args: argparse.Namespace) -> int:
         remark("Warning", [f"({row['part']}) {message}" for message in row["warnings"]])
     measure = data_of(sample).measure
     record = {"share": args.share, "measure": measure, "ci_prob": options.ci_prob, "min_count": options.min_count}
-    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, options))
+    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, options, sample.terms.say))
     return 0
 
 
-def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions) -> str:
+def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions, say: Callable[[str], str]) -> str:
     level = f"{100 * options.ci_prob:g}%"
     counted = "types" if options.min_count == 1 else f"types seen at least {options.min_count} times"
     lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {measure}."
     cells: list[tuple[str, ...]] = [
-        ("predicted from", measure, "types", "prediction", f"{level} interval", "error", "held")
+        ("predicted from", say(measure), say("types"), "prediction", f"{level} interval", "error", "held")
     ]
     for row in rows:
         numbers = (f"{row[name]:,}" for name in ("part_size", "part_types", "median"))
@@ -64,8 +65,8 @@ def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions) -> str:
         f"This is one trial; a sound {level} interval misses in {100 - 100 * options.ci_prob:.3g}% of trials. "
         "It tests predictions, not the number of types in all, which no sample can confirm."
     )
-    paragraphs = [textwrap.fill(text, 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
-    return "\n\n".join([lead, as_table(cells), *paragraphs])
+    paragraphs = [textwrap.fill(say(text), 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
+    return "\n\n".join([say(lead), as_table(cells), *paragraphs])
 
 
 def _meaning(rows: list[dict[str, Any]]) -> list[str]:

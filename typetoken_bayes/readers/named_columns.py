@@ -85,6 +85,15 @@ def _are_counts(table: Table, types: list[int]) -> bool:
     return sum(_holds_amounts(table, j) for j in judged) > len(judged) / 2
 
 
+def _are_tallies(table: Table, unknown: list[int]) -> bool:
+    """Whether one column looks like counts, and no row repeats another's labels, as records of single finds would."""
+    if len(unknown) != 1 or not (table.is_whole(unknown[0]) and table.codes[:, unknown[0]].all()):
+        return False
+    labels = [j for j in range(len(table.header)) if j != unknown[0] and table.groups([j]).max() + 1 < len(table.codes)]
+    distinct = bool(labels) and table.groups(labels).max() + 1 == len(table.codes)
+    return distinct and holds_rare_types(table, unknown[0])
+
+
 def _guessed_counts(table: Table, types: list[int]) -> list[int]:
     """The column of counts, or those of the samples, or none if each row is one token."""
     options = table.options
@@ -104,7 +113,7 @@ def _guessed_counts(table: Table, types: list[int]) -> list[int]:
     is_a_list = not options.regroups and table.mostly_differs(types)
     if options.samples == "columns" or (is_a_list and not named and len(unknown) > 1):
         return matrix.count_columns(table, "columns")[0]
-    found = named or hinted or (unknown if is_a_list else [])
+    found = named or hinted or (unknown if is_a_list or _are_tallies(table, unknown) else [])
     if len(found) > 1 or (found and not named and not table.codes[:, found[0]].all()):
         raise InputError(
             f"Column {titles(table, found)} could hold the counts. Say so with --column {table.spelled(found[:1])}, "
