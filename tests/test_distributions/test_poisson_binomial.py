@@ -37,13 +37,6 @@ def test_gradients(k, scale, cumulative):
     )
 
 
-def test_second_derivatives_are_refused():
-    logits = pt.dvector()
-    gradient = pt.grad(poisson_binomial_logprob(2, logits, np.ones(3)), logits)
-    with pytest.raises(NotImplementedError, match="second derivatives"):
-        pt.grad(gradient[0], logits)
-
-
 def test_support_broadcasting_and_cdf():
     p = np.array([[0.1, 0.5, 1.0], [0.0, 0.3, 0.6]])
     k = np.arange(-1, 8)[:, None]

@@ -1,18 +1,23 @@
-"""What every Op here shares: it calls one kernel, from Python or from Numba, and hides its gradients."""
+"""What every Op here shares: it calls one kernel, from any of PyTensor's back ends, and hides its gradients."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
-from pytensor.gradient import DisconnectedType, grad_undefined
+from pytensor.compile import optdb
+from pytensor.gradient import DisconnectedType, grad_not_implemented, grad_undefined
 from pytensor.graph import Apply, Constant, Op
+from pytensor.graph.rewriting.basic import GraphRewriter
 from pytensor.link.numba.cache import compile_numba_function_src
-from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
+from pytensor.link.numba.dispatch.basic import generate_fallback_impl, numba_njit, register_funcify_and_cache_key
 from pytensor.tensor.utils import _parse_gufunc_signature
 
 from typetoken_bayes._internals.kernels.linking import KERNELS_HASH, Kernel
+from typetoken_bayes._internals.ops.variational import refusing_impossible
 
 
 def as_floats(values: Iterable[Any]) -> list[Any]:
@@ -25,21 +30,15 @@ def is_whole(tensor: Any) -> bool:
     return not tensor.dtype.startswith("float") or (isinstance(tensor, Constant) and not (tensor.data % 1).any())
 
 
-class KernelOp(Op):
-    """Calls ``kernel(*leading_arguments(), *inputs)``, with every input as float64.
-
-    The first output is the value. Any others are its gradients for the last inputs, in order:
-    the kernel finds them in the same pass, and `pullback` reuses them.
-    """
+class ArrayOp(Op):
+    """An Op on float64 arrays, whose outputs' shapes follow from its signature."""
 
     gufunc_signature: str
-    kernel: Kernel
 
-    def leading_arguments(self) -> tuple[Kernel | int, ...]:
-        """Arguments fixed by the Op; a kernel is passed as its address."""
-        return ()
+    def evaluate(self, *inputs: np.ndarray) -> Sequence[Any]:
+        raise NotImplementedError
 
-    def _output_shapes(self, input_shapes: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    def output_shapes(self, input_shapes: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
         input_dims, output_dims = _parse_gufunc_signature(self.gufunc_signature)
         lengths: dict[str, Any] = {}
         for dims, shape in zip(input_dims, input_shapes, strict=True):
@@ -50,30 +49,105 @@ class KernelOp(Op):
 
     def make_node(self, *inputs: Any) -> Apply:
         tensors = as_floats(inputs)
-        shapes = self._output_shapes([tensor.type.shape for tensor in tensors])
+        shapes = self.output_shapes([tensor.type.shape for tensor in tensors])
         return Apply(self, tensors, [pt.tensor(dtype="float64", shape=shape) for shape in shapes])
 
     def infer_shape(self, node: Apply, input_shapes: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
-        return self._output_shapes(input_shapes)
+        return self.output_shapes(input_shapes)
 
     def perform(self, node: Apply, inputs: Sequence[np.ndarray], output_storage: list[list[Any]]) -> None:
-        leading = [value.address if isinstance(value, Kernel) else value for value in self.leading_arguments()]
-        results = self.kernel(*leading, *(value.copy() if value.ndim else float(value) for value in inputs))
-        for storage, result in zip(output_storage, results if len(node.outputs) > 1 else [results], strict=True):
+        for storage, result in zip(output_storage, self.evaluate(*inputs), strict=True):
             storage[0] = np.asarray(result)
-
-    def pullback(self, inputs: Sequence[Any], outputs: Sequence[Any], cotangents: Sequence[Any]) -> list[Any]:
-        # Ignoring these would give a Hessian of zeros.
-        if any(not isinstance(cotangent.type, DisconnectedType) for cotangent in cotangents[1:]):
-            raise NotImplementedError(f"{type(self).__name__} has no second derivatives.")
-        gradients, cotangent = outputs[1:], cotangents[0]
-        data = inputs[: len(inputs) - len(gradients)]
-        return [grad_undefined(self, index, value) for index, value in enumerate(data)] + [
-            pt.shape_padright(cotangent, gradient.ndim - cotangent.ndim) * gradient for gradient in gradients
-        ]
 
     def connection_pattern(self, node: Apply) -> list[list[bool]]:
         return [[True] * len(node.outputs) for _ in node.inputs]
+
+
+class KernelOp(ArrayOp):
+    """Calls ``kernel(*leading_arguments(), *inputs)``, with every input as float64.
+
+    The first output is the value. Any others are its gradients for the last inputs, in order:
+    the kernel finds them in the same pass, and `pullback` reuses them.
+    """
+
+    kernel: Kernel
+    #: How to keep variational inference from parameters under which the data are impossible.
+    advice = "Narrow the priors, or use pm.sample."
+
+    def leading_arguments(self) -> tuple[Kernel | int, ...]:
+        """Arguments fixed by the Op; a kernel is passed as its address."""
+        return ()
+
+    def evaluate(self, *inputs: np.ndarray) -> Sequence[Any]:
+        leading = [value.address if isinstance(value, Kernel) else value for value in self.leading_arguments()]
+        results = self.kernel(*leading, *(value.copy() if value.ndim else float(value) for value in inputs))
+        return results if isinstance(results, tuple) else [results]
+
+    def hessian_times(self, inputs: Sequence[np.ndarray], directions: Sequence[np.ndarray]) -> Sequence[Any]:
+        """The change in each gradient, as the last inputs move in these directions."""
+        raise NotImplementedError
+
+    def pullback(self, inputs: Sequence[Any], outputs: Sequence[Any], cotangents: Sequence[Any]) -> list[Any]:
+        (value, *gradients), (cotangent, *directions) = outputs, cotangents
+        terms = []
+        if _is_connected(cotangent):
+            cotangent = refusing_impossible(cotangent, value, self.advice)
+            terms.append([pt.shape_padright(cotangent, each.ndim - value.ndim) * each for each in gradients])
+        if any(map(_is_connected, directions)):
+            terms.append(HessianProduct(self)(*inputs, *_zero_if_disconnected(directions, gradients)))
+        data = inputs[: len(inputs) - len(gradients)]
+        return [grad_undefined(self, *each) for each in enumerate(data)] + [
+            sum(others, start=first) for first, *others in zip(*terms, strict=True)
+        ]
+
+
+class HessianProduct(ArrayOp):
+    """(a kernel Op's inputs, a direction for each of its gradients) → its Hessian times those directions."""
+
+    __props__ = ("op",)
+
+    def __init__(self, op: KernelOp) -> None:
+        self.op = op
+        inputs, outputs = op.gufunc_signature.split("->")
+        gradients = outputs.split("),", 1)[1]
+        self.gufunc_signature = f"{inputs},{gradients}->{gradients}"
+        self._n_inputs = inputs.count("(")
+
+    def evaluate(self, *inputs: np.ndarray) -> Sequence[Any]:
+        return self.op.hessian_times(inputs[: self._n_inputs], inputs[self._n_inputs :])
+
+    def pullback(self, inputs: Sequence[Any], outputs: Sequence[Any], cotangents: Sequence[Any]) -> list[Any]:
+        point = inputs[: self._n_inputs]
+        refusals = [grad_not_implemented(self, *each, "There are no third derivatives.") for each in enumerate(point)]
+        return refusals + self(*point, *_zero_if_disconnected(cotangents, outputs))
+
+
+def _is_connected(cotangent: Any) -> bool:
+    return not isinstance(cotangent.type, DisconnectedType)
+
+
+def _zero_if_disconnected(cotangents: Sequence[Any], outputs: Sequence[Any]) -> list[Any]:
+    return [
+        each if _is_connected(each) else output.zeros_like() for each, output in zip(cotangents, outputs, strict=True)
+    ]
+
+
+class _LoadJaxCalls(GraphRewriter):
+    """Runs only for graphs that are bound for JAX, which is optional and slow to import."""
+
+    def apply(self, fgraph: Any) -> None:
+        import_module("typetoken_bayes._internals.ops.jax_calls")
+
+
+if "typetoken_bayes_jax_calls" not in optdb:
+    optdb.register("typetoken_bayes_jax_calls", _LoadJaxCalls(), "jax", position=100)
+
+
+@register_funcify_and_cache_key(HessianProduct)
+def _call_python_from_numba(op: HessianProduct, node: Apply, **_: Any) -> tuple[Any, None]:
+    # The time goes to the kernels, so the warning about slow Python code would mislead.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return generate_fallback_impl(op, node), None
 
 
 @register_funcify_and_cache_key(KernelOp)

@@ -7,19 +7,21 @@ the values of N worth summing over takes a loop around the family's formula.
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
 from typetoken_bayes._internals.kernels import community, exact, laws, marginal, padded, random, type_token
 from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes._internals.ops.base import KernelOp, as_floats, is_whole
+from typetoken_bayes._internals.ops.differences import STEP, hessians
 from typetoken_bayes._internals.ops.family_code import formula_of
 
 LogWeight = Callable[..., Any]
 
 
 class FamilyOp(KernelOp):
-    """An Op whose kernel takes a family first."""
+    """An Op whose kernel takes a family first. Any gradients are for its last inputs: N or λ, and the parameters."""
 
     __props__: tuple[str, ...] = ("formula",)
 
@@ -28,6 +30,31 @@ class FamilyOp(KernelOp):
 
     def leading_arguments(self) -> tuple[Kernel | int, ...]:
         return (self.formula.kernel,)
+
+    def hessian_times(self, inputs: Sequence[np.ndarray], directions: Sequence[np.ndarray]) -> Sequence[Any]:
+        *data, size, parameters = inputs
+
+        def as_rows(for_size: Any, for_parameters: np.ndarray) -> np.ndarray:
+            return np.column_stack([np.ravel(for_size), np.atleast_2d(for_parameters)])
+
+        def as_inputs(rows: np.ndarray) -> list[np.ndarray]:
+            return [rows[:, 0].reshape(size.shape), rows[:, 1:].reshape(parameters.shape)]
+
+        points = as_rows(size, parameters)
+        steps = STEP * np.abs(points)
+        steps[:, 0], least_size = self.step_and_bound_of_size(data, points[:, 0])
+
+        def gradients_at(rows: np.ndarray) -> np.ndarray:
+            value, *gradients = self.evaluate(*data, *as_inputs(rows))
+            return np.where((np.isfinite(value) & (rows[:, 0] >= least_size))[:, None], as_rows(*gradients), np.nan)
+
+        products = np.einsum("rij,rj->ri", hessians(gradients_at, points, steps), as_rows(*directions))
+        # Where the data are impossible the gradient is zero, so that a mixture can ignore it, and so is this.
+        return as_inputs(np.where(np.isnan(gradients_at(points)).any(axis=1, keepdims=True), 0.0, products))
+
+    def step_and_bound_of_size(self, data: Sequence[np.ndarray], size: np.ndarray) -> tuple[Any, Any]:
+        """For differences: the step in N or λ, and the least value that they may reach."""
+        return STEP * size, 0.0
 
     def __str__(self) -> str:
         return f"{type(self).__name__}{{{self.formula.log_weight.__qualname__}}}"
@@ -45,6 +72,10 @@ class TypeTokenLogProb(FamilyOp):
     __props__ = ("formula", "exact", "cumulative", "real_n")
     gufunc_signature = "(t),(t),(t),(t,p)->(t),(t),(t,p)"
     kernel = type_token.log_probabilities
+    advice = (
+        "That happens when n_types is less than an observed number of types. Write n_types as the largest observed "
+        "number plus a positive variable, or use MarginalTypeToken, which sums it out."
+    )
 
     def __init__(self, log_weight: LogWeight, exact: bool, cumulative: bool, real_n: bool) -> None:
         super().__init__(log_weight)
@@ -52,6 +83,12 @@ class TypeTokenLogProb(FamilyOp):
 
     def leading_arguments(self) -> tuple[Kernel | int, ...]:
         return (*super().leading_arguments(), *law_and_resolution(self.exact, self.cumulative), self.real_n)
+
+    def step_and_bound_of_size(self, data: Sequence[np.ndarray], size: np.ndarray) -> tuple[Any, Any]:
+        """A listed N has a corner at each whole number and no curvature between, so it steps by whole types."""
+        resolution, k = law_and_resolution(self.exact)[1], data[0]
+        listed = [community.is_listed(value - 2, resolution) for value in size]
+        return np.where(listed, 1.0, STEP * (np.abs(size - k) + 1)), 0.0 if self.cumulative else np.minimum(k, size)
 
 
 class TypeTokenMean(FamilyOp):
