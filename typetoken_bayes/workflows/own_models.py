@@ -12,6 +12,7 @@ import pytensor.tensor as pt
 import xarray as xr
 from pytensor.raise_op import CheckAndRaise
 
+from typetoken_bayes._internals.rootogram import mend_rootogram
 from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
@@ -97,6 +98,8 @@ class Spectrum:
         if dims is not None and not (shape and isinstance(dims, str)):
             raise InputError("dims names one dimension, that of a dict or list of samples.")
         batch = (_sample_dimension(model, dims or f"{name}_sample", samples, list(named)),) if shape else ()
+        if shape:
+            mend_rootogram()
         width = max(len(each.counts) for each in likelihoods)
         model.add_coord(f"{name}_class", np.arange(min_count, min_count + width))
 
@@ -173,11 +176,9 @@ class Spectrum:
         variable = getattr(model, "named_vars", {}).get(name)
         if (observed := getattr(getattr(variable, "tag", None), "observed_samples", None)) is None:
             raise InputError(f"There is no Spectrum called {name!r}: give its name, and the model that it was made in.")
-        wanted = [
-            *observed.family.parameter_names(),
-            *["scale"] * any(each.scaled for each in observed.likelihoods.values()),
-            "lam",
-        ]
+        wanted = [*observed.family.parameter_names(), "lam"]
+        if any(each.scaled for each in observed.likelihoods.values()):
+            wanted.append("scale")
         posterior = _posterior(idata, [f"{name}_{key}" for key in wanted], observed.coords)
         draws = {key: np.atleast_3d(posterior[f"{name}_{key}"].values) for key in wanted}
         if name in idata.get("observed_data", {}):
@@ -236,7 +237,9 @@ def _sample_dimension(model: Any, dimension: str, samples: Any, keys: list[Any])
 
 
 def _broadcast(name: str, value: Any, shape: tuple[int, ...]) -> Any:
-    expected = f"{name} must be one number" + f", or one for each of the {sum(shape)} samples" * bool(shape)
+    expected = f"{name} must be one number"
+    if shape:
+        expected += f", or one for each of the {shape[0]} samples"
     try:
         tensor = pt.as_tensor(value).astype("float64")
     except (NotImplementedError, TypeError, ValueError):
