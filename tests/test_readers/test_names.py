@@ -214,3 +214,17 @@ def test_clonotypes_match_by_their_sequences_and_not_by_their_numbers():
     assert tt.pool(runs).counts.to_dict() == {"A": 5, "B": 4, "C": 1}
     joined = tt.read_many(io.StringIO("Clones,CDR3.aa,Sample\n5,A,a\n1,B,a\n1,B,a\n3,B,b\n"))
     assert (joined["a"].n_observed, tt.pool(joined).n_observed) == (3, 3)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "types"),
+    [
+        ("site,species,n\na,oak,3\nb,ash,1", {}, "species"),
+        ("site,species\na,oak\na,ash\nb,oak", {"incidence": True}, "species"),
+        ("#OTU ID\ta\tb\nx\t3\t0\ny\t1\t2", {}, "OTUs"),
+        ("taxon,n\noak,3\nash,1", {"type_columns": 1, "column": 2}, "taxa"),
+        ("species,word,n\noak,tall,3\nash,grey,1", {"type_columns": "word", "column": "n"}, "types"),
+    ],
+)
+def test_the_header_above_the_names_gives_the_terms(table, options, types):
+    assert {sample.terms.types for sample in tt.read_many(io.StringIO(table), **options).values()} == {types}

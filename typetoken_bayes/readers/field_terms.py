@@ -1,6 +1,8 @@
 """The words that a source's own field uses for its types and tokens."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.terms import Terms
@@ -28,10 +30,21 @@ _BY_COLUMN = {
 }
 
 
-def terms_of(sample: Sample, type_column: str = "") -> Terms:
-    """By the names of its types, else by its format, else by the column that lists them, whether named or guessed."""
-    if guessed := re.search(r"--type-columns? ('[^']*'|\S+)", " ".join(sample.notes)):
-        type_column = guessed[1].strip("'")
+def with_field_terms(samples: Iterable[Sample], type_column: str = "") -> list[Sample]:
+    """Give each sample its field's words, unless it has some. `type_column` is the header above the types' names."""
+    known: dict[tuple[str, int], Terms] = {}
+    worded = []
+    for sample in samples:
+        # The samples of one table share their names, and so their words.
+        key = sample.format, id(named.names if (named := data_of(sample).named) else None)
+        if key not in known:
+            known[key] = _guess_terms(sample, type_column)
+        worded.append(replace(sample, terms=known[key]) if sample.terms == Terms() else sample)
+    return worded
+
+
+def _guess_terms(sample: Sample, type_column: str) -> Terms:
+    """By the names of its types, else by its format, else by the column that lists them."""
     named, is_text = data_of(sample).named, data_of(sample).has_stretches
     names = [] if named is None or is_text else list(map(str, named.names[:50]))
 

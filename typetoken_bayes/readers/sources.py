@@ -5,11 +5,10 @@ from typing import Any
 
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
-from typetoken_bayes.readers.field_terms import terms_of
+from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
@@ -37,18 +36,9 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = F
         samples = _chosen(by_name(found), options.sample)
     except InputError as error:
         raise InputError(label + spelled(str(error))) from None
-    known: dict[tuple[str, int], Terms] = {}
-
-    def terms(sample: Sample) -> Terms:
-        # The samples of one table share their names, and so their words.
-        key = sample.format, id(named.names if (named := data_of(sample).named) else None)
-        if key not in known:
-            known[key] = terms_of(sample, " ".join(options.type_columns or ()))
-        return known[key] if sample.terms == Terms() else sample.terms
-
-    for name, sample in samples.items():
+    for name, sample in zip(list(samples), with_field_terms(samples.values()), strict=True):
         notes, warnings = tuple(map(spelled, sample.notes)), tuple(map(spelled, sample.warnings))
-        samples[name] = replace(sample, notes=notes, warnings=warnings, terms=options.terms or terms(sample))
+        samples[name] = replace(sample, notes=notes, warnings=warnings, terms=options.terms or sample.terms)
     return samples
 
 

@@ -9,6 +9,7 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
+from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.remarks import STATED
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
@@ -40,10 +41,15 @@ def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]
     """`counts` are the numbers in the layout's columns of counts, or ones."""
     if not len(counts):
         raise InputError("It has no tokens.")
-    options = table.options
     if layout.is_wide:
         table.types_across.update(layout.counts)
         return _of_wide(table, layout, counts)
+    type_column = table.header[layout.types[0]] if len(layout.types) == 1 else ""
+    return with_field_terms(_of_types_in_rows(table, layout, counts), type_column)
+
+
+def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
+    options = table.options
     counts = without_subtotals(table, counts, layout.labels or layout.types)
     # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
     is_type = rows_of_types(table, layout.labels or layout.types, _has_a_name(table, layout, counts))
