@@ -121,10 +121,12 @@ def aligned(each: Sequence[NamedCounts]) -> tuple[np.ndarray, list[np.ndarray]]:
 
 
 def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]:
-    """A warning if samples of different sources spell what seems to be one type in different ways.
+    """A warning if samples of different sources spell what seems to be one type in different ways."""
+    return spelling_warnings(variant_spellings(each), quoting)
 
-    One that a sample is to keep must not be `quoting` an example, since it will reach saved fits and reports.
-    """
+
+def variant_spellings(each: Sequence[NamedCounts]) -> list[list[Hashable]]:
+    """The spellings of each name that samples of different sources write in more than one way."""
     if len({id(own.names) for own in each}) < 2:
         return []
     spellings: dict[str, dict[Hashable, None]] = {}
@@ -137,7 +139,12 @@ def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]
         # A source that has both "The" and "the" means them to differ, and so it means all its names as they stand.
         if len(plain) - len(set(plain)) > len(plain) // 100:
             told_apart.update(plain)
-    if not (doubtful := [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]):
+    return [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]
+
+
+def spelling_warnings(doubtful: Sequence[list[Hashable]], quoting: bool) -> list[str]:
+    """A warning that a sample is to keep must not be `quoting` an example, or it would reach saved fits and reports."""
+    if not doubtful:
         return []
     example = f", such as {' and '.join(map(shown, doubtful[0][:2]))}" if quoting else ""
     return [

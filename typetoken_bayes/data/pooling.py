@@ -1,13 +1,13 @@
 """`pool`: several samples as one, matched by the names of their types."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
-from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, near_matches
+from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, spelling_warnings, variant_spellings
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.terms import Terms
@@ -53,11 +53,12 @@ def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | d
         groups = {}
         for group, member in zip(_groups_of(keys, by), members, strict=True):
             groups.setdefault(group, []).append(member)
-    pooled = {group: pool_quietly(own, str(group), incidence) for group, own in groups.items()}
+    results = {group: _pool_group(own, str(group), incidence) for group, own in groups.items()}
     carried = {message for member in members for message in member.warnings}
-    for group, own in groups.items():
-        if not set(pooled[group].warnings) <= set(carried):
-            issue(near_matches([named_counts_of(each) for each in own]))
+    for sample, spellings in results.values():
+        if not set(sample.warnings) <= carried:
+            issue(spelling_warnings(spellings, quoting=True))
+    pooled = {group: sample for group, (sample, _) in results.items()}
     return pooled["pooled"] if by is None else pooled
 
 
@@ -115,6 +116,12 @@ def _groups_of(keys: list[Any], by: Any) -> list[Any]:
 
 
 def pool_quietly(members: Sequence[Sample], name: str, incidence: bool) -> Sample:
+    """The pooled sample, which keeps its warnings without issuing them."""
+    return _pool_group(members, name, incidence)[0]
+
+
+def _pool_group(members: Sequence[Sample], name: str, incidence: bool) -> tuple[Sample, list[list[Hashable]]]:
+    """The pooled sample, and the names that its members spell in more than one way."""
     each = [named_counts_of(member) for member in members]
     names, places = aligned(each)
     types, counts = np.concatenate(places), np.concatenate([own.counts.astype(np.int64) for own in each])
@@ -138,9 +145,11 @@ def pool_quietly(members: Sequence[Sample], name: str, incidence: bool) -> Sampl
     note = (
         f"Each of {len(members):,} samples is one unit." if incidence else f"{counted(len(members), 'sample')} pooled."
     )
-    doubts = [*(message for member in members for message in member.warnings), *near_matches(each, quoting=False)]
+    spellings = variant_spellings(each)
+    carried = [message for member in members for message in member.warnings]
+    doubts = tuple(dict.fromkeys(carried + spelling_warnings(spellings, quoting=False)))
     terms = Terms.shared_by(member.terms for member in members)
-    return Sample(data, name=name, format="pooled", notes=(note,), warnings=tuple(dict.fromkeys(doubts)), terms=terms)
+    return Sample(data, name=name, format="pooled", notes=(note,), warnings=doubts, terms=terms), spellings
 
 
 def _summed(types: np.ndarray, counts: np.ndarray, names: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
