@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import typetoken_bayes as tt
+
 DATA = Path(__file__).parent / "data"
 PRODUCERS = DATA / "producers"
 # The tokens and types of the made-up samples.
@@ -14,3 +16,27 @@ warns_by_design = pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.Typ
 
 def tabbed(*rows):
     return "".join(row.replace(" ", "\t").replace("~", " ") + "\n" for row in rows)
+
+
+def reading_test(readings):
+    """A test of ``{file name: (content, options, each sample's (tokens, types))}``."""
+
+    @pytest.mark.parametrize("name", readings)
+    def test(name, saved, sizes):
+        content, options, expected = readings[name]
+        assert (found := sizes(saved(name, content), **options)) == expected, f"{found} is not {expected}"
+
+    return test
+
+
+def refusal_test(refusals):
+    """A test of ``{file name: (content, the cause that its one-line error names)}``."""
+
+    @pytest.mark.parametrize("name", refusals)
+    def test(name, saved):
+        content, cause = refusals[name]
+        with pytest.raises(tt.InputError, match=cause) as error:
+            tt.read_many(saved(name, content))
+        assert "\n" not in str(error.value), error.value
+
+    return test

@@ -2,7 +2,7 @@
 
 import h5py
 import pytest
-from layouts import ONE, PRODUCERS, TWO, tabbed
+from layouts import ONE, PRODUCERS, TWO, reading_test, refusal_test, tabbed
 
 import typetoken_bayes as tt
 
@@ -107,17 +107,8 @@ REFUSALS = {
 }
 
 
-@pytest.mark.parametrize("name", READINGS)
-def test_reading(name, saved, sizes):
-    content, options, expected = READINGS[name]
-    assert sizes(saved(name, content), **options) == expected
-
-
-@pytest.mark.parametrize("name", REFUSALS)
-def test_refusal_names_the_cause(name, saved):
-    content, cause = REFUSALS[name]
-    with pytest.raises(tt.InputError, match=cause):
-        tt.read_many(saved(name, content))
+test_reading = reading_test(READINGS)
+test_refusal_names_the_cause = refusal_test(REFUSALS)
 
 
 def test_a_qiime_artifact_of_another_type_is_named(saved_zip):

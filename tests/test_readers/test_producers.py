@@ -6,7 +6,7 @@ import json
 
 import pandas as pd
 import pytest
-from layouts import ONE, PRODUCERS, TWO, tabbed, warns_by_design
+from layouts import ONE, PRODUCERS, TWO, reading_test, refusal_test, tabbed, warns_by_design
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
@@ -39,17 +39,8 @@ REFUSALS = {
 }
 
 
-@pytest.mark.parametrize("name", READINGS)
-def test_reading(name, saved, sizes):
-    content, options, expected = READINGS[name]
-    assert sizes(saved(name, content), **options) == expected
-
-
-@pytest.mark.parametrize("name", REFUSALS)
-def test_refusal_names_the_cause(name, saved):
-    content, cause = REFUSALS[name]
-    with pytest.raises(tt.InputError, match=cause):
-        tt.read_many(saved(name, content))
+test_reading = reading_test(READINGS)
+test_refusal_names_the_cause = refusal_test(REFUSALS)
 
 
 @pytest.mark.parametrize(

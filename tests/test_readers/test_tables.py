@@ -1,6 +1,7 @@
 """Tables as other tools write them, and the ones that must be refused."""
 
 import pytest
+from layouts import reading_test, refusal_test
 
 import typetoken_bayes as tt
 
@@ -223,18 +224,8 @@ SETTLED = [
 ]
 
 
-@pytest.mark.parametrize("name", READINGS)
-def test_reading(name, saved, sizes):
-    content, expected = READINGS[name]
-    assert sizes(saved(name, content)) == expected
-
-
-@pytest.mark.parametrize("name", REFUSALS)
-def test_refusal_names_the_cause(name, saved):
-    content, cause = REFUSALS[name]
-    with pytest.raises(tt.InputError, match=cause) as error:
-        tt.read_many(saved(name, content))
-    assert "\n" not in str(error.value)
+test_reading = reading_test({name: (content, {}, sizes) for name, (content, sizes) in READINGS.items()})
+test_refusal_names_the_cause = refusal_test(REFUSALS)
 
 
 @pytest.mark.parametrize(("content", "options", "expected"), SETTLED)
