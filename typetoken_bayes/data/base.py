@@ -63,7 +63,7 @@ class SampleData:
     def size_of_one(self, measure: str) -> float:
         """The size that one of a user's "tokens" or "units" stands for."""
         if measure != "tokens":
-            raise InputError("This sample has no sampling units: pass tokens=.")
+            raise InputError("This sample has no sampling units, so its size is measured in tokens: pass tokens=.")
         return 1
 
     def most_types(self, size: float, at_least: int = 1) -> float:
@@ -117,10 +117,14 @@ class SampleData:
         return []
 
     def thinned(self, share: float, rng: np.random.Generator) -> "SampleData":
-        raise InputError("Thinning needs counts per type, which (tokens, types) pairs do not have.")
+        raise InputError(
+            "Thinning needs counts per type, but this sample has only pairs of total tokens and total types."
+        )
 
     def opening(self, share: float) -> "SampleData":
-        raise Lacking("Taking the opening needs the text itself; {name} has no token order.")
+        raise Lacking(
+            "Taking the opening (the first part of a sample) needs the text itself; {name} has no token order."
+        )
 
     def in_blocks(self, blocks: int | str) -> "SampleData":
         raise Lacking("Dividing a text into blocks needs the text itself; {name} has no token order.")
@@ -133,8 +137,8 @@ class SampleData:
         whole = self.n_units or self.n_tokens
         if not least <= round(share * whole) < whole:
             raise InputError(
-                f"The sample is too small to backtest a share of {share:.3g}: of its {whole:,} {measure}, "
-                f"the part needs at least {least} and must leave some to predict."
+                f"The sample is too small to backtest a share of {share:.3g}. It has {whole:,} {measure}, and the part "
+                f"that is fitted needs at least {least} of them and must leave some to predict. Try another share."
             )
 
     # Describing
@@ -152,8 +156,8 @@ class SampleData:
         messages = []
         if self.n_tokens < FEW_TOKENS:
             messages.append(
-                f"The sample has only {counted(self.n_tokens, self.occurrence)}, "
-                "too few to say much: the answer mostly repeats the model's assumptions."
+                f"The sample has only {counted(self.n_tokens, self.occurrence)}, which is too few to say much. "
+                "The answer mostly reflects the model's assumptions."
             )
         if self.n_observed == 1:
             messages.append("Only one type was seen, so the data say nothing about how types vary in frequency.")

@@ -120,8 +120,8 @@ class TokenCounter:
             self.notes.append("Project Gutenberg's header and licence were dropped.")
         if gutenberg.dropped_more_than_a_licence:
             self.warnings.append(
-                "More than a licence follows Project Gutenberg's END line, and none of it was counted. "
-                "Put other texts in files of their own."
+                "More than a licence follows Project Gutenberg's END line, and none of that text was counted. "
+                "If the file holds other texts, put them in files of their own."
             )
         self.end_file()
 
@@ -153,7 +153,10 @@ class TokenCounter:
 
     def _record(self, ids: np.ndarray) -> None:
         if len(self._types) > MAX_TYPES:
-            raise InputError(f"The text passes the limit of {MAX_TYPES:,} types; give its spectrum instead.")
+            raise InputError(
+                f"The text passes the limit of {MAX_TYPES:,} types. Give its frequency spectrum instead: the number of "
+                "types seen once, twice and so on."
+            )
         self._recorder.add(ids)
 
     def end_file(self) -> None:

@@ -51,12 +51,14 @@ class Tallied(SampleData):
             missing = "singletons" if min_count == 1 else f"types with a count of {min_count}"
             messages.append(
                 f"There are no {missing}. Either the sample is saturated and holds nearly every type, or rare types "
-                "were filtered out; in that case N is too low here, so use fit with "
-                f"min_count={least if least <= MOST_MIN_COUNT else min(min_count + 1, MOST_MIN_COUNT)} (--min-count)."
+                "were filtered out. In the second case the estimated total number of types N is too low, so use fit "
+                f"with min_count={least if least <= MOST_MIN_COUNT else min(min_count + 1, MOST_MIN_COUNT)} "
+                "(--min-count)."
             )
         elif self.tally.frequencies[-1] == 1:
             messages.append(
-                "The sample has only singletons: no type was seen twice, so the data give only a lower limit for N."
+                "The sample has only singletons: no type was seen twice, so the data give only a lower limit for the "
+                "total number of types (N)."
             )
         elif min_count == 1 and not self.types_seen(2):
             messages.append("There are no doubletons, so the number of unseen types is poorly determined.")

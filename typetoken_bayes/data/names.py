@@ -16,8 +16,9 @@ from typetoken_bayes.errors import InputError, issue
 # spaCy's tokens and their like are equal only if they stand in the same place.
 _PLACES = ("doc", "i", "idx", "start", "start_char", "offset")
 _SEVERAL_LEVELS = (
-    "The index of this Series has several levels, and each combination of them counts as one type. If the outer "
-    "levels name samples, such as years or sites, use read_many. If that is meant, pass series.to_dict()."
+    "The index of this Series has several levels, and each combination of them counts as one type. "
+    "If the outer levels name samples, such as years or sites, use read_many. If each combination really is a type, "
+    "pass series.to_dict() to avoid this warning."
 )
 
 
@@ -148,8 +149,8 @@ def spelling_warnings(doubtful: Sequence[list[Hashable]], quoting: bool) -> list
         return []
     example = f", such as {' and '.join(map(shown, doubtful[0][:2]))}" if quoting else ""
     return [
-        f"{len(doubtful):,} of the types' names would match another sample's but for case, spacing or the like"
-        f"{example}. They count as different types; if they are the same, spell them alike."
+        f"{len(doubtful):,} of the types' names would match a name in another sample but for case, spacing or similar "
+        f"details{example}. They were counted as different types. If they are the same, spell them alike."
     ]
 
 

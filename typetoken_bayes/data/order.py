@@ -88,7 +88,9 @@ class TokenOrder:
     def file_incidence(self) -> tuple[np.ndarray, int]:
         """In how many files each type occurs, and the number of files."""
         if self.file_ends is None:
-            raise InputError('blocks="files" needs a corpus of two or more files; give a number of blocks.')
+            raise InputError(
+                'blocks="files" needs a corpus of two or more files. For a single text, give a number of blocks.'
+            )
         if self.files_per_type is not None:
             return self.files_per_type, len(self.file_ends)
         return self.blocks_per_type(np.append(0, self.file_ends)), len(self.file_ends)

@@ -30,7 +30,8 @@ class Pairs(SampleData):
 
     def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
         raise InputError(
-            "A backtest needs counts per type or a growth curve: separate samples are not parts of one whole."
+            "A backtest needs counts per type or a growth curve, because it predicts a whole sample from a part of "
+            "it. These numbers of tokens and types come from separate samples."
         )
 
     @property
@@ -44,7 +45,10 @@ class Pairs(SampleData):
     def cautions_beyond(self, min_count: int = 1) -> list[str]:
         messages = self.cautions()
         if self.n_observed == self.n_tokens:
-            messages.append("Every token was a new type (only singletons), so the data give only a lower limit for N.")
+            messages.append(
+                "Every token was a new type (only singletons), so the data give only a lower limit for the total "
+                "number of types (N)."
+            )
         return messages
 
     def to_arrays(self) -> Arrays:

@@ -71,7 +71,10 @@ class Survey(Tallied):
         except TypeError:
             raise InputError("A type must be a name or a number, not a list or the like.") from None
         if any(is_missing(label) for label in numbers):
-            raise InputError("A unit holds a missing value (None or NaN), which is no type. Give an empty unit as [].")
+            raise InputError(
+                "A unit holds a missing value (None or NaN), which cannot be counted as a type. "
+                "Give an empty unit as []."
+            )
         lengths = [len(unit) for unit in listed]
         if len(set(lengths)) == 1 and lengths[0] > 2 and numbers.keys() <= {0, 1}:
             raise InputError(f"These units hold only 0 and 1, so they look like rows of a table. {_AS_TABLE}")
@@ -142,7 +145,10 @@ class Survey(Tallied):
 
     def opening(self, share: float) -> SampleData:
         if self.contents is None or not self.ordered:
-            raise Lacking("Taking the opening needs an order; {name} has none. For a survey, give ordered=True.")
+            raise Lacking(
+                "Taking the opening (the first part of a sample) needs an order; {name} has none. "
+                "If the units of a survey are in order of time or distance, give ordered=True when you read it."
+            )
         return replace(self._of_units_kept(self.contents, np.arange(opening_size(share, self.n_units))), ordered=True)
 
     def thinned(self, share: float, rng: np.random.Generator) -> "Survey":

@@ -64,9 +64,9 @@ TOKENIZERS: dict[str, Callable[[str], list[str]] | None] = {
     "characters": characters,
 }
 _DESCRIPTIONS = {
-    "words": "Tokenizer 'words': case folded, punctuation dropped.",
-    "whitespace": "Tokenizer 'whitespace': case and punctuation kept.",
-    "characters": "Tokenizer 'characters': every character but white space, case kept.",
+    "words": "Tokenizer 'words': upper and lower case count as the same, and punctuation is dropped.",
+    "whitespace": "Tokenizer 'whitespace': the text is split at spaces, and case and punctuation are kept.",
+    "characters": "Tokenizer 'characters': every character except white space is a token, and case is kept.",
 }
 
 

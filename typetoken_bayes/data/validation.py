@@ -107,8 +107,8 @@ def checked_spectrum(frequencies: Any, type_counts: Any, where: Where = entry) -
     refuse_first(
         (times == 0) & (types > 0),
         lambda i: (
-            f"{where(i)}: {types[i]:,} types seen zero times. Unseen types are what is estimated; "
-            "remove the class for frequency 0."
+            f"{where(i)}: {types[i]:,} types seen zero times. The number of unseen types is what the model estimates, "
+            "so remove the entry for frequency 0."
         ),
     )
     kept = np.flatnonzero(types)
@@ -127,7 +127,9 @@ def checked_pairs(tokens: Any, types: Any, nested: bool, where: Where = entry) -
     if len(m) != len(k):
         raise InputError(f"tokens and types must have the same length; got {len(m)} and {len(k)}.")
     refuse_first(k > m, lambda i: f"{where(i)}: more types ({k[i]:,}) than tokens ({m[i]:,}).")
-    refuse_first((k == 0) & (m > 0), lambda i: f"{where(i)}: {m[i]:,} tokens cannot hold no types.")
+    refuse_first(
+        (k == 0) & (m > 0), lambda i: f"{where(i)}: there are {m[i]:,} tokens but no types, which is impossible."
+    )
     if not nested:
         return m[m > 0], k[m > 0]
     more_tokens, more_types = np.diff(m, prepend=0), np.diff(k, prepend=0)

@@ -74,7 +74,10 @@ class Corpus:
         counter = self._counters[text.name]
         if text.is_split and self._options.tokenizer == "words":
             counter.add_tokens(filter(None, map(lru_cache(1 << 18)(whole_word), text.chunks)))
-            counter.notes.append("The words stand as the file divides them, with case folded and without punctuation.")
+            counter.notes.append(
+                "The words were counted as the file divides them. Case was ignored, and punctuation marks were left "
+                "out."
+            )
             counter.end_file()
         else:
             opening, chunks = _with_opening((f"{word} " for word in text.chunks) if text.is_split else text.chunks)
@@ -153,7 +156,10 @@ def _doubt_about(text: str) -> str | None:
     found = _intruder(text) or _columns(text)
     if found is None:
         return None
-    return f"{found}, and these were counted as words. Take them out, or accept this reading with --format text."
+    return (
+        f"{found}, and these were counted as words. Remove them from the file, or give --format text to count them "
+        "without this warning."
+    )
 
 
 def _intruder(text: str) -> str | None:

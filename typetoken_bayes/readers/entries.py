@@ -19,7 +19,10 @@ from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.remarks import STATED, with_remarks
 from typetoken_bayes.readers.tables.headers import direction_of_labels
 
-_ONLY_PRESENCES = "The table holds only 0 and 1. If it records presence in units, give --incidence."
+_ONLY_PRESENCES = (
+    "The table holds only 0 and 1, which were read as counts. If it records presence and absence in sampling units, "
+    "give --incidence."
+)
 _MAX_SAMPLES, _MAX_ORDERED_TOKENS = 2 * 10**6, 10**8
 
 
@@ -73,7 +76,10 @@ class Entries:
         if n_units < len(self.names):
             raise InputError(f"The table has {len(self.names):,} units, more than the {n_units:,} of --n-units.")
         if n_units > len(self.names) and (options.ordered or options.sort_by):
-            raise InputError("The empty units that --n-units adds have no place in the order. Give each a row.")
+            raise InputError(
+                "The empty units that --n-units adds have no place in the order, so the survey cannot be ordered. "
+                "Instead, give each empty unit a row in the table."
+            )
         present = self.counts > 0
         survey = Survey.of_records(self.samples[present], self.types[present], n_units, self.type_names)
         reduced = self.counts.sum(dtype=float) > survey.n_tokens
@@ -88,7 +94,10 @@ class Entries:
     def as_stream(self, name: str, format: str) -> Sample:
         """Tokens in the order of `samples`. Those that tie are shuffled, or each type would seem to come in a burst."""
         if self.counts.sum(dtype=float) > _MAX_ORDERED_TOKENS:
-            raise InputError(f"At most {_MAX_ORDERED_TOKENS:,} tokens can be put in order. See --unit-by.")
+            raise InputError(
+                f"At most {_MAX_ORDERED_TOKENS:,} tokens can be put in order. To keep the order of a larger sample, "
+                "group its rows into sampling units with --unit-by."
+            )
         # By name first, so that the result does not depend on how the rows were listed.
         labels = self.types if self.type_names is None else np.array(list(map(str, self.type_names[self.types])))
         listed = np.lexsort((labels, self.samples))
@@ -123,7 +132,7 @@ def sparse_entries(
     cells = matrix.tocoo()
     counts = checked_counts(cells.data, options, lambda i: f"Row {cells.row[i] + 1}, column {cells.col[i] + 1}")
     if matrix.shape[0] * matrix.shape[1] >= 2**62:
-        raise InputError("The matrix has more cells than can be numbered.")
+        raise InputError("The matrix is too large: it has more cells than can be numbered.")
     in_rows = direction == "rows"
     n_samples = matrix.shape[0 if in_rows else 1]
     if n_samples > _MAX_SAMPLES:

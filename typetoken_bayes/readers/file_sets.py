@@ -49,7 +49,10 @@ def read_pooled(sources: list[Any], options: ReadOptions) -> list[Sample]:
             errors.append(error)
     doubts = [f"Not read: {error}" for error in errors]
     if corpus.n_texts and tables and all(file.in_folder for file in files):
-        doubts.append(f"Left out of the corpus as tables: {listing([sample.name for sample in tables])}.")
+        doubts.append(
+            "Left out of the corpus because they are tables and not texts: "
+            f"{listing([sample.name for sample in tables])}."
+        )
         tables = []
     samples = tables + corpus.samples(_corpus_name(sources, files))
     if not samples and errors:

@@ -79,7 +79,7 @@ def own_metadata(source: Any) -> Any:
     """`source` itself, if it is of a kind that carries metadata on its samples."""
     path = label_of(source).lower() if isinstance(source, str | PathLike) else ""
     if not path.endswith((".rds", ".rda", ".rdata")) and metadata_of(source) is None:
-        raise InputError("Give the metadata as data (--data). Only phyloseq, AnnData and biom carry their own.")
+        raise InputError("Give the metadata as data (--data). Only phyloseq, AnnData and biom objects carry their own.")
     return source
 
 
@@ -173,7 +173,7 @@ def _values(cells: list[str], declared: str, name: str, decimals: set[str]) -> t
         if mark != "none":
             doubt = (
                 f"In the column {name!r}, {marked[0]} was read as {value_of(marked[0], mark):g}. "
-                "If it has decimals instead, write it with one more zero at the end."
+                "If it is a decimal number instead, add a zero at its end, so that it cannot be taken for thousands."
             )
     values = [value_of(cell, mark) for cell in cells]
     return None if np.isnan(values).any() else values, doubt

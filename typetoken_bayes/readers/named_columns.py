@@ -36,9 +36,15 @@ def read(table: Table) -> list[Sample]:
     if options.format == "tokens":
         types, counts = types or counts, [j for j in counts if types and j not in types]
         if counts:
-            raise InputError("With --format tokens each row counts once, so --column has no counts to name.")
+            raise InputError(
+                "With --format tokens each row counts once, so --column has no counts to name. "
+                "Leave out one of the two options."
+            )
     if twice := (set(types) & set(counts)) or {*types, *counts} & set(grouping.columns):
-        raise InputError(f"Column {titles(table, sorted(twice))} is named by two options that cannot share it.")
+        raise InputError(
+            f"Column {titles(table, sorted(twice))} is named by two options that cannot share it. "
+            "A column can hold the types, hold the counts or group the rows, but only one of these."
+        )
     table.take_as_labels(grouping.columns)
     if not types:
         types = [j for j in table.with_role(Role.TYPE) if j not in counts]
@@ -116,8 +122,8 @@ def _guessed_counts(table: Table, types: list[int]) -> list[int]:
     found = named or hinted or (unknown if is_a_list or _are_tallies(table, unknown) else [])
     if len(found) > 1 or (found and not named and not table.codes[:, found[0]].all()):
         raise InputError(
-            f"Column {titles(table, found)} could hold the counts. Say so with --column {table.spelled(found[:1])}, "
-            "or give --format tokens if each row counts once."
+            f"Column {titles(table, found)} could hold the counts. If it does, give --column "
+            f"{table.spelled(found[:1])}. If each row counts once, give --format tokens."
         )
     if found and not named and table.names[found[0]] not in ("n", *_AMOUNTS):
         table.warnings.append(

@@ -135,13 +135,16 @@ def _read_strings(items: list[Any], options: ReadOptions, name: str) -> Reading:
         options.honoured.add("tokenizer")
         return RunningText((f"{document}\n" for document in strings), "corpus")
     if all(str(item).strip().isdecimal() for item in strings):
-        raise InputError("These are numbers held as strings. Convert them to counts, or give format='tokens'.")
+        raise InputError(
+            "These are numbers held as strings. If they are counts, convert them to integers. "
+            "If each is the label of one token, give format='tokens'."
+        )
     sample = Sample.from_tokens(items, name=name)
     are_names = role_of(name) is Role.TYPE or mean(bool(latin_epithet(item)) for item in top) > phrases / 2
     if mean(len(item.split()) for item in top) >= 8 or (phrases > 0.25 and not are_names):
         doubt = (
-            "Each of these phrases or sentences was taken as one token, which format='tokens' confirms. "
-            "To count their words, give format='text'."
+            "Each of these phrases or sentences was taken as one token. If that is right, give format='tokens'. "
+            "To count their words instead, give format='text'."
         )
         return with_remarks(sample, warnings=[doubt])
     return sample
@@ -234,8 +237,8 @@ def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
         raise InputError(f"The format {shown(format)} needs a file or a table, not one list of numbers.")
     if format is None and _could_be_a_spectrum(source):
         raise InputError(
-            "With whole numbers for keys, these could be counts per type (format='counts') "
-            "or a spectrum (format='spectrum'). Say which."
+            "The keys are whole numbers, so these could be counts per type (format='counts') or a spectrum, which "
+            "gives the number of types seen once, twice and so on (format='spectrum'). Say which."
         )
     counts, names = _counts_in(source)
     if format == "inext" and len(counts):
@@ -288,7 +291,7 @@ def _read_frame(frame: Any, options: ReadOptions, name: str) -> list[Reading]:
             for number, (label, row) in enumerate(
                 zip(by_value(list(part.index)), values.tolist(), strict=True), start + 1
             ):
-                labels = label if index.nlevels > 1 else [label] * labelled
+                labels = label if index.nlevels > 1 else [label] if labelled else []
                 yield number, [*map(_label, labels), *map(str, row)]
 
     if frame.empty:

@@ -114,7 +114,10 @@ class ReadOptions:
     def column_in(self, header: list[str]) -> int | None:
         """The one column that `column` names, by its header or its number."""
         if isinstance(self.column, tuple):
-            raise InputError("--column names several columns, where one is needed. See --type-columns.")
+            raise InputError(
+                "--column names several columns, where one is needed. If each of those columns is a type, name them "
+                "with --type-columns instead."
+            )
         return None if self.column is None else column_named(self.column, header)
 
     @cached_property

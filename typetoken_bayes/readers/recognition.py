@@ -33,8 +33,8 @@ def _rivals(chosen: Format, *source: Any) -> list[str]:
         with suppress(InputError):
             if format.name not in _CATCH_ALL and format.reader.recognise(*source):
                 doubts.append(
-                    f"This could be either of two formats. It was read as with --format {chosen.name}, which confirms "
-                    f"that; the other is --format {format.name}."
+                    f"This could be either of two formats, and was read as {chosen.name}. Give --format {chosen.name} "
+                    f"to confirm that, or --format {format.name} to read it the other way."
                 )
     return doubts
 
@@ -53,7 +53,9 @@ def read_file(file: SourceFile, options: ReadOptions) -> list[Reading]:
         raise InputError("--speaker applies only to CHAT transcripts (.cha).")
     if format.level is Level.LINES and options.format is None:
         file.warnings += _rivals(format, file, options)
-    options.honoured.update(format.options, ["encoding"] * (format.level is Level.LINES))
+    options.honoured.update(format.options)
+    if format.level is Level.LINES:
+        options.honoured.add("encoding")
     return [with_remarks(reading, file.notes, file.warnings) for reading in format.reader.read(file, options)]
 
 
@@ -130,6 +132,8 @@ def _undecided(table: Table) -> InputError:
     if bare_pair(table) is None:
         return no_count_column(table)
     return InputError(
-        "Two columns of numbers could be counts per type (--format counts), a spectrum (--format spectrum), "
-        "tokens and types (--format growth or --format pairs) or two samples (--samples columns). Say which."
+        "Two columns of numbers can be read in several ways. They could be counts per type (--format counts), a "
+        "spectrum of how many types were seen how often (--format spectrum), tokens and types along one growing "
+        "sample (--format growth) or in separate samples (--format pairs), or two samples (--samples columns). "
+        "Say which."
     )

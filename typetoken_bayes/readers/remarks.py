@@ -12,7 +12,7 @@ from typetoken_bayes.readers.registry import format_named
 from typetoken_bayes.readers.tables.taxa import RANKS
 
 #: Opens the note that gives the options which would state a guess.
-STATED = "These options state this reading: "
+STATED = "These options read the data in the same way: "
 _FLAG = re.compile(
     r"(?<![\w'-])--(tokenizer|format|samples?|speaker|incidence|n-units|column|sheet|thousands|encoding|rank|"
     r"type-columns|by|unit-by|sort-by|ordered|min-count|blocks)(?![\w-])(?: ('[^']*'|(?!--)[\w-]+))?( (?=--))?"

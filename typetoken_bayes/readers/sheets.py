@@ -46,8 +46,12 @@ def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> l
             raise InputError(f"Sheet {shown(title)}{hint}: {error}") from None
         found = named_after(title, found) if len(tables) > 1 else found
         notes = [
-            f"Sheet {shown(title)}.",
-            *([f"Sheets without numbers, or without the columns named: {listing(skipped)}."] if skipped else []),
+            f"The data come from the sheet {shown(title)}.",
+            *(
+                [f"Sheets without numbers, or without the columns that you named, were skipped: {listing(skipped)}."]
+                if skipped
+                else []
+            ),
         ]
         readings += [with_remarks(reading, notes) for reading in found]
     return readings

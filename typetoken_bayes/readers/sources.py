@@ -49,7 +49,8 @@ def _in_order(sample: Sample) -> Sample:
     if data.n_tokens and not (data.has_order or data.nested):
         raise InputError(
             f"What was read as {sample.format} has no order. --ordered needs a survey that lists its units "
-            "(--incidence or --unit-by), or a row for each token. For counts with a date, name that with --sort-by."
+            "(--incidence or --unit-by), or a row for each token. If the counts have dates, name the column of dates "
+            "with --sort-by."
         )
     return sample
 
@@ -61,9 +62,10 @@ def _check_against(options: ReadOptions, found: list[Sample]) -> None:
         raise InputError(" ".join(["There are no tokens in it.", *reasons[:1]]))
     if (options.incidence or options.n_units) and any(sample.n_units is None for sample in filled):
         raise InputError(
-            "Incidence needs a table of types by units, whose column --unit-by can name. "
-            "For one column of counts give --n-units, "
-            "or --format inext if its first number is the number of units; for a text, --blocks."
+            "Incidence needs a table that shows which types were found in which sampling units. "
+            "If a column names the units, give it as --unit-by. If each count is the number of units in which a type "
+            "was found, give the total number of units as --n-units, or give --format inext if the first number is "
+            "that total. To divide a text into units, fit it with --blocks."
         )
     options.refuse_ignored(read_as=filled[0].format)
 
@@ -82,7 +84,7 @@ def only_sample(samples: dict[str, Sample], flags: bool = False) -> Sample:
         option = "--speaker" if all(sample.format == "chat" for sample in samples.values()) else "--sample"
         message = (
             f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option}, or take them "
-            "all with typetoken batch. --by '' pools the samples of a table."
+            "all with typetoken batch. To pool the samples of a table into one, give --by ''."
         )
         raise InputError(message if flags else in_python(message))
     return next(iter(samples.values()))

@@ -70,7 +70,10 @@ def legacy_encoding(data: bytes) -> str:
 
     best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
     if best is None:
-        raise InputError("It is not UTF-8 and its encoding is unclear. Name it with --encoding, e.g. cp1252.")
+        raise InputError(
+            "The file is not UTF-8, and its encoding is unclear. Name the encoding with --encoding (for example "
+            "cp1252), or save the file as UTF-8."
+        )
     return best.encoding
 
 

@@ -29,7 +29,8 @@ _BY_LINES = {
         "Kraken's list of reads, whose taxa are of every rank. Give the report that its --report writes"
     ),
     r"label\tnumOtus\t.*\n\S+\t\d+\t\S*[^\d\s]|unique\t\d+(\t\S*[^\d\s]\S*){5}": (
-        "a mothur list file, which names sequences without their abundances. Run make.shared on it"
+        "a mothur list file, which names sequences without their abundances. Run make.shared on it, and give the "
+        "shared file"
     ),
 }
 

@@ -39,8 +39,8 @@ def _local(name: str) -> str:
 
 def _refuse_entity(name: str, *_: Any) -> None:
     raise InputError(
-        f"The XML relies on an entity of its own ({shown(name)}), and entities are not expanded. "
-        "If you trust the file, replace them first: xmllint --noent --dropdtd."
+        f"The XML relies on an entity of its own ({shown(name)}), and for safety such entities are not expanded. "
+        "If you trust the file, replace them first by running xmllint --noent --dropdtd on it."
     )
 
 

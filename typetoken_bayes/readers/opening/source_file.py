@@ -46,7 +46,10 @@ def stem_and_suffix(filename: str) -> tuple[str, str]:
 
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise InputError(f"It is larger than the limit of {MAX_BYTES // 10**9} GB. Give its spectrum instead.")
+        raise InputError(
+            f"The file is larger than the limit of {MAX_BYTES // 10**9} GB. Count its types with another program, and "
+            "give their frequency spectrum instead."
+        )
 
 
 @contextmanager
@@ -83,8 +86,8 @@ class SourceFile:
     def check_unpacked_size(self, size: int) -> None:
         if size > max(MAX_UNPACKED_BYTES, MAX_UNPACKED_RATIO * self._packed_size):
             raise InputError(
-                f"It unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB and {MAX_UNPACKED_RATIO} times its size, "
-                "which is the limit for archives. If it is genuine, unpack it first."
+                f"It unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB and over {MAX_UNPACKED_RATIO} times its size, "
+                "which is the limit for archives. If you trust the file, unpack it first."
             )
         _check_size(size)
 
@@ -142,7 +145,10 @@ class SourceFile:
         if not encoding and not is_utf8 and not is_damaged_utf8(evidence):
             encoding = legacy_encoding(evidence)
             remarks = self.notes if looks_western(evidence) else self.warnings
-            remarks.append(f"Not UTF-8; read as {encoding}. If that is wrong, give --encoding.")
+            remarks.append(
+                f"The file is not UTF-8, and was read as {encoding}. If that is wrong, name the right encoding with "
+                "--encoding."
+            )
         elif encoding:
             self.notes.append(f"Encoding: {encoding}.")
         return encoding or "utf-8"
@@ -158,8 +164,8 @@ class SourceFile:
             yield line_ends.decode(decoder.decode(b"", True), True)
         except UnicodeError:
             raise InputError(
-                f"Line {self._first_undecodable_line()} is not valid {self.encoding}. "
-                "Mend it, or name the encoding with --encoding."
+                f"Line {self._first_undecodable_line()} is not valid {self.encoding}. Correct that line, or name the "
+                "file's encoding with --encoding."
             ) from None
 
     def _first_undecodable_line(self) -> int:

@@ -121,8 +121,8 @@ def no_count_column(table: Table) -> InputError:
     if all(table.roles[j] is Role.DERIVED for j in columns):
         names = titles(table, columns)
         return InputError(
-            f"Column {names} holds proportions or the like, not whole counts. "
-            "Give raw counts, or --incidence to take any amount as a presence."
+            f"Column {names} holds proportions or similar values, not whole counts. Give raw counts, or give "
+            "--incidence to take any amount above zero as a presence."
         )
     return InputError(f"It is unclear which column holds the counts. {advice(table)}")
 
@@ -153,13 +153,14 @@ def question_count_column(table: Table, column: int) -> None:
         others = [j for j in unexplained_columns(table)[:200] if j != column and table.is_whole(j)]
         if rivals := [j for j in others if suggests_counts(table.header[j])]:
             table.warnings.append(
-                f"Counts were taken from column {table.title(column)}, though {titles(table, rivals, 5)} "
-                "could hold them too. --column says which."
+                f"Counts were taken from column {table.title(column)}, though {titles(table, rivals, 5)} could hold "
+                "them too. Name the right one with --column."
             )
         elif len(samples := [j for j in others if _could_be_a_sample(table, j)]) > 1:
             table.warnings.append(
-                f"Counts were taken from column {table.title(column)}, which --column confirms. "
-                f"If {titles(table, samples, 5)} are samples, give --samples columns; if types, --samples rows."
+                f"Counts were taken from column {table.title(column)}. If that is right, name it with --column. "
+                f"If {titles(table, samples, 5)} are samples, give --samples columns. "
+                "If they are types, give --samples rows."
             )
         return
     measures = measures_a_sample(name) or measures_a_type(name)
@@ -170,7 +171,7 @@ def question_count_column(table: Table, column: int) -> None:
     if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):
         table.warnings.append(
             f"Counts were taken from column {table.title(column)}, whose name does not say that it holds counts. "
-            "If it does, --column confirms it."
+            "Name the column of counts with --column to confirm or correct this."
         )
 
 
@@ -179,7 +180,9 @@ def sample_columns(table: Table, besides: Sequence[int]) -> list[int]:
     samples = [j for j in table.with_role(Role.SAMPLE) if j not in besides]
     if gappy := [j for j in samples if not table.codes[:, j].all()]:
         remarks = table.warnings if table.codes[:, gappy].any() else table.notes
-        remarks.append(f"Column {titles(table, gappy)} has empty cells, and so does not divide the rows into samples.")
+        remarks.append(
+            f"Column {titles(table, gappy)} has empty cells, so it was not used to divide the rows into samples."
+        )
     return [j for j in samples if j not in gappy]
 
 

@@ -23,8 +23,8 @@ _DIGIT = re.compile(r"\d")
 _LONGEST_PREAMBLE = 30
 _WORDS_IN_A_SENTENCE = 3
 _DOUBT = (
-    "Most lines have a number or a tab in the same place, as in a table, but were read as running text. "
-    "If they are counts, give --format counts; --format text accepts this reading."
+    "Most lines have a number or a tab in the same place, as in a table, but they were read as running text. "
+    "If they are counts, give --format counts. If they are text, give --format text to avoid this warning."
 )
 
 

@@ -22,15 +22,16 @@ _ROWS_AT_A_TIME, _CELLS_AT_A_TIME = 200, 10_000
 def check_table_size(rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(
-            f"The table passes the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it, or give a spectrum."
+            f"The table passes the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Split it into several files, or "
+            "give a frequency spectrum instead."
         )
 
 
 def check_cell_size(length: int) -> None:
     if length > LONGEST_CELL:
         raise InputError(
-            f"A cell passes the limit of {LONGEST_CELL:,} characters. Look for a quotation mark that is not closed, "
-            "or give so long a text a file of its own."
+            f"A cell passes the limit of {LONGEST_CELL:,} characters. Look for a quotation mark that is not closed. "
+            "If the cell really holds such a long text, save that text as a file of its own."
         )
 
 

@@ -85,7 +85,10 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
     entries = replace(entries, samples=ranks[rows])
     if not grouping.units:
         if grouping.order:
-            table.notes.append("Tokens that tie in the order were shuffled, always in the same way.")
+            table.notes.append(
+                "Tokens with the same place in the order, such as those of one date, were shuffled. "
+                "The shuffle is the same each time the data are read."
+            )
         return [entries.only(part).as_stream(name, format) for name, part in zip(names, parts, strict=True)]
     return [
         replace(entries.only(part), names=[""] * n).as_survey(options, name)
@@ -103,7 +106,10 @@ def _unit_numbers(
     earliest = ranks[first]
     np.minimum.at(earliest, unit, ranks)
     if grouping.order and (ranks != earliest[unit]).any():
-        table.notes.append(f"A unit with several values of {table.title(grouping.order[0])} stands at its earliest.")
+        table.notes.append(
+            f"Some units have several values of {table.title(grouping.order[0])}. Each was placed in the order by its "
+            "earliest value."
+        )
     order, n_units = np.lexsort((earliest, sample[first])), np.bincount(sample[first])
     numbers = np.argsort(order) - (np.cumsum(n_units) - n_units)[sample[first]]
     return numbers[unit], n_units.tolist()
@@ -118,4 +124,4 @@ def warn_of_near_twins(table: Table, names: list[str], what: str, lines: np.ndar
         which = listing([names[i] for i in pair])
         if lines is not None:
             which = f"The names in {table.list_lines(lines[pair])}, which differ only in case or by a full stop,"
-        table.warnings.append(f"{which} are separate {what}. If they are one, spell them alike.")
+        table.warnings.append(f"{which} are separate {what}. If they are meant to be the same, spell them alike.")

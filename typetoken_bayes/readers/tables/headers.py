@@ -213,7 +213,10 @@ def column_named(wanted: str, header: list[str]) -> int:
     """The column that a user names, by its header or its number."""
     first, *others = columns_named([wanted], header)
     if others:
-        raise InputError(f"{shown(wanted)} names several columns, where one is needed. See --type-columns.")
+        raise InputError(
+            f"{shown(wanted)} names several columns, where one is needed. If each of those columns is a type, name "
+            "them with --type-columns instead."
+        )
     return first
 
 

@@ -70,8 +70,9 @@ def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[
         return grouped(entries, table, grouping, layout.format)
     if grouping.columns:
         raise InputError(
-            "The samples are columns here, so --by, --unit-by and --sort-by have nothing to name. Group them with "
-            "pool in Python; --incidence makes them the units of a survey, and --ordered keeps their order."
+            "The samples are columns here, but --by, --unit-by and --sort-by apply only to samples in rows. "
+            "To group these samples, use pool in Python. To make them the units of a survey, give --incidence, and "
+            "add --ordered if they are in order."
         )
     samples, rows = np.nonzero(counts.T)
     headings = [table.header[j] or f"column {j + 1}" for j in layout.counts]
@@ -134,7 +135,9 @@ def _types_down(
         repeated = (np.bincount(type, is_type)[type] > 1) & is_type
         if repeated.any() and not table.options.names_columns:
             lines = table.list_lines(table.lines[repeated][np.argsort(type[repeated], kind="stable")])
-            table.warnings.append(f"Listed more than once, and added up as one type each: {lines}.")
+            table.warnings.append(
+                f"Some types are listed more than once, and the counts of each were added up: {lines}."
+            )
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
         table.notes.append("Rows of the same type in the same sample were added up.")
         _question_pooling(table, layout, grouping)

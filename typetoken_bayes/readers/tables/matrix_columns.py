@@ -87,15 +87,18 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> tu
     trusted = {j for j in alike if shape != "binomial" or latin_epithet(table.header[j])}
     doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) & set(kept)
     if dropped:
-        table.warnings.append(f"Left out as not being counts: column {titles(table, sorted(dropped))}.")
+        table.warnings.append(
+            f"Left out as not being counts, judging by their names or values: column {titles(table, sorted(dropped))}."
+        )
     return kept, doubted
 
 
 def warn_of_unlike(table: Table, doubted: set[int], are_types: bool) -> None:
     if doubted:
         table.warnings.append(
-            f"Unlike the other columns, but counted as {'types' if are_types else 'samples'}: "
-            f"column {titles(table, sorted(doubted))}. Leave out any that does not hold counts."
+            "Unlike the other columns in name or in values, but still counted as "
+            f"{'types' if are_types else 'samples'}: column {titles(table, sorted(doubted))}. "
+            "Leave out any column that does not hold counts."
         )
 
 
@@ -206,13 +209,22 @@ def _one_block(table: Table, columns: list[int]) -> list[int]:
     # Pipelines set their annotations, in words and in numbers, beside the samples.
     block = blocks[scores.index(best)] if best >= max(2, 2 * rival) else []
     if not block or not table.options.samples:
-        hint = f" If {titles(table, block, 3)} make the matrix, give --samples columns or rows." if block else ""
+        hint = (
+            (
+                f" If {titles(table, block, 3)} make the matrix, give --samples columns or --samples rows to say "
+                "where its samples are."
+            )
+            if block
+            else ""
+        )
         raise InputError(
             f"This is not a matrix of counts: column {titles(table, dividers, 3)} holds text, between columns of "
             f"numbers. {advice(table)}{hint}"
         )
     others = sorted(set(columns) - set(block))
-    table.warnings.append(f"Left out, since text parts them from the counts: column {titles(table, others)}.")
+    table.warnings.append(
+        f"Left out because a column of text separates them from the counts: column {titles(table, others)}."
+    )
     return block
 
 

@@ -69,19 +69,22 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
     if summaries := distinct & _COUNTER_SUMMARIES:
         rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)
         is_type &= ~rows
-        source.notes.append(f"Left out as the counter's summaries: {names}.")
+        source.notes.append(f"Left out because they are the counting program's summaries and not types: {names}.")
     if _are_taxa(labels, heading):
         if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
             rows, names = found(strays)
             is_type &= ~rows
-            source.warnings.append(f"Left out as not being types: {names}. --rank all counts them.")
+            source.warnings.append(f"Left out as not being types: {names}. To count them, give --rank all.")
         if pooled := distinct & _POOLED:
-            source.warnings.append(f"Counted as one type each, though they may stand for many: {found(pooled)[1]}.")
+            source.warnings.append(
+                f"Counted as one type each, though each of these labels may stand for many: {found(pooled)[1]}."
+            )
     if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
         source.warnings.append(f"Counted as a type, though it has no name: {found(unlabelled)[1]}.")
     if len(prefixes := {label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
         source.warnings.append(
-            f"Taxa of several ranks ({listing(sorted(prefixes))}) were all counted. If some hold others, remove them."
+            f"Taxa of several ranks ({listing(sorted(prefixes))}) were all counted. If the higher taxa include the "
+            "counts of the lower ones, remove the higher taxa."
         )
     if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200]):
         is_type &= _lineages_at_one_rank(labels, options, source)
@@ -114,8 +117,8 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
     if {path[:n] for path in paths for n in range(1, len(path))}.isdisjoint(paths):
         if unresolved := {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}:
             source.warnings.append(
-                f"{len(unresolved):,} of the lineages stop short of the last rank, and end in a bare __. "
-                "Each counts as one type, though it may stand for many."
+                f"{len(unresolved):,} of the lineages stop short of the last rank, and end in __ without a name. "
+                "Each was counted as one type, though it may stand for many."
             )
         return np.ones(len(labels), bool)
     options.honoured.add("rank")
@@ -129,7 +132,10 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
         depths = np.array(list(map(len, paths)))
         kept, rank = depths == depths.max(), "the lowest"
     remarks = source.notes if rank in RANKS and any("|" in label for label in labels) else source.warnings
-    remarks.append(f"Only lineages of {rank} rank are types; {(~kept).sum():,} others were left out (see --rank).")
+    remarks.append(
+        f"Only lineages of {rank} rank were counted as types, and {(~kept).sum():,} others were left out. "
+        "Choose another rank with --rank."
+    )
     return kept
 
 
@@ -191,13 +197,17 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
         if table.options.rank:
             raise InputError(f"Column {table.title(column)} gives ranks, but none is {wanted}.")
         if table.groups([column]).any():
-            table.warnings.append(f"Column {table.title(column)} gives several ranks, and all were counted (--rank).")
+            table.warnings.append(
+                f"Column {table.title(column)} gives several ranks, and all were counted. To count one rank only, name "
+                "it with --rank."
+            )
         return ~kept
     table.options.honoured.add("rank")
     if not kept.all():
         table.warnings.append(
-            f"Column {table.title(column)} gives several ranks. Only {wanted} rows are types, and {(~kept).sum():,} "
-            "others were left out. --rank picks another rank, and --rank all counts every row."
+            f"Column {table.title(column)} gives several ranks. Only {wanted} rows were counted as types, and "
+            f"{(~kept).sum():,} others were left out. Choose another rank with --rank, or give --rank all to count "
+            "every row."
         )
     return kept
 
@@ -210,4 +220,6 @@ def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
         measured = [line for line, label in labels if measures_a_sample(label) or role_of(label) is Role.SAMPLE]
         if measured and (table.names[j] == "variable" or _are_taxa(table.labels([j], slice(200)), table.header[j])):
             lines = table.list_lines(np.array(measured))
-            table.warnings.append(f"Counted as types, though they look like measurements: {lines}.")
+            table.warnings.append(
+                f"Counted as types, though they look like measurements: {lines}. If they are measurements, remove them."
+            )

@@ -91,7 +91,10 @@ class Rows:
             raise InputError(f"{self.where(line)}: {problem}.")
         mark = self.options.thousands or thousands_mark([cell, "1"], self.delimiter or "")
         if mark is None:
-            raise InputError(f"{self.where(line)}: {shown(cell)} could be thousands or decimals. Give --thousands.")
+            raise InputError(
+                f"{self.where(line)}: {shown(cell)} could be thousands or decimals. Name the thousands separator with "
+                "--thousands."
+            )
         return int(whole_numbers([value_of(cell, mark)], "count", lambda _: self.where(line))[0])
 
 

@@ -133,7 +133,7 @@ def _quotes_prose(opening: str, delimiter: str) -> bool:
     is_cut = opening.count('"') % 2
     try:
         with _cells_as_long_as(opening):
-            reader = csv.reader(io.StringIO(opening + '"' * is_cut), delimiter=delimiter, strict=True)
+            reader = csv.reader(io.StringIO(opening + '"' if is_cut else opening), delimiter=delimiter, strict=True)
             rows = list(islice(filter(None, reader), 200))
     except csv.Error:
         return False

@@ -214,7 +214,7 @@ class Table:
         if drop.all():
             raise InputError("It has no rows of counts, so no tokens.")
         if drop.any():
-            self.notes.append(f"Skipped as no part of the table: {self.list_lines(self.lines[drop])}.")
+            self.notes.append(f"Skipped because they are not part of the table: {self.list_lines(self.lines[drop])}.")
             self.keep(~drop)
 
     def _refuse_ragged_rows(self, at: int | None) -> None:
@@ -243,7 +243,8 @@ class Table:
         return f"{'Row' if self.delimiter is None else 'Line'} {self.lines[row]}"
 
     def list_lines(self, lines: np.ndarray) -> str:
-        return f"{'row' if self.delimiter is None else 'line'}{'s' * (len(lines) > 1)} {listing(lines.tolist())}"
+        noun = "row" if self.delimiter is None else "line"
+        return f"{noun}{'s' if len(lines) > 1 else ''} {listing(lines.tolist())}"
 
     def keep(self, rows: np.ndarray) -> None:
         self.codes, self.lines = self.codes[rows], self.lines[rows]
@@ -371,7 +372,9 @@ class Table:
                 self.notes.append("Empty cells count as zero.")
             else:
                 where = place(code, by_number=True)  # The columns may yet turn out to be types.
-                self.warnings.append(f"{where}: {shown(self.cells[code])} counts as zero, here and elsewhere.")
+                self.warnings.append(
+                    f"{where}: {shown(self.cells[code])} counts as zero, here and wherever else it appears."
+                )
 
         used = np.flatnonzero(present & (self.kinds == NUMBER)).tolist()
         cells = [self.cells[code] for code in used]
@@ -381,14 +384,15 @@ class Table:
         if mark is None:
             code = next(code for code in used if re.search("[.,]", self.cells[code]))
             raise InputError(
-                f"{place(code)}: {shown(self.cells[code])} has either a thousands separator or decimals, "
-                "which are not whole counts. Say which with --thousands '.', ',' or 'none'."
+                f"{place(code)}: {shown(self.cells[code])} has either a thousands separator or decimals. "
+                "Decimals are not whole counts, and cannot be used. Name the separator with --thousands '.', ',' or "
+                "'none'."
             )
         if mark != "none":
             self.notes.append(f"{shown(mark)} separates thousands.")
         values = np.array([value_of(cell.rstrip(" %") if amounts else cell, mark) for cell in cells])
         for i in np.flatnonzero(np.isnan(values)):
-            raise InputError(f"{place(used[i])}: {shown(cells[i])} and its like are not whole counts.")
+            raise InputError(f"{place(used[i])}: values such as {shown(cells[i])} are not whole counts.")
         if amounts and (values % 1).any():
             # In millionths, so that a total is still the sum of its parts.
             values = np.where(values > 0, np.clip(np.round(values * 1e6), 1, 1e12), values)

@@ -60,7 +60,8 @@ def counts_without_totals(
     if called_total[-1] and not totals[-1] and len(others) > 1 and last.sum() > others.sum(axis=1).max():
         raise InputError(
             f"{table.where(-1)} looks like a totals row, but gives {last.sum():,} where the rows add up to "
-            f"{others.sum():,}. Are rows missing? Remove it, or move it up if it is a type."
+            f"{others.sum():,}. Check whether rows are missing. If it is a total, remove it. If it is a type, move it "
+            "higher up in the table."
         )
     if not totals.any() and len(others) > 1 and last.any() and np.array_equal(last, others.sum(axis=0)):
         totals[-1] = _is_unnamed_total(table, others)
@@ -75,8 +76,9 @@ def counts_of_records(table: Table, columns: Sequence[int], groups: Sequence[int
     called_total = rows_called_total(table, groups)
     if is_a_sample := _are_a_sample(table, called_total, columns):
         table.warnings.append(
-            "Counted as a sample, which is called a total but is too small to be one: "
-            f"{table.list_lines(table.lines[called_total])}. If these are totals, remove them."
+            "Some rows have a name that suggests totals, but their counts are too small to be totals. "
+            f"They were counted as a sample: {table.list_lines(table.lines[called_total])}. If they are totals, remove "
+            "them."
         )
     else:
         drop_totals(table, called_total)
@@ -129,7 +131,8 @@ def _is_unnamed_total(table: Table, others: np.ndarray) -> bool:
     if others.size < 5 or sizes.sum() < 20 or (others.shape[1] == 1 and (np.diff(sizes) >= 0).all()):
         return False
     table.warnings.append(
-        f"{table.where(-1)} equals the sum of the rows above and was dropped as a total. If it is data, move it up."
+        f"{table.where(-1)} equals the sum of the rows above and was dropped as a total. If it holds real counts, move "
+        "it higher up in the table."
     )
     return True
 
@@ -162,8 +165,8 @@ def counts_of_matrix(
         found = _summaries(lines, most_before)
         if found:
             table.warnings.append(
-                f"Left out as a sum or a count of the others: {listing(list(map(name, found)))}. "
-                "--format matrix counts them all."
+                f"Left out because each is a sum or a count of the others: {listing(list(map(name, found)))}. "
+                "To keep them, give --format matrix."
             )
         return ~np.isin(np.arange(len(lines)), found)
 

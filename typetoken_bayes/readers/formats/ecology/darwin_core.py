@@ -73,14 +73,18 @@ def read(rows: Rows) -> list[Sample]:
     rank = rows.options.rank or "species"
     token = "a record" if count is None else f"counted in column {header.title(count)}"
     what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
-    rows.notes.append(f"Occurrence records: {what}, and a type a {'name' if rank == 'all' else rank}.")
+    rows.notes.append(f"These are occurrence records: {what}, and a type is a {'name' if rank == 'all' else rank}.")
     if absent:
         rows.notes.append(f"{absent:,} records of absence were left out.")
     remarks = rows.warnings if unnamed > found.entries().counts.astype(bool).sum() else rows.notes
     if unnamed:
-        remarks.append(f"{unnamed:,} records that were not identified to {rank} were left out (see --rank).")
+        remarks.append(
+            f"{unnamed:,} records that were not identified to {rank} were left out. Choose another rank with --rank."
+        )
     if odd_names:
-        rows.warnings.append(f"Left out as no Latin names: {listing(list(odd_names), 3)}. --rank all counts them.")
+        rows.warnings.append(
+            f"Left out because they are not Latin names: {listing(list(odd_names), 3)}. To count them, give --rank all."
+        )
     return found.samples(header, "darwin-core", are_units=bool(units))
 
 
@@ -139,8 +143,9 @@ def _count_column(header: Header) -> int | None:
         kinds = {kind for _, (quantity, kind) in header.records(column, "organismquantitytype") if quantity}
         if not all(re.fullmatch(r"(number of )?individuals?( ?count)?", kind.casefold()) for kind in kinds):
             rows.warnings.append(
-                f"Each record counts once, since its {header.cells[column]} is not said to be of individuals "
-                f"({listing(sorted(kinds), 3)}). --column {header.title(column)} counts it all the same."
+                f"Each record counts once, because the file does not say that its {header.cells[column]} is a number "
+                f"of individuals ({listing(sorted(kinds), 3)}). To use it as the count anyway, give --column "
+                f"{header.title(column)}."
             )
             return None
     counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if not _ABSENT.search(cells[1])}
@@ -149,7 +154,7 @@ def _count_column(header: Header) -> int | None:
     if counts - {"", "0", "1", "1.0"}:
         rows.warnings.append(
             f"Only some records give their {header.cells[column]}, so each record counts once. "
-            "To count individuals, fill it in."
+            "To count individuals, fill in that column for every record."
         )
     return None
 
@@ -160,5 +165,5 @@ def _unit_columns(header: Header) -> list[int]:
             return [header.find(key) or 0 for key in keys]
     raise InputError(
         "A survey needs its units: an eventID, locationID, locality or coordinates in every record. "
-        "--unit-by names another column."
+        "If another column names the sampling units, give it as --unit-by."
     )

@@ -56,7 +56,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     locations = [posixpath.join(folder, location.strip()) for location in dict.fromkeys(part.locations)]
     file.notes.append(f"The archive's occurrences are in {', '.join(locations)}.")
     if "Event" in parts and options.incidence and options.n_units is None:
-        file.notes.append("Events without any occurrence are no units. --n-units counts them.")
+        file.notes.append(
+            "Events without any occurrence were not counted as sampling units. To include them, give the total number "
+            "of events as --n-units."
+        )
     with ExitStack() as stack:
         members = [stack.enter_context(archive.opened(location, options.encoding)) for location in locations]
         rows = Rows(lambda: _numbered(members, part), options, file.name, header_row=True)

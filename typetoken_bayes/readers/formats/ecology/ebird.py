@@ -41,10 +41,15 @@ def read(rows: Rows) -> list[Sample]:
     if first_of_group:
         rows.notes.append("A shared checklist counts once.")
     if count is None:
-        rows.notes.append("eBird: each checklist is a unit, and any count or X a presence. --column counts the birds.")
+        rows.notes.append(
+            "These are eBird records: each checklist is a sampling unit, and any count or X is a presence. "
+            "To count individual birds instead, name the column of counts with --column."
+        )
         return found.samples(header, "ebird", are_units=True)
     options.honoured.add("column")
-    rows.notes.append(f"eBird: a token is a bird, counted in column {header.title(count)}, and a type a species.")
+    rows.notes.append(
+        f"These are eBird records: a token is a bird, counted in column {header.title(count)}, and a type is a species."
+    )
     if uncounted:
         rows.warnings.append(f"{uncounted:,} records give X for their count, and were taken as one bird each.")
     return found.samples(header, "ebird")

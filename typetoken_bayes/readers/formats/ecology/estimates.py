@@ -44,7 +44,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         found = _entries(lines, rows).as_asked(options, title, "estimates")
         qualify = len(sets) > 1 and not options.is_survey
         samples += [replace(sample, name=f"{title} / {sample.name}") if qualify else sample for sample in found]
-    file.notes.append("A file for EstimateS: its title and its line of sizes were not counted.")
+    file.notes.append(
+        "This is a file for EstimateS. Its title and the line that gives its numbers of species and samples were not "
+        "counted."
+    )
     return samples
 
 
@@ -52,7 +55,10 @@ def _entries(lines: _Lines, rows: Rows) -> Entries:
     (line, title), *rest = lines
     layout, skipped_rows, skipped_columns = (rows.count_in(cell or "0", line) for cell in [*title, "", "", ""][2:5])
     if len(rest) < 2 or layout > _SAMPLE_FIRST:
-        raise InputError(f"Line {line}: EstimateS's formats 1 to 4 are read, each with its line of sizes.")
+        raise InputError(
+            f"Line {line}: only EstimateS's formats 1 to 4 can be read. The title must be followed by the numbers of "
+            "species and samples, and then by the data."
+        )
     n_species, n_samples = (rows.count_in(cell or "1", rest[0][0]) for cell in [*rest[0][1], ""][:2])
     body = [(line, cells[skipped_columns:]) for line, cells in rest[1 + skipped_rows :]]
     if layout >= _SPECIES_FIRST:
@@ -68,7 +74,10 @@ def _entries(lines: _Lines, rows: Rows) -> Entries:
     rows.options.honoured.add(f"samples={'rows' if in_rows else 'columns'}")
     height, width = (n_samples, n_species) if in_rows else (n_species, n_samples)
     if len(body) != height or any(len(cells) < width or any(cells[width:]) for _, cells in body):
-        raise InputError(f"Line {rest[0][0]} promises EstimateS {height} rows of {width} counts, which do not follow.")
+        raise InputError(
+            f"Line {rest[0][0]} of this EstimateS file promises {height} rows of {width} counts, but the data below it "
+            "have another shape."
+        )
     counts = np.array([[rows.count_in(cell or "0", line) for cell in cells[:width]] for line, cells in body], np.int64)
     counts = counts.reshape(height, width) if in_rows else counts.reshape(height, width).T
     samples, types = np.nonzero(counts)

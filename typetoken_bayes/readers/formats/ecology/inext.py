@@ -37,8 +37,9 @@ def read(table: Table) -> list[Sample]:
     for name, vector in zip(names if len(names) > 1 else [table.name], counts, strict=True):
         if in_turn := alternates(vector[1:]) and vector[2::2].sum() < 10**7:
             table.warnings.append(
-                "After the number of units, the numbers were read as SpadeR's frequency counts: "
-                "units and number of types, in turn. If each belongs to one type, put them in descending order."
+                "After the number of units, the numbers were read as SpadeR's frequency counts: pairs of a number of "
+                "units and the number of types found in that many units. If instead each number belongs to one type, "
+                "put them in descending order."
             )
             vector = np.concatenate([vector[:1], np.repeat(vector[1::2], vector[2::2])])
         found_in, units = check.checked_incidence(vector[1:], vector[0], where)

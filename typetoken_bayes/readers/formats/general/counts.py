@@ -71,8 +71,8 @@ def read(table: Table) -> list[Sample]:
     named = table.roles[column] is Role.COUNT or table.options.column or table.options.format
     if column == 0 and table.textual and not named and len(table.codes) > 5 and table.is_numbering(0):
         raise InputError(
-            "The only numbers count the rows, 1, 2, 3. If they are counts all the same, "
-            "give --format counts; for numbered lines of text, --format text."
+            "The only numbers count the rows (1, 2, 3 and so on). If they really are counts, give --format counts. "
+            "If these are numbered lines of text, give --format text."
         )
     question_count_column(table, column)
     counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
@@ -97,18 +97,18 @@ def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
     if labels and all(names_samples) and not table.options.format:
         table.warnings.append(
             f"Each row was taken as a type, though column {titles(table, labels)} seems to name samples. "
-            "--format counts confirms it."
+            "If the rows really are types, give --format counts to avoid this warning."
         )
     types = table.with_role(Role.TYPE)
     others = [j for j in labels if j not in types and table.roles[j] is not Role.DETAIL]
     if types and others and (n_types := table.groups(types).max() + 1) < 0.8 * table.groups(labels).max():
         table.warnings.append(
             f"Column {titles(table, types)} has {n_types:,} different names, but rows that differ in "
-            f"{titles(table, others, 3)} were taken as different types. "
-            f"If they are not, give --type-columns {table.spelled(types)}."
+            f"{titles(table, others, 3)} were taken as different types. If the name alone identifies a type, give "
+            f"--type-columns {table.spelled(types)}."
         )
     for j in [] if confirmed else labels:
-        if mean(len(label.split()) * (not is_lineage(label)) for label in table.labels([j], slice(200))) >= 8:
+        if mean(0 if is_lineage(label) else len(label.split()) for label in table.labels([j], slice(200))) >= 8:
             table.warnings.append(
                 f"Each sentence in column {table.title(j)} was taken as one type, with the number beside it as its "
                 f"count. To count their words, give --format text --column {j + 1}."
@@ -135,8 +135,8 @@ def _question_vector(table: Table, numbers: np.ndarray) -> None:
     rest = numbers[1:]
     if are_classes(numbers):
         table.warnings.append(
-            "The numbers were read as counts. If they give times seen and number of types in turn, "
-            "as for SpadeR, give --format spectrum."
+            "The numbers were read as counts. If instead they are pairs of times seen and number of types, as in "
+            "SpadeR's frequency counts, give --format spectrum."
         )
     elif are_classes(rest) or (len(rest) > 10 and rises(rest) and numbers[0] >= rest[-1] > rest[0] + 1):
         table.warnings.append(

@@ -19,8 +19,8 @@ def recognise(table: Table) -> bool:
     if not len(tokens) or not ((tokens > 0) & (types >= 0) & (types <= tokens)).all():
         return False
     table.warnings.append(
-        "The pairs rise steadily and were read as one growth curve (--format growth). "
-        "If they are separate samples, give --format pairs."
+        "The numbers of tokens and types rise steadily, so they were read as one growth curve (--format growth). "
+        "If they come from separate samples, give --format pairs."
     )
     return True
 
@@ -28,7 +28,7 @@ def recognise(table: Table) -> bool:
 def read(table: Table) -> list[Sample]:
     if table.names == ["total reads", "distinct reads"]:
         table.warnings.append(
-            "This looks like preseq's c_curve, a curve of expected values that says less than the histogram from "
-            "which it was drawn. Give that histogram instead."
+            "This looks like the output of preseq's c_curve. That curve of expected values holds less information "
+            "than the histogram from which it was computed. Give that histogram instead."
         )
     return sizes_sample(table, nested=True)

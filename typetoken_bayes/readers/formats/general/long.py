@@ -32,15 +32,15 @@ def recognise(table: Table) -> bool:
         repeat = table.groups(samples).max() + 1 < len(table.codes)
         if not repeat and len(table.codes) > 1 and types and not set(types) & set(table.textual):
             raise InputError(
-                f"Column {table.title(types[0])} could number the types (--format long) or count them "
-                "(--format pairs, with tokens before types). Say which."
+                f"Column {table.title(types[0])} could hold a number that identifies each type (--format long), or the "
+                "number of types in each sample (--format pairs, with tokens before types). Say which."
             )
         return repeat or bool(set(labels) - set(samples))
     others = sorted({*labels, *table.with_role(Role.GROUP)} - set(types) - {column})
     if len(others) + bool(types) < 2 or table.options.column is not None:
         return False
     # Samples share types, so in the long form no column of labels is unique.
-    keys = [[j] for j in others if table.header[j] or not table.has_header] + [types] * bool(types)
+    keys = [[j] for j in others if table.header[j] or not table.has_header] + ([types] if types else [])
     if len(keys) < 2 or any(table.groups(key).max() + 1 == len(table.codes) for key in keys):
         return False
     if types and table.with_role(Role.GROUP):
@@ -81,7 +81,10 @@ def read(table: Table) -> list[Sample]:
     if len(samples) > 1 and _is_crowded(table) and not table.options.format:
         # Among so many fields of a design, which of them make a sample is for the user to say.
         samples.sort(key=lambda j: j not in table.textual)
-        table.warnings.append(f"Rows that differ only in column {titles(table, samples[1:])} were pooled (see --by).")
+        table.warnings.append(
+            f"Rows that differ only in column {titles(table, samples[1:])} were pooled. To keep them apart, name all "
+            "the columns that define a sample with --by."
+        )
         samples = samples[:1]
     question_count_column(table, column)
     return samples_of(table, Layout("long", types, [column], samples), counts_of_records(table, [column], samples))

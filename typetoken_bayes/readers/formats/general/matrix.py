@@ -69,8 +69,8 @@ def read_as(table: Table, direction: str | None) -> list[Sample]:
         table.warnings.append(f"{doubt} They were read as a matrix. {advice(table)}")
     elif counts.size >= 30 and counts.min() > 1 and table.options.format != "matrix":
         table.warnings.append(
-            f"Column {titles(table, columns)} has no zero and no one, unlike counts of types. "
-            "If these are counts all the same, --format matrix confirms it."
+            f"Column {titles(table, columns)} has no zero and no one among its values, which is unusual for counts of "
+            "types. If these really are counts, give --format matrix to avoid this warning."
         )
     if direction == "columns":
         return samples_of(table, Layout("matrix", naming_columns(table, labels), columns, labels=labels), counts)
@@ -96,7 +96,7 @@ def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> 
         direction = by_latin
         table.warnings.append(
             f"The samples were taken to be in {direction}, because the other labels look like the names of species. "
-            f"--samples {direction} confirms it."
+            f"If that is right, give --samples {direction} to avoid this warning."
         )
     return direction
 
@@ -109,4 +109,7 @@ def _sign_of_records(table: Table) -> str | None:
         return None
     if any(table.mostly_differs(key) for key in (types, samples)):
         return None
-    return f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat, as in records."
+    return (
+        f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat their values, so the rows "
+        "look like individual records."
+    )

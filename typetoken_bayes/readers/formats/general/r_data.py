@@ -39,7 +39,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     if file.start.startswith(b"RD"):
         value.items = [item for item in value.items if item[0] != ".Random.seed"]
     if file.start.startswith(b"RD") and len(value.items) == 1 and options.sheet is None:
-        file.notes.append(f"R object {shown(value.items[0][0])}.")
+        file.notes.append(f"The data come from the R object {shown(value.items[0][0])}.")
         value = value.items[0][1]
     if options.sheet is not None:
         objects = dict(_members(value))
@@ -103,7 +103,9 @@ def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading]
             raise InputError(f"Object {shown(label)} (--sheet picks another): {error}") from None
         skipped += [label] if found is None else []
         readings += named_after(label, found or [])
-    doubts = [f"Not read, being no vector, matrix or data frame: {listing(skipped)}."] if skipped else []
+    doubts = (
+        [f"Not read, because only vectors, matrices and data frames can be: {listing(skipped)}."] if skipped else []
+    )
     vectors = [item.values for _, item in value.items if item.values is not None and not item.attributes]
     if len(vectors) == len(value.items) > 1:
         doubts += _doubt_about_units(vectors, options)
@@ -117,8 +119,8 @@ def _doubt_about_units(vectors: list[np.ndarray], options: ReadOptions) -> list[
     if not all(one[0] >= one[1:].max() for one in vectors):
         return []
     return [
-        "The numbers were read as counts, which --format counts confirms. If the first, which is the largest, "
-        "is a number of units, as for iNEXT and SpadeR, give --format inext."
+        "The numbers were read as counts, but the first is the largest. If it is a number of units, as for iNEXT and "
+        "SpadeR, give --format inext. Otherwise give --format counts to avoid this warning."
     ]
 
 
@@ -159,7 +161,7 @@ def _read_matrix(value: RValue, name: str, options: ReadOptions) -> list[Reading
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         if down or across:
-            yield 0, [corner] * bool(down) + (across or [f"column {j + 1}" for j in range(n_columns)])
+            yield 0, ([corner] if down else []) + (across or [f"column {j + 1}" for j in range(n_columns)])
         for i in range(n_rows):
             yield i + 1, down[i : i + 1] + value.cells(slice(i, None, n_rows))
 

@@ -25,8 +25,8 @@ from typetoken_bayes.readers.tables.totals import counts_without_totals
 
 _CLASSES = re.compile(r"\b(size|depth|coverage|multiplicity|cop(y|ies)|duplica\w+|times|abundance|occurrence)s?\b")
 _AS_A_SPECTRUM = (
-    "Two columns of numbers were read as a spectrum (--format spectrum). "
-    "If the first only identifies the types, give --format counts."
+    "Two columns of numbers were read as a spectrum (--format spectrum): times seen, and the number of types seen "
+    "that often. If the first column only identifies the types, give --format counts."
 )
 
 
@@ -38,8 +38,8 @@ def recognise(table: Table) -> bool:
         vector = lone_vector(table)
         if vector is not None and alternates(vector):
             table.warnings.append(
-                "The numbers were read as SpadeR writes a spectrum: times seen and number of types, in turn "
-                "(--format spectrum). If each is the count of one type, give --format counts."
+                "The numbers were read as SpadeR writes a spectrum: pairs of times seen and number of types (--format "
+                "spectrum). If each number is the count of one type, give --format counts."
             )
             return True
     if pair := _named_classes(table):
@@ -95,7 +95,7 @@ def read(table: Table) -> list[Sample]:
     vector = lone_vector(table)
     in_one_row = vector is not None and len(table.codes) == 1 and len(vector) > 2 and len(vector) % 2 == 0
     if vector is not None and (in_one_row or alternates(vector)):
-        table.notes.append("The numbers give times seen and number of types, in turn.")
+        table.notes.append("The numbers were read as pairs of times seen and number of types.")
         return [spectrum_sample(vector[0::2], vector[1::2], table.name, "spectrum")]
     named = None if spectrum_columns(table) else _named_classes(table)
     columns = named or two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
@@ -103,5 +103,8 @@ def read(table: Table) -> list[Sample]:
         counts_without_totals(table, columns[1:])
     values = table.counts(columns)
     if len(values) > 4 and (values[1:, 0] == 2 * values[:-1, 0]).all() and values[3:, 1].max() > 2:
-        table.warnings.append("The classes double, as octaves do. If each spans several counts, give the counts.")
+        table.warnings.append(
+            "Each frequency is double the one before, as in Preston's octaves, but each was read as one exact count. "
+            "If a row stands for a range of counts, give the original counts instead."
+        )
     return [spectrum_sample(values[:, 0], values[:, 1], table.name, "spectrum", table.where)]

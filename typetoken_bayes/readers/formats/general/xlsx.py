@@ -37,7 +37,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     if unknown := [cell for grid in grids.values() for cell in grid.cells if re.match(r"=(?!SUM\().*[A-Z]\$?\d", cell)]:
         file.warnings.append(
             f"No value is stored for the formula {listing(unknown, 2)}, so it counts as text. "
-            "Open the workbook in a spreadsheet program and save it."
+            "Open the workbook in a spreadsheet program and save it, which stores the values."
         )
     return read_sheets(grids, file.name, options)
 

@@ -11,7 +11,10 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.remarks import listing
 
-_NOTE = "Only spoken words count: not fillers, fragments, unintelligible speech, codes or dependent tiers."
+_NOTE = (
+    "Only spoken words were counted. Fillers, fragments, unintelligible speech, codes and dependent tiers were left "
+    "out."
+)
 
 _MAIN_TIER = re.compile(r"\*([^\s:]+):(.*)")
 _REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")

@@ -31,9 +31,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     declared = _OWN_COLUMNS.match(file.opening)
     columns = declared[1].split() if declared else _COLUMNS
     column = column_named(str(options.column or "FORM"), columns)
-    note = f"Only the treebank's column {columns[column]} counts."
+    note = f"Only the treebank's column {columns[column]} was counted."
     if columns[column] == "FORM":
-        note += " A contraction counts as it is written, not as its parts. --column lemma counts lemmas."
+        note += " A contraction counts as it is written, not as its parts. To count lemmas, give --column 'lemma'."
     words = _words(file.lines(), columns, column, file.name)
     if not options.regroups:
         return [RunningText((word for _, word in words), "conllu", (note,), is_split=True)]

@@ -42,10 +42,13 @@ def read(rows: Rows) -> list[RunningText]:
         column = candidates[0]
         if header.cells[column] and not names_documents(header.cells[column]):
             rows.warnings.append(
-                f"Column {header.title(column)} was read as running text. --column accepts this, or names the counts."
+                f"Column {header.title(column)} was read as running text. To confirm that, name it with --column. "
+                "If the table holds counts instead, name their column."
             )
         elif counts := [name for name in header.cells[:100] if role_of(name) is Role.COUNT]:
-            rows.warnings.append(f"Each document counts once, whatever column {shown(counts[0])} says.")
+            rows.warnings.append(
+                f"Each document counts once, and the numbers in column {shown(counts[0])} were ignored."
+            )
     first = [row[column] for line, row in rows.head if line > header.line and column < len(row) and " " in row[column]]
     if len(first) >= 10 and len(set(first)) < len(first) / 2:
         rows.warnings.append(f"The texts in column {header.title(column)} repeat, and each repeat was counted.")

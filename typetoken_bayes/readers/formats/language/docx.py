@@ -12,7 +12,10 @@ from typetoken_bayes.readers.readings import RunningText
 # A text box is stored twice, the second time as a Fallback for older programs.
 _LEFT_OUT = ("del", "moveFrom", "Fallback", "rt", "oMath", "pPr", "rPrChange")
 _CHARACTERS = {"p": "\n", "br": "\n", "cr": "\n", "tab": " ", "ptab": " ", "noBreakHyphen": "-"}
-_NOTE = "The body of the Word document counts: not its contents page, headers, notes, comments or deleted text."
+_NOTE = (
+    "Only the body of the Word document was counted. Its table of contents, headers, notes, comments and deleted "
+    "text were left out."
+)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

@@ -15,7 +15,10 @@ from typetoken_bayes.readers.readings import RunningText
 
 _CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"
-_NOTE = "The chapters of the EPUB count, in reading order: not its table of contents or parts outside that order."
+_NOTE = (
+    "The chapters of the EPUB were counted in reading order. Its table of contents and any parts outside that order "
+    "were left out."
+)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -28,7 +31,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if _ENCRYPTION in archive.names:
         locked = {unquote(part.get("URI", "")) for part in _tags(archive, _ENCRYPTION, "CipherReference")}
         if locked & set(chapters):
-            raise InputError("The EPUB's chapters are encrypted (DRM).")
+            raise InputError("The EPUB's chapters are encrypted (DRM), so their text cannot be read.")
     texts = []
     for name in chapters:
         with archive.opened(name) as chapter:

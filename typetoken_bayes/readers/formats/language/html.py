@@ -20,7 +20,7 @@ _MARKS = word_set(
     "pagebreak doc-pagebreak pagenum pageno noteref doc-noteref footnote-ref footnoteRef fnanchor mw-editsection"
 )
 _OPENING_TAGS = word_set("html head body meta title div p h1 h2 article section main table ul span")
-_NOTE = "Only the visible text of the HTML counts, with its menus: not its tags, scripts or styles."
+_NOTE = "Only the visible text of the HTML was counted, menus included. Tags, scripts and styles were left out."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -32,7 +32,10 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if file.suffix in (".xls", ".xlsx", ".csv", ".tsv"):
-        raise InputError("This is HTML under a table's name. Open it in a spreadsheet and save it as .xlsx or CSV.")
+        raise InputError(
+            "This is HTML, though its name is that of a table. Open it in a spreadsheet program and save it as .xlsx "
+            "or CSV."
+        )
     return [RunningText([visible_text(file.chunks())], "html", (_NOTE,))]
 
 

@@ -20,7 +20,9 @@ _EXTENSIONS = re.compile(
     re.MULTILINE,
 )
 _ADDRESS = re.compile(r"(?:https?://|\bwww\.)\S+")
-_NOTE = "Only the prose of the Markdown counts: not its addresses, images, blocks of code or front matter."
+_NOTE = (
+    "Only the prose of the Markdown was counted. Web addresses, images, blocks of code and front matter were left out."
+)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

@@ -45,6 +45,6 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         file.notes.append("Ngrams with part-of-speech tags repeat the plain ones, and were left out.")
     file.warnings.append(
         "Google's ngram files leave out the rare ngrams, so an estimate from them is far too low. "
-        "--min-count fits only the common ones."
+        "Give --min-count to fit only the common ones."
     )
     return [counts_sample(whole_numbers(list(counts.values())), file.name, "ngrams", names=name_array(counts))]

@@ -10,7 +10,7 @@ from typetoken_bayes.readers.readings import RunningText
 _FIELDS_BEFORE_TEXT = 9
 # From \p1 to \p0 the text is the outline of a drawing.
 _DRAWING = re.compile(r"\{[^{}]*\\p[1-9][^{}]*\}.*?(?:\{[^{}]*\\p0[^{}]*\}|$)")
-_NOTE = "Only the dialogue of the subtitles counts: not their styles, times, tags or comments."
+_NOTE = "Only the dialogue of the subtitles was counted. Styles, times, tags and comments were left out."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

@@ -17,7 +17,7 @@ _SETTING = re.compile(r"\w+: ?[\w%.,-]+")
 _SPEAKER = re.compile(r"[^\W\d][\w.'()-]*(?: [\w.'()-]+){0,3}: ")
 _MARKUP = re.compile(r"<rt>.*?</rt>|</?[A-Za-z][^<>]*>|<\d[\d:.]*>|\{\\[^{}]*\}|\{/?[biu]\}")
 _TIMED_WORD = re.compile(rf"<{_TIME}><c")
-_NOTE = "Only the text of the subtitles counts: not their numbers, times or tags."
+_NOTE = "Only the text of the subtitles was counted. Their numbers, times and tags were left out."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -37,9 +37,11 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     # Converted to SubRip, rolling captions lose their timed words and keep their repeats.
     if _TIMED_WORD.search(file.opening) or (len(first) >= 10 and 2 < len(list(groupby(first))) <= 0.6 * len(first)):
         lines = (line for line, _ in groupby(lines))
-        notes.append("These captions roll, so a line that stays on the screen counts once.")
+        notes.append("These are rolling captions, so a line that stays on the screen was counted once.")
     if sum(_SPEAKER.match(line) is not None for line in first) > max(2, len(first) / 3):
-        warnings.append("Many cues open with a speaker's name, and the names were counted as words. Take them out.")
+        warnings.append(
+            "Many cues open with a speaker's name, and the names were counted as words. Remove them from the file."
+        )
     return [RunningText((line + "\n" for line in lines), "subtitles", tuple(notes), tuple(warnings))]
 
 

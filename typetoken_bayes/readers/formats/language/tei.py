@@ -22,7 +22,10 @@ _WITHIN_WORDS = word_set(
 _BREAKS = ("lb", "pb", "cb", "milestone")
 # XML cannot hold this character, so it can mark where a word goes on after a break.
 _JOINT = "\x01"
-_NOTE = "Only the TEI text counts: not its header, notes, running heads, deletions or variant readings."
+_NOTE = (
+    "Only the text of the TEI edition was counted. Its header, notes, running heads, deletions and variant readings "
+    "were left out."
+)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:

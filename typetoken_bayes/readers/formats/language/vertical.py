@@ -32,7 +32,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     first = next((line for line in file.head if not _TAG.fullmatch(line)), "")
     numbered = first.startswith("1\t") and re.search(r"^2\t", file.opening, re.MULTILINE)
     column = column_named(str(options.column or (2 if numbered else 1)), [""] * (first.count("\t") + 1))
-    note = f"A vertical corpus: only column {column + 1} counts, and no tags. --column picks another by its number."
+    note = (
+        f"This is a vertical corpus. Only column {column + 1} was counted, and the tags were left out. "
+        "To count another column, give its number as --column."
+    )
     return [RunningText(_words(file.lines(), column), "vertical", (note,), is_split=True)]
 
 

@@ -8,7 +8,7 @@ from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
 
-_NOTE = "All the text between the XML tags counts, any metadata included."
+_NOTE = "All the text between the XML tags was counted, including any metadata."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -25,7 +25,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if options.format is None:
         raise InputError(
             "This is XML, but neither TEI nor HTML, so it is unclear which parts are the text. "
-            "--format xml counts everything between its tags, and --format text the tags as well."
+            "Give --format xml to count everything between its tags, or --format text to count the tags as well."
         )
     # Tagged corpora without a declaration often lack a root or leave an ampersand bare, which only HTML allows.
     events = xml_events(file.chunks()) if _is_declared(file) else html_events(file.chunks())

@@ -22,7 +22,7 @@ from typetoken_bayes.readers.tables.non_types import types_among
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _DATASETS = ("sample/ids", "observation/ids", "sample/matrix/indptr", "sample/matrix/indices", "sample/matrix/data")
-_NOTE = "A BIOM table: each observation (OTU or feature) is a type."
+_NOTE = "This is a BIOM table: each observation (OTU or feature) is a type."
 _JSON_MARK = re.compile('"matrix_(element_)?type"')
 _MAX_JSON_BYTES = 10**9
 _DAMAGED = "The BIOM table is damaged"

@@ -30,12 +30,14 @@ def read(rows: Rows) -> list[Sample]:
             for name, cell in zip(columns.values(), cells, strict=True):
                 found.add_row(name, taxon, rows.count_in(cell, line))
     entries = found.entries()
-    source = header.title(next(iter(columns))) + (" and its like" if len(columns) > 1 else "")
-    rows.notes.append(f"Bracken's table: a token is a read, from column {source}, and a type a taxon of level {level}.")
+    source = header.title(next(iter(columns))) + (" and similar columns" if len(columns) > 1 else "")
+    rows.notes.append(
+        f"This is Bracken's table: a token is a read, from column {source}, and a type is a taxon of level {level}."
+    )
     if not (entries.counts == 1).any() and not rows.options.is_survey:
         rows.warnings.append(
-            "No taxon has a single read. Bracken leaves out the taxa below its threshold (-t), which makes an "
-            "estimate far too low. Give that threshold as --min-count, or give Kraken's report."
+            "No taxon has exactly one read. Bracken leaves out the taxa below its threshold (-t), which makes an "
+            "estimate far too low. Give that threshold as --min-count, or use Kraken's report instead."
         )
     return entries.as_asked(rows.options, rows.name, "bracken")
 

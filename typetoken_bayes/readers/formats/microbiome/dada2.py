@@ -15,5 +15,5 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
-    table.notes.append("DADA2's sequence table: a token is a read, and a type a sequence variant.")
+    table.notes.append("This is DADA2's sequence table: a token is a read, and a type is a sequence variant.")
     return matrix.read(table)

@@ -47,10 +47,16 @@ def _clade(row: list[str], rows: Rows) -> list[str] | None:
 def read(rows: Rows) -> list[Sample]:
     rank = rows.options.rank or "species"
     if rank == "all":
-        raise InputError("Kraken counts a read in every clade above it, so --rank needs one rank.")
+        raise InputError(
+            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. "
+            "Name one rank with --rank."
+        )
     column = {"2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column or 2))
     if column is None:
-        raise InputError("In a Kraken report --column is 2, for a clade's reads, or 3, for those of its root alone.")
+        raise InputError(
+            "In a Kraken report, --column must be 2 (the reads in a whole clade) or 3 (the reads assigned directly to "
+            "a taxon)."
+        )
     counts, names, ranks, total, begun = [], [], set(), 0, False
     for line, row in rows:
         clade = _clade(row, rows)
@@ -66,7 +72,12 @@ def read(rows: Rows) -> list[Sample]:
                 names.append(" ".join(row[len(clade) - 1 :]).strip())
     if not any(counts):
         present = [name for name, code in RANK_CODES.items() if code in ranks]
-        raise InputError(f"The Kraken report has no reads at the rank {rank}. --rank picks from {listing(present, 9)}.")
+        raise InputError(
+            f"The Kraken report has no reads at the rank {rank}. Choose one of {listing(present, 9)} with --rank."
+        )
     others = f" The other {total - sum(counts):,} reads are not counted." if total > sum(counts) else ""
-    rows.notes.append(f"A Kraken report: a token is a read, and a type a taxon of the rank {rank} (--rank).{others}")
+    rows.notes.append(
+        f"This is a Kraken report: a token is a read, and a type is a taxon of the rank {rank}.{others} Choose another "
+        "rank with --rank."
+    )
     return [counts_sample(whole_numbers(counts), rows.name, "kraken", names=name_array(names))]

@@ -25,7 +25,10 @@ def read(rows: Rows) -> list[Sample]:
     if header is None or (ranks := header.find("lvltype", "rank")) is None:
         raise InputError("Combined Kraken reports need the header with tot_all, tot_lvl and lvl_type.")
     if rank == "all":
-        raise InputError("Kraken counts a read in every clade above it, so --rank needs one rank.")
+        raise InputError(
+            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. "
+            "Name one rank with --rank."
+        )
     samples = {j: header.cells[j].removesuffix("_all") for j in range(3, ranks, 2)} or {1: rows.name}
     found = Records()
     for line, row in rows:
@@ -37,5 +40,8 @@ def read(rows: Rows) -> list[Sample]:
         if row[ranks].strip() == RANK_CODES[rank]:
             for j, name in samples.items():
                 found.add_row(name, " ".join(row[ranks + 2 :]).strip() or None, rows.count_in(row[j], line))
-    rows.notes.append(f"Combined Kraken reports: a token is a read, and a type a taxon of the rank {rank} (--rank).")
+    rows.notes.append(
+        f"These are combined Kraken reports: a token is a read, and a type is a taxon of the rank {rank}. "
+        "Choose another rank with --rank."
+    )
     return found.entries().as_asked(rows.options, rows.name, "kreports")

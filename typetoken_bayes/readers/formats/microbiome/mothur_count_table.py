@@ -33,7 +33,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         parts = ",".join(cells).split(",")
         own = list(map(places.get, parts[1::2], repeat(-1))) if groups else [0]
         if not _CELLS.fullmatch(" ".join(cells)) or -1 in own or (len(cells) > 1 and not groups):
-            raise InputError(f"Line {number} is not a sequence, its total, and a group's number and count in pairs.")
+            raise InputError(
+                f"Line {number} is not a sequence's name, its total, and then pairs of a group's number and a count, "
+                "as a compressed count table requires."
+            )
         reads = list(map(int, parts[2::2] if groups else parts))
         if sum(reads) != int(cells[0]):
             raise InputError(f"Line {number}: the groups add up to {sum(reads):,}, not to its total of {cells[0]}.")
@@ -42,5 +45,5 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         counts.fromlist(reads)
     names = list(groups.values()) or [file.name]
     entries = Entries(names, np.asarray(samples), np.asarray(types), np.asarray(counts), name_array(sequences))
-    file.notes.append("mothur's count table: a token is a read, and a type a unique sequence.")
+    file.notes.append("This is mothur's count table: a token is a read, and a type is a unique sequence.")
     return entries.as_asked(options, file.name, "count-table")

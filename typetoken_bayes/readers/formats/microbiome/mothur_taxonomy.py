@@ -30,6 +30,9 @@ def read(rows: Rows) -> list[Sample]:
             is_classified = not re.search("unclassified|^unknown", taxon)
             for j, cell in zip(groups, cells, strict=True):
                 name = rows.name if j == total else header.cells[j]
-                found.add_row(name, taxon, rows.count_in(cell, line) * is_classified)
-    rows.notes.append(f"mothur's taxonomy summary: the types are the taxa of level {level}, without the unclassified.")
+                reads = rows.count_in(cell, line)
+                found.add_row(name, taxon, reads if is_classified else 0)
+    rows.notes.append(
+        f"This is mothur's taxonomy summary: the types are the taxa of level {level}. Unclassified reads were left out."
+    )
     return found.entries().as_asked(rows.options, rows.name, "tax-summary")

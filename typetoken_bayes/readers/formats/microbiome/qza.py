@@ -26,10 +26,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     root = _root_of(archive.names)
     metadata = next(archive.blocks(f"{root}/metadata.yaml"), b"").decode("utf-8", "replace")
     declared = re.search(r"^type:\s*['\"]?([^\s'\"]+)", metadata, re.MULTILINE)
-    semantic_type = declared[1] if declared else "nothing that it names"
+    semantic_type = declared[1] if declared else "data of an unstated type"
     # A type may carry properties, as in FeatureTable[Frequency % Properties('contigs')].
     if semantic_type.rstrip("]") + "]" not in _COUNTED:
         raise InputError(f"This QIIME 2 artifact holds {semantic_type}, and not counts. Give a {_COUNTED[0]}.")
-    file.notes.append(f"A QIIME 2 artifact of type {semantic_type}.")
+    file.notes.append(f"This is a QIIME 2 artifact of type {semantic_type}.")
     with archive.opened(f"{root}/data/feature-table.biom") as table:
         return read_hdf5(table.seekable(), file, options)

@@ -25,7 +25,9 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
-    file.notes.append("mothur's rabund: after a label and the number of OTUs, each number is the size of one OTU.")
+    file.notes.append(
+        "This is mothur's rabund: after a label and the number of OTUs, each number is the size of one OTU."
+    )
     return samples_in(file, lambda sizes, name: counts_sample(sizes, name, "rabund"))
 
 
@@ -40,14 +42,17 @@ def format_of(file: SourceFile) -> str | None:
             return "rabund"
     elif all(vector.any() and vector[-1] and (_descends(vector) or not vector.all()) for vector in vectors):
         return "sabund"
-    raise InputError("These could be mothur's OTU sizes (--format rabund) or its spectrum (--format sabund).")
+    raise InputError(
+        "These could be mothur's OTU sizes (--format rabund) or its numbers of OTUs of each size (--format sabund). "
+        "Say which."
+    )
 
 
 def samples_in(file: SourceFile, sample_of: Callable[[np.ndarray, str], Sample]) -> list[Sample]:
     """One sample takes the file's name; several keep their labels."""
     vectors = list(_labelled_vectors(file))
     if len(vectors) == 1:
-        file.notes.append(f"Label {shown(vectors[0][0])}.")
+        file.notes.append(f"The file's only label is {shown(vectors[0][0])}.")
     return [sample_of(vector, label if len(vectors) > 1 else file.name) for label, vector in vectors]
 
 

@@ -14,5 +14,8 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
-    file.notes.append("mothur's sabund: after a label and the largest size come the OTUs of size 1, 2, 3 and so on.")
+    file.notes.append(
+        "This is mothur's sabund: a label and the largest OTU's size are followed by the numbers of OTUs of size 1, "
+        "2, 3 and so on."
+    )
     return samples_in(file, lambda otus, name: spectrum_sample(np.arange(1, len(otus) + 1), otus, name, "sabund"))

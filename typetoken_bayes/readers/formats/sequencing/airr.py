@@ -35,7 +35,10 @@ def read(rows: Rows) -> list[Sample]:
     found.add_cells(chains, lambda own: tuple(own) if len(own) > 1 else own[0])
     token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
     kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
-    rows.notes.append(f"AIRR rearrangements, productive or not: a token is {token}, and a type {kind}.")
+    rows.notes.append(
+        f"These are AIRR rearrangements: a token is {token}, and a type is {kind}. Rearrangements count whether or not "
+        "they are productive."
+    )
     entries = found.entries()
     remarks = rows.warnings if left_out > len(entries.counts) / 2 else rows.notes
     if left_out:

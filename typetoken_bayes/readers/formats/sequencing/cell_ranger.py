@@ -11,7 +11,10 @@ _FALSE = ("F", "FALSE", "0")
 
 def recognise(rows: Rows) -> bool:
     if rows.options.column is None and rows.header_with("clonotypeid", "consensusid", "umis"):
-        raise InputError("10x's consensus annotations count no cells. Give clonotypes.csv or the contig annotations.")
+        raise InputError(
+            "10x's consensus annotations count no cells, only reads and UMIs. Give clonotypes.csv or the contig "
+            "annotations instead."
+        )
     return rows.header_with(*_SIGNATURE) is not None
 
 
@@ -28,9 +31,11 @@ def read(rows: Rows) -> list[Sample]:
             spelled = f"{chain}:{sequence}" if sequence and productive.upper() not in _FALSE else ""
             chains.append((line, sample or rows.name, barcode, clonotype, spelled))
     n_cells = found.add_cells(chains, ";".join)
-    rows.notes.append("10x contigs: a token is a cell, and a type its raw_clonotype_id. Reads and UMIs do not count.")
+    rows.notes.append(
+        "These are 10x contigs: a token is a cell, and a type is its raw_clonotype_id. Reads and UMIs were not counted."
+    )
     if left_out := len(barcodes) - n_cells:
-        rows.notes.append(f"{left_out:,} barcodes that are no cell or have no clonotype were left out.")
+        rows.notes.append(f"{left_out:,} barcodes that are not cells or have no clonotype were left out.")
     if not header.has("sample"):
         header.warn_of_pooling("donor", "origin")
     return found.samples(header, "10x")

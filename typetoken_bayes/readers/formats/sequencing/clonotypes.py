@@ -43,7 +43,10 @@ def _program(rows: Rows) -> tuple[str, Header, tuple[str, ...]] | None:
 def read(rows: Rows) -> list[Sample]:
     if (found := _program(rows)) is None:
         programs = ", ".join(dict.fromkeys(program for program, *_ in _PROGRAMS))
-        raise InputError(f"Its columns are not those of {programs}. Give --format counts and --column.")
+        raise InputError(
+            f"The table's columns are not those of {programs}. Give --format counts, and name the column of counts "
+            "with --column."
+        )
     program, header, candidates = found
     column = header.find_filled(*candidates) if rows.options.column is None else rows.options.column_in(header.cells)
     if column is None:
@@ -62,7 +65,12 @@ def read(rows: Rows) -> list[Sample]:
         elif not is_total(first):
             records.add_row(sample or rows.name, name, rows.count_in(count, line), line)
     if records.add_cells(chains, tuple):
-        rows.notes.append(f"Single cells from {program}: a token is a cell, and a type its group or its set of chains.")
+        rows.notes.append(
+            f"These are single cells from {program}: a token is a cell, and a type is its cell group or its set of "
+            "chains."
+        )
     else:
-        rows.notes.append(f"Clonotypes from {program}: each row is a type, counted in column {header.title(column)}.")
+        rows.notes.append(
+            f"These are clonotypes from {program}: each row is a type, counted in column {header.title(column)}."
+        )
     return records.samples(header, "clonotypes")

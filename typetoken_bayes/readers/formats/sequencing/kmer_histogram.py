@@ -46,7 +46,7 @@ def recognise(rows: Rows) -> bool:
     if not _NAMED.search(rows.name + rows.suffix):
         rows.warnings.append(
             "Two columns of numbers were read as a k-mer histogram or another spectrum (--format spectrum). "
-            "If the first only identifies the types, give --format counts."
+            "If the first column only identifies the types, give --format counts."
         )
     return True
 
@@ -114,15 +114,18 @@ def read(rows: Rows) -> list[Sample]:
     times, kmers = checked_spectrum(
         [row[0] for row in classes], [row[1] for row in classes], lambda i: rows.where(listed[i][0])
     )
-    rows.notes.append("A histogram, as of k-mers: times seen, and the number of types seen that often.")
+    rows.notes.append(
+        "This is a histogram, as k-mer counters write: times seen, and the number of types seen that often."
+    )
     if len(times) and times[0] > 1:
         rows.warnings.append(
-            f"The histogram starts at {times[0]}, as when a counter drops rare k-mers (KMC's -ci). "
-            f"Count again with them, or give --min-count {times[0]}; "
-            f"{times[0] + 1} if the first class gathers the rarer ones, as with Jellyfish's and KAT's --low."
+            f"The histogram starts at {times[0]}, as it does when a k-mer counter drops rare k-mers (KMC's -ci). "
+            f"Count again without dropping them, or give --min-count {times[0]}. If the first class also includes all "
+            f"rarer k-mers, as with Jellyfish's and KAT's --low, give --min-count {times[0] + 1} instead."
         )
     if len(kmers) > 5 and kmers[-1] > 5 * max(2, kmers[-6:-1].max()):
         rows.notes.append(
-            f"The last class seems to gather all seen {times[-1]:,} times or more, so tokens are a minimum."
+            f"The last class seems to include all types seen {times[-1]:,} times or more, so the true number of tokens "
+            "may be higher."
         )
     return [spectrum_sample(times, kmers, name=rows.name, format="spectrum")]

@@ -29,7 +29,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     sections = _sections(file)
     libraries, histogram = sections.get("METRICS", []), sections.get("HISTOGRAM", [])
     if not libraries or "READ_PAIR_DUPLICATES" not in libraries[0]:
-        raise InputError("These are Picard metrics, but not those of MarkDuplicates, so they count no molecules.")
+        raise InputError(
+            "These are Picard metrics, but not those of MarkDuplicates, so they hold no counts of molecules. "
+            "Give the metrics file that MarkDuplicates writes."
+        )
     column = str(options.column or next((name for name in _SETS if histogram and name in histogram[0]), _SETS[0]))
     if column not in _SETS or (options.column and not (histogram and column in histogram[0])):
         raise InputError(f"--column can name {' or '.join(_SETS)}, where Picard's histogram has them.")
@@ -82,7 +85,8 @@ def _from_histogram(histogram: _Section, column: str, libraries: _Section, file:
         return None
     optical = "without" if column == "non_optical_sets" else "with"
     file.notes.append(
-        f"Picard's {column}: a token is a read pair, {optical} optical duplicates, and a type a molecule."
+        f"This is Picard's histogram {column}: a token is a read pair, {optical} optical duplicates, and a type is a "
+        "molecule."
     )
     return spectrum_sample(sizes, sets, file.name, "picard")
 
@@ -97,5 +101,8 @@ def _from_totals(library: dict[str, str], file: SourceFile, alone: bool) -> Samp
     name = file.name if alone else library.get("LIBRARY", file.name)
     if not reads:
         return counts_sample(np.zeros(0), name, "picard")
-    note = f"Picard's totals, without the sizes of the duplicate sets: a token is {token}, and a type a molecule."
+    note = (
+        f"Only Picard's totals were read, without the sizes of the duplicate sets: a token is {token}, and a type is "
+        "a molecule."
+    )
     return replace(Sample.from_pairs(reads, molecules, name=name), format="picard", notes=(note,))
