@@ -19,13 +19,19 @@ def example_path(name: str) -> Path:
 
 
 def example(name: str = "alice") -> Sample:
-    """The words, as numbers in reading order, of one of Lewis Carroll's Alice books.
+    """Load one of Lewis Carroll's two Alice books as a sample to try things on.
 
-    A word has the same number in both, so they can be pooled and compared.
+    The sample keeps the order of the words, but each word is replaced by a number. A word has the same number in both
+    books, so the two can be pooled and compared.
 
     Parameters
     ----------
-    name : {"alice", "looking-glass"}
+    name : {"alice", "looking-glass"}, optional
+        *Alice's Adventures in Wonderland*, or *Through the Looking-Glass*.
+
+    Returns
+    -------
+    Sample
 
     Examples
     --------

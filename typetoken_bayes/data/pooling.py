@@ -20,22 +20,25 @@ def pool(samples: Any, *, by: None = None, incidence: bool = False) -> Sample: .
 @overload
 def pool(samples: Any, *, by: Any, incidence: bool = False) -> dict[Any, Sample]: ...
 def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | dict[Any, Sample]:
-    """Add samples together, type by type. Their types must have names, as `Sample.counts` shows.
+    """Combine several samples into one, by adding up the counts of types that have the same name.
 
-    Counts and texts give counts, in no order. Surveys give one survey of all their units.
+    The types must have names; `Sample.counts` shows whether they do. Pooling counts or texts gives counts, without
+    the order of the tokens. Pooling surveys gives one survey with all their sampling units.
 
     Parameters
     ----------
-    samples : dict of name to Sample, or list of Sample
-    by : Series, dict or list, optional
-        Each sample's group, as in ``data["habitat"]``. A Series or dict is matched by the samples'
-        names, and a list by their order.
-    incidence : bool
-        Make each sample one unit of a survey.
+    samples : dict of str to Sample, or list of Sample
+        The samples, for example as `read_many` returns them.
+    by : pandas.Series, dict or list, optional
+        The group of each sample, as in ``data["habitat"]``. Each group is then pooled separately. A Series or dict is
+        matched to the samples by their names, and a list by their order.
+    incidence : bool, optional
+        If True, each sample becomes one sampling unit of a survey, which records only whether a type was present.
 
     Returns
     -------
-    Sample, or with `by` a dict of them
+    Sample or dict
+        The pooled sample or, with `by`, a dict with one for each group.
 
     Examples
     --------
@@ -87,8 +90,8 @@ def named_counts_of(sample: Sample) -> NamedCounts:
 
 
 _HOW_TO_NAME = (
-    "A spectrum, a bare list of counts and a saved fit hold none. Read a table that names its types, "
-    "or give Sample.from_counts a dict or a Series."
+    "A frequency spectrum, a plain list of counts and a saved fit do not record names. Read a table that names its "
+    "types, or give Sample.from_counts a dict or a Series."
 )
 
 
@@ -97,7 +100,9 @@ def _groups_of(keys: list[Any], by: Any) -> list[Any]:
         raise InputError('by must give each sample its group, as data["habitat"] does for metadata indexed by sample.')
     if not hasattr(by, "items"):
         if len(by) != len(keys):
-            raise InputError(f"by lists {counted(len(by), 'group')} for {counted(len(keys), 'sample')}.")
+            raise InputError(
+                f"by lists {counted(len(by), 'group')} for {counted(len(keys), 'sample')}. Give one for each sample."
+            )
         groups = list(by)
     elif type(getattr(by, "index", None)).__name__ == "RangeIndex":
         raise InputError(
@@ -132,7 +137,10 @@ def _pool_group(members: Sequence[Sample], name: str, incidence: bool) -> tuple[
     elif not surveys:
         data = Counts.of(*_summed(types, counts, names))
     elif len(surveys) < len(members) or any(survey.tokens_per_unit for survey in surveys):
-        raise InputError("Counts of units cannot be added to counts of tokens. With incidence=True each is one unit.")
+        raise InputError(
+            "Counts of units cannot be added to counts of tokens, so surveys can be pooled only with other surveys. "
+            "To make each sample one unit of a new survey, give incidence=True."
+        )
     else:
         starts = np.cumsum([0, *(survey.n_units for survey in surveys)]).tolist()
         if len(contents := [survey.contents for survey in surveys if survey.contents]) == len(surveys):

@@ -26,20 +26,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
-    """The tokens that were seen: a text, counts, a spectrum, (tokens, types) pairs or a survey.
+    """The data of one sample: a text, a list of counts, or a survey of sampling units.
 
-    Make one with `read` or a ``from_`` method. Samples are immutable, and equal when their data are,
-    whatever their types are called.
+    A *token* is one observation, such as an individual, a word in a text or a sequencing read. A *type* is the kind
+    that a token belongs to, such as its species, its word form or its molecule.
+
+    Make a sample with `read`, or with one of the methods whose names start with ``from_``. A sample cannot be changed
+    once it is made. Two samples are equal if they hold the same numbers, whatever their types are called.
 
     Attributes
     ----------
-    name, format : str
-        What the sample is called and how it was read.
-    notes, warnings : tuple of str
-        What was done while reading, and any doubts about it.
+    name : str
+        What the sample is called in summaries and plots.
+    format : str
+        The format in which it was read, such as "text", "counts" or "spectrum".
+    notes : tuple of str
+        How the source was understood, and what was left out.
+    warnings : tuple of str
+        Reasons to check that the source was read as you intended.
     terms : tuple of str
-        The words for its types and tokens in summaries, plots and reports, such as ("species", "individuals").
-        `read` and each ``from_`` method take them as ``terms=``.
+        The words for types and tokens in summaries, plots and reports, such as ``("species", "individuals")``.
+        Set them with ``terms=`` in `read` or in any ``from_`` method.
 
     Examples
     --------
@@ -63,8 +70,27 @@ class Sample:
 
     @classmethod
     def from_text(cls, text: str, tokenizer: Tokenizer = "words", *, name: str = "text", terms: Any = None) -> "Sample":
-        """Tokenise a text with "words", "whitespace", "characters" or a function from text to tokens.
+        """Make a sample from a text in a string, keeping the order of its tokens.
 
+        Parameters
+        ----------
+        text : str
+            The text itself. For a file, use `read`.
+        tokenizer : {"words", "whitespace", "characters"} or callable, optional
+            How to divide the text into tokens. "words" ignores case and drops punctuation, "whitespace" splits at
+            spaces and keeps both, and "characters" takes every character except white space. A function receives a
+            string and returns its tokens.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_text("Snow fell, and snow lay.").n_observed
         4
         """
@@ -78,8 +104,24 @@ class Sample:
 
     @classmethod
     def from_tokens(cls, tokens: Iterable[Hashable], *, name: str = "tokens", terms: Any = None) -> "Sample":
-        """Count tokens as they are, keeping their order. Objects such as spaCy's tokens count by their text.
+        """Make a sample from a list of tokens, keeping their order.
 
+        Parameters
+        ----------
+        tokens : iterable
+            One entry for each word, individual or read, in the order in which they were collected. Equal entries
+            belong to the same type. Objects such as spaCy's tokens are compared by their text.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_tokens(["oak", "ash", "oak"]).spectrum
         {1: 1, 2: 1}
         """
@@ -91,8 +133,24 @@ class Sample:
 
     @classmethod
     def from_counts(cls, counts: Any, *, name: str = "counts", terms: Any = None) -> "Sample":
-        """Take one count per type from a list, array, dict, Counter or Series. Zeros are ignored.
+        """Make a sample from the number of times that each type was seen (abundance data).
 
+        Parameters
+        ----------
+        counts : list, array, dict, Counter or pandas.Series
+            One whole number for each type. Zeros are ignored. The keys of a dict, or the index of a Series, become the
+            names of the types.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_counts([9, 4, 1, 1]).n_tokens
         15
         """
@@ -103,8 +161,23 @@ class Sample:
 
     @classmethod
     def from_spectrum(cls, spectrum: Mapping[int, int], *, name: str = "spectrum", terms: Any = None) -> "Sample":
-        """Take a dict or Series from times seen to the number of types seen that often.
+        """Make a sample from a frequency spectrum: how many types were seen once, twice and so on.
 
+        Parameters
+        ----------
+        spectrum : dict or pandas.Series
+            Each key is a number of times seen, and its value is the number of types seen exactly that often.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_spectrum({1: 120, 2: 41}).n_tokens
         202
         """
@@ -118,8 +191,28 @@ class Sample:
     def from_pairs(
         cls, tokens: Any, types: Any, nested: bool = False, *, name: str = "pairs", terms: Any = None
     ) -> "Sample":
-        """Take the sizes of separate samples or, if `nested`, points on one growth curve.
+        """Make a sample from total numbers of tokens and types, when the count of each type is not known.
 
+        Parameters
+        ----------
+        tokens : int or list of int
+            The number of tokens in each of several samples, or at each point of a growth curve.
+        types : int or list of int
+            The number of distinct types among those tokens.
+        nested : bool, optional
+            True if the pairs are points on the growth curve (accumulation curve) of one sample, so that each includes
+            the one before. By default they are separate samples from the same source.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_pairs(tokens=[100, 200], types=[61, 103], nested=True).n_observed
         103
         """
@@ -130,8 +223,28 @@ class Sample:
 
     @classmethod
     def from_incidence(cls, counts: Any, n_units: int, *, name: str = "incidence", terms: Any = None) -> "Sample":
-        """Take, for each type, the number of the `n_units` sampling units in which it occurred.
+        """Make a survey from the number of sampling units in which each type was found (incidence frequencies).
 
+        If you know which types were found in which unit, use `from_units` instead.
+
+        Parameters
+        ----------
+        counts : list, array, dict, Counter or pandas.Series
+            For each type, the number of units in which it was found. Unlike in iNEXT, the total number of units is
+            not the first entry.
+        n_units : int
+            The total number of sampling units, such as quadrats, traps or visits, including any empty ones.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_incidence([5, 2, 1, 1], n_units=12).singletons
         2
         """
@@ -143,11 +256,30 @@ class Sample:
     def from_units(
         cls, units: Iterable[Iterable[Hashable]], *, ordered: bool = False, name: str = "survey", terms: Any = None
     ) -> "Sample":
-        """Take, for each sampling unit, the types found in it. A unit may be empty, and repeats count once.
+        """Make a survey from the types that were found in each sampling unit (raw incidence data).
 
-        Prefer this to `from_incidence`: intervals then allow for how much these units differ in richness.
-        With `ordered`, the units are in order of time or distance, and predictions are for the survey going on.
+        Prefer this to `from_incidence`, because the intervals can then allow for how much your units differ in
+        richness.
 
+        Parameters
+        ----------
+        units : iterable of iterable
+            For each quadrat, trap or visit, the types found in it. A unit may be empty. A type that is listed several
+            times in one unit counts once.
+        ordered : bool, optional
+            True if the units are listed in order of time or distance. Predictions are then for a continuation of the
+            survey, during which the community may change, and not for more units sampled at random.
+        name : str, optional
+            What to call the sample in summaries and plots.
+        terms : tuple of str, optional
+            Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_units([["oak", "ash"], ["oak"], []]).spectrum
         {1: 1, 2: 1}
         """
@@ -158,18 +290,41 @@ class Sample:
 
     @property
     def n_tokens(self) -> int:
-        """For pairs, those of the largest. For a survey, its incidences."""
+        """The number of tokens: the individuals, words or reads in the sample.
+
+        For a survey it is the number of incidences, with each type counted once in every unit that holds it. For a
+        sample made by `from_pairs` it is the largest number of tokens that was given.
+
+        Returns
+        -------
+        int
+        """
         return self._data.n_tokens
 
     @property
     def n_observed(self) -> int:
-        """The types seen."""
+        """The number of distinct types that were seen: the observed richness or vocabulary size.
+
+        For a sample made by `from_pairs` it is that of the pair with the most tokens.
+
+        Returns
+        -------
+        int
+        """
         return self._data.n_observed
 
     @property
     def counts(self) -> "pd.Series | None":
-        """Each type's tokens, or a survey's units, by its name; None where the types have no names.
+        """The count of each type, under its name.
 
+        Returns
+        -------
+        pandas.Series or None
+            Each type's number of tokens or, in a survey, the number of units in which it was found. None if the types
+            have no names, as in a frequency spectrum or a plain list of counts.
+
+        Examples
+        --------
         >>> Sample.from_text("The cat saw the dog.").counts.to_dict()
         {'the': 2, 'cat': 1, 'saw': 1, 'dog': 1}
         """
@@ -182,62 +337,146 @@ class Sample:
 
     @property
     def frequencies(self) -> np.ndarray | None:
-        """``type_counts[i]`` types were seen ``frequencies[i]`` times, or in that many units; None for pairs."""
+        """The distinct counts that occur in the sample, in ascending order.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            ``type_counts[i]`` types were seen ``frequencies[i]`` times or, in a survey, in that many units. None for a
+            sample made by `from_pairs`.
+        """
         return self._data.tally.frequencies if self._data.tally else None
 
     @property
     def type_counts(self) -> np.ndarray | None:
-        """The types at each of `frequencies`."""
+        """The number of types that have each of the counts in `frequencies`.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            None for a sample made by `from_pairs`.
+        """
         return self._data.tally.types if self._data.tally else None
 
     @property
     def spectrum(self) -> dict[int, int] | None:
-        """Times seen (or units) to number of types; None for pairs."""
+        """The frequency spectrum: how many types were seen once, twice and so on.
+
+        Returns
+        -------
+        dict or None
+            Each key is a number of times seen (in a survey, a number of units), and its value is the number of types
+            seen exactly that often. None for a sample made by `from_pairs`.
+        """
         return self._data.tally.spectrum if self._data.tally else None
 
     @property
     def singletons(self) -> int | None:
-        """Types seen once, or in one unit; None for pairs."""
+        """The number of types seen exactly once (hapax legomena) or, in a survey, in exactly one unit.
+
+        Returns
+        -------
+        int or None
+            None for a sample made by `from_pairs`.
+        """
         return self._data.totals.get("singletons")
 
     @property
     def doubletons(self) -> int | None:
-        """Types seen twice, or in two units; None for pairs."""
+        """The number of types seen exactly twice or, in a survey, in exactly two units.
+
+        Returns
+        -------
+        int or None
+            None for a sample made by `from_pairs`.
+        """
         return self._data.totals.get("doubletons")
 
     @property
     def pairs(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """The tokens and the types, if the sample was given as pairs."""
+        """The numbers of tokens and of types, if those are all that the sample was given as.
+
+        Returns
+        -------
+        tuple of numpy.ndarray or None
+            The tokens and the types, as in `from_pairs`. None for any other kind of sample.
+        """
         return self._data.pairs
 
     @property
     def nested(self) -> bool:
-        """Whether its pairs lie on one growth curve."""
+        """Whether the sample's `pairs` are points on one growth curve, and not separate samples.
+
+        Returns
+        -------
+        bool
+            False if the sample has no `pairs`.
+        """
         return self._data.nested
 
     @property
     def n_units(self) -> int | None:
-        """The sampling units of a survey."""
+        """The number of sampling units in a survey, including any empty ones.
+
+        Returns
+        -------
+        int or None
+            None if the sample is not a survey.
+        """
         return self._data.n_units
 
     @property
     def tokens_per_unit(self) -> float | None:
-        """Set when the units are blocks of a text."""
+        """The mean number of tokens in a block, for a text that `in_blocks` has divided.
+
+        Returns
+        -------
+        float or None
+            None for any other sample.
+        """
         return self._data.tokens_per_unit
 
     @property
     def has_order(self) -> bool:
-        """Whether the growth curve is known at every token, or at every unit of an ordered survey."""
+        """Whether the order of the tokens, or of a survey's units, is known.
+
+        Returns
+        -------
+        bool
+            If it is True, `growth` and `prefixes` can be used.
+        """
         return self._data.has_order
 
     @property
     def has_stretches(self) -> bool:
-        """Whether it is known where types recur, as `in_blocks` and `opening` require."""
+        """Whether the sample is a sequence of tokens that can be cut into consecutive parts.
+
+        Returns
+        -------
+        bool
+            True if it is known where each type recurs, and not only where it first appears. `in_blocks` needs this,
+            and so does `opening` for a text.
+        """
         return self._data.has_stretches
 
     def growth(self, tokens: Any) -> np.ndarray:
-        """The types seen in the first so many tokens, or units of an ordered survey.
+        """Count the distinct types among the first tokens of the sample.
 
+        This is the observed growth curve, which ecologists call the collector's curve. It needs a sample whose order
+        is known; see `has_order`.
+
+        Parameters
+        ----------
+        tokens : int or array of int
+            How many tokens to take from the start. For an ordered survey, give numbers of units.
+
+        Returns
+        -------
+        numpy.ndarray
+            The number of types at each of those sizes.
+
+        Examples
+        --------
         >>> Sample.from_text("a b a c").growth([1, 3, 4]).tolist()
         [1, 2, 3]
         """
@@ -249,8 +488,25 @@ class Sample:
         return types.reshape(np.shape(tokens))
 
     def prefixes(self, n: int) -> tuple[np.ndarray, np.ndarray]:
-        """Tokens and types of `n` nested prefixes, each ``n_tokens // n`` longer than the last.
+        """Give evenly spaced points on the observed growth curve.
 
+        A prefix is a part of the sample that starts at its first token. Each prefix is ``n_tokens // n`` tokens longer
+        than the one before. For an ordered survey, the lengths are in units.
+
+        Parameters
+        ----------
+        n : int
+            The number of prefixes.
+
+        Returns
+        -------
+        tokens : numpy.ndarray
+            The length of each prefix.
+        types : numpy.ndarray
+            The number of distinct types in it.
+
+        Examples
+        --------
         >>> Sample.from_text("a b a c d").prefixes(2)
         (array([2, 4]), array([2, 3]))
         """
@@ -260,8 +516,22 @@ class Sample:
         return tokens, self.growth(tokens)
 
     def in_blocks(self, blocks: int | str) -> "Sample":
-        """A survey whose units are equal stretches of the text or, with "files", a corpus's files.
+        """Divide a text into consecutive blocks, and treat each block as one sampling unit of a survey.
 
+        A type then counts once for each block in which it occurs, however often it is repeated there.
+
+        Parameters
+        ----------
+        blocks : int or "files"
+            The number of blocks of equal length. With "files", each file of a corpus is one block.
+
+        Returns
+        -------
+        Sample
+            The survey.
+
+        Examples
+        --------
         >>> Sample.from_text("a a b a c c").in_blocks(2).spectrum
         {1: 2, 2: 1}
         """
@@ -271,8 +541,20 @@ class Sample:
         return self._part(survey, f"Each of {survey.n_units:,} {units} is one unit.")
 
     def opening(self, share: float) -> "Sample":
-        """The first `share` of the tokens or ordered units; of a nested curve, the pairs that lie within it.
+        """Take the first part of a sample whose order is known.
 
+        Parameters
+        ----------
+        share : float
+            The fraction of the tokens to keep, above 0 and at most 1. For an ordered survey it is a fraction of the
+            units. Of a growth curve made by `from_pairs`, the points within that fraction are kept.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> Sample.from_text("a a b a c c").opening(0.5).spectrum
         {1: 1, 2: 1}
         """
@@ -281,8 +563,23 @@ class Sample:
         return self._part(part, f"Only the first {share:.3g} of the {self._data.measure} are kept.")
 
     def thinned(self, share: float, rng: np.random.Generator | int | None = None) -> "Sample":
-        """A random part that keeps each token with probability `share`, or that share of the units.
+        """Take a random subsample, without replacement.
 
+        Parameters
+        ----------
+        share : float
+            The probability with which each token is kept, above 0 and at most 1. The subsample's size therefore varies
+            a little. Of a survey, this fraction of the units is kept.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator, to make the result repeatable.
+
+        Returns
+        -------
+        Sample
+            The subsample. It does not keep the order of the tokens or units.
+
+        Examples
+        --------
         >>> Sample.from_spectrum({1: 10**9}).thinned(0.5, rng=1).n_tokens // 10**7 in (49, 50)
         True
         """
@@ -302,7 +599,17 @@ class Sample:
         return replace(self, _data=data, notes=(*self.notes, note))
 
     def to_arrays(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
-        # For saved fits, so without the types' names; not part of the public interface.
+        """Give the sample's data for a saved fit, without the types' names. This is for the package's own use.
+
+        :meta private:
+
+        Returns
+        -------
+        arrays : dict of str to numpy.ndarray
+            The counts, and whatever is known of their order.
+        facts : dict
+            The sample's sizes, name, notes and warnings.
+        """
         labels = {"name": self.name, "format": self.format, "notes": list(self.notes), "warnings": list(self.warnings)}
         return self._data.to_arrays(), self._data.facts | labels | {"terms": list(self.terms)}
 
@@ -310,6 +617,21 @@ class Sample:
     def from_arrays(
         cls, arrays: Mapping[str, Any], facts: Mapping[str, Any], named: NamedCounts | None = None
     ) -> "Sample":
+        """Rebuild a sample from what `to_arrays` gave. This is for the package's own use.
+
+        :meta private:
+
+        Parameters
+        ----------
+        arrays, facts : mapping
+            As `to_arrays` returns them.
+        named : NamedCounts, optional
+            The types' names with their counts.
+
+        Returns
+        -------
+        Sample
+        """
         kind: type[SampleData] = Survey if facts["n_units"] is not None else Text if "first" in arrays else Counts
         if "pair_tokens" in arrays:
             kind = Curve if facts["nested"] else Pairs

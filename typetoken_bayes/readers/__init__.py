@@ -36,52 +36,73 @@ def read(
     ordered: bool = False,
     terms: tuple[str, str] | None = None,
 ) -> Sample:
-    """Read one sample. Its `notes` say how the source was understood.
+    """Read one sample from a file, a folder or a table in Python.
+
+    The format and the layout of a table are guessed. Check the result's `Sample.notes`, which say how the source was
+    understood, and use the options below to correct a wrong guess. For a source with several samples, use
+    `read_many`.
 
     Parameters
     ----------
-    source : path, folder, list of paths, "-", open file, dict, Counter, array, Series or DataFrame
-        A folder or several files of text are one corpus. Tables of polars and Arrow, AnnData, ``biom.Table`` and
-        lists of (type, count) pairs are read too.
-    tokenizer : {"words", "whitespace", "characters"} or callable
-        How text is divided into tokens.
+    source : path, list of paths, open file, dict, Counter, array, Series or DataFrame
+        What to read. The path "-" stands for standard input. A folder of texts, or a list of them, is read as one
+        corpus. Tables of polars and Arrow, AnnData objects, ``biom.Table`` objects and lists of (type, count) pairs
+        are read too.
+    tokenizer : {"words", "whitespace", "characters"} or callable, optional
+        How to divide a text into tokens; see `Sample.from_text`.
     format : str, optional
-        What the source holds, where it cannot be told, such as "text", "counts", "spectrum" or "matrix".
-        ``typetoken describe --help`` lists them all.
+        What the source holds, such as "text", "counts", "spectrum" or "matrix". Give it if the guess fails or is
+        wrong. ``typetoken describe --help`` lists all the formats.
     samples : {"rows", "columns"}, optional
-        Where a matrix has its samples, or its units.
+        Whether a matrix has its samples (or a survey's sampling units) in rows or in columns.
     sample : str, optional
-        The one to take from a source that holds several.
+        The name of the sample to take, if the source holds several.
     speaker : str, optional
         Whose words to take from a CHAT transcript, such as "CHI" or "MOT,FAT".
-    incidence : bool
-        Take the samples of a table as the units of one survey.
+    incidence : bool, optional
+        If True, the samples of a table become the sampling units of one survey, and any amount above zero counts as
+        a presence.
     n_units : int, optional
-        The number of units, when counts say in how many units each type occurred.
-    column, sheet : str, optional
-        The column that holds the counts or the text, and the sheet of a workbook or the object in an R file.
+        The total number of sampling units. Give it when each count is the number of units in which a type was found,
+        or with `incidence` when the table leaves out the units in which nothing was found.
+    column : str, int or list, optional
+        The column that holds the counts or the text, by its name or by its number from 1. Name several columns if
+        each is a sample.
+    sheet : str, optional
+        The sheet of a workbook, the object in an R file, or the layer of an AnnData object.
     thousands : {".", ",", "none"}, optional
-        The thousands separator, where 1.234 could be read in two ways.
+        The thousands separator. Give it if a number such as 1.234 could be read in two ways.
     encoding : str, optional
-        The file's encoding, where the guess is wrong.
+        The file's text encoding, such as "cp1252", if the guess is wrong.
     rank : str, optional
-        The taxonomic rank whose taxa are the types, where a table has several: "species" unless told otherwise.
-        "all" counts every row.
+        The taxonomic rank to count as types, if a table has several ranks. The default is "species". With "all",
+        every row is counted.
     type_columns : str or list, optional
-        The column that names the types, or the several that do so together. In a table with a column for each
-        type, those columns, as a list or a range such as "sp1:sp40". What is named is never guessed.
+        The column that names each row's type, or several columns that do so together, such as genus and species.
+        If the table has a column for each type instead, name those columns, in a list or as a range such as
+        "sp1:sp40".
     by : str or list, optional
-        Rows that agree in these columns are pooled into one sample, and ``by=[]`` pools them all.
-        A treebank or a transcript takes "document" and "speaker".
+        The columns that define a sample. Rows with the same values in them are pooled, and ``by=[]`` pools all rows.
+        For a treebank or a transcript, give "document" or "speaker".
     unit_by : str or list, optional
-        Rows that agree in these columns are one unit of a survey.
+        The columns that define a sampling unit of a survey, such as a quadrat or a visit.
     sort_by : str or list, optional
-        The columns of dates or numbers that give the order of collection, of the units or else of the tokens.
-    ordered : bool
-        The units of a survey, or rows of one token each, are listed in order of time or distance.
+        The columns of dates or numbers that give the order of collection. They sort the units of a survey, and
+        otherwise the tokens.
+    ordered : bool, optional
+        True if the source already lists a survey's units, or its rows of one token each, in order of time or distance.
     terms : tuple of str, optional
-        The plural words for the types and the tokens in summaries, plots and reports, such as
-        ("species", "individuals"). By default they are those of the source's field, where that can be told.
+        Your own plural words for the types and the tokens in summaries, plots and reports, such as
+        ``("species", "individuals")``. By default they are guessed from the format and the names in the source.
+
+    Returns
+    -------
+    Sample
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, holds several samples, or could be read in more than one way.
 
     Examples
     --------
@@ -107,16 +128,20 @@ def read(
 
 
 def read_many(source: Any, **options: Any) -> dict[str, Sample]:
-    """Read every sample of a table, every file of a folder, or every speaker of a transcript.
-
-    A sample without tokens is kept, with ``n_tokens == 0``, so that it does not stop the others.
+    """Read every sample in a table, every file in a folder, or every speaker in a transcript.
 
     Parameters
     ----------
-    source
-        As for `read`; also a dict from names to counts or samples.
+    source : path, list of paths, open file, dict or table
+        Anything that `read` takes, or a dict from names to counts or samples.
     **options
-        As for `read`.
+        Any of the options of `read`.
+
+    Returns
+    -------
+    dict of str to Sample
+        The samples under their names. An empty sample is kept, with ``n_tokens == 0``, so that it does not stop the
+        others from being read.
 
     Examples
     --------
