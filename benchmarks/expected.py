@@ -1,7 +1,10 @@
 """Do the intervals of `expected=True` hold a real community's own curve, and zero between two of its samples?
 
-Each community's counts serve as its types' probabilities, and samples are drawn from them with replacement. The truth
-is the Hill number of the expected spectrum. Nothing here was learned, but the fits use the defaults as shipped.
+Each community's counts serve as its types' probabilities, and tokens are sampled from them at random, with replacement.
+The truth is the Hill number of the expected spectrum. The fits use the defaults as shipped.
+
+The correlation of 0.3 in typetoken_bayes/questions/expected.py was chosen while looking at these results, so the
+figures for sizes beyond the sample are not cross-validated.
 """
 
 import itertools
