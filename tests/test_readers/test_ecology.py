@@ -1,7 +1,7 @@
 """Made-up occurrences and surveys in the layouts of ecology programs."""
 
 import pytest
-from layouts import ONE, PRODUCERS, TWO, tabbed, warns_by_design
+from layouts import ONE, PRODUCERS, TWO, reading_test, refusal_test, tabbed, warns_by_design
 
 import typetoken_bayes as tt
 
@@ -62,17 +62,8 @@ REFUSALS = {
 }
 
 
-@pytest.mark.parametrize("name", READINGS)
-def test_reading(name, saved, sizes):
-    content, options, expected = READINGS[name]
-    assert sizes(saved(name, content), **options) == expected
-
-
-@pytest.mark.parametrize("name", REFUSALS)
-def test_refusal_names_the_cause(name, saved):
-    content, cause = REFUSALS[name]
-    with pytest.raises(tt.InputError, match=cause):
-        tt.read_many(saved(name, content))
+test_reading = reading_test(READINGS)
+test_refusal_names_the_cause = refusal_test(REFUSALS)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +71,7 @@ def test_refusal_names_the_cause(name, saved):
     [
         ("a.csv", RECORDS.replace("present,4", "present,"), "Only some records"),
         ("a.csv", QUANTITIES.replace("individuals", "reads"), "column='organismQuantity'"),
-        ("a.csv", RECORDS.replace("Aus dus", "aus dus"), "no Latin names: 'aus dus'"),
+        ("a.csv", RECORDS.replace("Aus dus", "aus dus"), "not Latin names: 'aus dus'"),
         ("a.txt", "1 30 2 12 3 6\n", "format='spectrum'"),
         ("a.txt", "121 1 30 2 12 3 6 5 2\n", "format='inext'"),
         ("a.txt", "50 1 1 1 1 2 2 3 5 8 9 20 41\n", "format='inext'"),

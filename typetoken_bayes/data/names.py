@@ -16,8 +16,9 @@ from typetoken_bayes.errors import InputError, issue
 # spaCy's tokens and their like are equal only if they stand in the same place.
 _PLACES = ("doc", "i", "idx", "start", "start_char", "offset")
 _SEVERAL_LEVELS = (
-    "The index of this Series has several levels, and each combination of them counts as one type. If the outer "
-    "levels name samples, such as years or sites, use read_many. If that is meant, pass series.to_dict()."
+    "The index of this Series has several levels, and each combination of them counts as one type. "
+    "If the outer levels name samples, such as years or sites, use read_many. If each combination really is a type, "
+    "pass series.to_dict() to avoid this warning."
 )
 
 
@@ -121,10 +122,12 @@ def aligned(each: Sequence[NamedCounts]) -> tuple[np.ndarray, list[np.ndarray]]:
 
 
 def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]:
-    """A warning if samples of different sources spell what seems to be one type in different ways.
+    """A warning if samples of different sources spell what seems to be one type in different ways."""
+    return spelling_warnings(variant_spellings(each), quoting)
 
-    One that a sample is to keep must not be `quoting` an example, since it will reach saved fits and reports.
-    """
+
+def variant_spellings(each: Sequence[NamedCounts]) -> list[list[Hashable]]:
+    """The spellings of each name that samples of different sources write in more than one way."""
     if len({id(own.names) for own in each}) < 2:
         return []
     spellings: dict[str, dict[Hashable, None]] = {}
@@ -137,12 +140,17 @@ def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]
         # A source that has both "The" and "the" means them to differ, and so it means all its names as they stand.
         if len(plain) - len(set(plain)) > len(plain) // 100:
             told_apart.update(plain)
-    if not (doubtful := [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]):
+    return [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]
+
+
+def spelling_warnings(doubtful: Sequence[list[Hashable]], quoting: bool) -> list[str]:
+    """A warning that a sample is to keep must not be `quoting` an example, or it would reach saved fits and reports."""
+    if not doubtful:
         return []
     example = f", such as {' and '.join(map(shown, doubtful[0][:2]))}" if quoting else ""
     return [
-        f"{len(doubtful):,} of the types' names would match another sample's but for case, spacing or the like"
-        f"{example}. They count as different types; if they are the same, spell them alike."
+        f"{len(doubtful):,} of the types' names would match a name in another sample but for case, spacing or similar "
+        f"details{example}. They were counted as different types. If they are the same, spell them alike."
     ]
 
 

@@ -5,11 +5,10 @@ from typing import Any
 
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
-from typetoken_bayes.readers.field_terms import terms_of
+from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
@@ -37,18 +36,9 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = F
         samples = _chosen(by_name(found), options.sample)
     except InputError as error:
         raise InputError(label + spelled(str(error))) from None
-    known: dict[tuple[str, int], Terms] = {}
-
-    def terms(sample: Sample) -> Terms:
-        # The samples of one table share their names, and so their words.
-        key = sample.format, id(named.names if (named := data_of(sample).named) else None)
-        if key not in known:
-            known[key] = terms_of(sample, " ".join(options.type_columns or ()))
-        return known[key] if sample.terms == Terms() else sample.terms
-
-    for name, sample in samples.items():
+    for name, sample in zip(list(samples), with_field_terms(samples.values()), strict=True):
         notes, warnings = tuple(map(spelled, sample.notes)), tuple(map(spelled, sample.warnings))
-        samples[name] = replace(sample, notes=notes, warnings=warnings, terms=options.terms or terms(sample))
+        samples[name] = replace(sample, notes=notes, warnings=warnings, terms=options.terms or sample.terms)
     return samples
 
 
@@ -59,7 +49,8 @@ def _in_order(sample: Sample) -> Sample:
     if data.n_tokens and not (data.has_order or data.nested):
         raise InputError(
             f"What was read as {sample.format} has no order. --ordered needs a survey that lists its units "
-            "(--incidence or --unit-by), or a row for each token. For counts with a date, name that with --sort-by."
+            "(--incidence or --unit-by), or a row for each token. If the counts have dates, name the column of dates "
+            "with --sort-by."
         )
     return sample
 
@@ -71,9 +62,10 @@ def _check_against(options: ReadOptions, found: list[Sample]) -> None:
         raise InputError(" ".join(["There are no tokens in it.", *reasons[:1]]))
     if (options.incidence or options.n_units) and any(sample.n_units is None for sample in filled):
         raise InputError(
-            "Incidence needs a table of types by units, whose column --unit-by can name. "
-            "For one column of counts give --n-units, "
-            "or --format inext if its first number is the number of units; for a text, --blocks."
+            "Incidence needs a table that shows which types were found in which sampling units. "
+            "If a column names the units, give it as --unit-by. If each count is the number of units in which a type "
+            "was found, give the total number of units as --n-units, or give --format inext if the first number is "
+            "that total. To divide a text into units, fit it with --blocks."
         )
     options.refuse_ignored(read_as=filled[0].format)
 
@@ -92,7 +84,7 @@ def only_sample(samples: dict[str, Sample], flags: bool = False) -> Sample:
         option = "--speaker" if all(sample.format == "chat" for sample in samples.values()) else "--sample"
         message = (
             f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option}, or take them "
-            "all with typetoken batch. --by '' pools the samples of a table."
+            "all with typetoken batch. To pool the samples of a table into one, give --by ''."
         )
         raise InputError(message if flags else in_python(message))
     return next(iter(samples.values()))

@@ -9,6 +9,7 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
+from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.remarks import STATED
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
@@ -40,10 +41,15 @@ def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]
     """`counts` are the numbers in the layout's columns of counts, or ones."""
     if not len(counts):
         raise InputError("It has no tokens.")
-    options = table.options
     if layout.is_wide:
         table.types_across.update(layout.counts)
         return _of_wide(table, layout, counts)
+    type_column = table.header[layout.types[0]] if len(layout.types) == 1 else ""
+    return with_field_terms(_of_types_in_rows(table, layout, counts), type_column)
+
+
+def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
+    options = table.options
     counts = without_subtotals(table, counts, layout.labels or layout.types)
     # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
     is_type = rows_of_types(table, layout.labels or layout.types, _has_a_name(table, layout, counts))
@@ -64,8 +70,9 @@ def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]
         return grouped(entries, table, grouping, layout.format)
     if grouping.columns:
         raise InputError(
-            "The samples are columns here, so --by, --unit-by and --sort-by have nothing to name. Group them with "
-            "pool in Python; --incidence makes them the units of a survey, and --ordered keeps their order."
+            "The samples are columns here, but --by, --unit-by and --sort-by apply only to samples in rows. "
+            "To group these samples, use pool in Python. To make them the units of a survey, give --incidence, and "
+            "add --ordered if they are in order."
         )
     samples, rows = np.nonzero(counts.T)
     headings = [table.header[j] or f"column {j + 1}" for j in layout.counts]
@@ -128,7 +135,9 @@ def _types_down(
         repeated = (np.bincount(type, is_type)[type] > 1) & is_type
         if repeated.any() and not table.options.names_columns:
             lines = table.list_lines(table.lines[repeated][np.argsort(type[repeated], kind="stable")])
-            table.warnings.append(f"Listed more than once, and added up as one type each: {lines}.")
+            table.warnings.append(
+                f"Some types are listed more than once, and the counts of each were added up: {lines}."
+            )
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
         table.notes.append("Rows of the same type in the same sample were added up.")
         _question_pooling(table, layout, grouping)
