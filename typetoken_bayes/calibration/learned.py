@@ -99,3 +99,15 @@ SURVEY_OVERLAP_DISPERSION = 3
 DOUBTING_SHARE, DOUBTED_RATIO, DOUBTED_BEYOND = 0.25, 1.0, 10
 #: Samples that share nothing cannot show that their sources share anything, so in this share of the draws they do not.
 DISJOINT_SHARE = 0.1
+#: The law of the split takes the number of types that are commoner than a rate to go as rate^−slope. This slope lies
+#: between those of real communities.
+COMMUNITY_SLOPE = 0.5
+#: For ``expected=True``: the correlation, from sample to sample, between the types seen and the singletons. It was
+#: chosen while looking at the results of benchmarks/expected.py, so that the intervals there contain the truth about
+#: as often beyond the sample as within it. Those results are therefore no independent test of it.
+CORRELATION_WITH_SINGLETONS = 0.3
+#: The default coverage of `partition` leaves at least so many tokens uncovered. Nearer to 100%, the size at which a
+#: coverage is reached would rest on a handful of rare types.
+FEWEST_UNCOVERED = 10
+#: `partition` warns of unequal sizes once they alone raise beta by a tenth.
+BETA_WORTH_WARNING = 1.1

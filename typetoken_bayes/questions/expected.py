@@ -9,14 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from typetoken_bayes._internals.kernels.predictive import chance_found
+from typetoken_bayes.calibration.learned import CORRELATION_WITH_SINGLETONS
 from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.questions.coverage import Coverage, normal_scores
 from typetoken_bayes.questions.prediction import Predictor
-
-# Chosen: the types seen and the singletons rise and fall together from sample to sample. With this correlation, the
-# intervals in benchmarks/expected.py hold about as often beyond the sample as within it.
-_WITH_SINGLETONS = 0.3
 
 
 class Expected(Predictor):
@@ -28,8 +25,8 @@ class Expected(Predictor):
     @cached_property
     def _luck(self) -> np.ndarray:
         """High for a draw in which the community is richer than this sample made it seem."""
-        own = self.normals("expected", 1)[0]
-        return normal_scores(_WITH_SINGLETONS * self.unseen_normals + np.sqrt(1 - _WITH_SINGLETONS**2) * own)
+        own, correlation = self.normals("expected", 1)[0], CORRELATION_WITH_SINGLETONS
+        return normal_scores(correlation * self.unseen_normals + np.sqrt(1 - correlation**2) * own)
 
     def sampling_error(self, tally: Tally, influence: OfCount) -> float:
         """Of a sum over the types. It grows where units are unlike, and shrinks as a population is used up."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.calibration.learned import BETA_WORTH_WARNING, FEWEST_UNCOVERED
 from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.names import aligned, near_matches
 from typetoken_bayes.data.pooling import listed_samples, named_counts_of
@@ -24,11 +25,6 @@ from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.quantities import hill_at_coverage
 from typetoken_bayes.workflows.fitting import fit_quietly
 from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
-
-# Chosen: nearer to 100% than this, the size that has a coverage rests on a handful of rare types.
-_FEWEST_MISSED = 10
-# Chosen: unequal sizes are worth a warning once they alone raise beta by a tenth.
-_BETA_OF_SIZES = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +123,7 @@ def _as_data(members: list[Sample], cells: np.ndarray, pooled: np.ndarray) -> tu
 
 def _reached(*each: Tallied) -> float:
     """The highest coverage that all of these reach, with the share that is missing rounded up to two digits."""
-    missing = max(max(data.types_seen(1), min(_FEWEST_MISSED, data.n_tokens / 10)) / data.n_tokens for data in each)
+    missing = max(max(data.types_seen(1), min(FEWEST_UNCOVERED, data.n_tokens / 10)) / data.n_tokens for data in each)
     digits = 1 - int(np.floor(np.log10(missing)))
     if (coverage := round(1 - (np.floor(missing * 10**digits) + 1) / 10**digits, digits)) <= 0:
         raise InputError("Almost no type was seen twice in one sample, so the samples cover next to nothing.")
@@ -160,7 +156,7 @@ def _unequal_sizes(members: list[Sample], order: float) -> list[str]:
     sizes = np.array([each.n_tokens for each in members])
     # At a coverage below 100%, even order 0 feels the sizes.
     beta = len(sizes) / np.exp(log_hill_of_counts(sizes, max(order, 0.5)))
-    if members[0].n_units or beta < _BETA_OF_SIZES:
+    if members[0].n_units or beta < BETA_WORTH_WARNING:
         return []
     return [
         f"The samples have from {sizes.min():,} to {sizes.max():,} tokens, and each counts in proportion to its size. "

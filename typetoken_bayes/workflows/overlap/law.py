@@ -14,7 +14,7 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels import splits
 from typetoken_bayes._internals.kernels.splits import LOG_SPREAD, MEAN, ONLY, TERMS, WIDE
-from typetoken_bayes.calibration.learned import CHOSEN_SPLIT_PRIORS, SPLIT_PRIORS
+from typetoken_bayes.calibration.learned import CHOSEN_SPLIT_PRIORS, COMMUNITY_SLOPE, SPLIT_PRIORS
 
 KNOTS = np.array([-3.5, -1.5, 0.0, 1.5, 3.0, 5.0])
 _CENTRE, _TREND_PER = 1.0, 3.0
@@ -22,8 +22,6 @@ _STEPS = 0.2 * np.arange(-14, 15)
 FINITE_RATIOS = 1.2 * np.sinh(_STEPS)
 #: The last two stand for the types that only the first source has, and only the second.
 RATIOS = np.append(FINITE_RATIOS, [100.0, -100.0])
-# Chosen, between the slopes of real communities. The types that are commoner than a rate go as rate^−_SLOPE.
-_SLOPE = 0.5
 
 #: What each parameter adds to the terms of the law.
 _EFFECTS = {
@@ -60,7 +58,7 @@ class Law:
     def _log_tilts(self) -> np.ndarray:
         """At a given x, types that favour the larger sample are rarer in the sources, and so there are more of them."""
         first, weights = 1 / (1 + np.exp(-RATIOS)), self.trials / self.trials.sum()
-        return _SLOPE * np.log(2 * (weights[0] * first + weights[1] * (1 - first)))
+        return COMMUNITY_SLOPE * np.log(2 * (weights[0] * first + weights[1] * (1 - first)))
 
     @property
     def log_weights(self) -> np.ndarray:
