@@ -71,6 +71,11 @@ class WarpedContinuation(Predictor):
     _LOG_MULTIPLES = np.append(0, np.geomspace(0.25, 20, 21))
     _LEAST_GAMMA = 0.7
 
+    @property
+    def has_one_ladder(self) -> bool:
+        """Its `further_draws` depend on the top rung."""
+        return False
+
     @cached_property
     def _worth(self) -> Callable[[int], np.ndarray]:
         """For the types seen so often, the log multiples of random draws that the text is worth."""

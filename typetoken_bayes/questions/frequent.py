@@ -36,6 +36,20 @@ def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarr
     return np.minimum(found, np.minimum(predictor.likelihood.data.most_types(size, at_least), predictor.types(size)))
 
 
+def frequent_types_up_to(predictor: Predictor, size: float, top: int) -> np.ndarray:
+    """`frequent_types` for 1, 2, … `top` times, a column each. `top` is from 2 to `COMMON`."""
+    size, rungs = predictor.capped(size), np.arange(1, top + 1)
+    if not predictor.has_one_ladder:
+        return np.column_stack([frequent_types(predictor, size, rung) for rung in rungs.tolist()])
+    if size < predictor.size:
+        found = np.minimum(_in_part(predictor, size, rungs), _in_larger(predictor, predictor.size, rungs))[:, 1:]
+    else:
+        ladder = predictor.frequent_types(size, rungs, lambda size: _in_larger(predictor, size, rungs))
+        found = np.minimum.accumulate(ladder[:, 1:], axis=1)
+    types, most = predictor.types(size), [predictor.likelihood.data.most_types(size, r) for r in rungs[1:].tolist()]
+    return np.column_stack([types, np.minimum(np.minimum(found, most), types[:, None])])
+
+
 def _rungs(top: int, one_by_one: int) -> np.ndarray:
     return np.union1d(np.arange(1, min(top, one_by_one) + 1), [top])
 

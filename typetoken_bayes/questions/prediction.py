@@ -12,6 +12,7 @@ from typetoken_bayes.calibration.widening import multiples_worth, widened, widen
 from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
+from typetoken_bayes.likelihoods.count_laws import TokenCounts
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
 
@@ -101,6 +102,14 @@ class Predictor:
 
     def _new_types(self, size: float | np.ndarray) -> np.ndarray:
         return self.found_in(self.further_draws(size))
+
+    @property
+    def has_one_ladder(self) -> bool:
+        """Whether the lower rungs of `frequent`'s ladder are the same whatever its top.
+
+        Its chances are summed from the top down, which is not exact for a fractional number of further units.
+        """
+        return self.likelihood.count_law is TokenCounts
 
     def frequent_types(self, size: float, rungs: np.ndarray, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
         """A larger sample's types seen at least so many times, from those that its `further_draws` would bring."""

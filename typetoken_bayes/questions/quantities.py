@@ -9,7 +9,7 @@ import numpy as np
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import percent, readable
 from typetoken_bayes.posterior.intervals import Interval, interval
-from typetoken_bayes.questions.frequent import frequent_types
+from typetoken_bayes.questions.frequent import frequent_types, frequent_types_up_to
 from typetoken_bayes.questions.state import FitState
 
 
@@ -142,6 +142,13 @@ def curve(state: FitState, sizes: np.ndarray, at: Callable[[int, str], Quantity]
     draws = np.column_stack([quantity.draws(state) for quantity in along])
     # Rounding and the change between formulas can dent a curve by one type.
     return (np.maximum.accumulate(draws, axis=1) if along[0].rises else draws)[:, position]
+
+
+def spectra(state: FitState, sizes: np.ndarray, last_class: int) -> np.ndarray:
+    """The differences between the `curve` of `types_at` for each `at_least` and the next: (draw, size, class)."""
+    distinct, position = np.unique(sizes, return_inverse=True)
+    ladders = np.stack([frequent_types_up_to(state.predictor, int(size), last_class + 1) for size in distinct], axis=1)
+    return -np.diff(np.maximum.accumulate(_as_counted(state, ladders), axis=1), axis=2)[:, position]
 
 
 def as_record(state: FitState, quantities: Sequence[Quantity]) -> dict[str, Any]:

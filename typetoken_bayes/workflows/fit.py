@@ -5,7 +5,6 @@ Plots, the report and storage are imported when first used, so that fitting load
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -226,10 +225,10 @@ class Fit(Fitted):
         [1145.0, 411.0, 232.0]
         """
         classes = np.arange(1, whole_number(times, "times, the last class,", 1, COMMON - 1) + 1)
-        asked = {"units": units, "continuation": continuation}
-        rungs = [self.predict(tokens, at_least=rung, **asked) for rung in range(1, len(classes) + 2)]
-        spectrum = xr.concat([low - high for low, high in pairwise(rungs)], "times").assign_coords(times=classes)
-        return spectrum.transpose(..., "times").assign_attrs(rungs[0].attrs)
+        state, sizes = self._asking(continuation), self._sizes(tokens, units)
+        values = quantities.spectra(state, sizes.ravel(), len(classes))
+        found = self._labelled(values, "types", **{state.likelihood.measure: sizes}, times=classes)
+        return found.assign_attrs(question=state.question)
 
     def coverage(self, tokens: Any = None, *, units: Any = None, expected: bool = False) -> xr.DataArray:
         """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
