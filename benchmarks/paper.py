@@ -43,7 +43,8 @@ def draw(runs):
         groups = runs[chosen].groupby(across)
         for index, (name, (marker, colour)) in enumerate(STYLES.items()):
             mean, sd = groups[name].mean(), groups[name].std()
-            ax.errorbar(mean.index + (index - 1.5) * gap, mean, sd, fmt=marker, color=colour, label=name)
+            label = "Good–Turing (K + f₁)" if name == "Good–Turing" else name
+            ax.errorbar(mean.index + (index - 1.5) * gap, mean, sd, fmt=marker, color=colour, label=label)
         ax.axhline(N_TYPES, color="grey", linestyle="--", linewidth=1)
         ax.set(xlabel=across, xticks=mean.index, title=title, ylim=(0, 1600))
     axes[0].set_ylabel(f"types: mean ± s.d. of {RUNS} runs")
