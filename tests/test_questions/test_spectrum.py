@@ -1,5 +1,7 @@
 """The predicted spectrum, against real thinnings and real enlargements."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from oracles import zipf
@@ -46,3 +48,20 @@ def test_it_is_the_differences_of_the_frequent_types(continuation):
     np.testing.assert_array_equal(spectrum.sum("times") + rest, everything)
     with pytest.raises(tt.InputError, match="from 1 to 15"):
         fit.predict_spectrum("2x", times=16)
+
+
+QUICK = {"method": "importance", "draws": 50}
+FITS = {
+    "text": lambda: tt.fit(tt.example("alice").opening(0.1), "flexible", **QUICK),
+    "min_count": lambda: tt.fit(tt.Sample.from_counts(COUNTS), "zipf", min_count=3, **QUICK),
+    "pairs": lambda: tt.fit(tt.Sample.from_pairs([500, 1000, 2000], [209, 339, 503]), "zipf", **QUICK),
+    "survey": lambda: tt.fit(tt.Sample.from_incidence([1] * 14 + [2] * 7 + [3, 4, 5, 7], 7), "flexible", **QUICK),
+    "format 2": lambda: tt.load(Path(__file__).parents[1] / "data" / "fit-v2-text.nc"),
+}
+
+
+@pytest.mark.parametrize("kind", FITS)
+def test_every_class_of_every_draw_agrees_with_predict(kind):
+    fit, sizes = FITS[kind](), {"units" if kind == "survey" else "tokens": ["2x", "0.4x", "1x"]}
+    at_least = np.stack([fit.predict(**sizes, at_least=times) for times in range(1, 17)], axis=-1)
+    np.testing.assert_array_equal(fit.predict_spectrum(**sizes, times=15), -np.diff(at_least))
