@@ -123,7 +123,7 @@ class FitOptions(_Checked):
         "auto",
         group="model",
         metavar="NAME",
-        help="spectrum, incidence, increments, independent or prefixes (default: auto, the valid one)",
+        help="spectrum, incidence, increments, independent or prefixes (default: auto, the one that suits the data)",
     )
     priors: Priors | None = _option(None, _priors, saved=False)
     blocks: int | str | bool | None = _option(
@@ -133,17 +133,17 @@ class FitOptions(_Checked):
         const=True,
         type=_blocks,
         metavar="N|files",
-        help="for running text: treat stretches, or a corpus's files, as the units of a survey",
+        help="for running text: treat N consecutive stretches, or a corpus's files, as the units of a survey",
     )
     min_count: int = _count(1, 1, MOST_MIN_COUNT, "model", "fit only the types seen at least N times")
-    prefixes: int | None = _count(None, 1, 10_000, "model", "how many the prefixes likelihood takes")
+    prefixes: int | None = _count(None, 1, 10_000, "model", "the number of prefixes for --likelihood prefixes")
     population: int | None = _option(
         None,
         _whole(1, 10**18, optional=True),
         "model",
         type=_large_number,
         metavar="N",
-        help="the tokens, or a survey's units, in a finite whole: count the types in that",
+        help="count the types in a finite whole of N tokens, or N units of a survey, of which the sample is a part",
     )
     misfit: float = _option(
         DEFAULT_MISFIT,
@@ -151,7 +151,7 @@ class FitOptions(_Checked):
         "model",
         type=float,
         metavar="SHARE",
-        help="by how much a family may miss each class's count",
+        help="the relative error allowed in each frequency class, for lack of fit (default: 0.02)",
     )
     ci_prob: float = _option(
         0.9,
@@ -166,7 +166,7 @@ class FitOptions(_Checked):
         1, _seed, "sampling", type=int, metavar="N", help="the same seed gives the same answer (default: 1)"
     )
     chains: int = _count(4, 1, 100, "sampling", "the number of chains")
-    draws: int = _count(1000, 1, 10**6, "sampling", "the draws in each chain")
+    draws: int = _count(1000, 1, 10**6, "sampling", "the number of posterior draws in each chain")
     tune: int = _count(200, 0, 10**6, "sampling", "NUTS's warm-up steps in each chain")
     target_accept: float = _option(
         0.97,
@@ -176,7 +176,9 @@ class FitOptions(_Checked):
         metavar="P",
         help="NUTS's acceptance rate; raise it after divergences",
     )
-    cores: int | None = _count(None, 1, 1024, "sampling", "how many to use (default: all)", saved=False)
+    cores: int | None = _count(
+        None, 1, 1024, "sampling", "the number of processor cores to use (default: all)", saved=False
+    )
     progressbar: bool | None = _option(None, saved=False)
 
     @property
@@ -230,7 +232,7 @@ class Questions(_Checked):
         checked_continuation,
         group="output",
         action=argparse.BooleanOptionalAction,
-        help="predict how the sample goes on (the default where it is ordered), or more random draws",
+        help="predict sampling that continues in time or space (the default for ordered samples), not random sampling",
     )
     coverage: Any = _option(
         None,
@@ -248,7 +250,7 @@ class Questions(_Checked):
         action="extend",
         type=_numbers,
         metavar="Q",
-        help="also give the Hill number of this order: in all, and at each size and coverage",
+        help="also give the Hill number of this order, for the whole community and at each size and coverage",
     )
 
 

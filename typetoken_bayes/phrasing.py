@@ -38,7 +38,7 @@ def interval_name(ci_prob: float) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun.removesuffix('s')}{'s' * (number != 1)}"
+    return f"{number:,} {noun.removesuffix('s')}{'' if number == 1 else 's'}"
 
 
 def listed(items: Iterable[str]) -> str:

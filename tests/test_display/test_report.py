@@ -11,6 +11,7 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
+from typetoken_bayes.questions.state import state_of
 
 SECTIONS = ["answer", "plots", "predictions", "comparison", "diagnostics", "data", "methods"]
 HOSTILE = '</title><script>document.title="ran"</script><img src=x onerror="x()"> & {{ 7*7 }} $a$ ' + "w" * 90
@@ -61,6 +62,15 @@ def test_the_methods_name_all_that_a_reader_needs(alice_fit, tmp_path):
     for fact in ("Hidaka (2014)", "relative error of", "importance sampling", "seed was 1", "PyMC 6"):
         assert fact in methods
     assert f"typetoken-bayes {tt.__version__}" in methods
+
+
+def test_a_failed_check_is_told_once_though_it_was_saved_in_other_words(tmp_path):
+    with pytest.warns(tt.TypeTokenWarning, match="misses the spectrum"):
+        fit = tt.fit(tt.example("alice"), "zipf", method="importance", draws=100)
+    saved = "The model misses the spectrum (p < 0.01), most for the types seen 1 time: 9 against an expected 2–5."
+    for warnings in ([saved], []):
+        page = page_of(tt.Fit(replace(state_of(fit), warnings=warnings)), tmp_path)
+        assert words(page, "answer").count("misses the spectrum") == 1
 
 
 def test_a_bad_size_leaves_the_old_report(fitted, tmp_path):

@@ -90,7 +90,11 @@ def test_bands_of_several_fits_stay_open_at_each_sample(fit, plot):
 
 @pytest.mark.parametrize(
     ("question", "cause"),
-    [({"continuation": True}, "random draws"), ({"at_least": 2}, "at_least"), ({"expected": "yes"}, "True or False")],
+    [
+        ({"continuation": True}, "defined for random sampling"),
+        ({"at_least": 2}, "at_least"),
+        ({"expected": "yes"}, "True or False"),
+    ],
 )
 def test_what_it_cannot_answer_is_refused(fit, question, cause):
     with pytest.raises(tt.InputError, match=cause):

@@ -166,7 +166,7 @@ def test_slopes_and_interactions_are_per_unit_of_the_data():
     n_types = np.round(50 * np.exp(DATA["age"] * np.repeat([0.1, 0.2], 6))).astype(int)
     result = tt.regress("~ treatment * age", drawn([np.full(n, 1 / n) for n in n_types], [5000] * 12), DATA)
     np.testing.assert_allclose(np.log(result.effects["ratio"]), [0, 0.1, 0.1], atol=0.015)
-    assert re.search(r"Each unit of age multiplies[^:]*where\s+treatment\s+is\s+control", result.summary())
+    assert re.search(r"increase of 1 in age multiplies[^:]*where\s+treatment\s+is\s+control", result.summary())
 
 
 @pytest.mark.parametrize("coverage", [0.5, 0.8])

@@ -49,16 +49,19 @@ def test_nested_groups_are_only_those_that_exist():
 @pytest.mark.parametrize(
     ("formula", "words"),
     [
-        ("~ side * scale(age)", "west samples hold 2.00 times the types (I 1.50 to 3.00), where scale(age) is 0."),
+        ("~ side * scale(age)", "west samples have 2.00 times as many types (I 1.50 to 3.00), where scale(age) is 0."),
         ("~ side * year", "where year is 0 (outside the data)."),
         (
             "~ age * T(year, 2003)",
-            "Each unit of age multiplies the types by 2.00 (I 1.50 to 3.00), where year is 2003.",
+            "An increase of 1 in age multiplies the number of types by 2.00 (I 1.50 to 3.00), where year is 2003.",
         ),
-        ("~ soil / age", "Each unit of age multiplies the types by 2.00 (I 1.50 to 3.00), where soil is loam."),
-        ("~ S(soil)", "Compared with the average over soil, clay samples hold"),
-        ("~ C(year)", "Compared with year = 2001, samples with year = 2002 hold"),
-        ("~ age + I(age ** 2)", "age is only one part of how the types change with age"),
+        (
+            "~ soil / age",
+            "An increase of 1 in age multiplies the number of types by 2.00 (I 1.50 to 3.00), where soil is loam.",
+        ),
+        ("~ S(soil)", "Compared with the average over soil, clay samples have"),
+        ("~ C(year)", "Compared with year = 2001, samples with year = 2002 have"),
+        ("~ age + I(age ** 2)", "age is only one part of how the number of types changes with age"),
         ("~ poly(age, 2)", "poly(age, 2)[1] is only one part"),
     ],
 )

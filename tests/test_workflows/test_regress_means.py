@@ -101,7 +101,7 @@ def test_a_call_that_depends_on_all_the_samples_gives_no_means(regress, tmp_path
     with pytest.raises(tt.InputError, match=r"np.mean\(age\)\)' cannot be worked out"):
         result.means("type")
     result.report(tmp_path / "study.html")
-    assert "west samples hold" in (tmp_path / "study.html").read_text(encoding="utf-8")
+    assert "west samples have" in (tmp_path / "study.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

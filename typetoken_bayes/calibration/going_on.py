@@ -125,15 +125,16 @@ def cautions_about_order(data: SampleData) -> list[str]:
         return []
     if not data.has_order:
         return [
-            "The units show a trend in their given order: neighbours share more types than other units do. Predictions "
-            "are for more random units from the same period and place. If the survey will go on in time or space, they "
-            "will probably be too low; give ordered=True (--ordered) to predict that."
+            "The units show a trend in their given order: neighbouring units share more types than others do. The "
+            "predictions are for more random units from the same period and place, so they will probably be too low "
+            "if the survey continues in time or space. To predict that, give ordered=True (--ordered)."
         ]
     if is_beyond_the_rule(turnover):
         return [
-            f"The types turn over very fast: they grow as the size to the power {turnover.exponent:.2f}, against "
-            f"{turnover.shuffled_exponent:.2f} when shuffled. Such series often change abruptly, so even the wide "
-            f"interval for {data.going_on} cannot be trusted. Run a backtest, and predict only a short way ahead."
+            "The types turn over very fast: their number grows as the sample size to the power "
+            f"{turnover.exponent:.2f}, against {turnover.shuffled_exponent:.2f} when the sample is shuffled. Such "
+            f"series often change abruptly, so even the wide interval for {data.going_on} cannot be trusted. "
+            "Run a backtest, and predict only a short way ahead."
         ]
     return []
 
@@ -149,5 +150,6 @@ def require_order(data: SampleData) -> None:
         )
     if data.turnover.is_evident or data.n_units:
         raise InputError(
-            "This fit makes no allowance for a continuation. Fit the sample again, with likelihood='auto'."
+            "This fit makes no allowance for sampling that continues in time or space, so it cannot take "
+            "continuation=True. Fit the sample again, with likelihood='auto'."
         )

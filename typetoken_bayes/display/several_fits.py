@@ -19,27 +19,38 @@ _POINTS = 30
 def curves(
     fits: Any, order: Any = (0, 1, 2), up_to: int | str = "2x", *, expected: bool = True, ci_prob: float | None = None
 ) -> pd.DataFrame:
-    """Rarefaction and extrapolation curves as a tidy table, laid out like iNEXT's.
+    """Tabulate rarefaction and extrapolation curves, in a layout like that of iNEXT.
 
     Parameters
     ----------
     fits : Fit, or dict or list of Fit
-        A dict's keys name the samples; otherwise their own names do.
+        The keys of a dict name the samples. Otherwise the samples' own names are used.
     order : float or list
-        The orders of the Hill numbers; 0 is the types.
+        The orders of the Hill numbers. Order 0 is the number of types.
     up_to : int or str
-        The last size, in tokens or a survey's units; ``"2x"`` is twice the largest sample.
+        The largest size, in tokens or in a survey's units. ``"2x"`` is twice the largest sample.
     expected : bool
-        By default these are the communities' own curves, which can be compared. False continues each sample
-        in hand, as `Fit.predict` and `Fit.hill` do.
+        By default each curve is the mean over all samples of a size from that community, so the intervals of different
+        samples can be compared. False gives what each present sample would contain, as `Fit.predict` and `Fit.hill` do
+        by default.
     ci_prob : float, optional
-        By default the first fit's own.
+        The probability of the intervals. By default it is the first fit's own.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each ``sample``, ``order`` and ``size``. ``coverage`` is the median at that size, and ``method`` is
-        "rarefaction", "observed" or "extrapolation". The Hill number has an ``estimate``, ``lower`` and ``upper``.
+        A row for each ``sample``, ``order`` and ``size``. ``estimate``, ``lower`` and ``upper`` give the Hill number.
+        ``coverage`` is the median coverage at that size, and ``method`` is "rarefaction", "observed" or
+        "extrapolation".
+
+    References
+    ----------
+    Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+    Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+    studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
+
+    Hsieh, T. C., Ma, K. H. and Chao, A. (2016). iNEXT: an R package for rarefaction and extrapolation of species
+    diversity (Hill numbers). *Methods in Ecology and Evolution* 7, 1451–1456. https://doi.org/10.1111/2041-210X.12613
 
     Examples
     --------
@@ -85,7 +96,9 @@ def named_fits(fits: Any, ci_prob: float | None) -> list[tuple[str, FitState]]:
 def common_measure(fits: list[tuple[str, FitState]]) -> str:
     measures = {fit.likelihood.measure for _, fit in fits}
     if len(measures) > 1:
-        raise InputError("Surveys grow by units and other samples by tokens, so they cannot share a plot.")
+        raise InputError(
+            "Surveys are measured in sampling units and other samples in tokens, so they cannot share a plot."
+        )
     return measures.pop()
 
 

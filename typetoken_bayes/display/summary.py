@@ -47,7 +47,7 @@ class Row:
 def other_estimates(state: FitState, papers_label: str) -> list[Row]:
     papers_estimate = state.provenance.papers_estimate
     classical = classical_estimates(state.sample, state.ci_prob)
-    at_bound = "at its lower bound, the types seen" if papers_estimate == state.sample.n_observed else ""
+    at_bound = "at its lower bound, the number of types seen" if papers_estimate == state.sample.n_observed else ""
     return ([] if papers_estimate is None else [Row(papers_label, papers_estimate, remark=at_bound)]) + [
         Row(name, found.n_types, found.lower, found.upper, remark=VARIANTS.get(name, ""))
         for name, found in classical.items()
@@ -76,7 +76,7 @@ def answer(state: FitState) -> str:
     return (
         f"{lead} at least {readable(found.lower)} (with {50 + 50 * state.ci_prob:g}% probability). "
         "The data do not bound it from above, so rely on the predictions for larger samples. "
-        f"Ten times the sample should hold {readable(ahead.median)} types "
+        f"A sample ten times as large should contain about {readable(ahead.median)} types "
         f"({level} {readable(ahead.lower)} to {readable(ahead.upper)})."
     )
 
@@ -85,25 +85,31 @@ def scope(state: FitState) -> list[str]:
     """Which questions N and the predictions answer."""
     data, population = state.likelihood.data, state.options.population
     if population:
-        sentences = [f"Predictions stop at the population's {counted(population, data.measure)}."]
+        sentences = [f"Predictions stop at the size of the population, {counted(population, data.measure)}."]
     else:
         sentences = [
-            "N is the asymptotic richness: what unlimited random draws would find. For a finite whole, "
-            f"give its {data.measure} as population= (--population)."
+            "N is the asymptotic richness: what unlimited random sampling would find. If the sample is part of a "
+            f"finite whole, give the number of {data.measure} in that whole as population= (--population)."
         ]
     answers = "N and the predictions are" if population else "Predictions are"
     if state.continues:
-        sentences.append(f"{answers} for {data.going_on}; continuation=False gives {data.at_random}.")
+        sentences.append(
+            f"{answers} for {data.going_on}: sampling continues in time or space, and the types present may change. "
+            f"For {data.at_random} instead, give continuation=False (--no-continuation)."
+        )
         if not population and not state.adjustments.warp:
-            sentences.append("N describes the source as it was while sampled, so a continuation can pass it.")
+            sentences.append("N counts only the types present during sampling, so these predictions can exceed it.")
     elif state.adjustments.goes_on_by_default:
-        sentences.append(f"{answers} for {data.at_random}, and {data.going_on} usually brings more types.")
+        sentences.append(
+            f"{answers} for {data.at_random}. Sampling that continues in time or space usually finds more types."
+        )
     elif data.measure == "units":
         sentences.append(f"{answers} for {data.at_random}.")
     if turnover := state.turnover:
         sentences.append(
-            f"Turnover: the types grow as the size to the power {turnover.exponent:.2f} (the species–time exponent), "
-            f"against {turnover.shuffled_exponent:.2f} in the sample shuffled."
+            f"The number of types grows as the sample size to the power {turnover.exponent:.2f} (the Heaps or "
+            f"species–time exponent), against {turnover.shuffled_exponent:.2f} when the sample is shuffled. "
+            "Turnover of types makes the first higher than the second."
         )
     return sentences
 
@@ -124,12 +130,29 @@ def sampler_sentence(state: FitState) -> str:
             f"{samplers[0].upper()}{samplers[1:]}: Pareto k {found.pareto_k:.2f}, ESS {found.ess_importance:,.0f}"
         )
     elif state.parts:
-        parts.append(f"The families' weights: Pareto k {found.pareto_k:.2f}")
-    return ". ".join(parts) + (" (the worst of the families that carry weight)." if state.parts else ".")
+        parts.append(f"The weights of the families have Pareto k {found.pareto_k:.2f}")
+    worst = f" (the worst values among the families with at least {WEIGHT_THAT_COUNTS:.0%} of the weight)"
+    return ". ".join(parts) + (f"{worst}." if state.parts else ".")
+
+
+def fitted_by(subject: str, samplers: str) -> str:
+    """A whole sentence from a `sampler_sentence`."""
+    named = samplers if samplers.startswith("NUTS") else samplers[0].lower() + samplers[1:]
+    return f"{subject} was fitted by {named}"
 
 
 class Summary(str):
-    """The summary's text. `answer` is its first sentences, and `table` its numbers as a DataFrame."""
+    """The text of a summary, as a string that also carries its numbers.
+
+    The ``summary`` methods of a fit, an overlap and a regression return it. It displays as a table in a notebook.
+
+    Attributes
+    ----------
+    answer : str
+        The opening sentences, which state the main result and can stand alone.
+    notes : list of str
+        The paragraphs below the table.
+    """
 
     answer: str
     rows: list[Row]
@@ -140,7 +163,21 @@ class Summary(str):
     def of(
         cls, lead: str, header: tuple[str, str, str], rows: list[Row], notes: list[str], terms: Terms = PLAIN
     ) -> "Summary":
-        """It is shown in these `terms`, but the labels of `table` stay as they are."""
+        """Lay out a summary. The ``summary`` methods call this, and users need not.
+
+        Parameters
+        ----------
+        lead : str
+            The opening sentences.
+        header : tuple of str
+            The titles of the table's three columns.
+        rows : list of Row
+            The rows of the table.
+        notes : list of str
+            The paragraphs below the table.
+        terms : Terms
+            The field's words for types and tokens. The text uses them, but the index of `table` does not.
+        """
         lead, notes = terms.say(lead), list(map(terms.say, notes))
         cells = [header, *(tuple(map(terms.say, row.cells())) for row in rows)]
         widths = [max(len(line[column]) for line in cells) for column in (0, 1)]
@@ -156,6 +193,7 @@ class Summary(str):
 
     @property
     def table(self) -> pd.DataFrame:
+        """The numbers as a DataFrame, with the columns ``estimate``, ``lower`` and ``upper``."""
         columns = {name: [getattr(row, name) for row in self.rows] for name in ("estimate", "lower", "upper")}
         return pd.DataFrame(columns, index=[row.label for row in self.rows], dtype=float)
 
@@ -191,11 +229,17 @@ def summarise(state: FitState, sizes: Sequence[int], asked: Questions, warnings:
 
     if len(state.weights) > 1:
         shown = (f"{name} {weight_text(weight)}" for name, weight in state.weights.items())
-        families = f"Family weights: {', '.join(shown)}."
+        families = f"The answer averages these families, each weighted by its support in the data: {', '.join(shown)}."
     else:
-        caveat = "Alone it overstates N for a community that ends sharply." if state.family == Flexible.name else ""
-        families = f"Family: {state.family}. {caveat or 'Its intervals hold only if that family is right.'}"
-    notes = [" ".join(scope(state)), f"{families} Likelihood: {state.likelihood.name}.", sampler_sentence(state)]
+        caveat = "The intervals are valid only if that family is right."
+        if state.family == Flexible.name:
+            caveat = "On its own it overestimates N for a community that has no very rare types."
+        families = f"Only the {state.family} family was fitted. {caveat}"
+    notes = [
+        " ".join(scope(state)),
+        f"{families} The {state.likelihood.name} likelihood was used.",
+        fitted_by("The model", sampler_sentence(state)),
+    ]
     notes += [f"Warning: {message}" for message in state.warnings if warnings]
 
     return Summary.of(answer(state), ("", "estimate", interval_name(state.ci_prob)), rows, notes, state.sample.terms)

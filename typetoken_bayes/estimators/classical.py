@@ -12,12 +12,20 @@ from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.options import FitOptions, checked_probability
 
 #: To be shown beside an estimator's name, which programs use as a key. Others mean K / coverage by "Good–Turing".
-VARIANTS = {"Good–Turing": "the paper's K + f₁"}
+VARIANTS = {"Good–Turing": "K + f₁, as in Hidaka 2014"}
 
 
 @dataclass(frozen=True)
 class ClassicalEstimate:
-    """An estimate of the number of types; `lower` and `upper` are None where it has no interval."""
+    """A classical estimate of the total number of types.
+
+    Attributes
+    ----------
+    n_types : float
+        The estimate, which includes the types that were seen.
+    lower, upper : float or None
+        The limits of its confidence interval. They are None for an estimator that has no interval.
+    """
 
     n_types: float
     lower: float | None = None
@@ -56,7 +64,28 @@ def _estimate(sample: Sample, function: str, name: str, ci_prob: float = FitOpti
 
 
 def good_turing(sample: Sample) -> ClassicalEstimate:
-    """The types seen plus those seen once, as Hidaka (2014) defines the Good-Turing estimate.
+    """Estimate the number of types as those seen plus the singletons, K + f₁.
+
+    Hidaka (2014) calls this the Good–Turing estimate. Other authors use that name for K divided by Good's coverage,
+    which is a different number.
+
+    Parameters
+    ----------
+    sample : Sample
+        A text, counts or a spectrum.
+
+    Returns
+    -------
+    ClassicalEstimate
+        The estimate is its ``n_types``. It has no interval.
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+    https://doi.org/10.1093/biomet/asu035
+
+    Good, I. J. (1953). The population frequencies of species and the estimation of population parameters. *Biometrika*
+    40, 237–264.
 
     Examples
     --------
@@ -68,7 +97,28 @@ def good_turing(sample: Sample) -> ClassicalEstimate:
 
 
 def horvitz_thompson(sample: Sample) -> ClassicalEstimate:
-    """Each type seen k times in M tokens, weighted by ``1 / (1 - (1 - k/M)**M)``.
+    """Estimate the number of types by weighting each observed type by the inverse of its chance of being seen.
+
+    A type that was seen k times in M tokens has the weight ``1 / (1 - (1 - k/M)**M)``. This is the form of the
+    Horvitz–Thompson estimator that Hidaka (2014) uses.
+
+    Parameters
+    ----------
+    sample : Sample
+        A text, counts or a spectrum.
+
+    Returns
+    -------
+    ClassicalEstimate
+        The estimate is its ``n_types``. It has no interval.
+
+    References
+    ----------
+    Horvitz, D. G. and Thompson, D. J. (1952). A generalization of sampling without replacement from a finite universe.
+    *Journal of the American Statistical Association* 47, 663–685.
+
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+    https://doi.org/10.1093/biomet/asu035
 
     Examples
     --------
@@ -80,16 +130,30 @@ def horvitz_thompson(sample: Sample) -> ClassicalEstimate:
 
 
 def chao1(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
-    """Chao's (1984) lower bound ``K + f1**2 / (2 f2)``, with its log-normal interval.
+    """Compute Chao1, a lower bound for the number of types, with its log-normal confidence interval.
 
-    Without doubletons it is the bias-corrected ``K + f1 (f1 - 1) / 2``.
+    With K types seen, f1 of them once and f2 twice, it is ``K + f1**2 / (2 * f2)``. Without doubletons the
+    bias-corrected form ``K + f1 * (f1 - 1) / 2`` is used.
 
     Parameters
     ----------
     sample : Sample
         A text, counts or a spectrum.
     ci_prob : float
-        The probability of the interval.
+        The confidence level of the interval.
+
+    Returns
+    -------
+    ClassicalEstimate
+        The estimate ``n_types``, with ``lower`` and ``upper``.
+
+    References
+    ----------
+    Chao, A. (1984). Nonparametric estimation of the number of classes in a population. *Scandinavian Journal of
+    Statistics* 11, 265–270.
+
+    Chao, A. (1987). Estimating the population size for capture-recapture data with unequal catchability. *Biometrics*
+    43, 783–791. https://doi.org/10.2307/2531532
 
     Examples
     --------
@@ -101,16 +165,28 @@ def chao1(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstim
 
 
 def chao2(sample: Sample, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
-    """Chao's (1987) lower bound for T units, ``K + (T - 1)/T * q1**2 / (2 q2)``, with its interval.
+    """Compute Chao2, a lower bound for the number of types in a survey, with its log-normal confidence interval.
 
-    Without types in exactly two units it is the bias-corrected ``K + (T - 1)/T * q1 (q1 - 1) / 2``.
+    With K types found in T sampling units, q1 of them in one unit and q2 in two, it is
+    ``K + (T - 1) / T * q1**2 / (2 * q2)``. If q2 is zero, the bias-corrected form
+    ``K + (T - 1) / T * q1 * (q1 - 1) / 2`` is used.
 
     Parameters
     ----------
     sample : Sample
-        Incidence data.
+        Incidence data from at least two sampling units.
     ci_prob : float
-        The probability of the log-normal interval.
+        The confidence level of the interval.
+
+    Returns
+    -------
+    ClassicalEstimate
+        The estimate ``n_types``, with ``lower`` and ``upper``.
+
+    References
+    ----------
+    Chao, A. (1987). Estimating the population size for capture-recapture data with unequal catchability. *Biometrics*
+    43, 783–791. https://doi.org/10.2307/2531532
 
     Examples
     --------

@@ -30,17 +30,29 @@ _AS_LIKELY = 1.35
 
 @dataclass(frozen=True)
 class PointEstimate:
-    """A Zipf law fitted to (tokens, types) pairs.
+    """A Zipf law fitted to (tokens, types) pairs, as `estimate` returns it.
 
     Attributes
     ----------
-    n_types, exponent, lam, loglik
-        For "mle", `lam` is `n_types`; otherwise `n_types` is E[N | data], rounded.
+    method : str
+        "mle", "em" or "map".
+    n_types : int
+        The estimate of the total number of types N. For "em" and "map" it is the mean of N given the data, rounded.
+    exponent : float
+        The exponent of the Zipf law.
+    lam : float
+        λ, the mean of the Poisson distribution of N. For "mle" it equals `n_types`.
+    loglik : float
+        The log-likelihood at the estimate.
     n_types_se, exponent_se, lam_se : float or None
-        None at a bound. With nested prefixes they are too small, as the paper's are.
-    at_bound, unbounded : bool
-        Whether an estimate sits at a limit; and whether N ran off to infinity, in which case
-        `n_types` is only the end of the search. `warnings` says so in words.
+        Standard errors, which are None for an estimate at a bound. With nested prefixes they are too small, as those of
+        Hidaka (2014) are.
+    at_bound : bool
+        Whether N or the exponent lies at a limit of its range.
+    unbounded : bool
+        Whether the estimate of N ran off to infinity. `n_types` is then only where the search ended.
+    warnings : tuple of str
+        Reasons to doubt the estimate, including those two.
     history : tuple of float
         The log-likelihood at each step of "em".
     """
@@ -67,28 +79,40 @@ def estimate(
     *,
     priors: Priors | None = None,
 ) -> PointEstimate:
-    """Hidaka's estimate of the number of types, assuming a Zipf law. For intervals that hold, use `fit`.
+    """Compute Hidaka's point estimate of the total number of types N, which assumes a Zipf law.
+
+    Its standard errors are too small for a single text or set of counts. For intervals that can be trusted, use `fit`.
 
     Parameters
     ----------
     sample : Sample
-        Pairs are used as they are and a text is cut into prefixes. Counts have no order, so
-        their prefixes are the means over all orders.
+        (tokens, types) pairs are used as they are. A text is cut into prefixes: its first tokens, up to evenly spaced
+        lengths. Counts have no order, so their prefixes have the mean number of types over all orders.
     method : {"mle", "em", "map"}
-        "mle" maximises L(a, N) over whole N, and "em" maximises L(a, λ). "map" is the mode of
-        `build_model`'s posterior in its unconstrained coordinates.
+        "mle" maximises the likelihood over the exponent and whole values of N. "em" takes N to be Poisson with mean λ,
+        and maximises over the exponent and λ by the EM algorithm. "map" finds the mode of the posterior of
+        `build_model`, in its unconstrained coordinates.
     prefixes : int
+        The number of prefixes.
     max_types : int, optional
-        A cap on N or λ, as in the paper's simulations. For "map", use a prior instead.
+        An upper bound for N or λ, as in Hidaka's simulations. For "map", use a prior instead.
     priors : dict, optional
-        For "map", as for `fit`.
+        Only for "map". As for `fit`.
 
     Returns
     -------
     PointEstimate
-        With ``n_types``, ``exponent``, ``lam`` and ``loglik``, and standard errors in
-        ``n_types_se``, ``exponent_se`` and ``lam_se``. An estimate at a bound, or one that
-        runs off to infinity, sets ``at_bound`` or ``unbounded`` and issues a warning.
+        With ``n_types``, ``exponent``, ``lam`` and ``loglik``, and standard errors in ``n_types_se``, ``exponent_se``
+        and ``lam_se``. An estimate at a bound, or one that runs off to infinity, sets ``at_bound`` or ``unbounded`` and
+        issues a warning.
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+    https://doi.org/10.1093/biomet/asu035
+
+    Dempster, A. P., Laird, N. M. and Rubin, D. B. (1977). Maximum likelihood from incomplete data via the EM algorithm.
+    *Journal of the Royal Statistical Society, Series B* 39, 1–38.
 
     Examples
     --------
@@ -192,6 +216,6 @@ def _posterior_mode(pairs: Independent, options: FitOptions) -> PointEstimate:
     slopes = (found.values[1 : 1 + density.size] - found.values[1 + density.size :]) / 2e-5
     exponent_se, lam_se = np.sqrt(np.diag(slopes.T @ mode.covariance @ slopes)).tolist()
     n_types = max(round(GivenLambda(pairs).mean_n(exponent, lam)), pairs.sample.n_observed)
-    messages = ["The data hardly bound N from above, so the prior decides this estimate."] * (lam_se > lam)
+    messages = ["The data hardly bound N from above, so the prior decides this estimate."] if lam_se > lam else []
     loglik = float(found.logp[0] - found.log_prior[0])
     return PointEstimate("map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se, warnings=tuple(messages))

@@ -30,18 +30,33 @@ pm, pt = _OnFirstUse("pymc"), _OnFirstUse("pytensor.tensor")
 
 
 class Family:
-    """A rule that gives the type of each rank a weight; weights are scaled to probabilities.
+    """The base class of the rank laws, which say how common the type of each rank is.
 
-    A subclass defines two static methods. ``log_weight(rank, n_types, *parameters)`` is an
-    elementwise PyTensor formula, smooth in a rank that runs from 1 to `n_types` and need not be
-    whole. ``priors(n_observed)`` gives each parameter's default prior, which may scale with
-    the (symbolic) number of observed types; it may give one for ``unseen_ratio`` too. Pass
-    the class to `fit` or `build_model`, and an instance to `TypeToken` or `MarginalTypeToken`.
+    A family gives each rank a weight, and the weights are scaled to probabilities. To write your own, subclass this and
+    define two static methods:
+
+    - ``log_weight(rank, n_types, *parameters)`` is an elementwise PyTensor formula. It must be smooth in ``rank``,
+      which runs from 1 to ``n_types`` and need not be whole.
+    - ``priors(n_observed)`` gives each parameter's default prior.
+
+    Pass the class to `fit` or `build_model`, and an instance to `TypeToken` or `MarginalTypeToken`.
 
     Parameters
     ----------
     *values, **named_values
-        The parameters: numbers, arrays or PyMC variables.
+        The family's parameters, as numbers, arrays or PyMC variables.
+
+    Attributes
+    ----------
+    name : str
+        The family's name in results. By default it comes from the name of the class, as in "zipf-mandelbrot".
+    non_negative : tuple of str
+        The parameters that cannot be negative.
+    free_scale : bool
+        Whether only the shape of the law is fitted to a spectrum, with an extra parameter ``scale``. The commonest
+        types then need not follow the law.
+    prior_weight : float
+        The family's odds against other families in an average, before the data are seen.
 
     Examples
     --------
@@ -59,20 +74,28 @@ class Family:
     Geometric(decay=3.0)
     """
 
-    #: The name in results; by default the class's, as in "zipf-mandelbrot".
     name: ClassVar[str]
-    #: Parameters that cannot be negative.
     non_negative: ClassVar[tuple[str, ...]] = ()
-
-    #: Fit only the shape to a spectrum, with a free `scale`, so that the commonest types need not follow it.
     free_scale: ClassVar[bool] = False
-    #: Its odds against other families before the data are seen.
     prior_weight: ClassVar[float] = 1.0
 
     log_weight: ClassVar[Any]
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
+        """The default prior of each parameter.
+
+        Parameters
+        ----------
+        n_observed : TensorVariable or float
+            The number of observed types, with which a prior may scale.
+
+        Returns
+        -------
+        dict
+            A distribution such as ``pm.HalfNormal.dist(1.5)`` for each parameter's name. It may include one for
+            ``unseen_ratio``, the expected number of unseen types for each observed one.
+        """
         return {}
 
     def __init_subclass__(cls) -> None:
@@ -91,11 +114,12 @@ class Family:
 
     @classmethod
     def parameter_names(cls) -> tuple[str, ...]:
+        """The names of the family's parameters, in the order in which ``log_weight`` takes them."""
         for name, leading in (("log_weight", ("rank", "n_types")), ("priors", ("n_observed",))):
             arguments = list(inspect.signature(getattr(cls, name, lambda: None)).parameters)
             if len(arguments) < len(leading) or arguments[0] in ("self", "cls"):
                 raise InputError(
-                    f"{cls.__name__} must define {name}({', '.join(leading)}{', ...' * (len(leading) > 1)}) "
+                    f"{cls.__name__} must define {name}({', '.join(leading)}{', ...' if len(leading) > 1 else ''}) "
                     "as a static method: with @staticmethod, and without self."
                 )
         return tuple(inspect.signature(cls.log_weight).parameters)[2:]
@@ -141,7 +165,21 @@ def _shift_prior(n_observed: Any) -> Any:
 
 
 class Zipf(Family):
-    """The paper's family: rank r has weight r^−exponent. An exponent of 0 makes all types alike.
+    """Zipf's law: the type of rank r has the weight ``r ** -exponent``.
+
+    This is the family that Hidaka (2014) fits.
+
+    Parameters
+    ----------
+    exponent : float, array or PyMC variable
+        How steeply frequency falls with rank. At 0 all types are equally common.
+
+    References
+    ----------
+    Zipf, G. K. (1949). *Human Behavior and the Principle of Least Effort*. Addison-Wesley.
+
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+    https://doi.org/10.1093/biomet/asu035
 
     Examples
     --------
@@ -154,15 +192,29 @@ class Zipf(Family):
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any) -> Any:
+        """The log weight of the type of this `rank` among `n_types`. The class describes the other arguments."""
         return -exponent * pt.log(rank)
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
+        """The default priors, with `n_observed` as for `Family.priors`."""
         return {"exponent": _exponent_prior()}
 
 
 class ZipfMandelbrot(Family):
-    """Rank r has weight (r + shift)^−exponent: a Zipf law whose commonest types are more alike.
+    """The Zipf–Mandelbrot law: the type of rank r has the weight ``(r + shift) ** -exponent``.
+
+    Parameters
+    ----------
+    exponent : float, array or PyMC variable
+        How steeply frequency falls with rank.
+    shift : float, array or PyMC variable
+        About how many of the commonest types are alike in frequency. At 0 this is Zipf's law.
+
+    References
+    ----------
+    Mandelbrot, B. (1953). An informational theory of the statistical structure of language. In W. Jackson (ed.),
+    *Communication Theory*, 486–502.
 
     Examples
     --------
@@ -176,15 +228,27 @@ class ZipfMandelbrot(Family):
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any) -> Any:
+        """The log weight of the type of this `rank` among `n_types`. The class describes the other arguments."""
         return -exponent * pt.log(rank + shift)
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
+        """The default priors, with `n_observed` as for `Family.priors`."""
         return {"exponent": _exponent_prior(), "shift": _shift_prior(n_observed)}
 
 
 class Lognormal(Family):
-    """Weights are the N evenly spaced quantiles of a lognormal law whose logarithm has s.d. `sigma`.
+    """Lognormal abundances: the weights of the N types are evenly spaced quantiles of a lognormal distribution.
+
+    Parameters
+    ----------
+    sigma : float, array or PyMC variable
+        The standard deviation of the logarithms of the weights. At 0 all types are equally common.
+
+    References
+    ----------
+    Preston, F. W. (1948). The commonness, and rarity, of species. *Ecology* 29, 254–283.
+    https://doi.org/10.2307/1930989
 
     Examples
     --------
@@ -198,15 +262,35 @@ class Lognormal(Family):
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, sigma: Any) -> Any:
+        """The log weight of the type of this `rank` among `n_types`. The class describes the other arguments."""
         return sigma * np.sqrt(2) * pt.erfcinv((2 * rank - 1) / n_types)
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
+        """The default priors, with `n_observed` as for `Family.priors`."""
         return {"sigma": pm.HalfNormal.dist(2.5)}
 
 
 class TwoRegime(Family):
-    """Zipf times (1 + r / knee)^−steepening: the exponent grows past the knee, as in large corpora.
+    """A Zipf law that is steeper among rare types than among common ones, as in large corpora.
+
+    The type of rank r has the weight ``r ** -exponent * (1 + r / knee) ** -steepening``. Ferrer i Cancho and Solé
+    (2001) describe the two regimes in word frequencies, and this formula joins them smoothly.
+
+    Parameters
+    ----------
+    exponent : float, array or PyMC variable
+        The exponent among the common types.
+    knee : float, array or PyMC variable
+        The rank around which the exponent changes.
+    steepening : float, array or PyMC variable
+        How much larger the exponent is beyond the knee.
+
+    References
+    ----------
+    Ferrer i Cancho, R. and Solé, R. V. (2001). Two regimes in the frequency of words and the origins of complex
+    lexicons: Zipf's law revisited. *Journal of Quantitative Linguistics* 8, 165–173.
+    https://doi.org/10.1076/jqul.8.3.165.4101
 
     Examples
     --------
@@ -220,10 +304,12 @@ class TwoRegime(Family):
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any, knee: Any, steepening: Any) -> Any:
+        """The log weight of the type of this `rank` among `n_types`. The class describes the other arguments."""
         return -exponent * pt.log(rank) - steepening * pt.log1p(rank / knee)
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
+        """The default priors, with `n_observed` as for `Family.priors`."""
         return {
             # With an exponent near 0 this family would be Zipf–Mandelbrot over again.
             "exponent": pm.LogNormal.dist(0.0, 0.3),
@@ -235,7 +321,16 @@ class TwoRegime(Family):
 
 
 class Tapered(Family):
-    """Zipf–Mandelbrot times (1 − (r − ½) / N)^taper: the rarest types fade to nothing, as in gamma communities.
+    """A Zipf–Mandelbrot law whose rarest types fade to nothing, as they do when abundances are gamma distributed.
+
+    Among N types, that of rank r has the weight ``(r + shift) ** -exponent * (1 - (r - 0.5) / N) ** taper``.
+
+    Parameters
+    ----------
+    exponent, shift : float, array or PyMC variable
+        As for `ZipfMandelbrot`.
+    taper : float, array or PyMC variable
+        How strongly the rarest types fade. At 0 this is the Zipf–Mandelbrot law.
 
     Examples
     --------
@@ -249,10 +344,12 @@ class Tapered(Family):
 
     @staticmethod
     def log_weight(rank: Any, n_types: Any, exponent: Any, shift: Any, taper: Any) -> Any:
+        """The log weight of the type of this `rank` among `n_types`. The class describes the other arguments."""
         return -exponent * pt.log(rank + shift) + taper * pt.log((n_types - rank + 0.5) / n_types)
 
     @staticmethod
     def priors(n_observed: Any) -> dict[str, Any]:
+        """The default priors, with `n_observed` as for `Family.priors`."""
         return {
             "exponent": _exponent_prior(),
             "shift": _shift_prior(n_observed),

@@ -198,9 +198,9 @@ class Likelihood:
         messages = self.data.cautions_beyond(self.min_count)
         if self.misfit**2 * self.data.types_seen(1) > 100:
             messages.append(
-                "The sample is so large that sampling noise is negligible. The intervals mostly reflect the allowance "
-                f"for families that are not exactly right (misfit={self.misfit:g}); "
-                "a backtest shows whether it is enough."
+                "The sample is so large that sampling noise is negligible. The width of the intervals mostly comes "
+                f"from assuming that a family may be off by {100 * self.misfit:g}% in each frequency class "
+                f"(misfit={self.misfit:g}). Run a backtest to see whether that is enough."
             )
         return messages + self._cautions_about_order()
 
@@ -208,8 +208,9 @@ class Likelihood:
         if not (order := self.data.turnover) or not order.is_evident or not self.data.has_order:
             return []
         return [
-            f"The text is bursty: its stretches hold {order.shortfall:.0%} fewer types than shuffled ones, which "
-            f"the {self.name} likelihood does not allow for. To predict its continuation, use likelihood='auto'."
+            f"The text is bursty: consecutive stretches of it contain {order.shortfall:.0%} fewer types than random "
+            f"subsamples of the same size. The {self.name} likelihood does not allow for that. To predict how the "
+            "text goes on, use likelihood='auto'."
         ]
 
     def often_in_words(self, times: int) -> str:
@@ -222,14 +223,13 @@ class Likelihood:
     def method_in_words(self) -> list[str]:
         """Sentences for a paper."""
         allowance = (
-            f"Each class's expected count was allowed a relative error of {100 * self.misfit:g}% "
-            "beyond sampling noise, for misfit of the family."
+            "Because no family fits exactly, the expected number of types in each class was allowed a "
+            f"relative error of {100 * self.misfit:g}% beyond sampling noise."
         )
-        return [
-            f"The likelihood was {self.formula_in_words()}.",
-            *[f"Only types {self.often_in_words(self.min_count)} were fitted."] * (self.min_count > 1),
-            allowance if self.misfit else "No allowance was made for misfit of the family.",
-        ]
+        sentences = [f"The likelihood was {self.formula_in_words()}."]
+        if self.min_count > 1:
+            sentences.append(f"Only types {self.often_in_words(self.min_count)} were fitted.")
+        return [*sentences, allowance if self.misfit else "No allowance was made for lack of fit."]
 
 
 def logits_seen(trials: float, hazards: np.ndarray) -> np.ndarray:

@@ -96,20 +96,21 @@ class Frequencies(Likelihood):
         messages, order = cautions_about_order(self.data), self.data.turnover
         if not self.of_units and order and order.is_evident and order.shortfall > BURSTIEST_BOOK:
             messages.append(
-                f"The sample is burstier than a book: its stretches hold {order.shortfall:.0%} fewer types than "
-                "shuffled ones. Repeats make rare types look common, so N and the predictions for random draws may be "
-                "far too low. For those, fit it with blocks=True (--blocks), which counts a type once a stretch."
+                f"The sample is burstier than a book: consecutive stretches of it contain {order.shortfall:.0%} fewer "
+                "types than random subsamples of the same size. Bursts of repeats make rare types look common, so N "
+                "and the predictions for random sampling may be far too low. To estimate those, fit the sample with "
+                "blocks=True (--blocks), which counts a type only once in each stretch."
             )
         return messages
 
     @property
     def class_names(self) -> list[str]:
         *exact, top = self.labels
-        return [*map(str, exact), f"{top}{'+' * int(top < self.trials)}"]
+        return [*map(str, exact), f"{top}+" if top < self.trials else str(top)]
 
     def class_in_words(self, name: str) -> str:
         verb, noun = ("found in", "unit") if self.of_units else ("seen", "time")
-        return f"{verb} {name} {noun}{'s' * (name != '1')}"
+        return f"{verb} {name} {noun if name == '1' else f'{noun}s'}"
 
     def formula_in_words(self) -> str:
         classes = (
@@ -133,8 +134,9 @@ class Incidence(Frequencies):
         return f"found in at least {times} {'units' if self.measure == 'units' else f'of {self._units_in_words()}'}"
 
     def method_in_words(self) -> list[str]:
-        in_blocks = f"The text's {self._units_in_words()} were treated as sampling units."
-        return [in_blocks] * (self.measure == "tokens") + super().method_in_words()
+        if self.measure != "tokens":
+            return super().method_in_words()
+        return [f"The text's {self._units_in_words()} were treated as sampling units.", *super().method_in_words()]
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,10 +81,12 @@ class Independent(Likelihood):
         return counts
 
     def _own_cautions(self) -> list[str]:
+        if len(set(self.sizes)) > 1:
+            return []
         return [
-            "One sample size cannot tell many rare types from a few even ones, so the priors decide much of "
-            "the answer. Counts per type, or samples of other sizes, would say far more."
-        ] * (len(set(self.sizes)) == 1)
+            "One sample size cannot tell many rare types from a few equally common ones, so the priors decide much of "
+            "the answer. Counts per type, or samples of other sizes, would be far more informative."
+        ]
 
     def cautions(self) -> list[str]:
         return self._own_cautions() + super().cautions()
@@ -118,7 +120,7 @@ class Prefixes(Independent):
     def _own_cautions(self) -> list[str]:
         return [
             "The prefixes likelihood counts nested prefixes as independent samples, so its intervals are too "
-            "narrow. Use it to reproduce the paper, and likelihood='auto' for results."
+            "narrow. Use it only to reproduce Hidaka (2014), and likelihood='auto' otherwise."
         ]
 
     def formula_in_words(self) -> str:
@@ -131,7 +133,7 @@ class Prefixes(Independent):
 def as_in_paper(sample: Sample, options: FitOptions) -> Independent:
     """The pairs of the paper's estimate. Counts have no order, so their prefixes are the means over all orders."""
     if sample.n_units is not None:
-        raise InputError("The paper's estimate needs tokens, not a survey. Use fit, or chao2.")
+        raise InputError("The estimate of Hidaka (2014) needs tokens, not a survey. Use fit, or chao2.")
     if sample.pairs is not None:
         return (Prefixes if sample.nested else Independent).reduce(sample, options)
     count = min(options.prefixes or DEFAULT_PREFIXES, sample.n_tokens)

@@ -41,24 +41,32 @@ def build_model(
     min_count: int = FitOptions.min_count,
     misfit: float = FitOptions.misfit,
 ) -> pm.Model:
-    """The PyMC model of one family, with N ~ Poisson(`lam`) summed out.
+    """Build the PyMC model that `fit` samples for one family.
 
-    By default ``lam = K * (1 + unseen_ratio)``, where K types were observed and
-    ``unseen_ratio ~ LogNormal(0, 2.5)`` unless the family, which supplies the other priors, says otherwise.
+    The total number of types N is Poisson with mean ``lam``, and is summed out. By default
+    ``lam = K * (1 + unseen_ratio)``, where K is the number of observed types and ``unseen_ratio ~ LogNormal(0, 2.5)``.
+    The family supplies the other priors, and may replace that one.
 
     Parameters
     ----------
     sample : Sample
+        The data.
     family : str, Family or subclass of Family
-        A rank law, or "flexible", whose ``lam`` follows from its other parameters unless it is given a prior.
+        A rank law, or "flexible". In the flexible family ``lam`` follows from the other parameters, unless it is given
+        a prior.
     likelihood, priors, prefixes, blocks, min_count, misfit
         As for `fit`.
 
     Returns
     -------
     pymc.Model
-        Its observed variable is ``types``. It stands alone, so it cannot be part of another model,
-        and it belongs to this sample, so ``pm.set_data`` refuses new counts.
+        Its observed variable is ``types``. It cannot be part of another model. Its priors and classes are derived from
+        this sample, so ``pm.set_data`` refuses new counts.
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+    https://doi.org/10.1093/biomet/asu035
 
     Examples
     --------

@@ -31,7 +31,8 @@ class Specification:
     @property
     def parameters(self) -> list[str]:
         """In the order that the kernels take them."""
-        return [*self.family.parameter_names(), *["scale"] * self.likelihood.scaled]
+        names = list(self.family.parameter_names())
+        return [*names, "scale"] if self.likelihood.scaled else names
 
     @property
     def data(self) -> dict[str, np.ndarray]:

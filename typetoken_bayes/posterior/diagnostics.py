@@ -73,13 +73,13 @@ class Diagnostics:
             )
         if self.particles_stuck and (averaged or not self.has_chains):
             messages.append(
-                f"The {model}'s particles did not mix, so its weight in an average is unreliable. "
-                "See whether the families' answers differ (tt.compare)."
+                f"The {model}'s particles did not mix in sequential Monte Carlo, so its weight in an average is "
+                "unreliable. See whether the families' answers differ (tt.compare)."
             )
         if self.divergences:
             messages.append(
-                f"NUTS had divergences ({self.divergences}) in the {model}, so its tails may be wrong. "
-                "Raise target_accept towards 0.99, or give tighter priors."
+                f"NUTS had divergences ({self.divergences}) in the {model}, so the tails of its posterior may be "
+                "wrong. Raise target_accept towards 0.99, or give tighter priors."
             )
         if self.chains_disagree:
             messages.append(
@@ -89,7 +89,7 @@ class Diagnostics:
         if self.too_few_effective(chains):
             messages.append(
                 f"The {model} has a low effective sample size (ESS {self.ess_bulk:.0f}, below "
-                f"{ESS_PER_CHAIN * chains}), so its limits are imprecise. Raise draws."
+                f"{ESS_PER_CHAIN * chains}), so the limits of its intervals are imprecise. Raise draws."
             )
         return messages
 

@@ -9,7 +9,7 @@ import pandas as pd
 from typetoken_bayes.calibration.going_on import is_beyond_the_rule
 from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
-from typetoken_bayes.phrasing import readable
+from typetoken_bayes.phrasing import counted, readable
 from typetoken_bayes.posterior.diagnostics import SURPRISING
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.sensitivity import Check, PriorSensitivity, prior_sensitivity
@@ -20,27 +20,57 @@ _MOST_DRAWS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PredictiveCheck(Check):
-    """`table` sets what was observed beside the median, lower and upper limits of replicated samples."""
+    """A posterior predictive check: the data beside samples simulated from the fitted model.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each frequency class or sample size. It has the ``observed`` number of types, and the ``median``,
+        ``lower`` and ``upper`` limits of that number in the simulated samples.
+    p_value : float
+        The share of the simulated samples that depart from the model at least as much as the data do.
+    message : str
+        The result in words.
+    allowed_for : bool
+        Whether the data depart from the model in a way that the predictions already allow for.
+
+    References
+    ----------
+    Gelman, A., Meng, X.-L. and Stern, H. (1996). Posterior predictive assessment of model fitness via realized
+    discrepancies. *Statistica Sinica* 6, 733–760.
+    """
 
     table: pd.DataFrame
     p_value: float
     message: str
-    #: Whether the data are known to depart from the model here, and predictions allow for that.
     allowed_for: bool = False
 
     @property
     def passed(self) -> bool:
+        """Whether `p_value` is at least 0.01, or the departure is `allowed_for`."""
         return self.p_value >= SURPRISING or self.allowed_for
 
     @property
     def classes(self) -> tuple[np.ndarray, np.ndarray]:
-        """What was observed, and what the model expects."""
+        """The observed numbers of types and the model's medians, as two arrays."""
         return self.table["observed"].to_numpy(float), self.table["median"].to_numpy(float)
 
 
 @dataclass(frozen=True, eq=False)
 class Checks:
-    """`spectrum` is None for (tokens, types) pairs, and `growth` without order or with `min_count`."""
+    """The three checks of a fit, as `Fit.check` returns them. Printing it gives their messages.
+
+    Attributes
+    ----------
+    spectrum : PredictiveCheck or None
+        Whether the model reproduces the numbers of types seen once, twice and so on. It is None for (tokens, types)
+        pairs.
+    growth : PredictiveCheck or None
+        Whether the model reproduces the growth curve. It is None if the order of sampling is not known, and with
+        ``min_count``.
+    prior : PriorSensitivity
+        How far other priors change the answer.
+    """
 
     spectrum: PredictiveCheck | None
     growth: PredictiveCheck | None
@@ -51,6 +81,13 @@ class Checks:
         return {name: check for name, check in vars(self).items() if check}
 
     def in_terms(self, terms: Terms) -> "Checks":
+        """A copy whose messages use a field's own words for types and tokens.
+
+        Parameters
+        ----------
+        terms : Terms
+            The words, as in `Sample.terms`.
+        """
         return replace(
             self, **{name: replace(each, message=terms.say(each.message)) for name, each in self._each.items()}
         )
@@ -60,6 +97,11 @@ class Checks:
 
     def _repr_html_(self) -> str:
         return f"<div>{''.join(check._repr_html_() for check in self._each.values())}</div>"
+
+
+def finding_of(message: str) -> str:
+    """A check's message up to its p-value. Saved fits have other wordings of the rest among their warnings."""
+    return message.partition(" (p ")[0]
 
 
 def run_checks(state: FitState) -> Checks:
@@ -85,7 +127,8 @@ def check_table(
 
 
 def contrast(row: pd.Series) -> str:
-    return f"{readable(row['observed'])} against an expected {readable(row['lower'])}–{readable(row['upper'])}"
+    observed = counted(int(row["observed"]), "type")
+    return f"the data have {observed}, where the model expects {readable(row['lower'])} to {readable(row['upper'])}"
 
 
 def p_in_words(value: float) -> str:
@@ -99,15 +142,18 @@ def check_spectrum(state: FitState) -> PredictiveCheck | None:
     table, worst = check_table(
         state, checked.counts, replicated, pd.Index(checked.class_names, name=checked.class_title)
     )
-    message = f"The model reproduces the spectrum ({p_in_words(p_value)})."
+    message = (
+        f"The model reproduces the spectrum ({p_in_words(p_value)}): samples simulated from it have about as many "
+        "singletons, doubletons and so on as this one."
+    )
     if p_value < SURPRISING:
         message = (
-            f"The model misses the spectrum ({p_in_words(p_value)}), most for the types "
+            f"The model misses the spectrum ({p_in_words(p_value)}). It fits worst for the types "
             f"{checked.class_in_words(table.index[worst])}: {contrast(table.iloc[worst])}. "
         ) + (
-            "Its intervals are widened to allow for that."
+            "The intervals are widened to allow for this lack of fit."
             if state.adjustments.misfit_variance
-            else "Its intervals may be too narrow."
+            else "The intervals may be too narrow."
         )
     return PredictiveCheck(table, p_value, message)
 
@@ -121,16 +167,19 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
     if p_value >= SURPRISING:
         return PredictiveCheck(table, p_value, f"The model reproduces the growth curve ({p_in_words(p_value)}).")
     data = state.likelihood.data
-    where = f"({p_in_words(p_value)}), most at {index[worst]:,} {checked.measure}: {contrast(table.iloc[worst])} types."
+    where = (
+        f"({p_in_words(p_value)}). The difference is clearest at {index[worst]:,} {checked.measure}: "
+        f"{contrast(table.iloc[worst])}."
+    )
     if state.adjustments.goes_on_by_default and not (data.turnover and is_beyond_the_rule(data.turnover)):
         message = (
-            f"Types come in bursts or drift, so the sample grows unlike a random draw {where} "
-            f"Predictions for {data.going_on} allow for that."
+            "Types come in bursts or change along the sample, so the growth curve differs from that of random "
+            f"sampling {where} Predictions for {data.going_on} allow for that."
         )
         return PredictiveCheck(table, p_value, message, allowed_for=True)
     message = f"The model misses the growth curve {where}"
     if data.is_sorted:
-        message += " The tokens are sorted by type, so the early part holds too few types."
+        message += " The tokens are sorted by type, so the early part of the sample has too few types."
     elif data.turnover and data.turnover.is_evident:
-        message += " The sample is bursty, so the early part holds too few types."
+        message += " The sample is bursty (repeats come close together), so its early part has too few types."
     return PredictiveCheck(table, p_value, message)

@@ -27,7 +27,7 @@ class Limit(Enum):
     DATA = "The data bound N."
     OWN_PRIOR = "The upper limit rests on the prior that you gave, not on these data alone."
     POPULATION = "The population is finite, and that bounds N."
-    NOTHING = "The upper limit follows the prior: the data do not bound N from above."
+    NOTHING = "The data do not bound N from above, so its upper limit comes from the prior."
 
     @property
     def bounded(self) -> bool:
@@ -50,9 +50,28 @@ class Check:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PriorSensitivity(Check):
-    """`table` has the answers under other priors, each with the Pareto k of its reweighting.
+    """How far the answer changes under other priors.
 
-    `bounded` says that the data, not the prior, limit N.
+    The posterior draws are reweighted by Pareto-smoothed importance sampling, so nothing is fitted again. Two rows
+    expect more and fewer unseen types, and two raise all the priors to a power (power-scaling).
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each prior, with the median and limits of N and the median predictions for twice and ten times the
+        sample. A row whose ``pareto_k`` is above 0.7 is unreliable.
+    bounded : bool
+        Whether the upper limit of N comes from the data or from a finite population, and not from the prior.
+    message : str
+        The result in words.
+
+    References
+    ----------
+    Kallioinen, N., Paananen, T., Bürkner, P.-C. and Vehtari, A. (2024). Detecting and diagnosing prior and likelihood
+    sensitivity with power-scaling. *Statistics and Computing* 34, 57. https://doi.org/10.1007/s11222-023-10366-5
+
+    Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance sampling. *Journal of
+    Machine Learning Research* 25(72), 1–58.
     """
 
     table: pd.DataFrame
@@ -132,16 +151,16 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
     answers, limit = table.drop(columns="pareto_k"), limit_of(state)
     moves = (answers / answers.iloc[0] - 1).abs().max()
-    of_total = f"median by up to {moves['N median']:.0%}, its upper limit by {moves['N upper']:.0%}"
+    of_total = f"median of N by up to {moves['N median']:.0%}, its upper limit by up to {moves['N upper']:.0%},"
     if limit is Limit.NOTHING:
-        of_total = f"lower limit by up to {moves['N lower']:.0%}"
+        of_total = f"lower limit of N by up to {moves['N lower']:.0%},"
     message = (
-        f"Other reasonable priors move N's {of_total} and the prediction for ten times the sample "
-        f"by {moves['types at 10×']:.0%}. "
+        f"Other reasonable priors change the {of_total} and the prediction for a sample ten times as large "
+        f"by up to {moves['types at 10×']:.0%}. "
     )
     if unreliable := [f'"{name}"' for name in table.index[table["pareto_k"] > HIGH_PARETO_K]]:
         message += (
-            f"The draws reach too little for {listed(unreliable)} (Pareto k above {HIGH_PARETO_K}), "
-            "so a refit may move more. "
+            f"The figures for {listed(unreliable)} are unreliable (Pareto k above {HIGH_PARETO_K}), "
+            "so a new fit with such a prior may change the answer more. "
         )
     return PriorSensitivity(table, limit.bounded, message + limit.value)

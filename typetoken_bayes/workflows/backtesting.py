@@ -30,33 +30,38 @@ def backtest(
     continuation: bool | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Fit a part of the sample, predict the types in the whole, and set that beside the truth.
+    """Test the predictions on your own data: fit a part of the sample, and predict the number of types in the whole.
 
-    A random thinning tests the model. The opening stretch, where order is known, also tests
-    whether the data go on as they began. A text's opening is fitted a second time, in blocks.
+    The part is first a random subsample ("random thinning"), which tests the model. Where the order of sampling is
+    known, the beginning of the sample ("opening") is fitted too, which also tests whether the data continue as they
+    began. The opening of a text is fitted once more in blocks.
 
     Parameters
     ----------
     sample : Sample
-        Anything but pairs from separate samples.
+        Anything but (tokens, types) pairs from separate samples.
     share : float
-        How much of the sample is fitted. 0.1 tests a prediction for ten times the size.
+        The share of the sample that is fitted. 0.1 tests a prediction for ten times the size.
     method : {"importance", "nuts"}
+        As for `fit`.
     continuation : bool, optional
-        False predicts more random draws from an opening too, and not how it goes on. True takes a
-        survey's units to be in order, as ``ordered=True`` does.
+        By default the prediction from an opening is for sampling that continues in time or space. False makes it for
+        random sampling. True takes the units of a survey to be in order, as ``ordered=True`` does.
     **options
-        As for `fit`. `blocks` applies to the last row only, and False leaves that row out.
-        With `min_count`, the prediction and the truth count the types seen at least that often.
-        A part that cannot take the `likelihood` gets its valid one.
+        As for `fit`. ``blocks`` applies to the last row only, and False leaves that row out. With ``min_count``, both
+        the prediction and the truth count the types seen at least that often. If the ``likelihood`` does not suit a
+        part, the one that does is used.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each ``part``: its ``part_size`` and ``part_types``; the ``median``, ``lower``
-        and ``upper`` limits of the types predicted at ``whole_size``; the ``truth``; the
-        median's ``relative_error``; whether the interval ``held``; the ``likelihood``; the
-        fit's ``warnings``; and whether the prediction was for a ``continuation``. A survey's sizes are in units.
+        A row for each ``part``, with these columns. The sizes of a survey are in units.
+
+        - ``part_size`` and ``part_types`` describe the part, and ``whole_size`` is the size of the sample.
+        - ``median``, ``lower`` and ``upper`` give the predicted number of types, and ``truth`` the real one.
+        - ``relative_error`` is that of the median, and ``held`` says whether the interval contains the truth.
+        - ``likelihood`` and ``warnings`` are those of the fit, and ``continuation`` says whether the prediction was for
+          continued sampling.
 
     Examples
     --------

@@ -15,25 +15,39 @@ from typetoken_bayes.workflows.regression.result import Regression, study_of
 
 
 def compare(fits: Any) -> pd.DataFrame:
-    """Rank families, fits or regressions by PSIS-LOO, with one observed type as one observation.
+    """Rank families, fits or regressions by leave-one-out cross-validation (PSIS-LOO).
 
-    Types of one class are alike, so each class is computed once and weighted by its count.
-    For (tokens, types) pairs, a pair is one observation.
+    For a fit, one observation is one observed type, or one (tokens, types) pair. For a regression it is one sample.
 
     Parameters
     ----------
-    fits : Fit, or dict of Fit or of what `regress` returns
-        One fit, to compare its families; fits of the same data with the same likelihood; or formulas
-        fitted to the same samples, each of which is then one observation.
+    fits : Fit, or dict of Fit or of Regression
+        One fit, to compare its families. Or a dict of fits of the same data with the same likelihood, or of regressions
+        of the same samples.
 
     Returns
     -------
     pandas.DataFrame
-        The best first. ``elpd`` is the expected log predictive density and ``se`` its standard
-        error; ``elpd_diff`` is the difference from the best, with error ``dse``; ``p`` is the
-        effective number of parameters; ``pareto_k`` is the worst one, and ``warning`` says it is
-        above 0.7. ``weight`` is the family's weight in the average, or for a dict the stacking
-        weight. ``n_types``, ``lower`` and ``upper`` are each fit's answer.
+        A row for each model, with the best first.
+
+        - ``rank`` counts from 0.
+        - ``elpd`` is the expected log predictive density, and ``se`` its standard error.
+        - ``elpd_diff`` is the difference from the best model, and ``dse`` its standard error.
+        - ``p`` is the effective number of parameters.
+        - ``pareto_k`` is the worst Pareto k, and ``warning`` says that it is above 0.7, so the score is unreliable.
+        - ``weight`` is the family's weight in the average, or for a dict the stacking weight.
+        - ``n_types``, ``lower`` and ``upper`` give each fit's estimate of N. Regressions have none.
+
+    References
+    ----------
+    Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using leave-one-out
+    cross-validation and WAIC. *Statistics and Computing* 27, 1413–1432. https://doi.org/10.1007/s11222-016-9696-4
+
+    Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance sampling. *Journal of
+    Machine Learning Research* 25(72), 1–58.
+
+    Yao, Y., Vehtari, A., Simpson, D. and Gelman, A. (2018). Using stacking to average Bayesian predictive
+    distributions. *Bayesian Analysis* 13, 917–1007. https://doi.org/10.1214/17-BA1091
 
     Examples
     --------
@@ -51,7 +65,7 @@ def compare(fits: Any) -> pd.DataFrame:
     else:
         raise InputError('compare takes one fit, or a dict of fits or regressions, as in {"a": first, "b": second}.')
     if next(iter(states.values())).likelihood.too_sure:
-        issue(["Nested prefixes are not independent, so this comparison is too sure of itself."])
+        issue(["Nested prefixes are not independent, so this comparison is too sure: it exaggerates the differences."])
     return comparison_table(states, weights)
 
 

@@ -35,7 +35,16 @@ if TYPE_CHECKING:
 
 
 class Fit(Fitted):
-    """What `fit` returns.
+    """A fitted model of one sample, as `fit` and `load` return it.
+
+    Start with `summary`, `check` and `report`. `n_types`, `predict`, `coverage` and `hill` give posterior draws, as
+    arrays with the dimensions ``chain`` and ``draw``. Take their ``median()`` for an estimate, and their
+    ``quantile([0.05, 0.95])`` for a 90% interval.
+
+    Parameters
+    ----------
+    state : FitState
+        Internal. Use `fit` or `load` to make a `Fit`.
 
     Examples
     --------
@@ -54,48 +63,68 @@ class Fit(Fitted):
 
     @property
     def sample(self) -> Sample:
+        """The `Sample` that was fitted."""
         return self._state.sample
 
     @property
     def family(self) -> str:
+        """The name of the family: "auto" for the default average, and "average" for any other average."""
         return self._state.family
 
     @property
     def likelihood(self) -> str:
+        """The name of the likelihood that was used, such as "spectrum" or "incidence"."""
         return self._state.likelihood.name
 
     @property
     def components(self) -> dict[str, "Fit"]:
-        """One fit a family, the heaviest first."""
+        """A dict with a `Fit` for each family, starting with the family of greatest weight."""
         return dict(self._parts) or {self.family: self}
 
     @property
     def weights(self) -> dict[str, float]:
-        """Each family's posterior probability."""
+        """A dict of each family's weight in the average. The weights sum to one.
+
+        A weight combines the family's prior odds with its marginal likelihood, which the default average raises to a
+        power below one.
+        """
         return dict(self._state.weights)
 
     @property
     def priors(self) -> dict[str, str]:
-        """Each parameter's prior as text; empty for an average, whose components have them."""
+        """A dict of each parameter's prior, as text. It is empty for an average, whose `components` have their own."""
         return dict(self._state.priors)
 
     @property
     def warnings(self) -> list[str]:
-        """Reasons for doubt, and what to do about them."""
+        """A list of reasons to doubt the fit, each with what to do about it."""
         return self._state.worded_warnings
 
     @property
     def diagnostics(self) -> dict[str, Any]:
-        """R-hat, ESS and divergences, and Pareto k: the worst among the families that carry weight."""
+        """A dict of the sampler's diagnostics: R-hat, effective sample sizes, divergences and Pareto k.
+
+        For an average they are the worst values among the families with at least 1% of the weight, and the divergences
+        are the total over those families.
+
+        References
+        ----------
+        Vehtari, A. and others (2021). Rank-normalization, folding, and localization: an improved R-hat for assessing
+        convergence of MCMC. *Bayesian Analysis* 16, 667–718. https://doi.org/10.1214/20-BA1221
+
+        Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance sampling.
+        *Journal of Machine Learning Research* 25(72), 1–58.
+        """
         odds = {} if self._state.prior_weight is None else {"prior_weight": self._state.prior_weight}
         return odds | self._state.diagnostics.known
 
     @cached_property
     def idata(self) -> xr.DataTree:
-        """The draws, for ArviZ. An average has ``n_types`` and ``lam``; each component has its parameters too.
+        """The posterior draws, as a DataTree for ArviZ.
 
-        One observed type is one observation, as in `compare`. Where there are too many for that,
-        ``az.loo`` stops and points to `compare`.
+        An average has ``n_types`` and ``lam``, and each of its `components` has its own parameters too. One observed
+        type is one observation, as in `compare`. Where there are too many types for that, ``az.loo`` stops and points
+        to `compare`.
         """
         return inference_data(self._state)
 
@@ -107,7 +136,11 @@ class Fit(Fitted):
 
     @property
     def n_types(self) -> xr.DataArray:
-        """Draws of the latent number of types N; with ``population``, of the types in that population."""
+        """Posterior draws of the total number of types N, seen and unseen.
+
+        N is the asymptotic richness: what unlimited random sampling would find. For a fit with ``population``, it is
+        the number of types in that population.
+        """
         return self._labelled(self._state.n_types, "n_types")
 
     def _sizes(self, tokens: Any, units: Any) -> np.ndarray:
@@ -142,8 +175,8 @@ class Fit(Fitted):
         if not isinstance(expected, bool | np.bool_):
             raise InputError(f"expected must be True or False, not {expected!r}.")
         if continuation and (expected or coverage is not None):
-            what = "The community's mean" if expected else "Coverage"
-            raise InputError(f"{what} belongs to random draws, so it cannot be asked of a continuation.")
+            what = "The mean over all samples of a size (expected=True)" if expected else "Coverage"
+            raise InputError(f"{what} is defined for random sampling, so it cannot be combined with continuation=True.")
         state = self._state.asking(continuation)
         return state.averaged if expected else state if coverage is None else state.of_whole
 
@@ -157,28 +190,48 @@ class Fit(Fitted):
         continuation: bool | None = None,
         expected: bool = False,
     ) -> xr.DataArray:
-        """Draws of the types seen once the sample has this size or coverage, given what it holds now.
+        """Predict the number of types that the sample would contain at another size or coverage.
 
-        Below the sample's own size this is rarefaction. Each draw's curve rises and passes through
-        the observed point. For random draws it stays at or below that draw's N, but a continuation can pass
-        it. With ``min_count`` the curve counts genuine types, so the rarest observed ones are replaced by
-        the model's. The result's attribute ``question`` says what was predicted.
+        Below the sample's own size this is rarefaction, and above it extrapolation. In each posterior draw the number
+        rises with the size, and equals the observed number at the sample's own size. Under random sampling it never
+        exceeds that draw's N, but under continued sampling it can. For a fit with ``min_count`` it counts genuine
+        types, so the rarest observed types, which may be errors, are replaced by the model's estimate of them.
 
         Parameters
         ----------
         tokens, units : int, str or list
-            The whole size, not the addition; ``"10x"`` is ten times the sample. Surveys take `units`.
+            The total size, including the present sample. ``"10x"`` is ten times the sample. Surveys take `units`.
         coverage : float or list
-            In place of a size: where random draws reach this coverage, below or above the sample's own.
+            In place of a size: predict at the size where random sampling reaches this coverage. It may be below or
+            above the sample's own.
         at_least : int
-            Count only the types seen this many times, or in this many of a survey's units.
+            Count only the types seen at least this many times, or in at least this many units of a survey.
         continuation : bool, optional
-            True predicts how the sampling goes on in time or space, which usually brings more new types,
-            and False predicts more random draws. By default a text, a stream of tokens and an ordered
-            survey go on. True is an error if no order is known.
+            True predicts sampling that continues in time or space, as when a text goes on or a survey runs for more
+            years. That usually finds more new types. False predicts further random sampling from the same period and
+            place. The default is True for a text, a stream of tokens and an ordered survey. True is an error if the
+            order of sampling is not known.
         expected : bool
-            Give the community's mean over all samples of this size, in place of what this sample will hold.
-            It is uncertain at the sample's own size too, so it is the one to compare between communities.
+            Give the mean over all samples of this size from the community, and not what this sample would contain. That
+            mean is uncertain at the sample's own size too, so use it to compare communities.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws. A list of sizes or coverages adds a dimension. The attribute ``question`` says which kind
+            of sampling was predicted.
+
+        References
+        ----------
+        Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+        https://doi.org/10.1093/biomet/asu035
+
+        Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+        Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+        studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
+
+        Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by
+        completeness rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
 
         Examples
         --------
@@ -206,16 +259,21 @@ class Fit(Fitted):
     def predict_spectrum(
         self, tokens: Any = None, *, units: Any = None, times: int = 10, continuation: bool | None = None
     ) -> xr.DataArray:
-        """Draws of the types seen exactly once, twice and so on, once the sample has this size.
+        """Predict the numbers of types seen exactly once, twice and so on, at another sample size.
 
-        They are the differences of `predict`'s draws for ``at_least=1``, 2 and so on.
+        The draws are the differences between those of `predict` for ``at_least=1``, 2 and so on.
 
         Parameters
         ----------
         tokens, units, continuation
             As for `predict`.
         times : int
-            The last class, at most 15.
+            The highest frequency to give, at most 15.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws, with a dimension ``times`` for the frequency.
 
         Examples
         --------
@@ -231,9 +289,29 @@ class Fit(Fitted):
         return found.assign_attrs(question=state.question)
 
     def coverage(self, tokens: Any = None, *, units: Any = None, expected: bool = False) -> xr.DataArray:
-        """Draws of the share of further random draws that belongs to types already seen: now, or at any size.
+        """Estimate the sample coverage, at the sample's own size or at another.
 
-        With ``population`` it is the share of that population. `expected` is as for `predict`.
+        Coverage is the probability that one more token, sampled at random, belongs to a type that has been seen
+        already. For a survey it is the share of the occurrences in further units. For a fit with ``population`` it is
+        the share of that population.
+
+        Parameters
+        ----------
+        tokens, units, expected
+            As for `predict`. By default the size is the sample's own.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws, between 0 and 1.
+
+        References
+        ----------
+        Good, I. J. (1953). The population frequencies of species and the estimation of population parameters.
+        *Biometrika* 40, 237–264.
+
+        Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by
+        completeness rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
 
         Examples
         --------
@@ -255,12 +333,31 @@ class Fit(Fitted):
         continuation: bool | None = None,
         rarefy: bool = False,
     ) -> xr.DataArray:
-        """Draws of the whole size that reaches this `coverage`, or this `share` of N. For a survey, in units.
+        """Estimate the sample size that is needed to reach a coverage, or to find a share of all the types.
 
-        A draw that is there already gives the present size or, with `rarefy`, the smaller size at which
-        random parts of the sample had that coverage. One that needs more than 1e18 times as much gives
-        infinity. `continuation` is as for `predict`, and a coverage belongs to random draws.
-        The result's attribute ``question`` says which was answered.
+        Parameters
+        ----------
+        coverage : float, optional
+            The coverage to reach. It is always for random sampling.
+        share : float, optional
+            The share of the N types to find. Give either this or `coverage`.
+        continuation : bool, optional
+            As for `predict`, with `share`.
+        rarefy : bool
+            A draw that has reached the target already gives the present size. With True, it gives the smaller size at
+            which random subsamples have that `coverage`.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws of the total size, including the present sample. For a survey it is in units. A draw that
+            needs more than 1e18 times the sample is infinite. The attribute ``question`` says which kind of sampling
+            was assumed.
+
+        References
+        ----------
+        Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by
+        completeness rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
 
         Examples
         --------
@@ -283,14 +380,32 @@ class Fit(Fitted):
     def hill(
         self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None, expected: bool = False
     ) -> xr.DataArray:
-        """Draws of a Hill number: the whole community's, or that of random draws of this size or coverage.
+        """Estimate a Hill number, or effective number of types.
+
+        By default it is that of the whole community. With a size or a coverage, it is that of a random sample of that
+        size or coverage.
 
         Parameters
         ----------
         order : float
-            From 0 up. Order 0 counts the types, 1 is exp(entropy) and 2 is the inverse of Simpson's index.
+            From 0 up. Order 0 is the number of types, order 1 the exponential of Shannon's entropy, and order 2 the
+            inverse of Simpson's index.
         tokens, units, coverage, expected
             As for `predict`.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws.
+
+        References
+        ----------
+        Hill, M. O. (1973). Diversity and evenness: a unifying notation and its consequences. *Ecology* 54, 427–432.
+        https://doi.org/10.2307/1934352
+
+        Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+        Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+        studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
 
         Examples
         --------
@@ -317,24 +432,24 @@ class Fit(Fitted):
         warnings: bool = True,
         **questions: Any,
     ) -> Summary:
-        """The answer in a sentence, then a table with other estimates beside it.
+        """Summarise the fit: the answer in words, then a table of predictions and of other estimates.
 
         Parameters
         ----------
         ci_prob : float, optional
-            By default the fit's own.
-        predict : list
-            Sizes to predict at, as for `predict`.
+            The probability of the intervals. By default it is the fit's own.
+        predict : int, str or list
+            The sizes to predict at, as for `predict`.
         warnings : bool
             Whether the text ends with the fit's warnings.
         **questions
-            `at_least` and `continuation`, as for `predict`. `coverage` and `order` add rows for the types at
-            those coverages and for the Hill numbers of those orders.
+            ``at_least`` and ``continuation`` are as for `predict`. ``coverage`` adds rows for the number of types at
+            those coverages, and ``order`` for the Hill numbers of those orders.
 
         Returns
         -------
-        str
-            It prints itself, and has the numbers in its attribute ``table``.
+        Summary
+            A string to print. Its attribute ``table`` has the numbers.
 
         Examples
         --------
@@ -347,10 +462,25 @@ class Fit(Fitted):
         return summarise(state_of(self, ci_prob), sizes, Questions.of(**questions), warnings)
 
     def check(self) -> Checks:
-        """Posterior predictive checks of the spectrum and the growth curve, and prior sensitivity.
+        """Check whether the model reproduces the data, and whether the answer depends on the priors.
 
-        The result prints as three plain sentences. Its ``spectrum``, ``growth`` and ``prior``
-        each have a ``message`` and a ``table``.
+        The frequency spectrum and the growth curve are compared with those of samples simulated from the fit (posterior
+        predictive checks). Other priors are tried by reweighting the posterior draws.
+
+        Returns
+        -------
+        Checks
+            It prints as plain sentences. Its ``spectrum``, ``growth`` and ``prior`` each have a ``message`` and a
+            ``table``.
+
+        References
+        ----------
+        Gelman, A., Meng, X.-L. and Stern, H. (1996). Posterior predictive assessment of model fitness via realized
+        discrepancies. *Statistica Sinica* 6, 733–760.
+
+        Kallioinen, N., Paananen, T., Bürkner, P.-C. and Vehtari, A. (2024). Detecting and diagnosing prior and
+        likelihood sensitivity with power-scaling. *Statistics and Computing* 34, 57.
+        https://doi.org/10.1007/s11222-023-10366-5
 
         Examples
         --------
@@ -363,12 +493,12 @@ class Fit(Fitted):
     def report(
         self, path: FilePath, *, predict: Any = DEFAULT_PREDICTIONS, ci_prob: float | None = None, **questions: Any
     ) -> None:
-        """Write one self-contained HTML page: the answer, plots, predictions, checks and methods.
+        """Write a self-contained HTML page with the answer, plots, predictions, checks and a methods paragraph.
 
         Parameters
         ----------
         path : str or Path
-            A file that is there already is replaced only once the new one is whole.
+            The file to write. An existing file is replaced only once the new one is complete.
         predict, ci_prob, **questions
             As for `summary`.
 
@@ -387,12 +517,12 @@ class Fit(Fitted):
         write_report(state_of(self, ci_prob), path, sizes, Questions.of(**questions))
 
     def save(self, path: FilePath) -> None:
-        """Write a netCDF file for `load`. ArviZ opens it too, and finds the groups of `idata`.
+        """Write the fit to a netCDF file for `load`. ArviZ opens the file too, and finds the groups of `idata`.
 
         Parameters
         ----------
         path : str or Path
-            A file that is there already is replaced only once the new one is whole.
+            The file to write. An existing file is replaced only once the new one is complete.
 
         Examples
         --------
@@ -419,7 +549,13 @@ class Fit(Fitted):
         ci_prob: float | None = None,
         order: Any = 0,
     ) -> Any:
-        """Types, or Hill numbers, against sample size; see `typetoken_bayes.plot_growth`."""
+        """Plot the number of types, or Hill numbers, against sample size, and return the axes.
+
+        Parameters
+        ----------
+        ax, up_to, log, at_least, continuation, ci_prob, order
+            As for `typetoken_bayes.plot_growth`.
+        """
         from typetoken_bayes.display.plots.growth import plot_growth
 
         return plot_growth(
@@ -427,7 +563,13 @@ class Fit(Fitted):
         )
 
     def plot_n_types(self, ax: "Axes | None" = None, *, ci_prob: float | None = None) -> "Axes":
-        """The posterior of N; see `typetoken_bayes.plot_n_types`."""
+        """Plot the posterior of the total number of types N, and return the axes.
+
+        Parameters
+        ----------
+        ax, ci_prob
+            As for `typetoken_bayes.plot_n_types`.
+        """
         from typetoken_bayes.display.plots.n_types import plot_n_types
 
         return plot_n_types(self, ax, ci_prob=ci_prob)
@@ -435,7 +577,13 @@ class Fit(Fitted):
     def plot_spectrum(
         self, ax: "Axes | None" = None, *, relative: bool = False, ci_prob: float | None = None
     ) -> "Axes":
-        """The observed spectrum against the model's; see `typetoken_bayes.plot_spectrum`."""
+        """Plot the observed frequency spectrum beside the model's, and return the axes.
+
+        Parameters
+        ----------
+        ax, relative, ci_prob
+            As for `typetoken_bayes.plot_spectrum`.
+        """
         from typetoken_bayes.display.plots.spectrum import plot_spectrum
 
         return plot_spectrum(self, ax, relative=relative, ci_prob=ci_prob)
@@ -443,7 +591,13 @@ class Fit(Fitted):
     def plot_families(
         self, ax: "Axes | None" = None, *, at: int | str | None = None, ci_prob: float | None = None
     ) -> "Axes":
-        """Each family's answer and weight; see `typetoken_bayes.plot_families`."""
+        """Plot each family's estimate and weight, and return the axes.
+
+        Parameters
+        ----------
+        ax, at, ci_prob
+            As for `typetoken_bayes.plot_families`.
+        """
         from typetoken_bayes.display.plots.n_types import plot_families
 
         return plot_families(self, ax, at=at, ci_prob=ci_prob)
@@ -451,7 +605,13 @@ class Fit(Fitted):
     def plot_coverage(
         self, ax: "Axes | None" = None, *, up_to: int | str = "3x", ci_prob: float | None = None
     ) -> "Axes":
-        """Coverage against sample size; see `typetoken_bayes.plot_coverage`."""
+        """Plot sample coverage against sample size, and return the axes.
+
+        Parameters
+        ----------
+        ax, up_to, ci_prob
+            As for `typetoken_bayes.plot_coverage`.
+        """
         from typetoken_bayes.display.plots.diversity import plot_coverage
 
         return plot_coverage(self, ax, up_to=up_to, ci_prob=ci_prob)
@@ -459,7 +619,13 @@ class Fit(Fitted):
     def plot_by_coverage(
         self, ax: "Axes | None" = None, *, up_to: int | str = "3x", order: float = 0, ci_prob: float | None = None
     ) -> "Axes":
-        """Types against coverage; see `typetoken_bayes.plot_by_coverage`."""
+        """Plot the number of types against sample coverage, and return the axes.
+
+        Parameters
+        ----------
+        ax, up_to, order, ci_prob
+            As for `typetoken_bayes.plot_by_coverage`.
+        """
         from typetoken_bayes.display.plots.diversity import plot_by_coverage
 
         return plot_by_coverage(self, ax, up_to=up_to, order=order, ci_prob=ci_prob)
@@ -472,7 +638,13 @@ class Fit(Fitted):
         coverage: float | None = None,
         ci_prob: float | None = None,
     ) -> "Axes":
-        """Hill numbers against their order; see `typetoken_bayes.plot_profile`."""
+        """Plot Hill numbers against their order, and return the axes.
+
+        Parameters
+        ----------
+        ax, at, coverage, ci_prob
+            As for `typetoken_bayes.plot_profile`.
+        """
         from typetoken_bayes.display.plots.diversity import plot_profile
 
         return plot_profile(self, ax, at=at, coverage=coverage, ci_prob=ci_prob)

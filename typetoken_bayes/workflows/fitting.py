@@ -47,44 +47,53 @@ def fit(
     cores: int | None = None,
     progressbar: bool | None = None,
 ) -> Fit:
-    """The posterior of the latent number of types, and of everything that follows from it.
+    """Estimate the total number of types N, and fit the model from which all predictions follow.
 
     Parameters
     ----------
     sample : Sample
+        The data, from `read` or from a constructor such as `Sample.from_counts`.
     family : str, Family subclass or list of them
-        "auto" averages the built-in families by their support in the data, and a list averages those
-        it names ("auto" may be among them). They are the rank laws "zipf", "zipf-mandelbrot",
-        "lognormal", "two-regime" and "tapered", and "flexible", which needs a count for each type.
+        The model of how common the types are. The built-in ones are the rank laws "zipf", "zipf-mandelbrot",
+        "lognormal", "two-regime" and "tapered", and "flexible", which needs a count for each type. "auto" averages
+        them, weighted by their support in the data. A list averages those that it names, and may include "auto".
     likelihood : str
-        "auto" picks the valid one: "spectrum" for counts, "incidence" for a survey,
-        "increments" for a nested curve, "independent" for separate samples. "prefixes" is the
-        paper's, whose intervals are too narrow; with it, family "auto" is Zipf alone.
+        "auto" picks the one that suits the data: "spectrum" for counts and texts, "incidence" for a survey,
+        "increments" for a growth curve, and "independent" for the totals of separate samples. "prefixes" is that of
+        Hidaka (2014), whose intervals are too narrow. With it, the family "auto" is Zipf alone.
     method : {"nuts", "importance"}
-        Importance sampling is many times faster, and turns to NUTS if its Pareto k is bad.
+        The sampler. Importance sampling is many times faster, and switches to NUTS if its Pareto k shows that it is
+        unreliable. The flexible family uses sequential Monte Carlo in its place.
     seed : int or None
-        The same seed gives the same answer. None picks one.
+        The same seed gives the same answer. None picks one at random.
     priors : dict, optional
         Replaces priors by name, as in ``{"lam": pm.LogNormal.dist(8, 1)}``. A number fixes a parameter.
     blocks : bool, int or "files", optional
-        For running text: treat so many stretches, or a corpus's files, as the units of a survey.
-        True picks the number.
+        For running text: cut it into so many consecutive stretches, or into a corpus's files, and treat those as the
+        units of a survey. True means three stretches.
     min_count : int
-        Fit only the types seen at least this often, when rarer ones cannot be trusted.
+        Fit only the types seen at least this often. Use it when rarer ones may be errors, or were filtered out.
     population : int, optional
-        The tokens, or a survey's units, in a finite whole that the sample was drawn from without replacement.
-        ``n_types`` is then the types in that whole. Without it, N belongs to an endless source.
+        The number of tokens, or of a survey's units, in a finite whole that was sampled without replacement.
+        ``n_types`` is then the number of types in that whole. Without it, N is the asymptotic richness: what unlimited
+        random sampling would find.
     prefixes : int, optional
-        How many the "prefixes" likelihood takes; 48 by default.
+        The number of prefixes for the "prefixes" likelihood. The default is 48.
     misfit : float
-        The relative error by which a family may miss each class's count, beyond sampling noise.
-        It keeps huge samples from being trusted more than the family deserves. 0 turns it off.
+        The allowance for lack of fit: the relative error, beyond sampling noise, that a family may make in the number
+        of types in each frequency class. Without it a huge sample would give far too narrow intervals, because no
+        family is exactly right. 0 turns it off.
     ci_prob : float
-        The probability of the intervals in summaries and reports.
-    chains, draws, tune, target_accept
-        For NUTS. Importance sampling returns as many draws; a family of little weight gets fewer.
+        The probability of the intervals in summaries, plots and reports.
+    chains, draws : int
+        The number of chains, and of posterior draws in each. Importance sampling returns as many draws as NUTS. A
+        family of little weight gets fewer.
+    tune : int
+        The number of warm-up steps in each chain of NUTS.
+    target_accept : float
+        The acceptance rate that NUTS aims at. Raise it if there are divergences.
     cores : int, optional
-        Threads to use; the answer does not depend on it.
+        The number of threads. The answer does not depend on it.
     progressbar : bool, optional
         By default there is one on a terminal. False also silences the notice about compiling.
 
@@ -92,6 +101,20 @@ def fit(
     -------
     Fit
         Each of its ``warnings`` is also issued as a `TypeTokenWarning`.
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+    https://doi.org/10.1093/biomet/asu035
+
+    Hoffman, M. D. and Gelman, A. (2014). The No-U-Turn sampler: adaptively setting path lengths in Hamiltonian Monte
+    Carlo. *Journal of Machine Learning Research* 15, 1593–1623.
+
+    Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance sampling. *Journal of
+    Machine Learning Research* 25(72), 1–58.
+
+    Del Moral, P., Doucet, A. and Jasra, A. (2006). Sequential Monte Carlo samplers. *Journal of the Royal Statistical
+    Society, Series B* 68, 411–436. https://doi.org/10.1111/j.1467-9868.2006.00553.x
 
     Examples
     --------

@@ -26,26 +26,79 @@ _INDICES = (
 
 
 def indices(samples: Any) -> pd.DataFrame:
-    """The classical indices of richness, evenness and lexical diversity, with no model and no sampling.
+    """Compute the classical indices of richness, evenness and lexical diversity. No model is fitted.
 
     Most of them depend on the size of the sample. To compare samples of different sizes, use `regress`.
 
     Parameters
     ----------
-    samples : Sample, dict of name to Sample, list of Sample, or anything that `read_many` takes
+    samples : Sample, or dict or list of Sample
+        The samples. Anything that `read_many` takes will do too.
 
     Returns
     -------
     pandas.DataFrame
-        One row a sample, in the order given and indexed by its name. A value is missing where the sample
-        lacks what the index needs. The manual's page "Classical indices" gives each one's variant.
+        A row for each sample, in the order given and indexed by its name. A value is missing where the sample lacks
+        what the index needs. The manual's page "Classical indices" gives the variant of each.
 
         - Sizes: ``n_tokens``, ``n_units``, ``n_observed``, ``singletons``, ``doubletons`` and ``coverage``.
-        - Richness: ``chao1``, ``chao1_bc`` and ``ace`` for counts; ``chao2``, ``chao2_bc`` and ``ice`` for
-          surveys; ``jackknife1`` and ``jackknife2`` for both. Each has a standard error, as in ``chao1_se``.
+        - Richness: ``chao1``, ``chao1_bc`` and ``ace`` for counts; ``chao2``, ``chao2_bc`` and ``ice`` for surveys;
+          ``jackknife1`` and ``jackknife2`` for both. Each has a standard error, as in ``chao1_se``.
         - Diversity: ``shannon``, ``simpson``, ``inverse_simpson``, ``pielou`` and ``clonality``.
         - Lexical diversity: ``ttr``, ``mattr``, ``mtld``, ``hdd``, ``vocd``, ``yule_k`` and ``baayen_p``.
-        - ``warnings`` holds any reasons to doubt the row.
+        - ``warnings`` gives any reasons to doubt the row.
+
+    Notes
+    -----
+    The coverage is that of Chao and Jost (2012). Chao1 is from Chao (1984), Chao2 from Chao (1987), ACE from Chao and
+    Lee (1992), ICE from Lee and Chao (1994), and the jackknives from Burnham and Overton (1979). MATTR is from
+    Covington and McFall (2010), vocd from McKee and others (2000), and HD-D and MTLD from McCarthy and Jarvis (2007,
+    2010). The other indices bear their authors' names.
+
+    References
+    ----------
+    Baayen, R. H. (1992). Quantitative aspects of morphological productivity. In G. Booij and J. van Marle (eds),
+    *Yearbook of Morphology 1991*, 109–149. Kluwer.
+
+    Burnham, K. P. and Overton, W. S. (1979). Robust estimation of population size when capture probabilities vary among
+    animals. *Ecology* 60, 927–936. https://doi.org/10.2307/1936861
+
+    Chao, A. (1984). Nonparametric estimation of the number of classes in a population. *Scandinavian Journal of
+    Statistics* 11, 265–270.
+
+    Chao, A. (1987). Estimating the population size for capture-recapture data with unequal catchability. *Biometrics*
+    43, 783–791. https://doi.org/10.2307/2531532
+
+    Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by completeness
+    rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
+
+    Chao, A. and Lee, S.-M. (1992). Estimating the number of classes via sample coverage. *Journal of the American
+    Statistical Association* 87, 210–217. https://doi.org/10.1080/01621459.1992.10475194
+
+    Covington, M. A. and McFall, J. D. (2010). Cutting the Gordian knot: the moving-average type–token ratio (MATTR).
+    *Journal of Quantitative Linguistics* 17, 94–100. https://doi.org/10.1080/09296171003643098
+
+    Lee, S.-M. and Chao, A. (1994). Estimating population size via sample coverage for closed capture-recapture models.
+    *Biometrics* 50, 88–97. https://doi.org/10.2307/2533199
+
+    McCarthy, P. M. and Jarvis, S. (2007). vocd: a theoretical and empirical evaluation. *Language Testing* 24, 459–488.
+    https://doi.org/10.1177/0265532207080767
+
+    McCarthy, P. M. and Jarvis, S. (2010). MTLD, vocd-D, and HD-D: a validation study of sophisticated approaches to
+    lexical diversity assessment. *Behavior Research Methods* 42, 381–392. https://doi.org/10.3758/BRM.42.2.381
+
+    McKee, G., Malvern, D. and Richards, B. (2000). Measuring vocabulary diversity using dedicated software. *Literary
+    and Linguistic Computing* 15(3). https://doi.org/10.1093/llc/15.3.323
+
+    Pielou, E. C. (1966). The measurement of diversity in different types of biological collections. *Journal of
+    Theoretical Biology* 13, 131–144.
+
+    Shannon, C. E. (1948). A mathematical theory of communication. *Bell System Technical Journal* 27, 379–423.
+    https://doi.org/10.1002/j.1538-7305.1948.tb01338.x
+
+    Simpson, E. H. (1949). Measurement of diversity. *Nature* 163, 688. https://doi.org/10.1038/163688a0
+
+    Yule, G. U. (1944). *The Statistical Study of Literary Vocabulary*. Cambridge University Press.
 
     Examples
     --------
@@ -115,7 +168,7 @@ def _cautions(sample: Sample) -> list[str]:
     if sample.n_observed and sample.singletons == 0:
         messages.append(
             f"There are no singletons. If rare {terms.types} were filtered out, as denoisers do, the coverage is too "
-            "high and the estimates of richness mean nothing."
+            "high and the estimates of richness are meaningless."
         )
     elif sample.n_observed and sample.singletons == sample.n_observed:
         messages.append(

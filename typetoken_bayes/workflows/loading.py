@@ -26,15 +26,18 @@ def _regression(record: Record, version: int) -> Regression:
 
 
 def load(path: FilePath) -> Any:
-    """The fit, overlap or regression that its method ``save`` wrote. It needs neither PyMC nor its families' code.
+    """Load a fit, an overlap or a regression from the file that its ``save`` method wrote.
+
+    Loading needs neither PyMC nor the code of your own families.
 
     Parameters
     ----------
     path : str or Path
+        The netCDF file.
 
     Returns
     -------
-    Fit, or what `overlap` or `regress` returns
+    Fit, Overlap or Regression
         It predicts, compares, plots and reports as the original did.
 
     Examples

@@ -42,32 +42,37 @@ class _Estimate:
 
 
 def partition(samples: Any, order: float = 1, coverage: float | None = None, **options: Any) -> pd.DataFrame:
-    """Alpha, beta and gamma diversity of several samples, at equal coverage.
+    """Partition the diversity of several samples into alpha, beta and gamma, at equal coverage.
 
-    Gamma is the effective number of types in all the samples together, and alpha that in one of them. Beta, their
-    ratio, is the effective number of distinct communities: 1 if all are alike, and their number if they share nothing.
-    Each sample counts in proportion to its size, so unequal sizes raise beta.
+    Gamma is the effective number of types in all the samples together, and alpha is that in one sample. Beta, their
+    ratio, is the effective number of distinct communities. It is 1 if all samples are alike, and equals the number of
+    samples if they share nothing. Each sample counts in proportion to its size, so unequal sizes raise beta.
 
     Parameters
     ----------
     samples : dict of name to Sample, or list of Sample
-        Counts or texts, or else surveys of equally many units. Their types must have names. Order is not used.
+        Counts or texts, or else surveys with equally many units. Their types must have names. The order of sampling is
+        not used.
     order : float
-        Of the Hill numbers. Order 0 counts the types, and higher orders give common types more weight.
+        The order of the Hill numbers. Order 0 counts the types, and higher orders give common types more weight.
     coverage : float, optional
-        By default about the highest that the samples reach. A higher one is predicted from fits.
+        By default it is about the highest coverage that the samples reach. For a higher one, models are fitted and the
+        diversities are predicted.
     **options
-        Those of `fit`, as for `overlap`. The default `method` is "importance".
+        As for `overlap`, but the default ``method`` is "importance".
 
     Returns
     -------
-    DataFrame
-        The rows ``alpha``, ``beta`` and ``gamma``, with the columns ``estimate``, ``lower`` and ``upper``.
-        Its ``attrs`` have the ``coverage``, the ``order`` and the ``warnings``.
+    pandas.DataFrame
+        The rows ``alpha``, ``beta`` and ``gamma``, with the columns ``estimate``, ``lower`` and ``upper``. Its
+        ``attrs`` have the ``coverage``, the ``order`` and the ``warnings``.
 
     References
     ----------
-    Chao and others (2023). Ecological Monographs 93, doi:10.1002/ecm.1588.
+    Chao, A., Thorn, S., Chiu, C.-H., Moyes, F., Hu, K.-H., Chazdon, R. L., Wu, J., Magnago, L. F. S., Dornelas, M.,
+    Zelený, D., Colwell, R. K. and Magurran, A. E. (2023). Rarefaction and extrapolation with beta diversity under a
+    framework of Hill numbers: the iNEXT.beta3D standardization. *Ecological Monographs* 93, e1588.
+    https://doi.org/10.1002/ecm.1588
 
     Examples
     --------
@@ -126,7 +131,7 @@ def _reached(*each: Tallied) -> float:
     missing = max(max(data.types_seen(1), min(FEWEST_UNCOVERED, data.n_tokens / 10)) / data.n_tokens for data in each)
     digits = 1 - int(np.floor(np.log10(missing)))
     if (coverage := round(1 - (np.floor(missing * 10**digits) + 1) / 10**digits, digits)) <= 0:
-        raise InputError("Almost no type was seen twice in one sample, so the samples cover next to nothing.")
+        raise InputError("Almost no type was seen twice in one sample, so the coverage is next to nothing.")
     return float(coverage)
 
 
@@ -161,5 +166,5 @@ def _unequal_sizes(members: list[Sample], order: float) -> list[str]:
     return [
         f"The samples have from {sizes.min():,} to {sizes.max():,} tokens, and each counts in proportion to its size. "
         f"So even identical communities would have a beta of about {ratio(beta)}. If the sizes reflect effort and not "
-        "abundance, first cut the samples down to one size with Sample.thinned."
+        "abundance, first subsample them to a common size with Sample.thinned."
     ]

@@ -9,7 +9,8 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import FitOptions
 
 _REFUSED = {
-    "blocks": "it takes texts as random draws. To count a type once a stretch, make surveys with Sample.from_units",
+    "blocks": "it treats a text as a random sample. To count a type only once in each stretch, make surveys with "
+    "Sample.from_units",
     "min_count": "the rarest types tell most about what is shared, and a type that is rare in one sample may be common "
     "in another",
     "population": "each sample would need a population of its own. Ask for the answer at their sizes instead",

@@ -54,7 +54,9 @@ def plain(name: str) -> str:
     text = "".join(character if character.isprintable() else " " for character in name)
     if len(text) > _LONGEST_NAME:
         text = f"{text[: _LONGEST_NAME // 2]}…{text[1 - _LONGEST_NAME // 2 :]}"
-    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text.replace("$", r"\$")
+    if text.startswith("_"):
+        text = f"\N{ZERO WIDTH SPACE}{text}"
+    return text.replace("$", r"\$")
 
 
 def name_axes(ax: Axes, terms: Terms, x: str, y: str | None = None) -> None:

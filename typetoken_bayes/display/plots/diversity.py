@@ -27,7 +27,9 @@ _ORDERS = np.linspace(0, 3, 13)
 
 
 def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x", ci_prob: float | None = None) -> Axes:
-    """Coverage against sample size: solid for parts of the sample, and dashed for more random draws.
+    """Plot sample coverage against sample size.
+
+    The line is solid for random subsamples, and dashed for predictions of further random sampling.
 
     Parameters
     ----------
@@ -37,6 +39,12 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by completeness
+    rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
 
     Examples
     --------
@@ -64,20 +72,30 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
 def plot_by_coverage(
     fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x", order: float = 0, ci_prob: float | None = None
 ) -> Axes:
-    """Types against coverage, so that samples can be read off at equal completeness.
+    """Plot the number of types against sample coverage, to compare samples that are equally complete.
 
     Parameters
     ----------
     fits, ax, ci_prob
         As for `plot_growth`. Surveys and samples of tokens may share this plot.
     up_to : int or str
-        The last size; ``"3x"`` is three times each sample's own.
+        The largest size. ``"3x"`` is three times each sample's own size.
     order : float
-        Show the Hill number of this order; 0 is the types.
+        Show the Hill number of this order. Order 0 is the number of types.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by completeness
+    rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
+
+    Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+    Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+    studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
 
     Examples
     --------
@@ -116,20 +134,31 @@ def plot_profile(
     coverage: float | None = None,
     ci_prob: float | None = None,
 ) -> Axes:
-    """The diversity profile: Hill numbers against their order, from 0 to 3.
+    """Plot the diversity profile: Hill numbers against their order, from 0 to 3.
 
     Parameters
     ----------
     fits, ax, ci_prob
         As for `plot_growth`.
     at : int or str, optional
-        A common size, in place of the whole communities. ``"1x"`` is the largest sample's.
+        Show the Hill numbers at this sample size, and not those of the whole communities. ``"1x"`` is the size of the
+        largest sample.
     coverage : float, optional
-        A common coverage instead.
+        Show them at this coverage instead.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Hill, M. O. (1973). Diversity and evenness: a unifying notation and its consequences. *Ecology* 54, 427–432.
+    https://doi.org/10.2307/1934352
+
+    Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+    Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+    studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
 
     Examples
     --------
@@ -158,7 +187,7 @@ def plot_profile(
 
     ax = draw_each(fits, named, ax, draw)
     open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
-    title = "Order\nNear order 0 the upper limit is the prior's" if open_ended else "Order"
+    title = "Order\nNear order 0 the upper limit comes from the prior" if open_ended else "Order"
     name_axes(ax, terms_of(named), title, profile[0].label.replace(" of order 0", ""))
     ax.set(yscale="log", xlim=(0, 3))
     count_ticks(ax.yaxis, most=8)

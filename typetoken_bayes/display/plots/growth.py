@@ -33,29 +33,39 @@ def plot_growth(
     ci_prob: float | None = None,
     order: Any = 0,
 ) -> Any:
-    """Types against sample size: solid for parts of the sample, dashed beyond it, with intervals as bands.
+    """Plot the number of types against sample size: the rarefaction and extrapolation curve.
 
-    Several fits are shown by their communities' means, as with ``expected=True``, so that their bands can be compared.
+    The line is solid for random subsamples and dashed for predictions beyond the sample, and the band is the interval.
+    Several fits are shown as with ``expected=True`` in `Fit.predict`, so that their bands can be compared.
 
     Parameters
     ----------
     fits : Fit, or dict or list of Fit
-        A dict's keys name the curves; otherwise the samples' names do.
+        The keys of a dict name the samples. Otherwise the samples' own names are used.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
     up_to : int or str
-        The last size, in tokens or a survey's units; ``"3x"`` is three times the largest sample.
+        The largest size, in tokens or in a survey's units. ``"3x"`` is three times the largest sample.
     log : bool
         Whether both axes are logarithmic.
     at_least, continuation
         As for `Fit.predict`.
     ci_prob : float, optional
-        By default the first fit's own.
+        The probability of the intervals. By default it is the first fit's own.
     order : float or list
-        Show the Hill number of this order; 0 is the types. A list gives a panel for each, and `ax` is then a list too.
+        Show the Hill number of this order. Order 0 is the number of types. A list gives a panel for each order, and
+        `ax` must then be a list too.
 
     Returns
     -------
-    matplotlib.axes.Axes, or an array of them for a list of orders
+    matplotlib.axes.Axes or numpy.ndarray
+        The axes, or an array of them for a list of orders.
+
+    References
+    ----------
+    Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+    Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+    studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
 
     Examples
     --------

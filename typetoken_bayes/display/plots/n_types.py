@@ -36,20 +36,23 @@ _WIDE = 8
 
 
 def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
-    """The posterior of the number of types N, with the types seen and the classical estimates marked.
+    """Plot the posterior of the total number of types N, with the types seen and the classical estimates marked.
 
-    The axis is logarithmic if the posterior is wide, and the title says so if the data do not bound N.
+    The axis is logarithmic if the posterior is wide. If the data do not bound N from above, the title says so.
 
     Parameters
     ----------
     fit : Fit
+        The fit to show.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
     ci_prob : float, optional
-        By default the fit's own.
+        The probability of the intervals. By default it is the fit's own.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -105,21 +108,25 @@ def _edges(low: float, high: float, log: bool) -> np.ndarray:
 def plot_families(
     fits: Any, ax: Axes | None = None, *, at: int | str | None = None, ci_prob: float | None = None
 ) -> Axes:
-    """Each family's answer and weight, above their average. Families with next to no weight are grey.
+    """Plot each family's estimate and weight, above their average.
+
+    Families with less than 1% of the weight are grey.
 
     Parameters
     ----------
     fits : Fit, or dict or list of Fit
-        One fit shows its families; several are set side by side in the same way.
+        One fit gives a row for each of its families. Several fits give a row for each fit.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
     at : int or str, optional
-        Compare the types predicted at this size, and not N. ``"10x"`` is ten times the largest sample.
+        Show the number of types predicted at this size, and not N. ``"10x"`` is ten times the largest sample.
     ci_prob : float, optional
-        By default the first fit's own.
+        The probability of the intervals. By default it is the first fit's own.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

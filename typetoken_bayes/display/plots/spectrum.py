@@ -15,21 +15,24 @@ _HALF_WIDTH = 0.35
 
 
 def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
-    """How many types were seen once, twice and so on, against samples replicated from the fit.
+    """Plot the numbers of types seen once, twice and so on, beside samples simulated from the fit.
 
     Parameters
     ----------
     fit : Fit
-        Of anything but (tokens, types) pairs, which have no spectrum.
+        A fit of anything but (tokens, types) pairs, which have no spectrum.
     ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
     relative : bool
-        Show departures from the model's median, in per cent. Large samples need this to show their bands.
+        Show differences from the model's median, in per cent. The bands of a large sample are too narrow to see
+        otherwise.
     ci_prob : float, optional
-        By default the fit's own.
+        The probability of the intervals. By default it is the fit's own.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------
@@ -61,7 +64,7 @@ def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False
     # The last label is the longest, so its neighbour gives way.
     labelled = places if len(places) < 12 else [*places[:-2], places[-1]]
     ax.set_xticks(labelled, check.table.index[labelled], fontsize="small")
-    name_axes(ax, state.sample.terms, checked.axis_title, "Types, against the model's median" if relative else "Types")
+    name_axes(ax, state.sample.terms, checked.axis_title, "Difference from the model's median" if relative else "Types")
     if relative:
         ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     elif values.max() <= 30 * max(values.min(), 3):

@@ -3,12 +3,13 @@
 from typetoken_bayes.display.summary import weight_text
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.phrasing import counted, listed
+from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
 from typetoken_bayes.questions.state import FitState
 
 _FLEXIBLE = (
-    "In the flexible family the types were a Poisson process over log rate, whose log intensity had a trend and a "
-    "Gaussian process of inferred roughness, with a possible second population of very rare types; its priors had "
-    "been learned from other data sets."
+    "In the flexible family, the logarithms of the rates at which types occur followed a Poisson process. Its log "
+    "intensity was the sum of a trend and a Gaussian process whose roughness was estimated, and it allowed a second "
+    "population of very rare types. Its priors had been learned from other data sets."
 )
 
 
@@ -20,7 +21,7 @@ def methods_paragraph(fit: FitState) -> str:
         "a Bayesian treatment of the type-token distribution of Hidaka (2014).",
         *fit.likelihood.method_in_words(),
         *_families(fit),
-        *[_FLEXIBLE] * (Flexible.name in fit.weights),
+        *([_FLEXIBLE] if Flexible.name in fit.weights else []),
         _priors(fit),
         *_beyond_the_model(fit),
         _sampler(fit),
@@ -35,23 +36,24 @@ def _beyond_the_model(fit: FitState) -> list[str]:
     sentences = []
     if population := fit.options.population:
         sentences.append(
-            f"The sample was taken as drawn without replacement from {counted(population, fit.likelihood.measure)}, "
-            "and the total reported is the types predicted at that size."
+            f"The data were treated as sampled without replacement from {counted(population, fit.likelihood.measure)}, "
+            "and the total reported is the number of types predicted at that size."
         )
     causes = {
-        "units that differ in richness": fit.adjustments.unit_variance,
-        "a spectrum that no family reproduced": fit.adjustments.misfit_variance,
+        "differences in richness between sampling units": fit.adjustments.unit_variance,
+        "the lack of fit to the frequency spectrum": fit.adjustments.misfit_variance,
         "the rare types that were not used": fit.adjustments.min_count_variance,
     }
     sentences += [
-        f"To allow for {cause}, each draw's unseen types got a lognormal factor with σ = {variance**0.5:.2f}."
+        f"To allow for {cause}, the number of unseen types in each posterior draw was multiplied by a lognormal "
+        f"factor with σ = {variance**0.5:.2f}."
         for cause, variance in causes.items()
         if variance
     ]
     if spread := fit.adjustments.horizon_spread:
         sentences.append(
-            "To allow for the error of far predictions, the logarithm of a multiple of the sample got a lognormal "
-            f"factor whose σ rose towards {spread:g} with that multiple."
+            "To allow for the error of distant extrapolation, a sample t times as large was treated as t^γ times as "
+            f"large, where γ was lognormal around 1 with a σ that rose with t from 0 towards {spread:g}."
         )
     if fit.continues:
         sentences.append(_continuation(fit))
@@ -61,26 +63,30 @@ def _beyond_the_model(fit: FitState) -> list[str]:
 def _continuation(fit: FitState) -> str:
     rule, own_growth = fit.adjustments.going_on, fit.likelihood.min_count == 1
     if rule and not rule.weight:
-        return f"The order of sampling showed no drift, so {fit.question} was predicted as random draws are."
+        return f"The order of sampling showed no turnover, so {fit.question} was predicted as random sampling is."
     if rule:
         exponent = "the sample's own exponent of growth" if own_growth else "the genuine types' exponent of growth"
-        used = f"{exponent}, to a degree ({rule.weight:.0%}) set by the evidence for drift in the order of sampling"
+        used = (
+            f"{exponent}. The strength of this correction ({rule.weight:.0%} of the full one) was set by the evidence "
+            "for turnover in the order of sampling"
+        )
     else:
         used = "the text's own Heaps exponent" if own_growth else "a constant rise"
     return (
-        f"Predictions were for {fit.question}. They combined each posterior draw's growth with {used}. The weights, "
-        "and the spread between series, had been learned from other data sets."
+        f"Predictions were for {fit.question}, that is, for sampling that continues in time or space. They combined "
+        f"the growth under random sampling in each posterior draw with {used}. The coefficients of this combination, "
+        "and its error, had been learned from other data sets."
     )
 
 
 def _families(fit: FitState) -> list[str]:
     if len(fit.weights) == 1:
-        return [f"The types' probabilities followed the {fit.family} family."]
+        return [f"The relative frequencies of the types followed the {fit.family} family."]
     tempered = f", each raised to the power {fit.evidence_power:g}" if fit.evidence_power != 1 else ""
     odds = (f"{name} ({part.prior_weight:.2g})" for name, part in fit.parts.items())
     return [
-        f"We averaged {len(fit.weights)} families for the types' probabilities, with these relative prior "
-        f"weights: {listed(odds)}.",
+        f"We averaged {len(fit.weights)} families for the relative frequencies of the types, with these relative "
+        f"prior weights: {listed(odds)}.",
         f"Their posterior weights were {listed(map(weight_text, fit.weights.values()))}, from marginal likelihoods "
         f"estimated by {_by_family({name: part.sampler_in_words for name, part in fit.parts.items()})}{tempered}.",
     ]
@@ -105,15 +111,13 @@ def _priors(fit: FitState) -> str:
     if not (first := next(iter(priors.values()))):
         return "N was Poisson with mean λ, and the priors were those of a larger model."
     shared = {key: prior for key, prior in first.items() if all(p.get(key) == prior for p in priors.values())}
-    clauses = [f"{stated(shared)}{' in every family' * (len(priors) > 1)}"] if shared else []
+    clauses = [f"{stated(shared)}{' in every family' if len(priors) > 1 else ''}"] if shared else []
     for name, own in priors.items():
         if rest := {key: prior for key, prior in own.items() if key not in shared}:
             clauses.append(f"for {name}, {stated(rest)}")
-    lam = f", where λ = {fit.likelihood.n_counted:,} × (1 + unseen_ratio)" * any(
-        "unseen_ratio" in own for own in priors.values()
-    )
-    scale = " The scale sets the rate of the observed type of middle rank."
-    scale *= any("scale" in own for own in priors.values())
+    names = {name for own in priors.values() for name in own}
+    lam = f", where λ = {fit.likelihood.n_counted:,} × (1 + unseen_ratio)" if "unseen_ratio" in names else ""
+    scale = " The parameter scale is the rate of the observed type of middle rank." if "scale" in names else ""
     return f"N was Poisson with mean λ{lam}. The priors were: {'; '.join(clauses)}.{scale}"
 
 
@@ -139,6 +143,8 @@ def _sampler(fit: FitState) -> str:
         worst.append(f"the bulk effective sample size was at least {found.ess_bulk:,.0f}")
         worst.append(f"divergences numbered {found.divergences:,}")
     if found.ess_importance is not None or fit.parts:
-        worst.append(f"Pareto k was {'at most ' * (len(parts) > 1)}{found.pareto_k:.2f}")
-    scope = "Among the families that carry weight" if len(parts) > 1 else "In that run"
+        worst.append(f"Pareto k was {'at most ' if len(parts) > 1 else ''}{found.pareto_k:.2f}")
+    scope = "In that run"
+    if len(parts) > 1:
+        scope = f"Among the families with at least {WEIGHT_THAT_COUNTS:.0%} of the weight"
     return f"The posterior was sampled by {method}. {scope}, {listed(worst)}."

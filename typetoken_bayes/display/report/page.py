@@ -14,7 +14,7 @@ from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import interval_name, percent, readable
 from typetoken_bayes.posterior.diagnostics import HIGH_PARETO_K, HIGH_R_HAT, WEIGHT_THAT_COUNTS
 from typetoken_bayes.posterior.intervals import Interval
-from typetoken_bayes.questions.checks import run_checks
+from typetoken_bayes.questions.checks import finding_of, run_checks
 from typetoken_bayes.questions.quantities import COVERAGE, types_at, types_in_words
 from typetoken_bayes.questions.state import FitState
 
@@ -47,7 +47,8 @@ def write_report(fit: FitState, path: FilePath, sizes: Sequence[int], asked: Que
     predicted = {size: types_at(size, likelihood.measure, asked.at_least).of(fit) for size in sizes}
     farthest, averaged = max(predicted, default=0), len(fit.weights) > 1
     predictive = [check for check in (checks.spectrum, checks.growth) if check]
-    failed = [check.message for check in predictive if not check.passed]
+    warned = set(map(finding_of, fit.warnings))
+    failed = [check.message for check in predictive if not check.passed and finding_of(check.message) not in warned]
     write_page(
         "report.html",
         path,
@@ -91,7 +92,7 @@ def _outlook(fit: FitState, asked: Questions, ahead: dict[int, Interval]) -> str
     seen = "types seen" if asked.at_least == 1 else types_in_words(asked.at_least).lower()
     sentences = [f"Types already seen should account for {percent(coverage)} of {things}."]
     for size, found in list(ahead.items())[:1]:
-        limits = f" ({readable(found.lower)} to {readable(found.upper)})" * (found.lower < found.upper)
+        limits = f" ({readable(found.lower)} to {readable(found.upper)})" if found.lower < found.upper else ""
         sentences.append(
             f"At {size:,} {fit.likelihood.measure}, the {seen} should number {readable(found.median)}{limits}."
         )

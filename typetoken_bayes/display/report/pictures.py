@@ -62,13 +62,13 @@ def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, at_least: in
                 at_least=at_least,
             ),
             f"Curve of types against {fit.likelihood.measure}, through the sample's {size:,} and on to {end:,}.",
-            "Types found as the sample grows. The solid line is for random parts of this sample, and the "
-            f"dashed line for {fit.question}.",
+            "The number of types as the sample grows. The solid line is for random subsamples (rarefaction), and the "
+            f"dashed line is the prediction for {fit.question}.",
         ),
         Picture(
             _plotted(plot_n_types, fit),
             f"Histogram of the number of types: {described}.",
-            "The number of types in all."
+            "The posterior distribution of the number of types in all."
             + (" Classical estimates tend to fall short when many types are rare." if has_spectrum else ""),
         ),
     ]
@@ -77,12 +77,13 @@ def main_pictures(fit: FitState, farthest: int, has_spectrum: bool, at_least: in
             Picture(
                 _plotted(plot_spectrum, fit),
                 "Observed numbers of types in each frequency class, with the model's intervals.",
-                "The spectrum, observed and as the model would produce it.",
+                "The spectrum: the number of types in each frequency class, in the data and in samples simulated from "
+                "the model.",
             ),
             Picture(
                 _plotted(plot_spectrum, fit, relative=True),
                 "Each class's departure from the model's median in per cent, with the model's intervals.",
-                f"The same as departures from the model. About {1 - fit.ci_prob:.0%} of the points "
+                f"The same, as differences from the model in per cent. About {1 - fit.ci_prob:.0%} of the points "
                 "may lie outside their bands by chance.",
             ),
         ]
@@ -100,7 +101,7 @@ def family_pictures(fit: FitState, farthest: int) -> list[Picture]:
         Picture(
             _plotted(plot_families, fit, height, at=at),
             f"Each family's interval for the types at {at:,} {fit.likelihood.measure}, and their average's.",
-            f"Their predictions for {at:,} {fit.likelihood.measure}.",
+            f"The prediction of each family for {at:,} {fit.likelihood.measure}.",
         ),
     ]
 

@@ -76,7 +76,7 @@ def effort(fit: FitState) -> Table:
     needed += [size_for_share(target) for target in _SHARES if is_bounded(fit) and target > interval(share, 0.5).median]
     found = {quantity.label: quantity.of(fit) for quantity in needed}
     rows = [(label, _cell(size), readable(size.median / fit.likelihood.size)) for label, size in found.items()]
-    return Table(("To reach", f"{fit.likelihood.measure.capitalize()} in all", "Times this sample"), rows)
+    return Table(("To reach", f"{fit.likelihood.measure.capitalize()} in all", "Multiple of this sample"), rows)
 
 
 def diversity(fit: FitState) -> Table:
@@ -97,7 +97,7 @@ def comparison(fit: FitState) -> Table:
     scores, rows = comparison_table(fit.components, fit.weights), []
     for name, part in fit.components.items():
         row = scores.loc[name]
-        score = compact(round(row["elpd_diff"], 1) + 0.0).replace("-", "−") + "*" * bool(row["warning"])
+        score = compact(round(row["elpd_diff"], 1) + 0.0).replace("-", "−") + ("*" if row["warning"] else "")
         error = f"± {compact(round(row['dse'], 1))}" if row["rank"] else "best"
         rows.append((name, weight_text(fit.weights[name]), _n_types(part, compact), (score, error)))
     return Table(("Family", "Weight", "Types in all", "Δ elpd"), rows)
@@ -128,7 +128,7 @@ def sensitivity(fit: FitState, table: pd.DataFrame) -> Table:
     ahead = [column for column in table if column.startswith("types at")]
     rows: list[list[Cell]] = [
         [
-            str(prior).capitalize() + "*" * bool(row["pareto_k"] > HIGH_PARETO_K),
+            str(prior).capitalize() + ("*" if row["pareto_k"] > HIGH_PARETO_K else ""),
             _n_types(fit, compact, Interval(row["N median"], row["N lower"], row["N upper"])),
             *(compact(row[column]) for column in ahead),
         ]

@@ -23,13 +23,22 @@ _BEYOND_CHANCE, _SURE_TO_SEE = 4.0, 8
 
 @dataclass(frozen=True, eq=False)
 class OverlapChecks:
-    """`split` is of how the types divide between the samples, and `spectrum` of the two samples pooled."""
+    """The two posterior predictive checks of an overlap. Printing it gives their messages.
+
+    Attributes
+    ----------
+    split : PredictiveCheck
+        Whether the model reproduces how the types are split between the two samples.
+    spectrum : PredictiveCheck
+        Whether it reproduces the frequency spectrum of the two samples pooled.
+    """
 
     split: PredictiveCheck
     spectrum: PredictiveCheck
 
     @property
     def messages(self) -> list[str]:
+        """The results of the two checks in words, as a list."""
         return [self.split.message, of_pooled(self.spectrum.message)]
 
     def __repr__(self) -> str:
@@ -67,9 +76,9 @@ def check_split(state: OverlapState) -> PredictiveCheck:
     if p_value < SURPRISING:
         count, side = labels[worst]
         message = (
-            f"The model misses how the types are split between the samples ({p_in_words(p_value)}), most for those "
-            f"with a pooled count of {count} that were seen in {side}: {contrast(table.iloc[worst])}. "
-            "Its intervals may be too narrow."
+            f"The model misses how the types are split between the samples ({p_in_words(p_value)}). It fits worst for "
+            f"those with a pooled count of {count} that were seen in {side}: {contrast(table.iloc[worst])}. "
+            "The intervals may be too narrow."
         )
     return PredictiveCheck(table, p_value, message)
 

@@ -55,7 +55,7 @@ def write_report(state: OverlapState, path: FilePath, predict: Sequence[Sizes]) 
             picture(
                 True,
                 "Curves of four similarities against sample size.",
-                "Jaccard and Sørensen count every type alike. Horn and Morisita–Horn give common types more weight.",
+                "Jaccard and Sørensen give every type equal weight. Horn and Morisita–Horn weight types by abundance.",
             ),
         ],
         answers=Table(("", *places.values()), rows),
@@ -80,15 +80,17 @@ def methods_paragraph(state: OverlapState) -> str:
     if pooled.parts:
         families = f"an average of the {listed(pooled.weights)} families"
     return (
-        f"We estimated the overlap of the two samples with {package} {version}, taking both as independent random "
+        f"We estimated the overlap of the two samples with {package} {version}, treating them as independent random "
         "samples. The pooled sample was fitted by a Bayesian treatment of the type-token distribution of Hidaka "
-        f"(2014), with {families}. Given a type's pooled abundance, its log odds ratio between the sources followed a "
-        "mixture of two normal laws and of absence from either source. The mixture's log odds, mean and log spread "
-        "were linear in log abundance, with normal priors based on other pairs of samples. It was fitted to the split "
-        f"of each type's pooled count by {sampler}, for {counted(options.chains * options.draws, 'draw')}. To allow "
-        "for misfit, each draw's odds that a type comes to be shared, and that a source lacks a type, got lognormal "
-        f"factors with σ = {first:.2g} and {second:.2g}. Horn's and the Morisita–Horn similarity were computed from "
-        "relative abundances and corrected for sample size, with sampling errors from the counts. "
+        f"(2014), with {families}. Given its pooled abundance, a type was either absent from one of the two sources, "
+        "or its log odds ratio between them came from a mixture of two normal distributions. The log odds of these "
+        "cases, and the means and log standard deviations of the normal distributions, were linear in log abundance, "
+        "with normal priors based on other pairs of samples. This model was fitted to how each pooled count was split "
+        f"between the samples, by {sampler} with {counted(options.chains * options.draws, 'posterior draw')}. To allow "
+        "for lack of fit, the odds that a type comes to be shared and the odds that a source lacks a type were "
+        f"multiplied in each draw by lognormal factors with σ = {first:.2g} and {second:.2g}. The Horn and "
+        "Morisita–Horn similarities were computed from relative abundances and corrected for sample size, with "
+        "sampling errors from the counts. "
         f"Estimates are posterior medians with {100 * pooled.ci_prob:g}% equal-tailed intervals. "
         f"The random seed was {options.seed}, and the software was {listed(map(' '.join, libraries))}."
     )

@@ -28,7 +28,16 @@ _PREDICTIONS = list(DEFAULT_PREDICTIONS)
 
 
 class Overlap:
-    """What two samples share; `overlap` has an example."""
+    """A fitted model of what two samples share, as `overlap` returns it.
+
+    `shared`, `unique` and `similarity` give posterior draws, and `summary` puts them in a table. `overlap` has an
+    example.
+
+    Parameters
+    ----------
+    state : OverlapState
+        Internal. Use `overlap` or `load` to make an `Overlap`.
+    """
 
     def __init__(self, state: OverlapState) -> None:
         self._state = state
@@ -38,28 +47,35 @@ class Overlap:
 
     @property
     def pooled(self) -> Fit:
-        """The fit of the two samples as one."""
+        """The `Fit` of the two samples pooled into one."""
         return Fit(self._state.pooled)
 
     @property
     def warnings(self) -> list[str]:
-        """Reasons for doubt, and what to do about them."""
+        """A list of reasons to doubt the result, each with what to do about it."""
         return list(self._state.warnings)
 
     @property
     def diagnostics(self) -> dict[str, Any]:
-        """R-hat, ESS and divergences, and Pareto k: the worse of the pooled fit's and the split's."""
+        """A dict of R-hat, effective sample sizes, divergences and Pareto k.
+
+        Each is the worse of the values for the pooled fit and for the model of the split. Divergences are added up.
+        """
         pooled = self._state.pooled
         return worst([pooled.diagnostics, self._state.diagnostics], pooled.options.method).known
 
     @cached_property
     def idata(self) -> xr.DataTree:
-        """The draws, for ArviZ: the sources' ``shared`` types, their ``n_types`` in all, and the law of the split."""
+        """The posterior draws, as a DataTree for ArviZ.
+
+        It has the number of types that the sources share (``shared``), their total number of types (``n_types``), and
+        the parameters of the model of the split.
+        """
         return inference_data(self._state)
 
     @cached_property
     def model(self) -> Any:
-        """The PyMC model of how the types are split, given the pooled fit."""
+        """The PyMC model of how the types are split between the samples, given the pooled fit."""
         return split_model(self._state.law, self._state.classes)
 
     def _draws(
@@ -83,15 +99,21 @@ class Overlap:
         return draws.assign_coords({measure: first, f"{measure}_of_second": (measure, second)})
 
     def shared(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
-        """Draws of the types seen in both samples once they have these sizes, given what they hold now.
+        """Predict the number of types seen in both samples, at other sample sizes.
 
-        Each draw rises with either size, and at the samples' own sizes it is the number observed.
+        Each draw rises with either size, and equals the observed number at the samples' own sizes.
 
         Parameters
         ----------
         tokens, units : int, str, tuple or list, optional
             A multiple such as ``"3x"`` scales both samples, and a number brings both to that size. A tuple ``(m, n)``
-            gives each its own, and a list asks for several. Without a size, the answer is for the sources.
+            gives each sample its own size, and a list asks for several sizes. Surveys take `units`. Without a size, the
+            answer is for the sources: what unlimited sampling would find.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws. A list of sizes adds a dimension.
 
         Examples
         --------
@@ -103,10 +125,20 @@ class Overlap:
         return self._draws("shared", tokens, units, lambda sizes: self._state.sharing.at(sizes).shared.astype(np.int64))
 
     def unique(self, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
-        """Draws of the types seen in one sample and not in the other, along a dimension ``sample``.
+        """Predict the number of types seen in one sample and not in the other.
 
-        Sizes are as for `shared`, and adding that gives all of each sample's types. The sources' own types rest on
-        the priors wherever the summary says that they are not known.
+        Adding `shared` gives each sample's whole number of types. Without a size the answer is for the sources. It then
+        depends on the priors, wherever the summary says that it is not known.
+
+        Parameters
+        ----------
+        tokens, units
+            As for `shared`.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws, with a dimension ``sample``.
         """
 
         def at(sizes: Sizes) -> np.ndarray:
@@ -116,15 +148,32 @@ class Overlap:
         return self._draws("unique", tokens, units, at, sample=self._state.names)
 
     def similarity(self, name: str, tokens: Any = None, *, units: Any = None) -> xr.DataArray:
-        """Draws of a similarity, from 0 where nothing is shared to 1.
+        """Predict the similarity of the two samples, from 0 if they share nothing to 1 if they are alike.
 
         Parameters
         ----------
         name : {"jaccard", "sorensen", "horn", "morisita-horn"}
-            The first two count types. The others compare the types' shares of each sample, and Morisita–Horn
-            gives the commonest types the most weight.
+            The first two use only which types are present. The other two compare relative abundances, and Morisita–Horn
+            gives the commonest types the most weight. Both of those are from Horn (1966).
         tokens, units
             As for `shared`.
+
+        Returns
+        -------
+        xarray.DataArray
+            Posterior draws.
+
+        References
+        ----------
+        Jaccard, P. (1912). The distribution of the flora in the alpine zone. *New Phytologist* 11, 37–50.
+        https://doi.org/10.1111/j.1469-8137.1912.tb05611.x
+
+        Sørensen, T. (1948). A method of establishing groups of equal amplitude in plant sociology based on similarity
+        of species content and its application to analyses of the vegetation on Danish commons. *Biologiske Skrifter,
+        Kongelige Danske Videnskabernes Selskab* 5, 1–34.
+
+        Horn, H. S. (1966). Measurement of "overlap" in comparative ecological studies. *The American Naturalist* 100,
+        419–424. https://doi.org/10.1086/282436
         """
         key = str(name).lower().replace("ø", "o").replace("–", "-").replace("_", "-")
         if key not in SIMILARITIES:
@@ -132,11 +181,42 @@ class Overlap:
         return self._draws(key, tokens, units, lambda sizes: self._state.similarity(key, sizes))
 
     def summary(self, ci_prob: float | None = None, *, predict: Any = _PREDICTIONS, warnings: bool = True) -> Summary:
-        """The answer in a few sentences, then a table. `predict` has sizes as for `shared`. It prints itself."""
+        """Summarise the overlap: the answer in words, then a table of shared types and similarities.
+
+        Parameters
+        ----------
+        ci_prob : float, optional
+            The probability of the intervals. By default it is the fit's own.
+        predict : int, str, tuple or list
+            The sizes to predict at, as for `shared`.
+        warnings : bool
+            Whether the text ends with the warnings.
+
+        Returns
+        -------
+        Summary
+            A string to print. Its attribute ``table`` has the numbers.
+
+        References
+        ----------
+        Pan, H.-Y., Chao, A. and Foissner, W. (2009). A nonparametric lower bound for the number of species shared by
+        multiple communities. *Journal of Agricultural, Biological, and Environmental Statistics* 14, 452–468.
+        """
         return summarise(self._state.with_ci_prob(ci_prob), self._state.several_sizes(predict), warnings)
 
     def check(self) -> OverlapChecks:
-        """Posterior predictive checks. Its ``split`` and ``spectrum`` each have a ``message`` and a ``table``."""
+        """Check whether the model reproduces the data, by comparing them with samples simulated from it.
+
+        Returns
+        -------
+        OverlapChecks
+            Its ``split`` and ``spectrum`` each have a ``message`` and a ``table``.
+
+        References
+        ----------
+        Gelman, A., Meng, X.-L. and Stern, H. (1996). Posterior predictive assessment of model fitness via realized
+        discrepancies. *Statistica Sinica* 6, 733–760.
+        """
         return run_checks(self._state)
 
     def plot(
@@ -147,23 +227,53 @@ class Overlap:
         similarity: bool = False,
         ci_prob: float | None = None,
     ) -> "Axes":
-        """The shared types and each sample's own, or else the similarities, as both samples grow by one factor.
+        """Plot the numbers of shared and unshared types, as both samples grow by the same factor.
 
-        A number for `up_to` is the larger sample's size.
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+        up_to : int or str
+            The largest size. A number refers to the larger sample.
+        similarity : bool
+            Plot the four similarities instead.
+        ci_prob : float, optional
+            The probability of the intervals. By default it is the fit's own.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
         """
         from typetoken_bayes.workflows.overlap.plots import plot_overlap
 
         return plot_overlap(self._state.with_ci_prob(ci_prob), ax, up_to, similarity)
 
     def report(self, path: FilePath, *, predict: Any = _PREDICTIONS, ci_prob: float | None = None) -> None:
-        """Write one self-contained HTML page: the answer, plots, predictions, checks and a methods paragraph."""
+        """Write a self-contained HTML page with the answer, plots, predictions, checks and a methods paragraph.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. An existing file is replaced only once the new one is complete.
+        predict, ci_prob
+            As for `summary`.
+        """
         from typetoken_bayes.workflows.overlap.report import write_report
 
         require_writable(path)
         write_report(self._state.with_ci_prob(ci_prob), path, self._state.several_sizes(predict))
 
     def save(self, path: FilePath) -> None:
-        """Write a netCDF file for `load`. It holds no types' names, and ArviZ finds the groups of `idata` in it."""
+        """Write the overlap to a netCDF file for `load`.
+
+        The file does not contain the names of the types. ArviZ opens it too, and finds the groups of `idata`.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. An existing file is replaced only once the new one is complete.
+        """
         from typetoken_bayes.storage.netcdf import write_saved
 
         require_writable(path)

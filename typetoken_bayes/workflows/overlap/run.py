@@ -24,33 +24,40 @@ from typetoken_bayes.workflows.overlap.state import OverlapState
 from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
 
 _NONE_SHARED = (
-    "No type was seen in both samples, so the upper limits rest on what other pairs of communities are like. "
-    "Check that the two samples name their types in the same way."
+    "No type was seen in both samples, so the upper limits come from priors that were learned from other pairs of "
+    "communities. Check that the two samples name their types in the same way."
 )
 _TOO_ALIKE = (
     "The samples share more types than two independent samples of one source would. If one is a copy or a part of the "
-    "other, or they hold some of the same records, only the observed values mean anything."
+    "other, or they contain some of the same records, only the observed values are meaningful."
 )
 
 
 def overlap(a: Sample, b: Sample, **options: Any) -> Overlap:
-    """The types that two samples share, and how alike they are: now, at other sizes, and in their sources.
+    """Estimate how many types two samples share and how similar they are, at any sample sizes.
 
-    The two samples are fitted as one, and a law is fitted for how each type splits between them.
+    The two samples are pooled and fitted as one. A second model describes how the count of each type is split between
+    them. There are also answers for the sources: the communities or vocabularies that the samples came from. The
+    summary gives the lower bound of Pan and others (2009) for comparison.
 
     Parameters
     ----------
     a, b : Sample
-        Two independent samples whose types have names: both counts or texts, or both surveys.
-        The order of a text or a survey is not used.
+        Two independent samples whose types have names. Both must be counts or texts, or both surveys. The order of
+        sampling is not used.
     **options
-        Those of `fit`, such as ``method="importance"``. `family` and `priors` are for the two samples pooled.
-        `blocks`, `min_count`, `population` and `prefixes` are refused.
+        As for `fit`, such as ``method="importance"``. ``family`` and ``priors`` apply to the pooled sample. ``blocks``,
+        ``min_count``, ``population`` and ``prefixes`` are refused.
 
     Returns
     -------
     Overlap
         Each of its ``warnings`` is also issued as a `TypeTokenWarning`.
+
+    References
+    ----------
+    Pan, H.-Y., Chao, A. and Foissner, W. (2009). A nonparametric lower bound for the number of species shared by
+    multiple communities. *Journal of Agricultural, Biological, and Environmental Statistics* 14, 452–468.
 
     Examples
     --------
@@ -76,7 +83,7 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
         names = [f"{a.name} (1)", f"{b.name} (2)"]
     for name, own in zip(names, data, strict=True):
         if own.size < 2:
-            raise InputError(f"The sample {shown(name)} is too small: an overlap needs two {own.measure} of each.")
+            raise InputError(f"The sample {shown(name)} is too small: an overlap needs two {own.measure} in each.")
     joint = Joint.of([named_counts_of(each) for each in samples], [own.size for own in data], a.n_units is None)
     together = pool_quietly([replace(each, warnings=()) for each in samples], " and ".join(names), incidence=False)
     pooled = fit_quietly(replace(without_names(together), warnings=()), options)
@@ -105,7 +112,7 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
     # Each sample has had its own say, and the pooled units are in no order but that of the two surveys.
     needless = [*state.data.cautions_beyond(), *cautions_about_order(state.data)]
     doubts += [of_pooled(doubt) for doubt in pooled.warnings if doubt not in needless]
-    doubts += found.cautions("law of the split", options.chains, averaged=False)
+    doubts += found.cautions("model of the split", options.chains, averaged=False)
     if not joint.n_shared:
         doubts.append(_NONE_SHARED)
     if are_too_alike(joint, classes):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from typetoken_bayes.data.validation import shown
-from typetoken_bayes.display.summary import Row, Summary, sampler_sentence
+from typetoken_bayes.display.summary import Row, Summary, fitted_by, sampler_sentence
 from typetoken_bayes.phrasing import counted, interval_name, readable
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.workflows.overlap.sharing import SOURCES, Sizes
@@ -77,15 +77,18 @@ def answer(state: OverlapState) -> str:
 
 
 def scope(state: OverlapState) -> list[str]:
-    sentences = [f"Predictions are for {state.data.at_random} from each source, added to the samples in hand."]
+    sentences = [
+        "A sample's source is the community or vocabulary that it came from, as unlimited sampling would show it.",
+        f"Predictions are for {state.data.at_random} from each source, added to the present samples.",
+    ]
     if state.had_order:
         sentences.append(
-            "The order of sampling is not used. A text or survey that goes on usually brings more new types."
+            "The order of sampling is not used. Sampling that continues in time or space usually finds more new types."
         )
     if not state.is_bounded:
         sentences.append(
-            "No sample can show that a source lacks a type. So the types that only one source has, and the sources' "
-            "Jaccard and Sørensen similarities, are not known."
+            "No sample can show that a source lacks a type, since it may only be very rare there. So the number of "
+            "types that only one source has, and the Jaccard and Sørensen similarities of the sources, are not known."
         )
     return sentences
 
@@ -96,13 +99,9 @@ def samplers(state: OverlapState) -> list[str]:
     if found.has_chains:
         split = sampler_sentence(replace(state.pooled, parts={}, diagnostics=found))
     return [
-        f"The pooled sample was fitted by {_lowered(sampler_sentence(state.pooled))}",
-        f"The split was fitted by {_lowered(split)}",
+        fitted_by("The pooled sample", sampler_sentence(state.pooled)),
+        fitted_by("The split of the types between the samples", split),
     ]
-
-
-def _lowered(sentence: str) -> str:
-    return sentence if sentence.startswith("NUTS") else sentence[0].lower() + sentence[1:]
 
 
 def summarise(state: OverlapState, predict: Sequence[Sizes], warnings: bool) -> Summary:

@@ -27,15 +27,15 @@ def in_words(design: Design, terms: list[Term], effects: pd.DataFrame, measured:
 def _claim(label: str, varied: list[tuple[Factor, str]], design: Design, times: str, measured: str) -> str:
     if curved := [factor for factor, _ in varied if design.is_part_of_curve(factor)]:
         along = listed(sorted(curved[0].variables))
-        return f"{label} is only one part of how the {measured} change with {along}; its ratio is {times}"
+        return f"{label} is only one part of how the number of {measured} changes with {along}; its ratio is {times}"
     if len(varied) != 1:
-        return f"The interaction {label} multiplies the {measured} by a further {times}"
+        return f"The interaction {label} multiplies the number of {measured} by a further {times}"
     factor, level = varied[0]
     if factor.coding is Coding.NUMBER:
-        return f"Each unit of {factor.name} multiplies the {measured} by {times}"
+        return f"An increase of 1 in {factor.name} multiplies the number of {measured} by {times}"
     subject = _subject(factor)
     against = f"the average over {subject}" if factor.baseline is None else f"{subject} = {factor.baseline}"
-    return f"Compared with {against}, {samples_with(subject, level)} hold {times} times the {measured}"
+    return f"Compared with {against}, {samples_with(subject, level)} have {times} times as many {measured}"
 
 
 def samples_with(name: str, level: str) -> str:

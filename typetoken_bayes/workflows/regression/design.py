@@ -211,12 +211,12 @@ def _require_groups(term: GroupTerm, common: np.ndarray, samples: list[str]) -> 
         if np.abs(block - known @ np.linalg.lstsq(known, block)[0]).max() <= 1e-7 * np.abs(block).max():
             raise InputError(
                 f"The other terms already give each level of {term.factor!r} an effect of its own, so ({term.name}) "
-                "is collinear with them. To tell a treatment from its groups takes several groups a treatment."
+                "is collinear with them. Each treatment needs several groups, or the two cannot be told apart."
             )
     if max((block != 0).sum(axis=0).max() for block in term.columns) < 2:
         shared = repr(term.factor) + ("" if term.expression == "Intercept" else f" and of {term.expression!r}")
         raise InputError(
-            f"No two samples share a level of {shared}, so ({term.name}) cannot be told from the spread "
+            f"No two samples share a level of {shared}, so ({term.name}) cannot be told from the variation "
             "between samples. Leave it out."
         )
 

@@ -34,7 +34,7 @@ def findings(study: Study) -> list[Finding]:
         found = interval(np.exp(study.draws.intercept), study.ci_prob)
         typical, limits = with_limits(found.median, found.lower, found.upper)
         band = interval_name(study.ci_prob)
-        return [Finding(f"A typical sample holds {typical} {standard.what} {standard.where} ({band} {limits}).")]
+        return [Finding(f"A typical sample has {typical} {standard.what} {standard.where} ({band} {limits}).")]
     return list(map(_finding, main_means(study))) or list(map(Finding, _coefficients(study, all_terms=True)))
 
 
@@ -147,12 +147,12 @@ def context(study: Study) -> list[str]:
     r_hat = "" if found.r_hat is None else f"R-hat {found.r_hat:.3f}, "
     return [
         f"{counted(len(study.responses), 'sample')} were compared {standard.where}; "
-        + (f"{fitted:,} needed a model to get there. " if fitted else "none had to be extrapolated. ")
+        + (f"a model had to be fitted to {fitted:,} of them. " if fitted else "none had to be extrapolated. ")
         + completeness(study)
         + standard.terms.say(f" Coverage is the share of {further} that would belong to types already seen."),
         f"Samples were joined to their metadata by {study.joined_by}.",
         f"A sample's own sampling error is typically {np.median([each.error for each in study.responses]):.1%}. "
-        f"Beyond that and the formula's effects, diversity varies by {listed(spreads)}.",
+        f"Apart from that error and the effects in the formula, diversity varies by {listed(spreads)}.",
         f"The sampler (NUTS) had {r_hat}bulk ESS {found.ess_bulk:,.0f} and "
         f"{counted(found.divergences or 0, 'divergence')}.",
     ]

@@ -26,17 +26,17 @@ def _measuring(study: Study) -> Iterator[str]:
     responses, terms = study.responses, study.standard.terms
     fitted, stretches = sum(each.fitted for each in responses), sum(each.from_stretches for each in responses)
     if fitted + stretches < len(responses):
-        yield "Samples that reached that far were rarefied analytically, with standard errors from their own counts."
+        yield "Samples that were large enough were rarefied analytically, with standard errors from their own counts."
     if stretches:
         yield (
-            f"For {counted(stretches, 'ordered sample')} we averaged over running stretches of that "
+            f"For {counted(stretches, 'ordered sample')} we averaged over consecutive stretches of that "
             f"{'coverage' if study.standard.coverage else 'length'}, with standard errors from the counts."
         )
     if fitted:
         families = sorted({name for each in responses for name in each.families})
         yield (
             f"For {counted(fitted, 'sample')} the value was predicted from a Bayesian fit of the type-token "
-            "distribution (Hidaka 2014), whose posterior spread was added to the sampling error."
+            "distribution (Hidaka 2014), whose posterior variance was added to the sampling variance."
         )
         yield f"Those fits used the {listed(families)} {terms.say('families, averaged' if families[1:] else 'family')}."
     if study.options.min_count > 1:

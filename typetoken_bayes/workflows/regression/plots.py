@@ -95,7 +95,7 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
     ax.set_ylim(0, auto=None)
     count_ticks(ax.xaxis)
     count_ticks(ax.yaxis, most=8)
-    ax.set_title("Means; a band holds the middle half of the samples", fontsize="small", loc="left")
+    ax.set_title("Group means; bands span the middle half of the samples", fontsize="small", loc="left")
     title = plain(str(groups.name or ""))
     place = (
         {"loc": "upper left", "bbox_to_anchor": (1, 1)} if groups.nunique() > _FIT_INSIDE else {"loc": "lower right"}

@@ -54,7 +54,7 @@ def write_report(study: Study, path: FilePath) -> None:
         doubts=study.warnings,
         variables=list(map(_section, _worth_showing(study))),
         plots=pictures,
-        effects=Table(("Coefficient", f"Ratio, {band}", "Chance above 1"), effects),
+        effects=Table(("Coefficient", f"Ratio, {band}", "Probability above 1"), effects),
         samples=_samples(study),
         sample_doubts=[f"{', '.join(names)}: {message}" for message, names in doubtful.items()],
         methods=methods_paragraph(study),
@@ -108,7 +108,7 @@ def _section(means: Means) -> dict[str, Any]:
         "picture": Picture(source, f"Mean {what} by {title}, with the samples as points.", caption),
         "means": Table((variable.name, *(within or "Mean" for within in groups.values())), values),
         "note": f"The mean number of {what} {study.standard.where}, with {band}s.",
-        "contrasts": Table(("Comparison", f"Difference, {band}", "Chance of more"), differences),
+        "contrasts": Table(("Comparison", f"Difference, {band}", "Probability of more"), differences),
     }
 
 
@@ -124,7 +124,7 @@ def _samples(study: Study) -> Table:
         ]
         for index, (name, row) in enumerate(study.samples.iterrows())
     ]
-    titles = map(_capitalised, (standard.measured_in, f"{standard.briefly} {standard.where}", "coverage there"))
+    titles = map(_capitalised, (standard.measured_in, f"{standard.briefly} {standard.where}", "coverage at that size"))
     return Table(("Sample", *study.data, *titles), rows)
 
 

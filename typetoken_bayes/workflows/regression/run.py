@@ -48,39 +48,52 @@ def regress(
     method: str = "importance",
     **options: Any,
 ) -> Regression:
-    """Does diversity differ between groups of samples, or change with a covariate?
+    """Estimate whether diversity differs between groups of samples, or changes with a covariate.
 
-    The response is the logarithm of each sample's types at a common size or coverage. Its own
-    uncertainty enters, and so does the spread between samples.
+    Each sample is first brought to a common size or coverage, so that a deeper sample does not seem richer. The
+    logarithm of its number of types is then the response of a Bayesian linear model. The model allows both for each
+    sample's own sampling error and for the variation between samples.
 
     Parameters
     ----------
     formula : str
-        As in Bambi, without a response: ``"~ treatment * age + (1 | subject)"``.
-    samples : dict of name to Sample, or anything that `read_many` takes
+        A formula as in Bambi or lme4, without a response: ``"~ treatment * age + (1 | subject)"``.
+    samples : dict of name to Sample
+        The samples. Anything that `read_many` takes will do too.
     data : pandas.DataFrame or path, optional
-        Indexed by sample name; or any table that `read` opens, with a column of the names.
-        A saved phyloseq object, an AnnData or a ``biom.Table`` in `samples` brings its own.
+        The metadata: a DataFrame indexed by sample name, or any table that `read` opens with a column of the names. It
+        is not needed if `samples` is a saved phyloseq object, an AnnData or a ``biom.Table`` that has its own.
     tokens, units : int or str, optional
-        The common size; by default the smallest sample's, and ``"2x"`` is twice that. Surveys take `units`.
+        The common size. By default it is that of the smallest sample, and ``"2x"`` is twice that. Surveys take `units`.
     coverage : float, optional
-        Compare at this coverage instead.
+        Compare the samples at this coverage instead.
     order : float
-        Compare the Hill numbers of this order; 0 is the types.
+        Compare the Hill numbers of this order. Order 0 is the number of types.
     sample_column : str, optional
-        The column or index level of `data` that names the samples, or ``"index"`` for an index without a name.
-        By default it is found by its contents, and the summary says which it was.
+        The column or index level of `data` that names the samples, or ``"index"`` for an index without a name. By
+        default it is found by its contents, and the summary says which was used.
     executor, method
         As for `fit_many`. A sample is fitted only if it falls short of the size or coverage.
     **options
-        As for `fit`. `ci_prob`, `seed` and the sampler's settings apply to the regression too.
+        As for `fit`. ``ci_prob``, ``seed`` and the sampler's settings apply to the regression too.
 
     Returns
     -------
     Regression
-        With ``effects``, ``samples``, ``idata``, ``tokens``, ``warnings``, ``summary()``, ``means()``,
-        ``contrasts()``, ``plot_means()``, ``plot_effects()``, ``plot_growth()``, ``report(path)`` and ``save(path)``.
-        Each warning is also issued; they name every sample left out.
+        Start with its ``summary()``, ``means()``, ``contrasts()`` and ``report(path)``. Each of its ``warnings`` is
+        also issued as a `TypeTokenWarning`. They name every sample that was left out.
+
+    References
+    ----------
+    Chao, A. and Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing samples by completeness
+    rather than size. *Ecology* 93, 2533–2547. https://doi.org/10.1890/11-1952.1
+
+    Chao, A., Gotelli, N. J., Hsieh, T. C., Sander, E. L., Ma, K. H., Colwell, R. K. and Ellison, A. M. (2014).
+    Rarefaction and extrapolation with Hill numbers: a framework for sampling and estimation in species diversity
+    studies. *Ecological Monographs* 84, 45–67. https://doi.org/10.1890/13-0133.1
+
+    Hoffman, M. D. and Gelman, A. (2014). The No-U-Turn sampler: adaptively setting path lengths in Hamiltonian Monte
+    Carlo. *Journal of Machine Learning Research* 15, 1593–1623.
 
     Examples
     --------
@@ -231,7 +244,7 @@ def _standard(
     if coverage is not None:
         return Standard(order, measure, coverage=checked_probability(coverage, "coverage"))
     if set(asked) - {measure}:
-        raise InputError(f"These samples grow by {measure}: pass {measure}=.")
+        raise InputError(f"The sizes of these samples are in {measure}: pass {measure}=.")
     size = parse_size(asked.get(measure, "1x"), min(data_of(sample).size for sample in samples.values()))
     if size < data_of(next(iter(samples.values()))).least_size:
         smallest = min(samples, key=lambda name: data_of(samples[name]).size)
