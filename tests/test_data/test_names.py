@@ -87,6 +87,12 @@ def test_pooling_by_groups(by):
     }
 
 
+def test_sites_that_are_numbered_from_one_are_matched_by_name():
+    sites = {str(site): tt.Sample.from_counts({"oak": site}) for site in (3, 1, 2)}
+    pooled = tt.pool(sites, by=pd.Series(["dry", "wet", "dry"], index=pd.RangeIndex(1, 4)))
+    assert {habitat: sample.n_tokens for habitat, sample in pooled.items()} == {"dry": 4, "wet": 2}
+
+
 @pytest.mark.parametrize(
     ("by", "cause"),
     [

@@ -95,6 +95,12 @@ _HOW_TO_NAME = (
 )
 
 
+def _has_row_numbers(series: Any) -> bool:
+    """pandas also makes a range of sites that a file numbers from 1, but those are names."""
+    index: Any = getattr(series, "index", None)
+    return type(index).__name__ == "RangeIndex" and index.start == 0 and index.name is None
+
+
 def _groups_of(keys: list[Any], by: Any) -> list[Any]:
     if isinstance(by, str) or not hasattr(by, "__len__") or getattr(by, "ndim", 1) != 1:
         raise InputError('by must give each sample its group, as data["habitat"] does for metadata indexed by sample.')
@@ -104,7 +110,7 @@ def _groups_of(keys: list[Any], by: Any) -> list[Any]:
                 f"by lists {counted(len(by), 'group')} for {counted(len(keys), 'sample')}. Give one for each sample."
             )
         groups = list(by)
-    elif type(getattr(by, "index", None)).__name__ == "RangeIndex":
+    elif _has_row_numbers(by):
         raise InputError(
             "The index of by holds row numbers, not the samples' names. Use set_index on the column of names, "
             "or pass a list to match by order."
