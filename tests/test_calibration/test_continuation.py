@@ -104,7 +104,7 @@ def test_a_long_shuffled_text_gets_no_correction():
         np.testing.assert_array_equal(
             fit.predict("10x", continuation=continuation), fit.predict("10x", continuation=False)
         )
-    assert "going on" not in fit.summary()
+    assert "a continuation of" not in fit.summary()
 
 
 def test_a_corpus_whose_repeats_hide_the_singletons_is_warned_of():
@@ -151,15 +151,18 @@ def test_a_population_and_the_size_needed_follow_the_question(scheme):
     assert random == np.quantile(scheme.predict(units=60, continuation=False), 0.5, method="inverted_cdf")
     soon, late = (scheme.tokens_needed(share=0.95, continuation=each) for each in (None, False))
     assert soon.median() < late.median()
-    assert (soon.attrs["question"], late.attrs["question"]) == ("the survey going on", "more random units")
+    assert (soon.attrs["question"], late.attrs["question"]) == (
+        "a continuation of the survey",
+        "further units sampled at random",
+    )
 
 
 def test_every_output_says_which_question_it_answers(alice_fit, scheme, tmp_path):
-    for continuation, words in ((None, "for the text going on"), (False, "for more random draws")):
+    for continuation, words in ((None, "for a continuation of the text"), (False, "for further random sampling")):
         summary = alice_fit.summary(continuation=continuation)
         median = np.quantile(alice_fit.predict("10x", continuation=continuation), 0.5, method="inverted_cdf")
         assert words in " ".join(summary.split()) and summary.table.loc["Types at 267,050 tokens", "estimate"] == median
-    assert "the text going on" in alice_fit.plot_growth(Figure().subplots()).get_legend_handles_labels()[1]
+    assert "a continuation of the text" in alice_fit.plot_growth(Figure().subplots()).get_legend_handles_labels()[1]
     options = {"family": "lognormal", "draws": 100}
     table = tt.fit_many({"text": GLASS, "counts": tt.Sample.from_spectrum(GLASS.spectrum)}, **options)
     assert table["continuation"].tolist() == [True, False] and table.filter(like="_median").iloc[:, -1].diff()[1] < 0
@@ -170,12 +173,14 @@ def test_every_output_says_which_question_it_answers(alice_fit, scheme, tmp_path
 def test_an_ordered_survey_shows_its_curve_its_turnover_and_its_question(scheme, tmp_path):
     lines = {line.get_label(): line for line in scheme.plot_growth(Figure().subplots()).lines}
     real = [len(np.unique(np.concatenate(YEARS[:units]))) for units in range(1, 21)]
-    assert lines["in the order observed"].get_ydata().tolist() == real and "the survey going on" in lines
+    assert lines["in the order observed"].get_ydata().tolist() == real and "a continuation of the survey" in lines
     scheme.report(tmp_path / "report.html"), scheme.save(tmp_path / "fit.nc")
     loaded = tt.load(tmp_path / "fit.nc")
     assert loaded.sample == scheme.sample and loaded.predict(units=60).identical(scheme.predict(units=60))
     for words in (" ".join(loaded.summary().split()), (tmp_path / "report.html").read_text(encoding="utf-8")):
-        assert all(part in words for part in ("for the survey going on", "present during sampling", "species–time"))
+        assert all(
+            part in words for part in ("for a continuation of the survey", "present during sampling", "species–time")
+        )
 
 
 def test_a_surveys_backtest_has_an_opening_once_its_order_is_vouched_for():
@@ -189,7 +194,7 @@ def test_a_surveys_backtest_has_an_opening_once_its_order_is_vouched_for():
 def test_the_demo_has_nothing_to_warn_about(alice_fit, tmp_path):
     alice_fit.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert alice_fit.warnings == [] and "Warning." not in page and "for the text going on" in page
+    assert alice_fit.warnings == [] and "Warning." not in page and "for a continuation of the text" in page
 
 
 @pytest.mark.filterwarnings("ignore:The model misses the growth curve")

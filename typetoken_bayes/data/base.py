@@ -33,8 +33,8 @@ class SampleData:
     occurrence: ClassVar[str] = "token"
     further_occurrences: ClassVar[str] = "further tokens"
     #: The two questions that a prediction can answer.
-    going_on: ClassVar[str] = "the text going on"
-    at_random: ClassVar[str] = "more random draws"
+    going_on: ClassVar[str] = "a continuation of the text"
+    at_random: ClassVar[str] = "further random sampling"
     #: The least size at which two samples can differ.
     least_size: ClassVar[int] = 2
 

@@ -38,7 +38,7 @@ class Survey(Tallied):
     axis_title = "Sampling units"
     occurrence = "incidence"
     further_occurrences = "occurrences in further units"
-    going_on, at_random = "the survey going on", "more random units"
+    going_on, at_random = "a continuation of the survey", "further units sampled at random"
     least_size = 1
 
     @classmethod
