@@ -10,6 +10,7 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 from pytensor.gradient import NullTypeGradError, hessian_vector_product
+from pytensor.graph.replace import graph_replace
 from scipy import special, stats
 
 import typetoken_bayes as tt
@@ -118,6 +119,24 @@ def test_marginal_matches_the_sum_over_n():
     point = np.array([0.8, 45.0])
     hessian = hessian_of(lambda x: pm.logp(tt.MarginalTypeToken.dist(tokens, tt.Zipf(x[0]), x[1]), k), point)
     assert_close(hessian, second_differences(oracle, point, [1e-2, 0.5]), 1e-5)
+
+
+def test_spectrum_matches_the_sum_over_n():
+    sample = tt.Sample.from_counts(np.random.default_rng(1).multinomial(300, oracles.zipf(0.8, 200)))
+    with pm.Model() as model:
+        tt.Spectrum("types", sample, tt.Zipf(pm.Flat("exponent")), pm.Flat("lam"), misfit=0)
+    counts = model.rvs_to_values[model["types"]].eval(mode=PYTHON)
+
+    def oracle(x):
+        def given(n_types):
+            hazards = -np.log1p(-oracles.zipf(x[0], n_types))
+            return oracles.class_likelihood(oracles.class_chances(hazards, 300, 1, len(counts)), counts.astype(int))
+
+        return oracles.sum_out_n(given, x[1], np.arange(130, 290, 5))[0]
+
+    point = np.array([0.8, 200.0])
+    hessian = hessian_of(lambda x: graph_replace(model.logp(), dict(zip(model.value_vars, x, strict=True))), point)
+    assert_close(hessian, second_differences(oracle, point, [1e-2, 2.0]), 1e-2)
 
 
 def test_an_impossible_part_of_a_mixture_adds_nothing():

@@ -35,6 +35,10 @@ class TypeTokenLaw:
     tokens, family, n_types, exact
         As for `TypeToken`, but single numbers; `tokens` and `n_types` are whole.
 
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
+
     Examples
     --------
     >>> import typetoken_bayes as tt

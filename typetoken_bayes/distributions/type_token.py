@@ -64,9 +64,14 @@ class TypeToken(LargeCounts):
     family : Family
         Gives the probabilities, as in ``Zipf(exponent=a)``.
     n_types : tensor_like
-        The latent number of types N, at most 1e15. It may be real, and then has a gradient.
+        The total number of types N, at most 1e15. It need not be whole, and then has a gradient. The probability
+        is zero where it is less than an observed count, so keep its prior above the largest one.
     exact : bool, default False
         Use the exact law, his equation (3).
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
 
     Examples
     --------
@@ -128,7 +133,7 @@ class MarginalTypeToken(LargeCounts):
     .. math:: P(K_1, \dots, K_n) = \sum_N \text{Poisson}(N \mid \lambda) \prod_i Q(K_i \mid M_i, N)
 
     Q is `TypeToken`'s Poisson-binomial. The samples must be separate draws: for the prefixes of
-    one text this is too sure of itself. There is one log-probability a vector.
+    one text this is too sure of itself. Each vector has one log-probability.
 
     Parameters
     ----------
@@ -139,6 +144,10 @@ class MarginalTypeToken(LargeCounts):
         Gives the probabilities, as in ``Zipf(exponent=a)``.
     lam : tensor_like of float
         The mean of N, at most 1e15.
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002.
 
     Examples
     --------

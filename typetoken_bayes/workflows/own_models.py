@@ -41,26 +41,32 @@ class _Observed:
 class Spectrum:
     """How often the types of one sample or many were seen, with each sample's N ~ Poisson(λ) summed out.
 
-    This is the likelihood of `fit`, and its log-probability is `build_model`'s, one term a sample. The samples may
-    differ in size, and be counts or surveys. Its value has a row a sample, of the types in each frequency class,
-    padded with zeros. A row's last class holds all the commoner types too.
+    This is the likelihood of `fit`, and its log-probability is `build_model`'s, with one term for each sample. The
+    samples may differ in size, and may be counts or surveys. Its value has a row for each sample, which gives the
+    number of types in each frequency class and is padded with zeros. A row's last class includes all commoner types.
 
     Parameters
     ----------
     name : str
         The trace also gets each sample's parameters, as ``{name}_lam``, ``{name}_scale`` and so on.
     samples : Sample, or dict or list of Sample
+        The data. Each needs a count for every type.
     family : Family
         A rank family, as in ``Lognormal(sigma)``. Its parameters broadcast over the samples, in their order.
     lam : tensor_like of float
         The mean of N, which broadcasts too.
     scale : tensor_like of float, optional
-        The rate, a token or unit, of each sample's middle observed type. Every family but Zipf has one, and so do
-        surveys and fits with `min_count`. By default it gets the prior that `fit` gives it.
+        The rate per token, or per unit, of each sample's observed type of middle rank. Every family but Zipf has one,
+        and so do surveys and fits with `min_count`. By default it gets the prior that `fit` gives it.
     dims : str, optional
         The model's dimension for the samples, if it has one.
     min_count, misfit, blocks
         As for `fit`.
+
+    References
+    ----------
+    Hidaka, S. (2014). General type-token distribution. *Biometrika* 101, 999–1002. It gives the distribution of
+    the number of types, to which this likelihood adds their frequency classes.
 
     Examples
     --------
