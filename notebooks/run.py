@@ -1,11 +1,16 @@
 """Run the notebooks and save them with their outputs: `python notebooks/run.py [NOTEBOOK ...]`."""
 
+import re
 import sys
 import tempfile
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+
+# These tell of one machine's caches and folders, not of the analysis. A warning keeps its words.
+COMPILING = re.compile(r"^Compiling for.*\n", re.MULTILINE)
+WARNING = re.compile(r"^.*\.py:\d+: (\w+Warning: .*(?:\n\S.*)*?)\n  .*\n", re.MULTILINE)
 
 
 def executed(path: Path) -> nbformat.NotebookNode:
@@ -15,8 +20,10 @@ def executed(path: Path) -> nbformat.NotebookNode:
         NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True).execute(cwd=folder)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            # The notice about compiling tells of this machine's caches, not of the analysis.
-            cell.outputs = [out for out in cell.outputs if not out.get("text", "").startswith("Compiling for")]
+            for output in cell.outputs:
+                if output.get("name") == "stderr":
+                    output.text = WARNING.sub(r"\1\n", COMPILING.sub("", output.text))
+            cell.outputs = [output for output in cell.outputs if output.get("text") != ""]
     return notebook
 
 

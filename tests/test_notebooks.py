@@ -12,9 +12,10 @@ each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), 
 def assert_presentable(notebook):
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert not [cell for cell in cells if re.search(r"simplefilter|filterwarnings|catch_warnings", cell.source)]
     outputs = [output for cell in cells for output in cell.outputs]
     assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert not [output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"]
+    assert not [output for output in outputs if output.output_type == "error"]
     texts = [output.get("text") or output.data.get("text/plain", "") for output in outputs]
     assert not re.search(r"/(home|tmp|usr|Users)/|site-packages|\.py:\d", "".join(texts))
     assert len(nbformat.writes(notebook).encode()) < 1_000_000
