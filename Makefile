@@ -1,7 +1,7 @@
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint notebooks
+.PHONY: demo test lint notebooks compatibility docs
 
 demo: .venv/installed
 	$(BIN)/typetoken fit --example alice --report demo-report.html
@@ -17,6 +17,12 @@ lint: .venv/installed-dev
 notebooks: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 -m notebooks tests/test_notebooks.py
 
+compatibility: .venv/installed-dev
+	$(BIN)/python -m pytest -m compatibility tests/test_compatibility.py
+
+docs: .venv/installed-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . docs/_build/html
+
 .venv/created:
 	@python=$$(sh scripts/find-python) && echo "Creating .venv with $$python" && "$$python" -m venv .venv
 	@touch $@
@@ -25,6 +31,10 @@ notebooks: .venv/installed-dev
 	$(INSTALL) --editable .
 	@touch $@
 
+.venv/installed-docs: pyproject.toml constraints.txt | .venv/created
+	$(INSTALL) --editable '.[docs]'
+	@touch $@ .venv/installed
+
 .venv/installed-dev: pyproject.toml constraints.txt | .venv/created
 	$(INSTALL) --editable '.[dev]'
-	@touch $@ .venv/installed
+	@touch $@ .venv/installed .venv/installed-docs

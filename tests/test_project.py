@@ -21,7 +21,7 @@ from typetoken_bayes.options import FitOptions
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "typetoken_bayes"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
 # From the top down; a module may import only those after it.
 LAYERS = (
     *("__main__", "cli", "workflows", "display", "storage", "questions", "estimators", "sampling", "model"),
@@ -78,7 +78,7 @@ def test_other_libraries_internals_are_imported_in_one_package():
 
 def test_every_imported_library_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    extras = [each for name, own in project["optional-dependencies"].items() if name != "dev" for each in own]
+    extras = [each for name in ("dask", "jax") for each in project["optional-dependencies"][name]]
     declared = {canonicalize_name(Requirement(each).name) for each in project["dependencies"] + extras}
     imported = {library for path in PACKAGE.rglob("*.py") for library, *_ in imports_of(path)}
     distributions = packages_distributions()
@@ -104,6 +104,8 @@ def test_type_checkers_see_the_public_names(tmp_path):
 def test_public_names_have_an_example_and_are_in_the_manual(name):
     assert ">>>" in getattr(tt, name).__doc__
     assert re.search(rf"[`.]{name}\b", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+    reference = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs" / "reference").iterdir())
+    assert re.search(rf":: {name}\b", reference)
 
 
 def examples_in(page):
