@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import stat
 import subprocess
 import sys
@@ -9,11 +10,15 @@ from pathlib import Path
 
 import numba
 import pytest
+from numba.core.caching import FunctionCache
 
+import typetoken_bayes as tt
 from typetoken_bayes._internals import caches, folders
+from typetoken_bayes._internals.kernels import callbacks
 from typetoken_bayes._internals.kernels.generated import generated_kernel, kept_kernel
 from typetoken_bayes._internals.kernels.linking import Real
 
+HOMES = ("HOME", "USERPROFILE", "LOCALAPPDATA")
 VARIABLES = ("NUMBA_CACHE_DIR", "PYTENSOR_FLAGS", "MPLCONFIGDIR", "PYTENSORRC", "XDG_CACHE_HOME", "XDG_CONFIG_HOME")
 DAMAGE = {
     "empty": lambda whole: b"",
@@ -86,11 +91,88 @@ def test_a_full_disk_costs_only_the_cache(folder, monkeypatch):
 def test_folders_that_the_user_chose_are_kept(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     (tmp_path / "rc").write_text(f"[global]\nbase_compiledir = {tmp_path}/pytensor\n")
-    chosen = {"HOME": f"{tmp_path}/file", "NUMBA_CACHE_DIR": f"{tmp_path}/a/b", "MPLCONFIGDIR": str(tmp_path)}
+    chosen = dict.fromkeys(HOMES, f"{tmp_path}/file")
+    chosen |= {"NUMBA_CACHE_DIR": f"{tmp_path}/a/b", "MPLCONFIGDIR": str(tmp_path)}
     for way in ({"PYTENSORRC": f"{tmp_path}/rc"}, {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path},floatX=float32"}):
         monkeypatch.setattr(os, "environ", chosen | way)
         folders.replace_unwritable()
         assert os.environ == chosen | way and not folders.untold_notes()
+
+
+@pytest.mark.parametrize(
+    ("platform", "ours", "pytensors", "matplotlibs"),
+    [
+        ("linux", ".cache/typetoken-bayes", ".pytensor", [".cache/matplotlib", ".config/matplotlib"]),
+        ("darwin", "Library/Caches/typetoken-bayes", ".pytensor", [".matplotlib"]),
+        ("win32", "Local/typetoken-bayes", "Local/PyTensor", ["Local/matplotlib"]),
+    ],
+)
+def test_each_system_has_its_usual_folders(platform, ours, pytensors, matplotlibs, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "environ", dict.fromkeys(HOMES, str(tmp_path)) | {"LOCALAPPDATA": str(tmp_path / "Local")})
+        patch.setattr(sys, "platform", platform)
+        found = [folders.own_folder(), folders._pytensors_folder(), *folders._matplotlibs_folders()]
+    assert list(map(Path, found)) == [tmp_path / name for name in (ours, pytensors, *matplotlibs)]
+
+
+def test_the_libraries_keep_their_caches_where_we_look():
+    import matplotlib
+    import pytensor
+
+    assert pytensor.config.base_compiledir.samefile(folders._pytensors_folder())
+    assert os.path.samefile(matplotlib.get_cachedir(), folders._matplotlibs_folders()[0])
+
+
+def test_on_windows_a_folder_must_leave_room_for_long_names(tmp_path, monkeypatch):
+    def limited(path, mode):
+        if len(path) > len(str(tmp_path)) + 150:
+            raise FileNotFoundError(path)
+        return open(path, mode)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(folders, "open", limited, raising=False)
+        patch.setattr(sys, "platform", "win32")
+        found = [folders._can_write(str(tmp_path / ("x" * length))) for length in (10, 50)]
+    assert found == [True, False] and not list(tmp_path.glob("*/*"))
+
+
+WITH_LIMITED_PATHS = """
+import os, sys
+import typetoken_bayes
+
+def limit(event, arguments):
+    if event in ("open", "os.mkdir", "os.rename"):
+        for path in map(str, arguments[:2]):
+            if path.startswith(sys.argv[1]) and len(path) > int(sys.argv[2]) and not path.endswith(".py"):
+                raise FileNotFoundError(2, "No such file or directory")  # As on Windows.
+
+sys.addaudithook(limit)
+from typetoken_bayes._internals.kernels import generated, linking, user
+doubling = generated.generated_kernel("def generated(x): return 2 * x", linking.Real(linking.Real), {})
+print(user.a_kernel_with_a_very_long_name_indeed(), doubling(2.0))
+"""
+
+
+@pytest.mark.parametrize(("room", "kept"), [(48, 4), (0, 0)], ids=["just enough", "too long"])
+def test_short_names_fit_a_deep_folder_and_too_long_a_path_costs_only_the_cache(room, kept, tmp_path):
+    kernels = tmp_path / "typetoken_bayes" / "_internals" / "kernels"
+    shutil.copytree(Path(tt.__file__).parent, kernels.parents[1], ignore=shutil.ignore_patterns("__pycache__"))
+    (kernels / "user.py").write_text(
+        "from typetoken_bayes._internals.kernels.linking import Whole, kernel\n"
+        "@kernel(Whole())\ndef a_kernel_with_a_very_long_name_indeed():\n    return 7\n"
+    )
+    longest = len(f"{kernels}/__pycache__/") + room
+    variables = {name: value for name, value in os.environ.items() if name not in VARIABLES}
+    variables |= dict.fromkeys(HOMES, str(tmp_path / ("h" * 20)))
+    command = [sys.executable, "-c", WITH_LIMITED_PATHS, tmp_path, str(longest)]
+    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert done.stdout.split() == ["7", "4.0"], done.stderr
+    assert len(list(tmp_path.rglob("*.nb?"))) == kept and not list(tmp_path.rglob("*.tmp"))
+
+
+def test_no_name_beside_the_source_is_longer_than_is_tried(folder):
+    for cache in (caches.KernelCache(tripled), *map(FunctionCache, (callbacks._logp, callbacks._record))):
+        assert len(cache._cache_file._data_name(10)) <= caches._LONGEST_NAME
 
 
 WITHOUT_A_HOME = """
@@ -114,10 +196,11 @@ def test_an_unwritable_home_gives_one_private_folder_and_one_note(tmp_path):
     (home := tmp_path / "home").touch()  # Not even root can make a folder in a file.
     (scratch := tmp_path / "odd, name").mkdir()
     variables = {name: value for name, value in os.environ.items() if name not in VARIABLES}
-    variables |= {"HOME": str(home), "TMPDIR": str(scratch), "PYTENSOR_FLAGS": "floatX=float32"}
+    variables |= dict.fromkeys(HOMES, str(home)) | {"TMPDIR": str(scratch), "PYTENSOR_FLAGS": "floatX=float32"}
     done = subprocess.run([sys.executable, "-c", WITHOUT_A_HOME], env=variables, capture_output=True, text=True)
     assert done.stderr.count("cannot be written") == done.stderr.count("Note: ") == 1, done.stderr
     mode, precision, *found = json.loads(done.stdout)
-    assert stat.S_IMODE(mode) == 0o700 and precision == "float32"
+    assert precision == "float32"
+    assert stat.S_IMODE(mode) == 0o700 or os.name == "nt"  # Windows has no such modes.
     assert len({Path(each).relative_to(scratch).parts[0] for each in found}) == 1
     assert not list(scratch.iterdir())

@@ -6,6 +6,7 @@ A file that is damaged counts as missing, and one that cannot be written only co
 
 import io
 import json
+import os
 import pickle
 import zlib
 from collections.abc import Callable, Iterator
@@ -19,7 +20,7 @@ from uuid import uuid4
 
 from numba.core import caching, config, event
 
-from typetoken_bayes._internals.folders import own_folder
+from typetoken_bayes._internals.folders import own_folder, try_writing
 
 
 @cache
@@ -32,6 +33,8 @@ _LIBRARIES = tuple(version(name) for name in ("numpy", "scipy", "numba", "pytens
 _PACKAGE_HASH = hash_of_sources(Path(__file__).parent.parent)
 _FOLDER = Path(own_folder()).absolute()
 _SEAL = b"\ncrc32 "
+# No file that we keep beside the source has a longer name.
+_LONGEST_NAME = 48
 
 
 def digest(*parts: str) -> str:
@@ -54,8 +57,8 @@ def _content(path: str | Path, is_numbas: bool = True) -> bytes:
 
 
 def _write(path: str | Path, content: bytes) -> None:
-    """Whole or not at all, since other processes may be reading."""
-    scratch = Path(f"{path}.{uuid4().hex[:16]}.tmp")
+    """Write the whole file or none of it, since other processes may be reading."""
+    scratch = Path(path).with_name(f"{uuid4().hex[:16]}.tmp")
     try:
         scratch.parent.mkdir(parents=True, exist_ok=True)
         scratch.write_bytes(_sealed(content))
@@ -100,11 +103,40 @@ class _CheckedFiles(caching.IndexDataCacheFile):
         _write(path, buffer.getvalue())
 
 
+def _ensure_cache_path(locator: Any) -> None:
+    """Raise OSError, so that Numba tries its next folder, if this one is read-only or its path is too long.
+
+    Numba's own test uses `tempfile`, which on Windows tries two billion names in a folder that it may not write to.
+    """
+    os.makedirs(folder := locator.get_cache_path(), exist_ok=True)
+    try_writing(folder, _LONGEST_NAME)
+
+
+class _LastResort(caching.UserWideCacheLocator):
+    """Without this, Numba refuses to compile a function for which no cache folder can be written."""
+
+    def ensure_cache_path(self) -> None:
+        pass
+
+
 # For the whole process, because PyTensor and ArviZ keep their compiled code in Numba's caches too.
 caching.IndexDataCacheFile = _CheckedFiles
+caching._CacheLocator.ensure_cache_path = _ensure_cache_path
+caching.CacheImpl._locator_classes.append(_LastResort)
 caching.Cache._guard_against_spurious_io_errors = lambda _: suppress(OSError)
 # Numba may have been imported before an unwritable folder was replaced.
 config.reload_config()
+
+
+class _ShortlyNamed(caching.CompileResultCacheImpl):
+    """Numba names a file after its module and function, but Windows allows only 259 characters in a path."""
+
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        return sha256(super().get_filename_base(fullname, abiflags).encode()).hexdigest()[:20]
+
+
+class KernelCache(caching.FunctionCache):
+    _impl_class = _ShortlyNamed
 
 
 class _InOurFolder(caching.InTreeCacheLocator):
@@ -124,7 +156,7 @@ class _InOurFolder(caching.InTreeCacheLocator):
 class CacheByName(caching.FunctionCache):
     """Finds machine code by the function's name alone, where Numba's own cache needs its bytecode."""
 
-    class _impl_class(caching.CompileResultCacheImpl):
+    class _impl_class(_ShortlyNamed):
         _locator_classes = (_InOurFolder,)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:

@@ -16,11 +16,10 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from typetoken_bayes._internals.caches import hash_of_sources
+from typetoken_bayes._internals.caches import KernelCache, digest, hash_of_sources
 
 Real = types.float64
 Whole = types.int64
@@ -152,8 +151,9 @@ class Kernel:
 
 
 def versioned[F: Callable[..., Any]](function: F) -> F:
-    """Give a function a place in Numba's cache that any edit of a kernel, or of a file beside it, abandons."""
-    function.__qualname__ += f"_{KERNELS_HASH}_{hash_of_sources(Path(function.__code__.co_filename).parent)}"
+    """Rename a function, so that Numba compiles it again after any edit of a kernel or of a file in its folder."""
+    beside = hash_of_sources(Path(function.__code__.co_filename).parent)
+    function.__qualname__ += f"_{digest(KERNELS_HASH, beside)[:12]}"
     return function
 
 
@@ -163,6 +163,6 @@ def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
     def wrap(function: Callable[..., Any]) -> Kernel:
         private = function.__name__.startswith("_")  # Its Python wrapper would take as long to compile as it does.
         symbol = f"{function.__module__}.{function.__name__}"
-        return Kernel(versioned(function), signature, symbol, FunctionCache, no_cpython_wrapper=private)
+        return Kernel(versioned(function), signature, symbol, KernelCache, no_cpython_wrapper=private)
 
     return wrap
