@@ -6,6 +6,15 @@ import pytest
 import typetoken_bayes as tt
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "posix(reason): skipped on Windows; the reason completes 'Windows ...'")
+
+
+def pytest_runtest_setup(item):
+    if os.name == "nt" and (mark := item.get_closest_marker("posix")):
+        pytest.skip(f"Windows {mark.args[0]}")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of texts and data sets that may not be redistributed."""

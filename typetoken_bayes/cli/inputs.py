@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from typetoken_bayes.cli.terminal import remark
+from typetoken_bayes.cli.wildcards import InputFiles
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import as_path, require_writable
 from typetoken_bayes.readers.registry import format_listing
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
-    add("files", nargs="*", metavar="FILE", help="a text, a table or a folder; - is standard input")
+    add("files", nargs="*", action=InputFiles, metavar="FILE", help="a text, a table or a folder; - is standard input")
     add("--example", metavar="NAME", help="use an embedded book instead of FILE: alice or looking-glass")
     add("--tokenizer", default="words", metavar="NAME", help="words (the default), whitespace or characters")
     add("--format", help=f"what FILE holds, where it cannot be told: {format_listing()}")

@@ -7,6 +7,7 @@ from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_argument
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, deliver, printable
+from typetoken_bayes.cli.wildcards import InputFiles
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -14,7 +15,12 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
     parser = subparsers.add_parser("regress", help=summary, description=f"{summary.capitalize()}.")
     add_input_arguments(parser)
     add = parser.add_argument_group("study").add_argument
-    add("--data", metavar="FILE", help="a table of metadata with a column of sample names (default: phyloseq's own)")
+    add(
+        "--data",
+        action=InputFiles,
+        metavar="FILE",
+        help="a table of metadata with a column of sample names (default: phyloseq's own)",
+    )
     add(
         "--sample-column", metavar="NAME", help="the metadata's column of sample names (default: found by its contents)"
     )

@@ -6,6 +6,7 @@ from typing import Any
 from typetoken_bayes.cli.arguments import add_flags, given, sizes
 from typetoken_bayes.cli.inputs import check_outputs
 from typetoken_bayes.cli.terminal import printable
+from typetoken_bayes.cli.wildcards import InputFiles
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import as_path
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
@@ -17,7 +18,12 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         help="write the HTML report of a saved fit",
         description="Write the HTML report of a saved fit, and print the report's path.",
     )
-    parser.add_argument("fit", metavar="FIT.nc", help="a file written by --save, of typetoken fit, overlap or regress")
+    parser.add_argument(
+        "fit",
+        action=InputFiles,
+        metavar="FIT.nc",
+        help="a file written by --save, of typetoken fit, overlap or regress",
+    )
     parser.add_argument("-o", "--out", metavar="FILE", help="where to write it (default: FIT.html)")
     parser.add_argument(
         "--predict",
