@@ -14,11 +14,11 @@ from typing import Any, NoReturn
 from typetoken_bayes import __version__
 from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, indices, overlap, regress, report
 from typetoken_bayes.cli.arguments import with_blocks_settled
-from typetoken_bayes.cli.terminal import plain_output
+from typetoken_bayes.cli.terminal import ClosedPipeError, plain_output
 from typetoken_bayes.errors import InputError, is_interrupt
 
 COMMANDS = (describe, estimate, indices, fit, batch, regress, overlap, backtest, report)
-_INTERRUPTED = 130
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -61,8 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 return _INTERRUPTED
             if not isinstance(error, InputError):
                 raise
-            if isinstance(error.__cause__, BrokenPipeError):  # The reader has gone, as `head` does.
-                return 141
+            if isinstance(error, ClosedPipeError):
+                return _PIPE_CLOSED
             print(f"typetoken: error: {error}", file=sys.stderr)
             return 2
         finally:

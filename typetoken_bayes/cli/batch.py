@@ -11,7 +11,7 @@ from typetoken_bayes._internals.folders import untold_notes
 from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.terminal import printable, remark
+from typetoken_bayes.cli.terminal import print_csv, remark
 from typetoken_bayes.options import Questions
 
 
@@ -67,10 +67,9 @@ class _Printer:
     def __init__(self, lines: Any) -> None:
         self._lines, self._due = lines, deque(lines.fingerprints)
         self._early: dict[str, str] = {}
-        print(lines.header, end="", flush=True)
+        print_csv([lines.header])
 
     def append(self, row: dict[str, Any]) -> None:
         self._early[row["sample"]] = self._lines.of(row)
         while self._due and self._due[0] in self._early:
-            line = self._early.pop(self._due.popleft()).removesuffix("\n")
-            print(printable(line) if sys.stdout.isatty() else line, flush=True)
+            print_csv([self._early.pop(self._due.popleft())])

@@ -1,12 +1,11 @@
 """`typetoken indices`: the classical indices, in a row of CSV for each sample."""
 
 import argparse
-import sys
 from typing import Any
 
 from typetoken_bayes.cli.arguments import add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.terminal import as_json, printable, remark
+from typetoken_bayes.cli.terminal import as_json, print_csv, remark
 from typetoken_bayes.files import atomic_write
 
 
@@ -33,13 +32,13 @@ def run(args: argparse.Namespace) -> int:
     table = table.reset_index()
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
     if args.json:
-        lines = as_json(rows).split("\n")
+        lines = f"{as_json(rows)}\n".splitlines(keepends=True)
     else:
-        lines = [csv_line(map(csv_cell, cells)).removesuffix("\n") for cells in (table, *map(dict.values, rows))]
+        lines = [csv_line(map(csv_cell, cells)) for cells in (table, *map(dict.values, rows))]
     if out is None:
-        print("\n".join(map(printable, lines) if sys.stdout.isatty() else lines), flush=True)
+        print_csv(lines)
     else:
         with atomic_write(out) as scratch:
-            scratch.write_bytes("\n".join([*lines, ""]).encode(errors="backslashreplace"))
+            scratch.write_bytes("".join(lines).encode(errors="backslashreplace"))
     remark("Warning", doubts)
     return 0

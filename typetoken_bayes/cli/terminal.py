@@ -1,6 +1,7 @@
 """What the commands print, and where."""
 
 import codecs
+import errno
 import io
 import json
 import math
@@ -13,8 +14,13 @@ from typing import Any
 
 from typetoken_bayes.errors import InputError
 
-_STAND_INS = {"–": "-", "−": "-", "×": "x", "λ": "lambda", "…": "...", "₁": "1"}
+_STAND_INS = {"–": "-", "−": "-", "×": "x", "±": "+/-", "·": "*", "…": "...", "₁": "1"}
+_STAND_INS |= {"λ": "lambda", "σ": "sigma"}
 _said: set[str] = set()
+
+
+class ClosedPipeError(InputError):
+    """The program that was reading our output has stopped, as `head` does."""
 
 
 def printable(text: str) -> str:
@@ -28,6 +34,14 @@ def remark(label: str, messages: Iterable[str]) -> None:
         if message not in _said:
             _said.add(message)
             print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+def print_csv(lines: Iterable[str]) -> None:
+    """A file or a pipe gets the bytes that --out would write, whatever the system's encoding and line ends are."""
+    if sys.stdout.isatty():
+        sys.stdout.write("".join(printable(line.removesuffix("\n")) + "\n" for line in lines))
+    else:
+        sys.stdout.write(_Verbatim("".join(lines)))
 
 
 def deliver(
@@ -47,9 +61,18 @@ def deliver(
     remark("Note", [f"The {name} is in {path}." for name, path in written.items() if path and not args.quiet])
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    # Windows reports it as an invalid argument.
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     return "".join(_STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]), error.end
+
+
+class _Verbatim(str):
+    """Text that `_Guarded` writes as UTF-8, with its line ends as they are."""
 
 
 class _Guarded:
@@ -66,12 +89,17 @@ class _Guarded:
         try:
             if self._is_closed and text:
                 raise OSError("it is closed")
-            self._stream.write(text)
+            if isinstance(text, _Verbatim) and hasattr(self._stream, "buffer"):
+                self._stream.buffer.write(text.encode(errors="backslashreplace"))
+            else:
+                self._stream.write(text)
             self._stream.flush()
         except OSError as error:
             # Or Python would complain when it flushes the rest at exit.
-            with suppress(OSError), open(os.devnull, "w") as nowhere:
+            with suppress(OSError), open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
+            if self._has_results and _is_closed_pipe(error):
+                raise ClosedPipeError from error
             if self._has_results:
                 cause = (error.strerror or str(error)).lower()
                 raise InputError(f"Cannot write to standard output: {cause}.") from error
