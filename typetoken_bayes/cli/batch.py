@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
         job = plan(samples, predict, Questions(**given(args, Questions)), options)
         lines = Lines(job, samples)
-        file = None if out is None else ResumableFile(out, lines)
+        file = None if out is None else ResumableFile(out, lines, lambda text: remark("Warning", [text]))
         print_remarks(samples.values(), args.quiet)
         remark("Note", () if args.quiet else untold_notes())
         rows = list(file.old_rows) if file else []
@@ -55,9 +55,9 @@ def run(args: argparse.Namespace) -> int:
             for row in finished:
                 write(row)
                 rows.append({"error": row["error"], "warnings": bool(row["warnings"])})
-    if file:
-        file.put_in_order()
     remark("Warning", [*about_depths(samples.values(), job), *troubles(rows)])
+    if file:
+        file.finish()
     return int(all(row["error"] for row in rows))
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from typetoken_bayes.cli.terminal import remark
 from typetoken_bayes.cli.wildcards import InputFiles
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.files import as_path, require_writable
+from typetoken_bayes.files import as_path, quoted, require_unlocked, require_writable
 from typetoken_bayes.readers.registry import format_listing
 
 if TYPE_CHECKING:
@@ -95,12 +95,13 @@ def check_outputs(inputs: list[str], **outputs: str | None) -> None:
         if path == "-":
             raise InputError(f"--{option} needs the name of a file, not -.")
         require_writable(path)
+        require_unlocked(path)
         target = as_path(path).resolve()
         if target in taken:
-            raise InputError(f"--{taken[target]} and --{option} name the same file, {path!r}.")
+            raise InputError(f"--{taken[target]} and --{option} name the same file, {quoted(path)}.")
         taken[target] = option
         if any(_is_read(target, source) for source in inputs):
-            raise InputError(f"--{option} {path!r} is an input file, or lies in an input folder. Choose another.")
+            raise InputError(f"--{option} {quoted(path)} is an input file, or is in an input folder. Choose another.")
 
 
 def _is_read(target: Path, source: str) -> bool:

@@ -48,17 +48,22 @@ def deliver(
     args: Any, what: str, output: str, doubts: Iterable[str], save: Callable[[str], None], report: Callable[[str], None]
 ) -> None:
     """Write the files that --save and --report ask for, and print the answer."""
+    written, failures = [], []
+    # The files come first, so that a closed pipe does not lose them. One that fails costs nothing else.
     try:
-        # Files first, so that a closed pipe does not lose them; nor does a full disk lose the answer.
-        if args.save:
-            save(args.save)
-        if args.report:
-            report(args.report)
+        for name, path, write in ((what, args.save, save), ("report", args.report, report)):
+            try:
+                if path:
+                    write(path)
+                    written.append(f"The {name} is in {path}.")
+            except InputError as error:
+                failures.append(str(error))
     finally:
         print(output, flush=True)
         remark("Warning", doubts)
-    written = {what: args.save, "report": args.report}
-    remark("Note", [f"The {name} is in {path}." for name, path in written.items() if path and not args.quiet])
+    remark("Note", () if args.quiet else written)
+    if failures:
+        raise InputError("\n".join(failures))
 
 
 def _is_closed_pipe(error: OSError) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.files import FilePath, as_path, atomic_write
+from typetoken_bayes.files import FilePath, as_path, atomic_write, cause_of, quoted
 from typetoken_bayes.storage.migrations import FORMAT_VERSION, Record
 
 _VERSION_ATTRIBUTE = "typetoken_format"
@@ -44,7 +44,7 @@ def write_saved(kind: str, record: Record, tree: xr.DataTree, path: FilePath) ->
 def read_saved[T](path: FilePath, kinds: Mapping[str, Callable[[Record, int], T]]) -> T:
     """`kinds` makes each kind of result from its record and format version."""
     file = as_path(path)
-    name = repr(str(file))
+    name = quoted(file)
     _require_netcdf4(file, name)
     try:
         # Through h5py, which reads only what it is asked for; all of that has a checksum.
@@ -75,7 +75,7 @@ def _require_netcdf4(file: Path, name: str) -> None:
     except FileNotFoundError:
         raise InputError(f"The saved fit {name} does not exist.") from None
     except OSError as error:
-        raise InputError(f"Cannot read {name}: {str(error.strerror).lower()}.") from None
+        raise InputError(f"Cannot read {name}: {cause_of(error, file)}.") from None
     if not start:
         raise InputError(f"{name} is empty, not a saved fit.")
     if not _HDF5_SIGNATURE.startswith(start):

@@ -3,15 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 from typetoken_bayes import __version__
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.files import FilePath, as_path, atomic_write
+from typetoken_bayes.files import FilePath, LockedFileError, as_path, atomic_write, cause_of, quoted, rescued_copies
 from typetoken_bayes.workflows.batch.job import Job, Row
 from typetoken_bayes.workflows.csv_text import csv_cell, csv_line
 
@@ -45,16 +47,30 @@ class Lines:
 
 
 class ResumableFile:
-    """Starts from the rows that `path` already holds, except failed ones, which get another try."""
+    """A table that starts from the rows that `path` already holds. Samples that failed get another try.
 
-    def __init__(self, path: FilePath, lines: Lines) -> None:
-        self._path, self._lines = as_path(path), lines
-        self._label = repr(str(path))
-        self.done: dict[str, str] = {}
-        self.old_rows: list[Row] = []
-        names = {fingerprint: name for name, fingerprint in lines.fingerprints.items()}
-        cells = set(map(csv_cell, lines.fingerprints))
-        for row in self._read():
+    While another program has locked `path`, the rows go to a rescued copy beside it, and `warn` is told. The copy is
+    deleted once its rows are in `path`, in this run or a later one.
+    """
+
+    def __init__(self, path: FilePath, lines: Lines, warn: Callable[[str], None]) -> None:
+        self._path, self._lines, self._warn = as_path(path), lines, warn
+        self._label = quoted(path)
+        self._current = self._path
+        self._copies: list[Path] = []
+        rows = self._fitted_rows(self._path)
+        for copy in rescued_copies(path):
+            with suppress(InputError):  # It is from another run, and is left alone.
+                rows |= self._fitted_rows(copy)
+                self._copies.append(copy)
+        self.done = {name: csv_line(row.values()) for name, row in rows.items()}
+        self.old_rows = list(rows.values())
+        self._rewrite_or_warn()
+
+    def _fitted_rows(self, path: Path) -> dict[str, Row]:
+        names = {fingerprint: name for name, fingerprint in self._lines.fingerprints.items()}
+        cells, rows = set(map(csv_cell, self._lines.fingerprints)), {}
+        for row in self._read(path):
             if row["error"] and row["sample"] in cells:
                 continue
             if row["fingerprint"] not in names:
@@ -62,14 +78,13 @@ class ResumableFile:
                     f"{self._label} has a row for {shown(row['sample'])}, but that sample has changed or is "
                     f"not in the input. {_OTHER_NAME}"
                 )
-            self.done[names[row["fingerprint"]]] = csv_line(row.values())
-            self.old_rows.append(row)
-        self.put_in_order()
+            rows[names[row["fingerprint"]]] = row
+        return rows
 
-    def _read(self) -> list[Row]:
+    def _read(self, path: Path) -> list[Row]:
         foreign = InputError(f"{self._label} exists, and is not a table as typetoken batch writes it. {_OTHER_NAME}")
         try:
-            with self._path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+            with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
                 text = file.readline(1 << 20)
                 if not self._lines.header.startswith(text.replace("\r\n", "\n")):
                     ours = text.startswith("sample,n_tokens,") and text.rstrip().endswith(",fingerprint")
@@ -79,7 +94,7 @@ class ResumableFile:
         except FileNotFoundError:
             return []
         except OSError as error:
-            raise InputError(f"Cannot read {self._label}: {error.strerror}.") from error
+            raise InputError(f"Cannot read {self._label}: {cause_of(error, path)}.") from error
         except csv.Error:
             raise foreign from None
         cut_short = not text.endswith("\n") or text.count('"') % 2
@@ -103,13 +118,47 @@ class ResumableFile:
     def append(self, row: Row) -> None:
         line = self.done[row["sample"]] = self._lines.of(row)
         try:
-            with self._path.open("ab") as file:
+            with self._current.open("ab") as file:
                 file.write(line.encode(errors="backslashreplace"))
-        except OSError as error:
-            raise InputError(f"Cannot write {self._label}: {error.strerror}.") from error
+        except OSError:
+            # This rescues the rows if the file is locked, and otherwise fails with a message that names the cause.
+            self._rewrite_or_warn()
 
-    def put_in_order(self) -> None:
-        """Replace the file by the rows so far, in the order of the input."""
+    def finish(self) -> None:
+        """Put the rows in the order of the input."""
+        try:
+            self._rewrite()
+        except LockedFileError as error:
+            raise InputError(
+                f"{error.cause} Nothing is lost: the whole table is in {quoted(error.rescued)}. To have it in "
+                f"{self._label}, close that file and run the same command again. The finished rows will be reused."
+            ) from error
+
+    def _rewrite_or_warn(self) -> None:
+        try:
+            self._rewrite()
+        except LockedFileError as error:
+            self._warn(
+                f"{error.cause} The run goes on, and keeps its rows in {quoted(error.rescued)}. "
+                f"Close {self._label} before the run ends, and they will be moved there."
+            )
+
+    def _rewrite(self) -> None:
         rows = (self.done[name] for name in self._lines.fingerprints if name in self.done)
-        with atomic_write(self._path) as scratch:
-            scratch.write_bytes("".join([self._lines.header, *rows]).encode(errors="backslashreplace"))
+        try:
+            with atomic_write(self._path) as scratch:
+                scratch.write_bytes("".join([self._lines.header, *rows]).encode(errors="backslashreplace"))
+        except LockedFileError as error:
+            self._go_on_in(error.rescued)
+            raise
+        self._go_on_in(self._path)
+
+    def _go_on_in(self, path: Path) -> None:
+        """`path` now holds every row, so the earlier copies are not needed."""
+        for copy in set(self._copies) - {path}:
+            with suppress(OSError):
+                copy.unlink()
+                self._copies.remove(copy)
+        if path != self._path:
+            self._copies.append(path)
+        self._current = path
