@@ -1,4 +1,5 @@
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,25 @@ def pytest_configure(config):
 def pytest_runtest_setup(item):
     if os.name == "nt" and (mark := item.get_closest_marker("posix")):
         pytest.skip(f"Windows {mark.args[0]}")
+
+
+@cache
+def why_nutpie_does_not_load():
+    try:
+        import nutpie  # noqa: F401
+    except (ImportError, OSError) as error:
+        return " ".join(str(error).split())
+    return None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where nutpie does not load, as under Wine, a test that fails with that very error is skipped."""
+    report = yield
+    if report.failed and (cause := why_nutpie_does_not_load()) and cause in report.longreprtext + report.capstderr:
+        report.outcome = "skipped"
+        report.longrepr = (str(item.path), 0, f"nutpie cannot be loaded: {cause}")
+    return report
 
 
 @pytest.fixture(scope="session")

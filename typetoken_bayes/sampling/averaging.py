@@ -13,7 +13,7 @@ from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.diagnostics import Diagnostics
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.sampling.flexible_sampler import FlexibleSampler
-from typetoken_bayes.sampling.nuts import NutsSettings
+from typetoken_bayes.sampling.nuts import NutsSettings, require_sampler
 from typetoken_bayes.sampling.rank_sampler import RankSampler
 
 # Below this weight a family gets a short run, since no interval can feel its draws.
@@ -46,6 +46,7 @@ class Sampler(Protocol):
 
 
 def sampler_for(specification: Specification, options: FitOptions) -> Sampler:
+    require_sampler(options.method)  # Before anything is compiled.
     return (FlexibleSampler if specification.is_flexible else RankSampler)(specification, options)
 
 

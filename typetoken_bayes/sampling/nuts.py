@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from typetoken_bayes._internals.kernels.callbacks import nutpie_model
 from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes._internals.kernels.transport import push
+from typetoken_bayes.errors import InputError
 
 # nutpie's names for the statistics that are kept, and ArviZ's.
 _STATISTICS = {
@@ -20,6 +22,31 @@ _STATISTICS = {
     "mean_tree_accept": "acceptance_rate",
     "maxdepth_reached": "reached_max_treedepth",
 }
+
+
+class NutpieError(InputError):
+    """nutpie cannot be loaded on this machine."""
+
+
+def load_nutpie(needed_by: str, advice: str) -> ModuleType:
+    """nutpie is imported only when it is needed, because it brings in all of ArviZ and Matplotlib."""
+    try:
+        import nutpie
+    except (ImportError, OSError) as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        raise NutpieError(
+            f"{needed_by} needs the library nutpie, which cannot be loaded ({cause}). {advice}"
+        ) from error
+    return nutpie
+
+
+def require_sampler(method: str) -> None:
+    if method == "nuts":
+        load_nutpie(
+            "The NUTS sampler",
+            'Reinstall nutpie, or use method="importance" (--method importance on the command line), '
+            "which fits most samples without it.",
+        )
 
 
 class Target(Protocol):
@@ -54,9 +81,11 @@ def run_nuts(
 
     A `transport` of shape (0, 0) means that the density's own coordinates need no map.
     """
-    # Here, because it brings in all of ArviZ and Matplotlib.
-    import nutpie
-
+    # If NUTS had been asked for, `require_sampler` would have failed already.
+    nutpie = load_nutpie(
+        "Importance sampling was not accurate enough for this sample. The NUTS sampler, which then takes over,",
+        "Reinstall nutpie, or try another seed or family.",
+    )
     size = density.size
 
     def on_progress(chains: list[Any]) -> None:

@@ -12,6 +12,11 @@ from typetoken_bayes._internals.caches import when_compiling
 from typetoken_bayes._internals.folders import is_temporary, untold_notes
 
 
+def on_terminal() -> bool:
+    # A Windows program without a console has no standard error.
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 @cache  # So it speaks once a process.
 def _say_compiling() -> None:
     promise = "" if is_temporary() else " Later runs are fast."
@@ -34,7 +39,7 @@ def progress(show: bool | None) -> Iterator[Callable[[str, float], None]]:
         console=Console(stderr=True, force_jupyter=False),
         transient=True,
         redirect_stdout=False,
-        disable=not (show or sys.stderr.isatty()),
+        disable=not (show or on_terminal()),
     )
     with when_compiling(_say_compiling), bar:
         task = bar.add_task("Preparing", total=1.0)

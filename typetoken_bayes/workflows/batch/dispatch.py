@@ -13,7 +13,8 @@ from typing import Any
 
 from typetoken_bayes.data.sample import Sample, without_names
 from typetoken_bayes.errors import InputError, TypeTokenWarning
-from typetoken_bayes.sampling.progress import progress
+from typetoken_bayes.sampling.nuts import NutpieError
+from typetoken_bayes.sampling.progress import on_terminal, progress
 from typetoken_bayes.workflows.batch.job import Job, Row
 from typetoken_bayes.workflows.batch.processes import Processes
 
@@ -32,7 +33,7 @@ def finished_rows(job: Job, samples: Mapping[Any, Sample], executor: Any) -> Gen
     """Each sample's row, in the order in which they finish. Closing this stops the work."""
     cores, progressbar, waiting = job.options.usable_cores, job.options.progressbar, deque(samples.items())
     rows = _on_this_machine(job, waiting, cores) if executor is None else _on(executor, job, waiting, cores)
-    lines, said = progressbar is None and not sys.stderr.isatty(), monotonic()
+    lines, said = progressbar is None and not on_terminal(), monotonic()
     with closing(rows), progress(progressbar) as report:
         for done, row in enumerate(rows, 1):
             yield row
@@ -79,6 +80,8 @@ def _on(executor: Any, job: Job, waiting: deque, cores: int) -> Generator[Row, N
         )
         # Never in this process, however few are left: one of them may crash it.
         yield from _in_processes(job, waiting, min(cores, len(waiting)))
+    except NutpieError:
+        raise
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
         raise InputError(
@@ -105,7 +108,8 @@ def _spread(
                 name, sample = waiting[0]
                 future = submit(partial(job.fitted, name, without_names(sample)))
                 running[future] = waiting.popleft()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            # On Windows, Ctrl-C cannot interrupt a wait.
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 error = future.exception()
                 row = job.row(*running[future], error=_CRASHED) if error and is_crash(error) else future.result()
                 del running[future]

@@ -13,6 +13,7 @@ from typetoken_bayes.options import FitOptions, Questions, sizes_asked
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.questions.quantities import N_TYPES, Quantity, headline
 from typetoken_bayes.questions.sensitivity import is_bounded
+from typetoken_bayes.sampling.nuts import NutpieError
 from typetoken_bayes.workflows import fitting
 
 type Row = dict[str, Any]
@@ -63,6 +64,8 @@ class Job:
         except Exception as error:
             if is_interrupt(error):
                 raise KeyboardInterrupt from None
+            if isinstance(error, NutpieError) and self.options.method == "nuts":
+                raise  # Every other sample would fail in the same way.
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return self.row(name, sample, error=" ".join(cause.split()))
 
