@@ -41,7 +41,7 @@ def counts(tmp_path):
 
 def test_estimate_gives_the_reference_for_alice(shared, capsys):
     assert main(["estimate", str(shared / "texts/alice.txt"), "--tokenizer", "whitespace", "--json"]) == 0
-    found, reference = strict(capsys.readouterr().out), strict((DATA / "reference/alice.json").read_text())
+    found, reference = strict(capsys.readouterr().out), strict((DATA / "reference/alice.json").read_bytes())
     assert (found["n_tokens"], found["n_observed"]) == (reference["tokens"], reference["types"])
     for name in ("singletons", "doubletons", "good_turing", "horvitz_thompson"):
         assert found[name] == pytest.approx(reference[name], abs=1e-3)
@@ -239,6 +239,7 @@ def redirected(redirection, *argv):
     return subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *COMMAND, *argv], capture_output=True, text=True)
 
 
+@pytest.mark.posix("has no sh")
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 @pytest.mark.parametrize(("target", "cause"), [(">/dev/full", "no space left on device"), (">&-", "it is closed")])
 def test_full_or_closed_streams(counts, target, cause):
@@ -251,6 +252,7 @@ def test_full_or_closed_streams(counts, target, cause):
     assert (done.returncode, done.stdout) == (2, "")
 
 
+@pytest.mark.posix("cannot send Ctrl-C to one process")
 def test_ctrl_c_is_quiet():
     with subprocess.Popen([*COMMAND, "fit", "--example", "alice"], stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr.readline().startswith("Note: ")

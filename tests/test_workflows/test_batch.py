@@ -169,7 +169,9 @@ def test_a_script_with_its_own_family_and_a_crash(tmp_path):
     assert len(set((tmp_path / "compiled").read_text().split())) == 3
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "kill"])
+@pytest.mark.parametrize(
+    "stop", [pytest.param("Ctrl-C", marks=pytest.mark.posix("cannot send Ctrl-C to one process")), "kill"]
+)
 def test_workers_end_with_their_parent(stop):
     script = (
         "import contextlib, time; from typetoken_bayes.workflows.batch.processes import Processes\n"
@@ -180,7 +182,7 @@ def test_workers_end_with_their_parent(stop):
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
         assert parent.stdout.readline() == "working\n"
         time.sleep(0.1)
-        (os.killpg if stop == signal.SIGINT else os.kill)(parent.pid, stop)
+        parent.kill() if stop == "kill" else os.killpg(parent.pid, signal.SIGINT)
         # The pipes close only when the worker has gone too.
         assert "Traceback" not in parent.communicate(timeout=60)[1]
 
@@ -243,6 +245,7 @@ def test_a_file_cut_anywhere_is_completed(finished, tmp_path, fitted):
     assert main([*argv, "--out", str(out)]) == 0 and out.read_bytes() == content
 
 
+@pytest.mark.posix("allows no control characters in a file's name")
 def test_names_with_control_characters_resume(tmp_path, fitted):
     names = ["\ttab", "\rreturn", "two\nlines"]
     (folder := tmp_path / "texts").mkdir()
