@@ -11,7 +11,7 @@ from numba import types
 from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, caller, kernel, versioned
 from typetoken_bayes._internals.kernels.transport import map_rows, pull_gradient
 
-# A compiled model: (points, packed data) → a row a point, of logp, log prior, the gradient and named values.
+# A compiled model: (points, packed data) → each point's logp, log prior, gradient and named values.
 DENSITY_SIGNATURE = Matrix(Matrix, Vector)
 _call_density = caller(DENSITY_SIGNATURE)
 _Pointer = types.CPointer(Real)

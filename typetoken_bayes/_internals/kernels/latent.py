@@ -1,4 +1,4 @@
-"""What a draw of λ and the family's parameters leaves open: N and the community."""
+"""N and the community, given a posterior draw of λ and of the family's parameters."""
 
 import numpy as np
 from numba import types

@@ -1,4 +1,4 @@
-"""Loops over posterior draws, a row each, that predictions and checks need."""
+"""The loops that predictions and checks run over the posterior draws. Each draw is a row."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Random numbers of types, drawn from the same code that gives their probabilities.
+"""Random numbers of types, generated with the same code that gives their probabilities.
 
 A log-concave law with mode m has P(m + k) ≤ P(m)·min(1, exp(1 − P(m)·|k|)), which is the envelope for rejection
 (Devroye 1987, Computing 39, 87–91).
@@ -38,7 +38,7 @@ def _start(seed: float) -> np.ndarray:
 
 @kernel(Real(Address, Real, Real, Real, Matrix, types.uint64[::1]))
 def _draw(law: int, mean: float, tokens: float, n_types: float, table: np.ndarray, state: np.ndarray) -> float:
-    """Devroye's rejection sampler for log-concave laws: about six evaluations a draw, at any size."""
+    """Devroye's rejection sampler for log-concave laws: about six evaluations for each number, at any size."""
     by_share, by_size = np.empty(table.shape[1]), np.empty(table.shape[1])
     # These laws are sums of independent trials, whose mode is next to their mean.
     mode = np.floor(mean)
@@ -70,7 +70,7 @@ def draw_types(
     n_types: np.ndarray,
     parameters: np.ndarray,
 ) -> np.ndarray:
-    """One number of types a row, each from its own seed in [0, 1)."""
+    """A random number of types for each row, from that row's own seed in [0, 1)."""
     result = np.empty(tokens.size)
     for row in range(tokens.size):
         n = n_types[row]

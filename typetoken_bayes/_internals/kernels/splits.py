@@ -35,7 +35,7 @@ def pack(
 
 @kernel(DENSITY_SIGNATURE)
 def split_density(points: np.ndarray, data: np.ndarray) -> np.ndarray:
-    """A row a point: the log density, the log prior, the gradient and the log-likelihood."""
+    """Each point's row holds the log density, the log prior, the gradient and the log-likelihood."""
     size, power = points.shape[1], data[0]
     rows, knots, count, width = int(data[1]), int(data[2]), int(data[3]), int(data[4])
     inner, length = width - 2, knots * TERMS

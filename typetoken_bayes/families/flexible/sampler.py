@@ -31,11 +31,11 @@ _MOST_MEMORY = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`parameters` has the axes (state, particle, parameter).
+    """The result of tempering. `parameters` has the axes (state, particle, parameter).
 
-    `memory` is the largest correlation of a summary between the particles' first and last states:
-    near one, they have not moved apart from the few ancestors that resampling left. `pareto_k` is that of
-    the last rise's weights. A high one is reported, but they are bounded, so another run would not mend it.
+    `memory` is the largest correlation of a summary between the particles' first and last states. If it is near one,
+    the particles have not moved away from the few ancestors that resampling left. `pareto_k` describes the weights of
+    the last rise in power. A high value is reported, but those weights are bounded, so another run would not help.
     """
 
     density: FlexibleDensity
@@ -93,7 +93,7 @@ class _Particles:
         self._place(self.whitening.points(parameters), power)
 
     def move(self, most_leaps: int) -> None:
-        """One Hamiltonian trajectory each. Their steps differ, so that some suit a particle in a narrow place."""
+        """Move each particle along a Hamiltonian trajectory. Step sizes vary, so that some suit a narrow place."""
         count, size = self.points.shape
         gradient = slice(2, 2 + size)
         steps = self.step * np.exp(self.rng.uniform(-0.8, 0.4, (count, 1)))
@@ -142,7 +142,7 @@ def _mixing(summaries: np.ndarray) -> tuple[float, float]:
 
 
 def temper(density: FlexibleDensity, draws: int, rng: np.random.Generator, effort: int = 1) -> Run:
-    """At least so many draws. `effort` multiplies the limits on trajectories and on the number of rises."""
+    """Make at least `draws` draws. `effort` multiplies the limits on trajectories and on the number of rises."""
     with np.errstate(all="ignore"):
         particles = _Particles(density, PARTICLES, rng)
         power, log_evidence, rises, most_rises = 0.0, 0.0, 0, _MOST_RISES * effort
