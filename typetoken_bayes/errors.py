@@ -1,4 +1,4 @@
-"""The package's one error and one warning, and how to recognise Ctrl-C."""
+"""The package's public error and warning, and how to recognise Ctrl-C."""
 
 import os
 import warnings
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Data or an option that cannot be used; the message names the cause.
+    """Raised when data, a file or an option cannot be used. The message names the cause.
 
     Examples
     --------
@@ -20,7 +20,7 @@ class InputError(ValueError):
 
 
 class TypeTokenWarning(UserWarning):
-    """A reason to doubt a result, with what to do about it.
+    """Issued when there is a reason to doubt a result. The message says what to do about it.
 
     Examples
     --------
@@ -32,13 +32,13 @@ class TypeTokenWarning(UserWarning):
 
 
 def issue(messages: Iterable[str]) -> None:
-    """Warn of each message once, at the user's own line."""
+    """Issue each message once, as a warning that points at the line of the user's own code."""
     for message in dict.fromkeys(messages):
         warnings.warn(message, TypeTokenWarning, stacklevel=2, skip_file_prefixes=(os.path.dirname(__file__) + os.sep,))
 
 
 def is_interrupt(error: BaseException | None) -> bool:
-    """Compiled code and imports pass a `KeyboardInterrupt` on as the cause of some other error."""
+    """Whether Ctrl-C caused this error. Compiled code and imports wrap a `KeyboardInterrupt` in other errors."""
     seen = set()
     while error is not None and id(error) not in seen:
         if isinstance(error, KeyboardInterrupt):

@@ -1,6 +1,6 @@
 """The `typetoken` command. Each subcommand is a module with `add_parser(subparsers)` and `run(args)`.
 
-They import NumPy and everything heavier inside `run`, so that help and refusals come at once.
+They import NumPy and all heavier libraries inside `run`, so that help and errors in the arguments appear at once.
 """
 
 import argparse
@@ -18,6 +18,11 @@ from typetoken_bayes.cli.terminal import ClosedPipeError, plain_output
 from typetoken_bayes.errors import InputError, is_interrupt
 
 COMMANDS = (describe, estimate, indices, fit, batch, regress, overlap, backtest, report)
+_DESCRIPTION = (
+    "How many types are there, and how many more will you find? Types are the distinct kinds in a sample, such as "
+    "species, words or molecules. Tokens are their occurrences, such as individuals, running words or reads."
+)
+_EPILOG = "To try it, run: typetoken fit --example alice. For a command's options, run: typetoken COMMAND --help."
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
@@ -27,7 +32,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(prog="typetoken", description="How many types are there, and how many more will you find?")
+    parser = _Parser(prog="typetoken", description=_DESCRIPTION, epilog=_EPILOG)
     parser.add_argument("--version", action="version", version=f"typetoken {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:

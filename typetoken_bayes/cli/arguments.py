@@ -1,4 +1,4 @@
-"""The arguments that `fit`, `batch` and `backtest` share. One that is left out keeps its Python default."""
+"""The arguments that the commands for fitting share. An argument that is not given keeps its Python default."""
 
 import argparse
 import re
@@ -9,6 +9,11 @@ from typing import Any
 from typetoken_bayes.cli.terminal import remark
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import FitOptions
+
+
+def add_command(subparsers: Any, name: str, summary: str, details: str = "") -> argparse.ArgumentParser:
+    """`summary` appears in the list of commands, and again before `details` in the command's own help."""
+    return subparsers.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}. {details}")
 
 
 def add_flags(add: Callable[..., Any], declared: type, group: str, only: Sequence[str] = ()) -> None:
@@ -24,7 +29,7 @@ def given(args: argparse.Namespace, declared: type) -> dict[str, Any]:
 
 
 def add_fit_arguments(parser: argparse.ArgumentParser, method: str) -> Any:
-    """Returns the sampling group's `add_argument`."""
+    """Add the options of `fit`. Returns the sampling group's `add_argument`, for the command's own options."""
     for title in ("model", "sampling"):
         add = parser.add_argument_group(title).add_argument
         add_flags(add, FitOptions, title)
@@ -49,7 +54,7 @@ def fit_options(args: argparse.Namespace) -> FitOptions:
 
 
 def sizes(text: str) -> list[str]:
-    """Sizes between commas. A group that starts with 0, as in 250,000, shows that they mark thousands."""
+    """Split a list of sizes at its commas, unless a group that starts with 0, as in 250,000, shows thousands."""
     if re.search(r",0\d\d", text):
         if not re.fullmatch(r"\d{1,3}(,\d{3})+", text):
             raise argparse.ArgumentTypeError(f"commas separate sizes, so write {text} without thousands separators")

@@ -6,17 +6,19 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options
+from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_flags, add_output_arguments, fit_options
 from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
 from typetoken_bayes.cli.terminal import as_json, as_table, remark
 from typetoken_bayes.options import FitOptions, Questions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "fit a part of the data, predict the whole, and show the error"
-    parser = subparsers.add_parser("backtest", help=summary, description=f"{summary.capitalize()}.")
+    summary = "test the predictions: fit a part of your data, and predict the whole"
+    parser = add_command(subparsers, "backtest", summary)
     add_input_arguments(parser)
-    parser.add_argument("--share", type=_share, default=1 / 3, help="how much to fit (default: 1/3)")
+    parser.add_argument(
+        "--share", type=_share, default=1 / 3, help="the share of the data to fit, such as 0.1 (default: 1/3)"
+    )
     add_fit_arguments(parser, method="importance")
     add_flags(add_output_arguments(parser), Questions, "output", only=["continuation"])
     return parser
@@ -55,15 +57,16 @@ def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions, say: Ca
     counted = "types" if options.min_count == 1 else f"types seen at least {options.min_count} times"
     lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {measure}."
     cells: list[tuple[str, ...]] = [
-        ("predicted from", say(measure), say("types"), "prediction", f"{level} interval", "error", "held")
+        ("predicted from", say(measure), say("types"), "prediction", f"{level} interval", "error", "truth inside")
     ]
     for row in rows:
         numbers = (f"{row[name]:,}" for name in ("part_size", "part_types", "median"))
         limits, held = f"{row['lower']:,} to {row['upper']:,}", "yes" if row["held"] else "no"
         cells.append((row["part"], *numbers, limits, f"{row['relative_error']:+.1%}", held))
     caveat = (
-        f"This is one trial; a sound {level} interval misses in {100 - 100 * options.ci_prob:.3g}% of trials. "
-        "It tests predictions, not the number of types in all, which no sample can confirm."
+        f"Each row is a single trial, and even a correct {level} interval misses the truth in "
+        f"{100 - 100 * options.ci_prob:.3g}% of trials. A backtest checks predictions. It cannot check the total "
+        "number of types, which no sample can confirm."
     )
     paragraphs = [textwrap.fill(say(text), 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
     return "\n\n".join([say(lead), as_table(cells), *paragraphs])
@@ -76,28 +79,28 @@ def _meaning(rows: list[dict[str, Any]]) -> list[str]:
     def outcome(row: dict[str, Any]) -> str:
         error = row["relative_error"]
         miss = f"{abs(error):.1%} too {'high' if error > 0 else 'low'}" if error else "exact"
-        return f"the prediction was {miss}, and its interval {'held' if row['held'] else 'missed'} the truth."
+        return f"the prediction was {miss}, and its interval {'contained' if row['held'] else 'missed'} the truth."
 
     by_part, sentences = {row["part"]: row for row in rows}, []
     if thinned := by_part.get(THINNING):
-        reach = f"{round(thinned['whole_size'] / thinned['part_size'], 1):,g} times the size"
+        reach = f"{round(thinned['whole_size'] / thinned['part_size'], 1):,g} times the size of the fitted sample"
         verdict = (
-            f"That supports the model for random samples of up to {reach}."
+            f"This supports the model's predictions for random sampling, up to {reach}."
             if thinned["held"]
-            else f"Allow for errors at least as large when you predict {reach}."
+            else f"Expect errors at least as large when you predict for {reach}."
         )
-        sentences.append(f"From a random thinning {outcome(thinned)} {verdict}")
+        sentences.append(f"From a part that was sampled at random (a random thinning), {outcome(thinned)} {verdict}")
     if opening := by_part.get(OPENING):
         verdict = ""
         if not opening["held"] and opening["relative_error"] < 0:
             verdict = (
-                " The rest brought more new types than the opening promised, as happens when topics or "
-                "conditions change. Expect predictions for a continuation to fall short too."
+                " The rest of the data had more new types than the opening suggested, as happens when topics or "
+                "conditions change. Expect predictions for continued sampling to be too low as well."
             )
         question = ", for the sampling going on," if opening["continuation"] else ""
         sentences.append(f"From the opening{question} {outcome(opening)}{verdict}")
         if blocked := by_part.get(IN_BLOCKS):
             better = abs(blocked["relative_error"]) < abs(opening["relative_error"])
-            verdict = "Blocks (--blocks) " + ("came closer here." if better else "did not help here.")
-            sentences.append(f"From the opening in blocks {outcome(blocked)} {verdict}")
+            verdict = "So --blocks " + ("came closer here." if better else "did not help here.")
+            sentences.append(f"From the opening, cut into consecutive blocks, {outcome(blocked)} {verdict}")
     return sentences

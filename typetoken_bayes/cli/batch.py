@@ -8,7 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes._internals.folders import untold_notes
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
+from typetoken_bayes.cli.arguments import (
+    add_command,
+    add_fit_arguments,
+    add_flags,
+    add_output_arguments,
+    fit_options,
+    given,
+    sizes,
+)
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import print_csv, remark
@@ -16,15 +24,20 @@ from typetoken_bayes.options import Questions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "fit every sample of a table or folder, and write a row of CSV for each"
-    parser = subparsers.add_parser("batch", help=summary, description=f"F{summary[1:]}.")
+    summary = "fit each sample of a table or folder, and write a CSV table with a row for each"
+    details = "To test whether groups of samples differ, use typetoken regress instead."
+    parser = add_command(subparsers, "batch", summary, details)
     add_input_arguments(parser)
     add_scheduler_argument(add_fit_arguments(parser, method="importance"))
     add = add_output_arguments(parser, json=False)
-    meaning = "common sizes, such as 250000, or 10x for ten times the largest sample (default: 2x)"
-    add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
+    meaning = "predict the types in every sample at this size, such as 250000; 10x is ten times the largest sample"
+    add("--predict", action="extend", type=sizes, metavar="SIZE", help=f"{meaning} (default: 2x)")
     add_flags(add, Questions, "output")
-    add("--out", metavar="FILE.csv", help="write rows here as they finish; the same command resumes")
+    add(
+        "--out",
+        metavar="FILE.csv",
+        help="write each row to this file as it finishes; to resume an interrupted run, repeat the command",
+    )
     return parser
 
 
@@ -62,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 class _Printer:
-    """Prints each row as soon as those before it are there."""
+    """Prints each row as soon as all the rows before it have been printed."""
 
     def __init__(self, lines: Any) -> None:
         self._lines, self._due = lines, deque(lines.fingerprints)

@@ -12,7 +12,7 @@ _SECONDS_TO_CONNECT = 10
 
 
 def add_scheduler_argument(add: Callable[..., Any]) -> None:
-    add("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster")
+    add("--scheduler", metavar="ADDRESS", help="fit the samples on the Dask cluster at this address")
 
 
 @contextmanager
@@ -23,7 +23,7 @@ def cluster(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'typetoken-bayes[dask]'.") from None
+        raise InputError('--scheduler needs Dask. Install it with: pip install "typetoken-bayes[dask]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
@@ -34,5 +34,5 @@ def cluster(address: str | None) -> Iterator[Any]:
         raise InputError(f"The Dask scheduler at {address!r} does not answer: {cause}") from error
     with client:
         if not client.nthreads():
-            remark("Warning", ["The cluster has no workers yet; waiting for some."])
+            remark("Warning", ["The cluster has no workers yet. The run will start when one joins."])
         yield client

@@ -4,6 +4,7 @@ import argparse
 import shlex
 from typing import TYPE_CHECKING, Any
 
+from typetoken_bayes.cli.arguments import add_command
 from typetoken_bayes.cli.inputs import add_input_arguments, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, as_table, printable
 
@@ -14,10 +15,12 @@ _JSON_FIELDS = ("name", "format", "n_tokens", "n_observed", "singletons")
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "say how a file was read, and count its tokens and types"
-    parser = subparsers.add_parser("describe", help=summary, description=f"{summary.capitalize()}.")
+    summary = "show how a file was read, and count its tokens and types"
+    parser = add_command(subparsers, "describe", summary)
     add_input_arguments(parser)
-    parser.add_argument("--each", action="store_true", help="list texts one by one, as batch reads them")
+    parser.add_argument(
+        "--each", action="store_true", help="list each text by itself, as batch reads them, and not as one corpus"
+    )
     parser.add_argument("--json", action="store_true", help="print a JSON list with one object per sample")
     return parser
 

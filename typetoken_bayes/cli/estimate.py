@@ -4,7 +4,7 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from typetoken_bayes.cli.arguments import add_output_arguments
+from typetoken_bayes.cli.arguments import add_command, add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
 from typetoken_bayes.cli.terminal import as_json, as_table, printable, remark
 from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions
@@ -16,25 +16,27 @@ if TYPE_CHECKING:
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "print point estimates of the number of types"
-    parser = subparsers.add_parser("estimate", help=summary, description=f"{summary.capitalize()}.")
+    summary = "print Hidaka's (2014) estimate of the number of types beside Chao1 and other classical ones"
+    details = "For an interval to report, use typetoken fit."
+    parser = add_command(subparsers, "estimate", summary, details)
     add_input_arguments(parser)
     add = parser.add_argument_group("model").add_argument
-    add("--method", choices=("mle", "em", "map"), default="mle", help="what is maximised (default: mle)")
+    meaning = "maximum likelihood, the paper's EM algorithm, or the posterior mode (default: mle)"
+    add("--method", choices=("mle", "em", "map"), default="mle", help=meaning)
     add(
         "--prefixes",
         type=int,
         default=DEFAULT_PREFIXES,
         metavar="N",
-        help="how many to cut a text into (default: %(default)s)",
+        help="the number of opening stretches of a text, of rising length, to fit (default: %(default)s)",
     )
-    add("--max-types", type=int, metavar="N", help="a cap on the estimate")
+    add("--max-types", type=int, metavar="N", help="do not let the estimate exceed this number of types")
     add(
         "--ci-prob",
         type=float,
         default=FitOptions.ci_prob,
         metavar="P",
-        help="for Chao1's interval (default: %(default)s)",
+        help="the probability of Chao1's interval (default: %(default)s)",
     )
     add_output_arguments(parser)
     return parser
@@ -84,18 +86,19 @@ def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
     n_types, lam = ("unbounded" if point.unbounded else readable(size) for size in (point.n_types, point.lam))
     classical = classical_estimates(sample, ci_prob)
     rows = [
-        ("", "estimate", "standard error", interval_name(ci_prob) * bool(classical)),
+        ("", "estimate", "standard error", interval_name(ci_prob) if classical else ""),
         (f"Types in all (Hidaka 2014, {point.method})", n_types, error(point.n_types_se), ""),
         ("  Zipf exponent", f"{point.exponent:.3f}", error(point.exponent_se), ""),
-        *[("  lambda", lam, error(point.lam_se), "")] * (point.method != "mle"),
-        ("  log-likelihood", f"{point.loglik:.2f}", "", ""),
     ]
+    if point.method != "mle":
+        rows.append(("  lambda", lam, error(point.lam_se), ""))
+    rows.append(("  log-likelihood", f"{point.loglik:.2f}", "", ""))
     for label, found in classical.items():
         value, limits = with_limits(found.n_types, found.lower, found.upper)
         rows.append((f"{label} ({VARIANTS[label]})" if label in VARIANTS else label, value, "", limits))
     counts = ", ".join(f"{value:,} {label}" for label, value in data_of(sample).totals.items())
-    caveat = "Hidaka's estimate assumes a Zipf law"
+    caveat = "Hidaka's estimate assumes that the types' frequencies follow Zipf's law"
     if classical or sample.nested:
-        caveat += ", and its standard errors are too small, because it counts nested prefixes as separate samples"
+        caveat += ". Its standard errors are too small, because it treats nested parts of the data as independent"
     advice = textwrap.fill(f"{caveat}. For an interval to report, use typetoken fit.", 100)
     return f"{printable(sample.name)}: {counts}\n\n{as_table(rows)}\n\n{advice}"

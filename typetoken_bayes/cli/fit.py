@@ -4,7 +4,15 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_flags, add_output_arguments, fit_options, given, sizes
+from typetoken_bayes.cli.arguments import (
+    add_command,
+    add_fit_arguments,
+    add_flags,
+    add_output_arguments,
+    fit_options,
+    given,
+    sizes,
+)
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load_one, print_remarks
 from typetoken_bayes.cli.terminal import as_json, deliver
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
@@ -14,16 +22,19 @@ if TYPE_CHECKING:
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "estimate the number of types with an interval, and predict larger samples"
-    parser = subparsers.add_parser("fit", help=summary, description=f"{summary.capitalize()}.")
+    summary = "estimate the total number of types with an interval, and predict what larger samples would find"
+    parser = add_command(subparsers, "fit", summary)
     add_input_arguments(parser)
     add_fit_arguments(parser, method="nuts")
     add = add_output_arguments(parser)
-    meaning = "whole sizes in tokens, or a survey's units, such as 250000 or 10x (default: 2x,10x)"
+    meaning = (
+        "predict the types at this total size, which includes your sample: a number of tokens (for a survey, of "
+        "units) such as 250000, or a multiple of the sample such as 10x (default: 2x,10x)"
+    )
     add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
     add_flags(add, Questions, "output")
     add("--report", metavar="FILE.html", help="write a report with plots")
-    add("--save", metavar="FILE.nc", help="save the fit")
+    add("--save", metavar="FILE.nc", help="save the fit, for typetoken report or for tt.load in Python")
     return parser
 
 

@@ -3,19 +3,19 @@
 import argparse
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_output_arguments
+from typetoken_bayes.cli.arguments import add_command, add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, print_csv, remark
 from typetoken_bayes.files import atomic_write
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "write Chao1, ACE, Shannon, MTLD and other classical indices, in a row of CSV for each sample"
-    parser = subparsers.add_parser("indices", help=summary, description=f"W{summary[1:]}.")
+    summary = "write a CSV table of Chao1, ACE, Shannon, MTLD and other classical indices for each sample"
+    parser = add_command(subparsers, "indices", summary)
     add_input_arguments(parser)
     add = add_output_arguments(parser, json=False)
-    add("--json", action="store_true", help="write a JSON list with one object per sample instead")
-    add("--out", metavar="FILE", help="write the table here, and not to standard output")
+    add("--json", action="store_true", help="write a JSON list with one object per sample, instead of CSV")
+    add("--out", metavar="FILE", help="write the table to this file instead of printing it")
     return parser
 
 

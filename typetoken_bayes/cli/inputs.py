@@ -19,25 +19,49 @@ if TYPE_CHECKING:
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
-    add("files", nargs="*", action=InputFiles, metavar="FILE", help="a text, a table or a folder; - is standard input")
-    add("--example", metavar="NAME", help="use an embedded book instead of FILE: alice or looking-glass")
-    add("--tokenizer", default="words", metavar="NAME", help="words (the default), whitespace or characters")
-    add("--format", help=f"what FILE holds, where it cannot be told: {format_listing()}")
-    add("--samples", choices=("rows", "columns"), help="where a matrix has its samples or units")
-    add("--sample", metavar="NAME", help="take this sample from a file that holds several")
+    add(
+        "files",
+        nargs="*",
+        action=InputFiles,
+        metavar="FILE",
+        help="a text, a table, a folder, a pattern such as *.txt, or - for standard input",
+    )
+    add("--example", metavar="NAME", help="use a built-in book instead of FILE: alice or looking-glass")
+    add(
+        "--tokenizer",
+        default="words",
+        metavar="NAME",
+        help="how to split a text into tokens: words (the default), whitespace or characters",
+    )
+    add("--format", help=f"the format of FILE, if it is not recognised: {format_listing()}")
+    add(
+        "--samples",
+        choices=("rows", "columns"),
+        help="whether a table's samples, or a survey's units, are its rows or its columns",
+    )
+    add("--sample", metavar="NAME", help="use only this sample of a file that holds several")
     add("--speaker", metavar="CODE", help="whose words to take from a CHAT transcript, such as CHI or MOT,FAT")
-    add("--incidence", action="store_true", help="take a table's samples as the units of one survey")
-    add("--n-units", type=int, metavar="T", help="counts say in how many of T units each type occurred")
+    add(
+        "--incidence",
+        action="store_true",
+        help="treat a table's samples as the units (plots, traps, days) of one survey, and count only presence",
+    )
+    add(
+        "--n-units",
+        type=int,
+        metavar="T",
+        help="the counts are from a survey of T units, and say in how many of them each type was found",
+    )
     add("--column", metavar="NAME", help="the column that holds the counts or the text, by name or number")
     for flag, meaning in (
         ("--type-columns", "the column that names the types, or a range such as sp1:sp40 with a column for each type"),
-        ("--by", "pool the rows that agree in these columns into one sample each; --by '' pools them all"),
-        ("--unit-by", "the columns that tell the units of a survey apart"),
+        ("--by", "make one sample of the rows that have the same values in these columns; --by= pools all rows"),
+        ("--unit-by", "the columns that say which unit of a survey (plot, trap, day) a row belongs to"),
         ("--sort-by", "the columns of dates or numbers that give the order of collection"),
     ):
         add(flag, action="append", metavar="NAMES", help=meaning)
     add("--ordered", action="store_true", help="the units, or the rows of tokens, are in order of time or distance")
-    meaning = "the words for the types and the tokens, such as species,individuals"
+    meaning = "the words to print for types and tokens, such as species,individuals"
     add("--terms", type=lambda text: text.split(","), metavar="TYPES,TOKENS", help=meaning)
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the object in an R file")
     add(
@@ -46,8 +70,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MARK",
         help="the thousands separator: . or , or none",
     )
-    add("--encoding", help="the encoding of FILE, where the guess is wrong")
-    add("--rank", help="the taxonomic rank whose taxa are the types: species (the default), genus, ... or all")
+    add("--encoding", help="the text encoding of FILE, such as cp1252, if it is guessed wrongly")
+    add("--rank", help="the taxonomic rank to count: species (the default), genus, ... or all")
 
 
 def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
@@ -68,7 +92,7 @@ def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
     for option in fields(ReadOptions):
         if getattr(args, option.name) != option.default:
             flag = option.name.replace("_", "-")
-            raise InputError(f"--{flag} needs a FILE: the examples are already counted, with the words tokenizer.")
+            raise InputError(f"--{flag} needs a FILE: the built-in examples are already split into words and counted.")
     return {args.example: example(args.example)}
 
 

@@ -4,7 +4,7 @@ import argparse
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options, sizes
+from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_output_arguments, fit_options, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, deliver
 from typetoken_bayes.errors import InputError
@@ -16,17 +16,20 @@ if TYPE_CHECKING:
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "estimate the types that two samples share, and how alike they are"
-    details = "Give two files, one that holds both samples, or --example alice,looking-glass."
-    parser = subparsers.add_parser("overlap", help=summary, description=f"{summary.capitalize()}. {details}")
+    summary = "estimate how many types two samples share, and how similar they are"
+    details = "Give two files, one file that holds both samples, or --example alice,looking-glass."
+    parser = add_command(subparsers, "overlap", summary, details)
     add_input_arguments(parser)
-    parser.add_argument("--pair", nargs=2, metavar="NAME", help="which two samples to take, where there are more")
+    parser.add_argument("--pair", nargs=2, metavar="NAME", help="the two samples to compare, if the input has more")
     add_fit_arguments(parser, method="nuts")
     add = add_output_arguments(parser)
-    meaning = "a multiple or a size for both samples, or one for each as in 2x:5000 (default: 2x,10x)"
+    meaning = (
+        "predict the shared types at this size of both samples, such as 5000 or 10x, "
+        "or at a size for each, as in 2x:5000 (default: 2x,10x)"
+    )
     add("--predict", action="extend", type=sizes, metavar="SIZE", help=meaning)
     add("--report", metavar="FILE.html", help="write a report with plots")
-    add("--save", metavar="FILE.nc", help="save the overlap")
+    add("--save", metavar="FILE.nc", help="save the result, for typetoken report or for tt.load in Python")
     return parser
 
 

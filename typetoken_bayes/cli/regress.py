@@ -1,9 +1,9 @@
-"""`typetoken regress`: how diversity goes with the samples' metadata."""
+"""`typetoken regress`: how diversity depends on the samples' metadata."""
 
 import argparse
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_fit_arguments, add_output_arguments, fit_options
+from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_output_arguments, fit_options
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, deliver, printable
@@ -11,31 +11,48 @@ from typetoken_bayes.cli.wildcards import InputFiles
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "compare groups of samples, or follow diversity along a covariate"
-    parser = subparsers.add_parser("regress", help=summary, description=f"{summary.capitalize()}.")
+    summary = "test whether diversity differs between groups of samples, or changes with a covariate"
+    parser = add_command(subparsers, "regress", summary)
     add_input_arguments(parser)
     add = parser.add_argument_group("study").add_argument
     add(
         "--data",
         action=InputFiles,
         metavar="FILE",
-        help="a table of metadata with a column of sample names (default: phyloseq's own)",
+        help="a table of metadata with a column of sample names (not needed for a phyloseq object)",
     )
     add(
         "--sample-column", metavar="NAME", help="the metadata's column of sample names (default: found by its contents)"
     )
-    add("--data-encoding", metavar="NAME", help="the metadata's encoding, unless it is Unicode (default: --encoding)")
-    add("--formula", required=True, help='such as "~ treatment + age + (1 | subject)"')
-    add("--tokens", metavar="SIZE", help="the common size (default: the smallest sample's; 2x is twice that)")
-    add("--units", metavar="SIZE", help="the same for surveys")
-    add("--coverage", type=float, metavar="C", help="compare at this coverage instead, such as 0.95")
     add(
-        "--order", type=float, default=0, metavar="Q", help="compare Hill numbers of this order (default: 0, the types)"
+        "--data-encoding",
+        metavar="NAME",
+        help="the text encoding of the metadata, if it is not Unicode (default: --encoding)",
+    )
+    add("--formula", required=True, help='the predictors, as in "~ treatment + age + (1 | subject)"')
+    add(
+        "--tokens",
+        metavar="SIZE",
+        help="compare the samples at this many tokens each (default: as many as the smallest has; 2x is twice that)",
+    )
+    add("--units", metavar="SIZE", help="compare surveys at this many units each")
+    add(
+        "--coverage",
+        type=float,
+        metavar="C",
+        help="compare the samples at this coverage, such as 0.95, instead of at one size",
+    )
+    add(
+        "--order",
+        type=float,
+        default=0,
+        metavar="Q",
+        help="compare Hill numbers of this order (default: 0, the number of types)",
     )
     add_scheduler_argument(add_fit_arguments(parser, method="importance"))
     add = add_output_arguments(parser)
     add("--report", metavar="FILE.html", help="write a report with plots")
-    add("--save", metavar="FILE.nc", help="save the result, for tt.load and typetoken report")
+    add("--save", metavar="FILE.nc", help="save the result, for typetoken report or for tt.load in Python")
     return parser
 
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_flags, given, sizes
+from typetoken_bayes.cli.arguments import add_command, add_flags, given, sizes
 from typetoken_bayes.cli.inputs import check_outputs
 from typetoken_bayes.cli.terminal import printable
 from typetoken_bayes.cli.wildcards import InputFiles
@@ -13,26 +13,28 @@ from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    parser = subparsers.add_parser(
-        "report",
-        help="write the HTML report of a saved fit",
-        description="Write the HTML report of a saved fit, and print the report's path.",
-    )
+    summary = "write the HTML report of a saved fit, overlap or regression"
+    details = "The command prints the name of the report's file."
+    parser = add_command(subparsers, "report", summary, details)
     parser.add_argument(
         "fit",
         action=InputFiles,
         metavar="FIT.nc",
-        help="a file written by --save, of typetoken fit, overlap or regress",
+        help="a file that typetoken fit, overlap or regress wrote with --save",
     )
-    parser.add_argument("-o", "--out", metavar="FILE", help="where to write it (default: FIT.html)")
+    parser.add_argument(
+        "-o", "--out", metavar="FILE", help="the file to write (default: the name of FIT.nc, ending in .html)"
+    )
     parser.add_argument(
         "--predict",
         metavar="SIZE",
         action="extend",
         type=sizes,
-        help="the sizes to predict at, as for fit",
+        help="predict the types at this size, as in typetoken fit (default: 2x,10x)",
     )
-    parser.add_argument("--ci-prob", type=float, metavar="P", help="of the intervals (default: the fit's own)")
+    parser.add_argument(
+        "--ci-prob", type=float, metavar="P", help="the probability of the intervals (default: as in the saved fit)"
+    )
     add_flags(parser.add_argument, Questions, "output")
     return parser
 
@@ -44,8 +46,9 @@ def run(args: argparse.Namespace) -> int:
 
     fit, asked = load(args.fit), given(args, Questions)
     if asked and not isinstance(fit, Fit):
+        flag = next(iter(asked)).replace("_", "-")
         raise InputError(
-            f"--{next(iter(asked)).replace('_', '-')} is for the fit of one sample, and this file holds none."
+            f"--{flag} applies only to the fit of one sample, and this file holds an overlap or a regression."
         )
     is_regression = isinstance(fit, Regression)
     if is_regression and args.predict:

@@ -24,12 +24,12 @@ class ClosedPipeError(InputError):
 
 
 def printable(text: str) -> str:
-    """`text` without characters that a terminal would act on."""
+    """`text` with escapes in place of control characters, which a terminal would act on."""
     return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else repr(c)[1:-1] for c in text)
 
 
 def remark(label: str, messages: Iterable[str]) -> None:
-    """A line on standard error for each message that this command has not printed yet."""
+    """Print each message on standard error, unless this command has printed it already."""
     for message in messages:
         if message not in _said:
             _said.add(message)
@@ -81,7 +81,7 @@ class _Verbatim(str):
 
 
 class _Guarded:
-    """A standard stream that may be full or closed. Losing results is an error; losing remarks is not."""
+    """A standard stream that may be full or closed. That is an error only if the stream carries the results."""
 
     def __init__(self, stream: Any, has_results: bool) -> None:
         self._is_closed, self._has_results = stream is None, has_results
@@ -143,7 +143,7 @@ def _plain(value: Any) -> Any:
 
 
 def as_table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
-    """The first `labels` columns are set left, and the rest right."""
+    """The first `labels` columns are aligned left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(cell.ljust(widths[j]) if j < labels else cell.rjust(widths[j]) for j, cell in enumerate(row)).rstrip()

@@ -16,7 +16,7 @@ from typetoken_bayes.sampling.flexible_sampler import FlexibleSampler
 from typetoken_bayes.sampling.nuts import NutsSettings, require_sampler
 from typetoken_bayes.sampling.rank_sampler import RankSampler
 
-# Below this weight a family gets a short run, since no interval can feel its draws.
+# Below this weight a family gets a short run, since its draws cannot move any interval.
 _NEGLIGIBLE = 0.003
 _SHORT_RUN = 250
 
@@ -51,7 +51,7 @@ def sampler_for(specification: Specification, options: FitOptions) -> Sampler:
 
 
 def weights_of(samplers: Sequence[Sampler]) -> np.ndarray:
-    """The families' posterior probabilities. None is exactly right, so their evidences are tempered."""
+    """The families' posterior probabilities. No family is exactly right, so their evidences are tempered."""
     evidences = [each.specification.evidence_power * each.log_evidence for each in samplers]
     return special.softmax(evidences + np.log([each.specification.prior_weight for each in samplers]))
 
@@ -62,7 +62,7 @@ def sample_families(
     settings: NutsSettings,
     report: Callable[[str, float], None],
 ) -> list[Draws]:
-    """Each family's draws. Its evidence comes from weighted draws under either method."""
+    """Each family's posterior draws. With either method, its marginal likelihood comes from importance weights."""
 
     def resample(sampler: Sampler, weight: float) -> Draws | None:
         if method == "nuts" or (weight >= _NEGLIGIBLE and not sampler.trustworthy):
@@ -72,10 +72,10 @@ def sample_families(
         return sampler.resample(settings.chains, min(wanted, settings.draws))
 
     with ThreadPoolExecutor(settings.cores) as pool:
-        report("Finding the peaks", 0.0)
+        report("Finding the best parameters", 0.0)
         for sampler in samplers:
             sampler.explore()
-        report("Weighing the families", 0.0)
+        report("Comparing the models", 0.0)
         # Twice, since a family may prove heavier than it first seemed.
         for _ in range(2):
             # The heaviest first, so that the threads finish together.

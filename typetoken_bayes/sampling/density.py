@@ -18,7 +18,7 @@ def _pack(arrays: list[np.ndarray]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The density at some points, a row each. `log_prior` is in the same unconstrained coordinates."""
+    """The density at some points, with a row for each. `log_prior` is in the same unconstrained coordinates."""
 
     logp: np.ndarray
     log_prior: np.ndarray

@@ -1,4 +1,4 @@
-"""The flexible family's posterior for one sample: tempered, and then resampled or run by NUTS."""
+"""Sampling the flexible family's posterior for one sample: by tempering, and then by resampling or NUTS."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -24,12 +24,15 @@ class Mode:
 
 
 def find_mode(density: Density, rng: np.random.Generator, starts: int = 2, tolerance: float = 1e-2) -> Mode:
-    """Climb from the prior's centre and from the best of some draws from it; keep the highest peak."""
+    """Climb from the prior's centre and from the best of some random points around it; keep the highest peak."""
     centre, spread = density.prior_centre, density.prior_spread
     scouts = np.vstack([np.zeros(density.size), rng.standard_normal((_SCOUTS, density.size))])
     heights = density(centre + spread * scouts).logp
     if not np.isfinite(heights).any():
-        raise InputError("These data are impossible under the priors, or the family's weights are not finite.")
+        raise InputError(
+            "The model cannot be fitted: either these data are impossible under the priors, "
+            "or the family's weights are not finite."
+        )
 
     def objective(standard: np.ndarray) -> tuple[float, np.ndarray]:
         logp, _, *rest = density.raw((centre + spread * standard)[None])[0]

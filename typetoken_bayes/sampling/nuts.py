@@ -77,8 +77,9 @@ def run_nuts(
     seed: int,
     report: Callable[[float], None],
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The points, a row a draw and chain after chain, and the sampler's statistics. `report` gets the share done.
+    """Return the draws as rows, one chain after another, and the sampler's statistics.
 
+    `report` is called with the share of the work that is done.
     A `transport` of shape (0, 0) means that the density's own coordinates need no map.
     """
     # If NUTS had been asked for, `require_sampler` would have failed already.

@@ -17,7 +17,7 @@ def on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-@cache  # So it speaks once a process.
+@cache  # So that each process says it once.
 def _say_compiling() -> None:
     promise = "" if is_temporary() else " Later runs are fast."
     print(f"Compiling for the first time, which can take a minute.{promise}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""A rank law's posterior for one sample: explored, weighed, sampled, and N recovered."""
+"""Sampling a rank law's posterior for one sample. N is summed out while sampling, and recovered afterwards."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From each released format to the next. These work on records alone, so that they never need changing."""
+"""Converting each released format to the next. The steps use no class of ours, so they never need changing."""
 
 from collections.abc import Callable
 from typing import Any
@@ -24,7 +24,7 @@ def _from_version_1(old: Record) -> Record:
         return {name: own[name] for name in ("family", "weights", "priors", "warnings")} | {
             "prior_weight": diagnostics.pop("prior_weight", None),
             "diagnostics": diagnostics,
-            # None that came later, so that it keeps the answers that it had.
+            # No adjustment of a later release is applied, so that the fit keeps its answers.
             "adjustments": {"hill_by_model": True},
             "draws": draws | {"sizes": own["group_sizes"], "hazards": own["group_hazards"]},
             # Only a second fit could tell that the data would have set the same limit.

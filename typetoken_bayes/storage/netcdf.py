@@ -54,10 +54,10 @@ def read_saved[T](path: FilePath, kinds: Mapping[str, Callable[[Record, int], T]
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         raise InputError(
-            f"{name} is truncated or corrupted, so it cannot be loaded. Copy it again, or fit and save anew."
+            f"{name} is truncated or corrupted, so it cannot be loaded. Copy it again, or repeat the fit."
         ) from error
     except MemoryError:
-        raise InputError(f"There is not enough memory to load {name}, unless it is corrupted.") from None
+        raise InputError(f"There is not enough memory to load {name}, or else the file is corrupted.") from None
     try:
         # Files of the first two versions are all fits, and do not say so.
         return kinds[record.pop("kind", "fit")](record, version)
@@ -79,14 +79,14 @@ def _require_netcdf4(file: Path, name: str) -> None:
     if not start:
         raise InputError(f"{name} is empty, not a saved fit.")
     if not _HDF5_SIGNATURE.startswith(start):
-        raise InputError(f"{name} is not a saved fit. Those are netCDF files written by fit.save or --save.")
+        raise InputError(f"{name} is not a saved fit. A saved fit is a netCDF file written by fit.save or --save.")
 
 
 def _known_version(root: h5py.File, name: str) -> int:
     if _VERSION_ATTRIBUTE not in root.attrs:
         raise InputError(
             f"{name} is a netCDF or HDF5 file, but not a fit saved by typetoken-bayes. "
-            "If it holds other draws, open it with arviz.from_netcdf."
+            "If it holds another program's posterior draws, open it with arviz.from_netcdf."
         )
     version = int(np.asarray(root.attrs[_VERSION_ATTRIBUTE]).item())
     if version > FORMAT_VERSION:
@@ -102,7 +102,7 @@ def _checksum(array: np.ndarray) -> int:
 
 
 def _pack(record: dict[str, Any]) -> xr.Dataset:
-    """The record as JSON, whose arrays are numbered variables. So no user's name need suit netCDF."""
+    """Store the record as JSON and its arrays as numbered variables, since netCDF would refuse some users' names."""
     variables: dict[str, Any] = {}
 
     def set_aside(value: np.ndarray | np.generic) -> Any:

@@ -1,4 +1,4 @@
-"""Lines of CSV in which a user's text stays text, even to a spreadsheet."""
+"""Writing CSV so that a spreadsheet does not run a user's text as a formula."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-# With any apostrophes before it, so that "=a" and "'=a" stay different names.
+# Leading apostrophes are matched too, so that "=a" and "'=a" stay different names.
 _FORMULA = re.compile(r"['\s]*[-=+@\t\r]")
 
 

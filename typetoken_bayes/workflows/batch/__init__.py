@@ -1,1 +1,1 @@
-"""Fitting many samples, a row each."""
+"""Fitting many samples, with a row of results for each."""

@@ -1,4 +1,4 @@
-"""The table as CSV, in a file that an interrupted run can take up again."""
+"""The table as CSV, in a file from which an interrupted run can be resumed."""
 
 import csv
 import io
@@ -111,8 +111,8 @@ class ResumableFile:
 
     def _other_options(self) -> InputError:
         return InputError(
-            f"{self._label} was written with other options, another version or other sizes to predict at "
-            f"(a multiple follows the largest sample). {_OTHER_NAME}"
+            f"{self._label} was written with other options, other sizes to predict at, or another version of "
+            f"typetoken. A size such as 2x changes when the largest sample does. {_OTHER_NAME}"
         )
 
     def append(self, row: Row) -> None:

@@ -1,4 +1,4 @@
-"""Sharing the samples out, and collecting their rows as they finish."""
+"""Sending the samples to workers, and collecting their rows as they finish."""
 
 import sys
 import warnings
@@ -21,7 +21,7 @@ from typetoken_bayes.workflows.batch.processes import Processes
 # About as many samples as can be fitted in the time that a new process takes to get ready.
 _WORTH_A_PROCESS = {"importance": 15, "nuts": 2}
 _SECONDS_BETWEEN_LINES = 15
-_CRASHED = "The worker crashed on this sample, perhaps for lack of memory."
+_CRASHED = "The worker process crashed while fitting this sample, perhaps for lack of memory."
 
 
 def check_executor(executor: Any) -> None:
@@ -30,7 +30,7 @@ def check_executor(executor: Any) -> None:
 
 
 def finished_rows(job: Job, samples: Mapping[Any, Sample], executor: Any) -> Generator[Row, None, None]:
-    """Each sample's row, in the order in which they finish. Closing this stops the work."""
+    """Yield each sample's row as it finishes. Closing the generator stops the work."""
     cores, progressbar, waiting = job.options.usable_cores, job.options.progressbar, deque(samples.items())
     rows = _on_this_machine(job, waiting, cores) if executor is None else _on(executor, job, waiting, cores)
     lines, said = progressbar is None and not on_terminal(), monotonic()
@@ -74,7 +74,7 @@ def _on(executor: Any, job: Job, waiting: deque, cores: int) -> Generator[Row, N
         yield from _spread(job, waiting, submit, width, lambda error: type(error).__name__ == "KilledWorker")
     except BrokenExecutor:
         warnings.warn(
-            "A worker crashed and broke the executor, so the other samples are fitted in local processes.",
+            "A worker crashed and broke the executor, so the remaining samples are fitted on this computer.",
             TypeTokenWarning,
             stacklevel=2,
         )
@@ -85,7 +85,7 @@ def _on(executor: Any, job: Job, waiting: deque, cores: int) -> Generator[Row, N
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
         raise InputError(
-            f"The executor failed ({cause}). It must be running, and its workers need typetoken-bayes."
+            f"The executor failed ({cause}). It must be running, and its workers need typetoken-bayes installed."
         ) from error
 
 
@@ -96,7 +96,7 @@ def _spread(
     width: Callable[[], int],
     is_crash: Callable[[BaseException], bool],
 ) -> Iterator[Row]:
-    """Keep `width()` samples in flight. If the executor fails, the unfinished ones are in `waiting` again."""
+    """Keep `width()` samples submitted at a time. If the executor fails, the unfinished ones return to `waiting`."""
     running: dict[Future, tuple[Any, Sample]] = {}
     # One sample goes ahead alone, so that the other workers find the compiled code in the cache.
     warm = False

@@ -23,7 +23,7 @@ _DIAGNOSTICS = ("pareto_k", "ess_importance", "r_hat", "ess_bulk", "divergences"
 
 
 def common_sizes(samples: Iterable[Sample], predict: Any) -> dict[str, list[int]]:
-    """The sizes to predict at, in "tokens" or surveys' "units". Multiples are of the largest sample."""
+    """The sizes to predict at, in "tokens" or, for surveys, in "units". Multiples refer to the largest sample."""
     largest: dict[str, int] = {}
     for sample in samples:
         largest[data_of(sample).measure] = max(largest.get(data_of(sample).measure, 0), data_of(sample).size)

@@ -17,11 +17,11 @@ from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_ro
 from typetoken_bayes.workflows.batch.job import Job, Row, common_sizes
 from typetoken_bayes.workflows.naming import named_samples
 
-#: Times a sample's size, past which comparisons of shallow and deep samples find false differences.
+#: Beyond this multiple of a sample's size, comparisons of shallow and deep samples find false differences.
 FAR_BEYOND = 2
-LEANS_ON_PRIOR = (
-    "Far beyond its size a shallow sample leans on the prior, and all shallow samples lean the same way, "
-    "so a difference in depth can pass for a difference in diversity."
+_DEPENDS_ON_PRIOR = (
+    "Predictions far beyond a sample's size depend on the prior, which shifts all small samples in the same "
+    "direction. A difference in depth can therefore look like a difference in diversity."
 )
 _NOT_NUMBERS = {"sample", "bounded", "continuation", "family", "likelihood", "warnings", "error"}
 
@@ -40,37 +40,44 @@ def fit_many(
     progressbar: bool | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Fit each sample by itself. A row is what `fit` gives for that sample with the same options and seed.
+    """Fit each sample separately, and return a table with a row for each.
+
+    A row holds what `fit` gives for that sample with the same options and seed. To test whether groups of samples
+    differ, use `regress` instead.
 
     Parameters
     ----------
     samples : dict of name to Sample, list of Sample, or anything that `read_many` takes
+        The samples to fit.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        By default all cores are used, in new processes unless there are only a few samples.
-        An executor of your own is left running.
+        Where to run the fits. By default all of this computer's cores are used, in new processes unless there are
+        only a few samples. An executor of your own is left running afterwards.
     predict : int, str or list
-        The common sizes to predict at. ``"10x"`` is ten times the largest sample.
+        The sizes at which to predict the number of types. They are the same for all samples, and ``"10x"`` is ten
+        times the largest sample.
     at_least, continuation
         As for `Fit.predict`.
     coverage : float or list, optional
-        Adds the types at each of these coverages, as ``types_at_coverage_0.95``.
+        Also give the number of types at each of these coverages, in columns such as ``types_at_coverage_0.95``.
     order : float or list, optional
-        Adds Hill numbers: ``hill_1`` in all, ``hill_1_at_SIZE`` and ``hill_1_at_coverage_0.95``.
+        Also give the Hill numbers of these orders: for the whole community (``hill_1``), at each size
+        (``hill_1_at_SIZE``) and at each coverage (``hill_1_at_coverage_0.95``).
     method : {"importance", "nuts"}
+        The sampler, as for `fit`. The default here is importance sampling, which is the faster.
     cores : int, optional
-        How many to use when there is no `executor`. 1 keeps the work in this process.
+        The number of processor cores to use when there is no `executor`. With 1, all fits run in this process.
     progressbar : bool, optional
-        By default there is a bar on a terminal, and elsewhere a line now and then.
+        By default a terminal shows a progress bar, and other output gets a line of progress now and then.
     **options
-        As for `fit`.
+        The other options of `fit`.
 
     Returns
     -------
     pandas.DataFrame
-        One row a sample, in the order given, with its name in ``sample``. ``n_types``,
-        ``coverage`` and each ``types_at_SIZE`` have columns ending in ``_median``, ``_lower``
-        and ``_upper``. Where ``bounded`` is false, only N's lower limit comes from the data.
-        ``error`` says why a sample could not be fitted, and is missing for the others.
+        One row for each sample, in the order given, with its name in ``sample``. The total number of types
+        (``n_types``), the ``coverage`` and each prediction (``types_at_SIZE``) have three columns, which end in
+        ``_median``, ``_lower`` and ``_upper``. Where ``bounded`` is false, the data give only a lower limit for the
+        total, and its upper limit depends on the prior. If a sample could not be fitted, ``error`` says why.
 
     Examples
     --------
@@ -125,24 +132,26 @@ def about_depths(samples: Iterable[Sample], job: Job) -> list[str]:
         if max(sizes) > FAR_BEYOND * min(sizes) and (too_high or FAR_BEYOND * min(sizes) < max(asked, default=0)):
             # A random part of a long text holds more types than a short text does.
             advice = "regress" if any(each.has_order for each in own) else f"regress, or predict={min(sizes)}"
+            avoid = ", or at so high a coverage" if too_high else ""
             messages.append(
-                f"The samples differ in depth, from {min(sizes):,} to {max(sizes):,} {measure}. {LEANS_ON_PRIOR} To "
-                f"compare groups that differ in depth, use {advice}, and not N{' or so high a coverage' * too_high}."
+                f"The samples differ in depth, from {min(sizes):,} to {max(sizes):,} {measure}. {_DEPENDS_ON_PRIOR} "
+                f"To compare groups that differ in depth, use {advice}. Do not compare them by their estimated totals "
+                f"(n_types){avoid}."
             )
     return messages
 
 
 def _is_far_from(sample: Sample, coverage: float) -> bool:
-    """By the extrapolated coverage of Chao and Jost (2012), Ecology 93, 2533–2547."""
+    """Whether this coverage needs over `FAR_BEYOND` times the sample (Chao and Jost 2012, Ecology 93, 2533–2547)."""
     once, twice = (data_of(sample).types_seen(times) for times in (1, 2))
     return once / sample.n_tokens * np.exp(-2 * (FAR_BEYOND - 1) * twice / max(once, 1)) > 1 - coverage
 
 
 def troubles(rows: Iterable[Row]) -> list[str]:
-    """What a user who reads only the estimates would miss."""
+    """Count the samples with errors and with warnings, which a user who reads only the estimates would miss."""
     failed = [bool(row["error"]) for row in rows if row["error"] or row["warnings"]]
     messages = {
         "could not be fitted; the error column says why": sum(failed),
         "came with warnings; see the warnings column": len(failed) - sum(failed),
     }
-    return [f"{count:,} sample{'s' * (count > 1)} {what}." for what, count in messages.items() if count]
+    return [f"{count:,} {'sample' if count == 1 else 'samples'} {what}." for what, count in messages.items() if count]

@@ -17,7 +17,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 class Processes:
-    """Each task has a pool of one to itself while it runs, so a crash takes no other task with it."""
+    """Each running task has a process pool of its own, so that a crash does not take other tasks with it."""
 
     def __init__(self) -> None:
         self._latest: dict[Any, Future] = {}
@@ -48,7 +48,7 @@ class Processes:
 
 @contextmanager
 def _interrupts_ignored() -> Iterator[None]:
-    """Processes started meanwhile inherit this, and leave Ctrl-C to their parent from their first moment."""
+    """On Unix, processes that start inside this block ignore Ctrl-C from the start, and leave it to their parent."""
     usual = signal.getsignal(signal.SIGINT)
     if usual is None or threading.current_thread() is not threading.main_thread():
         yield
