@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import stat
 import subprocess
 import sys
@@ -12,7 +11,6 @@ import numba
 import pytest
 from numba.core.caching import FunctionCache
 
-import typetoken_bayes as tt
 from typetoken_bayes._internals import caches, folders
 from typetoken_bayes._internals.kernels import callbacks
 from typetoken_bayes._internals.kernels.generated import generated_kernel, kept_kernel
@@ -154,9 +152,7 @@ print(user.a_kernel_with_a_very_long_name_indeed(), doubling(2.0))
 
 
 @pytest.mark.parametrize(("room", "kept"), [(48, 4), (0, 0)], ids=["just enough", "too long"])
-def test_short_names_fit_a_deep_folder_and_too_long_a_path_costs_only_the_cache(room, kept, tmp_path):
-    kernels = tmp_path / "typetoken_bayes" / "_internals" / "kernels"
-    shutil.copytree(Path(tt.__file__).parent, kernels.parents[1], ignore=shutil.ignore_patterns("__pycache__"))
+def test_short_names_fit_a_deep_folder_and_too_long_a_path_costs_only_the_cache(room, kept, kernels, tmp_path):
     (kernels / "user.py").write_text(
         "from typetoken_bayes._internals.kernels.linking import Whole, kernel\n"
         "@kernel(Whole())\ndef a_kernel_with_a_very_long_name_indeed():\n    return 7\n"

@@ -3,10 +3,8 @@
 import json
 import os
 import pickle
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,9 +21,7 @@ def run(script, folder=None, **variables):
     return done.stdout
 
 
-def test_editing_one_kernel_file_renews_the_kernels_that_froze_its_constants(tmp_path):
-    kernels = tmp_path / "typetoken_bayes" / "_internals" / "kernels"
-    shutil.copytree(Path(tt.__file__).parent, kernels.parents[1], ignore=shutil.ignore_patterns("__pycache__"))
+def test_editing_one_kernel_file_renews_the_kernels_that_froze_its_constants(kernels, tmp_path):
     (kernels / "constant.py").write_text("GROUPS = 84\n")
     (kernels / "user.py").write_text(
         "from typetoken_bayes._internals.kernels.constant import GROUPS\n"
