@@ -25,14 +25,22 @@ def why_nutpie_does_not_load():
     return None
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item):
-    """Where nutpie does not load, as under Wine, a test that fails with that very error is skipped."""
-    report = yield
+def skipped_if_it_needs_nutpie(report, node):
+    """Where nutpie does not load, as under Wine, a test or a module that fails with that very error is skipped."""
     if report.failed and (cause := why_nutpie_does_not_load()) and cause in report.longreprtext + report.capstderr:
         report.outcome = "skipped"
-        report.longrepr = (str(item.path), 0, f"nutpie cannot be loaded: {cause}")
+        report.longrepr = (str(node.path), 0, f"nutpie cannot be loaded: {cause}")
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return skipped_if_it_needs_nutpie((yield), item)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return skipped_if_it_needs_nutpie((yield), collector)
 
 
 @pytest.fixture(scope="session")
