@@ -1,22 +1,21 @@
 """`typetoken indices`: the classical indices, in a row of CSV for each sample."""
 
 import argparse
-import sys
 from typing import Any
 
-from typetoken_bayes.cli.arguments import add_output_arguments
+from typetoken_bayes.cli.arguments import add_command, add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.terminal import as_json, printable, remark
+from typetoken_bayes.cli.terminal import as_json, print_csv, remark
 from typetoken_bayes.files import atomic_write
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
-    summary = "write Chao1, ACE, Shannon, MTLD and other classical indices, in a row of CSV for each sample"
-    parser = subparsers.add_parser("indices", help=summary, description=f"W{summary[1:]}.")
+    summary = "write a CSV table of Chao1, ACE, Shannon, MTLD and other classical indices for each sample"
+    parser = add_command(subparsers, "indices", summary)
     add_input_arguments(parser)
     add = add_output_arguments(parser, json=False)
-    add("--json", action="store_true", help="write a JSON list with one object per sample instead")
-    add("--out", metavar="FILE", help="write the table here, and not to standard output")
+    add("--json", action="store_true", help="write a JSON list with one object per sample, instead of CSV")
+    add("--out", metavar="FILE", help="write the table to this file instead of printing it")
     return parser
 
 
@@ -33,13 +32,13 @@ def run(args: argparse.Namespace) -> int:
     table = table.reset_index()
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
     if args.json:
-        lines = as_json(rows).split("\n")
+        lines = f"{as_json(rows)}\n".splitlines(keepends=True)
     else:
-        lines = [csv_line(map(csv_cell, cells)).removesuffix("\n") for cells in (table, *map(dict.values, rows))]
+        lines = [csv_line(map(csv_cell, cells)) for cells in (table, *map(dict.values, rows))]
     if out is None:
-        print("\n".join(map(printable, lines) if sys.stdout.isatty() else lines), flush=True)
+        print_csv(lines)
     else:
         with atomic_write(out) as scratch:
-            scratch.write_bytes("\n".join([*lines, ""]).encode(errors="backslashreplace"))
+            scratch.write_bytes("".join(lines).encode(errors="backslashreplace"))
     remark("Warning", doubts)
     return 0

@@ -1,6 +1,7 @@
 """What the commands print, and where."""
 
 import codecs
+import errno
 import io
 import json
 import math
@@ -13,38 +14,61 @@ from typing import Any
 
 from typetoken_bayes.errors import InputError
 
-_STAND_INS = {"–": "-", "−": "-", "×": "x", "λ": "lambda", "…": "...", "₁": "1"}
+_STAND_INS = {"–": "-", "−": "-", "×": "x", "±": "+/-", "·": "*", "…": "...", "₁": "1"}
+_STAND_INS |= {"λ": "lambda", "σ": "sigma"}
 _said: set[str] = set()
 
 
+class ClosedPipeError(InputError):
+    """The program that was reading our output has stopped, as `head` does."""
+
+
 def printable(text: str) -> str:
-    """`text` without characters that a terminal would act on."""
+    """`text` with escapes in place of control characters, which a terminal would act on."""
     return "".join(c if c >= " " and not "\x7f" <= c <= "\x9f" else repr(c)[1:-1] for c in text)
 
 
 def remark(label: str, messages: Iterable[str]) -> None:
-    """A line on standard error for each message that this command has not printed yet."""
+    """Print each message on standard error, unless this command has printed it already."""
     for message in messages:
         if message not in _said:
             _said.add(message)
             print(f"{label}: {printable(message)}", file=sys.stderr)
 
 
+def print_csv(lines: Iterable[str]) -> None:
+    """A file or a pipe gets the bytes that --out would write, whatever the system's encoding and line ends are."""
+    if sys.stdout.isatty():
+        sys.stdout.write("".join(printable(line.removesuffix("\n")) + "\n" for line in lines))
+    else:
+        sys.stdout.write(_Verbatim("".join(lines)))
+
+
 def deliver(
     args: Any, what: str, output: str, doubts: Iterable[str], save: Callable[[str], None], report: Callable[[str], None]
 ) -> None:
     """Write the files that --save and --report ask for, and print the answer."""
+    written, failures = [], []
+    # The files come first, so that a closed pipe does not lose them. One that fails costs nothing else.
     try:
-        # Files first, so that a closed pipe does not lose them; nor does a full disk lose the answer.
-        if args.save:
-            save(args.save)
-        if args.report:
-            report(args.report)
+        for name, path, write in ((what, args.save, save), ("report", args.report, report)):
+            try:
+                if path:
+                    write(path)
+                    written.append(f"The {name} is in {path}.")
+            except InputError as error:
+                failures.append(str(error))
     finally:
         print(output, flush=True)
         remark("Warning", doubts)
-    written = {what: args.save, "report": args.report}
-    remark("Note", [f"The {name} is in {path}." for name, path in written.items() if path and not args.quiet])
+    remark("Note", () if args.quiet else written)
+    if failures:
+        raise InputError("\n".join(failures))
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    # Windows reports it as an invalid argument.
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -52,8 +76,12 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(_STAND_INS.get(c, ascii(c)[1:-1]) for c in error.object[error.start : error.end]), error.end
 
 
+class _Verbatim(str):
+    """Text that `_Guarded` writes as UTF-8, with its line ends as they are."""
+
+
 class _Guarded:
-    """A standard stream that may be full or closed. Losing results is an error; losing remarks is not."""
+    """A standard stream that may be full or closed. That is an error only if the stream carries the results."""
 
     def __init__(self, stream: Any, has_results: bool) -> None:
         self._is_closed, self._has_results = stream is None, has_results
@@ -66,12 +94,17 @@ class _Guarded:
         try:
             if self._is_closed and text:
                 raise OSError("it is closed")
-            self._stream.write(text)
+            if isinstance(text, _Verbatim) and hasattr(self._stream, "buffer"):
+                self._stream.buffer.write(text.encode(errors="backslashreplace"))
+            else:
+                self._stream.write(text)
             self._stream.flush()
         except OSError as error:
             # Or Python would complain when it flushes the rest at exit.
-            with suppress(OSError), open(os.devnull, "w") as nowhere:
+            with suppress(OSError), open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
+            if self._has_results and _is_closed_pipe(error):
+                raise ClosedPipeError from error
             if self._has_results:
                 cause = (error.strerror or str(error)).lower()
                 raise InputError(f"Cannot write to standard output: {cause}.") from error
@@ -110,7 +143,7 @@ def _plain(value: Any) -> Any:
 
 
 def as_table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
-    """The first `labels` columns are set left, and the rest right."""
+    """The first `labels` columns are aligned left, and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(cell.ljust(widths[j]) if j < labels else cell.rjust(widths[j]) for j, cell in enumerate(row)).rstrip()

@@ -13,6 +13,7 @@ from typetoken_bayes.options import FitOptions, Questions, sizes_asked
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.questions.quantities import N_TYPES, Quantity, headline
 from typetoken_bayes.questions.sensitivity import is_bounded
+from typetoken_bayes.sampling.nuts import NutpieError
 from typetoken_bayes.workflows import fitting
 
 type Row = dict[str, Any]
@@ -22,7 +23,7 @@ _DIAGNOSTICS = ("pareto_k", "ess_importance", "r_hat", "ess_bulk", "divergences"
 
 
 def common_sizes(samples: Iterable[Sample], predict: Any) -> dict[str, list[int]]:
-    """The sizes to predict at, in "tokens" or surveys' "units". Multiples are of the largest sample."""
+    """The sizes to predict at, in "tokens" or, for surveys, in "units". Multiples refer to the largest sample."""
     largest: dict[str, int] = {}
     for sample in samples:
         largest[data_of(sample).measure] = max(largest.get(data_of(sample).measure, 0), data_of(sample).size)
@@ -63,6 +64,8 @@ class Job:
         except Exception as error:
             if is_interrupt(error):
                 raise KeyboardInterrupt from None
+            if isinstance(error, NutpieError) and self.options.method == "nuts":
+                raise  # Every other sample would fail in the same way.
             cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return self.row(name, sample, error=" ".join(cause.split()))
 
