@@ -3,6 +3,7 @@
 import builtins
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 import typetoken_bayes as tt
@@ -71,3 +72,11 @@ def test_a_sample_that_needs_nuts_after_all_is_not_told_to_use_importance_sampli
     with pytest.warns(tt.TypeTokenWarning, match="2 samples could not be fitted"):
         errors = tt.fit_many(books, **QUICK)["error"]
     assert all("not accurate enough" in each and "nutpie" in each and "method" not in each for each in errors)
+
+
+@pytest.mark.parametrize("method", ["importance", "nuts"])
+def test_a_regression_needs_nutpie_with_either_method(method, books, no_work):
+    samples = {f"s{i}": books["alice"] for i in range(4)}
+    data = pd.DataFrame({"age": [1, 2, 3, 5]}, index=list(samples))
+    with pytest.raises(tt.InputError, match=r"^A regression.*a DLL is missing\)\. Reinstall nutpie\.$"):
+        tt.regress("~ age", samples, data, tokens="2x", method=method)

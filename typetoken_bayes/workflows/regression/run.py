@@ -17,6 +17,7 @@ from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.questions.state import installed_versions
 from typetoken_bayes.readers.metadata import Request, own_metadata, read_metadata
 from typetoken_bayes.readers.remarks import about_samples, listing
+from typetoken_bayes.sampling.nuts import load_nutpie
 from typetoken_bayes.workflows.batch.csv_file import fingerprint_of
 from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.workflows.batch.job import Row
@@ -140,6 +141,7 @@ def run_study(
     warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
     # Before any work is spent on the samples.
     _design(formula, data, warnings)
+    load_nutpie("A regression, whichever method fits its samples,", "Reinstall nutpie.")
     terms = Terms.shared_by(sample.terms for sample in samples.values())
     standard = replace(_standard(samples, sizes, coverage, checked_order(order)), terms=terms)
     rows = _rows(samples, standard, options, executor)
