@@ -28,6 +28,8 @@ toc_object_entries_show_parents = "hide"
 # One of the theme's libraries turns on every other library's chatter.
 logging.getLogger("pytensor.configparser").setLevel(logging.WARNING)
 html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["site.css"]
 html_show_sourcelink = False
 
 CONTENTS = {
