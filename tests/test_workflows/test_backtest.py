@@ -90,6 +90,5 @@ def test_the_command(capsys):
     assert main(argv) == 0
     text = " ".join(capsys.readouterr().out.split())
     assert (
-        f"From the opening, for the sampling going on, the prediction was {abs(opening['relative_error']):.1%} too"
-        in text
+        f"From the opening, for continued sampling, the prediction was {abs(opening['relative_error']):.1%} too" in text
     )

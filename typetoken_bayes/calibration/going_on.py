@@ -1,7 +1,7 @@
-"""How sampling goes on in time or space, as against more random draws from what it has shown.
+"""How sampling that continues in time or space differs from further random sampling of the same community.
 
-New topics, seasons and places bring new types, so the types keep closer to a power law of the size than those of
-random draws do. If t times the random draws multiply a posterior draw's types by exp(G), going on multiplies them by
+New topics, seasons and places bring new types, so their number keeps closer to a power law of the sample's size. If
+random sampling to t times the size multiplies a posterior draw's types by exp(G), continued sampling multiplies them by
 
     exp((share · G + slope · log t) · exp(σ · z)),
 
@@ -28,7 +28,7 @@ type Terms = Mapping[str, Any]
 class GoingOn:
     """One sample's terms in the formula above. `weight` is how much of the learned rule its evidence calls for.
 
-    σ is `spread` times `horizon_factor`. The types seen r times take r^−`fading` of the departure from random draws.
+    σ is `spread` times `horizon_factor`. The types seen r times take r^−`fading` of the departure from random sampling.
     """
 
     by_default: bool

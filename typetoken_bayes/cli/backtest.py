@@ -97,7 +97,7 @@ def _meaning(rows: list[dict[str, Any]]) -> list[str]:
                 " The rest of the data had more new types than the opening suggested, as happens when topics or "
                 "conditions change. Expect predictions for continued sampling to be too low as well."
             )
-        question = ", for the sampling going on," if opening["continuation"] else ""
+        question = ", for continued sampling," if opening["continuation"] else ""
         sentences.append(f"From the opening{question} {outcome(opening)}{verdict}")
         if blocked := by_part.get(IN_BLOCKS):
             better = abs(blocked["relative_error"]) < abs(opening["relative_error"])

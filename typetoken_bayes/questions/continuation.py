@@ -78,7 +78,7 @@ class WarpedContinuation(Predictor):
 
     @cached_property
     def _worth(self) -> Callable[[int], np.ndarray]:
-        """For the types seen so often, the log multiples of random draws that the text is worth."""
+        """For the types seen so often, the log of the multiple at which random sampling would find as many."""
         warp, logs = self.adjustments.warp or {}, self._LOG_MULTIPLES
         trials = (self.in_trials(self.size * more) for more in np.expm1(logs))
         found = np.column_stack([chance_found(each, self.unseen_shares, self.hazards) for each in trials])

@@ -22,7 +22,7 @@ def normal_scores(values: np.ndarray) -> np.ndarray:
 
 
 class Coverage:
-    """Of random draws, never of a text's continuation. Results have one entry a draw.
+    """Coverage under random sampling, never under continued sampling. Results have an entry for each posterior draw.
 
     From the sample's own size on it is the model's. Well below that size the counts tell it without a model, and each
     draw's curve passes from the one to the other without a step and without falling.
@@ -76,7 +76,7 @@ class Coverage:
         return masses.sum(axis=1) - chance_found(trials, masses, predictor.hazards)
 
     def _expected_missing(self, size: float) -> np.ndarray:
-        """What random draws of this size miss, by Chao and Jost's closed form where the counts are known."""
+        """What a random sample of this size misses, by Chao and Jost's closed form where the counts are known."""
         predictor, tally = self._predictor, self._tally
         if tally is None:
             chances = predictor.sizes * -np.expm1(-predictor.hazards)

@@ -1,4 +1,4 @@
-"""What more random draws would find, draw by draw, given what was seen."""
+"""What further random sampling would find, for each posterior draw, given what was seen."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -46,7 +46,7 @@ class Predictor:
         return min(size, self.population)
 
     def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
-        """How many more random draws a sample that grows to this size is worth."""
+        """How much further random sampling it is worth when the sample grows to this size."""
         if spread := self.adjustments.horizon_spread:
             size = self.size * multiples_worth(size / self.size, spread, self._horizon_normals)
         return np.full(len(self.sizes), size - self.size, dtype=float)

@@ -43,7 +43,7 @@ class FitState:
 
     `prior_sets_limit` says that N's limits would be others without the user's own prior for it.
     With `asked_otherwise` it answers the other question than its default; see `asking`. With `expected`
-    it answers for the mean over samples of random draws; see `averaged`.
+    it answers for the mean over random samples; see `averaged`.
     """
 
     likelihood: Likelihood
@@ -95,7 +95,7 @@ class FitState:
 
     @property
     def continues(self) -> bool:
-        """Whether its answers are for the sample going on, and not for more random draws."""
+        """Whether its answers are for continued sampling, and not for further random sampling."""
         return self.adjustments.goes_on_by_default != self.asked_otherwise
 
     @property
@@ -136,7 +136,7 @@ class FitState:
 
     @property
     def of_whole(self) -> "FitState":
-        """For answers that must agree with N: a population follows the question, and a source is random draws."""
+        """For answers that must agree with N: only a finite population can be reached by continued sampling."""
         return self if self.options.population else self.asking(False)
 
     @cached_property
