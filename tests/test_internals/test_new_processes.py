@@ -85,3 +85,15 @@ def test_fit_copes_with_pytensors_flags(flag):
     draws, _, _ = json.loads(run(FIT.format(priors=prior), PYTENSOR_FLAGS=flag))
     here = tt.fit(tt.example("alice"), "lognormal", method="importance", draws=50)
     assert np.median(draws) == pytest.approx(float(here.n_types.median()), rel=0.1)
+
+
+def test_a_fit_needs_no_c_compiler_and_does_not_warn_of_its_absence():
+    # A prior of the user's makes PyTensor compile the model, whatever is in the caches.
+    script = (
+        "import warnings, pymc as pm, typetoken_bayes as tt\n"
+        "warnings.simplefilter('error', UserWarning)\n"
+        "priors = {'lam': pm.LogNormal.dist(9, 1)}\n"
+        "fit = tt.fit(tt.example('alice'), 'two-regime', method='importance', draws=200, priors=priors)\n"
+        "print(int(fit.predict('2x').median()))"
+    )
+    assert 3_500 < int(run(script, PYTENSOR_FLAGS="cxx=")) < 4_100

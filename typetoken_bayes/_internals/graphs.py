@@ -1,5 +1,6 @@
 """From a PyMC model to code that needs PyMC no more."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from hashlib import sha256
 from numbers import Real
@@ -89,7 +90,7 @@ def priors_in_words(priors: Mapping[str, Any]) -> dict[str, str]:
 
 
 class ModelGraphs:
-    """A model's log-density and priors as graphs of its data, which `inference.density.CompiledModel` describes."""
+    """A model's log-density and priors as graphs of its data, which `sampling.density.CompiledModel` describes."""
 
     @pytensor.config.change_flags(floatX="float64")
     def __init__(self, model: pm.Model, parameters: Sequence[str]) -> None:
@@ -131,7 +132,10 @@ class ModelGraphs:
         point = [pt.dscalar(variable.name) for variable in model.value_vars]
         cast = {old: new.astype(old.dtype) for old, new in zip(model.value_vars, point, strict=True)}
         outputs = self._in_terms_of_data([output], cast)
-        function = pm.compile([*point, *self._data], outputs, mode="NUMBA", on_unused_input="ignore")
+        with warnings.catch_warnings():
+            # Without a C compiler, as on most Windows machines, PyTensor fuses fewer operations and says so.
+            warnings.filterwarnings("ignore", "Loop fusion failed")
+            function = pm.compile([*point, *self._data], outputs, mode="NUMBA", on_unused_input="ignore")
         return function.maker.linker.fgraph_convert(function.maker.fgraph)
 
     @property
