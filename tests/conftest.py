@@ -1,5 +1,4 @@
 import os
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -14,33 +13,6 @@ def pytest_configure(config):
 def pytest_runtest_setup(item):
     if os.name == "nt" and (mark := item.get_closest_marker("posix")):
         pytest.skip(f"Windows {mark.args[0]}")
-
-
-@cache
-def why_nutpie_does_not_load():
-    try:
-        import nutpie  # noqa: F401
-    except (ImportError, OSError) as error:
-        return " ".join(str(error).split())
-    return None
-
-
-def skipped_if_it_needs_nutpie(report, node):
-    """Where nutpie does not load, as under Wine, a test or a module that fails with that very error is skipped."""
-    if report.failed and (cause := why_nutpie_does_not_load()) and cause in report.longreprtext + report.capstderr:
-        report.outcome = "skipped"
-        report.longrepr = (str(node.path), 0, f"nutpie cannot be loaded: {cause}")
-    return report
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item):
-    return skipped_if_it_needs_nutpie((yield), item)
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_make_collect_report(collector):
-    return skipped_if_it_needs_nutpie((yield), collector)
 
 
 @pytest.fixture(scope="session")
