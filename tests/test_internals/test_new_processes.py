@@ -87,13 +87,14 @@ def test_fit_copes_with_pytensors_flags(flag):
     assert np.median(draws) == pytest.approx(float(here.n_types.median()), rel=0.1)
 
 
-def test_a_fit_needs_no_c_compiler_and_does_not_warn_of_its_absence():
-    # A prior of the user's makes PyTensor compile the model, whatever is in the caches.
-    script = (
-        "import warnings, pymc as pm, typetoken_bayes as tt\n"
-        "warnings.simplefilter('error', UserWarning)\n"
-        "priors = {'lam': pm.LogNormal.dist(9, 1)}\n"
-        "fit = tt.fit(tt.example('alice'), 'two-regime', method='importance', draws=200, priors=priors)\n"
-        "print(int(fit.predict('2x').median()))"
-    )
+def test_a_first_fit_needs_no_c_compiler_and_does_not_warn_of_its_absence():
+    script = """
+import warnings, typetoken_bayes as tt
+from typetoken_bayes.sampling import models
+models.recall = lambda subject: None
+with warnings.catch_warnings(record=True) as caught:
+    fit = tt.fit(tt.example("alice"), "two-regime", method="importance", draws=200, cores=1)
+assert not caught, caught[0]
+print(int(fit.predict("2x").median()))
+"""
     assert 3_500 < int(run(script, PYTENSOR_FLAGS="cxx=")) < 4_100
