@@ -39,12 +39,9 @@ jobs:
           mypy
       - run: python -m pytest -n 2 --dist loadfile
       - if: runner.os == 'Linux'
-        run: make docs
-      - if: runner.os == 'Linux'
-        run: make notebooks
+        run: make docs notebooks compatibility
 
-  # pymc-extras holds PyMC back, so this also tests an older PyMC than the pinned one.
-  pymc-extras:
+  oldest:
     runs-on: ubuntu-latest
     timeout-minutes: 120
     steps:
@@ -52,8 +49,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
-      - run: python -m pip install -e ".[dev]" pymc-extras
-      - run: python -m pytest -n 2 --dist loadfile
+      - run: bash scripts/check-oldest
 
   # Says whether the upper bounds in pyproject.toml can be raised.
   newest:

@@ -52,7 +52,8 @@ class ArrayOp(Op):
         shapes = self.output_shapes([tensor.type.shape for tensor in tensors])
         return Apply(self, tensors, [pt.tensor(dtype="float64", shape=shape) for shape in shapes])
 
-    def infer_shape(self, node: Apply, input_shapes: Sequence[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    def infer_shape(self, *arguments: Any) -> list[tuple[Any, ...]]:
+        *_, input_shapes = arguments  # PyTensor 3.0 passes the whole graph before the node.
         return self.output_shapes(input_shapes)
 
     def perform(self, node: Apply, inputs: Sequence[np.ndarray], output_storage: list[list[Any]]) -> None:
