@@ -1,12 +1,14 @@
 import os
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 import typetoken_bayes as tt
 
 
 def pytest_configure(config):
+    matplotlib.use("agg")  # On a desktop, pyplot would otherwise open windows.
     config.addinivalue_line("markers", "posix(reason): skipped on Windows; the reason completes 'Windows ...'")
 
 

@@ -196,7 +196,6 @@ def check_plot(call, name, one_row):
         options["likelihood_var_names"] = [name]
     if call not in ("az.plot_energy", "az.plot_khat"):
         options["var_names"] = [name if "ppc" in call or "loo" in call else f"x_{name}"]
-    plt.switch_backend("agg")
     try:
         plot(az.loo(trace(), var_name=name, pointwise=True) if call == "az.plot_khat" else trace(), **options)
         assert any(ax.has_data() for ax in plt.gcf().axes)

@@ -115,7 +115,6 @@ def examples_in(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples_in(page)], ids=lambda page: page.name)
 def test_examples_in_the_manual_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    plt.switch_backend("agg")
     namespace = {"__name__": "manual"}
     for example in examples_in(page):
         exec(compile(example, page.name, "exec"), namespace)

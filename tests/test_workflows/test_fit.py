@@ -69,7 +69,6 @@ def test_the_two_methods_agree_on_every_family(alice_fit):
 
 
 def test_arviz_takes_the_tree(nuts_fit, alice_fit):
-    plt.switch_backend("agg")
     assert set(az.summary(nuts_fit.idata).index) >= {"n_types", "lam", "exponent"}
     for fit in (nuts_fit, alice_fit):
         assert np.isfinite(az.loo(fit.idata).elpd)

@@ -219,7 +219,6 @@ def test_saved_overlaps_answer_alike_and_hold_no_names(tmp_path):
 
 
 def test_the_plot_marks_what_was_observed(pair):
-    plt.switch_backend("agg")
     marks = {line.get_label(): line.get_ydata() for line in pair.plot().lines}
     assert marks["shared"] == COUNTS.all(axis=0).sum()
     assert marks["only in south"] == np.count_nonzero(COUNTS[1] * (COUNTS[0] == 0))
