@@ -112,9 +112,9 @@ def test_a_troubled_run_is_repeated_with_smaller_steps(monkeypatch):
         return points, statistics
 
     monkeypatch.setattr(rank_sampler, "run_nuts", recorded)
-    fit = tt.fit(TEXT, "lognormal", draws=200, target_accept=0.2)
+    fit = tt.fit(TEXT, "lognormal", draws=200, target_accept=0.01)
     (first, diverged), (second, _) = runs
-    assert (first, second) == (0.2, 0.99) and diverged > 0
+    assert (first, second) == (0.01, 0.99) and diverged > 0
     assert fit.diagnostics["divergences"] == fit.idata["sample_stats"]["diverging"].sum() == 0
 
 
