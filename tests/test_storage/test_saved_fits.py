@@ -142,6 +142,24 @@ def test_fits_of_version_2_keep_their_answers(name):
             np.testing.assert_allclose(found[question].values.ravel(), draws, atol=1e-6, err_msg=question)
 
 
+QUESTIONS_OF_VERSION_3 = {
+    "fit": lambda fit: [
+        *(fit.n_types, fit.predict(units="10x"), fit.predict(units="3x", at_least=2)),
+        *(fit.predict(units="10x", continuation=False), fit.hill(2), fit.coverage()),
+    ],
+    "overlap": lambda pair: [pair.shared("2x"), pair.similarity("horn"), pair.similarity("jaccard", "10x")],
+    "regression": lambda result: [result.effects["ratio"], result.samples["relative_error"]],
+}
+
+
+@pytest.mark.parametrize("kind", QUESTIONS_OF_VERSION_3)
+def test_files_of_version_3_keep_their_answers(kind):
+    loaded = tt.load(VERSION_1.with_name(f"{kind}-v3.nc"))
+    expected = json.loads(VERSION_1.with_name("fit-v3-answers.json").read_text())[kind]
+    assert [float(np.mean(each)) for each in QUESTIONS_OF_VERSION_3[kind](loaded)] == pytest.approx(expected, rel=1e-6)
+    assert "90%" in str(loaded.summary())
+
+
 def rewritten(fit, folder, monkeypatch, change):
     record = record_of(state_of(fit))
     change(record)
