@@ -6,6 +6,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import typetoken_bayes as tt
+from typetoken_bayes.display.plots.axes import count_ticks
 
 PLOTS = ["plot_growth", "plot_n_types", "plot_spectrum", "plot_families"]
 
@@ -173,3 +174,13 @@ def test_the_table_of_curves_is_finite_for_any_fit(any_fit):
     table = tt.curves(any_fit)
     assert (table["lower"] >= 1 - 1e-9).all() and (table["lower"] <= table["upper"]).all()
     assert np.isfinite(table[["coverage", "estimate", "upper"]]).all(axis=None)
+
+
+@pytest.mark.parametrize("low", [1100, 1400, 2050, 3000, 7000])
+@pytest.mark.parametrize("ratio", [1.2, 2, 3, 4.5, 6, 9, 12, 50])
+def test_a_log_axis_has_two_labels_or_more_and_room_between_them(low, ratio):
+    ax = Figure().subplots()
+    ax.set(xscale="log", xlim=(low, low * ratio))
+    count_ticks(ax.xaxis)
+    places = np.log([tick / low for tick in ax.get_xticks() if low <= tick <= low * ratio]) / np.log(ratio)
+    assert len(places) >= 2 and np.diff(places).min() > 0.12

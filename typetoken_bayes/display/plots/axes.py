@@ -85,7 +85,9 @@ def count_ticks(axis: Axis, most: int = 6) -> None:
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: compact(value, digits=12)))
     axis.set_minor_formatter(ticker.NullFormatter())
     low, high = axis.get_view_interval()
-    if axis.get_scale() == "linear" or high < 10 * max(low, 1):
+    if axis.get_scale() == "linear" or high < 5 * max(low, 1):
+        if axis.get_scale() != "linear":  # Even steps crowd together at the high end.
+            most = min(most, 5)
         axis.set_major_locator(ticker.MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
         axis.set_minor_locator(ticker.NullLocator())
     elif axis.get_scale() == "log":
