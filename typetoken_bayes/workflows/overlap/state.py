@@ -26,6 +26,7 @@ from typetoken_bayes.workflows.overlap.similarity import similarity
 # The shared types count as bounded if their upper limit would rise by less than this were every type shared.
 _ROOM_ABOVE = 1.25
 # Chosen: the sources' own lower limit was too high for up to a third of simulated sources that lack many types.
+# The summary names this multiple.
 _FAR_ENOUGH = "5x"
 _PARTS = {"joint": Joint, "classes": SplitClasses, "law": Law, "diagnostics": Diagnostics}
 

@@ -88,7 +88,9 @@ def scope(state: OverlapState) -> list[str]:
     if not state.is_bounded:
         sentences.append(
             "No sample can show that a source lacks a type, since it may only be very rare there. So the number of "
-            "types that only one source has, and the Jaccard and Sørensen similarities of the sources, are not known."
+            "types that only one source has, and the Jaccard and Sørensen similarities of the sources, are not known. "
+            "The lower limit for the types that the sources share is a cautious one: it is the limit for samples five "
+            "times as large, which depends little on the priors."
         )
     return sentences
 
