@@ -56,6 +56,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The process is ours. Looking for cycles among the libraries' objects would take a tenth of a short run.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        if sys.platform == "win32":
+            # Or PyTensor would tell the user to install a C compiler, which no command needs.
+            os.environ["PYTENSOR_FLAGS"] = f"cxx=,{os.environ.get('PYTENSOR_FLAGS', '')}".rstrip(",")
     usual_hook, sys.unraisablehook = sys.unraisablehook, _on_unraisable
     with plain_output():
         try:
