@@ -22,8 +22,11 @@ def _function(source: str, symbol: str, names: Mapping[str, Any]) -> Callable[..
     # Numba wants a file that exists, and imports the module of this name when it reads its cache.
     namespace: dict[str, Any] = {"__name__": __name__, "np": np, **names}
     exec(compile(source, __file__, "exec"), namespace)
-    namespace["generated"].__qualname__ = symbol
-    return namespace["generated"]
+    function = namespace["generated"]
+    function.__qualname__ = symbol
+    # Numba reads this file from the function's first line. From Python 3.13, that fails inside the docstring above.
+    function.__code__ = function.__code__.replace(co_firstlineno=1)
+    return function
 
 
 def generated_kernel(
