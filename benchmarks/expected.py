@@ -3,7 +3,7 @@
 Each community's counts serve as its types' probabilities, and tokens are sampled from them at random, with replacement.
 The truth is the Hill number of the expected spectrum. The fits use the defaults as shipped.
 
-The correlation of 0.3 in typetoken_bayes/questions/expected.py was chosen while looking at these results, so the
+The correlation of 0.3 in typetoken_bayes/calibration/learned.py was chosen while looking at these results, so the
 figures for sizes beyond the sample are not cross-validated.
 """
 

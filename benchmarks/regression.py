@@ -13,7 +13,6 @@ import time
 import numpy as np
 import pandas as pd
 from common import records
-from fit_speed import BASELINE, warm
 from scipy import stats
 
 import typetoken_bayes as tt
@@ -93,7 +92,7 @@ def cost():
     samples = {
         f"s{index}": tt.Sample.from_counts(rng.multinomial(SHALLOW, tokens / tokens.sum())) for index in range(200)
     }
-    data, seconds = pd.DataFrame({"group": ["a", "b"] * 100}, list(samples)), {"baseline": warm("-c", BASELINE)[0]}
+    data, seconds = pd.DataFrame({"group": ["a", "b"] * 100}, list(samples)), {}
     tt.fit(samples["s0"], method="importance")
     work = {
         "fit_many": lambda: tt.fit_many(samples),
@@ -104,8 +103,7 @@ def cost():
         start = time.perf_counter()
         run()
         seconds[name] = time.perf_counter() - start
-        allowance = 1.3 * seconds["fit_many"] + seconds["baseline"]
-        print(f"{name}: {seconds[name]:.1f} s, {seconds[name] / allowance:.2f} of 1.3 × fit_many plus the baseline")
+        print(f"{name}: {seconds[name]:.1f} s, {seconds[name] / seconds['fit_many']:.2f}× fit_many")
 
 
 def main():
