@@ -105,10 +105,17 @@ def test_any_keys_serve_in_a_named_model():
 
 
 def test_a_parameter_for_each_group_and_not_each_sample_is_named():
-    with pm.Model(coords={"group": [0, 1]}) as model:
+    with pm.Model(coords={"group": [0, 1]}) as model, pytest.warns(tt.TypeTokenWarning, match="its length is 2"):
         tt.Spectrum("types", SAMPLES, tt.Lognormal(1.1), pm.LogNormal("lam", 6, 1, dims="group"), SCALE)
     with pytest.raises(tt.InputError, match="one for each of the 3 samples"):
         model.compile_logp(**PYTHON)({"lam_log__": np.ones(2)})
+
+
+@pytest.mark.filterwarnings("error::typetoken_bayes.TypeTokenWarning")
+def test_a_parameter_for_each_sample_may_have_a_prior_that_cannot_be_drawn_from():
+    with pm.Model(coords={"site": list(SAMPLES)}) as model:
+        tt.Spectrum("types", SAMPLES, tt.Lognormal(1.1), pm.HalfFlat("lam", dims="site"), SCALE)
+    assert np.isfinite(model.compile_logp(**PYTHON)({"lam_log__": np.log(LAM)}))
 
 
 @pytest.mark.parametrize(

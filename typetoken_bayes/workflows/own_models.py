@@ -253,9 +253,19 @@ def _broadcast(name: str, value: Any, shape: tuple[int, ...]) -> Any:
     if tensor.ndim > len(shape) or (tensor.ndim and tensor.type.shape[0] not in (None, 1, *shape)):
         raise InputError(f"{expected}.")
     if tensor.type.shape == (None,):
-        # Its length comes from a dimension or from data, which pm.set_data may change.
+        # Its length comes from a dimension or from data, which pm.set_data may yet change. The check below stops the
+        # sampler, but nutpie hides its message, so a length that is wrong at present gets a warning too.
+        if (length := _present_length(tensor)) not in (None, shape[0]):
+            issue([f"{expected}, but its length is {length}. If it has one for each group, index it by sample."])
         tensor = CheckAndRaise(InputError, f"{expected}.")(tensor, pt.eq(tensor.shape[0], shape[0]))
     return pt.broadcast_to(tensor, shape) if shape else tensor.copy()
+
+
+def _present_length(vector: Any) -> int | None:
+    try:
+        return int(vector.shape[0].eval(mode="FAST_COMPILE"))
+    except Exception:  # A graph of the user's own may be one that cannot be run before sampling.
+        return None
 
 
 def _posterior(idata: Any, names: list[str], coords: dict[str, Any]) -> xr.Dataset:
