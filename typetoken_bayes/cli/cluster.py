@@ -23,7 +23,7 @@ def cluster(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with: pip install "typetoken-bayes[dask]"') from None
+        raise InputError("--scheduler needs Dask. Install it with: pip install dask distributed") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")

@@ -88,7 +88,7 @@ def indices(samples: Any) -> pd.DataFrame:
     lexical diversity assessment. *Behavior Research Methods* 42, 381–392. https://doi.org/10.3758/BRM.42.2.381
 
     McKee, G., Malvern, D. and Richards, B. (2000). Measuring vocabulary diversity using dedicated software. *Literary
-    and Linguistic Computing* 15(3). https://doi.org/10.1093/llc/15.3.323
+    and Linguistic Computing* 15(3), 323–338. https://doi.org/10.1093/llc/15.3.323
 
     Pielou, E. C. (1966). The measurement of diversity in different types of biological collections. *Journal of
     Theoretical Biology* 13, 131–144.
