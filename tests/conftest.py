@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import matplotlib
@@ -9,6 +10,9 @@ import typetoken_bayes as tt
 
 def pytest_configure(config):
     matplotlib.use("agg")  # On a desktop, pyplot would otherwise open windows.
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        # A shell's background job ignores Ctrl-C, and so would the processes to which the tests send it.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "posix(reason): skipped on Windows; the reason completes 'Windows ...'")
 
 
