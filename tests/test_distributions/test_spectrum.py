@@ -137,3 +137,30 @@ def test_a_parameter_for_each_sample_may_have_a_prior_that_cannot_be_drawn_from(
 def test_bad_arguments_name_their_cause(change, cause):
     with pm.Model(coords={"reversed": list(SAMPLES)[::-1]}), pytest.raises(tt.InputError, match=cause):
         tt.Spectrum("types", **{"samples": SAMPLES, "family": tt.Lognormal(1.0), "lam": 400} | change)
+
+
+TEXT = tt.Sample.from_tokens(np.random.default_rng(1).choice(400, 900, p=P))
+KINDS = {
+    "counts": (SAMPLES["deep"], {}),
+    "survey": (SAMPLES["survey"], {}),
+    "min_count": (SAMPLES["deep"], {"min_count": 2}),
+    "blocks": (TEXT, {"blocks": 6}),
+}
+
+
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.TypeTokenWarning")
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("family", [tt.Zipf, tt.Lognormal, tt.ZipfMandelbrot, tt.TwoRegime, tt.Tapered])
+def test_fits_gives_what_fit_gives_from_the_same_posterior(family, kind):
+    sample, options = KINDS[kind]
+    alone = tt.fit(sample, family, method="importance", draws=200, **options)
+    posterior = alone.idata["posterior"].to_dataset()
+    with pm.Model() as model:
+        tt.Spectrum("types", sample, family(*[1.0] * len(family.parameter_names())), 400, **options)
+    trace = xr.DataTree.from_dict({"posterior": posterior.rename({name: f"types_{name}" for name in posterior})})
+    (in_model,) = tt.Spectrum.fits(trace, model=model).values()
+    larger = {"units" if kind == "survey" else "tokens": "3x"}
+    for ask in (lambda fit: fit.n_types, lambda fit: fit.predict(**larger), lambda fit: fit.coverage()):
+        ours, theirs = (ask(fit).quantile([0.25, 0.5, 0.75]).values for fit in (in_model, alone))
+        # Six standard errors of the difference between two quartiles, each from 800 draws.
+        np.testing.assert_allclose(ours, theirs, atol=0.3 * np.ptp(theirs))

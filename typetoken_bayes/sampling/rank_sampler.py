@@ -1,6 +1,6 @@
 """Sampling a rank law's posterior for one sample. N is summed out while sampling, and recovered afterwards."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -97,20 +97,31 @@ class RankSampler:
     ) -> Draws:
         values = dict(zip(self._density.names, evaluation.values[rows].T, strict=True))
         densities = {"lp": evaluation.logp[rows][order], "log_prior": evaluation.log_prior[rows][order]}
-        return completed(self._formula, self._likelihood, values, order, statistics | densities, self._rng)
+        return completed(
+            self._formula,
+            self.specification.parameters,
+            self._likelihood,
+            values,
+            order,
+            statistics | densities,
+            self._rng,
+        )
 
 
 def completed(
     formula: Kernel,
+    parameter_names: Sequence[str],
     likelihood: Likelihood,
     values: dict[str, np.ndarray],
     order: np.ndarray,
     statistics: dict[str, np.ndarray],
     rng: np.random.Generator,
 ) -> Draws:
-    """Draw N and the community for flat draws of the parameters and then λ, and arrange them as `order` says."""
-    table = np.column_stack(list(values.values()))
-    parameters, lam = table[:, :-1].copy(), table[:, -1].copy()
+    """Draw N and the community for flat draws of the parameters and λ, and arrange them as `order` says."""
+    lam = np.array(values["lam"], dtype=float)
+    parameters = np.empty((len(lam), len(parameter_names)))
+    for column, name in enumerate(parameter_names):
+        parameters[:, column] = values[name]
     data = likelihood.settings, likelihood.sizes.astype(float), likelihood.counts.astype(float)
     n_types = latent.draw_n_types(formula.address, *data, lam, parameters, rng.random(len(lam)))
     sizes, hazards = latent.communities(formula.address, likelihood.settings, n_types, parameters)

@@ -297,11 +297,11 @@ def _state(
     observed: _Observed, likelihood: Likelihood, values: dict[str, np.ndarray], diverging: np.ndarray, seed: int
 ) -> FitState:
     family, (chains, length) = observed.family, diverging.shape
-    own = {name: draws.ravel() for name, draws in values.items() if name != "scale" or likelihood.scaled}
+    parameters = [*family.parameter_names(), "scale"] if likelihood.scaled else list(family.parameter_names())
+    flat = {name: values[name].ravel() for name in [*parameters, "lam"]}
     order = np.arange(chains * length).reshape(chains, length)
-    draws = completed(
-        kernel_of(family), likelihood, own, order, {"diverging": diverging}, likelihood.random_stream(seed, family.name)
-    )
+    rng = likelihood.random_stream(seed, family.name)
+    draws = completed(kernel_of(family), parameters, likelihood, flat, order, {"diverging": diverging}, rng)
     diagnostics = of_chains(draws.posterior.values(), diverging)
     return FitState(
         likelihood=likelihood,
