@@ -9,8 +9,10 @@ The t-tests are two-sided at 10%, on logarithms, and paired for repeated measure
 
 import argparse
 import time
+from unittest import mock
 
 import numpy as np
+import nutpie
 import pandas as pd
 from common import records
 from scipy import stats
@@ -106,13 +108,42 @@ def cost():
         print(f"{name}: {seconds[name]:.1f} s, {seconds[name] / seconds['fit_many']:.2f}× fit_many")
 
 
+def groups():
+    """With two samples a subject, after one run of each size has compiled its model."""
+    rng, seconds = np.random.default_rng(1), {}
+    for count in (200, 2000):
+        subjects = np.arange(count) // 2
+        types = np.round(300 * rng.lognormal(0, 0.2, count // 2)[subjects] * rng.lognormal(0, 0.1, count)).astype(int)
+        samples = {f"s{i}": tt.Sample.from_counts(rng.multinomial(SHALLOW, [1 / n] * n)) for i, n in enumerate(types)}
+        data = pd.DataFrame({"visit": ["a", "b"] * (count // 2), "subject": subjects.astype(str)}, list(samples))
+        formula = "~ visit + (1 | subject)"
+        tt.regress(formula, samples, data, draws=10)
+        with mock.patch("nutpie.sample", timed(nutpie.sample, seconds, ("sampling", count))):
+            timed(tt.regress, seconds, ("the whole call", count))(formula, samples, data)
+    for part in ("sampling", "the whole call"):
+        small, large = seconds[part, 200], seconds[part, 2000]
+        print(f"{part}: {small:.1f} s for 200 samples and {large:.1f} s for 2,000, which is {large / small:.1f} times")
+
+
+def timed(function, seconds, key):
+    def run(*args, **kwargs):
+        start = time.perf_counter()
+        result = function(*args, **kwargs)
+        seconds[key] = time.perf_counter() - start
+        return result
+
+    return run
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("part", nargs="?", default="default", choices=["default", "size", "cost"])
+    parser.add_argument("part", nargs="?", default="default", choices=["default", "size", "cost", "groups"])
     parser.add_argument("--studies", type=int, help="for each design: 200, or 29 for the choice of size")
     args = parser.parse_args()
     if args.part == "cost":
         cost()
+    elif args.part == "groups":
+        groups()
     elif args.part == "size":
         accuracy(args.studies or 29, ["five-fold"], (SHALLOW, 2 * SHALLOW, DEEP))
     else:

@@ -260,14 +260,18 @@ def sizes_asked(given: Any, whole: int) -> list[int]:
     return list(dict.fromkeys(parse_size(size, whole) for size in listed))
 
 
+def is_multiple(size: object) -> bool:
+    """Whether a user's size is one such as "2x"."""
+    return str(size).strip().lower().endswith(("x", "×"))
+
+
 def parse_size(value: Any, whole: int, per_unit: float = 1) -> int:
     """A size from a number of things worth `per_unit` each, or from a multiple of `whole` such as "10x"."""
     text = str(value).strip().lower().replace("_", "")
     if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
         text = text.replace(",", "")
-    multiple = text.endswith(("x", "×"))
     try:
-        size = float(text[:-1]) * whole if multiple else float(text) * per_unit
+        size = float(text[:-1]) * whole if is_multiple(text) else float(text) * per_unit
     except ValueError:
         raise InputError(f"{value!r} is not a size: give a number, or a multiple of the sample such as 10x.") from None
     if not 0 <= size <= 1e18:

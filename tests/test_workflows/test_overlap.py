@@ -121,6 +121,26 @@ def test_rarefaction_agrees_with_subsamples(pair):
         assert 0.75 < draws.std() / truth.std() < 1.5
 
 
+def test_a_few_tokens_bring_no_more_than_as_many_types(pair):
+    one = asked(pair, "shared", ("1x", 1))
+    chance = COUNTS[1] @ (COUNTS[0] > 0) / 600
+    assert set(one) == {0, 1} and abs(one.mean() - chance) < 4 * np.sqrt(chance * (1 - chance) / len(one))
+    sizes = [1, 2, 5, 63, 64, 65, 70, 598, 599, 600, 601, 602]
+    shared = pair.shared([("1x", size) for size in sizes])
+    types = shared + pair.unique([("1x", size) for size in sizes]).sel(sample="south")
+    assert (types.sel(tokens=900)[..., 0] == 1).all() and (types <= sizes).all()
+    for values, observed in ((shared, COUNTS.all(axis=0).sum()), (types, np.count_nonzero(COUNTS[1]))):
+        assert (np.diff(values) >= 0).all() and (abs(values - observed) <= abs(np.array(sizes) - 600)).all()
+
+
+@pytest.mark.parametrize("size", [900, 3000, 30_000])
+def test_the_sources_lower_limit_is_the_same_whether_or_not_they_are_bounded(size):
+    pair = quietly(*samples(drawn(sources(200, 0.3), [size, size])))
+    lower = pair.summary().table.loc["Shared types in the sources", "lower"]
+    assert lower == pair.shared("5x").quantile(0.05, method="inverted_cdf") <= 200
+    assert f"{lower:.0f}" in pair.summary().answer
+
+
 def test_predictions_agree_with_more_sampling(pair, surveys):
     grown = [plainly(COUNTS + drawn(sources(), [1800, 2400], seed)) for seed in range(30)]
     for name, in_surveys in plainly(PRESENT.sum(axis=1)).items():

@@ -52,6 +52,26 @@ def holds(result, truth, width=0.2):
     return lower < truth < upper < (1 + width) * lower
 
 
+@pytest.mark.parametrize("failed", [{"s3": 130}, {"s9": 20}, {"s0": 3, "s9": 140, "s10": 60}])
+def test_a_failed_library_does_not_set_the_size(failed):
+    depths = dict.fromkeys(NAMES[:6], 1200) | dict.fromkeys(NAMES[6:], 500) | failed
+    with pytest.warns(tt.TypeTokenWarning, match="far smaller than the others"):
+        found = tt.regress("~ treatment", drawn([POOR] * 6 + [RICH] * 6, depths.values()), DATA, ci_prob=0.999)
+    assert found.tokens == 500 and set(found.samples.index) == set(NAMES) - set(failed)
+    assert holds(found, expected_types(RICH, 500) / expected_types(POOR, 500), width=0.4)
+    for name, size in failed.items():
+        assert f"'{name}' ({size} tokens)" in found.summary().answer
+
+
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.TypeTokenWarning")
+def test_a_shallow_group_or_a_given_size_keeps_every_sample():
+    data = DATA.assign(treatment=["control"] * 9 + ["treated"] * 3)
+    samples = drawn([POOR] * 12, [6000] * 9 + [300] * 3)
+    assert len(tt.regress("~ treatment", samples, data, draws=50).samples) == 12
+    assert len(tt.regress("~ treatment", samples, DATA, tokens=300, draws=50).samples) == 12
+    assert tt.regress("~ treatment", samples, DATA, tokens="0.5x", draws=50).tokens == 3000
+
+
 def test_the_ratio_is_found_though_the_richer_group_shows_fewer_types(result):
     assert result.tokens == 500 and result.warnings == []
     assert holds(result, expected_types(RICH, 500) / expected_types(POOR, 500))

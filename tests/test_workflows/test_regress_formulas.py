@@ -43,7 +43,7 @@ def test_each_label_names_its_column(formula, label, column):
 def test_nested_groups_are_only_those_that_exist():
     *_, plots = design("~ soil + (1 || side / plot)").group_terms
     assert plots.groups == [f"{'east' if plot < 4 else 'west'}:{plot}" for plot in range(8)]
-    np.testing.assert_array_equal(plots.columns[0], np.eye(8)[DATA["plot"]])
+    np.testing.assert_array_equal(plots.blocks[0].members, DATA["plot"])
 
 
 @pytest.mark.parametrize(

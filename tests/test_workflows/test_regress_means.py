@@ -41,7 +41,7 @@ def regress(monkeypatch):
         def known_draws(found, y, errors, options):
             weights = np.linalg.lstsq(np.column_stack([np.ones(24), found.columns(24)]), np.asarray(truth, float))[0]
             draws, spread = weights * (1 + noise * NORMAL[..., None]), np.exp(NORMAL - 3)
-            effects = [spread[..., None] * np.ones(block.shape[1]) for block in found.blocks]
+            effects = [spread[..., None] * np.ones(block.count) for block in found.blocks]
             sampler = {"diverging": np.zeros(NORMAL.shape, bool)}
             finest = 0 if effects else None
             return RegressionDraws(

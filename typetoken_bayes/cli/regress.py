@@ -99,6 +99,7 @@ def run(args: argparse.Namespace) -> int:
             row | {"warnings": cautions}
             for row, cautions in zip(study.samples.reset_index().to_dict("records"), study.cautions, strict=True)
         ],
+        "too_small": study.too_small,
         "diagnostics": result.diagnostics,
         "warnings": study.warnings,
     }

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 type Record = dict[str, Any]
 
 
@@ -52,11 +54,29 @@ def _from_version_2(old: Record) -> Record:
     return old | {"fit": posterior(old["fit"]), "components": [posterior(own) for own in old["components"]]}
 
 
-_MIGRATIONS: tuple[Callable[[Record], Record], ...] = (_from_version_1, _from_version_2)
-FORMAT_VERSION = len(_MIGRATIONS) + 1
+def _regression_from_version_3(old: Record) -> Record:
+    group_terms = []
+    for old_term in old["design"]["group_terms"]:
+        term = dict(old_term)
+        term["blocks"] = [
+            {"members": np.abs(matrix).argmax(axis=1), "values": matrix.sum(axis=1), "count": matrix.shape[1]}
+            for matrix in term.pop("columns")
+        ]
+        group_terms.append(term)
+    return old | {"design": old["design"] | {"group_terms": group_terms}, "too_small": {}}
 
 
-def up_to_date(record: Record, version: int) -> Record:
-    for migrate in _MIGRATIONS[version - 1 :]:
-        record = migrate(record)
+FORMAT_VERSION = 4
+#: By the kind of result, and the version that each step converts from.
+_MIGRATIONS: dict[str, dict[int, Callable[[Record], Record]]] = {
+    "fit": {1: _from_version_1, 2: _from_version_2},
+    "overlap": {},
+    "regression": {3: _regression_from_version_3},
+}
+
+
+def up_to_date(kind: str, record: Record, version: int) -> Record:
+    for since, migrate in _MIGRATIONS[kind].items():
+        if version <= since:
+            record = migrate(record)
     return record

@@ -14,7 +14,7 @@ from typetoken_bayes.workflows.regression.saving import restore_study
 
 
 def _fit(record: Record, version: int) -> Fit:
-    return Fit(restore(up_to_date(record, version)))
+    return Fit(restore(up_to_date("fit", record, version)))
 
 
 def _overlap(record: Record, version: int) -> Overlap:
@@ -22,7 +22,7 @@ def _overlap(record: Record, version: int) -> Overlap:
 
 
 def _regression(record: Record, version: int) -> Regression:
-    return Regression(restore_study(record))
+    return Regression(restore_study(up_to_date("regression", record, version)))
 
 
 def load(path: FilePath) -> Any:

@@ -10,7 +10,7 @@ import xarray as xr
 from typetoken_bayes.display.summary import Summary
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, require_writable
-from typetoken_bayes.options import DEFAULT_PREDICTIONS
+from typetoken_bayes.options import DEFAULT_PREDICTIONS, is_multiple
 from typetoken_bayes.posterior.diagnostics import worst
 from typetoken_bayes.workflows.fit import Fit
 from typetoken_bayes.workflows.overlap.checks import OverlapChecks, run_checks
@@ -88,7 +88,7 @@ class Overlap:
         if not each:
             raise InputError("Give one size, or a list of them.")
         # A multiple means the same in either measure.
-        if given is not None and not all(str(size).strip().lower().endswith(("x", "×")) for size in _flat(given)):
+        if given is not None and not all(map(is_multiple, _flat(given))):
             state.data.size_of_one("units" if tokens is None else "tokens")
         coords, measure = state.pooled.draws.coords | more, state.data.measure
         values = np.stack([at(sizes) for sizes in each], axis=-1).reshape(*map(len, coords.values()), -1)

@@ -22,6 +22,8 @@ _BANDS = np.unique(np.round(1.5 ** np.arange(-2, 108)))
 _SHARED_BANDS = 3.0
 # Log odds at which no type is shared, however many there are.
 _CERTAIN = 80.0
+# So many tokens of a random part are dealt out one by one, since types that were drawn singly would not add up to them.
+_FIRST_TOKENS = 64
 
 
 class Held(NamedTuple):
@@ -97,13 +99,40 @@ class Sharing:
         chances = np.clip(chances, 0, 1)
         return chances * self.factors / (1 + chances * (self.factors - 1))
 
-    def _kept(self, side: int, size: float, members: np.ndarray) -> np.ndarray:
-        """The mean chance of some observed types to be in a random part of a sample, as it is for each draw."""
-        whole, chance = int(self.joint.trials[side]), 1.0
-        if size < whole:
-            logs = log_missed(whole, self.joint.counts[side, members].astype(float), np.array(float(size)))
-            chance = np.average(-np.expm1(logs), weights=self.joint.types[members])
-        return np.full(len(self.factors), chance)
+    def _kept(self, side: int, size: float, members: np.ndarray) -> float:
+        """The mean chance of some observed types to be in a random part of a sample."""
+        whole = int(self.joint.trials[side])
+        if size >= whole:
+            return 1.0
+        logs = log_missed(whole, self.joint.counts[side, members].astype(float), np.array(float(size)))
+        return float(np.average(-np.expm1(logs), weights=self.joint.types[members]))
+
+    @cached_property
+    def _first_tokens(self) -> list[np.ndarray]:
+        """For each sample, draw and place in a random order: the row of a type that first turns up there, or −1."""
+        joint, orders = self.joint, []
+        rng = self.grid.predictor.likelihood.random_stream(0, f"first tokens {joint.n_observed.tolist()}")
+        for counts, whole in zip(joint.counts, joint.trials.tolist(), strict=True):
+            length = min(_FIRST_TOKENS, whole) if joint.of_tokens else 0
+            tokens = np.array([rng.choice(whole, length, replace=False) for _ in self.factors])
+            ends = np.cumsum(counts * joint.types)
+            rows = np.searchsorted(ends, tokens, side="right")
+            # A type is known by its last token.
+            types = tokens + (ends[rows] - 1 - tokens) % np.maximum(counts[rows], 1)
+            is_repeat = np.tril(types[:, :, None] == types[:, None, :], -1).any(axis=2)
+            orders.append(np.where(is_repeat, -1, rows))
+        return orders
+
+    def _in_part(self, side: int, size: float, members: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """How many of some observed types are in a random part of a sample."""
+        types = np.full(len(normals), float(self.joint.types[members].sum()))
+        if size >= self.joint.trials[side]:
+            return types
+        dealt = self._first_tokens[side][:, : int(size)]
+        early = np.isin(dealt, members).sum(axis=1)
+        by_then, by_now = self._kept(side, dealt.shape[1], members), self._kept(side, size, members)
+        chance = np.clip((by_now - by_then) / max(1 - by_then, 1e-300), 0, 1)
+        return early + binomial_quantiles(normals, types - early, np.full(len(types), chance))
 
     @cached_property
     def _one_sided(self) -> list[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
@@ -130,18 +159,31 @@ class Sharing:
         return self.normals("sharing", 3 * bands).reshape(bands, 3, -1)
 
     def at(self, sizes: Sizes) -> Held:
-        held = np.zeros((3, len(self.factors)))
-        normals, grown = iter(self._normals), np.greater(sizes, self.joint.trials)
-        held += self._of_unseen(sizes, next(normals))
+        normals = iter(self._normals)
+        held = self._of_unseen(sizes, next(normals))
         for side, members, likelihood, total in self._one_sided:
-            chances = [self._kept(side, sizes[side], members), np.zeros(len(total))]
-            if grown[1 - side]:
-                chances[1] = self._widened(self._chance(self.types_by_rate, likelihood, sizes, (1 - side,)) / total)
-            held += _independently(self.joint.types[members].sum(), chances[:: 1 - 2 * side], next(normals))
+            other, noise, types = 1 - side, next(normals), self.joint.types[members].sum()
+            counts = np.zeros((2, len(total)))
+            counts[side] = self._in_part(side, sizes[side], members, noise[side])
+            if sizes[other] > self.joint.trials[other]:
+                chance = self._widened(self._chance(self.types_by_rate, likelihood, sizes, (other,)) / total)
+                counts[other] = binomial_quantiles(noise[other], np.full(len(total), float(types)), chance)
+            held += _with_shared(types, counts[0], counts[1], noise[2])
         for members in self._two_sided:
-            chances = [self._kept(side, size, members) for side, size in enumerate(sizes)]
-            held += _independently(self.joint.types[members].sum(), chances, next(normals))
-        return Held(*held)
+            noise = next(normals)
+            first, second = (self._in_part(side, sizes[side], members, noise[side]) for side in range(2))
+            held += _with_shared(self.joint.types[members].sum(), first, second, noise[2])
+        return self._within_reach(Held(*held), sizes) if self.joint.of_tokens else Held(*held)
+
+    def _within_reach(self, held: Held, sizes: Sizes) -> Held:
+        """One token brings at most one type, and takes at most one away."""
+        change = np.array(sizes) - self.joint.trials
+        gained, lost = np.maximum(change, 0), np.maximum(-change, 0)
+        fewest, most = self.joint.n_observed - lost, np.minimum(self.joint.n_observed + gained, sizes)
+        first = np.clip(held.first, fewest[0], most[0])
+        second = np.clip(held.second, fewest[1], most[1])
+        shared = np.clip(held.shared, self.joint.n_shared - lost.sum(), self.joint.n_shared + gained.sum())
+        return Held(first, second, np.minimum(shared, np.minimum(first, second)))
 
     def _of_unseen(self, sizes: Sizes, normals: np.ndarray) -> np.ndarray:
         unseen = self.grid.predictor.unseen
@@ -166,14 +208,11 @@ def _all_in(side: int, trials: np.ndarray, count: float) -> np.ndarray:
     return special.softmax(ways[:, None] + others[:, None] * RATIOS * (2 * side - 1), axis=0)[0]
 
 
-def _independently(types: int, chances: list[np.ndarray], normals: np.ndarray) -> np.ndarray:
+def _with_shared(types: int, first: np.ndarray, second: np.ndarray, normals: np.ndarray) -> np.ndarray:
     """Of so many types, those in the first sample, in the second and in both."""
-    count = np.full(len(chances[0]), float(types))
-    first, second = (binomial_quantiles(normals[side], count, chances[side]) for side in range(2))
     # Hypergeometric, by its mean and spread. One type more in a sample is then one more in both, or none.
+    count = float(types)
     mean = first * second / count
-    spread = np.sqrt(mean * (count - first) * (count - second) / count / max(types - 1, 1))
-    shared = np.clip(
-        np.rint(mean + spread * normals[2]), np.maximum(first + second - count, 0), np.minimum(first, second)
-    )
-    return np.array([first, second, shared])
+    spread = np.sqrt(mean * (count - first) * (count - second) / count / max(count - 1, 1))
+    shared = np.rint(mean + spread * normals)
+    return np.array([first, second, np.clip(shared, np.maximum(first + second - count, 0), np.minimum(first, second))])

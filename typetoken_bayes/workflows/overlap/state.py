@@ -23,7 +23,7 @@ from typetoken_bayes.workflows.overlap.law import Law
 from typetoken_bayes.workflows.overlap.sharing import SOURCES, Held, Sharing, Sizes
 from typetoken_bayes.workflows.overlap.similarity import similarity
 
-# The shared types count as bounded if their upper limit would rise by less than this were every type shared.
+# The shared types count as bounded if there are at most so many times as many types in all as are surely shared.
 _ROOM_ABOVE = 1.25
 # Chosen: the sources' own lower limit was too high for up to a third of simulated sources that lack many types.
 # The summary names this multiple.
@@ -67,7 +67,7 @@ class OverlapState:
     @classmethod
     def restore(cls, record: Record, version: int) -> "OverlapState":
         parts: Record = {name: kind(**record[name]) for name, kind in _PARTS.items()}
-        parts["pooled"] = restore(up_to_date(record["pooled"], version))
+        parts["pooled"] = restore(up_to_date("fit", record["pooled"], version))
         return cls(**record | parts)
 
     def with_ci_prob(self, ci_prob: float | None) -> "OverlapState":
@@ -124,10 +124,20 @@ class OverlapState:
     @cached_property
     def least_shared(self) -> float:
         """What the sources share at least: the lower limit for larger samples, which the sources can only exceed."""
-        return self.interval(self.sharing.at(self.sizes(_FAR_ENOUGH)).shared).lower
+        return self.interval(self._in_larger_samples).lower
+
+    @cached_property
+    def _in_larger_samples(self) -> np.ndarray:
+        return self.sharing.at(self.sizes(_FAR_ENOUGH)).shared
+
+    @cached_property
+    def shared_by_sources(self) -> Interval:
+        """Its lower limit is the same whether or not the data give an upper one."""
+        return replace(self.interval(self.in_sources.shared), lower=self.least_shared)
 
     @cached_property
     def is_bounded(self) -> bool:
         """No sample shows that a source lacks a type, so only the number of types in all can bound the shared ones."""
-        in_all, shared = (interval(each, 0.9).upper for each in (self.pooled.n_types, self.in_sources.shared))
-        return is_bounded(self.pooled) and in_all <= _ROOM_ABOVE * shared
+        in_all = interval(self.pooled.n_types, 0.9).upper
+        surely_shared = interval(self._in_larger_samples, 0.9).lower
+        return is_bounded(self.pooled) and in_all <= _ROOM_ABOVE * surely_shared

@@ -22,7 +22,10 @@ def answers(state: OverlapState, sizes: Sizes) -> dict[str, Interval]:
     held = state.in_sources if sizes == SOURCES else state.sharing.at(sizes)
     draws = dict(zip(COUNTS, (held.shared, held.first - held.shared, held.second - held.shared), strict=True))
     draws |= {name: state.similarity(name, sizes, held) for name in SIMILARITIES}
-    return {name: state.interval(each) for name, each in draws.items()}
+    intervals = {name: state.interval(values) for name, values in draws.items()}
+    if sizes == SOURCES:
+        intervals["shared"] = state.shared_by_sources
+    return intervals
 
 
 def labels(state: OverlapState) -> dict[str, str]:
@@ -49,7 +52,7 @@ def in_sources(state: OverlapState, name: str, row: Row) -> Row:
     if state.is_bounded or name in ("horn", "morisita-horn"):
         return row
     if name == "shared":
-        return replace(row, lower=state.least_shared, is_open=True)
+        return replace(row, is_open=True)
     return Row(row.label, np.nan, show=lambda _: "not known")
 
 
@@ -58,7 +61,7 @@ def chao_name(state: OverlapState) -> str:
 
 
 def answer(state: OverlapState) -> str:
-    joint, found, ci_prob = state.joint, state.interval(state.in_sources.shared), state.pooled.ci_prob
+    joint, found, ci_prob = state.joint, state.shared_by_sources, state.pooled.ci_prob
     first, second = joint.n_observed.tolist()
     both = {0: "none was", 1: "1 was"}.get(joint.n_shared, f"{joint.n_shared:,} were")
     seen = (

@@ -7,6 +7,8 @@ import pandas as pd
 
 from typetoken_bayes.data.rarefied import HIGHEST_SMOOTH
 from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.validation import shown
+from typetoken_bayes.phrasing import listed
 from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.workflows.batch.many import FAR_BEYOND
@@ -17,6 +19,8 @@ from typetoken_bayes.workflows.regression.response import Response, Standard
 # Depth is confounded with a term that explains this share of the variance of its logarithm.
 _GOES_WITH = 0.2
 _VERY_SHALLOW = 0.1
+# Chosen: a third of the lower quartile leaves out 4% of the samples where their sizes spread over a factor of fifty.
+_OF_LOWER_QUARTILE = 1 / 3
 # Chance hardly gives this many doubletons and no singleton.
 _MANY = 8
 
@@ -42,6 +46,30 @@ def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[str
         if alike := list(levels[levels.map(lambda level: " ".join(level.casefold().split())).duplicated(keep=False)]):
             messages.append(f"The levels {listing(sorted(alike))} of {name!r} differ only in case or spaces.")
     return messages
+
+
+def far_too_small(samples: Mapping[str, Sample], design: Design, data: pd.DataFrame) -> dict[str, int]:
+    """The sizes of the samples that stand far below the rest, as failed libraries do. They are fewer than half."""
+    sizes = pd.Series({name: data_of(sample).size for name, sample in samples.items()})
+    median = sizes.quantile(0.5, interpolation="lower")
+    lower_quartile = min(sizes.quantile(0.25, interpolation="higher"), median)
+    is_small = sizes < max(_OF_LOWER_QUARTILE * lower_quartile, _VERY_SHALLOW * median)
+    is_by_design = pd.Series(False, sizes.index)
+    for variable in design.variables:
+        if not variable.is_number:
+            # A whole group that was sampled less is part of the design, though its own smallest may still have failed.
+            levels = data[variable.name].astype(str)
+            in_small_group = is_small.groupby(levels).transform(lambda small: small.mean() > 0.5 and small.sum() > 1)
+            is_usual = sizes >= _OF_LOWER_QUARTILE * sizes.groupby(levels).transform("median")
+            is_by_design |= in_small_group & is_usual
+    return {str(name): int(size) for name, size in sizes[is_small & ~is_by_design].items()}
+
+
+def too_small_in_words(sizes: Mapping[str, int], standard: Standard) -> str:
+    named = listed(f"{shown(name)} ({size:,} {standard.measured_in})" for name, size in sizes.items())
+    if len(sizes) == 1:
+        return f"The sample {named} is far smaller than the others, and was left out."
+    return f"The samples {named} are far smaller than the others, and were left out."
 
 
 def _terms_with_depth(design: Design, sizes: np.ndarray) -> list[str]:

@@ -63,15 +63,34 @@ class Term:
 
 
 @dataclass(frozen=True)
+class Block:
+    """One effect for each of `count` groups. Sample i gets `values[i]` times that of the group `members[i]`."""
+
+    members: np.ndarray
+    values: np.ndarray
+    count: int
+
+    def by_sample(self, effects: np.ndarray) -> np.ndarray:
+        """What the groups' effects, along the last axis, add to each sample."""
+        return effects[..., self.members] * self.values
+
+    def totals(self, terms: np.ndarray) -> np.ndarray:
+        """For each sample, along the last axis, the sum of the terms of its whole group."""
+        order = np.argsort(self.members, kind="stable")
+        present, starts = np.unique(self.members[order], return_index=True)
+        return np.add.reduceat(terms[..., order], starts, axis=-1)[..., np.searchsorted(present, self.members)]
+
+
+@dataclass(frozen=True)
 class GroupTerm:
-    """`columns[k]` has a column a group: for the intercept or slope, or for the k-th of `levels`."""
+    """It has one block for an intercept or a slope, or one for each of `levels`."""
 
     name: str
     expression: str
     factor: str
     groups: list[str]
     levels: list[str] | None
-    columns: list[np.ndarray]
+    blocks: list[Block]
 
 
 @dataclass(frozen=True)
@@ -82,8 +101,8 @@ class Design:
     variables: list[Variable]
 
     @property
-    def blocks(self) -> list[np.ndarray]:
-        return [block for term in self.group_terms for block in term.columns]
+    def blocks(self) -> list[Block]:
+        return [block for term in self.group_terms for block in term.blocks]
 
     def is_part_of_curve(self, factor: Factor) -> bool:
         """As age is beside I(age ** 2): neither can change while the other stays."""
@@ -116,7 +135,7 @@ def design_of(formula: str, data: pd.DataFrame) -> Design:
         columns = np.asarray(found.common[name], dtype=float)
         used = [each for each in variables.values() if any(each.name in factor.variables for factor in own)]
         terms.append(Term(name, own, columns, margins_of(common[name], used, plain, columns)))
-    group_terms = [_group_term(name, term, found.group[name], data) for name, term in group.items()]
+    group_terms = [_group_term(name, term, data) for name, term in group.items()]
     design = Design(terms, group_terms, list(variables.values()))
     samples = list(map(str, data.index))
     _require_estimable(design, samples)
@@ -189,13 +208,14 @@ def _crossed(factors: list[Factor], between: str) -> list[str] | None:
     return list(map(between.join, product(*levels))) if levels else None
 
 
-def _group_term(name: str, term: Any, matrix: Any, data: pd.DataFrame) -> GroupTerm:
-    dense = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=float)
-    groups, levels = _crossed(_factors(term.factor, data), ":") or [], _crossed(_factors(term.expr, data), ", ")
+def _group_term(name: str, term: Any, data: pd.DataFrame) -> GroupTerm:
     # Where plots lie within sites, most pairs of the two do not exist.
-    width, occurs = dense.shape[1] // len(groups), term.factor.data.any(axis=0)
-    columns = [np.ascontiguousarray(dense[:, k::width][:, occurs]) for k in range(width)]
-    return GroupTerm(name, term.expr.name, term.factor.name, np.compress(occurs, groups).tolist(), levels, columns)
+    occurring, members = np.unique(term.factor.data.reshape(len(data), -1).argmax(axis=1), return_inverse=True)
+    possible = _crossed(_factors(term.factor, data), ":") or []
+    groups = [possible[place] for place in occurring]
+    columns = np.asarray(term.expr.data, dtype=float).reshape(len(data), -1)
+    blocks = [Block(members, column.copy(), len(groups)) for column in columns.T]
+    return GroupTerm(name, term.expr.name, term.factor.name, groups, _crossed(_factors(term.expr, data), ", "), blocks)
 
 
 def _require_finite(label: str, columns: np.ndarray, samples: list[str]) -> None:
@@ -205,15 +225,18 @@ def _require_finite(label: str, columns: np.ndarray, samples: list[str]) -> None
 
 def _require_groups(term: GroupTerm, common: np.ndarray, samples: list[str]) -> None:
     known = np.column_stack([np.ones(len(samples)), (common - common.mean(axis=0)) / common.std(axis=0)])
-    for block in term.columns:
-        _require_finite(term.name, block, samples)
+    for block in term.blocks:
+        _require_finite(term.name, block.values, samples)
+        # The other terms can explain every group's effect only if they can explain arbitrary ones.
+        shifts = block.by_sample(np.random.default_rng(0).standard_normal(block.count))
+        unexplained = shifts - known @ np.linalg.lstsq(known, shifts)[0]
         # Only the prior would then say how much of a difference is the term's, and how much the groups'.
-        if np.abs(block - known @ np.linalg.lstsq(known, block)[0]).max() <= 1e-7 * np.abs(block).max():
+        if np.abs(unexplained).max() <= 1e-7 * np.abs(shifts).max():
             raise InputError(
                 f"The other terms already give each level of {term.factor!r} an effect of its own, so ({term.name}) "
                 "is collinear with them. Each treatment needs several groups, or the two cannot be told apart."
             )
-    if max((block != 0).sum(axis=0).max() for block in term.columns) < 2:
+    if max(np.bincount(block.members, block.values != 0).max() for block in term.blocks) < 2:
         shared = repr(term.factor) + ("" if term.expression == "Intercept" else f" and of {term.expression!r}")
         raise InputError(
             f"No two samples share a level of {shared}, so ({term.name}) cannot be told from the variation "

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from typetoken_bayes.workflows.regression.design import Design
+from typetoken_bayes.workflows.regression.design import Block, Design
 
 # The priors on the log scale: for the mean, and for a change of one s.d. in a column.
 INTERCEPT_SD, EFFECT_SD = 2.5, 1.5
@@ -41,7 +41,7 @@ def inference_data(
 ) -> xr.DataTree:
     """The draws, under the names that Bambi would give them."""
     y, blocks = responses.values, design.blocks
-    shifts = [effects @ block.T for effects, block in zip(draws.effects, blocks, strict=True)]
+    shifts = [block.by_sample(effects) for effects, block in zip(draws.effects, blocks, strict=True)]
     mean = draws.intercept[..., None] + draws.slopes @ design.columns(len(y)).T + sum(shifts)
     sd = np.hypot(draws.sigma[..., None], errors)
     if (k := draws.finest) is None:
@@ -65,17 +65,16 @@ def inference_data(
     )
 
 
-def _given_the_others(
-    residuals: np.ndarray, variances: np.ndarray, block: np.ndarray, spread: np.ndarray
-) -> np.ndarray:
+def _given_the_others(residuals: np.ndarray, variances: np.ndarray, block: Block, spread: np.ndarray) -> np.ndarray:
     """Each sample's log density given the rest of its group, with the group's effect integrated out.
 
     A small group's effect rests on the sample that is left out, so importance sampling fails on its draws.
     """
-    own, group, weights = block.sum(axis=1), np.abs(block).argmax(axis=1), 1 / variances
-    precision = spread[..., None] ** -2 + ((weights @ block**2)[..., group] - weights * own**2)
-    pull = ((weights * residuals) @ block)[..., group] - weights * residuals * own
-    return stats.norm.logpdf(residuals, own * pull / precision, np.sqrt(variances + own**2 / precision))
+    values, weights = block.values, 1 / variances
+    precisions, pulls = weights * values**2, weights * residuals * values
+    precision = spread[..., None] ** -2 + (block.totals(precisions) - precisions)
+    pull = block.totals(pulls) - pulls
+    return stats.norm.logpdf(residuals, values * pull / precision, np.sqrt(variances + values**2 / precision))
 
 
 def _named(design: Design, draws: RegressionDraws) -> xr.Dataset:
@@ -86,20 +85,18 @@ def _named(design: Design, draws: RegressionDraws) -> xr.Dataset:
             values.reshape(*values.shape[:2], *map(len, coords.values())), coords, ["chain", "draw", *coords]
         )
 
-    variables, start = {"Intercept": labelled(draws.intercept), "sigma": labelled(draws.sigma)}, 0
+    variables = {"Intercept": labelled(draws.intercept), "sigma": labelled(draws.sigma)}
+    end = 0
     for term in design.terms:
-        own = draws.slopes[..., start : (start := start + len(term.labels))]
-        variables[term.name] = labelled(own, **{f"{term.name}_dim": term.levels})
-    start = 0
+        start, end = end, end + len(term.labels)
+        variables[term.name] = labelled(draws.slopes[..., start:end], **{f"{term.name}_dim": term.levels})
+    end = 0
     for group in design.group_terms:
-        blocks, levels = (
-            slice(start, start := start + len(group.columns)),
-            {f"{group.expression}__expr_dim": group.levels},
-        )
-        variables[f"{group.name}_sigma"] = labelled(np.stack(draws.spreads[blocks], axis=-1), **levels)
-        variables[group.name] = labelled(
-            np.stack(draws.effects[blocks], axis=-2), **levels, **{f"{group.factor}__factor_dim": group.groups}
-        )
+        start, end = end, end + len(group.blocks)
+        levels = {f"{group.expression}__expr_dim": group.levels}
+        groups = {f"{group.factor}__factor_dim": group.groups}
+        variables[f"{group.name}_sigma"] = labelled(np.stack(draws.spreads[start:end], axis=-1), **levels)
+        variables[group.name] = labelled(np.stack(draws.effects[start:end], axis=-2), **levels, **groups)
     return xr.Dataset({as_name(name): values for name, values in variables.items()})
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from typetoken_bayes.phrasing import counted, interval_name, listed, percent, readable, with_limits
 from typetoken_bayes.posterior.intervals import interval
+from typetoken_bayes.workflows.regression.cautions import too_small_in_words
 from typetoken_bayes.workflows.regression.coefficients import in_words, samples_with
 from typetoken_bayes.workflows.regression.design import Coding, as_short_text
 from typetoken_bayes.workflows.regression.draws import as_name
@@ -28,7 +29,12 @@ class Finding(NamedTuple):
 
 
 def findings(study: Study) -> list[Finding]:
-    """One for each variable."""
+    """One for each variable, and one for any samples that were too small."""
+    left_out = [Finding(too_small_in_words(study.too_small, study.standard))] if study.too_small else []
+    return _of_variables(study) + left_out
+
+
+def _of_variables(study: Study) -> list[Finding]:
     standard = study.standard
     if not study.design.terms:
         found = interval(np.exp(study.draws.intercept), study.ci_prob)

@@ -37,24 +37,22 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
         prior_sds = np.append(INTERCEPT_SD, np.full(coefficients - 1, EFFECT_SD))
         mean = pm.Data("columns", np.ones((samples, coefficients))) @ pm.Normal("coefficients", 0, prior_sds)
         variance = pm.LogNormal("sigma", np.log(TYPICAL_SPREAD), SPREAD_LOG_SD) ** 2 + errors**2
-        blocks = [
-            (
-                index,
-                pm.Data(f"group_columns_{index}", np.ones((samples, groups[index]))),
-                pm.LogNormal(f"group_sigma_{index}", np.log(TYPICAL_SPREAD), SPREAD_LOG_SD),
-            )
-            for index in sorted(range(len(groups)), key=groups.__getitem__)
-        ]
-        for place, (index, columns, spread) in enumerate(blocks, 1):
-            # Coarse groups come first, and to them the finer ones are noise that several samples share.
-            noise = variance + sum(tau**2 * (finer**2 @ (finer**2).sum(axis=0)) for _, finer, tau in blocks[place:])
+        # Coarse groups come first, and to them the finer ones are noise that several samples share.
+        coarse_first = sorted(range(len(groups)), key=groups.__getitem__)
+        spreads = {k: pm.LogNormal(f"group_sigma_{k}", np.log(TYPICAL_SPREAD), SPREAD_LOG_SD) for k in coarse_first}
+        shared_noise = {k: pm.Data(f"shared_noise_{k}", np.ones(samples)) for k in coarse_first[1:]}
+        for place, k in enumerate(coarse_first, 1):
+            members = pm.Data(f"members_{k}", np.zeros(samples, np.int32))
+            values = pm.Data(f"values_{k}", np.ones(samples))
+            noise = variance + sum(spreads[finer] ** 2 * shared_noise[finer] for finer in coarse_first[place:])
             # Measured from their conditional mean in conditional s.d., so that there is no funnel
             # whether the data say much about each group or little.
-            sd = (spread**-2 + (1 / noise) @ columns**2) ** -0.5
-            offsets = pm.Flat(f"offsets_{index}", shape=groups[index])
-            effects = pm.Deterministic(f"group_{index}", sd**2 * (((response - mean) / noise) @ columns) + sd * offsets)
-            pm.Potential(f"prior_{index}", pt.sum(pm.logp(pm.Normal.dist(0, spread), effects) + pt.log(sd)))
-            mean = mean + columns @ effects
+            sd = (spreads[k] ** -2 + pt.zeros(groups[k])[members].inc(values**2 / noise)) ** -0.5
+            pull = pt.zeros(groups[k])[members].inc(values * (response - mean) / noise)
+            offsets = pm.Flat(f"offsets_{k}", shape=groups[k])
+            effects = pm.Deterministic(f"group_{k}", sd**2 * pull + sd * offsets)
+            pm.Potential(f"prior_{k}", pt.sum(pm.logp(pm.Normal.dist(0, spreads[k]), effects) + pt.log(sd)))
+            mean = mean + values * effects[members]
         pm.Normal("y", mean, pt.sqrt(variance), observed=response)
     return nutpie.compile_pymc_model(model)
 
@@ -62,17 +60,21 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
 def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options: FitOptions) -> RegressionDraws:
     columns, blocks = design.columns(len(errors)), design.blocks
     centres, scales = columns.mean(axis=0), columns.std(axis=0)
-    block_scales = [np.sqrt((block**2).sum() / np.count_nonzero(block)) for block in blocks]
+    block_scales = [np.sqrt((block.values**2).sum() / np.count_nonzero(block.values)) for block in blocks]
     data = {
         "response": y - y.mean(),
         "errors": errors,
         "columns": np.column_stack([np.ones(len(y)), (columns - centres) / scales]),
     }
-    data |= {
-        f"group_columns_{k}": block / scale for k, (block, scale) in enumerate(zip(blocks, block_scales, strict=True))
-    }
+    coarsest = min(range(len(blocks)), key=lambda k: blocks[k].count, default=None)
+    for k, (block, scale) in enumerate(zip(blocks, block_scales, strict=True)):
+        values = block.values / scale
+        data[f"members_{k}"] = block.members.astype(np.int32)
+        data[f"values_{k}"] = values
+        if k != coarsest:
+            data[f"shared_noise_{k}"] = values**2 * block.totals(values**2)
     with PYTENSOR_LOCK:
-        compiled = _compiled(len(y), 1 + columns.shape[1], tuple(block.shape[1] for block in blocks))
+        compiled = _compiled(len(y), 1 + columns.shape[1], tuple(block.count for block in blocks))
     trace = nutpie.sample(
         compiled.with_data(**{name: np.ascontiguousarray(value) for name, value in data.items()}),
         draws=options.draws,
@@ -92,7 +94,7 @@ def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options
     effects = [drawn[f"group_{k}"] / scale for k, scale in enumerate(block_scales)]
     spreads = [drawn[f"group_sigma_{k}"] / scale for k, scale in enumerate(block_scales)]
     finest = max(
-        range(len(blocks)), key=lambda k: (blocks[k].shape[1], np.median(drawn[f"group_sigma_{k}"])), default=None
+        range(len(blocks)), key=lambda k: (blocks[k].count, np.median(drawn[f"group_sigma_{k}"])), default=None
     )
     stats = {str(name): each.values for name, each in trace["sample_stats"].data_vars.items()}
     stats = {name: values for name, values in stats.items() if values.ndim == 2 and values.dtype.kind in "biuf"}

@@ -12,7 +12,7 @@ from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.likelihoods import likelihood_for
-from typetoken_bayes.options import FitOptions, checked_order, checked_probability, parse_size
+from typetoken_bayes.options import FitOptions, checked_order, checked_probability, is_multiple, parse_size
 from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.questions.state import installed_versions
 from typetoken_bayes.readers.metadata import Request, own_metadata, read_metadata
@@ -23,7 +23,7 @@ from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_ro
 from typetoken_bayes.workflows.batch.job import Row
 from typetoken_bayes.workflows.batch.many import check_options
 from typetoken_bayes.workflows.naming import named_samples
-from typetoken_bayes.workflows.regression.cautions import about_columns, about_depths
+from typetoken_bayes.workflows.regression.cautions import about_columns, about_depths, far_too_small, too_small_in_words
 from typetoken_bayes.workflows.regression.design import Design, design_of, plain_data
 from typetoken_bayes.workflows.regression.formula import names_in, taken_as_given, variables_in
 from typetoken_bayes.workflows.regression.response import ResponseJob, Standard, needs_fit
@@ -65,7 +65,8 @@ def regress(
         The metadata: a DataFrame indexed by sample name, or any table that `read` opens with a column of the names. It
         is not needed if `samples` is a saved phyloseq object, an AnnData or a ``biom.Table`` that has its own.
     tokens, units : int or str, optional
-        The common size. By default it is that of the smallest sample, and ``"2x"`` is twice that. Surveys take `units`.
+        The common size. By default it is that of the smallest sample, and ``"2x"`` is twice that. A sample that is far
+        smaller than the others, such as a failed library, is then left out. Surveys take `units`.
     coverage : float, optional
         Compare the samples at this coverage instead.
     order : float
@@ -140,10 +141,18 @@ def run_study(
     data = data.loc[list(samples)].infer_objects()
     warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
     # Before any work is spent on the samples.
-    _design(formula, data, warnings)
+    design = _design(formula, data, warnings)
+    # A size that the user gave outright does not follow any sample.
+    follows_smallest = coverage is None and all(size is None or is_multiple(size) for size in sizes.values())
+    too_small = far_too_small(samples, design, data) if follows_smallest else {}
     load_nutpie("A regression, whichever method fits its samples,", "Reinstall nutpie.")
     terms = Terms.shared_by(sample.terms for sample in samples.values())
-    standard = replace(_standard(samples, sizes, coverage, checked_order(order)), terms=terms)
+    standard = replace(_standard(samples, too_small, sizes, coverage, checked_order(order)), terms=terms)
+    if too_small:
+        samples = {name: sample for name, sample in samples.items() if name not in too_small}
+        advice = f"To keep every sample, give a number as {standard.measure}=."
+        warnings.append(f"{too_small_in_words(too_small, standard)} {advice}")
+        _design(formula, data.loc[list(samples)], warnings)
     rows = _rows(samples, standard, options, executor)
     warnings += _failures({name: rows[name]["error"] for name in samples if rows[name]["error"]})
     samples = {name: sample for name, sample in samples.items() if not rows[name]["error"]}
@@ -174,6 +183,7 @@ def run_study(
         depths=[data_of(sample).size for sample in samples.values()],
         cautions=cautions,
         without_singletons=sum(sample.singletons == 0 for sample in samples.values()) if options.min_count == 1 else 0,
+        too_small=too_small,
         draws=draws,
         diagnostics=diagnostics,
         warnings=warnings,
@@ -234,7 +244,11 @@ def _usable(samples: dict[str, Sample], options: FitOptions) -> tuple[dict[str, 
 
 
 def _standard(
-    samples: Mapping[str, Sample], sizes: Mapping[str, Any], coverage: float | None, order: float
+    samples: Mapping[str, Sample],
+    too_small: Mapping[str, int],
+    sizes: Mapping[str, Any],
+    coverage: float | None,
+    order: float,
 ) -> Standard:
     measure, *others = {data_of(sample).measure for sample in samples.values()}
     if others:
@@ -247,9 +261,10 @@ def _standard(
         return Standard(order, measure, coverage=checked_probability(coverage, "coverage"))
     if set(asked) - {measure}:
         raise InputError(f"The sizes of these samples are in {measure}: pass {measure}=.")
-    size = parse_size(asked.get(measure, "1x"), min(data_of(sample).size for sample in samples.values()))
-    if size < data_of(next(iter(samples.values()))).least_size:
-        smallest = min(samples, key=lambda name: data_of(samples[name]).size)
+    depths = {name: data_of(sample).size for name, sample in samples.items() if name not in too_small}
+    smallest = min(depths, key=depths.__getitem__)
+    size = parse_size(asked.get(measure, "1x"), depths[smallest])
+    if size < data_of(samples[smallest]).least_size:
         raise InputError(f"Samples cannot differ at a size of {size}. Give {measure}=, or leave out {smallest!r}.")
     return Standard(order, measure, size)
 

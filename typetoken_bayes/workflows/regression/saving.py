@@ -11,7 +11,7 @@ from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.diagnostics import Diagnostics
 from typetoken_bayes.storage.migrations import Record
 from typetoken_bayes.storage.record import fields_of
-from typetoken_bayes.workflows.regression.design import Coding, Design, Factor, GroupTerm, Term
+from typetoken_bayes.workflows.regression.design import Block, Coding, Design, Factor, GroupTerm, Term
 from typetoken_bayes.workflows.regression.draws import RegressionDraws
 from typetoken_bayes.workflows.regression.grid import Margin, Variable
 from typetoken_bayes.workflows.regression.response import Response, Standard
@@ -57,7 +57,10 @@ def restore_study(record: Record) -> Study:
         "options": FitOptions(**record["options"]),
         "design": Design(
             list(map(term, design["terms"])),
-            [GroupTerm(**own) for own in design["group_terms"]],
+            [
+                GroupTerm(**term | {"blocks": [Block(**block) for block in term["blocks"]]})
+                for term in design["group_terms"]
+            ],
             [Variable(**own) for own in design["variables"]],
         ),
         "data": pd.DataFrame(columns, data["samples"]),

@@ -31,6 +31,8 @@ class Study:
     cautions: list[list[str]]
     #: How many samples seem complete only because they have no singletons, if a filter took those.
     without_singletons: int
+    #: The sizes of the samples that were left out for being far smaller than the others.
+    too_small: dict[str, int]
     draws: RegressionDraws
     diagnostics: Diagnostics
     warnings: list[str]
