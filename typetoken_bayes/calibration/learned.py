@@ -109,5 +109,3 @@ CORRELATION_WITH_SINGLETONS = 0.3
 #: The default coverage of `partition` leaves at least so many tokens uncovered. Nearer to 100%, the size at which a
 #: coverage is reached would rest on a handful of rare types.
 FEWEST_UNCOVERED = 10
-#: `partition` warns of unequal sizes once they alone raise beta by a tenth.
-BETA_WORTH_WARNING = 1.1

@@ -33,6 +33,8 @@ class Survey(Tallied):
     contents: UnitContents | None = None
     #: Whether the units are known to be numbered in order of time or distance.
     ordered: bool = False
+    #: The names of the first so many units, where the source gives them. They are never saved.
+    unit_names: tuple[str, ...] = ()
 
     measure = "units"
     axis_title = "Sampling units"
@@ -79,7 +81,8 @@ class Survey(Tallied):
         if len(set(lengths)) == 1 and lengths[0] > 2 and numbers.keys() <= {0, 1}:
             raise InputError(f"These units hold only 0 and 1, so they look like rows of a table. {_AS_TABLE}")
         positions = np.repeat(np.arange(len(listed)), lengths)
-        return cls.of_records(positions, np.array(types, dtype=np.int64), len(listed), name_array(numbers))
+        survey = cls.of_records(positions, np.array(types, dtype=np.int64), len(listed), name_array(numbers))
+        return replace(survey, unit_names=tuple(map(str, units))) if isinstance(units, Mapping) else survey
 
     @property
     def n_units(self) -> int:  # type: ignore[override]
@@ -115,15 +118,24 @@ class Survey(Tallied):
         held = self.contents
         return turnover_of(held.units, held.types, self.n_units, of_tokens=False) if held else None
 
+    def added_by_units(self, function: OfCount) -> np.ndarray:
+        """What leaving out each unit would take from Σ function(count)."""
+        assert self.contents is not None
+        return np.bincount(self.contents.units, self._steps(function)[self.contents.types], self.n_units)
+
+    def _steps(self, function: OfCount) -> np.ndarray:
+        """What one unit adds to each type's term."""
+        assert self.contents is not None
+        frequencies = self.tally.frequencies.astype(float)
+        classes = np.searchsorted(frequencies, np.bincount(self.contents.types))
+        return (function(frequencies) - function(frequencies - 1))[classes]
+
     def dispersion_of(self, function: OfCount) -> float:
-        """By what leaving out each unit would take from the sum."""
-        if (held := self.contents) is None or self.n_units < 2:
+        if self.contents is None or self.n_units < 2:
             return 1.0
-        found_in, frequencies = np.bincount(held.types), self.tally.frequencies.astype(float)
-        steps = (function(frequencies) - function(frequencies - 1))[np.searchsorted(frequencies, found_in)]
-        by_unit = np.bincount(held.units, steps[held.types])
-        between_units = by_unit @ by_unit - by_unit.sum() ** 2 / self.n_units
-        return max(between_units / ((found_in * (1 - found_in / self.n_units)) @ steps**2 + 1e-300), 1.0)
+        found_in = np.bincount(self.contents.types)
+        if_independent = (found_in * (1 - found_in / self.n_units)) @ self._steps(function) ** 2
+        return max(self.n_units * self.added_by_units(function).var() / (if_independent + 1e-300), 1.0)
 
     def in_given_order(self) -> "Survey":
         return replace(self, ordered=self.contents is not None)

@@ -103,8 +103,8 @@ def scope(state: FitState) -> list[str]:
         sentences.append(
             f"{answers} for {data.at_random}. Sampling that continues in time or space usually finds more types."
         )
-    elif data.measure == "units":
-        sentences.append(f"{answers} for {data.at_random}.")
+    else:
+        sentences.append(f"{answers} for {data.at_random}, and assume that the sample was taken at random too.")
     if turnover := state.turnover:
         sentences.append(
             f"The number of types grows as the sample size to the power {turnover.exponent:.2f} (the Heaps or "

@@ -82,6 +82,7 @@ class Entries:
             )
         present = self.counts > 0
         survey = Survey.of_records(self.samples[present], self.types[present], n_units, self.type_names)
+        survey = replace(survey, unit_names=tuple(self.names))
         reduced = self.counts.sum(dtype=float) > survey.n_tokens
         notes = ("Any amount above zero marks a type as present in its unit.",) if reduced else ()
         return Sample(survey, name=name, format="incidence", notes=notes)

@@ -4,60 +4,69 @@ Gamma is the Hill number of the samples pooled. Alpha is that of all the sample-
 over the number of samples. Both are taken at one coverage, and beta is their ratio.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.calibration.learned import BETA_WORTH_WARNING, FEWEST_UNCOVERED
+from typetoken_bayes.calibration.learned import FEWEST_UNCOVERED
 from typetoken_bayes.data.counts import Counts, Tallied
-from typetoken_bayes.data.names import aligned, near_matches
+from typetoken_bayes.data.names import near_matches
 from typetoken_bayes.data.pooling import listed_samples, named_counts_of
-from typetoken_bayes.data.rarefied import log_hill_of_counts, rarefied_between
-from typetoken_bayes.data.sample import Sample, data_of, require_tokens
+from typetoken_bayes.data.rarefied import rarefied_between
+from typetoken_bayes.data.sample import Sample, require_tokens
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.tally import OfCount
+from typetoken_bayes.data.tally import OfCount, Tally
+from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability
-from typetoken_bayes.phrasing import percent, ratio
+from typetoken_bayes.phrasing import percent
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.quantities import hill_at_coverage
+from typetoken_bayes.workflows.assemblages import Assemblage, Assemblages, Cells, of_independent, of_paired
 from typetoken_bayes.workflows.fitting import fit_quietly
+from typetoken_bayes.workflows.independence import too_alike
 from typetoken_bayes.workflows.pooled_samples import require_matching, require_plain_options
 
-
-@dataclass(frozen=True, eq=False)
-class _Estimate:
-    """Draws of a log Hill number in ascending order, and what a type seen so often adds to it."""
-
-    draws: np.ndarray
-    influence: OfCount
-    warnings: list[str]
-
-    def steps(self, counts: np.ndarray) -> np.ndarray:
-        """What one token adds, of a type that has each of these counts."""
-        distinct, position = np.unique(counts.astype(float), return_inverse=True)
-        return (self.influence(distinct) - self.influence(distinct - 1))[position]
+# The most subsamples to average, and the most cells that they may hold in all.
+_MOST_REPEATS, _MOST_CELLS = 32, 10**6
+# A sample with less than this share of the typical size is taken for one that failed.
+_FAR_BELOW = 0.05
+# In standard errors of log beta.
+_BEYOND_CHANCE = 4
 
 
-def partition(samples: Any, order: float = 1, coverage: float | None = None, **options: Any) -> pd.DataFrame:
+def partition(
+    samples: Any,
+    order: float = 1,
+    coverage: float | None = None,
+    *,
+    weights: str = "equal",
+    paired: bool = False,
+    **options: Any,
+) -> pd.DataFrame:
     """Partition the diversity of several samples into alpha, beta and gamma, at equal coverage.
 
     Gamma is the effective number of types in all the samples together, and alpha is that in one sample. Beta, their
     ratio, is the effective number of distinct communities. It is 1 if all samples are alike, and equals the number of
-    samples if they share nothing. Each sample counts in proportion to its size, so unequal sizes raise beta.
+    samples if they share nothing.
 
     Parameters
     ----------
     samples : dict of name to Sample, or list of Sample
-        Counts or texts, or else surveys with equally many units. Their types must have names. The order of sampling is
-        not used.
+        Counts or texts, or else surveys. Their types must have names. The order of sampling is not used. Samples that
+        are more alike than independent ones can be are refused.
     order : float
         The order of the Hill numbers. Order 0 counts the types, and higher orders give common types more weight.
     coverage : float, optional
         By default it is about the highest coverage that the samples reach. For a higher one, models are fitted and the
         diversities are predicted.
+    weights : {"equal", "size"}
+        By default every sample counts equally, as if it had as many tokens or units as the smallest. With "size" it
+        counts in proportion to its tokens, as in iNEXT.beta3D, so unequal sizes raise beta.
+    paired : bool
+        True for surveys of the same units, as when plots are visited again. The pooled survey then has a type in a unit
+        if any survey found it there. Units are matched by name or, if they share no names, by their order.
     **options
         As for `overlap`, but the default ``method`` is "importance".
 
@@ -81,90 +90,137 @@ def partition(samples: Any, order: float = 1, coverage: float | None = None, **o
     >>> bool(1 < table.loc["beta", "lower"] < table.loc["beta", "upper"] < 1.2)
     True
     """
-    order, settings = checked_order(order), FitOptions.of(**{"method": "importance"} | options)
-    members = [require_tokens(each) for each in listed_samples(samples)[1]]
+    order = checked_order(order)
+    settings = FitOptions.of(**{"method": "importance"} | options)
     require_plain_options(settings, "partition")
-    require_matching(members)
-    named = [named_counts_of(each) for each in members]
-    types, cells = np.concatenate(aligned(named)[1]), np.concatenate([own.counts.astype(np.int64) for own in named])
-    pooled = np.bincount(types, cells).astype(np.int64)
-    of_cells, of_pooled = _as_data(members, cells, pooled)
-    coverage = _reached(of_cells, of_pooled) if coverage is None else checked_probability(coverage, "coverage")
+    if not isinstance(weights, str) or weights not in ("equal", "size"):
+        raise InputError(f'weights must be "equal" or "size", not {shown(weights)}.')
+    if not isinstance(paired, bool | np.bool_):
+        raise InputError(f"paired must be True or False, not {shown(paired)}.")
+    if coverage is not None:
+        coverage = checked_probability(coverage, "coverage")
+    keys, members = listed_samples(samples)
+    require_matching([require_tokens(member) for member in members])
+    cells, names = Cells.of(members), list(map(str, keys))
+    if cells.sizes.sum() < 2 or any(member.n_units == 1 for member in members):
+        raise InputError("Coverage cannot be estimated from one token, or from a survey of one unit.")
 
     rng = np.random.default_rng(settings.seed)
-    joint, whole = (_estimate(data, members, order, coverage, settings, rng) for data in (of_cells, of_pooled))
-    # Both rest on the same tokens, so their errors go together, and cancel in beta as far as they do.
-    covariance = np.cov(joint.steps(cells), whole.steps(pooled[types]), aweights=cells, ddof=0)
-    correlation = np.clip(covariance[0, 1] / (np.sqrt(covariance.diagonal().prod()) + 1e-300), -1, 1)
-    first, other = rng.standard_normal((2, len(whole.draws)))
-    second = correlation * first + np.sqrt(1 - correlation**2) * other
-    gamma = np.exp(np.maximum(whole.draws[first.argsort().argsort()], 0))
-    alpha = np.exp(joint.draws[second.argsort().argsort()]) / len(members)
-    beta = np.clip(gamma / alpha, 1, len(members))
+    assemblages = of_paired(cells, names) if paired else _independent(cells, names, weights, coverage, rng)
+    coverage = coverage or _reached(assemblages)
+    draws, of_fits = _draws(assemblages, len(members), order, coverage, settings, rng)
 
-    doubts = [*near_matches(named), *of_pooled.cautions(), *_unequal_sizes(members, order)]
-    doubts += dict.fromkeys([*joint.warnings, *whole.warnings])
+    everything = Counts.of(np.bincount(np.concatenate(cells.types), np.concatenate(cells.counts)).astype(np.int64))
+    doubts = near_matches([named_counts_of(member) for member in members])
+    doubts += [*everything.cautions(), *dict.fromkeys(of_fits)]
     issue(doubts)
-    draws = {"alpha": gamma / beta, "beta": beta, "gamma": gamma}
-    rows = [vars(interval(each, settings.ci_prob)) for each in draws.values()]
+    rows = [vars(interval(values, settings.ci_prob)) for values in draws.values()]
     table = pd.DataFrame(rows, index=list(draws)).rename(columns={"median": "estimate"})
     table.attrs = {"coverage": coverage, "order": order, "warnings": doubts}
     return table
 
 
-def _as_data(members: list[Sample], cells: np.ndarray, pooled: np.ndarray) -> tuple[Tallied, Tallied]:
-    units = sorted({each.n_units or 0 for each in members})
-    if len(units) > 1:
+def _independent(
+    cells: Cells, names: list[str], weights: str, coverage: float | None, rng: np.random.Generator
+) -> Assemblages:
+    if pair := too_alike(cells):
+        raise _not_independent(" and ".join(shown(names[place]) for place in pair))
+    sizes = cells.sizes
+    if sizes.min() == sizes.max():
+        return of_independent(cells, sizes, 1, rng)
+    if weights == "size":
+        if cells.samples[0].n_units:
+            raise InputError(
+                f'The surveys have from {sizes.min():,} to {sizes.max():,} units, and weights="size" needs equally '
+                "many in each. The default weights allow for that."
+            )
+        return of_independent(cells, sizes, 1, rng)
+    if coverage is None and sizes.min() < _FAR_BELOW * np.quantile(sizes, 0.5, method="lower"):
         raise InputError(
-            f"The surveys have from {units[0]:,} to {units[-1]:,} units, and partition needs equally many in each. "
-            "Cut the larger ones down with Sample.thinned."
+            f"The sample {shown(names[sizes.argmin()])} has only {sizes.min():,} {cells.samples[0].measure}, where a "
+            f"typical one has {np.median(sizes):,.0f}, so it alone would set the coverage. Leave it out, or choose a "
+            "coverage."
         )
-    if units[0] == 1 or cells.sum() < 2:
-        raise InputError("Coverage cannot be estimated from one token, or from surveys of one unit.")
-    if units[0]:
-        return Survey.of(cells, units[0]), Survey.of(pooled, units[0] * len(members))
-    return Counts.of(cells), Counts.of(pooled)
+    smallest = np.full(len(sizes), sizes.min())
+    repeats = int(np.clip(_MOST_CELLS // sum(map(len, cells.counts)), 1, _MOST_REPEATS))
+    averaged = of_independent(cells, smallest, repeats, rng)
+    tallies = averaged.joint.tally, averaged.pooled.tally
+    if coverage is None or all(tally.trials_for_coverage(coverage) for tally in tallies):
+        return averaged
+    # A fit takes whole numbers of types.
+    return of_independent(cells, smallest, 1, rng)
 
 
-def _reached(*each: Tallied) -> float:
-    """The highest coverage that all of these reach, with the share that is missing rounded up to two digits."""
-    missing = max(max(data.types_seen(1), min(FEWEST_UNCOVERED, data.n_tokens / 10)) / data.n_tokens for data in each)
+def _not_independent(which: str) -> InputError:
+    return InputError(
+        f"The samples {which} are more alike than independent samples can be, even of one community. If they are "
+        "surveys of the same units, as when plots are visited again, give paired=True. Otherwise see whether they "
+        "hold some of the same records or individuals."
+    )
+
+
+def _reached(assemblages: Assemblages) -> float:
+    """The highest coverage that both reach, with the share that is missing rounded up to two digits."""
+    missing = 0.0
+    for tally in (assemblages.joint.tally, assemblages.pooled.tally):
+        uncovered = max(tally.types[tally.frequencies == 1].sum(), min(FEWEST_UNCOVERED, tally.occurrences / 10))
+        missing = max(missing, uncovered / tally.occurrences)
     digits = 1 - int(np.floor(np.log10(missing)))
-    if (coverage := round(1 - (np.floor(missing * 10**digits) + 1) / 10**digits, digits)) <= 0:
+    coverage = round(1 - (np.floor(missing * 10**digits) + 1) / 10**digits, digits)
+    if coverage <= 0:
         raise InputError("Almost no type was seen twice in one sample, so the coverage is next to nothing.")
     return float(coverage)
 
 
+def _draws(
+    assemblages: Assemblages, count: int, order: float, coverage: float, options: FitOptions, rng: np.random.Generator
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """Those of alpha, beta and gamma for `count` samples, and the warnings of any fits."""
+    joint, on_joint, of_joint = _estimate(assemblages.joint, order, coverage, options, rng)
+    pooled, on_pooled, of_pooled = _estimate(assemblages.pooled, order, coverage, options, rng)
+    # Their errors go together, and cancel in beta as far as they do.
+    correlation = assemblages.correlation(on_joint, on_pooled)
+    first, other, third = rng.standard_normal((3, len(pooled)))
+    second = correlation * first + np.sqrt(1 - correlation**2) * other
+    log_gamma = pooled[first.argsort().argsort()]
+    log_alpha = joint[second.argsort().argsort()] - np.log(count)
+    # Samples that share nothing, or everything, would seem to leave no doubt. So they are lent half a rare type.
+    once, twice = on_pooled(np.array([1.0, 2.0]))
+    log_beta = log_gamma - log_alpha + np.sqrt(0.5) * (twice - 2 * once) * third
+
+    # An estimate that chance took out of beta's range is moved to its edge, with all of its spread.
+    centre = np.median(log_beta)
+    if centre < -_BEYOND_CHANCE * log_beta.std() - 1e-9:
+        raise _not_independent("together")
+    excess = centre - np.clip(centre, 0, np.log(count))
+    share_of_alpha = log_alpha.var() / (log_alpha.var() + log_gamma.var() + 1e-300)
+    draws = {
+        "alpha": np.exp(log_alpha + share_of_alpha * excess),
+        "beta": np.clip(np.exp(log_beta - excess), 1, count),
+        "gamma": np.maximum(np.exp(log_gamma - (1 - share_of_alpha) * excess), 1),
+    }
+    return draws, of_joint + of_pooled
+
+
 def _estimate(
-    data: Tallied, members: list[Sample], order: float, coverage: float, options: FitOptions, rng: np.random.Generator
-) -> _Estimate:
-    tally, normals = data.tally, rng.standard_normal(options.chains * options.draws)
-
-    def error(influence: OfCount) -> float:
-        # Types come and go together in a survey's units.
-        return tally.error_of_sum(influence) * np.sqrt(
-            np.mean([data_of(each).dispersion_of(influence) for each in members])
-        )
-
+    assemblage: Assemblage, order: float, coverage: float, options: FitOptions, rng: np.random.Generator
+) -> tuple[np.ndarray, OfCount, list[str]]:
+    """Sorted draws of the log Hill number, what a type seen so often adds to it, and the warnings of a fit."""
+    tally, doubts = assemblage.tally, []
+    values: np.ndarray | float
     if (trials := tally.trials_for_coverage(coverage)) is not None:
-        value, influence = rarefied_between(tally, order, trials, at_coverage=True)
-        return _Estimate(np.sort(value + error(influence) * normals), influence, [])
-    state = fit_quietly(Sample(data), options)
-    draws = np.log(np.maximum(hill_at_coverage(order, coverage).draws(state), 1))
-    # The draws take the sample as given, and another sample of the same communities would differ.
-    influence = rarefied_between(tally, order, tally.trials, at_coverage=False)[1]
-    doubts = [f"A coverage of {percent(coverage)} had to be predicted from a fit. {each}" for each in state.warnings]
-    return _Estimate(np.sort(draws + error(influence) * normals), influence, doubts)
+        values, influence = rarefied_between(tally, order, trials, at_coverage=True)
+    else:
+        state = fit_quietly(Sample(_as_data(tally)), options)
+        values = np.log(np.maximum(hill_at_coverage(order, coverage).draws(state), 1))
+        # The draws take the sample as given, and another sample of the same communities would differ.
+        influence = rarefied_between(tally, order, tally.trials, at_coverage=False)[1]
+        doubts = [
+            f"A coverage of {percent(coverage)} had to be predicted from a fit. {each}" for each in state.warnings
+        ]
+    error = tally.error_of_sum(influence) * np.sqrt(assemblage.dispersion(influence))
+    return np.sort(values + error * rng.standard_normal(options.chains * options.draws)), influence, doubts
 
 
-def _unequal_sizes(members: list[Sample], order: float) -> list[str]:
-    sizes = np.array([each.n_tokens for each in members])
-    # At a coverage below 100%, even order 0 feels the sizes.
-    beta = len(sizes) / np.exp(log_hill_of_counts(sizes, max(order, 0.5)))
-    if members[0].n_units or beta < BETA_WORTH_WARNING:
-        return []
-    return [
-        f"The samples have from {sizes.min():,} to {sizes.max():,} tokens, and each counts in proportion to its size. "
-        f"So even identical communities would have a beta of about {ratio(beta)}. If the sizes reflect effort and not "
-        "abundance, first subsample them to a common size with Sample.thinned."
-    ]
+def _as_data(tally: Tally) -> Tallied:
+    return Counts(tally, None) if tally.of_tokens else Survey(tally, None)

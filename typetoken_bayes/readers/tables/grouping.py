@@ -79,7 +79,7 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
 
     ranks = ranks_by(table, grouping.order) if grouping.order else np.arange(len(table.codes))
     if grouping.units:
-        ranks, n_units = _unit_numbers(table, grouping, sample, ranks)
+        ranks, unit_names = _unit_numbers(table, grouping, sample, ranks)
     order = np.argsort(sample[rows], kind="stable")
     parts = np.split(order, np.searchsorted(sample[rows[order]], np.arange(1, len(names))))
     entries = replace(entries, samples=ranks[rows])
@@ -91,15 +91,15 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
             )
         return [entries.only(part).as_stream(name, format) for name, part in zip(names, parts, strict=True)]
     return [
-        replace(entries.only(part), names=[""] * n).as_survey(options, name)
-        for name, part, n in zip(names, parts, n_units, strict=True)
+        replace(entries.only(part), names=units).as_survey(options, name)
+        for name, part, units in zip(names, parts, unit_names, strict=True)
     ]
 
 
 def _unit_numbers(
     table: Table, grouping: Grouping, sample: np.ndarray, ranks: np.ndarray
-) -> tuple[np.ndarray, list[int]]:
-    """Each row's unit, numbered within its sample by its earliest row; and each sample's number of units."""
+) -> tuple[np.ndarray, list[list[str]]]:
+    """Each row's unit, numbered within its sample by its earliest row; and the names of each sample's units."""
     unit = table.groups([*grouping.by, *grouping.units])
     first = first_rows(unit)
     warn_of_near_twins(table, table.labels([*grouping.by, *grouping.units], first), "units")
@@ -112,7 +112,8 @@ def _unit_numbers(
         )
     order, n_units = np.lexsort((earliest, sample[first])), np.bincount(sample[first])
     numbers = np.argsort(order) - (np.cumsum(n_units) - n_units)[sample[first]]
-    return numbers[unit], n_units.tolist()
+    labels = np.array(table.labels(grouping.units, first[order]), dtype=object)
+    return numbers[unit], [names.tolist() for names in np.split(labels, np.cumsum(n_units)[:-1])]
 
 
 def warn_of_near_twins(table: Table, names: list[str], what: str, lines: np.ndarray | None = None) -> None:

@@ -1,4 +1,4 @@
-"""Does the law reproduce how the types are split, and can the samples be independent at all?"""
+"""Does the law reproduce how the types are split?"""
 
 from dataclasses import dataclass, replace
 
@@ -8,17 +8,12 @@ from scipy import special
 
 from typetoken_bayes.posterior.diagnostics import SURPRISING
 from typetoken_bayes.questions.checks import PredictiveCheck, check_spectrum, check_table, contrast, p_in_words
-from typetoken_bayes.workflows.overlap.classes import SplitClasses
-from typetoken_bayes.workflows.overlap.joint import Joint
-from typetoken_bayes.workflows.overlap.law import FINITE_RATIOS
 from typetoken_bayes.workflows.overlap.state import OverlapState
 
 _MOST_DRAWS = 500
 # The least pooled count of each group of rows in the table, and its name.
 _GROUPS = {1: "1", 2: "2", 3: "3 to 5", 6: "6 or more"}
 _SIDES = ("only the first", "only the second", "both")
-# In standard deviations, and as the singletons that the smaller sample would be expected to have to itself.
-_BEYOND_CHANCE, _SURE_TO_SEE = 4.0, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,15 +76,3 @@ def check_split(state: OverlapState) -> PredictiveCheck:
             "The intervals may be too narrow."
         )
     return PredictiveCheck(table, p_value, message)
-
-
-def are_too_alike(joint: Joint, classes: SplitClasses) -> bool:
-    """Whether the samples agree better than if they had been drawn independently from one source."""
-    one_holds_other = np.ptp(np.sign(joint.counts[0] - joint.counts[1])) < 2
-    if one_holds_other and classes.smaller_share * joint.types[joint.pooled == 1].sum() > _SURE_TO_SEE:
-        return True
-    in_both = classes.sides == 2
-    chances = np.bincount(classes.rows, classes.chances[:, np.argmin(np.abs(FINITE_RATIOS))] * in_both)
-    totals = np.bincount(classes.rows, classes.counts)
-    excess, variance = classes.counts @ in_both - totals @ chances, totals @ (chances * (1 - chances))
-    return bool(excess - 0.5 > _BEYOND_CHANCE * np.sqrt(max(variance, 0)))

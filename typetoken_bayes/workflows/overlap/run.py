@@ -12,8 +12,10 @@ from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError, issue
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.sampling.progress import progress
+from typetoken_bayes.workflows.assemblages import Cells
 from typetoken_bayes.workflows.fitting import fit_quietly, one_blas_thread
-from typetoken_bayes.workflows.overlap.checks import are_too_alike, check_split, of_pooled
+from typetoken_bayes.workflows.independence import too_alike
+from typetoken_bayes.workflows.overlap.checks import check_split, of_pooled
 from typetoken_bayes.workflows.overlap.classes import SplitClasses
 from typetoken_bayes.workflows.overlap.grid import Grid
 from typetoken_bayes.workflows.overlap.joint import Joint
@@ -115,7 +117,7 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
     doubts += found.cautions("model of the split", options.chains, averaged=False)
     if not joint.n_shared:
         doubts.append(_NONE_SHARED)
-    if are_too_alike(joint, classes):
+    if too_alike(Cells.of(samples)):
         doubts.append(_TOO_ALIKE)
     elif not check.passed:
         doubts.append(check.message)
