@@ -1,7 +1,7 @@
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint notebooks compatibility docs
+.PHONY: demo test lint notebooks compatibility first-calls docs
 
 demo: .venv/installed
 	$(BIN)/typetoken fit --example alice --report demo-report.html
@@ -19,6 +19,9 @@ notebooks: .venv/installed-dev
 
 compatibility: .venv/installed-dev
 	$(BIN)/python -m pytest -m compatibility tests/test_compatibility.py
+
+first-calls: .venv/installed-dev
+	$(BIN)/python -m pytest -n 2 -m first_calls tests/test_internals/test_first_calls.py
 
 docs: .venv/installed-docs
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . docs/_build/html

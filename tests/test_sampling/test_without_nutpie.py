@@ -28,7 +28,7 @@ def failure(request, monkeypatch):
 
 @pytest.fixture
 def no_work(monkeypatch):
-    monkeypatch.setattr(rank_sampler, "density_of", lambda _: pytest.fail("A model was compiled first."))
+    monkeypatch.setattr(rank_sampler, "density_of", lambda *_, **__: pytest.fail("A model was compiled first."))
 
 
 @pytest.fixture(scope="module")

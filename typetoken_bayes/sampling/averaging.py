@@ -1,7 +1,6 @@
 """Fitting several families to one sample, with effort in proportion to their weight."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Protocol
 
@@ -71,18 +70,16 @@ def sample_families(
         wanted = max(round(1.25 * weight * settings.draws), _SHORT_RUN)
         return sampler.resample(settings.chains, min(wanted, settings.draws))
 
-    with ThreadPoolExecutor(settings.cores) as pool:
-        report("Finding the best parameters", 0.0)
-        for sampler in samplers:
-            sampler.explore()
-        report("Comparing the models", 0.0)
-        # Twice, since a family may prove heavier than it first seemed.
-        for _ in range(2):
-            # The heaviest first, so that the threads finish together.
-            ranked = sorted(zip(samplers, weights_of(samplers), strict=True), key=lambda pair: -pair[1])
-            list(pool.map(lambda pair: pair[0].weigh(pair[1]), ranked))
-        weights = weights_of(samplers)
-        resampled = list(pool.map(resample, samplers, weights))
+    report("Finding the best parameters", 0.0)
+    for sampler in samplers:
+        sampler.explore()
+    report("Comparing the models", 0.0)
+    # Twice, since a family may prove heavier than it first seemed.
+    for _ in range(2):
+        for sampler, weight in zip(samplers, weights_of(samplers), strict=True):
+            sampler.weigh(weight)
+    weights = weights_of(samplers)
+    resampled = list(map(resample, samplers, weights))
 
     def run_nuts(index: int) -> Draws:
         sampler, negligible = samplers[index], weights[index] < _NEGLIGIBLE

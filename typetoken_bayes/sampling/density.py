@@ -8,6 +8,7 @@ import numpy as np
 
 from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes._internals.priors import prior_in_words
+from typetoken_bayes.sampling.threads import call_by_rows
 
 
 def _pack(arrays: list[np.ndarray]) -> np.ndarray:
@@ -49,7 +50,8 @@ class CompiledModel:
 class Density:
     """A compiled model and one sample's data."""
 
-    def __init__(self, compiled: CompiledModel, data: Mapping[str, np.ndarray]) -> None:
+    def __init__(self, compiled: CompiledModel, data: Mapping[str, np.ndarray], cores: int) -> None:
+        self._cores = cores
         self.size, self.names, self.loop = len(compiled.prior_kinds), compiled.names, compiled.loop
         arrays = [data[name] for name in compiled.data_names]
         self.data = _pack(arrays)
@@ -63,7 +65,7 @@ class Density:
 
     def raw(self, points: np.ndarray) -> np.ndarray:
         """A row for each point: logp, log prior, the gradient, then the named values."""
-        return self.loop(points, self.data)
+        return call_by_rows(self.loop, lambda rows: (points[rows], self.data), len(points), self._cores)
 
     def __call__(self, points: np.ndarray) -> Evaluation:
         results = self.raw(np.ascontiguousarray(points, dtype=float))

@@ -20,7 +20,7 @@ from typetoken_bayes.sampling.density import CompiledModel, Density
 PYTENSOR_LOCK = threading.RLock()
 
 
-def density_of(specification: Specification) -> Density:
+def density_of(specification: Specification, *, cores: int = 1) -> Density:
     """Its values are the family's parameters, the scale if there is one, and λ."""
     with PYTENSOR_LOCK:
         structure = (
@@ -36,7 +36,7 @@ def density_of(specification: Specification) -> Density:
         slot = _slot(structure)
         if not slot:
             slot.append((standard and _load(structure, specification)) or _compile(structure, specification, standard))
-    return Density(slot[0], specification.data)
+    return Density(slot[0], specification.data, cores)
 
 
 def check_model(specification: Specification) -> None:

@@ -22,6 +22,7 @@ from typetoken_bayes.sampling.importance import HOPELESS, Batch, Proposal
 from typetoken_bayes.sampling.mode import find_mode
 from typetoken_bayes.sampling.models import PYTENSOR_LOCK, density_of
 from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts
+from typetoken_bayes.sampling.threads import call_by_rows
 from typetoken_bayes.sampling.transport import fit_map
 
 _MOST_MAPS = 9
@@ -33,7 +34,8 @@ class RankSampler:
     def __init__(self, specification: Specification, options: FitOptions) -> None:
         self.specification, self._likelihood, self._options = specification, specification.likelihood, options
         with PYTENSOR_LOCK:
-            self._density, self._formula = density_of(specification), kernel_of(specification.family)
+            self._density = density_of(specification, cores=options.usable_cores)
+            self._formula = kernel_of(specification.family)
         self.priors = self._density.prior_texts | specification.fixed_in_words
         self._rng = self._likelihood.random_stream(options.seed, specification.family.name)
         self._proposal: Proposal
@@ -97,7 +99,8 @@ class RankSampler:
     ) -> Draws:
         values = dict(zip(self._density.names, evaluation.values[rows].T, strict=True))
         densities = {"lp": evaluation.logp[rows][order], "log_prior": evaluation.log_prior[rows][order]}
-        return completed(self._formula, self._likelihood, values, order, statistics | densities, self._rng)
+        cores = self._options.usable_cores
+        return completed(self._formula, self._likelihood, values, order, statistics | densities, self._rng, cores)
 
 
 def completed(
@@ -107,12 +110,19 @@ def completed(
     order: np.ndarray,
     statistics: dict[str, np.ndarray],
     rng: np.random.Generator,
+    cores: int = 1,
 ) -> Draws:
     """Draw N and the community for flat draws of the parameters and then λ, and arrange them as `order` says."""
     table = np.column_stack(list(values.values()))
     parameters, lam = table[:, :-1].copy(), table[:, -1].copy()
     data = likelihood.settings, likelihood.sizes.astype(float), likelihood.counts.astype(float)
-    n_types = latent.draw_n_types(formula.address, *data, lam, parameters, rng.random(len(lam)))
+    uniforms = rng.random(len(lam))
+    n_types = call_by_rows(
+        latent.draw_n_types,
+        lambda rows: (formula.address, *data, lam[rows], parameters[rows], uniforms[rows]),
+        len(lam),
+        cores,
+    )
     sizes, hazards = latent.communities(formula.address, likelihood.settings, n_types, parameters)
     posterior = {name: column[order] for name, column in ({"n_types": n_types.astype(np.int64)} | values).items()}
     return Draws(posterior, statistics, sizes.astype(np.float32)[order], hazards.astype(np.float32)[order])

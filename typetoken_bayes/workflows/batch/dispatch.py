@@ -4,7 +4,7 @@ import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from functools import partial
 from multiprocessing import current_process
@@ -15,8 +15,9 @@ from typetoken_bayes.data.sample import Sample, without_names
 from typetoken_bayes.errors import InputError, TypeTokenWarning
 from typetoken_bayes.sampling.nuts import NutpieError
 from typetoken_bayes.sampling.progress import on_terminal, progress
-from typetoken_bayes.workflows.batch.job import Job, Row
+from typetoken_bayes.workflows.batch.job import Job, Row, import_for_fitting
 from typetoken_bayes.workflows.batch.processes import Processes
+from typetoken_bayes.workflows.fitting import one_blas_thread
 
 # About as many samples as can be fitted in the time that a new process takes to get ready.
 _WORTH_A_PROCESS = {"importance": 15, "nuts": 2}
@@ -32,7 +33,12 @@ def check_executor(executor: Any) -> None:
 def finished_rows(job: Job, samples: Mapping[Any, Sample], executor: Any) -> Generator[Row, None, None]:
     """Yield each sample's row as it finishes. Closing the generator stops the work."""
     cores, progressbar, waiting = job.options.usable_cores, job.options.progressbar, deque(samples.items())
-    rows = _on_this_machine(job, waiting, cores) if executor is None else _on(executor, job, waiting, cores)
+    if executor is None:
+        rows = _on_this_machine(job, waiting, cores)
+    elif isinstance(executor, ThreadPoolExecutor):
+        rows = _on_threads(executor, job, waiting, cores)
+    else:
+        rows = _on(executor, job, waiting, cores)
     lines, said = progressbar is None and not on_terminal(), monotonic()
     with closing(rows), progress(progressbar) as report:
         for done, row in enumerate(rows, 1):
@@ -59,6 +65,20 @@ def _in_processes(job: Job, waiting: deque, workers: int) -> Iterator[Row]:
         yield from _spread(
             job, waiting, processes.submit, lambda: workers, lambda error: isinstance(error, BrokenExecutor)
         )
+
+
+def _on_threads(executor: ThreadPoolExecutor, job: Job, waiting: deque, cores: int) -> Generator[Row, None, None]:
+    """This thread fits the first sample, so that it and not the others imports and compiles what a fit needs."""
+    import_for_fitting()
+    # Threads that each set this limit and undo it, out of step, could leave it in place.
+    with one_blas_thread():
+        while waiting:
+            name, sample = waiting.popleft()
+            row = job.fitted(name, sample, cores)
+            yield row
+            if row["error"] is None:
+                break
+        yield from _on(executor, job, waiting, cores)
 
 
 def _on(executor: Any, job: Job, waiting: deque, cores: int) -> Generator[Row, None, None]:

@@ -1,25 +1,39 @@
 """From one sample to its row."""
 
+import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import fields, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError, is_interrupt
 from typetoken_bayes.options import FitOptions, Questions, sizes_asked
+from typetoken_bayes.posterior.diagnostics import pareto_smoothed
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.questions.quantities import N_TYPES, Quantity, headline
 from typetoken_bayes.questions.sensitivity import is_bounded
-from typetoken_bayes.sampling.nuts import NutpieError
+from typetoken_bayes.sampling.nuts import NutpieError, require_sampler
 from typetoken_bayes.workflows import fitting
 
 type Row = dict[str, Any]
 
 _COUNTS = ("n_tokens", "n_observed", "singletons", "n_units")
 _DIAGNOSTICS = ("pareto_k", "ess_importance", "r_hat", "ess_bulk", "divergences")
+_IMPORTING = threading.Lock()
+
+
+@cache
+def import_for_fitting() -> None:
+    """Import the libraries that a fit loads late, since SciPy fails if it meets one that is half imported."""
+    with suppress(NutpieError):
+        require_sampler("nuts")
+    # ArviZ leaves a stand-in for JAX, which is imported when SciPy next looks at an array.
+    pareto_smoothed(np.linspace(0, 1, 100))
 
 
 def common_sizes(samples: Iterable[Sample], predict: Any) -> dict[str, list[int]]:
@@ -59,6 +73,10 @@ class Job:
         """The sample's row; if it cannot be fitted, the row says why."""
         if not sample.n_tokens:
             return self.row(name, sample, error=" ".join(sample.warnings) or "The sample has no tokens.")
+        if threading.current_thread() is not threading.main_thread():
+            # A Dask worker runs us only in its threads, so there they take turns.
+            with _IMPORTING:
+                import_for_fitting()
         try:
             return self.row(name, sample, **self.results(sample, cores))
         except Exception as error:

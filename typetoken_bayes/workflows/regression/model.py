@@ -56,7 +56,10 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
             pm.Potential(f"prior_{index}", pt.sum(pm.logp(pm.Normal.dist(0, spread), effects) + pt.log(sd)))
             mean = mean + columns @ effects
         pm.Normal("y", mean, pt.sqrt(variance), observed=response)
-    return nutpie.compile_pymc_model(model)
+    compiled = nutpie.compile_pymc_model(model)
+    # Its first call compiles it, and so imports modules, which must not happen in nutpie's threads.
+    compiled.initial_point_func(0)
+    return compiled
 
 
 def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options: FitOptions) -> RegressionDraws:
