@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,14 @@ _TIME = re.compile(r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*(?:([ap])\
 _YEAR_LAST = re.compile(r"(\d\d?)\.((?:19|20)\d\d)|([0-3]?\d)([0-3]\d)((?:19|20)\d\d)")
 _FIELD_ORDERS = ("ymd", "dmy", "mdy")
 _LATEST_SHORT_YEAR = 40
+_YEAR = r"(?:19|20)\d\d"
+# In a label, only a hyphen that touches no word is a minus sign.
+_LABEL_NUMBER = re.compile(r"(?:(?<!\S)-)?\d{1,18}(?:[.,]\d{1,18})?")
+_DOTTED_DATE = re.compile(rf"(?<!\d)(?:\d{{1,4}}[.,]\d\d?[.,]\d{{1,4}}|\d\d?[.,]{_YEAR})")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+# From the longest to the shortest.
+_PERIODS = ("y|yrs?|years?", "q|quarters?", "mo?|months?", "w|wks?|weeks?", "d|days?", "h|hrs?|hours?", "min|minutes?")
+_BACKWARDS = frozenset(("ago", "before", "prior", "bc", "bce", "bp", "kya", "mya"))
 _OTHERWISE = "Write dates as 2024-03-15, or put the rows in order and give --ordered in place of --sort-by."
 
 
@@ -77,12 +86,63 @@ def _keys(cells: list[str], are_numbers: bool, delimiter: str) -> list[Any]:
     if whole and len({key[0] == 0 for key in whole[0]}) == 1:
         return whole[0]
     best = min(readings, key=lambda keys: keys.count(None))
-    # Labels such as visit 2 and visit 10, or a child's ages such as 1;06.15.
-    stems = [re.sub(r"\d[\d;.]*", "0", cell.casefold()) for cell in cells]
-    if len(set(stems)) == 1 and (re.search(r"[^\W\d]|;", cells[0]) or len(cells) == 1) and not any(best):
-        return [tuple(map(int, re.findall(r"\d{1,18}", cell))) for cell in cells]
+    if not any(best) and (keys := _label_keys(cells)):
+        return keys
     odd = cells[best.index(None)] if None in best else cells[0]
     raise InputError(f"{shown(odd)} is neither a number nor a date of the same form as the others.")
+
+
+def _label_keys(cells: list[str]) -> list[Any] | None:
+    """For labels that differ only in their numbers, such as `visit 10`, `Q1 2024` or a child's age `1;06.15`."""
+    labels = [cell.casefold().replace("\u2212", "-") for cell in cells]
+    if all(re.fullmatch(r"\D*\d+;[\d.]*", label) for label in labels):
+        is_one_form = len({re.sub(r"[\d.]", "", label) for label in labels}) == 1
+        return [tuple(map(int, re.findall(r"\d{1,18}", label))) for label in labels] if is_one_form else None
+    labels = [_DOTTED_DATE.sub(lambda date: re.sub("[.,]", "/", date[0]), label) for label in labels]
+    stem, *other_stems = {_LABEL_NUMBER.sub("0", label) for label in labels}
+    words = re.findall(r"[^\W\d_]+", stem)
+    if other_stems or not (words or len(cells) == 1):
+        return None
+    if _BACKWARDS.intersection(words) and len(cells) > 1:
+        raise InputError(f"Labels such as {shown(cells[0])} seem to count backwards in time.")
+    fields = list(zip(*map(_LABEL_NUMBER.findall, labels), strict=True))
+    if not fields:
+        return [0] * len(cells)
+    columns = [_field_ranks(numbers, is_hour=words in (["am"], ["pm"])) for numbers in fields]
+    leading = _leading_fields(fields, words)
+    order = [*leading, *(j for j in range(len(fields)) if j not in leading)]
+    keys = list(zip(*(columns[j] for j in order), strict=True))
+    # The other numbers give an order only if it is the same whichever of them counts first.
+    for (earlier, cell), (later, next_cell) in pairwise(sorted(zip(keys, cells, strict=True))):
+        if earlier[: len(leading)] == later[: len(leading)] and np.greater(earlier, later).any():
+            raise InputError(f"Either of {shown(cell)} and {shown(next_cell)} could come first.")
+    return keys
+
+
+def _leading_fields(fields: list[tuple[str, ...]], words: list[str]) -> list[int]:
+    """Those of a label's numbers whose weight in the order is evident, the weightiest first."""
+    periods = [place for word in words for place, names in enumerate(_PERIODS) if re.fullmatch(names, word)]
+    if len(set(periods)) == len(words) == len(fields):
+        return np.argsort(periods).tolist()
+    years = [j for j, numbers in enumerate(fields) if all(re.fullmatch(_YEAR, number) for number in numbers)]
+    return list(range(len(fields))) if years[:1] == [0] else years[:1]
+
+
+def _field_ranks(numbers: tuple[str, ...], is_hour: bool) -> list[int]:
+    """The order of one number of each label, where 1.25 may be a decimal or part 25 of 1, and 1.250 a thousand."""
+    dotted = [number.replace(",", ".") for number in numbers]
+    if not any("." in number for number in dotted):
+        return _ranked([int(number) % 12 if is_hour else int(number) for number in dotted])
+    as_decimals = _ranked(list(map(float, dotted)))
+    as_parts = _ranked([tuple(map(int, re.sub(r"\.0+$", "", number).split("."))) for number in dotted])
+    as_thousands = _ranked([float(n.replace(".", "") if _THOUSANDS.fullmatch(n) else n) for n in dotted])
+    for number, *ranks in zip(numbers, as_decimals, as_parts, as_thousands, strict=True):
+        if len(set(ranks)) > 1:
+            raise InputError(
+                f"The place of {shown(number)} depends on whether the labels hold decimals. If they do, give the "
+                "numbers a column without words."
+            )
+    return as_decimals
 
 
 @lru_cache(maxsize=256)
