@@ -281,3 +281,17 @@ def test_documents_of_several_formats_are_one_corpus(saved):
     sample = tt.read(saved("all/2.md", TEXTS["post.md"]).parent)
     assert sample.spectrum == {2: 8}
     assert "3.xml: The XML is damaged" in sample.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("markup", "word"),
+    [
+        ("<expan>d<am>z</am><ex>omi</ex>nus</expan>", "dominus"),
+        ("<expan><abbr>Aug<am>g</am></abbr><ex>usti</ex></expan>", "augusti"),
+        ("<w><am><g>ꝑ</g></am><ex>per</ex>sona</w>", "persona"),
+        ("<choice><am>ꝑ</am><ex>per</ex></choice>sona", "persona"),
+        ("<abbr><am>ꝑ</am>sona</abbr>", "ꝑsona"),
+    ],
+)
+def test_an_expansion_replaces_its_abbreviation_mark(markup, word, saved):
+    assert tt.read(saved("a.xml", f"<TEI><text>{markup}</text></TEI>")).counts.to_dict() == {word: 1}

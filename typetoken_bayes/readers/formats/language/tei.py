@@ -1,9 +1,10 @@
 """Editions in TEI: the text itself, without its header or what an editor added."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from typetoken_bayes.phrasing import word_set
-from typetoken_bayes.readers.opening.markup import DATA, Event, first_tag, running_text, without, xml_events
+from typetoken_bayes.readers.opening.markup import DATA, START, Event, first_tag, running_text, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
@@ -34,7 +35,8 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
-    events = _with_joints(without(xml_events(file.chunks()), _left_out_test()))
+    events = _without_abbreviation_marks(xml_events(file.chunks()))
+    events = _with_joints(without(events, _left_out_test()))
     # Transcriptions of early prints mark a word that is broken at the end of a line with ¬.
     first, *others = running_text(events, _WITHIN_WORDS).replace("\u00ac\n", _JOINT).split(_JOINT)
     parts = [first, *(part.lstrip() for part in others)]
@@ -59,6 +61,17 @@ def _left_out_test() -> Callable[[Event, str], bool]:
         return False
 
     return is_left_out
+
+
+def _without_abbreviation_marks(events: Iterable[Event]) -> Iterator[Event]:
+    """An expansion replaces the marks in <am>, so they stay only in an abbreviation that is not expanded."""
+    depth: Counter[str] = Counter()
+    for event in events:
+        if event.kind != DATA:
+            depth[event.value] += 1 if event.kind == START else -1
+        elif depth["am"] and (depth["expan"] or not depth["abbr"]):
+            continue
+        yield event
 
 
 def _with_joints(events: Iterable[Event]) -> Iterator[Event]:
