@@ -87,6 +87,14 @@ def test_empty_units_of_a_survey_count(saved):
     assert tt.read(saved("b.csv", BIRDS)).n_units == 4
 
 
+def test_each_species_of_a_shared_checklist_counts_once(saved):
+    header = BIRDS.partition("\n")[0]
+    rows = ["Aus bus,4,S10,G1", "Aus cus,2,S10,G1", "Aus bus,5,S9,G1", "Aus bus minor,1,S9,G1", "Aus cus,0,S9,G1"]
+    for listed in (rows, rows[::-1]):
+        birds = tt.read(saved("a.csv", "\n".join([header, *listed])), column="observation count")
+        assert birds.counts.to_dict() == {"Aus bus": 6, "Aus cus": 2}
+
+
 def test_darwin_core_archives(saved_zip, sizes):
     meta = (
         '<archive><core rowType="x/Event"><files><location>event.txt</location></files><id index="0"/></core>'

@@ -3,7 +3,7 @@
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.records import Records
-from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import species_of
 
 _CHECKLISTS = ("samplingeventidentifier", "submissionid", "checklistid")
@@ -23,17 +23,18 @@ def read(rows: Rows) -> list[Sample]:
     count = None if options.is_survey else rows.options.column_in(header.cells)
     found, unidentified, uncounted = Records(), 0, 0
     first_of_group: dict[str, str] = {}
+    counted_copy = {} if count is None else _counted_copies(header, checklist, count)
     columns = (checklist, "groupidentifier", "scientificname", "category", header.find(*_COUNTS), count)
     for line, (own, group, name, category, observed, birds) in header.records(*columns):
         if not own:
             raise InputError(f"{rows.where(line)}: the checklist has no name.")
         # Each member of a party has a copy of its checklist.
         unit = first_of_group.setdefault(group, own) if group else own
-        species = "" if category in _NOT_SPECIES else species_of(name)
+        species = _species(name, category)
         unidentified += not species
         if count is None:
             found.add(unit, species, bool(species) and observed != "0", line)
-        elif species and unit == own:
+        elif species and counted_copy.get((group, species), own) == own:
             uncounted += birds.upper() == "X"
             found.add(rows.name, species, 1 if birds.upper() == "X" else rows.count_in(birds, line), line)
     if unidentified:
@@ -53,3 +54,18 @@ def read(rows: Rows) -> list[Sample]:
     if uncounted:
         rows.warnings.append(f"{uncounted:,} records give X for their count, and were taken as one bird each.")
     return found.samples(header, "ebird")
+
+
+def _species(name: str, category: str) -> str:
+    return "" if category in _NOT_SPECIES else species_of(name)
+
+
+def _counted_copies(header: Header, checklist: int, count: int) -> dict[tuple[str, str], str]:
+    """For each party and species, the earliest copy of the checklist that has it. Members may edit their copies."""
+    copies: dict[tuple[str, str], str] = {}
+    columns = (checklist, "groupidentifier", "scientificname", "category", count)
+    for _, (copy, group, name, category, birds) in header.records(*columns):
+        if group and birds != "0":
+            key = group, _species(name, category)
+            copies[key] = min(copies.get(key, copy), copy, key=lambda identifier: (len(identifier), identifier))
+    return copies
