@@ -77,6 +77,16 @@ READINGS = {
         {},
         ONE,
     ),
+    "mixcr 3.tsv": (
+        tabbed("cloneCount cloneFraction uniqueTagCountUMI", "90.0 0.5 5", "70.0 0.4 3", "9.0 0.1 1"),
+        {},
+        ONE,
+    ),
+    "no read names.metrics": (
+        picard("a 0 1000 0 6 0", histogram=["set_size all_sets non_optical_sets", "1.0 989 989"]),
+        {},
+        [(1000, 994)],
+    ),
     "mixcr.tsv": (
         tabbed(
             "cloneId readCount uniqueMoleculeCount allVHitsWithScore", "0 90.0 5 V(9)", "1 70.0 3 V(8)", "2 9.0 1 V(7)"
@@ -89,6 +99,10 @@ REFUSALS = {
     "inserts.metrics": (
         tabbed("##~METRICS~CLASS picard.InsertSizeMetrics", "MEDIAN READ_PAIRS", "300 9"),
         "MarkDuplicates",
+    ),
+    "processed twice.tsv": (
+        tabbed(f"{AIRR} repertoire_id data_processing_id", "1 V J AAA r p1", "1 V J AAA r p2"),
+        "several values of 'data_processing_id'",
     ),
     "cut.csv": (CONTIGS + "A,true,A1,90,c1\nB,true", "Line 3 has 2 cells"),
     "copies.tsv": (
@@ -123,3 +137,36 @@ def test_a_doubt_is_a_warning(name, content, doubt, saved):
 def test_a_frequency_list_under_its_ranks_is_no_histogram(saved):
     with pytest.raises(tt.InputError, match="Two columns of numbers"):
         tt.read(saved("a.txt", "".join(f"{rank} {70_000 // rank}\n" for rank in range(1, 500))))
+
+
+def counts(samples):
+    return {name: sample.counts.to_dict() for name, sample in samples.items()}
+
+
+CELL_RANGER = "cell_id clone_id v_call j_call junction duplicate_count donor"
+DONORS = {
+    "a": ["c1 clonotype1 V TRAJ1 AAA 2 a", "c1 clonotype1 V TRBJ1 CCC 3 a", "c2 clonotype2 V TRBJ2 GGG 4 a"],
+    "b": ["c1 clonotype1 V TRBJ1 TTT 5 b", "c2 clonotype1 V TRBJ1 TTT 6 b", "c3 clonotype7 V TRBJ2 GGG 7 b"],
+}
+
+
+def test_cell_rangers_clonotypes_match_by_their_chains(saved):
+    expected = {"a": {"TRA:AAA;TRB:CCC": 1, "TRB:GGG": 1}, "b": {"TRB:TTT": 2, "TRB:GGG": 1}}
+    files = [saved(f"{donor}.tsv", tabbed(CELL_RANGER, *rows)) for donor, rows in DONORS.items()]
+    joined = saved("both.tsv", tabbed(CELL_RANGER, *DONORS["a"], *DONORS["b"]))
+    for samples in (tt.read_many(files), tt.read_many(joined, by="donor")):
+        assert counts(samples) == expected
+        assert tt.pool(samples).n_observed == 3
+    assert tt.read(files[0], column="duplicate_count").counts.to_dict() == {"TRA:AAA;TRB:CCC": 5, "TRB:GGG": 4}
+
+
+def test_the_samples_of_a_repertoire_stay_apart(saved):
+    header = f"{AIRR} repertoire_id sample_processing_id data_processing_id"
+    path = saved("a.tsv", tabbed(header, "1 V J AAA r s1 p1", "2 V J AAA r s2 p1", *["3 V J CCC q s1 p2"] * 2))
+    assert list(tt.read_many(path)) == ["r / s1", "r / s2", "q"]
+    assert tt.read_many(path, by="repertoire_id")["r"].spectrum == {2: 1}
+
+
+def test_each_data_processing_can_be_a_sample(saved, sizes):
+    path = saved("a.tsv", tabbed(f"{AIRR} cell_id data_processing_id", "1 V J AAA c1 p1", "1 V J AAA c1 p2"))
+    assert sizes(path, by="data_processing_id") == [(1, 1), (1, 1)]

@@ -2,9 +2,9 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,18 @@ from typetoken_bayes.readers.tables.headers import columns_named
 from typetoken_bayes.readers.tables.rows import Header
 
 
+class Chain(NamedTuple):
+    """One receptor chain of a cell. The labels of cells and clonotypes hold only within one `run` of a sample."""
+
+    line: int
+    sample: str
+    cell: str
+    clonotype: str
+    sequence: Hashable
+    run: Hashable = ""
+    tokens: int = 1
+
+
 class Records:
     """Each is added with the line that it stands on, where `by` and its like may look up other columns."""
 
@@ -25,7 +37,7 @@ class Records:
         self._samples: dict[str, int] = {}
         self._types: dict[Hashable, int] = {}
         self._entries = array("q")
-        self._namesakes: Counter[tuple[str, Hashable]] = Counter()
+        self._namesakes: Counter[Hashable] = Counter()
 
     def add(self, sample: str, type: Hashable, count: int = 1, line: int = 0) -> None:
         number = self._samples.setdefault(sample, len(self._samples))
@@ -36,23 +48,26 @@ class Records:
         self._namesakes[sample, name] += 1
         self.add(sample, (name, self._namesakes[sample, name]), count, line)
 
-    def add_cells(self, chains: Iterable[tuple[int, str, str, str, Any]], name: Callable[[list[Any]], Any]) -> int:
-        """Add a token for each cell, from the line, sample, cell, clonotype and sequence of each receptor chain.
+    def add_cells(self, chains: Iterable[Chain], name: Callable[[list[Any]], Hashable]) -> int:
+        """Add the tokens of each cell, and return the number of cells.
 
-        Without a clonotype, cells with the same chains are of one type. Returns the number of cells.
+        Without a clonotype, cells with the same chains are of one type.
         """
-        cells: dict[tuple[str, str], tuple[int, tuple[str, str, str]]] = {}
-        sequences: defaultdict[Hashable, set[Any]] = defaultdict(set)
-        for line, sample, cell, clonotype, sequence in chains:
-            cells[sample, cell] = line, (key := (sample, clonotype, "" if clonotype else cell))
-            sequences[key].update([sequence] if sequence else [])
-        copies: dict[Hashable, int] = {}
-        for (sample, _), (line, key) in cells.items():
-            # Every run has a clonotype1, so a type is named by its chains.
-            own, clonotype = name(sorted(sequences[key], key=str)) or key[1], key[1]
-            if key not in copies:
-                self._namesakes[sample, own] = copies[key] = self._namesakes[sample, own] + 1 if clonotype else 1
-            self.add(sample, (own, copies[key]), 1, line)
+        cells: dict[Hashable, tuple[Chain, Hashable]] = {}
+        sequences: defaultdict[Hashable, set[Hashable]] = defaultdict(set)
+        for chain in chains:
+            clone: Hashable = chain.sample, chain.run, chain.clonotype, "" if chain.clonotype else chain.cell
+            cells[chain.sample, chain.run, chain.cell] = chain, clone
+            sequences[clone].update([chain.sequence] if chain.sequence else [])
+        types: dict[Hashable, Hashable] = {}
+        for chain, clone in cells.values():
+            if clone not in types:
+                # Every run has a clonotype1, so a type is named by its chains.
+                receptor = name(sorted(sequences[clone], key=str)) or chain.clonotype
+                namesake = chain.sample, chain.run, receptor
+                self._namesakes[namesake] = self._namesakes[namesake] + 1 if chain.clonotype else 1
+                types[clone] = receptor, self._namesakes[namesake]
+            self.add(chain.sample, types[clone], chain.tokens, chain.line)
         return len(cells)
 
     def entries(self) -> Entries:
@@ -63,12 +78,18 @@ class Records:
         names = name_array((name for name, _ in types) if self._namesakes else types)
         return Entries(list(self._samples), samples, numbers, counts, None if names[0] is None else names)
 
-    def samples(self, header: Header, format: str, are_units: bool = False) -> list[Sample]:
-        """As the options ask. With `are_units`, what the records name are the units of a survey."""
+    def samples(
+        self, header: Header, format: str, are_units: bool = False, units_within: Sequence[int] = ()
+    ) -> list[Sample]:
+        """As the options ask. With `are_units`, what the records name are the units of a survey.
+
+        Units that `unit_by` names alike are still told apart by the columns `units_within`.
+        """
         entries, options, name = self.entries(), header.rows.options, header.rows.name
         if not options.regroups:
             return [entries.as_survey(options, name)] if are_units else entries.as_asked(options, name, format)
         named = [columns_named(getattr(options, option) or (), header.cells) for option in GROUPING]
+        named[GROUPING.index("unit_by")] += units_within
         columns, lines = sorted({j for each in named for j in each}), self._entries[3::4]
         cells = dict(header.records(*columns))
         rows = ((line, [*cells[line], entries.names[own]]) for line, own in zip(lines, entries.samples, strict=True))

@@ -2,7 +2,7 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.tables.records import Records
+from typetoken_bayes.readers.tables.records import Chain, Records
 from typetoken_bayes.readers.tables.rows import Rows
 
 _SIGNATURE = ("barcode", "contigid")
@@ -23,13 +23,13 @@ def read(rows: Rows) -> list[Sample]:
     if (column := header.find("rawclonotypeid", "clonotypeid")) is None:
         raise InputError("These 10x contigs have no column raw_clonotype_id, which says what the types are.")
     found, barcodes, chains = Records(), set(), []
-    columns = ("sample", "barcode", column, "iscell", "chain", header.find("cdr3nt", "cdr3"), "productive")
-    for line, (sample, barcode, clonotype, is_cell, chain, sequence, productive) in header.records(*columns):
-        barcodes.add((sample, barcode))
+    columns = ("sample", "donor", "barcode", column, "iscell", "chain", header.find("cdr3nt", "cdr3"), "productive")
+    for line, (sample, donor, barcode, clonotype, is_cell, chain, sequence, productive) in header.records(*columns):
+        barcodes.add((sample, donor, barcode))
         if clonotype and is_cell.upper() not in _FALSE:
             # As clonotypes.csv spells it.
             spelled = f"{chain}:{sequence}" if sequence and productive.upper() not in _FALSE else ""
-            chains.append((line, sample or rows.name, barcode, clonotype, spelled))
+            chains.append(Chain(line, sample or rows.name, barcode, clonotype, spelled, run=donor))
     n_cells = found.add_cells(chains, ";".join)
     rows.notes.append(
         "These are 10x contigs: a token is a cell, and a type is its raw_clonotype_id. Reads and UMIs were not counted."

@@ -3,17 +3,18 @@
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables.headers import is_total
-from typetoken_bayes.readers.tables.records import Records
+from typetoken_bayes.readers.tables.records import Chain, Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
 
+_MIXCR_COUNTS = ("uniquemoleculecount", "uniqueumicount", "uniquetagcountumi", "readcount", "clonecount")
 # A program, the columns that give it away, and those that may hold its counts, the best first.
 _PROGRAMS = (
     ("immunarch", ("clones", "cdr3aa"), ("clones",)),
     ("immunarch", ("clones", "cdr3nt"), ("clones",)),
     ("Cell Ranger", ("clonotypeid", "frequency", "cdr3saa"), ("frequency",)),
-    ("MiXCR", ("cloneid", "allvhitswithscore"), ("uniquemoleculecount", "uniqueumicount", "readcount", "clonecount")),
-    ("MiXCR", ("clonecount", "clonefraction"), ("clonecount",)),
-    ("MiXCR", ("readcount", "readfraction", "nseqcdr3"), ("uniquemoleculecount", "uniqueumicount", "readcount")),
+    ("MiXCR", ("cloneid", "allvhitswithscore"), _MIXCR_COUNTS),
+    ("MiXCR", ("clonecount", "clonefraction"), _MIXCR_COUNTS),
+    ("MiXCR", ("readcount", "readfraction", "nseqcdr3"), _MIXCR_COUNTS),
     ("VDJtools", ("count", "freq", "cdr3nt", "cdr3aa"), ("count",)),
     ("TRUST4", ("count", "frequency", "cdr3nt", "cid"), ("count",)),
     ("MIGEC", ("count", "cdr3nucleotidesequence", "goodevents"), ("count",)),
@@ -61,7 +62,7 @@ def read(rows: Rows) -> list[Sample]:
         # MiXCR writes a score after each gene.
         name = (parts[0], *(gene.partition("(")[0] for gene in parts[1:])) if parts[1:] else next(iter(parts), None)
         if cells is not None:
-            chains.append((line, sample or rows.name, cell, group if group.isdecimal() else "", name or first))
+            chains.append(Chain(line, sample or rows.name, cell, group if group.isdecimal() else "", name or first))
         elif not is_total(first):
             records.add_row(sample or rows.name, name, rows.count_in(count, line), line)
     if records.add_cells(chains, tuple):

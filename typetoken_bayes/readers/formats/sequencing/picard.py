@@ -74,13 +74,22 @@ def _count(row: dict[str, str], name: str) -> int:
 
 
 def _from_histogram(histogram: _Section, column: str, libraries: _Section, file: SourceFile) -> Sample | None:
-    """None if the sets are not all the molecules that the metrics count."""
+    """None if the sets do not hold all the molecules and all the duplicates that the metrics count."""
     sizes, sets = ([_count(row, name) for row in histogram] for name in (next(iter(histogram[0])), column))
-    molecules = sum(_count(one, "READ_PAIRS_EXAMINED") - _count(one, "READ_PAIR_DUPLICATES") for one in libraries)
-    if abs(sum(sets) - molecules) > 0.01 * molecules:
+
+    def total(name: str) -> int:
+        return sum(_count(library, name) for library in libraries)
+
+    duplicates = total("READ_PAIR_DUPLICATES")
+    molecules = total("READ_PAIRS_EXAMINED") - duplicates
+    if column == "non_optical_sets":
+        duplicates -= total("READ_PAIR_OPTICAL_DUPLICATES")
+    # With READ_NAME_REGEX=null, Picard enters only the sets of one pair.
+    duplicates_in_sets = sum((size - 1) * n_sets for size, n_sets in zip(sizes, sets, strict=True))
+    if abs(sum(sets) - molecules) > 0.01 * molecules or abs(duplicates_in_sets - duplicates) > 0.01 * duplicates:
         file.warnings.append(
-            f"Picard's histogram has {sum(sets):,} sets where its metrics have {molecules:,} distinct pairs, "
-            "so only the totals were read."
+            f"Picard's histogram has {sum(sets):,} sets with {duplicates_in_sets:,} duplicates, where its metrics have "
+            f"{molecules:,} distinct pairs with {duplicates:,}, so only the totals were read."
         )
         return None
     optical = "without" if column == "non_optical_sets" else "with"
