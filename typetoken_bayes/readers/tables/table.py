@@ -287,7 +287,7 @@ class Table:
         parts = []
         for j in columns:
             part = name_array(map(self.cells.__getitem__, self.codes[rows, j].tolist()))
-            values = given.column(self._places[j]) if given else ()
+            values = given.column(int(self._places[j])) if given else ()
             if others := {str(value): value for value in values if not isinstance(value, str)}:
                 part = name_array(others.get(cell, cell) for cell in part)
             parts.append(part)
