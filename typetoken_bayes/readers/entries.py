@@ -66,8 +66,10 @@ class Entries:
         if options.by == ():
             options.honoured.add("by")
             return replace(self, names=[name], samples=np.zeros_like(self.samples)).as_samples(format)
-        doubts = [_ONLY_PRESENCES] if self.counts.max(initial=0) == 1 and len(self.names) > 1 else []
-        return [with_remarks(sample, warnings=doubts) for sample in self.as_samples(format)]
+        samples = self.as_samples(format)
+        if len(samples) > 1 and all(sample.n_tokens == sample.n_observed for sample in samples):
+            return [with_remarks(sample, warnings=[_ONLY_PRESENCES]) for sample in samples]
+        return samples
 
     def as_survey(self, options: ReadOptions, name: str) -> Sample:
         """One survey whose units are the samples."""
