@@ -120,8 +120,8 @@ def test_samples_become_units_and_surveys_join_their_units():
 
 
 def test_names_that_differ_only_in_case_or_spacing_are_doubted():
-    with pytest.warns(tt.TypeTokenWarning, match="'Quercus robur' and 'quercus_robur '"):
-        pooled = tt.pool([Sample.from_counts({name: 2}) for name in ("Quercus robur", "quercus_robur ")])
+    with pytest.warns(tt.TypeTokenWarning, match="'Red fox' and 'red_fox '"):
+        pooled = tt.pool([Sample.from_counts({name: 2}) for name in ("Red fox", "red_fox ")])
     assert pooled.n_observed == 2
 
 

@@ -173,3 +173,20 @@ def test_words_are_the_same_however_they_are_spelled_or_stored(dtype, studied, s
 def test_a_stray_word_among_decimal_commas_is_told(studied, saved):
     *_, warnings = studied("~ x", "abcdef", saved("data.csv", file_of(["6,5", "7,5", "<5"] * 2, ";")))
     assert "mostly numbers" in warnings[0]
+
+
+@pytest.mark.parametrize("dtype", [None, object, "string", "category"])
+def test_spellings_of_a_level_are_one_level(dtype, saved):
+    data = pd.DataFrame(
+        {
+            "sample": list("abcdef"),
+            "soil": ["Clay.", "clay", "clay", "sandy  loam", "sandy loam", "sandy loam"],
+            "genotype": ["AA", "Aa", "aa"] * 2,
+            "allele": ["Shh", "shh"] * 3,
+        }
+    )
+    source = data.astype(dtype) if dtype else saved("data.csv", data.to_csv(index=False))
+    table, _, (warning,) = read_metadata(source, list("abcdef"), Request({"soil", "genotype", "allele"}))
+    assert table["soil"].tolist() == ["clay"] * 3 + ["sandy loam"] * 3
+    assert table["genotype"].nunique() == 3 and table["allele"].nunique() == 2
+    assert "'Clay.' and 'clay'" in warning

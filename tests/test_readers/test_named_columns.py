@@ -383,8 +383,8 @@ def test_two_formats_that_claim_a_table_are_both_named():
         ("species,a,b\nplots,25,25\n" + "".join(f"s{i},{i},2\n" for i in range(12)), "format='inext'"),
         ("species,year,subplot,count\na,1,A,1\na,1,B,2\nb,1,A,1\na,2,A,1\nb,2,B,1\n", "by='year,subplot'"),
         (
-            "site,species,count\na,Oak,1\na,ash,2\nb,oak,1\n",
-            "lines 2, 4, which differ only in case or by a full stop, are separate types",
+            "site,morph,count\na,Red,1\na,grey,2\nb,red,1\n",
+            "lines 2, 4, which differ only in case, spacing or full stops, are separate types",
         ),
         ("site,species,count\na,x,\na,y,2\nb,x,1\n", "missing in 1 of the rows"),
         ("site,species,count\na,NA,3\na,y,2\nb,y,1\n", "empty or NA in 1 of the rows"),

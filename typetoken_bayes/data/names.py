@@ -1,6 +1,7 @@
 """The names of types: made fit to be counted, kept with their counts, and matched between samples."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -10,6 +11,7 @@ from unicodedata import normalize
 
 import numpy as np
 
+from typetoken_bayes.data.terms import PLAIN, Terms
 from typetoken_bayes.data.validation import Where, entry, shown, whole_numbers
 from typetoken_bayes.errors import InputError, issue
 
@@ -20,6 +22,13 @@ _SEVERAL_LEVELS = (
     "If the outer levels name samples, such as years or sites, use read_many. If each combination really is a type, "
     "pass series.to_dict() to avoid this warning."
 )
+_LATIN_ENDING = r"(?:[aio]|[a-z]{2}e|um|[aeiuy]s|[np]s|[eo][nr]|x)"
+_LATIN_NAME = re.compile(rf"[A-Z][a-z]+{_LATIN_ENDING}[\s_.]+(?:[a-z-]+{_LATIN_ENDING}|spp?)(?![^\W_])")
+# Those within a number tell names apart.
+_SEPARATORS = re.compile(r"[ _.]++(?!\d)|(?<=[^\W\d])\.?[ _]*+(?=\d)")
+# Genotypes and short codes rely on their case: A and a, or AaBb and AABb.
+_CASED_CODE = re.compile(r"\S{1,2}|\S*[a-z][A-Z]\S*")
+_NAMES_JUDGED = 200
 
 
 def is_missing(label: Any) -> bool:
@@ -68,6 +77,60 @@ def name_array(names: Iterable[Hashable]) -> np.ndarray:
     return np.fromiter(names, dtype=object)
 
 
+class TaxonNames(np.ndarray):
+    """A `name_array` that is known to name taxa. As a class, this mark passes to its parts and its copies."""
+
+
+def is_latin(name: Hashable) -> bool:
+    """Whether a name opens as `Parus major`, `Quercus_alba` and `Carex sp.` do."""
+    text = " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+    return _LATIN_NAME.match(text.strip()) is not None
+
+
+def are_taxa(names: np.ndarray, terms: Terms = PLAIN) -> bool:
+    """Whether the source or the user says so, or else most names are Latin in one of their spellings."""
+    if isinstance(names, TaxonNames) or terms.types.casefold() in ("species", "taxa", "genera"):
+        return True
+    judged = names[:: 1 + len(names) // _NAMES_JUDGED].tolist()
+    latin = {spelling_key(name) for name in judged if is_latin(name)}
+    return bool(latin) and len(latin) >= len(set(map(spelling_key, judged))) / 2
+
+
+def spelling_key(name: Hashable, keep_case: bool = False) -> Hashable:
+    """A name without what differs between spellings of it: case, white space, underscores and full stops."""
+    if isinstance(name, tuple):
+        return tuple(spelling_key(part, keep_case) for part in name)
+    if not isinstance(name, str):
+        return name
+    joined = _SEPARATORS.sub("", " ".join(normalize("NFKC", name).split()))
+    return joined if keep_case else joined.casefold()
+
+
+def _is_cased_code(name: Hashable) -> bool:
+    if isinstance(name, tuple):
+        return all(map(_is_cased_code, name))
+    return isinstance(name, str) and _CASED_CODE.fullmatch(name.strip().rstrip(".")) is not None
+
+
+def _is_well_formed(name: Hashable) -> bool:
+    return is_latin(name) and re.search(r"\s\s|^\s|[\s.]$", str(name)) is None
+
+
+def usual_spellings(names: np.ndarray) -> np.ndarray:
+    """For each name, the place of the spelling that stands for it: a well-formed Latin one, or else the first."""
+    spellings: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for place, name in enumerate(names):
+        spellings[spelling_key(name)].append(place)
+    spellings.pop("", None)  # Each row without a name is a type of its own.
+    usual = np.arange(len(names))
+    for places in (places for places in spellings.values() if len(places) > 1):
+        keep_case = any(_is_cased_code(names[place]) for place in places)
+        chosen: dict[Hashable, int] = {}
+        for place in sorted(places, key=lambda place: not _is_well_formed(names[place])):
+            usual[place] = chosen.setdefault(spelling_key(names[place], keep_case), place)
+    return usual
+
+
 @dataclass(frozen=True, eq=False)
 class NamedCounts:
     """The type called ``names[places[i]]`` has the count ``counts[i]``, which is above zero.
@@ -103,22 +166,28 @@ class NamedCounts:
 
 
 def aligned(each: Sequence[NamedCounts]) -> tuple[np.ndarray, list[np.ndarray]]:
-    """One array of names for several samples, and each one's places in it."""
+    """One array of names for several samples, and each one's places in it. Taxa match in any spelling."""
     filled = [own for own in each if len(own.counts)]
     if len({id(own.names) for own in filled}) == 1:
         places = [np.arange(len(own.counts)) if own.places is None else own.places.astype(np.int64) for own in each]
         return filled[0].names, places
     numbers: dict[Hashable, int] = {}
-    places = []
-    for own in each:
-        names = own.own_names.tolist()
-        if len(set(names)) < len(names):
+    places = [
+        np.array([numbers.setdefault(name, len(numbers)) for name in sample.own_names.tolist()], dtype=np.int64)
+        for sample in each
+    ]
+    names = name_array(numbers)
+    if any(isinstance(sample.names, TaxonNames) for sample in filled):
+        names, usual = names.view(TaxonNames), usual_spellings(names)
+        places = [usual[types] for types in places]
+    for types in places:
+        repeats = Counter(types.tolist())
+        if len(repeats) < len(types):
             raise InputError(
-                f"Several types of one sample are called {shown(Counter(names).most_common(1)[0][0])}, so they cannot "
+                f"Several types of one sample are called {shown(names[repeats.most_common(1)[0][0]])}, so they cannot "
                 "be matched with those of another table. Give each type a name of its own."
             )
-        places.append(np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.int64))
-    return name_array(numbers), places
+    return names, places
 
 
 def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]:
@@ -128,7 +197,7 @@ def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]
 
 def variant_spellings(each: Sequence[NamedCounts]) -> list[list[Hashable]]:
     """The spellings of each name that samples of different sources write in more than one way."""
-    if len({id(own.names) for own in each}) < 2:
+    if len({id(own.names) for own in each}) < 2 or any(isinstance(own.names, TaxonNames) for own in each):
         return []
     spellings: dict[str, dict[Hashable, None]] = {}
     told_apart = set()

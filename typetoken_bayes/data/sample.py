@@ -15,6 +15,7 @@ from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.names import NamedCounts, counts_given
 from typetoken_bayes.data.pairs import Curve, Pairs
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.taxa import TaxonMerger
 from typetoken_bayes.data.terms import PLAIN, Terms
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.data.tokenizers import Tokenizer
@@ -33,6 +34,9 @@ class Sample:
 
     Make a sample with `read`, or with one of the methods whose names start with ``from_``. A sample cannot be changed
     once it is made. Two samples are equal if they hold the same numbers, whatever their types are called.
+
+    Names of taxa that differ only in case, spacing or full stops are one type. Latin names are recognised as taxa. For
+    other names, give ``terms=("species", "individuals")``.
 
     Attributes
     ----------
@@ -129,7 +133,7 @@ class Sample:
             raise InputError("Expected a flat list of tokens. For counts per type, use Sample.from_counts.")
         counter = TokenCounter()
         counter.add_tokens(tokens)
-        return require_tokens(replace(counted_sample(counter, name, "tokens"), terms=terms))
+        return _checked(replace(counted_sample(counter, name, "tokens"), terms=terms))
 
     @classmethod
     def from_counts(cls, counts: Any, *, name: str = "counts", terms: Any = None) -> "Sample":
@@ -155,9 +159,7 @@ class Sample:
         15
         """
         values, names, where = counts_given(counts)
-        return require_tokens(
-            cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name, terms=terms)
-        )
+        return _checked(cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name, terms=terms))
 
     @classmethod
     def from_spectrum(cls, spectrum: Mapping[int, int], *, name: str = "spectrum", terms: Any = None) -> "Sample":
@@ -250,7 +252,7 @@ class Sample:
         """
         values, names, where = counts_given(counts)
         survey = Survey.of(*check.checked_incidence(values, n_units, where), names)
-        return require_tokens(cls(survey, name=name, terms=terms, format="incidence"))
+        return _checked(cls(survey, name=name, terms=terms, format="incidence"))
 
     @classmethod
     def from_units(
@@ -286,7 +288,7 @@ class Sample:
         if not isinstance(ordered, bool | np.bool_):
             raise InputError(f"ordered must be True or False, not {check.shown(ordered)}.")
         survey = replace(Survey.of_units(units), ordered=bool(ordered))
-        return require_tokens(cls(survey, name=name, terms=terms, format="incidence"))
+        return _checked(cls(survey, name=name, terms=terms, format="incidence"))
 
     @property
     def n_tokens(self) -> int:
@@ -679,6 +681,21 @@ def require_tokens(sample: Sample) -> Sample:
     if data_of(sample).n_tokens == 0:
         raise InputError(f"The sample {check.shown(sample.name)} has no tokens.")
     return sample
+
+
+def with_taxa_merged(sample: Sample, merger: TaxonMerger) -> Sample:
+    """`sample`, with one type for all the spellings of a taxon. Samples of one table should share a `merger`."""
+    data = merger.merged(sample._data, sample.terms)
+    if data is sample._data:
+        return sample
+    notes = sample.notes
+    if data.n_observed < sample.n_observed:
+        notes += ("Names of taxa that differ only in case, spacing or full stops are one type.",)
+    return replace(sample, _data=data, notes=notes)
+
+
+def _checked(sample: Sample) -> Sample:
+    return with_taxa_merged(require_tokens(sample), TaxonMerger())
 
 
 def without_names(sample: Sample) -> Sample:

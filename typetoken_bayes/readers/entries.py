@@ -9,10 +9,9 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.names import name_array
-from typetoken_bayes.data.order import OrderRecorder
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.text import Text
+from typetoken_bayes.data.taxa import stream_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
@@ -106,11 +105,7 @@ class Entries:
         tokens = np.repeat(listed, self.counts[listed])
         tokens = np.random.default_rng(0).permutation(tokens)
         types = self.types[tokens[np.argsort(self.samples[tokens], kind="stable")]]
-        places, first, position = np.unique(types, return_index=True, return_inverse=True)
-        recorder, by_first = OrderRecorder(), np.argsort(first)
-        recorder.add(np.argsort(by_first)[position])
-        names = None if self.type_names is None else self.type_names[places[by_first]]
-        return Sample(Text.of_order(recorder.finish(), names), name=name, format=format)
+        return Sample(stream_of(types, self.type_names), name=name, format=format)
 
 
 def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:

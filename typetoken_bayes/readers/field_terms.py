@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.terms import Terms
+from typetoken_bayes.readers.registry import formats_with
 
-_SPECIES, _OTUS, _ASVS = Terms("species", "individuals"), Terms("OTUs", "reads"), Terms("ASVs", "reads")
+SPECIES, _OTUS, _ASVS = Terms("species", "individuals"), Terms("OTUs", "reads"), Terms("ASVs", "reads")
 _BY_FORMAT = {
     **dict.fromkeys(("biom", "mothur", "rabund", "sabund"), _OTUS),
     **dict.fromkeys(("qza", "dada2"), _ASVS),
     **dict.fromkeys(("kraken", "kreports", "bracken", "tax-summary"), Terms("taxa", "reads")),
-    **dict.fromkeys(("ebird", "estimates"), _SPECIES),
+    **dict.fromkeys(("ebird", "estimates"), SPECIES),
     "darwin-core": Terms("taxa", "individuals"),
     "count-table": Terms("sequences", "reads"),
     "10x": Terms("clonotypes", "cells"),
@@ -20,10 +21,14 @@ _BY_FORMAT = {
     "clonotypes": Terms("clonotypes", "reads"),
     "picard": Terms("molecules", "reads"),
 }
+#: A tokenizer or a sequencing program means its names as they stand: strains A1 and a1 may both exist.
+FORMATS_WITH_EXACT_NAMES = frozenset(
+    (*formats_with("tokenizer"), *(format for format, terms in _BY_FORMAT.items() if terms.tokens != "individuals"))
+)
 _BY_NAMES = {r"(?i:asv)[ _]?\d+|[ACGT]{40,}": _ASVS, r"(?i:z?otu)[ _]?\d+": _OTUS}
 _BINOMIAL = r"[A-Z][a-z]{2,}[ _.]([a-z]{3,}|sp\.? ?\d*)"
 _BY_COLUMN = {
-    "species|scientific.?name": _SPECIES,
+    "species|scientific.?name": SPECIES,
     "otu( id)?": _OTUS,
     "asv( id)?": _ASVS,
     "taxon": Terms("taxa", "individuals"),
@@ -54,4 +59,4 @@ def _guess_terms(sample: Sample, type_column: str) -> Terms:
     found = [terms for pattern, terms in _BY_NAMES.items() if mostly(pattern)]
     found += [_BY_FORMAT[sample.format]] if sample.format in _BY_FORMAT else []
     found += [terms for pattern, terms in _BY_COLUMN.items() if re.fullmatch(pattern, type_column.strip("# "), re.I)]
-    return found[0] if found else _SPECIES if len(names) >= 5 and mostly(_BINOMIAL) else Terms()
+    return found[0] if found else SPECIES if len(names) >= 5 and mostly(_BINOMIAL) else Terms()

@@ -13,6 +13,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.data.names import name_array, usual_spellings
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.joining import Key, key_of, samples_named, spelling
 from typetoken_bayes.readers.libraries import as_pandas, metadata_of
@@ -42,6 +43,34 @@ class Request:
 
 def read_metadata(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[str]]:
     """The table, indexed by the samples' `names`; what gave those names; and warnings."""
+    table, key, warnings = _as_written(source, names, request)
+    for name in table:
+        if name not in request.variables or name == key.name or not (respelled := _slips_in(table[name])):
+            continue
+        column = table[name]
+        table[name] = [respelled.get(level, level) for level in column]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            table[name] = table[name].astype(column.cat.remove_categories(list(respelled)).dtype)
+        slip, level = next(iter(respelled.items()))
+        warnings.append(
+            f"Levels of {name!r} that differ only in case, spacing or full stops were taken as one, such as {slip!r} "
+            f"and {level!r}. If they are meant to differ, rename them."
+        )
+    return table, key, warnings
+
+
+def _slips_in(column: pd.Series) -> dict[str, str]:
+    """The levels that are other spellings of a commoner one, each with that one."""
+    frequencies = Counter(cell for cell in column if isinstance(cell, str))
+    levels = name_array(level for level, _ in frequencies.most_common())
+    usual = levels[usual_spellings(levels)]
+    # A variable that has nothing else to vary in means its spellings to differ.
+    if len(set(usual)) == 1:
+        return {}
+    return {level: meant for level, meant in zip(levels, usual, strict=True) if level != meant}
+
+
+def _as_written(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[str]]:
     carried = metadata_of(source)
     source = as_pandas(source) if carried is None else carried
     if isinstance(source, pd.DataFrame):

@@ -16,6 +16,7 @@ from typetoken_bayes.data.validation import checked_incidence, shown, whole_numb
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.entries import sparse_samples
+from typetoken_bayes.readers.field_terms import SPECIES
 from typetoken_bayes.readers.libraries import as_pandas, pairs_as_frame, read_annotated
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText, counts_sample
@@ -30,6 +31,7 @@ from typetoken_bayes.readers.tables.headers import (
     Role,
     corner_name,
     names_documents,
+    names_taxa,
     plain,
     role_of,
 )
@@ -139,7 +141,7 @@ def _read_strings(items: list[Any], options: ReadOptions, name: str) -> Reading:
             "These are numbers held as strings. If they are counts, convert them to integers. "
             "If each is the label of one token, give format='tokens'."
         )
-    sample = Sample.from_tokens(items, name=name)
+    sample = Sample.from_tokens(items, name=name, terms=SPECIES if names_taxa(name) else None)
     are_names = role_of(name) is Role.TYPE or mean(bool(latin_epithet(item)) for item in top) > phrases / 2
     if mean(len(item.split()) for item in top) >= 8 or (phrases > 0.25 and not are_names):
         doubt = (

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.sample import Sample, data_of, with_taxa_merged
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.taxa import TaxonMerger
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
-from typetoken_bayes.readers.field_terms import with_field_terms
+from typetoken_bayes.readers.field_terms import FORMATS_WITH_EXACT_NAMES, with_field_terms
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
@@ -34,12 +35,22 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = F
         if options.ordered or options.sort_by:
             found = list(map(_in_order, found))
         samples = _chosen(by_name(found), options.sample)
+        found = _in_field_terms(list(samples.values()), options)
     except InputError as error:
         raise InputError(label + spelled(str(error))) from None
-    for name, sample in zip(list(samples), with_field_terms(samples.values()), strict=True):
+    for name, sample in zip(list(samples), found, strict=True):
         notes, warnings = tuple(map(spelled, sample.notes)), tuple(map(spelled, sample.warnings))
-        samples[name] = replace(sample, notes=notes, warnings=warnings, terms=options.terms or sample.terms)
+        samples[name] = replace(sample, notes=notes, warnings=warnings)
     return samples
+
+
+def _in_field_terms(samples: list[Sample], options: ReadOptions) -> list[Sample]:
+    """With their field's words or the user's, and with one type for each taxon."""
+    merger, finished = TaxonMerger(), []
+    for sample in with_field_terms(samples):
+        worded = replace(sample, terms=options.terms or sample.terms)
+        finished.append(worded if sample.format in FORMATS_WITH_EXACT_NAMES else with_taxa_merged(worded, merger))
+    return finished
 
 
 def _in_order(sample: Sample) -> Sample:

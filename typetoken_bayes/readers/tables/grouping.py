@@ -1,11 +1,11 @@
 """Divides rows into samples and units, and puts them in order, as `by`, `unit_by` and `sort_by` say."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from unicodedata import normalize
 
 import numpy as np
 
+from typetoken_bayes.data.names import spelling_key
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
@@ -115,13 +115,14 @@ def _unit_numbers(
     return numbers[unit], n_units.tolist()
 
 
-def warn_of_near_twins(table: Table, names: list[str], what: str, lines: np.ndarray | None = None) -> None:
-    """Warn of names that differ only in case or by a full stop. With their `lines`, the names are not quoted."""
-    spellings: dict[str, int] = {}
-    keys = (normalize("NFKC", name).casefold().rstrip(".") for name in names)
-    twins = ([spellings.setdefault(key, i), i] for i, key in enumerate(keys))
+def warn_of_near_twins(
+    table: Table, names: Sequence[Hashable], what: str, where: Callable[[list[int]], str] | None = None
+) -> None:
+    """Warn of names that may be spellings of each other. With `where` to point to them, they are not quoted."""
+    spellings: dict[Hashable, int] = {}
+    twins = ([spellings.setdefault(spelling_key(name), i), i] for i, name in enumerate(names))
     for pair in [pair for pair in twins if names[pair[0]] != names[pair[1]]][:3]:
-        which = listing([names[i] for i in pair])
-        if lines is not None:
-            which = f"The names in {table.list_lines(lines[pair])}, which differ only in case or by a full stop,"
+        which = listing([str(names[i]) for i in pair])
+        if where is not None:
+            which = f"The names in {where(pair)}, which differ only in case, spacing or full stops,"
         table.warnings.append(f"{which} are separate {what}. If they are meant to be the same, spell them alike.")

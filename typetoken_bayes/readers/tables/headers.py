@@ -47,6 +47,11 @@ _SAMPLES = _names(
     "corpus subject standort probe flache echantillon parcelle placette muestra sitio parcela amostra "
     "campione"
 )
+_TAXA = _names(
+    "species spp sp taxon taxa genus scientific common latin vernacular morphospecies art arten espece especes "
+    "especie especies specie soort gatunek bird plant tree fish insect"
+)
+_FIELD_SITES = _names("site sites plot plots station stations quadrat quadrats transect trap habitat")
 _COUNTS = _names(
     "count counts freq freqs frequency frequencies abundance abundances abund reads individuals "
     "occurrences occurrence hits copies specimens templates incidence haufigkeit anzahl frequenz "
@@ -174,6 +179,16 @@ def names_documents(header: str) -> bool:
     """`text`, `speech`, `review_body` and the like."""
     words = plain(header[:40]).split()
     return 0 < len(words) <= 3 and words[-1] in _DOCUMENTS
+
+
+def names_taxa(header: str) -> bool:
+    """`species`, `Common name` and the like."""
+    return _IDENTIFIER.sub("", plain(header)) in _TAXA
+
+
+def names_field_sites(header: str) -> bool:
+    """`site`, `Plot no` and the like."""
+    return _IDENTIFIER.sub("", plain(header)) in _FIELD_SITES
 
 
 def _is_label(words: list[str]) -> bool:

@@ -1,23 +1,28 @@
 """The one way from a table of types to its samples, whether its columns were named or guessed."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from typetoken_bayes.data import validation as check
+from typetoken_bayes.data.names import TaxonNames, are_taxa, usual_spellings
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.field_terms import with_field_terms
-from typetoken_bayes.readers.remarks import STATED
+from typetoken_bayes.readers.remarks import STATED, listing
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
-from typetoken_bayes.readers.tables.headers import Role, plain
-from typetoken_bayes.readers.tables.non_types import lists_words, rows_of_types, warn_of_measured_rows
+from typetoken_bayes.readers.tables.headers import Role, names_field_sites, names_taxa, plain, role_of_labels
+from typetoken_bayes.readers.tables.non_types import lists_words, may_be_taxa, rows_of_types, warn_of_measured_rows
 from typetoken_bayes.readers.tables.sorting import ranks_by
 from typetoken_bayes.readers.tables.table import Table, first_rows
 from typetoken_bayes.readers.tables.totals import without_subtotals
+
+_MOST_TYPED_BY_HAND = 20_000
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[
 
 def _of_wide(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
     rows, types = np.nonzero(counts)
-    entries, options = Entries([], rows, types, counts[rows, types], table.names_across(layout.counts)), table.options
+    entries, options = Entries([], rows, types, counts[rows, types], _types_across(table, layout)), table.options
     grouping = Grouping.of(table)
     if options.regroups and (grouping.units or not options.is_survey):
         _state(table, layout, grouping)
@@ -126,9 +131,6 @@ def _types_down(
         return np.arange(len(is_type)), table.names_down([])
     type = table.groups(layout.types)
     first = first_rows(type)
-    # Field records are typed by hand, and each slip would be one more rare species.
-    if layout.format in ("long", "tokens") and len(first) < 20_000 and not lists_words(table.header[layout.types[0]]):
-        warn_of_near_twins(table, table.labels(layout.types, first), "types", table.lines[first])
     if layout.format in ("counts", "matrix"):
         unnamed = np.flatnonzero(~table.codes[:, layout.types].any(axis=1))
         type[unnamed], first = len(first) + np.arange(len(unnamed)), np.append(first, unnamed)
@@ -141,7 +143,38 @@ def _types_down(
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
         table.notes.append("Rows of the same type in the same sample were added up.")
         _question_pooling(table, layout, grouping)
-    return type, table.names_down(layout.types, first)
+    names, headings = table.names_down(layout.types, first), [table.header[j] for j in layout.types]
+    assert names is not None
+    if any(map(names_taxa, headings)):
+        names = names.view(TaxonNames)
+    are_records = layout.format in ("long", "tokens") and not lists_words(headings[0])
+    if are_records or may_be_taxa(table.labels(layout.types, first[:200]), headings[0]):
+        _question_spellings(table, names, lambda types: table.list_lines(table.lines[first[types]]))
+    return type, names
+
+
+def _types_across(table: Table, layout: Layout) -> np.ndarray | None:
+    """The names of a wide table's types. What is counted at field sites is taken for taxa, unless it is sequences."""
+    if (names := table.names_across(layout.counts)) is None:
+        return None
+    labels = [table.header[j] for j in layout.counts[:200]]
+    at_field_sites = any(names_field_sites(table.header[j]) for j in table.with_role(Role.SAMPLE))
+    if at_field_sites and role_of_labels(labels, by_shape_alone=True) is not Role.TYPE:
+        names = names.view(TaxonNames)
+    if may_be_taxa(labels, ""):
+        numbers = np.array(layout.counts) + 1
+        _question_spellings(table, names, lambda types: f"columns {listing(numbers[types].tolist())}")
+    return names
+
+
+def _question_spellings(table: Table, names: np.ndarray, where: Callable[[np.ndarray], str]) -> None:
+    """Each slip of the hand is one more rare type. Only those in the names of taxa will be mended."""
+    if len(names) > _MOST_TYPED_BY_HAND:
+        return
+    apart = np.arange(len(names))
+    if are_taxa(names, Terms.of(table.options.terms)):
+        apart = np.unique(usual_spellings(names))
+    warn_of_near_twins(table, names[apart].tolist(), "types", lambda pair: where(apart[pair]))
 
 
 def _question_pooling(table: Table, layout: Layout, grouping: Grouping) -> None:

@@ -70,7 +70,7 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
         rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)
         is_type &= ~rows
         source.notes.append(f"Left out because they are the counting program's summaries and not types: {names}.")
-    if _are_taxa(labels, heading):
+    if may_be_taxa(labels, heading):
         if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
             rows, names = found(strays)
             is_type &= ~rows
@@ -104,7 +104,7 @@ def lists_words(heading: str) -> bool:
     return _WORDS.search(plain(heading)) is not None
 
 
-def _are_taxa(labels: Sequence[str], heading: str) -> bool:
+def may_be_taxa(labels: Sequence[str], heading: str) -> bool:
     if lists_words(heading):
         return False
     named = sum(label[:1].isupper() or "__" in label for label in labels[:200])
@@ -218,7 +218,7 @@ def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
         ends = np.unique(np.clip(np.r_[:10, len(table.codes) - 10 : len(table.codes)], 0, len(table.codes) - 1))
         labels = zip(table.lines[ends], table.labels([j], ends), strict=True)
         measured = [line for line, label in labels if measures_a_sample(label) or role_of(label) is Role.SAMPLE]
-        if measured and (table.names[j] == "variable" or _are_taxa(table.labels([j], slice(200)), table.header[j])):
+        if measured and (table.names[j] == "variable" or may_be_taxa(table.labels([j], slice(200)), table.header[j])):
             lines = table.list_lines(np.array(measured))
             table.warnings.append(
                 f"Counted as types, though they look like measurements: {lines}. If they are measurements, remove them."
