@@ -13,7 +13,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from layouts import warns_by_design
+from layouts import PRODUCERS, warns_by_design
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
@@ -182,3 +182,49 @@ def test_workbook_cells_that_are_not_counts(cell, cause, saved):
 def test_a_few_words_of_another_script_are_not_taken_for_western_in_silence(words, encoding, saved):
     sample = tt.read(saved("a.txt", f"Vuvepu muvi sada vitu lapuru laba, {words}\n".encode(encoding)))
     assert "encoding=" in " ".join(sample.warnings)
+
+
+def merged_workbook(rows, *ranges):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    for cells in ranges:
+        book.active.merge_cells(cells)
+    book.save(data)
+    return data.getvalue()
+
+
+PLOTS = [["site", "plot", "species", "count"], ["north", 1, "oak", 5], [None, None, "ash", 3], [None, 2, "oak", 1]]
+PLOTS_READ = {"north / 1": {"oak": 5, "ash": 3}, "north / 2": {"oak": 1}}
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_a_merged_label_holds_for_all_its_rows(suffix, saved, saved_zip):
+    def cell(text, rows=1):
+        return f'<table-cell number-rows-spanned="{rows}"><p>{text}</p></table-cell>'
+
+    covered = '<covered-table-cell number-columns-repeated="{}"/>'.format
+    rows = [
+        map(cell, PLOTS[0]),
+        [cell("north", 3), cell(1, 2), cell("oak"), cell(5)],
+        [covered(2), cell("ash"), cell(3)],
+        [covered(1), cell(2), cell("oak"), cell(1)],
+    ]
+    content = "<table>" + "".join(f"<table-row>{''.join(row)}</table-row>" for row in rows) + "</table>"
+    paths = {
+        "xlsx": saved("a.xlsx", merged_workbook(PLOTS, "A2:A4", "B2:B3")),
+        "xls": PRODUCERS / "saved" / "merged.xls",
+        "ods": saved_zip("a.ods", {"mimetype": "opendocument.spreadsheet", "content.xml": content}),
+    }
+    assert {name: sample.counts.to_dict() for name, sample in tt.read_many(paths[suffix]).items()} == PLOTS_READ
+
+
+def test_a_merged_count_or_title_is_not_repeated(saved, sizes):
+    rows = [["Trees"], ["species", "north", "south"], ["oak", 5, 1], ["ash", None, 2], ["elm", 1, 0]]
+    assert sizes(saved("a.xlsx", merged_workbook(rows, "A1:C1", "B3:B4"))) == [(6, 2), (3, 2)]
+
+
+def test_a_header_may_be_merged_over_two_rows(saved, sizes):
+    rows = [["species", "Autumn"], [None, "north", "south"], ["oak", 5, 1], ["ash", 0, 2], ["elm", 1, 0]]
+    path = saved("a.xlsx", merged_workbook(rows, "A1:A2", "B1:C1"))
+    assert sizes(path) == sizes(path, type_columns="species") == [(6, 2), (3, 2)]

@@ -1,6 +1,10 @@
 """The sheets of a workbook. Every sheet with numbers in it is a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
@@ -9,11 +13,20 @@ from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
 from typetoken_bayes.readers.tables.grid import Grid
-from typetoken_bayes.readers.tables.headers import plain
+from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
 
 _MAX_WORKBOOK_BYTES = 10**9
+_LABELLING = (Role.TYPE, Role.SAMPLE, Role.GROUP, Role.ID, Role.DETAIL)
+
+
+class MergedCell(NamedTuple):
+    """The rows that a merged cell spans, numbered from 1, and its first column, numbered from 0."""
+
+    top: int
+    bottom: int
+    column: int
 
 
 def check_workbook_size(size: int) -> None:
@@ -28,6 +41,36 @@ def wanted_sheets(is_visible: Mapping[str, bool], options: ReadOptions) -> list[
     if options.sheet not in is_visible:
         raise InputError(f"There is no sheet {shown(options.sheet)}; the sheets are {listing(list(is_visible), 8)}.")
     return [options.sheet]
+
+
+def filled_down(grid: Grid, merged_cells: Iterable[MergedCell], options: ReadOptions) -> Grid:
+    """`grid` with each merged label in all its rows. A merged count is not repeated, since it was counted once."""
+    codes = grid.codes.copy()
+    holds_labels: dict[int, bool] = {}
+    for top, bottom, column in merged_cells:
+        start, end = np.searchsorted(grid.lines, [top, bottom + 1])
+        if end - start < 2 or grid.lines[start] != top or column >= codes.shape[1]:
+            continue
+        if is_number(grid.cells[codes[start, column]]):
+            if column not in holds_labels:
+                holds_labels[column] = _holds_labels(grid, column, options)
+            if not holds_labels[column]:
+                continue
+        below = codes[start + 1 : end, column]
+        below[below == 0] = codes[start, column]
+    return replace(grid, codes=codes)
+
+
+def _holds_labels(grid: Grid, column: int, options: ReadOptions) -> bool:
+    """Whether the numbers in a column are those of plots, years and the like."""
+    headings = [grid.cells[code] for code in grid.codes[:50, column] if code and not is_number(grid.cells[code])]
+    if any(role_of(heading) is Role.COUNT for heading in headings):
+        return False
+    grouping = {plain(name) for name in (*(options.by or ()), *(options.unit_by or ()), *(options.sort_by or ()))}
+    is_first = not grid.codes[:, :column].any()
+    if is_first or str(column + 1) in grouping or grouping.intersection(map(plain, headings)):
+        return True
+    return any(role_of(heading) in _LABELLING or measures_a_sample(heading) for heading in headings)
 
 
 def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> list[Reading]:

@@ -14,7 +14,7 @@ from typetoken_bayes.readers.opening.markup import END, START, Event, running_te
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
-from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
+from typetoken_bayes.readers.sheets import MergedCell, check_workbook_size, filled_down, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
 
 _CELLS = ("table-cell", "covered-table-cell")
@@ -41,7 +41,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         elif kind == START and tag == "table":
             title = attributes.get("name", f"Sheet{len(grids) + 1}")
             is_visible[title] = attributes.get("style-name") not in hidden_styles
-            grids[title] = Grid.from_rows(_rows(_inside(events, "table"), file), None)
+            merged_cells: list[MergedCell] = []
+            grid = Grid.from_rows(_rows(_inside(events, "table"), file, merged_cells), None)
+            grids[title] = filled_down(grid, merged_cells, options)
     return read_sheets({title: grids[title] for title in wanted_sheets(is_visible, options)}, file.name, options)
 
 
@@ -49,20 +51,23 @@ def _inside(events: Iterator[Event], tag: str) -> Iterator[Event]:
     return takewhile(lambda event: event[:2] != (END, tag), events)
 
 
-def _repeats(attributes: Mapping[str, str], what: str) -> int:
-    times = attributes.get(f"number-{what}-repeated", "1")
+def _repeats(attributes: Mapping[str, str], what: str, how: str = "repeated") -> int:
+    times = attributes.get(f"number-{what}-{how}", "1")
     if not times.isdecimal() or len(times) > 9:
         raise InputError(f"The workbook is damaged: it repeats {what} {shown(times)} times.")
     return int(times)
 
 
-def _rows(events: Iterator[Event], file: SourceFile) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something. Programs pad a sheet to its edges with repeats of an empty cell."""
+def _rows(events: Iterator[Event], file: SourceFile, merged_cells: list[MergedCell]) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold something. Programs pad a sheet to its edges with repeats of an empty cell.
+
+    The merged cells that they hold are added to `merged_cells`.
+    """
     number, n_cells = 1, 0
     for kind, tag, attributes in events:
         if kind != START or tag != "table-row":
             continue
-        runs, times = _runs_of_cells(_inside(events, tag)), _repeats(attributes, "rows")
+        runs, times = _runs_of_cells(_inside(events, tag), number, merged_cells), _repeats(attributes, "rows")
         if runs:
             n_cells += times * sum(length for _, length in runs)
             file.check_unpacked_size(n_cells * _BYTES_IN_A_CELL)
@@ -71,8 +76,8 @@ def _rows(events: Iterator[Event], file: SourceFile) -> Iterator[tuple[int, list
         number += times
 
 
-def _runs_of_cells(events: Iterator[Event]) -> list[tuple[str, int]]:
-    runs = []
+def _runs_of_cells(events: Iterator[Event], row: int, merged_cells: list[MergedCell]) -> list[tuple[str, int]]:
+    runs, column = [], 0
     for kind, tag, attributes in events:
         if kind == START and tag in _CELLS:
             text = running_text(_inside(events, tag), within_words=("span", "a")).strip()
@@ -81,7 +86,11 @@ def _runs_of_cells(events: Iterator[Event]) -> list[tuple[str, int]]:
                 stored = attributes.get("value") or attributes.get("date-value")
                 # A formula without a stored result is not an empty cell.
                 text = text or attributes.get("formula", "").removeprefix("of:")
-            runs.append((stored or " ".join(text.split()), _repeats(attributes, "columns")))
+            if (height := _repeats(attributes, "rows", "spanned")) > 1:
+                merged_cells.append(MergedCell(row, row + height - 1, column))
+            length = _repeats(attributes, "columns")
+            runs.append((stored or " ".join(text.split()), length))
+            column += length
     while runs and not runs[-1][0]:
         runs.pop()
     return runs

@@ -6,7 +6,7 @@ from typing import Any
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
-from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
+from typetoken_bayes.readers.sheets import MergedCell, check_workbook_size, filled_down, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
 
 
@@ -20,7 +20,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     check_workbook_size(file.seekable().seek(0, io.SEEK_END))
     problem = "This is an old Word file, or a locked or damaged Word or Excel file"
     with reporting_damage(problem, "Save it as .docx, .xlsx, CSV or plain text."):
-        book = xlrd.open_workbook(file_contents=file.seekable().read(), logfile=io.StringIO(), ragged_rows=True)
+        contents = file.seekable().read()
+        # Merged cells are listed only with the formatting.
+        book = xlrd.open_workbook(file_contents=contents, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
 
     def written(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -33,6 +35,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
 
     grids = {}
     for title in wanted_sheets({sheet.name: sheet.visibility == 0 for sheet in book.sheets()}, options):
-        rows = ([written(cell) for cell in row] for row in book.sheet_by_name(title).get_rows())
-        grids[title] = Grid.from_rows(enumerate(rows, 1), None)
+        sheet = book.sheet_by_name(title)
+        rows = ([written(cell) for cell in row] for row in sheet.get_rows())
+        merged_cells = (MergedCell(start + 1, end, column) for start, end, column, _ in sheet.merged_cells)
+        grids[title] = filled_down(Grid.from_rows(enumerate(rows, 1), None), merged_cells, options)
     return read_sheets(grids, file.name, options)

@@ -1,19 +1,23 @@
 """Excel workbooks since 2007. A formula counts with the value that was stored for it."""
 
+import posixpath
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.archives import Archive, members_of
-from typetoken_bayes.readers.opening.markup import xml_events
+from typetoken_bayes.readers.opening.markup import START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.sheets import check_workbook_size, read_sheets, wanted_sheets
+from typetoken_bayes.readers.sheets import MergedCell, check_workbook_size, filled_down, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
+
+_MERGED = re.compile(rb"""mergeCell\s[^<>]{0,99}?ref=["']([A-Z]{1,3})(\d{1,9}):[A-Z]{1,3}(\d{1,9})["'][^<>]{0,99}>""")
+_LONGEST_TAG = 300
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -32,7 +36,9 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
             next(xml_events(archive.blocks(name)))
     with reporting_damage("The workbook or zip archive is damaged"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl reports styles and extensions that it skips.
-        grids = _grids(file.seekable(), options)
+        grids, parts = _grids(file.seekable(), options), _sheet_parts(archive)
+        for title in grids.keys() & parts.keys():
+            grids[title] = filled_down(grids[title], _merged_cells(archive, parts[title]), options)
     # A sum is left out as a total in any case.
     if unknown := [cell for grid in grids.values() for cell in grid.cells if re.match(r"=(?!SUM\().*[A-Z]\$?\d", cell)]:
         file.warnings.append(
@@ -40,6 +46,30 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
             "Open the workbook in a spreadsheet program and save it, which stores the values."
         )
     return read_sheets(grids, file.name, options)
+
+
+def _sheet_parts(archive: Archive) -> dict[str, str]:
+    """The member of the archive that holds each sheet."""
+
+    def attributes_of(tag: str, part: str) -> list[Mapping[str, str]]:
+        events = xml_events(archive.blocks(part)) if part in archive.names else ()
+        return [event.attributes for event in events if event[:2] == (START, tag)]
+
+    relationships = attributes_of("Relationship", "xl/_rels/workbook.xml.rels")
+    targets = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in relationships}
+    sheets = attributes_of("sheet", "xl/workbook.xml")
+    return {sheet["name"]: targets[sheet["id"]] for sheet in sheets if sheet.get("id") in targets}
+
+
+def _merged_cells(archive: Archive, part: str) -> Iterator[MergedCell]:
+    """openpyxl lists them only if it holds the whole sheet in memory, and parsing the sheet again would be slow."""
+    from openpyxl.utils import column_index_from_string
+
+    text = b""
+    for block in archive.blocks(part):
+        text = text[-_LONGEST_TAG:] + block
+        for column, top, bottom in _MERGED.findall(text):
+            yield MergedCell(int(top), int(bottom), column_index_from_string(column.decode()) - 1)
 
 
 def _grids(data: IO[bytes], options: ReadOptions) -> dict[str, Grid]:
