@@ -31,6 +31,32 @@ READINGS = {
         [(4, 3)],
     ),
     "epithets.csv": ("occurrenceID,genus,species\n1,Aus,bus\n2,Aus,sp.\n3,Cus,bus\n", {}, [(2, 2)]),
+    "ranks.csv": (
+        "occurrenceID,scientificName,taxonRank\n1,Aus bus,SPECIES\n2,Aus bus minor,ssp.\n3,Aus cus,\n"
+        "4,Aus dus,Espécie\n5,Acari larvae,subclass\n6,Brachyura zoea,infraorder\n7,Aus eus,species aggregate\n",
+        {},
+        [(4, 3)],
+    ),
+    "ranks of codes.csv": ("occurrenceID,scientificName,taxonRank\n1,AUBU,species\n2,Acari,subclass\n", {}, [(1, 1)]),
+    "ranks of own species.csv": ("occurrenceID,species,taxonRank\n1,Aus bus,form\n2,Acari,subclass\n", {}, [(1, 1)]),
+    "species column.csv": (
+        "occurrenceID,species\n1,Salix alba\n2,Salix alba caerulea\n3,Salix alba var. vitellina\n4,Salix caprea\n"
+        "5,Salix alba x fragilis\n6,Salix ×rubens\n7,Salix sp. 2\n8,Salix alba/fragilis\n9,Salix cf. aurita\n",
+        {},
+        [(4, 2)],
+    ),
+    "gbif species.csv": (
+        "gbifID,species\n1,Salix alba\n2,Salix × rubens\n3,Escherichia virus T4\n4,Escherichia virus T7\n",
+        {},
+        [(3, 3)],
+    ),
+    "spellings.csv": ("occurrenceID,scientificName\n1,Aus bus L.\n2,aus bus\n3,Aus  bus\n4,AUS BUS.\n", {}, [(4, 1)]),
+    "cover and no count.csv": (
+        "occurrenceStatus,scientificName,individualCount,organismQuantity\n"
+        "present,Aus bus,0,25\npresent,Aus cus,3,\n,Aus dus,0,0\n",
+        {},
+        [(2, 2)],
+    ),
     "not detected.csv": (RECORDS.replace("absent", "notDetected"), {}, ONE),
     "quantities.csv": (QUANTITIES, {}, ONE),
     "cover.csv": (QUANTITIES.replace("individuals", "% cover"), {}, [(3, 3)]),
@@ -95,17 +121,70 @@ def test_each_species_of_a_shared_checklist_counts_once(saved):
         assert birds.counts.to_dict() == {"Aus bus": 6, "Aus cus": 2}
 
 
-def test_darwin_core_archives(saved_zip, sizes):
-    meta = (
-        '<archive><core rowType="x/Event"><files><location>event.txt</location></files><id index="0"/></core>'
-        '<extension rowType="x/Occurrence" fieldsTerminatedBy="\\t" fieldsEnclosedBy="" ignoreHeaderLines="1">'
-        '<files><location>found.txt</location></files><coreid index="0"/>'
-        '<field index="1" term="x/remarks"/><field index="2" term="x/scientificName"/></extension></archive>'
+@pytest.mark.parametrize("options", [{"incidence": True}, {"unit_by": "eventID"}])
+def test_each_data_set_numbers_its_own_events(options, saved):
+    path = saved("a.csv", "gbifID,datasetKey,eventID,species\n1,d1,1,Aus bus\n2,d2,1,Aus bus\n3,d2,1,Aus cus\n")
+    assert tt.read(path, **options) == tt.Sample.from_units([["bus"], ["bus", "cus"]])
+
+
+def part(tag, row_type, terms, quote=""):
+    fields = "".join(f'<field index="{j}" term="x/{term}"/>' for j, term in enumerate(terms.split(), 1))
+    return (
+        f'<{tag} rowType="x/{row_type}" fieldsTerminatedBy="\\t" fieldsEnclosedBy="{quote}">'
+        f"<files><location>{row_type}.txt</location></files>"
+        f'<{"id" if tag == "core" else "coreid"} index="0"/>{fields}</{tag}>'
     )
-    found = tabbed("id a b", 'e1 "open Aus~bus', 'e2 shut" Aus~bus', "e2 - Aus~cus")
-    archive = saved_zip("events.zip", {"meta.xml": meta, "found.txt": found})
-    assert sizes(archive) == [(3, 2)]
-    assert tt.read(archive, incidence=True) == tt.Sample.from_units([["bus"], ["bus", "cus"]])
+
+
+def test_occurrences_are_joined_to_their_events(saved_zip):
+    core = part("core", "Event", "parentEventID locality eventDate samplingProtocol")
+    events = ["w  wood  ", "e1 w  2024-05-02 net", "e2 w  2024-04-01 net", "e3 w  2024-04-20 net"]
+    events += ["t w  2024-04-20 thermometer", "f  fen  ", "e4 f  2024-06-01 net"]
+    members = {
+        "meta.xml": f"<archive>{core}{part('extension', 'Occurrence', 'scientificName individualCount')}</archive>",
+        "Event.txt": tabbed(*events),
+        "Occurrence.txt": tabbed("e1 Aus~bus 2", "e1 Aus~cus 1", "e2 Aus~bus 3", "e4 Aus~dus 4"),
+    }
+    archive = saved_zip("a.zip", members)
+    sites = tt.read_many(archive, by="locality")
+    assert {name: site.spectrum for name, site in sites.items()} == {"wood": {1: 1, 5: 1}, "fen": {4: 1}}
+    assert tt.read(archive, incidence=True, sort_by="eventDate").growth([1, 2, 3, 4]).tolist() == [1, 1, 2, 3]
+    assert tt.read(archive, incidence=True, ordered=True).growth([1, 2, 3, 4]).tolist() == [2, 2, 2, 3]
+    assert tt.read(archive, incidence=True).n_units == 4
+    lacking = saved_zip("b.zip", members | {"Event.txt": tabbed(*events[:-2])})
+    assert tt.read(lacking, incidence=True).n_units == 4
+
+
+def test_an_events_id_need_not_be_its_event_id(saved_zip):
+    meta = part("core", "Event", "eventID") + part("extension", "Occurrence", "scientificName")
+    members = {"Event.txt": tabbed("1 e1", "2 e2"), "Occurrence.txt": tabbed("1 Aus~bus")}
+    archive = saved_zip("a.zip", members | {"meta.xml": f"<archive>{meta}</archive>"})
+    assert tt.read(archive, incidence=True).n_units == 2
+
+
+def test_a_core_of_taxa_gives_names_and_no_events(saved_zip):
+    meta = part("core", "Taxon", "scientificName") + part("extension", "Occurrence", "locality")
+    members = {
+        "Taxon.txt": tabbed("t1 Aus~bus", "t2 Aus~cus"),
+        "Occurrence.txt": tabbed("t1 a", "t1 b", "t2 b", "t1 c"),
+    }
+    survey = tt.read(saved_zip("a.zip", members | {"meta.xml": f"<archive>{meta}</archive>"}), incidence=True)
+    assert survey.n_units == 3 and survey.counts.to_dict() == {"Aus bus": 3, "Aus cus": 1}
+
+
+@pytest.mark.parametrize(("declared", "quote"), [("&quot;", '"'), ("'", "'")])
+def test_an_archives_quotation_mark_is_honoured(declared, quote, saved_zip, sizes):
+    meta = f"<archive>{part('core', 'Occurrence', 'remarks scientificName', declared)}</archive>"
+    rows = tabbed("1 |a b| |Aus~bus|", "2 |a 7", "9 b Aus~dus", "c| Aus~cus", "3 5|~tall Aus~bus").replace("|", quote)
+    assert sizes(saved_zip("a.zip", {"meta.xml": meta, "Occurrence.txt": rows})) == [(3, 2)]
+    with pytest.raises(tt.InputError, match="Line 1 has a cell that its quotation marks"):
+        tt.read(saved_zip("b.zip", {"meta.xml": meta, "Occurrence.txt": f"1\t{quote}open\tAus bus\n"}))
+
+
+def test_darwin_core_archives(saved_zip, sizes):
+    meta = f"<archive>{part('core', 'Occurrence', 'remarks scientificName')}</archive>"
+    found = tabbed('1 "open Aus~bus', '2 shut" Aus~bus', "3 - Aus~cus")
+    assert sizes(saved_zip("a.zip", {"meta.xml": meta, "Occurrence.txt": found})) == [(3, 2)]
     assert sizes(saved_zip("0001.zip", {"0001.csv": (PRODUCERS / "gbif_simple.csv").read_bytes()})) == [(26, 10)]
     with pytest.raises(tt.InputError, match="no occurrences"):
         tt.read(saved_zip("taxa.zip", {"meta.xml": meta.replace("Occurrence", "Taxon")}))
@@ -120,3 +199,4 @@ def test_an_archive_may_have_several_files_and_defaults(saved_zip, sizes):
     archive = saved_zip("a.zip", {"meta.xml": meta, "a.txt": "bus,5\ncus,3\n", "b.txt": "dus,\n"})
     assert sizes(archive) == ONE
     assert sizes(archive, rank="genus") == [(9, 1)]
+    assert sizes(archive, by="specificEpithet") == [(5, 1), (3, 1), (1, 1)]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import dropwhile, islice, takewhile
 
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.tables import grid
 from typetoken_bayes.readers.tables.headers import is_known, names_documents, plain
 from typetoken_bayes.readers.tables.numbers import is_number
@@ -21,6 +22,7 @@ _COMMENT = re.compile(r"#(\s+[^\d\s,;]|[^\t,;]*:\s)")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _UNGROUPING_COMMA = re.compile(r"(?<!\d),|,(?!\d{3}(?!\d))")
 # After this many lines that are each a whole row, a quotation mark that has not closed is a word.
+_MOST_LINES_IN_A_ROW = 10_000
 _ROWS_THAT_TELL = 20
 
 
@@ -44,14 +46,37 @@ def _cells_as_long_as(text: str) -> Iterator[None]:
         csv.field_size_limit(limit)
 
 
-def _strictly(text: str, delimiter: str) -> list[str] | None:
+def _strictly(text: str, delimiter: str, quote: str = '"') -> list[str] | None:
     try:
-        return next(csv.reader([text], delimiter=delimiter, strict=True, skipinitialspace=True))
+        return next(csv.reader([text], delimiter=delimiter, quotechar=quote, strict=True, skipinitialspace=True))
     except csv.Error:
         if len(text) <= csv.field_size_limit():
             return None
     with _cells_as_long_as(text):
-        return _strictly(text, delimiter)
+        return _strictly(text, delimiter, quote)
+
+
+def declared_rows(lines: Iterable[str], delimiter: str, quote: str) -> Iterator[tuple[int, list[str]]]:
+    """As `numbered_rows`, but without a guess, for a file that declares its quotation mark or that it has none."""
+    numbered = enumerate(lines, 1)
+    for number, line in numbered:
+        if not quote or quote not in line:
+            yield number, line.split(delimiter)
+            continue
+        row = _strictly(line, delimiter, quote)
+        if row is None and line.count(quote) % 2:
+            spanned = [line]
+            for _, later in numbered:
+                spanned.append(later)
+                if later.count(quote) % 2:
+                    row = _strictly(" ".join(spanned), delimiter, quote)
+                    if row is not None:
+                        break
+                if len(spanned) > _MOST_LINES_IN_A_ROW:
+                    break
+        if row is None:
+            raise InputError(f"Line {number} has a cell that its quotation marks ({quote}) do not enclose.")
+        yield number, row
 
 
 def split(line: str, delimiter: str) -> list[str]:

@@ -1,17 +1,18 @@
 """Occurrence records in Darwin Core's terms, as GBIF, OBIS and iNaturalist export them."""
 
 import re
-from collections.abc import Callable
-from itertools import islice
+from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 
+from typetoken_bayes.data.names import is_latin, spelling_key
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.remarks import listing
-from typetoken_bayes.readers.tables.headers import Role, role_of, suggests_counts
+from typetoken_bayes.readers.tables.headers import Role, columns_named, plain, role_of, suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
-from typetoken_bayes.readers.tables.taxa import RANKS, latin_epithet, species_of
+from typetoken_bayes.readers.tables.taxa import latin_epithet, species_of
 
 _NAMES = ("species", "scientificname", "specificepithet")
 # A table of counts may borrow a term or two. Only a list of records has one of these.
@@ -24,7 +25,19 @@ _WEAK_MARKS = ("decimallatitude", "eventdate")
 # What tells the units of a survey apart, the best first.
 _UNITS = (("eventid",), ("locationid",), ("locality",), ("decimallatitude", "decimallongitude"))
 _ABSENT = re.compile(r"absent|ausente|not ?detected", re.IGNORECASE)
-_ABOVE_SPECIES = frozenset((*RANKS[: RANKS.index("species")], "subfamily", "superfamily", "tribe", "subgenus"))
+_ZERO = re.compile(r"0([.,]0*)?")
+# GBIF's ranks at or below the species, their abbreviations and translations, and the ways to give no rank.
+_SPECIES_OR_BELOW = re.compile(
+    r"(sub|infra|notho|morpho|sous |sotto|unter)? ?(sp|species|especie|espece|specie|art|soort|var|variety|varietas|"
+    r"variedade?|variete|f|form[ae]?)|ssp|infra(sub)?specific name|cultivar( group)?|grex|convariety|proles|race|natio|"
+    r"aberration|morph|(patho|bio|chemo|morpho|phago|sero)var|chemoform|forma specialis|strain|unranked|no rank|\d*"
+)
+_NO_SPECIES = re.compile(
+    r"^\S* (spp?|spec|indet|cf|aff)(?![a-z])|×|^[A-Z]\S+( [a-z]\S*)? x [A-Za-z]|^[A-Z]\S+ [a-z-]+ ?/"
+)
+_BELOW_SPECIES = re.compile(r"\S+ \(|\S+ \S+ ([A-Z(]|(subsp|ssp|var|subvar|f|forma)\b)")
+#: The `basisOfRecord` of a row that only says that an event took place.
+VISIT = "EventOnly"
 
 
 def recognise(rows: Rows) -> bool:
@@ -53,14 +66,22 @@ def read(rows: Rows) -> list[Sample]:
     taxon_of, name_columns = _taxon_reader(header)
     count = _count_column(header)
     units = _unit_columns(header) if rows.options.is_survey and not rows.options.unit_by else []
+    # Each data set numbers its own events and locations.
+    dataset = header.find("datasetkey")
+    named_units = units or columns_named(rows.options.unit_by or (), header.cells)
+    is_numbered = {header.find("eventid"), header.find("locationid")}.intersection(named_units)
+    within = [dataset] if dataset is not None and is_numbered else []
     found, unnamed, absent = Records(), 0, 0
     odd_names: dict[str, None] = {}
-    for line, (status, individuals, quantity, tokens, *cells) in header.records(
-        "occurrencestatus", "individualcount", "organismquantity", count, *name_columns, *units
-    ):
+    columns = ("occurrencestatus", "individualcount", "organismquantity", "basisofrecord", count, *name_columns)
+    unit_columns = [*units, *within] if units else []
+    for line, (status, individuals, quantity, basis, tokens, *cells) in header.records(*columns, *unit_columns):
         unit = "\t".join(cells[len(name_columns) :]) or rows.name
         taxon, n = "", 0
-        if _ABSENT.search(status) or re.fullmatch(r"0(\.0*)?", individuals or quantity):
+        if basis == VISIT:
+            found.add(unit, taxon, n, line)
+            continue
+        if _is_absence(status, individuals, quantity):
             absent += 1
         elif taxon := taxon_of(*cells[: len(name_columns)]):
             n = 1 if count is None else rows.count_in(tokens, line)
@@ -85,7 +106,13 @@ def read(rows: Rows) -> list[Sample]:
         rows.warnings.append(
             f"Left out because they are not Latin names: {listing(list(odd_names), 3)}. To count them, give --rank all."
         )
-    return found.samples(header, "darwin-core", are_units=bool(units))
+    return found.samples(header, "darwin-core", are_units=bool(units), units_within=[] if units else within)
+
+
+def _is_absence(status: str, *amounts: str) -> bool:
+    """Plants that have a cover are often given a count of 0."""
+    given = list(filter(None, amounts))
+    return bool(_ABSENT.search(status) or (given and all(map(_ZERO.fullmatch, given))))
 
 
 def _taxon_reader(header: Header) -> tuple[Callable[..., str], list[str | int]]:
@@ -98,32 +125,55 @@ def _taxon_reader(header: Header) -> tuple[Callable[..., str], list[str | int]]:
             raise InputError(f"The records have no column {rank}.")
         return str, [column]
     # GBIF's own column has synonyms resolved and subspecies joined, and is empty above the species.
-    if (column := header.find_filled("species", "taxonspeciesname")) is not None:
-        epithets = header.has("genus") and all(
-            cells[0][:1].islower() for _, cells in islice(header.records(column), 50) if cells[0]
-        )
-        return (_joined, ["genus", column]) if epithets else (str if header.has("gbifid") else _own_name, [column])
-    if header.find_filled("scientificname") is None:
-        return _joined, ["genus", "specificepithet"]
-    names = [cells[0] for _, cells in islice(header.records("scientificname"), 1000) if cells[0]]
-    are_codes = not any(map(species_of, names))
+    column = header.find_filled("species", "taxonspeciesname")
+    columns: list[str | int] = ["scientificname"] if column is None else [column]
+    if column is None and header.find_filled("scientificname") is None:
+        columns = ["genus", "specificepithet"]
+    elif column is not None and header.has("genus"):
+        values = {name for _, (name,) in header.records(column) if name}
+        if sum(name[0].islower() for name in values) > len(values) / 2:
+            columns = ["genus", column]
+    names = {_full_name(cells) for _, cells in header.records(*columns)} - {""}
+    if columns == ["scientificname"] and any(map(species_of, names)):
+        species = _binomials(names)
+    else:
+        species = _unchecked_names(names, are_species=columns == [column] and header.has("gbifid"))
 
-    def species(name: str, own_rank: str) -> str:
-        return "" if own_rank.casefold() in _ABOVE_SPECIES else name if are_codes else species_of(name)
+    def taxon(*cells: str) -> str:
+        return species.get(_full_name(cells[:-1]), "") if _is_species_or_below(cells[-1]) else ""
 
-    return species, ["scientificname", "taxonrank"]
-
-
-def _joined(genus: str, epithet: str) -> str:
-    return epithet and _own_name(f"{genus} {epithet}")
+    return taxon, [*columns, "taxonrank"]
 
 
-def _own_name(name: str) -> str:
-    """A name that nobody has checked: a binomial, a genus with `sp.`, or a code or vernacular name that stands."""
-    if re.fullmatch(r"\S* (spp?|spec|indet)\.?", name):
-        return ""
-    has_author = re.match(r"\S+ \S+ [A-Z(]", name) and latin_epithet(name)
-    return species_of(name) if has_author else name
+@lru_cache(maxsize=256)
+def _is_species_or_below(rank: str) -> bool:
+    return _SPECIES_OR_BELOW.fullmatch(plain(rank)) is not None
+
+
+def _full_name(parts: Sequence[str]) -> str:
+    """A genus without its epithet is no name."""
+    return " ".join(" ".join(parts).split()) if parts[-1] else ""
+
+
+def _binomials(names: Collection[str]) -> dict[str, str]:
+    """The species in each scientific name, or the species of which it is another spelling."""
+    known = {spelling_key(species): species for species in sorted(map(species_of, names))}
+    return {name: species_of(name) or known.get(spelling_key(name), "") for name in names}
+
+
+def _unchecked_names(names: Collection[str], are_species: bool) -> dict[str, str]:
+    """The species in each name, where a code or a vernacular name stands as it is. Some names hold none."""
+    mostly_latin = sum(map(is_latin, names)) >= len(names) / 2
+    species = {}
+    for name in names:
+        if _NO_SPECIES.search(name):
+            continue
+        is_trinomial = mostly_latin and is_latin(name)
+        has_more = latin_epithet(name) and _BELOW_SPECIES.match(name)
+        species[name] = name
+        if not are_species and (is_trinomial or has_more):
+            species[name] = species_of(name) or name
+    return species
 
 
 def _count_column(header: Header) -> int | None:
@@ -148,7 +198,9 @@ def _count_column(header: Header) -> int | None:
                 f"{header.title(column)}."
             )
             return None
-    counts = {cells[0] for _, cells in header.records(column, "occurrencestatus") if not _ABSENT.search(cells[1])}
+    records = header.records(column, "occurrencestatus", "individualcount", "organismquantity")
+    # A count of 0 beside a cover says only that the individuals were not counted.
+    counts = {"" if _ZERO.fullmatch(count) else count for _, (count, *record) in records if not _is_absence(*record)}
     if all(map(is_number, counts)):
         return column
     if counts - {"", "0", "1", "1.0"}:

@@ -2,13 +2,15 @@
 
 import posixpath
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.corpus import counted
+from typetoken_bayes.readers.formats.ecology.darwin_core import VISIT
 from typetoken_bayes.readers.formats.general.delimited import rows_of
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import DATA, START, xml_events
@@ -16,19 +18,46 @@ from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.recognition import read_rows
 from typetoken_bayes.readers.tables.rows import Rows
-from typetoken_bayes.readers.tables.splitting import numbered_rows
+from typetoken_bayes.readers.tables.splitting import declared_rows, numbered_rows
 
 _DESCRIPTOR = "meta.xml"
+# What an event does not take from the event that it is part of.
+_NOT_INHERITED = ("eventID", "parentEventID", "eventType")
+
+type _Record = dict[str, str]
 
 
 @dataclass
 class _Part:
-    """One table of an archive. `terms` name its columns by their position, and `defaults` fill empty cells."""
+    """One table of an archive. `terms` name its columns by their position, and `defaults` fill empty cells.
 
+    Column `key` holds the identifier of a record of the core.
+    """
+
+    is_core: bool
     attributes: Mapping[str, str]
+    key: int | None = None
     locations: list[str] = field(default_factory=list)
     terms: dict[int, str] = field(default_factory=dict)
     defaults: dict[str, str] = field(default_factory=dict)
+    members: list[SourceFile] = field(default_factory=list)
+
+    @property
+    def row_type(self) -> str:
+        return self.attributes.get("rowType", "").rpartition("/")[2]
+
+    @property
+    def id_term(self) -> str:
+        return f"{self.row_type.lower()}ID"
+
+    @property
+    def columns(self) -> list[str]:
+        return [self.terms.get(j, "") for j in range(max([*self.terms, self.key or 0]) + 1)]
+
+    @property
+    def header(self) -> list[str]:
+        """The terms of the file's columns, and then those that have one value for all rows."""
+        return [*self.columns, *(term for term in self.defaults if term not in self.terms.values())]
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -49,20 +78,22 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         with archive.opened(archive.names[0], options.encoding) as member:
             rows = replace(rows_of(member, options, member.lines), name=file.name)
             return counted(read_rows(rows), options, file.name)
-    parts = {part.attributes.get("rowType", "").rpartition("/")[2]: part for part in _parts(archive, descriptor)[::-1]}
-    if "Occurrence" not in parts:
+    parts = _parts(archive, descriptor)
+    occurrences = next((part for part in parts if part.row_type == "Occurrence"), None)
+    if occurrences is None:
         raise InputError("This Darwin Core Archive has no occurrences. A checklist of taxa is not a sample.")
-    part, folder = parts["Occurrence"], posixpath.dirname(descriptor)
-    locations = [posixpath.join(folder, location.strip()) for location in dict.fromkeys(part.locations)]
-    file.notes.append(f"The archive's occurrences are in {', '.join(locations)}.")
-    if "Event" in parts and options.incidence and options.n_units is None:
-        file.notes.append(
-            "Events without any occurrence were not counted as sampling units. To include them, give the total number "
-            "of events as --n-units."
-        )
+    core = next((part for part in parts if part.is_core), occurrences)
     with ExitStack() as stack:
-        members = [stack.enter_context(archive.opened(location, options.encoding)) for location in locations]
-        rows = Rows(lambda: _numbered(members, part), options, file.name, header_row=True)
+        for part in [occurrences] if core is occurrences else [occurrences, core]:
+            names = dict.fromkeys(location.strip() for location in part.locations)
+            paths = [posixpath.normpath(posixpath.join(posixpath.dirname(descriptor), name)) for name in names]
+            part.members = [stack.enter_context(archive.opened(path, options.encoding)) for path in paths]
+            file.notes.append(f"The archive's {part.row_type} records are in {', '.join(paths)}.")
+        joined = {} if core is occurrences else _core_records(core)
+        visits = _visits(occurrences, joined) if core.row_type == "Event" and options.has_units else []
+        rows = Rows(
+            lambda: _joined_rows(occurrences, joined, core.id_term, visits), options, file.name, header_row=True
+        )
         return counted(read_rows(rows), options, file.name)
 
 
@@ -79,33 +110,100 @@ def _parts(archive: Archive, descriptor: str) -> list[_Part]:
         if parts and term and "default" in attributes:
             parts[-1].defaults[term] = attributes["default"]
         if within in ("core", "extension"):
-            parts.append(_Part(attributes))
+            parts.append(_Part(within == "core", attributes))
         elif parts and within == "location":
             parts[-1].locations.append("")
         elif parts and re.fullmatch(r"\d{1,3}", index):
-            # As an extension, occurrences point to the events of the core.
-            parts[-1].terms[int(index)] = term or {"coreid": "eventID", "id": "occurrenceID"}.get(within, "")
+            if within.lower() in ("id", "coreid"):
+                parts[-1].key = int(index)
+            else:
+                parts[-1].terms[int(index)] = term
     return parts
 
 
-def _numbered(members: list[SourceFile], part: _Part) -> Iterator[tuple[int, list[str]]]:
+def _core_records(core: _Part) -> dict[str, _Record]:
+    """The events or taxa to which the occurrences point. An event has the place and date of the one it is part of."""
+    if core.key is None:
+        raise InputError(f"The archive's {_DESCRIPTOR} gives its core no id, so nothing can point to it.")
+    header, records = core.header, {}
+    for _, row in _numbered(core):
+        identifier = row[core.key].strip()
+        record = {term: cell.strip() for term, cell in zip(header, row, strict=True) if term and cell.strip()}
+        records[identifier] = {core.id_term: identifier} | record
+    by_event = {record["eventID"]: dict(record) for record in records.values() if "eventID" in record}
+    for record in records.values():
+        ancestors: set[str] = set()
+        parent = record.get("parentEventID", "")
+        while parent in by_event and parent not in ancestors:
+            ancestors.add(parent)
+            for term, cell in by_event[parent].items():
+                if term not in _NOT_INHERITED:
+                    record.setdefault(term, cell)
+            parent = by_event[parent].get("parentEventID", "")
+    return records
+
+
+def _visits(occurrences: _Part, events: Mapping[str, _Record]) -> list[_Record]:
+    """The events that are sampling units, in their order, if some of them have no occurrence.
+
+    An event without one counts if it is like those with one, and not a whole survey or another kind of measurement.
+    """
+
+    def kind(event: _Record) -> tuple[str, str, bool]:
+        return event.get("samplingProtocol", ""), event.get("eventType", ""), "parentEventID" in event
+
+    filled = {row[occurrences.key or 0].strip() for _, row in _numbered(occurrences)} & events.keys()
+    kinds = {kind(events[identifier]) for identifier in filled}
+    parents = {event.get("parentEventID") for event in events.values()}
+    visits = [
+        event
+        for identifier, event in events.items()
+        if identifier in filled or (kind(event) in kinds and event["eventID"] not in parents)
+    ]
+    return visits if len(visits) > len(filled) else []
+
+
+def _joined_rows(
+    occurrences: _Part, core: Mapping[str, _Record], id_term: str, visits: list[_Record]
+) -> Iterator[tuple[int, list[str]]]:
+    """A header, a row for each of the `visits`, and the occurrences with their gaps filled from the `core`."""
+    header = occurrences.header
+    # The row type has said what these are. The last term says it again, to the reader of the rows.
+    added = dict.fromkeys([*(term for record in core.values() for term in record), "basisOfRecord"])
+    header += [term for term in added if term not in header]
+    yield 0, header
+    for number, visit in enumerate(visits, 1):
+        yield number, [VISIT if term == "basisOfRecord" else visit.get(term, "") for term in header]
+    for line, row in _numbered(occurrences):
+        if core:
+            identifier = row[occurrences.key or 0].strip()
+            record = core.get(identifier) or {id_term: identifier}
+            row = [cell or record.get(term, "") for term, cell in zip_longest(header, row, fillvalue="")]
+        yield len(visits) + line, row
+
+
+def _numbered(part: _Part) -> Iterator[tuple[int, list[str]]]:
+    """The rows below the part's `header`. The lines of its files are numbered as those of one."""
     delimiter = part.attributes.get("fieldsTerminatedBy", ",").replace("\\t", "\t")
-    skipped = part.attributes.get("ignoreHeaderLines", "0")
-    if len(delimiter) != 1 or not re.fullmatch(r"\d{1,6}", skipped) or not any(member.head for member in members):
+    quote, skipped = part.attributes.get("fieldsEnclosedBy"), part.attributes.get("ignoreHeaderLines", "0")
+    members = [member for member in part.members if member.head]
+    is_dialect = len(delimiter) == 1 and len(quote or "") <= 1 and quote != delimiter
+    if not is_dialect or not re.fullmatch(r"\d{1,6}", skipped) or not members:
         raise InputError(f"The archive's {_DESCRIPTOR} does not describe a table with records in it.")
-    header = [part.terms.get(j, "") for j in range(max(part.terms, default=0) + 1)]
-    defaults = [(j, part.defaults[term]) for j, term in enumerate(header) if term in part.defaults]
-    constants = {term: value for term, value in part.defaults.items() if term not in header}
-    # The row type has said what these are. The term says it again, to the reader of the rows.
-    yield 0, [*header, *constants, "basisOfRecord"]
-    for member in (member for member in members if member.head):
-        rows: Iterable[tuple[int, list[str]]] = enumerate((line.split(delimiter) for line in member.lines()), 1)
-        if part.attributes.get("fieldsEnclosedBy", '"'):
+    width = len(part.columns)
+    defaults = [(j, part.defaults[term]) for j, term in part.terms.items() if term in part.defaults]
+    constants = [part.defaults[term] for term in part.header[width:]]
+    lines_before = 0
+    for member in members:
+        if quote is None:
             rows = numbered_rows(member.lines(), delimiter, member.head)
+        else:
+            rows = declared_rows(member.lines(), delimiter, quote)
         for line, row in rows:
             if line > int(skipped) and any(row):
-                if len(row) < len(header):
-                    raise InputError(f"Line {line} has {len(row)} cells where the table has {len(header)} columns.")
+                if len(row) < width:
+                    raise InputError(f"Line {line} has {len(row)} cells where the table has {width} columns.")
                 for j, value in defaults:
                     row[j] = row[j] or value
-                yield line, [*row[: len(header)], *constants.values()]
+                yield lines_before + line, [*row[:width], *constants]
+        lines_before += line
