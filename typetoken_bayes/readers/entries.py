@@ -9,10 +9,9 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.names import name_array
-from typetoken_bayes.data.order import OrderRecorder
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.text import Text
+from typetoken_bayes.data.taxa import stream_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
@@ -66,8 +65,10 @@ class Entries:
         if options.by == ():
             options.honoured.add("by")
             return replace(self, names=[name], samples=np.zeros_like(self.samples)).as_samples(format)
-        doubts = [_ONLY_PRESENCES] if self.counts.max(initial=0) == 1 and len(self.names) > 1 else []
-        return [with_remarks(sample, warnings=doubts) for sample in self.as_samples(format)]
+        samples = self.as_samples(format)
+        if len(samples) > 1 and all(sample.n_tokens == sample.n_observed for sample in samples):
+            return [with_remarks(sample, warnings=[_ONLY_PRESENCES]) for sample in samples]
+        return samples
 
     def as_survey(self, options: ReadOptions, name: str) -> Sample:
         """One survey whose units are the samples."""
@@ -105,11 +106,7 @@ class Entries:
         tokens = np.repeat(listed, self.counts[listed])
         tokens = np.random.default_rng(0).permutation(tokens)
         types = self.types[tokens[np.argsort(self.samples[tokens], kind="stable")]]
-        places, first, position = np.unique(types, return_index=True, return_inverse=True)
-        recorder, by_first = OrderRecorder(), np.argsort(first)
-        recorder.add(np.argsort(by_first)[position])
-        names = None if self.type_names is None else self.type_names[places[by_first]]
-        return Sample(Text.of_order(recorder.finish(), names), name=name, format=format)
+        return Sample(stream_of(types, self.type_names), name=name, format=format)
 
 
 def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
