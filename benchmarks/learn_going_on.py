@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import optimize
 
 from typetoken_bayes.calibration import learned
-from typetoken_bayes.calibration.going_on import horizon_factor, rule_for, terms_of
+from typetoken_bayes.calibration.going_on import horizon_factor, predictors_of, rule_for
 
 TABLE = Path(__file__).with_name("going_on.csv")
 # Source code is the least like what users have, and surveys have the fewest rows.
@@ -40,7 +40,7 @@ def constants_of(values, slopes, spreads):
 def learn(table):
     """Maximum likelihood, with the logarithm of a series' exponent of growth taken as Student-t."""
     columns = {name: column.to_numpy() for name, column in table.items()}
-    (slopes, spreads), importance, df = terms_of(columns), importance_of(table), learned.DEGREES_OF_FREEDOM
+    (slopes, spreads), importance, df = predictors_of(columns), importance_of(table), learned.DEGREES_OF_FREEDOM
     seen, logs, at_random = columns["seen"], np.log(columns["multiple"]), columns["random_exponent"]
     # A part of a type stands for none, which has no logarithm.
     exponents = np.log1p(np.maximum(columns["truth"] - seen, 0.3) / seen) / logs

@@ -16,10 +16,10 @@ from scipy import special
 
 from typetoken_bayes.calibration import learned
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.workflows.overlap.law import PARAMETERS, SIGNED, Law
-from typetoken_bayes.workflows.overlap.result import Overlap
-from typetoken_bayes.workflows.overlap.run import overlap_quietly
-from typetoken_bayes.workflows.overlap.sampler import sample_law
+from typetoken_bayes.sharing.law import PARAMETERS, SIGNED, Law
+from typetoken_bayes.sharing.sampler import sample_law
+from typetoken_bayes.workflows.overlap import Overlap
+from typetoken_bayes.workflows.overlapping import overlap_quietly
 
 FOLDS, ROUNDS, STEPS = 4, 2, 6
 OPTIONS = FitOptions(method="importance", draws=250, cores=1, progressbar=False)

@@ -24,9 +24,21 @@ PACKAGE = ROOT / "typetoken_bayes"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT / "models" / "README.md"]
 # From the top down; a module may import only those after it.
 LAYERS = (
-    *("__main__", "cli", "workflows", "display", "storage", "questions", "estimators", "sampling", "model"),
+    *(
+        "__main__",
+        "cli",
+        "workflows",
+        "display",
+        "storage",
+        "regression",
+        "sharing",
+        "questions",
+        "estimators",
+        "sampling",
+        "model",
+    ),
     *("likelihoods", "distributions", "families", "calibration", "posterior", "_internals", "readers", "data"),
-    *("files", "options", "phrasing", "errors", "__init__"),
+    *("files", "options", "notices", "terms", "phrasing", "errors", "__init__"),
 )
 # Options are checked as counts are, and the caches' folders are settled before anything else is imported.
 UPWARDS = {"options.py": ("data",), "__init__.py": ("_internals",)}
@@ -63,7 +75,7 @@ def test_imports_point_one_way():
                 assert path.parent.name != "kernels" or rest[1] in ("kernels", "caches"), path
                 assert not rest[-1].startswith("_"), f"{path.name} imports the private {rest[-1]}"
             if library in ("pymc", "pytensor"):
-                builders = ("workflows", "model", "families", "distributions", "_internals")
+                builders = ("workflows", "regression", "sharing", "model", "families", "distributions", "_internals")
                 assert layer in builders and path.parent.name != "kernels", path
 
 

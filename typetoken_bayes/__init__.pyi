@@ -36,9 +36,9 @@ from .workflows.fit import Fit as Fit
 from .workflows.fitting import fit as fit
 from .workflows.index_table import indices as indices
 from .workflows.loading import load as load
-from .workflows.overlap.run import overlap as overlap
+from .workflows.overlapping import overlap as overlap
 from .workflows.own_models import Spectrum as Spectrum
 from .workflows.partition import partition as partition
-from .workflows.regression.run import regress as regress
+from .workflows.regressing import regress as regress
 
 __version__: str

@@ -1,9 +1,5 @@
 """The package's public error and warning, and how to recognise Ctrl-C."""
 
-import os
-import warnings
-from collections.abc import Iterable
-
 
 class InputError(ValueError):
     """Raised when data, a file or an option cannot be used. The message names the cause.
@@ -29,12 +25,6 @@ class TypeTokenWarning(UserWarning):
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", tt.TypeTokenWarning)
     """
-
-
-def issue(messages: Iterable[str]) -> None:
-    """Issue each message once, as a warning that points at the line of the user's own code."""
-    for message in dict.fromkeys(messages):
-        warnings.warn(message, TypeTokenWarning, stacklevel=2, skip_file_prefixes=(os.path.dirname(__file__) + os.sep,))
 
 
 def is_interrupt(error: BaseException | None) -> bool:

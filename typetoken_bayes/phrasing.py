@@ -1,36 +1,35 @@
-"""Numbers and lists as people read them."""
+"""Numbers, lists and users' values as people read them. An estimate has three digits, and is whole from 100 up."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+
+_DIGITS = 3
 
 
-def readable(value: float, digits: int = 3) -> str:
-    """With thousands separators, and whole from 100 up."""
+def readable(value: float) -> str:
     if not math.isfinite(value):
         return "unbounded"
     if abs(value) >= 1e15:
         return f"{value:.2e}"
-    return f"{value:,.0f}" if abs(value) >= 100 or value == round(value) else f"{value:.{digits}g}"
+    if value == round(value):
+        return f"{value:,.0f}"
+    rounded = float(f"{value:.{_DIGITS}g}")
+    decimals = _DIGITS - 1 - math.floor(math.log10(abs(rounded)))
+    return f"{value:,.{max(decimals, 0)}f}"
 
 
 def percent(share: float) -> str:
-    """With enough digits to tell a share near 100% from 100%."""
-    digits = 1 if not 0.999 < share < 1 else min(math.ceil(-math.log10(1 - share) - 1e-9) - 2, 6)
-    return f"{100 * share:.{digits}f}%"
-
-
-def ratio(value: float) -> str:
-    """With enough digits to show how it differs from one."""
-    if not 0.1 <= value < 10:
-        return readable(value)
-    return f"{value:.{min(max(math.ceil(-math.log10(abs(value - 1) + 1e-12)) + 1, 2), 6)}f}"
+    """A share that is not the whole never reads as 100%."""
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{readable(100 * share)}%"
 
 
 def with_limits(
     estimate: float, lower: float | None, upper: float | None, show: Callable[[float], str] = readable
 ) -> tuple[str, str]:
-    """An estimate and its interval, which is empty where a method has none."""
-    return show(estimate), "" if lower is None or upper is None else f"{show(lower)} to {show(upper)}"
+    """An estimate and its interval, which is empty where a method has none or its limits read alike."""
+    if lower is None or upper is None or show(lower) == show(upper):
+        return show(estimate), ""
+    return show(estimate), f"{show(lower)} to {show(upper)}"
 
 
 def interval_name(ci_prob: float) -> str:
@@ -41,9 +40,27 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun.removesuffix('s')}{'' if number == 1 else 's'}"
 
 
+def capitalised(words: str) -> str:
+    """A word such as "mRNAs" keeps its own capitals."""
+    return words[0].upper() + words[1:] if words.split()[0].islower() else words
+
+
 def listed(items: Iterable[str]) -> str:
     *first, last = items
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def shown(value: object) -> str:
+    """A user's value as it appears in a message: short and on one line."""
+    is_numpy_scalar = getattr(value, "shape", None) == ()
+    text = repr(value.item() if is_numpy_scalar else value)  # type: ignore[attr-defined]
+    return text if len(text) <= 50 else text[:47] + "..."
+
+
+def listing(names: Sequence[object], most: int = 5) -> str:
+    """A few names, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
 
 
 def word_set(text: str) -> frozenset[str]:

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import typetoken_bayes as tt
-from typetoken_bayes.data.terms import Terms
+from typetoken_bayes.terms import Terms
 
 SPIDERS = [46, 22, 17, 15, 15, 9, 8, 6, 6, 4, 2, 2, 2, 2, *[1] * 12]
 TERMS = ("species", "individuals")

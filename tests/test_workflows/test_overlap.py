@@ -12,9 +12,9 @@ from scipy import special, stats
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.workflows.overlap.grid import split_chances
-from typetoken_bayes.workflows.overlap.law import PARAMETERS, RATIOS
-from typetoken_bayes.workflows.overlap.sampler import SplitDensity, sample_law
+from typetoken_bayes.sharing.grid import split_chances
+from typetoken_bayes.sharing.law import PARAMETERS, RATIOS
+from typetoken_bayes.sharing.sampler import SplitDensity, sample_law
 
 QUICK = {"method": "importance", "family": "lognormal", "draws": 100}
 NAMES = ("jaccard", "sorensen", "horn", "morisita-horn")

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from typetoken_bayes.workflows.regression.cautions import about_columns
-from typetoken_bayes.workflows.regression.coefficients import in_words
-from typetoken_bayes.workflows.regression.design import design_of
-from typetoken_bayes.workflows.regression.formula import variables_in
+from typetoken_bayes.display.regression.coefficients import in_words
+from typetoken_bayes.regression.cautions import about_columns
+from typetoken_bayes.regression.design import design_of
+from typetoken_bayes.regression.formula import variables_in
 
 DATA = pd.DataFrame(
     {

@@ -15,9 +15,6 @@ from typetoken_bayes.options import FitOptions
 class Adjustments:
     """`going_on` is set where the order of sampling is known. The variances are of the logarithm of a factor on the
     unseen types: for units that differ in richness, a spectrum that no family reproduces, and unused singletons.
-
-    Two fields let older files keep their answers. With `hill_by_model` a survey's diversity ignores its counts, as in
-    format version 1, and `warp` has the terms by which a text went on in version 2.
     """
 
     going_on: GoingOn | None = None
@@ -26,16 +23,10 @@ class Adjustments:
     min_count_variance: float = 0.0
     #: See `widening.multiples_worth`.
     horizon_spread: float = 0.0
-    hill_by_model: bool = False
-    warp: dict[str, float] | None = None
-
-    @property
-    def can_go_on(self) -> bool:
-        return bool(self.going_on or self.warp)
 
     @property
     def goes_on_by_default(self) -> bool:
-        return self.going_on.by_default if self.going_on else self.can_go_on
+        return self.going_on is not None and self.going_on.by_default
 
 
 def adjustments_for(

@@ -20,8 +20,9 @@ from typetoken_bayes.calibration import learned
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.turnover import Turnover
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 
-type Terms = Mapping[str, Any]
+type Named = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def features_of(data: SampleData) -> dict[str, float] | None:
     return own | {name: getattr(turnover, name) for name in names}
 
 
-def terms_of(features: Terms) -> tuple[Terms, Terms]:
+def predictors_of(features: Named) -> tuple[Named, Named]:
     """What the constants of the slope multiply, and those of log σ. The features may be numbers or columns."""
     exponent, shuffled = features["exponent"], features["shuffled_exponent"]
     drift, lead = np.maximum(exponent - shuffled, 0), features["opening_exponent"] - exponent
@@ -91,9 +92,9 @@ def terms_of(features: Terms) -> tuple[Terms, Terms]:
     return slope, spread
 
 
-def rule_for(features: Terms, constants: Terms) -> dict[str, Any]:
+def rule_for(features: Named, constants: Named) -> dict[str, Any]:
     """The fields of `GoingOn`."""
-    weight, terms = features["weight"], dict(zip(("slope", "log_spread"), terms_of(features), strict=True))
+    weight, terms = features["weight"], dict(zip(("slope", "log_spread"), predictors_of(features), strict=True))
     slope, log_spread = (sum(constants[part][name] * term for name, term in own.items()) for part, own in terms.items())
     return {
         "weight": weight,
@@ -106,7 +107,7 @@ def rule_for(features: Terms, constants: Terms) -> dict[str, Any]:
     }
 
 
-def going_on_for(data: SampleData, constants: Terms = learned.GOING_ON) -> GoingOn | None:
+def going_on_for(data: SampleData, constants: Named = learned.GOING_ON) -> GoingOn | None:
     """A survey goes on by default if its user said that it is ordered, and a text unless it is surely shuffled."""
     if (features := features_of(data)) is None:
         return None
@@ -120,22 +121,14 @@ def is_beyond_the_rule(turnover: Turnover) -> bool:
     return turnover.is_evident and (drift > learned.FASTEST_TRUSTED_DRIFT or accelerates)
 
 
-def cautions_about_order(data: SampleData) -> list[str]:
-    if (turnover := data.turnover) is None or not turnover.is_evident:
+def cautions_about_order(data: SampleData) -> list[Notice]:
+    turnover = data.turnover
+    if turnover is None or not turnover.is_evident:
         return []
     if not data.has_order:
-        return [
-            "The units show a trend in their given order: neighbouring units share more types than others do. The "
-            "predictions are for more random units from the same period and place, so they will probably be too low "
-            "if the survey continues in time or space. To predict that, give ordered=True (--ordered)."
-        ]
+        return [Notice("trend-in-units")]
     if is_beyond_the_rule(turnover):
-        return [
-            "The types turn over very fast: their number grows as the sample size to the power "
-            f"{turnover.exponent:.2f}, against {turnover.shuffled_exponent:.2f} when the sample is shuffled. Such "
-            f"series often change abruptly, so even the wide interval for {data.going_on} cannot be trusted. "
-            "Run a backtest, and predict only a short way ahead."
-        ]
+        return [Notice("fast-turnover", exponent=turnover.exponent, shuffled=turnover.shuffled_exponent)]
     return []
 
 

@@ -109,3 +109,5 @@ CORRELATION_WITH_SINGLETONS = 0.3
 #: The default coverage of `partition` leaves at least so many tokens uncovered. Nearer to 100%, the size at which a
 #: coverage is reached would rest on a handful of rare types.
 FEWEST_UNCOVERED = 10
+#: Beyond this multiple of a sample's size, comparisons of shallow and deep samples find false differences.
+FAR_BEYOND = 2

@@ -2,14 +2,15 @@
 
 import argparse
 import textwrap
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_flags, add_output_arguments, fit_options
 from typetoken_bayes.cli.inputs import add_input_arguments, load_one, print_remarks
 from typetoken_bayes.cli.terminal import as_json, as_table, remark
+from typetoken_bayes.notices import worded
 from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.terms import Terms
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -37,27 +38,29 @@ def _share(text: str) -> float:
 def run(args: argparse.Namespace) -> int:
     options, sample = fit_options(args), load_one(args)
 
-    from typetoken_bayes.data.sample import data_of
+    from typetoken_bayes.data.sample import data_of, warnings_of
     from typetoken_bayes.workflows.backtesting import backtest_rows
 
     rows = backtest_rows(sample, args.share, options, args.continuation)
     print_remarks([sample], args.quiet)
-    remark("Warning", data_of(sample).cautions_beyond(options.min_count))
+    remark("Warning", worded(data_of(sample).cautions_beyond(options.min_count), sample.terms))
     for row in rows:
-        row["warnings"] = [each for each in row["warnings"] if each not in sample.warnings]
+        row["warnings"] = worded(
+            (notice for notice in row["warnings"] if notice not in warnings_of(sample)), sample.terms
+        )
         remark("Warning", [f"({row['part']}) {message}" for message in row["warnings"]])
     measure = data_of(sample).measure
     record = {"share": args.share, "measure": measure, "ci_prob": options.ci_prob, "min_count": options.min_count}
-    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, options, sample.terms.say))
+    print(as_json(record | {"parts": rows}) if args.json else _text(rows, measure, options, sample.terms))
     return 0
 
 
-def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions, say: Callable[[str], str]) -> str:
+def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions, terms: Terms) -> str:
     level = f"{100 * options.ci_prob:g}%"
-    counted = "types" if options.min_count == 1 else f"types seen at least {options.min_count} times"
-    lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {measure}."
+    counted = terms.types if options.min_count == 1 else f"{terms.types} seen at least {options.min_count} times"
+    lead = f"The whole sample has {rows[0]['truth']:,} {counted} in {rows[0]['whole_size']:,} {terms.word(measure)}."
     cells: list[tuple[str, ...]] = [
-        ("predicted from", say(measure), say("types"), "prediction", f"{level} interval", "error", "truth inside")
+        ("predicted from", terms.word(measure), terms.types, "prediction", f"{level} interval", "error", "truth inside")
     ]
     for row in rows:
         numbers = (f"{row[name]:,}" for name in ("part_size", "part_types", "median"))
@@ -66,10 +69,10 @@ def _text(rows: list[dict[str, Any]], measure: str, options: FitOptions, say: Ca
     caveat = (
         f"Each row is a single trial, and even a correct {level} interval misses the truth in "
         f"{100 - 100 * options.ci_prob:.3g}% of trials. A backtest checks predictions. It cannot check the total "
-        "number of types, which no sample can confirm."
+        "number of {types}, which no sample can confirm."
     )
-    paragraphs = [textwrap.fill(say(text), 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
-    return "\n\n".join([say(lead), as_table(cells), *paragraphs])
+    paragraphs = [textwrap.fill(terms.say(text), 100, break_on_hyphens=False) for text in (*_meaning(rows), caveat)]
+    return "\n\n".join([lead, as_table(cells), *paragraphs])
 
 
 def _meaning(rows: list[dict[str, Any]]) -> list[str]:
@@ -94,7 +97,7 @@ def _meaning(rows: list[dict[str, Any]]) -> list[str]:
         verdict = ""
         if not opening["held"] and opening["relative_error"] < 0:
             verdict = (
-                " The rest of the data had more new types than the opening suggested, as happens when topics or "
+                " The rest of the data had more new {types} than the opening suggested, as happens when topics or "
                 "conditions change. Expect predictions for continued sampling to be too low as well."
             )
         question = ", for continued sampling," if opening["continuation"] else ""

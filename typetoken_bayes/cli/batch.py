@@ -20,7 +20,9 @@ from typetoken_bayes.cli.arguments import (
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import print_csv, remark
+from typetoken_bayes.notices import worded
 from typetoken_bayes.options import Questions
+from typetoken_bayes.terms import Terms
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -68,7 +70,8 @@ def run(args: argparse.Namespace) -> int:
             for row in finished:
                 write(row)
                 rows.append({"error": row["error"], "warnings": bool(row["warnings"])})
-    remark("Warning", [*about_depths(samples.values(), job), *troubles(rows)])
+    terms = Terms.shared_by(sample.terms for sample in samples.values())
+    remark("Warning", worded([*about_depths(samples.values(), job), *troubles(rows)], terms))
     if file:
         file.finish()
     return int(all(row["error"] for row in rows))

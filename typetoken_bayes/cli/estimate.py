@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     from typetoken_bayes.sampling.progress import progress
 
     with progress(False if args.quiet else None):
-        point = estimate_quietly(sample, args.method, args.prefixes, args.max_types)
+        point, _ = estimate_quietly(sample, args.method, args.prefixes, args.max_types)
     print_remarks([sample], args.quiet)
     remark("Warning", point.warnings)
     print((_json if args.json else _text)(sample, point, args.ci_prob))
@@ -81,14 +81,14 @@ def _text(sample: "Sample", point: "PointEstimate", ci_prob: float) -> str:
     from typetoken_bayes.estimators.classical import VARIANTS, classical_estimates
 
     def error(value: float | None) -> str:
-        return "" if value is None else readable(value, 2)
+        return "" if value is None else readable(value)
 
     n_types, lam = ("unbounded" if point.unbounded else readable(size) for size in (point.n_types, point.lam))
     classical = classical_estimates(sample, ci_prob)
     rows = [
         ("", "estimate", "standard error", interval_name(ci_prob) if classical else ""),
         (f"Types in all (Hidaka 2014, {point.method})", n_types, error(point.n_types_se), ""),
-        ("  Zipf exponent", f"{point.exponent:.3f}", error(point.exponent_se), ""),
+        ("  Zipf exponent", readable(point.exponent), error(point.exponent_se), ""),
     ]
     if point.method != "mle":
         rows.append(("  lambda", lam, error(point.lam_se), ""))

@@ -1,8 +1,7 @@
 """`typetoken fit`: the posterior of the number of types."""
 
 import argparse
-import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from typetoken_bayes.cli.arguments import (
     add_command,
@@ -14,11 +13,8 @@ from typetoken_bayes.cli.arguments import (
     sizes,
 )
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load_one, print_remarks
-from typetoken_bayes.cli.terminal import as_json, deliver
+from typetoken_bayes.cli.terminal import deliver
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
-
-if TYPE_CHECKING:
-    from typetoken_bayes.workflows.fit import Fit
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -59,36 +55,5 @@ def run(args: argparse.Namespace) -> int:
 
     print_remarks([sample], args.quiet)
     fit = Fit(fit_quietly(sample, options))
-    output = (_json if args.json else _text)(fit, predict, asked)
-    deliver(args, "fit", output, fit.warnings, fit.save, lambda path: fit.report(path, predict=predict, **vars(asked)))
+    deliver(args, fit, fit._presentation(predict=predict, **vars(asked)))
     return 0
-
-
-def _text(fit: "Fit", predict: list[int], asked: Questions) -> str:
-    checks = (textwrap.fill(line, 100, subsequent_indent="  ") for line in repr(fit.check()).splitlines())
-    return "\n".join([fit.summary(predict=predict, warnings=False, **vars(asked)), "", *checks])
-
-
-def _json(fit: "Fit", predict: list[int], asked: Questions) -> str:
-    from typetoken_bayes.questions.quantities import as_record, headline
-    from typetoken_bayes.questions.sensitivity import is_bounded
-    from typetoken_bayes.questions.state import state_of
-
-    state = state_of(fit).asking(asked.continuation)
-    turnover = state.turnover
-    return as_json(
-        {
-            **as_record(state, headline(predict, state.likelihood.measure, asked)),
-            "bounded": is_bounded(state),
-            "continuation": state.continues,
-            "turnover": turnover and {name: getattr(turnover, name) for name in ("exponent", "shuffled_exponent")},
-            "population": state.options.population,
-            "ci_prob": state.ci_prob,
-            "n_tokens": fit.sample.n_tokens,
-            "n_observed": fit.sample.n_observed,
-            "likelihood": fit.likelihood,
-            "weights": fit.weights,
-            "diagnostics": fit.diagnostics,
-            "warnings": fit.warnings,
-        }
-    )

@@ -7,6 +7,8 @@ from typetoken_bayes.cli.arguments import add_command, add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
 from typetoken_bayes.cli.terminal import as_json, print_csv, remark
 from typetoken_bayes.files import atomic_write
+from typetoken_bayes.notices import worded
+from typetoken_bayes.terms import Terms
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -40,5 +42,5 @@ def run(args: argparse.Namespace) -> int:
     else:
         with atomic_write(out) as scratch:
             scratch.write_bytes("".join(lines).encode(errors="backslashreplace"))
-    remark("Warning", doubts)
+    remark("Warning", worded(doubts, Terms.shared_by(sample.terms for sample in samples.values())))
     return 0

@@ -1,18 +1,17 @@
 """`typetoken overlap`: the types that two samples share."""
 
 import argparse
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_output_arguments, fit_options, sizes
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.terminal import as_json, deliver
+from typetoken_bayes.cli.terminal import deliver
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import worded
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, parse_size
 
 if TYPE_CHECKING:
     from typetoken_bayes.data.sample import Sample
-    from typetoken_bayes.workflows.overlap.state import OverlapState
 
 
 def add_parser(subparsers: Any) -> argparse.ArgumentParser:
@@ -34,8 +33,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def _two_samples(args: argparse.Namespace) -> "list[Sample]":
-    from typetoken_bayes.data.validation import shown
-    from typetoken_bayes.readers.remarks import listing
+    from typetoken_bayes.phrasing import listing, shown
 
     if args.sample is not None:
         raise InputError("--sample takes one sample, and an overlap needs two. Name them with --pair.")
@@ -60,36 +58,12 @@ def run(args: argparse.Namespace) -> int:
             parse_size(part, 1)
     first, second = _two_samples(args)
 
-    from typetoken_bayes.workflows.overlap.result import Overlap
-    from typetoken_bayes.workflows.overlap.run import overlap_quietly
+    from typetoken_bayes.workflows.overlap import Overlap
+    from typetoken_bayes.workflows.overlapping import overlap_quietly
 
     print_remarks([first, second], args.quiet)
     state, doubts = overlap_quietly(first, second, options)
     pair = Overlap(state)
-    if args.json:
-        output = as_json(_record(state, predict) | {"diagnostics": pair.diagnostics, "warnings": pair.warnings})
-    else:
-        checks = (textwrap.fill(line, 100, subsequent_indent="  ") for line in pair.check().messages)
-        output = "\n".join([pair.summary(predict=predict, warnings=False), "", *checks])
-    deliver(args, "overlap", output, doubts, pair.save, lambda path: pair.report(path, predict=predict))
+    # Only the terminal is told of types' names.
+    deliver(args, pair, pair._presentation(predict=predict), worded(doubts, state.terms))
     return 0
-
-
-def _record(state: "OverlapState", predict: list[str]) -> dict[str, Any]:
-    from typetoken_bayes.workflows.overlap.sharing import SOURCES, Sizes
-    from typetoken_bayes.workflows.overlap.summary import answers
-
-    def at(sizes: Sizes) -> dict[str, Any]:
-        return {name: vars(found) for name, found in answers(state, sizes).items()}
-
-    measure, own = state.data.measure, state.own_sizes
-    return {
-        "samples": state.names,
-        "observed": {measure: own} | {name: found["median"] for name, found in at(own).items()},
-        "predictions": [{measure: sizes} | at(sizes) for sizes in state.several_sizes(predict)],
-        "sources": at(SOURCES),
-        "shared_at_least": state.least_shared,
-        "bounded": state.is_bounded,
-        "chao_shared": state.joint.chao_shared(),
-        "ci_prob": state.pooled.ci_prob,
-    }

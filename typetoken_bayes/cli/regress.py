@@ -6,7 +6,7 @@ from typing import Any
 from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_output_arguments, fit_options
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
-from typetoken_bayes.cli.terminal import as_json, deliver, printable
+from typetoken_bayes.cli.terminal import deliver
 from typetoken_bayes.cli.wildcards import InputFiles
 
 
@@ -64,9 +64,8 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([*args.files, args.data], report=args.report, save=args.save)
     options, samples = fit_options(args), load(args, pool_texts=False)
 
-    from typetoken_bayes.workflows.regression.means import main_means
-    from typetoken_bayes.workflows.regression.result import Regression
-    from typetoken_bayes.workflows.regression.run import run_study
+    from typetoken_bayes.workflows.regressing import run_study
+    from typetoken_bayes.workflows.regression import Regression
 
     print_remarks(samples.values(), args.quiet)
     sizes = {"tokens": args.tokens, "units": args.units}
@@ -84,29 +83,6 @@ def run(args: argparse.Namespace) -> int:
             args.sample_column,
             code_page,
         )
-    result, standard, means = Regression(study), study.standard, main_means(study)
-    record = {
-        "formula": study.formula,
-        "sample_column": study.sample_column,
-        standard.measure: standard.size,
-        "coverage": standard.coverage,
-        "order": standard.order,
-        "ci_prob": options.ci_prob,
-        "effects": _rows(study.effects, "coefficient"),
-        "means": {each.variable.name: _rows(each.table(), "level") for each in means},
-        "contrasts": {each.variable.name: _rows(each.contrasts(), "level", "against") for each in means},
-        "samples": [
-            row | {"warnings": cautions}
-            for row, cautions in zip(study.samples.reset_index().to_dict("records"), study.cautions, strict=True)
-        ],
-        "too_small": study.too_small,
-        "diagnostics": result.diagnostics,
-        "warnings": study.warnings,
-    }
-    text = "\n".join(map(printable, result.summary(warnings=False).split("\n")))
-    deliver(args, "regression", as_json(record) if args.json else text, study.warnings, result.save, result.report)
+    result = Regression(study)
+    deliver(args, result, result._presentation())
     return 0
-
-
-def _rows(table: Any, *index: str) -> list[dict[str, Any]]:
-    return table.reset_index(names=list(index)).to_dict("records")

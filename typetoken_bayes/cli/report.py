@@ -42,7 +42,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     from typetoken_bayes.workflows.fit import Fit
     from typetoken_bayes.workflows.loading import load
-    from typetoken_bayes.workflows.regression.result import Regression
+    from typetoken_bayes.workflows.regression import Regression
 
     fit, asked = load(args.fit), given(args, Questions)
     if asked and not isinstance(fit, Fit):

@@ -8,11 +8,18 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import spelling
+
+if TYPE_CHECKING:
+    from typetoken_bayes.display.presentation import Presentation
+    from typetoken_bayes.workflows.result import Result
 
 _STAND_INS = {"–": "-", "−": "-", "×": "x", "±": "+/-", "·": "*", "…": "...", "₁": "1"}
 _STAND_INS |= {"λ": "lambda", "σ": "sigma"}
@@ -44,14 +51,21 @@ def print_csv(lines: Iterable[str]) -> None:
         sys.stdout.write(_Verbatim("".join(lines)))
 
 
-def deliver(
-    args: Any, what: str, output: str, doubts: Iterable[str], save: Callable[[str], None], report: Callable[[str], None]
-) -> None:
-    """Write the files that --save and --report ask for, and print the answer."""
+def deliver(args: Namespace, result: "Result", presentation: "Presentation", doubts: Iterable[str] = ()) -> None:
+    """Write the files that --save and --report ask for, and print the answer, `doubts` and the result's warnings."""
+    from typetoken_bayes.display.presentation import summary_of
+    from typetoken_bayes.workflows.result import write_report
+
+    if args.json:
+        output = as_json(presentation.record() | {"diagnostics": result.diagnostics, "warnings": result.warnings})
+    else:
+        output = "\n".join(map(printable, summary_of(presentation, with_warnings=False).split("\n")))
+        doubts = [*doubts, *presentation.failed_checks()]
+    outputs = (result._kind, args.save, result.save), ("report", args.report, partial(write_report, presentation))
     written, failures = [], []
     # The files come first, so that a closed pipe does not lose them. One that fails costs nothing else.
     try:
-        for name, path, write in ((what, args.save, save), ("report", args.report, report)):
+        for name, path, write in outputs:
             try:
                 if path:
                     write(path)
@@ -60,7 +74,7 @@ def deliver(
                 failures.append(str(error))
     finally:
         print(output, flush=True)
-        remark("Warning", doubts)
+        remark("Warning", [*result.warnings, *doubts])
     remark("Note", () if args.quiet else written)
     if failures:
         raise InputError("\n".join(failures))
@@ -120,6 +134,7 @@ def plain_output() -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="typetoken-spell-out")
     with (
+        spelling(for_shell=True),
         warnings.catch_warnings(),
         redirect_stdout(_Guarded(sys.stdout, True)),
         redirect_stderr(_Guarded(sys.stderr, False)),

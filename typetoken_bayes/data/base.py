@@ -9,7 +9,8 @@ from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.data.turnover import Turnover
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import counted
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.terms import Terms
 
 #: The parts from which a backtest predicts the whole.
 THINNING, OPENING = "random thinning", "opening"
@@ -28,12 +29,13 @@ class SampleData:
     """The data of one sample, without its name or notes. Sizes are in `measure`: tokens, or a survey's units."""
 
     measure: ClassVar[str] = "tokens"
-    axis_title: ClassVar[str] = "Tokens"
+    #: This and the three phrases below are for `Terms.say`.
+    axis_title: ClassVar[str] = "{Tokens}"
     #: What `n_tokens` counts, and what coverage is a share of.
     occurrence: ClassVar[str] = "token"
-    further_occurrences: ClassVar[str] = "further tokens"
+    further_occurrences: ClassVar[str] = "further {tokens}"
     #: The two questions that a prediction can answer.
-    going_on: ClassVar[str] = "a continuation of the text"
+    going_on: ClassVar[str] = "a continuation of the {text}"
     at_random: ClassVar[str] = "further random sampling"
     #: The least size at which two samples can differ.
     least_size: ClassVar[int] = 2
@@ -148,22 +150,19 @@ class SampleData:
         """The counts that sum it up, under the words a reader would use."""
         return {f"{self.occurrence}s": self.n_tokens, "types": self.n_observed}
 
-    def in_words(self) -> str:
-        return f"{counted(self.n_observed, 'type')} in {counted(self.size, 'token')}"
+    def in_words(self, terms: Terms) -> str:
+        return f"{terms.counted(self.n_observed, 'types')} in {terms.counted(self.size, 'tokens')}"
 
-    def cautions(self) -> list[str]:
-        """Doubts that bear on every answer, each with its cause and what to do."""
-        messages = []
+    def cautions(self) -> list[Notice]:
+        """Doubts that bear on every answer."""
+        notices = []
         if self.n_tokens < FEW_TOKENS:
-            messages.append(
-                f"The sample has only {counted(self.n_tokens, self.occurrence)}, which is too few to say much. "
-                "The answer mostly reflects the model's assumptions."
-            )
+            notices.append(Notice("few-tokens", count=self.n_tokens, measure=f"{self.occurrence}s"))
         if self.n_observed == 1:
-            messages.append("Only one type was seen, so the data say nothing about how types vary in frequency.")
-        return messages
+            notices.append(Notice("one-type"))
+        return notices
 
-    def cautions_beyond(self, min_count: int = 1) -> list[str]:
+    def cautions_beyond(self, min_count: int = 1) -> list[Notice]:
         """Those, and the doubts that bear only on the types that were not seen."""
         raise NotImplementedError
 

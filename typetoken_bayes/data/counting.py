@@ -15,8 +15,8 @@ from typetoken_bayes.data.gutenberg import GutenbergFilter
 from typetoken_bayes.data.names import by_value, is_missing, name_array
 from typetoken_bayes.data.order import OrderRecorder, TokenOrder
 from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 
 PIECE = 1 << 17
 FUNCTION_PIECE = 1 << 22

@@ -11,8 +11,8 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.base import FEW_TOKENS, THINNING, Arrays, SampleData
 from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import MOST_MIN_COUNT
-from typetoken_bayes.phrasing import percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,24 +45,19 @@ class Tallied(SampleData):
     def totals(self) -> dict[str, int]:
         return super().totals | {"singletons": self.types_seen(1), "doubletons": self.types_seen(2)}
 
-    def cautions_beyond(self, min_count: int = 1) -> list[str]:
-        messages = self.cautions()
-        if (least := int(self.tally.frequencies[0])) > min_count:
-            missing = "singletons" if min_count == 1 else f"types with a count of {min_count}"
-            messages.append(
-                f"There are no {missing}. Either the sample is saturated and holds nearly every type, or rare types "
-                "were filtered out. In the second case the estimated total number of types N is too low, so use fit "
-                f"with min_count={least if least <= MOST_MIN_COUNT else min(min_count + 1, MOST_MIN_COUNT)} "
-                "(--min-count)."
-            )
+    def cautions_beyond(self, min_count: int = 1) -> list[Notice]:
+        notices = self.cautions()
+        least = int(self.tally.frequencies[0])
+        advised = least if least <= MOST_MIN_COUNT else min(min_count + 1, MOST_MIN_COUNT)
+        if least > min_count == 1:
+            notices.append(Notice("no-singletons", advised=advised))
+        elif least > min_count:
+            notices.append(Notice("none-at-min-count", count=min_count, advised=advised))
         elif self.tally.frequencies[-1] == 1:
-            messages.append(
-                "The sample has only singletons: no type was seen twice, so the data give only a lower limit for the "
-                "total number of types (N)."
-            )
+            notices.append(Notice("only-singletons"))
         elif min_count == 1 and not self.types_seen(2):
-            messages.append("There are no doubletons, so the number of unseen types is poorly determined.")
-        return messages
+            notices.append(Notice("no-doubletons"))
+        return notices
 
     def to_arrays(self) -> Arrays:
         return {"frequencies": self.tally.frequencies, "type_counts": self.tally.types}
@@ -86,14 +81,12 @@ class Counts(Tallied):
         self._require_part(share, FEW_TOKENS)
         return {THINNING: self.thinned(share, rng)}
 
-    def cautions(self) -> list[str]:
-        messages, largest = super().cautions(), int(self.tally.frequencies[-1])
+    def cautions(self) -> list[Notice]:
+        notices = super().cautions()
+        largest = int(self.tally.frequencies[-1])
         if self.n_observed > 1 and largest >= max(0.9 * self.n_tokens, FEW_TOKENS):
-            messages.append(
-                f"One dominant type holds {percent(largest / self.n_tokens)} of the tokens, so the answer rests "
-                f"on the other {self.n_tokens - largest:,}. Check that it is not a contaminant or a total."
-            )
-        return messages
+            notices.append(Notice("dominant-type", share=largest / self.n_tokens, others=self.n_tokens - largest))
+        return notices
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "Counts":

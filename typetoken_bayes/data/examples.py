@@ -8,8 +8,8 @@ import numpy as np
 from typetoken_bayes.data.order import TokenOrder
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.text import Text
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 
 EXAMPLES = ("alice", "looking-glass")
 

@@ -11,9 +11,11 @@ from unicodedata import normalize
 
 import numpy as np
 
-from typetoken_bayes.data.terms import PLAIN, Terms
-from typetoken_bayes.data.validation import Where, entry, shown, whole_numbers
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.data.validation import Where, entry, whole_numbers
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import issue
+from typetoken_bayes.phrasing import shown
+from typetoken_bayes.terms import PLAIN, Terms
 
 # spaCy's tokens and their like are equal only if they stand in the same place.
 _PLACES = ("doc", "i", "idx", "start", "start_char", "offset")

@@ -8,6 +8,8 @@ import numpy as np
 
 from typetoken_bayes.data.base import FEW_TOKENS, OPENING, Arrays, SampleData, opening_size
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.terms import Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +40,15 @@ class Pairs(SampleData):
     def totals(self) -> dict[str, int]:
         return super().totals | {"pairs": len(self.tokens)}
 
-    def in_words(self) -> str:
-        largest = super().in_words()
+    def in_words(self, terms: Terms) -> str:
+        largest = super().in_words(terms)
         return largest if len(self.tokens) == 1 else f"{len(self.tokens):,} {self._source} (the largest with {largest})"
 
-    def cautions_beyond(self, min_count: int = 1) -> list[str]:
-        messages = self.cautions()
+    def cautions_beyond(self, min_count: int = 1) -> list[Notice]:
+        notices = self.cautions()
         if self.n_observed == self.n_tokens:
-            messages.append(
-                "Every token was a new type (only singletons), so the data give only a lower limit for the total "
-                "number of types (N)."
-            )
-        return messages
+            notices.append(Notice("only-singletons"))
+        return notices
 
     def to_arrays(self) -> Arrays:
         return {"pair_tokens": self.tokens, "pair_types": self.types}

@@ -10,9 +10,10 @@ from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, spelling_warnings, variant_spellings
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.terms import Terms
-from typetoken_bayes.errors import InputError, issue
-from typetoken_bayes.phrasing import counted
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import issue
+from typetoken_bayes.phrasing import counted, shown
+from typetoken_bayes.terms import Terms
 
 
 @overload
@@ -85,7 +86,7 @@ def named_counts_of(sample: Sample) -> NamedCounts:
         return NamedCounts(np.zeros(0, object), None, np.zeros(0, np.int64))
     cause = " ".join(sample.warnings) if sample.format == "unread" else _HOW_TO_NAME
     raise InputError(
-        f"The types of {check.shown(sample.name)} have no names, so they cannot be matched with another's. {cause}"
+        f"The types of {shown(sample.name)} have no names, so they cannot be matched with another's. {cause}"
     )
 
 
@@ -122,7 +123,7 @@ def _groups_of(keys: list[Any], by: Any) -> list[Any]:
             raise InputError("by lists a sample more than once.")
         groups = [known.get(str(key)) for key in keys]
     if lacking := [key for key, group in zip(keys, groups, strict=True) if is_missing(group)]:
-        raise InputError(f"by gives no group for {counted(len(lacking), 'sample')}, such as {check.shown(lacking[0])}.")
+        raise InputError(f"by gives no group for {counted(len(lacking), 'sample')}, such as {shown(lacking[0])}.")
     return groups
 
 

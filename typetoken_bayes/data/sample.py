@@ -16,10 +16,12 @@ from typetoken_bayes.data.names import NamedCounts, counts_given
 from typetoken_bayes.data.pairs import Curve, Pairs
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import TaxonMerger
-from typetoken_bayes.data.terms import PLAIN, Terms
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.data.tokenizers import Tokenizer
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice, issue
+from typetoken_bayes.phrasing import shown
+from typetoken_bayes.terms import PLAIN, Terms
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -286,7 +288,7 @@ class Sample:
         {1: 1, 2: 1}
         """
         if not isinstance(ordered, bool | np.bool_):
-            raise InputError(f"ordered must be True or False, not {check.shown(ordered)}.")
+            raise InputError(f"ordered must be True or False, not {shown(ordered)}.")
         survey = replace(Survey.of_units(units), ordered=bool(ordered))
         return _checked(cls(survey, name=name, terms=terms, format="incidence"))
 
@@ -593,11 +595,11 @@ class Sample:
         try:
             yield
         except Lacking as error:
-            raise InputError(str(error).format(name=check.shown(self.name), format=self.format)) from None
+            raise InputError(str(error).format(name=shown(self.name), format=self.format)) from None
 
     def _part(self, data: SampleData, note: str) -> "Sample":
         if not data.n_observed:
-            raise InputError(f"That part of {check.shown(self.name)} has no tokens; keep a larger share.")
+            raise InputError(f"That part of {shown(self.name)} has no tokens; keep a larger share.")
         return replace(self, _data=data, notes=(*self.notes, note))
 
     def to_arrays(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
@@ -655,12 +657,12 @@ class Sample:
         return alike and all(np.array_equal(mine[key], theirs[key]) for key in mine)
 
     def __repr__(self) -> str:
-        totals = (f"{value:,} {label[:-1] if value == 1 else label}" for label, value in self._data.totals.items())
-        return f"<Sample {self.name!r} ({self.format}): {self.terms.say(', '.join(totals))}>"
+        totals = (self.terms.counted(value, label) for label, value in self._data.totals.items())
+        return f"<Sample {self.name!r} ({self.format}): {', '.join(totals)}>"
 
     def _repr_html_(self) -> str:
         rows = "".join(
-            f"<tr><th>{escape(self.terms.say(label))}</th><td>{value:,}</td></tr>"
+            f"<tr><th>{escape(self.terms.word(label))}</th><td>{value:,}</td></tr>"
             for label, value in self._data.totals.items()
         )
         remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
@@ -676,10 +678,18 @@ def data_of(sample: Sample) -> SampleData:
     return sample._data
 
 
+def warnings_of(sample: Sample) -> list[Notice]:
+    return [Notice("saved-warning", sentence=sentence) for sentence in sample.warnings]
+
+
+def notes_of(sample: Sample) -> list[Notice]:
+    return [Notice("saved-note", sentence=sentence) for sentence in sample.notes]
+
+
 def require_tokens(sample: Sample) -> Sample:
     """`sample`, unless it is not a sample or is empty."""
     if data_of(sample).n_tokens == 0:
-        raise InputError(f"The sample {check.shown(sample.name)} has no tokens.")
+        raise InputError(f"The sample {shown(sample.name)} has no tokens.")
     return sample
 
 

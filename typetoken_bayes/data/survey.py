@@ -16,6 +16,7 @@ from typetoken_bayes.data.turnover import Turnover, turnover_of
 from typetoken_bayes.data.validation import spectrum_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import counted
+from typetoken_bayes.terms import Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,8 +187,8 @@ class Survey(Tallied):
     def totals(self) -> dict[str, int]:
         return super().totals | {"units": self.n_units}
 
-    def in_words(self) -> str:
-        return f"{counted(self.n_observed, 'type')} found in {counted(self.n_units, 'sampling unit')}"
+    def in_words(self, terms: Terms) -> str:
+        return f"{terms.counted(self.n_observed, 'types')} found in {counted(self.n_units, 'sampling unit')}"
 
     def to_arrays(self) -> Arrays:
         if self.contents is None:

@@ -9,9 +9,9 @@ from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.names import NamedCounts, TaxonNames, are_taxa, usual_spellings
 from typetoken_bayes.data.order import OrderRecorder
 from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.terms import Terms
 
 _RESPELL = "differ only in case, spacing or full stops. Spell them alike"
 
@@ -54,7 +54,7 @@ def _merged_survey(survey: Survey, names: TaxonNames, places: np.ndarray) -> Sur
             f"Some names of taxa {_RESPELL} and count their units again, since one unit may hold several spellings."
         )
     merged = Survey.of_records(survey.contents.units, places[survey.contents.types], survey.n_units, names)
-    return replace(merged, ordered=survey.ordered)
+    return replace(merged, ordered=survey.ordered, unit_names=survey.unit_names)
 
 
 def stream_of(types: np.ndarray, names: np.ndarray | None) -> Text:

@@ -10,8 +10,8 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cache
 from typing import Any
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 
 type Tokenizer = str | Callable[[str], Iterable[Hashable]]
 

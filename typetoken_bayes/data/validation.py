@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 
 # Models work in floating point, which holds whole numbers exactly up to 9e15.
 MAX_TOKENS = 10**15
@@ -18,12 +19,6 @@ type Where = Callable[[int], str]
 
 def entry(index: int) -> str:
     return f"Entry {index + 1}"
-
-
-def shown(value: Any) -> str:
-    """A user's value as it appears in a message: short and on one line."""
-    text = repr(value.item() if isinstance(value, np.generic) else value)
-    return text if len(text) <= 50 else text[:47] + "..."
 
 
 def refuse_first(bad: np.ndarray, message: Callable[[int], str]) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import Questions, parse_size
 from typetoken_bayes.questions.quantities import coverage_at, curve, hill_at, types_at
 from typetoken_bayes.questions.state import FitState, state_of
+from typetoken_bayes.terms import Terms
 
 _POINTS = 30
 
@@ -76,10 +76,14 @@ def curves(
     return pd.concat(tables, ignore_index=True)
 
 
+def is_one_fit(fits: object) -> bool:
+    return not isinstance(fits, Mapping | list | tuple)
+
+
 def named_fits(fits: Any, ci_prob: float | None) -> list[tuple[str, FitState]]:
     """Names and fits from a fit, a dict or a list, all with intervals of one probability."""
     given = list(fits.values()) if isinstance(fits, Mapping) else fits
-    given = given if isinstance(given, list | tuple) else [given]
+    given = [fits] if is_one_fit(fits) else given
     if not given:
         raise InputError("Give at least one fit.")
     first = state_of(given[0], ci_prob)

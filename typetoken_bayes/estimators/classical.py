@@ -8,7 +8,8 @@ import numpy as np
 
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.data.tally import Tally
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import issue
 from typetoken_bayes.options import FitOptions, checked_probability
 
 #: To be shown beside an estimator's name, which programs use as a key. Others mean K / coverage by "Good–Turing".
@@ -59,7 +60,7 @@ def _estimate(sample: Sample, function: str, name: str, ci_prob: float = FitOpti
         raise InputError(f"{function} needs {needs}.")
     if sample.n_units == 1:
         raise InputError("chao2 needs at least two sampling units.")
-    issue(data_of(sample).cautions_beyond())
+    issue(data_of(sample).cautions_beyond(), sample.terms)
     return found[name]
 
 

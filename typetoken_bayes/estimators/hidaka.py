@@ -6,7 +6,7 @@ import numpy as np
 
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.data.validation import whole_number
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.maximise import by_em, over_whole_n
 from typetoken_bayes.estimators.profile import (
     MOST_EXPONENT,
@@ -18,6 +18,7 @@ from typetoken_bayes.estimators.profile import (
 )
 from typetoken_bayes.likelihoods.pairs import Independent, as_in_paper
 from typetoken_bayes.model.specification import specify
+from typetoken_bayes.notices import Notice, issue, worded
 from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions, Priors
 from typetoken_bayes.sampling.mode import find_mode
 from typetoken_bayes.sampling.models import density_of
@@ -121,9 +122,9 @@ def estimate(
     >>> round(point.exponent, 1)
     1.0
     """
-    result = estimate_quietly(sample, method, prefixes, max_types, priors)
-    issue(result.warnings)
-    return result
+    point, notices = estimate_quietly(sample, method, prefixes, max_types, priors)
+    issue(notices, sample.terms)
+    return point
 
 
 def estimate_quietly(
@@ -132,7 +133,7 @@ def estimate_quietly(
     prefixes: int = DEFAULT_PREFIXES,
     max_types: int | None = None,
     priors: Priors | None = None,
-) -> PointEstimate:
+) -> tuple[PointEstimate, list[Notice]]:
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}: use {', '.join(METHODS)}.")
     if method == "map" and max_types is not None:
@@ -141,11 +142,15 @@ def estimate_quietly(
         raise InputError(f"priors are for method='map'; {method} uses none.")
     options = FitOptions(family="zipf", prefixes=prefixes, priors=priors)
     pairs = as_in_paper(require_tokens(sample), options)
-    found = _posterior_mode(pairs, options) if method == "map" else _maximum_likelihood(pairs, method, max_types)
-    return replace(found, warnings=(*found.warnings, *data_of(sample).cautions_beyond()))
+    if method == "map":
+        point, notices = _posterior_mode(pairs, options)
+    else:
+        point, notices = _maximum_likelihood(pairs, method, max_types)
+    notices += data_of(sample).cautions_beyond()
+    return replace(point, warnings=tuple(worded(notices, sample.terms))), notices
 
 
-def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) -> PointEstimate:
+def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) -> tuple[PointEstimate, list[Notice]]:
     sample = pairs.sample
     # The last prefix may stop short of the sample's last new types.
     least = max(pairs.n_counted, sample.n_observed)
@@ -164,12 +169,12 @@ def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) 
     best = path[-1]
     inside = least + 0.5 < best.size < most
     exponent_se, size_se = standard_errors(likelihood, best, least) if inside else (None, None)
-    messages = _bounds_reached(best, least, most, limit)
+    notices = _bounds_reached(best, least, most, limit)
     if best.size < most and best_exponent(likelihood, limit).loglik > best.loglik - _AS_LIKELY:
-        messages.append("The data do not bound N from above: an infinite N fits about as well as this estimate.")
+        notices.append(Notice("n-as-likely-infinite"))
     if len(set(pairs.sizes)) == 1:
-        messages.append("One sample size cannot determine both the exponent and N; other estimates fit as well.")
-    return PointEstimate(
+        notices.append(Notice("n-of-one-size"))
+    estimate = PointEstimate(
         method=method,
         n_types=round(best.size),
         exponent=best.exponent,
@@ -180,34 +185,27 @@ def _maximum_likelihood(pairs: Independent, method: str, max_types: int | None) 
         lam_se=size_se,
         at_bound=bool(not inside or best.exponent in (0, MOST_EXPONENT)),
         unbounded=bool(best.size == limit),
-        warnings=tuple(messages),
         history=tuple(float(point.loglik) for point in path) if method == "em" else (),
     )
+    return estimate, notices
 
 
-def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[str]:
-    messages = []
+def _bounds_reached(best: Point, least: int, most: int, limit: int) -> list[Notice]:
+    notices = []
     if best.size == limit:
-        messages.append(
-            "The estimate of N runs off to infinity: the likelihood is unbounded in N or flat, and the number given is "
-            "only where the search ended. Use fit, which gives a lower limit and predictions."
-        )
+        notices.append(Notice("n-infinite"))
     elif best.size == most:
-        messages.append(
-            f"The estimate of N is at its upper bound, the cap max_types={most:,}; without it N would be larger."
-        )
+        notices.append(Notice("n-at-cap", most=most))
     elif best.size <= least + 0.5:
-        messages.append(
-            f"The estimate of N is at its lower bound, the {least:,} types seen: the sample looks saturated."
-        )
+        notices.append(Notice("n-at-seen", least=least))
     if best.exponent == 0:
-        messages.append("The exponent is at its lower bound, 0: the types look equally common.")
+        notices.append(Notice("exponent-at-zero"))
     elif best.exponent == MOST_EXPONENT:
-        messages.append(f"The exponent is at its upper bound, {MOST_EXPONENT:g}: one type takes nearly every token.")
-    return messages
+        notices.append(Notice("exponent-at-cap", most=MOST_EXPONENT))
+    return notices
 
 
-def _posterior_mode(pairs: Independent, options: FitOptions) -> PointEstimate:
+def _posterior_mode(pairs: Independent, options: FitOptions) -> tuple[PointEstimate, list[Notice]]:
     density = density_of(*specify(pairs, options))
     mode = find_mode(density, np.random.default_rng(0), starts=3, tolerance=1e-6)
     steps = 1e-5 * np.eye(density.size)
@@ -216,6 +214,6 @@ def _posterior_mode(pairs: Independent, options: FitOptions) -> PointEstimate:
     slopes = (found.values[1 : 1 + density.size] - found.values[1 + density.size :]) / 2e-5
     exponent_se, lam_se = np.sqrt(np.diag(slopes.T @ mode.covariance @ slopes)).tolist()
     n_types = max(round(GivenLambda(pairs).mean_n(exponent, lam)), pairs.sample.n_observed)
-    messages = ["The data hardly bound N from above, so the prior decides this estimate."] if lam_se > lam else []
+    notices = [Notice("n-from-prior")] if lam_se > lam else []
     loglik = float(found.logp[0] - found.log_prior[0])
-    return PointEstimate("map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se, warnings=tuple(messages))
+    return PointEstimate("map", n_types, exponent, lam, loglik, lam_se, exponent_se, lam_se), notices

@@ -6,6 +6,7 @@ from typetoken_bayes.likelihoods.base import Likelihood
 from typetoken_bayes.likelihoods.first_seen import Increments
 from typetoken_bayes.likelihoods.frequencies import Blocks, Frequencies, Incidence
 from typetoken_bayes.likelihoods.pairs import Independent, Prefixes
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import FitOptions
 
 #: "auto" picks the first that a sample suits.
@@ -43,14 +44,13 @@ def likelihood_for(sample: Sample, options: FitOptions) -> Likelihood:
     return Blocks.of_text(sample, reduced, options.blocks == "files") if in_blocks else reduced
 
 
-def unused_options(likelihood: Likelihood, options: FitOptions) -> list[str]:
+def unused_options(likelihood: Likelihood, options: FitOptions) -> list[Notice]:
     """A warning for an option that was given, but that this likelihood has no use for."""
     if options.prefixes is None or (isinstance(likelihood, Prefixes) and likelihood.sample.pairs is None):
         return []
-    cause = "a growth curve's points are used as they are"
-    if not isinstance(likelihood, Prefixes):
-        cause = f"it belongs to likelihood='prefixes', and this fit uses {likelihood.name!r}"
-    return [f"prefixes={options.prefixes} has no effect: {cause}."]
+    if isinstance(likelihood, Prefixes):
+        return [Notice("prefixes-of-curve", prefixes=options.prefixes)]
+    return [Notice("prefixes-unused", prefixes=options.prefixes, likelihood=likelihood.name)]
 
 
 def for_spectrum_check(fitted: Likelihood, misfit: float) -> Frequencies | None:

@@ -17,10 +17,11 @@ from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.families import RANK_LAWS, Family
 from typetoken_bayes.likelihoods.count_laws import CountLaw, TokenCounts, UnitCounts
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
 
-OF_CLASSES = "the Poisson-binomial probability of the number of observed types, times a multinomial for"
+OF_CLASSES = "the Poisson-binomial probability of the number of observed {types}, times a multinomial for"
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,24 +195,17 @@ class Likelihood:
 
     # Describing
 
-    def cautions(self) -> list[str]:
-        messages = self.data.cautions_beyond(self.min_count)
+    def cautions(self) -> list[Notice]:
+        notices = self.data.cautions_beyond(self.min_count)
         if self.misfit**2 * self.data.types_seen(1) > 100:
-            messages.append(
-                "The sample is so large that sampling noise is negligible. The width of the intervals mostly comes "
-                f"from assuming that a family may be off by {100 * self.misfit:g}% in each frequency class "
-                f"(misfit={self.misfit:g}). Run a backtest to see whether that is enough."
-            )
-        return messages + self._cautions_about_order()
+            notices.append(Notice("huge-sample", misfit=self.misfit))
+        return notices + self._cautions_about_order()
 
-    def _cautions_about_order(self) -> list[str]:
-        if not (order := self.data.turnover) or not order.is_evident or not self.data.has_order:
+    def _cautions_about_order(self) -> list[Notice]:
+        turnover = self.data.turnover
+        if not turnover or not turnover.is_evident or not self.data.has_order:
             return []
-        return [
-            f"The text is bursty: consecutive stretches of it contain {order.shortfall:.0%} fewer types than random "
-            f"subsamples of the same size. The {self.name} likelihood does not allow for that. To predict how the "
-            "text goes on, use likelihood='auto'."
-        ]
+        return [Notice("bursts-ignored", shortfall=turnover.shortfall, likelihood=self.name)]
 
     def often_in_words(self, times: int) -> str:
         """What a type must do to have a count of so many."""
@@ -221,14 +215,14 @@ class Likelihood:
         raise NotImplementedError
 
     def method_in_words(self) -> list[str]:
-        """Sentences for a paper."""
+        """Sentences for a paper, which are for `Terms.say`."""
         allowance = (
-            "Because no family fits exactly, the expected number of types in each class was allowed a "
+            "Because no {family} fits exactly, the expected number of {types} in each class was allowed a "
             f"relative error of {100 * self.misfit:g}% beyond sampling noise."
         )
         sentences = [f"The likelihood was {self.formula_in_words()}."]
         if self.min_count > 1:
-            sentences.append(f"Only types {self.often_in_words(self.min_count)} were fitted.")
+            sentences.append(f"Only {{types}} {self.often_in_words(self.min_count)} were fitted.")
         return [*sentences, allowance if self.misfit else "No allowance was made for lack of fit."]
 
 

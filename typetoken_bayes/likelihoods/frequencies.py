@@ -13,6 +13,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
 from typetoken_bayes.families.flexible.classes import top_class
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import counted
 
@@ -92,25 +93,17 @@ class Frequencies(Likelihood):
         # Families need not describe the commonest types, so the total comes from the data.
         return super().token_shares(hazards, uncounted) / ((self.occurrences + uncounted) / self.trials)[:, None]
 
-    def _cautions_about_order(self) -> list[str]:
-        messages, order = cautions_about_order(self.data), self.data.turnover
-        if not self.of_units and order and order.is_evident and order.shortfall > BURSTIEST_BOOK:
-            messages.append(
-                f"The sample is burstier than a book: consecutive stretches of it contain {order.shortfall:.0%} fewer "
-                "types than random subsamples of the same size. Bursts of repeats make rare types look common, so N "
-                "and the predictions for random sampling may be far too low. To estimate those, fit the sample with "
-                "blocks=True (--blocks), which counts a type only once in each stretch."
-            )
-        return messages
+    def _cautions_about_order(self) -> list[Notice]:
+        notices = cautions_about_order(self.data)
+        turnover = self.data.turnover
+        if not self.of_units and turnover and turnover.is_evident and turnover.shortfall > BURSTIEST_BOOK:
+            notices.append(Notice("burstier-than-a-book", shortfall=turnover.shortfall))
+        return notices
 
     @property
     def class_names(self) -> list[str]:
         *exact, top = self.labels
         return [*map(str, exact), f"{top}+" if top < self.trials else str(top)]
-
-    def class_in_words(self, name: str) -> str:
-        verb, noun = ("found in", "unit") if self.of_units else ("seen", "time")
-        return f"{verb} {name} {noun if name == '1' else f'{noun}s'}"
 
     def formula_in_words(self) -> str:
         classes = (
@@ -125,7 +118,7 @@ class Incidence(Frequencies):
     needs = "a survey (Sample.from_incidence, or blocks of a text)"
     of_units = True
     class_title = "units"
-    axis_title = "Sampling units in which a type occurs"
+    axis_title = "Sampling units in which each {type} occurs"
 
     def _units_in_words(self) -> str:
         return counted(self.trials, "consecutive block")
@@ -143,7 +136,7 @@ class Incidence(Frequencies):
 class Blocks(Incidence):
     """A text whose stretches or files are fitted as units. `sample` is still the text."""
 
-    axis_title = "Blocks of the text in which a type occurs"
+    axis_title = "Blocks of the text in which each {type} occurs"
 
     of_files: bool = False
 
@@ -152,9 +145,9 @@ class Blocks(Incidence):
         survey = self.as_survey(self.sample, "files" if self.of_files else self.trials)
         return Incidence.reduce(survey, FitOptions(min_count=self.min_count)).fitted_spectrum
 
-    def _cautions_about_order(self) -> list[str]:
+    def _cautions_about_order(self) -> list[Notice]:
         if self.data.is_sorted and not self.of_files:
-            return ["The tokens are sorted by type, so their blocks mean nothing. Fit them without blocks."]
+            return [Notice("sorted-blocks")]
         return super()._cautions_about_order()
 
     def size_of_one(self, measure: str) -> float:

@@ -13,6 +13,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen, random_totals
 from typetoken_bayes.likelihoods.first_seen import Increments
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import DEFAULT_PREFIXES, FitOptions
 from typetoken_bayes.posterior.draws import Communities
 
@@ -80,22 +81,19 @@ class Independent(Likelihood):
     def types_by_size(self, counts: np.ndarray) -> np.ndarray:
         return counts
 
-    def _own_cautions(self) -> list[str]:
+    def _own_cautions(self) -> list[Notice]:
         if len(set(self.sizes)) > 1:
             return []
-        return [
-            "One sample size cannot tell many rare types from a few equally common ones, so the priors decide much of "
-            "the answer. Counts per type, or samples of other sizes, would be far more informative."
-        ]
+        return [Notice("one-size")]
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Notice]:
         return self._own_cautions() + super().cautions()
 
     def method_in_words(self) -> list[str]:
         return [f"The likelihood was the product of the Poisson-binomial probabilities of {self.formula_in_words()}."]
 
     def formula_in_words(self) -> str:
-        return "each sample's number of types"
+        return "each sample's number of {types}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,15 +115,12 @@ class Prefixes(Independent):
         tokens, types = np.append(tokens[:-1], sample.n_tokens), np.append(types[:-1], sample.n_observed)
         return cls(sample, tokens, types, tokens)
 
-    def _own_cautions(self) -> list[str]:
-        return [
-            "The prefixes likelihood counts nested prefixes as independent samples, so its intervals are too "
-            "narrow. Use it only to reproduce Hidaka (2014), and likelihood='auto' otherwise."
-        ]
+    def _own_cautions(self) -> list[Notice]:
+        return [Notice("prefixes-too-sure")]
 
     def formula_in_words(self) -> str:
         return (
-            f"the types in nested prefixes ({len(self.counts):,} in all), as in that paper; "
+            f"the {{types}} in nested prefixes ({len(self.counts):,} in all), as in that paper; "
             "it treats the prefixes as independent, so its intervals are too narrow"
         )
 

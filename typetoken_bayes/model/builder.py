@@ -10,11 +10,12 @@ import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import resolve, scale_prior, wide_size_prior
 from typetoken_bayes.families.flexible.model import flexible_model
 from typetoken_bayes.likelihoods import likelihood_for, unused_options
 from typetoken_bayes.model.specification import RESERVED, Specification, check_prior, specify
+from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.options import FitOptions, Priors
 
 
@@ -87,8 +88,8 @@ def build_model(
     )
     (specification,) = specify(likelihood_for(sample, options), options)
     if pm.Model.get_context(error_if_none=False) is not None:
-        issue(["build_model returns a separate model, and adds nothing to the one that it was called in."])
-    issue([*specification.likelihood.cautions(), *unused_options(specification.likelihood, options)])
+        issue([Notice("separate-model")])
+    issue([*specification.likelihood.cautions(), *unused_options(specification.likelihood, options)], sample.terms)
     return assemble(specification)
 
 

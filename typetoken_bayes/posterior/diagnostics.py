@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from typetoken_bayes.notices import Notice
+
 HIGH_PARETO_K = 0.7
 HIGH_R_HAT = 1.01
 # A posterior predictive check fails below this p-value.
@@ -55,43 +57,24 @@ class Diagnostics:
         troubled = self.divergences or self.chains_disagree or (self.ess_bulk or 0) < LEAST_EFFICIENCY * draws
         return bool(troubled) and draws >= FEWEST_TO_JUDGE
 
-    def cautions(self, model: str, chains: int, averaged: bool) -> list[str]:
-        messages = []
-        if (self.pareto_k or 0) > HIGH_PARETO_K and (averaged or not self.has_chains):
-            advice = (
-                "Its weight in the average rests on them, so see whether the families' answers differ (tt.compare)."
-                if self.has_chains
-                else "To use this family alone, fit it by itself."
-            )
-            messages.append(
-                f"The {model}'s importance weights are unreliable (Pareto k = {self.pareto_k:.2f}). {advice}"
-            )
+    def cautions(self, model: Notice, chains: int, averaged: bool) -> list[Notice]:
+        """`model` names what was sampled."""
+        notices = []
+        weights_matter = averaged or not self.has_chains
+        if weights_matter and (self.pareto_k or 0) > HIGH_PARETO_K:
+            code = "unreliable-evidence" if self.has_chains else "unreliable-weights"
+            notices.append(Notice(code, model=model, pareto_k=self.pareto_k))
         if self.ess_importance is not None and self.ess_importance < _FEWEST_EFFECTIVE:
-            messages.append(
-                f"The {model}'s answers rest on only {self.ess_importance:.0f} effective draws, so they are rough. "
-                "To use this family alone, fit it by itself."
-            )
-        if self.particles_stuck and (averaged or not self.has_chains):
-            messages.append(
-                f"The {model}'s particles did not mix in sequential Monte Carlo, so its weight in an average is "
-                "unreliable. See whether the families' answers differ (tt.compare)."
-            )
+            notices.append(Notice("few-effective-draws", model=model, draws=self.ess_importance))
+        if weights_matter and self.particles_stuck:
+            notices.append(Notice("particles-stuck", model=model))
         if self.divergences:
-            messages.append(
-                f"NUTS had divergences ({self.divergences}) in the {model}, so the tails of its posterior may be "
-                "wrong. Raise target_accept towards 0.99, or give tighter priors."
-            )
+            notices.append(Notice("divergences", model=model, count=self.divergences))
         if self.chains_disagree:
-            messages.append(
-                f"The {model}'s chains disagree (R-hat {self.r_hat:.3f}, above {HIGH_R_HAT}). "
-                "Raise tune and draws before relying on the answer."
-            )
+            notices.append(Notice("chains-disagree", model=model, r_hat=self.r_hat, limit=HIGH_R_HAT))
         if self.too_few_effective(chains):
-            messages.append(
-                f"The {model} has a low effective sample size (ESS {self.ess_bulk:.0f}, below "
-                f"{ESS_PER_CHAIN * chains}), so the limits of its intervals are imprecise. Raise draws."
-            )
-        return messages
+            notices.append(Notice("low-ess", model=model, ess=self.ess_bulk, limit=ESS_PER_CHAIN * chains))
+        return notices
 
 
 def worst(each: Sequence[Diagnostics], method: str) -> Diagnostics:

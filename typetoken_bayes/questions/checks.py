@@ -1,19 +1,18 @@
 """Does the model reproduce the sample?"""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from typetoken_bayes.calibration.going_on import is_beyond_the_rule
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.likelihoods import Likelihood, for_growth_check, for_spectrum_check
-from typetoken_bayes.phrasing import counted, readable
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.posterior.diagnostics import SURPRISING
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.sensitivity import Check, PriorSensitivity, prior_sensitivity
 from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.terms import Terms
 
 _MOST_DRAWS = 1000
 
@@ -29,8 +28,6 @@ class PredictiveCheck(Check):
         ``lower`` and ``upper`` limits of that number in the simulated samples.
     p_value : float
         The share of the simulated samples that depart from the model at least as much as the data do.
-    message : str
-        The result in words.
     allowed_for : bool
         Whether the data depart from the model in a way that the predictions already allow for.
 
@@ -42,8 +39,14 @@ class PredictiveCheck(Check):
 
     table: pd.DataFrame
     p_value: float
-    message: str
+    _finding: Notice
+    _terms: Terms
     allowed_for: bool = False
+
+    @property
+    def message(self) -> str:  # type: ignore[override]
+        """The result in words."""
+        return self._finding.worded(self._terms)
 
     @property
     def passed(self) -> bool:
@@ -76,32 +79,18 @@ class Checks:
     growth: PredictiveCheck | None
     prior: PriorSensitivity
 
-    @property
-    def _each(self) -> dict[str, Any]:
-        return {name: check for name, check in vars(self).items() if check}
-
-    def in_terms(self, terms: Terms) -> "Checks":
-        """A copy whose messages use a field's own words for types and tokens.
-
-        Parameters
-        ----------
-        terms : Terms
-            The words, as in `Sample.terms`.
-        """
-        return replace(
-            self, **{name: replace(each, message=terms.say(each.message)) for name, each in self._each.items()}
-        )
+    def _made(self) -> list[Check]:
+        return [check for check in (self.spectrum, self.growth, self.prior) if check]
 
     def __repr__(self) -> str:
-        return "\n".join(check.message for check in self._each.values())
+        return "\n".join(check.message for check in self._made())
 
     def _repr_html_(self) -> str:
-        return f"<div>{''.join(check._repr_html_() for check in self._each.values())}</div>"
+        return f"<div>{''.join(check._repr_html_() for check in self._made())}</div>"
 
 
-def finding_of(message: str) -> str:
-    """A check's message up to its p-value. Saved fits have other wordings of the rest among their warnings."""
-    return message.partition(" (p ")[0]
+def failures(*checks: PredictiveCheck | None) -> list[Notice]:
+    return [check._finding for check in checks if check and not check.passed]
 
 
 def run_checks(state: FitState) -> Checks:
@@ -126,60 +115,41 @@ def check_table(
     return bands, int(np.argmax(np.abs(observed - replicated.mean(axis=0)) / (replicated.std(axis=0) + 0.3)))
 
 
-def contrast(row: pd.Series) -> str:
-    observed = counted(int(row["observed"]), "type")
-    return f"the data have {observed}, where the model expects {readable(row['lower'])} to {readable(row['upper'])}"
-
-
-def p_in_words(value: float) -> str:
-    return f"p < {SURPRISING}" if value < SURPRISING else f"p = {value:.2f}"
+def contrast(row: pd.Series) -> Notice:
+    return Notice("contrast", observed=int(row["observed"]), lower=row["lower"], upper=row["upper"])
 
 
 def check_spectrum(state: FitState) -> PredictiveCheck | None:
-    if (checked := for_spectrum_check(state.likelihood, state.options.misfit)) is None:
+    checked = for_spectrum_check(state.likelihood, state.options.misfit)
+    if checked is None:
         return None
     replicated, p_value = _test(state, checked)
-    table, worst = check_table(
-        state, checked.counts, replicated, pd.Index(checked.class_names, name=checked.class_title)
-    )
-    message = (
-        f"The model reproduces the spectrum ({p_in_words(p_value)}): samples simulated from it have about as many "
-        "singletons, doubletons and so on as this one."
-    )
+    index = pd.Index(checked.class_names, name=checked.class_title)
+    table, worst = check_table(state, checked.counts, replicated, index)
+    finding = Notice("spectrum-reproduced", p=p_value)
     if p_value < SURPRISING:
-        message = (
-            f"The model misses the spectrum ({p_in_words(p_value)}). It fits worst for the types "
-            f"{checked.class_in_words(table.index[worst])}: {contrast(table.iloc[worst])}. "
-        ) + (
-            "The intervals are widened to allow for this lack of fit."
-            if state.adjustments.misfit_variance
-            else "The intervals may be too narrow."
-        )
-    return PredictiveCheck(table, p_value, message)
+        consequence = Notice("intervals-widened" if state.adjustments.misfit_variance else "intervals-too-narrow")
+        worst_class = contrast(table.iloc[worst])
+        finding = Notice("spectrum-missed", count=index[worst], contrast=worst_class, consequence=consequence)
+    return PredictiveCheck(table, p_value, finding, state.terms)
 
 
 def check_growth(state: FitState) -> PredictiveCheck | None:
-    if (checked := for_growth_check(state.likelihood, state.options.misfit)) is None:
+    checked = for_growth_check(state.likelihood, state.options.misfit)
+    if checked is None:
         return None
     replicated, p_value = _test(state, checked)
     index = pd.Index(checked.labels, name=checked.measure)
     table, worst = check_table(state, checked.types_by_size(checked.counts), checked.types_by_size(replicated), index)
     if p_value >= SURPRISING:
-        return PredictiveCheck(table, p_value, f"The model reproduces the growth curve ({p_in_words(p_value)}).")
+        return PredictiveCheck(table, p_value, Notice("growth-reproduced", p=p_value), state.terms)
     data = state.likelihood.data
-    where = (
-        f"({p_in_words(p_value)}). The difference is clearest at {index[worst]:,} {checked.measure}: "
-        f"{contrast(table.iloc[worst])}."
-    )
+    where = {"size": index[worst], "measure": checked.measure, "contrast": contrast(table.iloc[worst])}
     if state.adjustments.goes_on_by_default and not (data.turnover and is_beyond_the_rule(data.turnover)):
-        message = (
-            "Types come in bursts or change along the sample, so the growth curve differs from that of random "
-            f"sampling {where} Predictions for {data.going_on} allow for that."
-        )
-        return PredictiveCheck(table, p_value, message, allowed_for=True)
-    message = f"The model misses the growth curve {where}"
+        return PredictiveCheck(table, p_value, Notice("growth-allowed-for", **where), state.terms, allowed_for=True)
+    finding = Notice("growth-missed", **where)
     if data.is_sorted:
-        message += " The tokens are sorted by type, so the early part of the sample has too few types."
+        finding = Notice("growth-of-sorted", missed=finding)
     elif data.turnover and data.turnover.is_evident:
-        message += " The sample is bursty (repeats come close together), so its early part has too few types."
-    return PredictiveCheck(table, p_value, message)
+        finding = Notice("growth-of-bursty", missed=finding)
+    return PredictiveCheck(table, p_value, finding, state.terms)

@@ -1,12 +1,12 @@
 """What a sample will find as it goes on in time or space. `calibration.going_on` has the formula."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from typetoken_bayes._internals.kernels.predictive import binomial_quantiles, chance_found
+from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
 from typetoken_bayes.calibration.going_on import GoingOn, horizon_factor
 from typetoken_bayes.calibration.learned import DEGREES_OF_FREEDOM, MOST_EXPONENT, OWN_SPREAD_OF_FREQUENT
 from typetoken_bayes.calibration.widening import widening_factors
@@ -63,38 +63,3 @@ class Continuation(Predictor):
         found = now + (at_random(size) - now) * np.exp(own_luck)
         departure = (self.seen + self._new_types(size)) / (self.seen + super()._new_types(size))
         return np.maximum(np.round(found * departure[:, None] ** felt), now)
-
-
-class WarpedContinuation(Predictor):
-    """How a text goes on in fits of format version 2: each draw moves along its own curve, and stays below its N."""
-
-    _LOG_MULTIPLES = np.append(0, np.geomspace(0.25, 20, 21))
-    _LEAST_GAMMA = 0.7
-
-    @property
-    def has_one_ladder(self) -> bool:
-        """Its `further_draws` depend on the top rung."""
-        return False
-
-    @cached_property
-    def _worth(self) -> Callable[[int], np.ndarray]:
-        """For the types seen so often, the log of the multiple at which random sampling would find as many."""
-        warp, logs = self.adjustments.warp or {}, self._LOG_MULTIPLES
-        trials = (self.in_trials(self.size * more) for more in np.expm1(logs))
-        found = np.column_stack([chance_found(each, self.unseen_shares, self.hazards) for each in trials])
-        growth = np.log1p(found * (self._fitted_n / self.seen - 1)[:, None])
-
-        @cache
-        def worth(at_least: int) -> np.ndarray:
-            felt, luck = at_least**-2.0, at_least**-0.5 * warp["spread"] * self.normals("continuation", 1)[0]
-            targets = (1 - felt * (1 - warp["share"])) * growth + np.outer(felt * warp["slope"] + luck, logs)
-            needed = [np.interp(*draw, logs, right=np.inf) for draw in zip(targets, growth, strict=True)]
-            return np.maximum.accumulate(np.clip(needed, self._LEAST_GAMMA * logs, warp["most_gamma"] * logs), axis=1)
-
-        return worth
-
-    def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
-        worth, knots, logs = self._worth(at_least), self._LOG_MULTIPLES, np.log(size / self.size)
-        rows, step = np.arange(len(worth)), np.clip(np.searchsorted(knots, logs), 1, len(knots) - 1)
-        low, high = worth[rows, step - 1], worth[rows, step]
-        return self.size * np.exp(low + (logs - knots[step - 1]) / np.diff(knots)[step - 1] * (high - low)) - self.size

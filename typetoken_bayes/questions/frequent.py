@@ -13,7 +13,7 @@ from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
 from typetoken_bayes.data.tally import Tally
-from typetoken_bayes.likelihoods.count_laws import CountLaw
+from typetoken_bayes.likelihoods.count_laws import CountLaw, TokenCounts
 from typetoken_bayes.questions.prediction import Predictor
 
 #: From this count on, a type's own count tells its rate, and families need not describe it. Higher rungs are skipped.
@@ -26,28 +26,29 @@ def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarr
     """Each draw keeps its random numbers, so its answer rises with the size and falls with `at_least`."""
     if at_least == 1:
         return predictor.types(size)
-    size, rungs = predictor.capped(size), _rungs(at_least, COMMON)
-    if size < predictor.size:
-        in_whole = _in_larger(predictor, predictor.size, rungs)[:, -1]
-        found = np.minimum(_in_part(predictor, size, _rungs(at_least, _RUNGS_IN_PART))[:, -1], in_whole)
-    else:
-        ladder = predictor.frequent_types(size, rungs, lambda size: _in_larger(predictor, size, rungs))
-        found = ladder[:, 1:].min(axis=1)
-    return np.minimum(found, np.minimum(predictor.likelihood.data.most_types(size, at_least), predictor.types(size)))
+    return _ladder(predictor, size, at_least)[:, -1]
 
 
 def frequent_types_up_to(predictor: Predictor, size: float, top: int) -> np.ndarray:
     """`frequent_types` for 1, 2, … `top` times, a column each. `top` is from 2 to `COMMON`."""
-    size, rungs = predictor.capped(size), np.arange(1, top + 1)
-    if not predictor.has_one_ladder:
-        return np.column_stack([frequent_types(predictor, size, rung) for rung in rungs.tolist()])
+    if predictor.likelihood.count_law is TokenCounts:
+        return _ladder(predictor, size, top)
+    # A survey's chances are summed from the top rung down, which is not exact for a fractional number of units.
+    return np.column_stack([frequent_types(predictor, size, rung) for rung in range(1, top + 1)])
+
+
+def _ladder(predictor: Predictor, size: float, top: int) -> np.ndarray:
+    size, rungs = predictor.capped(size), _rungs(top, COMMON)
     if size < predictor.size:
-        found = np.minimum(_in_part(predictor, size, rungs), _in_larger(predictor, predictor.size, rungs))[:, 1:]
+        rungs_in_part = _rungs(top, _RUNGS_IN_PART)
+        in_part = _in_part(predictor, size, rungs_in_part)[:, np.isin(rungs_in_part, rungs)]
+        ladder = np.minimum(in_part, _in_larger(predictor, predictor.size, rungs))
     else:
         ladder = predictor.frequent_types(size, rungs, lambda size: _in_larger(predictor, size, rungs))
-        found = np.minimum.accumulate(ladder[:, 1:], axis=1)
-    types, most = predictor.types(size), [predictor.likelihood.data.most_types(size, r) for r in rungs[1:].tolist()]
-    return np.column_stack([types, np.minimum(np.minimum(found, most), types[:, None])])
+    most = [predictor.likelihood.data.most_types(size, rung) for rung in rungs.tolist()]
+    ladder = np.minimum(ladder, most)
+    ladder[:, 0] = predictor.types(size)
+    return np.minimum.accumulate(ladder, axis=1)
 
 
 def _rungs(top: int, one_by_one: int) -> np.ndarray:
@@ -81,7 +82,7 @@ def _climbed(start: np.ndarray, chances: np.ndarray, normals: np.ndarray) -> np.
 def _in_larger(predictor: Predictor, size: float, rungs: np.ndarray) -> np.ndarray:
     """A type seen c times is of group j with probability ∝ size_j·P(c | j), and needs r − c more."""
     tally, most = predictor.likelihood.tally, int(rungs[-1])
-    spectrum, extra = tally.spectrum if tally else {}, predictor.further_draws(size, most)
+    spectrum, extra = tally.spectrum if tally else {}, predictor.further_draws(size)
     hidden, hidden_counts, hidden_mass = _hidden(predictor, most)
     if size == predictor.size and not hidden.any():
         return np.tile([float(sum(n for count, n in spectrum.items() if count >= r)) for r in rungs], (len(extra), 1))

@@ -65,7 +65,7 @@ class HillNumbers:
 
 def _log_estimate(predictor: Predictor, order: float, size: float) -> np.ndarray:
     tally = predictor.likelihood.tally
-    if size == np.inf and order in (1, 2) and (not tally or tally.of_tokens or predictor.adjustments.hill_by_model):
+    if size == np.inf and order in (1, 2) and (not tally or tally.of_tokens):
         return np.log(entropy_and_simpson(predictor)[int(order) - 1])
     order = usable_order(order)
     # Singletons alone say nothing of how often types repeat.

@@ -12,7 +12,6 @@ from typetoken_bayes.calibration.widening import multiples_worth, widened, widen
 from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.likelihoods.base import Likelihood, logits_seen
-from typetoken_bayes.likelihoods.count_laws import TokenCounts
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
 
@@ -45,7 +44,7 @@ class Predictor:
     def capped(self, size: float) -> float:
         return min(size, self.population)
 
-    def further_draws(self, size: float | np.ndarray, at_least: int = 1) -> np.ndarray:
+    def further_draws(self, size: float | np.ndarray) -> np.ndarray:
         """How much further random sampling it is worth when the sample grows to this size."""
         if spread := self.adjustments.horizon_spread:
             size = self.size * multiples_worth(size / self.size, spread, self._horizon_normals)
@@ -102,14 +101,6 @@ class Predictor:
 
     def _new_types(self, size: float | np.ndarray) -> np.ndarray:
         return self.found_in(self.further_draws(size))
-
-    @property
-    def has_one_ladder(self) -> bool:
-        """Whether the lower rungs of `frequent`'s ladder are the same whatever its top.
-
-        Its chances are summed from the top down, which is not exact for a fractional number of further units.
-        """
-        return self.likelihood.count_law is TokenCounts
 
     def frequent_types(self, size: float, rungs: np.ndarray, at_random: Callable[[float], np.ndarray]) -> np.ndarray:
         """A larger sample's types seen at least so many times, from those that its `further_draws` would bring."""

@@ -18,6 +18,7 @@ class Quantity:
     """`column` starts the names of its columns in a table of samples, and is its key in JSON.
 
     But one that was asked for at some place goes, with that `place`, into the JSON list called `listed_in`.
+    The `label` is for `Terms.say`.
     """
 
     column: str
@@ -33,7 +34,7 @@ class Quantity:
         return interval(self.draws(state), state.ci_prob)
 
 
-N_TYPES = Quantity("n_types", "Types in all (N)", lambda state: state.n_types)
+N_TYPES = Quantity("n_types", "{Types} in all (N)", lambda state: state.n_types)
 COVERAGE = Quantity(
     "coverage", "Coverage of this sample", lambda state: state.coverage.at(state.likelihood.size), percent
 )
@@ -51,8 +52,13 @@ def _at_least(at_least: int) -> str:
     return f"_at_least_{at_least}" if at_least > 1 else ""
 
 
-def types_in_words(at_least: int) -> str:
-    return f"Types seen at least {at_least} times" if at_least > 1 else "Types"
+def types_in_words(at_least: int, genuine: bool = False) -> str:
+    types = "Genuine {types}" if genuine else "{Types}"
+    return f"{types} seen at least {at_least} times" if at_least > 1 else types
+
+
+def size_in_words(size: int, measure: str) -> str:
+    return f"{size:,} {{tokens}}" if measure == "tokens" else f"{size:,} {measure}"
 
 
 def _as_counted(state: FitState, types: np.ndarray) -> np.ndarray:
@@ -63,7 +69,7 @@ def types_at(size: int, measure: str, at_least: int = 1) -> Quantity:
     place = {measure: size} | _often(at_least)
     return Quantity(
         f"types_{_at_size(size, measure)}{_at_least(at_least)}",
-        f"{types_in_words(at_least)} at {size:,} {measure}",
+        f"{types_in_words(at_least)} at {size_in_words(size, measure)}",
         lambda state: _as_counted(state, frequent_types(state.predictor, size, at_least)),
         listed_in="predictions",
         place=place,
@@ -89,7 +95,7 @@ def types_at_coverage(coverage: float, at_least: int = 1) -> Quantity:
 
 def coverage_at(size: int, measure: str) -> Quantity:
     name = f"coverage_{_at_size(size, measure)}"
-    return Quantity(name, f"Coverage at {size:,} {measure}", lambda state: state.coverage.at(size), percent)
+    return Quantity(name, f"Coverage at {size_in_words(size, measure)}", lambda state: state.coverage.at(size), percent)
 
 
 def size_for_coverage(coverage: float, rarefy: bool = False) -> Quantity:
@@ -100,7 +106,7 @@ def size_for_coverage(coverage: float, rarefy: bool = False) -> Quantity:
 
 
 def size_for_share(share: float) -> Quantity:
-    label = f"{share:.0%} of all types"
+    label = f"{share:.0%} of all {{types}}"
     return Quantity(f"size_for_share_{share}", label, lambda state: state.predictor.size_for_share(share))
 
 
@@ -114,7 +120,7 @@ def hill(order: float) -> Quantity:
 
 
 def hill_at(order: float, size: int, measure: str) -> Quantity:
-    column, label = f"_{_at_size(size, measure)}", f" at {size:,} {measure}"
+    column, label = f"_{_at_size(size, measure)}", f" at {size_in_words(size, measure)}"
     return _hill(order, column, label, lambda state: state.hill.at(order, size), **{measure: size})
 
 

@@ -17,14 +17,16 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.hidaka import estimate_quietly
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import FitOptions, checked_continuation
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
 from typetoken_bayes.posterior.draws import Draws
-from typetoken_bayes.questions.continuation import Continuation, WarpedContinuation
+from typetoken_bayes.questions.continuation import Continuation
 from typetoken_bayes.questions.coverage import Coverage
 from typetoken_bayes.questions.expected import Expected, ExpectedCoverage
 from typetoken_bayes.questions.hill import HillNumbers
 from typetoken_bayes.questions.prediction import Predictor
+from typetoken_bayes.terms import Terms
 
 _LIBRARIES = ("PyMC", "PyTensor", "nutpie", "ArviZ", "NumPy", "SciPy", "Numba")
 
@@ -52,7 +54,7 @@ class FitState:
     family: str
     weights: dict[str, float]
     diagnostics: Diagnostics
-    warnings: list[str]
+    warnings: list[Notice]
     priors: dict[str, str] = field(default_factory=dict)
     adjustments: Adjustments = Adjustments()
     prior_weight: float | None = None
@@ -86,12 +88,11 @@ class FitState:
     @property
     def sampler_in_words(self) -> str:
         """What gave one family's marginal likelihood, and its draws unless NUTS made them."""
-        return "sequential Monte Carlo" if self.family == Flexible.name else "importance sampling"
+        return "sequential Monte Carlo" if self.family == Flexible.name else "Pareto-smoothed importance sampling"
 
     @property
-    def worded_warnings(self) -> list[str]:
-        """In the sample's own terms. The reader's warnings are about its source, and stay as they are."""
-        return [each if each in self.sample.warnings else self.sample.terms.say(each) for each in self.warnings]
+    def terms(self) -> Terms:
+        return self.sample.terms
 
     @property
     def continues(self) -> bool:
@@ -100,6 +101,7 @@ class FitState:
 
     @property
     def question(self) -> str:
+        """For `Terms.say`."""
         if self.expected:
             return "the community's mean"
         return self.likelihood.data.going_on if self.continues else self.likelihood.data.at_random
@@ -112,9 +114,9 @@ class FitState:
 
     def asking(self, continuation: bool | None) -> "FitState":
         """The same fit, answering the question that a user's `continuation` chooses."""
-        if checked_continuation(continuation) and not self.adjustments.can_go_on:
+        if checked_continuation(continuation) and self.adjustments.going_on is None:
             require_order(self.likelihood.data)
-        if continuation is None or continuation == self.continues or not self.adjustments.can_go_on:
+        if continuation is None or continuation == self.continues or self.adjustments.going_on is None:
             return self
         return self._other_question
 
@@ -130,8 +132,9 @@ class FitState:
 
     @cached_property
     def predictor(self) -> Predictor:
-        going_on = WarpedContinuation if self.adjustments.warp else Continuation
-        kind = Expected if self.expected else going_on if self.continues else Predictor
+        kind = Continuation if self.continues else Predictor
+        if self.expected:
+            kind = Expected
         return kind(self.likelihood, self.draws.communities, self.options, self.adjustments)
 
     @property
@@ -176,21 +179,15 @@ def installed_versions(*others: str) -> dict[str, str]:
 
 def _papers_estimate(sample: Sample) -> float | None:
     try:
-        found = estimate_quietly(sample)
+        point, _ = estimate_quietly(sample)
     except InputError:
         return None
-    return float("inf") if found.unbounded else found.n_types
+    return float("inf") if point.unbounded else point.n_types
 
 
-class Fitted:
-    """Whatever holds a fit. Plots take this, so that they need not know of `Fit`, whose methods call them."""
-
-    def __init__(self, state: FitState) -> None:
-        self._state = state
-
-
-def state_of(fit: Any, ci_prob: float | None = None) -> FitState:
-    """A user's fit as the rest of the package sees it, with intervals of this probability if one is given."""
-    if not isinstance(fit, Fitted):
+def state_of(fit: object, ci_prob: float | None = None) -> FitState:
+    """A user's `Fit` as the rest of the package sees it, with intervals of this probability if one is given."""
+    state = getattr(fit, "_state", fit)
+    if not isinstance(state, FitState):
         raise InputError(f"Expected one fit, as fit or load returns, not a {type(fit).__name__}.")
-    return fit._state.with_ci_prob(ci_prob)
+    return state.with_ci_prob(ci_prob)

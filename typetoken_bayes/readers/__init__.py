@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from typetoken_bayes.errors import issue
+from typetoken_bayes.notices import issue
 
 if TYPE_CHECKING:
     from typetoken_bayes.data.sample import Sample

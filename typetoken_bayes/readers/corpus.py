@@ -13,12 +13,12 @@ from typetoken_bayes.data.names import aligned
 from typetoken_bayes.data.pooling import named_counts_of
 from typetoken_bayes.data.sample import Sample, counted_sample
 from typetoken_bayes.data.tokenizers import whole_word
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText
-from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.remarks import with_remarks
 from typetoken_bayes.readers.tables.grouping import Grouping, labels_table
 from typetoken_bayes.readers.tables.sorting import ranks_by
 

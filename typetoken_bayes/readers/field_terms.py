@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from typetoken_bayes.data.sample import Sample, data_of
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.readers.registry import formats_with
+from typetoken_bayes.terms import Terms
 
 SPECIES, _OTUS, _ASVS = Terms("species", "individuals"), Terms("OTUs", "reads"), Terms("ASVs", "reads")
 _BY_FORMAT = {

@@ -7,13 +7,14 @@ from typing import Any
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.corpus import Corpus
 from typetoken_bayes.readers.opening.paths import ListedFile, files_in, label_of
 from typetoken_bayes.readers.opening.source_file import opened
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import unread_sample
 from typetoken_bayes.readers.recognition import read_file
-from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.remarks import with_remarks
 
 _MOST_UNREAD_NAMED = 5
 

@@ -11,7 +11,7 @@ from unicodedata import normalize
 import pandas as pd
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.tables.headers import column_named, plain
 
 # What pandas, R and readr call row numbers that were saved and read again.

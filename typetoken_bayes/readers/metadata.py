@@ -15,13 +15,13 @@ import pandas as pd
 
 from typetoken_bayes.data.names import name_array, usual_spellings
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.joining import Key, key_of, samples_named, spelling
 from typetoken_bayes.readers.libraries import as_pandas, metadata_of
 from typetoken_bayes.readers.opening.paths import files_in, label_of, names_a_file
 from typetoken_bayes.readers.opening.source_file import opened
 from typetoken_bayes.readers.read_options import CellsOnly
 from typetoken_bayes.readers.recognition import read_file
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import is_known
 from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, kind_of, thousands_mark, value_of
 

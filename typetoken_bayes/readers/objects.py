@@ -12,8 +12,9 @@ import numpy as np
 
 from typetoken_bayes.data.names import by_value, counts_given, is_missing
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import checked_incidence, shown, whole_numbers
+from typetoken_bayes.data.validation import checked_incidence, whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.field_terms import SPECIES
@@ -21,7 +22,7 @@ from typetoken_bayes.readers.libraries import as_pandas, pairs_as_frame, read_an
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.remarks import with_remarks
 from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import (
     SAMPLE_SIZE,

@@ -5,13 +5,13 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
 from typetoken_bayes.readers.tables.headers import column_named, plain
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
+from typetoken_bayes.terms import Terms
 
 # These are held against the samples that come out, whatever the format.
 _FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered", "terms")

@@ -1,12 +1,10 @@
 """The notes and warnings that tell how a source was read. They name options by their flags; see `in_python`."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.registry import format_named
 from typetoken_bayes.readers.tables.taxa import RANKS
@@ -22,12 +20,6 @@ _PLAIN_VALUES = {
     "rank": (*RANKS, "all"),
     "tokenizer": ("characters",),
 }
-
-
-def listing(names: Sequence[str], most: int = 5) -> str:
-    """A few names, for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(shown, names[:most])) + more
 
 
 def named_after(part: str, readings: Sequence[Reading]) -> list[Reading]:
@@ -63,11 +55,3 @@ def in_python(message: str) -> str:
         return f"{name}={value}{', ' if joint else ''}"
 
     return _FLAG.sub(keyword, message.replace("typetoken batch", "read_many"))
-
-
-def about_samples(cautions: Mapping[str, list[str]], where: str) -> list[str]:
-    """One message for the warnings of many samples, which are given in full `where`."""
-    if not (doubtful := [name for name, own in cautions.items() if own]):
-        return []
-    commonest = Counter(message for own in cautions.values() for message in own).most_common(1)[0][0]
-    return [f"There are warnings about {listing(doubtful)}; see {where}. The commonest is this: {commonest}"]

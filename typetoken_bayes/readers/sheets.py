@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
+from typetoken_bayes.readers.remarks import named_after, with_remarks
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of
 from typetoken_bayes.readers.tables.numbers import is_number

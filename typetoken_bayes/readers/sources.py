@@ -6,15 +6,15 @@ from typing import Any
 from typetoken_bayes.data.sample import Sample, data_of, with_taxa_merged
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import TaxonMerger
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.field_terms import FORMATS_WITH_EXACT_NAMES, with_field_terms
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import in_python, listing, with_remarks
+from typetoken_bayes.readers.remarks import in_python, with_remarks
 
 
 def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = False) -> dict[str, Sample]:

@@ -26,8 +26,7 @@ def _from_version_1(old: Record) -> Record:
         return {name: own[name] for name in ("family", "weights", "priors", "warnings")} | {
             "prior_weight": diagnostics.pop("prior_weight", None),
             "diagnostics": diagnostics,
-            # No adjustment of a later release is applied, so that the fit keeps its answers.
-            "adjustments": {"hill_by_model": True},
+            "adjustments": {},
             "draws": draws | {"sizes": own["group_sizes"], "hazards": own["group_hazards"]},
             # Only a second fit could tell that the data would have set the same limit.
             "prior_sets_limit": any(
@@ -45,13 +44,37 @@ def _from_version_1(old: Record) -> Record:
     }
 
 
-def _from_version_2(old: Record) -> Record:
-    def posterior(own: Record) -> Record:
-        adjustments = dict(own["adjustments"])
-        warp = adjustments.pop("continuation", None)
-        return own | {"adjustments": adjustments | {"warp": warp}}
+def _for_each_posterior(old: Record, convert: Callable[[Record], Record]) -> Record:
+    return old | {"fit": convert(old["fit"]), "components": list(map(convert, old["components"]))}
 
-    return old | {"fit": posterior(old["fit"]), "components": [posterior(own) for own in old["components"]]}
+
+def _from_version_2(old: Record) -> Record:
+    """Its rules for continued sampling have gone, so the present adjustments are worked out when it is loaded."""
+
+    def with_misfit_alone(posterior: Record) -> Record:
+        return posterior | {"adjustments": {"misfit_variance": posterior["adjustments"].get("misfit_variance", 0.0)}}
+
+    return _for_each_posterior(old, with_misfit_alone) | {"adjust_anew": True}
+
+
+def _as_notices(sentences: list[str], code: str = "saved-warning") -> list[Record]:
+    return [{"code": code, "values": {"sentence": sentence}} for sentence in sentences]
+
+
+def _from_version_3(old: Record) -> Record:
+    def converted(posterior: Record) -> Record:
+        adjustments = dict(posterior["adjustments"])
+        # A file of an earlier version that was saved again still had these.
+        stale.extend([adjustments.pop("hill_by_model", False), adjustments.pop("warp", None)])
+        return posterior | {"adjustments": adjustments, "warnings": _as_notices(posterior["warnings"])}
+
+    stale = [old.get("adjust_anew", False)]
+    return _for_each_posterior(old, converted) | {"adjust_anew": any(stale)}
+
+
+def _overlap_from_version_3(old: Record) -> Record:
+    notices = {"notes": _as_notices(old["notes"], "saved-note"), "warnings": _as_notices(old["warnings"])}
+    return old | notices | {"pooled": _from_version_3(old["pooled"])}
 
 
 def _regression_from_version_3(old: Record) -> Record:
@@ -63,14 +86,15 @@ def _regression_from_version_3(old: Record) -> Record:
             for matrix in term.pop("columns")
         ]
         group_terms.append(term)
-    return old | {"design": old["design"] | {"group_terms": group_terms}, "too_small": {}}
+    notices = {"warnings": _as_notices(old["warnings"]), "cautions": list(map(_as_notices, old["cautions"]))}
+    return old | notices | {"design": old["design"] | {"group_terms": group_terms}, "too_small": {}}
 
 
 FORMAT_VERSION = 4
 #: By the kind of result, and the version that each step converts from.
 _MIGRATIONS: dict[str, dict[int, Callable[[Record], Record]]] = {
-    "fit": {1: _from_version_1, 2: _from_version_2},
-    "overlap": {},
+    "fit": {1: _from_version_1, 2: _from_version_2, 3: _from_version_3},
+    "overlap": {3: _overlap_from_version_3},
     "regression": {3: _regression_from_version_3},
 }
 

@@ -3,7 +3,7 @@
 import io
 import json
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ import xarray as xr
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write, cause_of, quoted
-from typetoken_bayes.storage.migrations import FORMAT_VERSION, Record
+from typetoken_bayes.storage.migrations import FORMAT_VERSION, up_to_date
+from typetoken_bayes.storage.record import record_of, restored
 
 _VERSION_ATTRIBUTE = "typetoken_format"
 _GROUP = "typetoken"
@@ -22,11 +23,11 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _WORTH_COMPRESSING = 4096
 
 
-def write_saved(kind: str, record: Record, tree: xr.DataTree, path: FilePath) -> None:
-    """`record` is added to `tree`, which has ArviZ's groups. Its `kind` tells `read_saved` how to restore it."""
+def write_saved(kind: str, state: object, tree: xr.DataTree, path: FilePath) -> None:
+    """`state` is added to `tree`, which has ArviZ's groups. Its `kind` tells `read_saved` how to restore it."""
     with atomic_write(path) as scratch:
         tree.attrs = {_VERSION_ATTRIBUTE: FORMAT_VERSION}
-        tree[_GROUP] = xr.DataTree(_pack(record | {"kind": kind}))
+        tree[_GROUP] = xr.DataTree(_pack(record_of(state) | {"kind": kind}))
         encoding = {
             node.path: {
                 name: {"zlib": True, "complevel": 2, "shuffle": True}
@@ -41,8 +42,8 @@ def write_saved(kind: str, record: Record, tree: xr.DataTree, path: FilePath) ->
         scratch.write_bytes(contents.getbuffer())
 
 
-def read_saved[T](path: FilePath, kinds: Mapping[str, Callable[[Record, int], T]]) -> T:
-    """`kinds` makes each kind of result from its record and format version."""
+def read_saved(path: FilePath, kinds: Mapping[str, type]) -> tuple[str, Any]:
+    """The kind of result, and its state. `kinds` gives the class of each kind's state."""
     file = as_path(path)
     name = quoted(file)
     _require_netcdf4(file, name)
@@ -60,7 +61,8 @@ def read_saved[T](path: FilePath, kinds: Mapping[str, Callable[[Record, int], T]
         raise InputError(f"There is not enough memory to load {name}, or else the file is corrupted.") from None
     try:
         # Files of the first two versions are all fits, and do not say so.
-        return kinds[record.pop("kind", "fit")](record, version)
+        kind = record.pop("kind", "fit")
+        return kind, restored(kinds[kind], up_to_date(kind, record, version))
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{name} passes its checksums, but this release cannot make sense of it as format version {version} "

@@ -15,8 +15,8 @@ from typetoken_bayes.data.pooling import named_counts_of
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey, UnitContents
 from typetoken_bayes.data.tally import OfCount, Tally
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 
 # NumPy deals out fewer tokens than this.
 _MOST_DEALT = 10**9

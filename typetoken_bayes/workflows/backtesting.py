@@ -10,11 +10,12 @@ import pandas as pd
 
 from typetoken_bayes.data.base import OPENING
 from typetoken_bayes.data.sample import Sample, data_of
-from typetoken_bayes.data.validation import shown
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.likelihoods.frequencies import Blocks
+from typetoken_bayes.notices import issue, worded
 from typetoken_bayes.options import FitOptions, Questions
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.questions.quantities import types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.workflows.fitting import fit_quietly
@@ -75,8 +76,8 @@ def backtest(
     checked = FitOptions.of(method=method, **options)
     rows = backtest_rows(sample, float(share), checked, continuation)
     # Thinning makes singletons, so a part may hide what is wrong with the whole.
-    issue(data_of(sample).cautions_beyond(checked.min_count))
-    return pd.DataFrame([row | {"warnings": " | ".join(row["warnings"])} for row in rows])
+    issue(data_of(sample).cautions_beyond(checked.min_count), sample.terms)
+    return pd.DataFrame([row | {"warnings": " | ".join(worded(row["warnings"], sample.terms))} for row in rows])
 
 
 def backtest_rows(sample: Sample, share: float, options: FitOptions, continuation: bool | None) -> list[dict[str, Any]]:

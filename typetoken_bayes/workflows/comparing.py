@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice, issue
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.questions.comparison import comparison_table, leave_one_out, ranking, require_comparable
 from typetoken_bayes.questions.state import state_of
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.workflows.fit import Fit
-from typetoken_bayes.workflows.regression.result import Regression, study_of
+from typetoken_bayes.workflows.regression import Regression, study_of
 
 
 def compare(fits: Any) -> pd.DataFrame:
@@ -65,7 +66,7 @@ def compare(fits: Any) -> pd.DataFrame:
     else:
         raise InputError('compare takes one fit, or a dict of fits or regressions, as in {"a": first, "b": second}.')
     if next(iter(states.values())).likelihood.too_sure:
-        issue(["Nested prefixes are not independent, so this comparison is too sure: it exaggerates the differences."])
+        issue([Notice("prefixes-compared")])
     return comparison_table(states, weights)
 
 

@@ -12,9 +12,10 @@ import xarray as xr
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_number
-from typetoken_bayes.display.summary import Summary, answer, summarise
+from typetoken_bayes.display.fit.summary import FitPresentation
+from typetoken_bayes.display.presentation import Summary, summary_of
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.files import FilePath, require_writable
+from typetoken_bayes.files import FilePath
 from typetoken_bayes.options import (
     DEFAULT_PREDICTIONS,
     Questions,
@@ -28,13 +29,15 @@ from typetoken_bayes.questions.checks import Checks, run_checks
 from typetoken_bayes.questions.frequent import COMMON
 from typetoken_bayes.questions.inference_data import inference_data
 from typetoken_bayes.questions.quantities import Quantity
-from typetoken_bayes.questions.state import FitState, Fitted, state_of
+from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.terms import PLAIN
+from typetoken_bayes.workflows.result import Result, write_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit(Fitted):
+class Fit(Result[FitState]):
     """A fitted model of one sample, as `fit` and `load` return it.
 
     Start with `summary`, `check` and `report`. `n_types`, `predict`, `coverage` and `hill` give posterior draws, as
@@ -54,12 +57,21 @@ class Fit(Fitted):
     True
     """
 
+    _kind = "fit"
+    _state_class = FitState
+
     def __init__(self, state: FitState) -> None:
         super().__init__(state)
         self._parts = {name: Fit(part) for name, part in state.parts.items()}
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Fit, (self._state,)
+    def _presentation(
+        self, ci_prob: float | None = None, predict: Any = DEFAULT_PREDICTIONS, **questions: Any
+    ) -> FitPresentation:
+        sizes = sizes_asked(predict, self._state.likelihood.size)
+        return FitPresentation(self._state.with_ci_prob(ci_prob), sizes, Questions.of(**questions))
+
+    def _inference_data(self) -> xr.DataTree:
+        return inference_data(self._state)
 
     @property
     def sample(self) -> Sample:
@@ -94,11 +106,6 @@ class Fit(Fitted):
     def priors(self) -> dict[str, str]:
         """A dict of each parameter's prior, as text. It is empty for an average, whose `components` have their own."""
         return dict(self._state.priors)
-
-    @property
-    def warnings(self) -> list[str]:
-        """A list of reasons to doubt the fit, each with what to do about it."""
-        return self._state.worded_warnings
 
     @property
     def diagnostics(self) -> dict[str, Any]:
@@ -254,7 +261,7 @@ class Fit(Fitted):
             found = self._at_sizes(
                 state, "types", self._sizes(tokens, units), partial(quantities.types_at, at_least=at_least)
             )
-        return found.assign_attrs(question=state.question)
+        return found.assign_attrs(question=PLAIN.say(state.question))
 
     def predict_spectrum(
         self, tokens: Any = None, *, units: Any = None, times: int = 10, continuation: bool | None = None
@@ -286,7 +293,7 @@ class Fit(Fitted):
         state, sizes = self._asking(continuation), self._sizes(tokens, units)
         values = quantities.spectra(state, sizes.ravel(), len(classes))
         found = self._labelled(values, "types", **{state.likelihood.measure: sizes}, times=classes)
-        return found.assign_attrs(question=state.question)
+        return found.assign_attrs(question=PLAIN.say(state.question))
 
     def coverage(self, tokens: Any = None, *, units: Any = None, expected: bool = False) -> xr.DataArray:
         """Estimate the sample coverage, at the sample's own size or at another.
@@ -375,7 +382,9 @@ class Fit(Fitted):
         else:
             needed = quantities.size_for_coverage(checked_probability(coverage, "coverage"), rarefy)
         state = self._asking(continuation, coverage)
-        return self._labelled(needed.draws(state), state.likelihood.measure).assign_attrs(question=state.question)
+        return self._labelled(needed.draws(state), state.likelihood.measure).assign_attrs(
+            question=PLAIN.say(state.question)
+        )
 
     def hill(
         self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None, expected: bool = False
@@ -458,8 +467,7 @@ class Fit(Fitted):
         >>> summary.answer.startswith("From 2,635 types")
         True
         """
-        sizes = sizes_asked(predict, self._state.likelihood.size)
-        return summarise(state_of(self, ci_prob), sizes, Questions.of(**questions), warnings)
+        return summary_of(self._presentation(ci_prob, predict, **questions), warnings)
 
     def check(self) -> Checks:
         """Check whether the model reproduces the data, and whether the answer depends on the priors.
@@ -488,7 +496,7 @@ class Fit(Fitted):
         >>> tt.fit(tt.example("alice"), method="importance").check().spectrum.passed
         True
         """
-        return run_checks(self._state).in_terms(self.sample.terms)
+        return run_checks(self._state)
 
     def report(
         self, path: FilePath, *, predict: Any = DEFAULT_PREDICTIONS, ci_prob: float | None = None, **questions: Any
@@ -510,33 +518,7 @@ class Fit(Fitted):
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     fit.report(f"{folder}/alice.html", predict=["2x", 100_000])
         """
-        from typetoken_bayes.display.report.page import write_report
-
-        require_writable(path)
-        sizes = sizes_asked(predict, self._state.likelihood.size)
-        write_report(state_of(self, ci_prob), path, sizes, Questions.of(**questions))
-
-    def save(self, path: FilePath) -> None:
-        """Write the fit to a netCDF file for `load`. ArviZ opens the file too, and finds the groups of `idata`.
-
-        Parameters
-        ----------
-        path : str or Path
-            The file to write. An existing file is replaced only once the new one is complete.
-
-        Examples
-        --------
-        >>> import tempfile
-        >>> import typetoken_bayes as tt
-        >>> fit = tt.fit(tt.example("alice"), family="lognormal", method="importance")
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     fit.save(f"{folder}/alice.nc")
-        """
-        from typetoken_bayes.storage.netcdf import write_saved
-        from typetoken_bayes.storage.record import record_of
-
-        require_writable(path)
-        write_saved("fit", record_of(self._state), inference_data(self._state), path)
+        write_report(self._presentation(ci_prob, predict, **questions), path)
 
     def plot_growth(
         self,
@@ -648,9 +630,3 @@ class Fit(Fitted):
         from typetoken_bayes.display.plots.diversity import plot_profile
 
         return plot_profile(self, ax, at=at, coverage=coverage, ci_prob=ci_prob)
-
-    def __repr__(self) -> str:
-        return f"<Fit of {self.sample.name!r} ({self.family}). {self.sample.terms.say(answer(self._state))}>"
-
-    def _repr_html_(self) -> str:
-        return self.summary()._repr_html_()

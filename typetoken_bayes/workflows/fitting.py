@@ -9,14 +9,14 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from typetoken_bayes.calibration.adjustments import adjustments_for
-from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.errors import issue
+from typetoken_bayes.data.sample import Sample, warnings_of
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for, unused_options
 from typetoken_bayes.model.specification import Specification, specify
+from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.options import FitOptions, Priors
 from typetoken_bayes.posterior.diagnostics import worst
 from typetoken_bayes.posterior.draws import mix
-from typetoken_bayes.questions.checks import check_fitted_data
+from typetoken_bayes.questions.checks import check_fitted_data, failures
 from typetoken_bayes.questions.sensitivity import prior_sets_limit
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.sampling.averaging import sample_families, sampler_for, weights_of
@@ -143,7 +143,7 @@ def fit(
         progressbar=progressbar,
     )
     state = fit_quietly(sample, options)
-    issue(message for message in state.worded_warnings if message not in sample.warnings)
+    issue((notice for notice in state.warnings if notice not in warnings_of(sample)), sample.terms)
     return Fit(state)
 
 
@@ -170,8 +170,9 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     state = state.with_adjustments(
         adjustments_for(likelihood.data, options, likelihood.by_frequency, is_flexible, missed)
     )
-    if missed and (check := check_fitted_data(state)):
-        state.warnings.append(check.message)
+    if missed:
+        # Again, since its finding says whether the intervals were widened.
+        state.warnings.extend(failures(check_fitted_data(state)))
     return state
 
 
@@ -183,7 +184,7 @@ def _sample(
 ) -> FitState:
     samplers = [sampler_for(each, options) for each in specifications]
     settings = NutsSettings(options.chains, options.draws, options.tune, options.target_accept, options.usable_cores)
-    cautions = [*likelihood.sample.warnings, *likelihood.cautions(), *unused_options(likelihood, options)]
+    cautions = [*warnings_of(likelihood.sample), *likelihood.cautions(), *unused_options(likelihood, options)]
     averaged = len(samplers) > 1
     names = [each.family.name for each in specifications]
     all_draws = sample_families(samplers, options.method, settings, report)
@@ -195,7 +196,7 @@ def _sample(
             family=name,
             weights={name: 1.0},
             diagnostics=sampler.diagnostics,
-            warnings=cautions + sampler.diagnostics.cautions(f"{name} family", options.chains, averaged),
+            warnings=cautions + sampler.diagnostics.cautions(Notice("family", name=name), options.chains, averaged),
             priors=sampler.priors,
             prior_weight=sampler.specification.prior_weight,
             evidence_power=sampler.specification.evidence_power,
@@ -226,7 +227,7 @@ def _average(parts: Sequence[FitState], weights: np.ndarray, name: str) -> FitSt
     return replace(
         mixed,
         diagnostics=worst([part.diagnostics for part in mixed.weighty], options.method),
-        warnings=list(dict.fromkeys(message for part in mixed.weighty for message in part.warnings)),
+        warnings=list(dict.fromkeys(notice for part in mixed.weighty for notice in part.warnings)),
     )
 
 

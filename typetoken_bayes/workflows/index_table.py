@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.sample import Sample, data_of, warnings_of
 from typetoken_bayes.data.tally import Tally
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators import lexical
 from typetoken_bayes.estimators.richness import richness_estimates, sample_coverage
-from typetoken_bayes.readers.remarks import about_samples
+from typetoken_bayes.notices import Notice, about_samples, issue, worded
+from typetoken_bayes.terms import Terms
 from typetoken_bayes.workflows.naming import named_samples
 
 _COUNTS = ("n_tokens", "n_units", "n_observed", "singletons", "doubletons")
@@ -21,8 +22,8 @@ _INDICES = (
     "coverage",
     *(column for name in _RICHNESS for column in (name, f"{name}_se")),
     *("shannon", "simpson", "inverse_simpson", "pielou", "clonality"),
-    *("ttr", "mattr", "mtld", "hdd", "vocd", "yule_k", "baayen_p"),
 )
+_LEXICAL = ("ttr", "mattr", "mtld", "hdd", "vocd", "yule_k", "baayen_p")
 
 
 def indices(samples: Any) -> pd.DataFrame:
@@ -46,6 +47,7 @@ def indices(samples: Any) -> pd.DataFrame:
           ``jackknife1`` and ``jackknife2`` for both. Each has a standard error, as in ``chao1_se``.
         - Diversity: ``shannon``, ``simpson``, ``inverse_simpson``, ``pielou`` and ``clonality``.
         - Lexical diversity: ``ttr``, ``mattr``, ``mtld``, ``hdd``, ``vocd``, ``yule_k`` and ``baayen_p``.
+          These are left out for surveys, and where the ``terms`` are not those of language.
         - ``warnings`` gives any reasons to doubt the row.
 
     Notes
@@ -110,21 +112,24 @@ def indices(samples: Any) -> pd.DataFrame:
     north            7   9.25     1.59
     south            6   8.00     1.52
     """
-    table, doubts = index_table(named_samples(samples))
-    issue(doubts)
+    named = named_samples(samples)
+    table, doubts = index_table(named)
+    issue(doubts, Terms.shared_by(sample.terms for sample in named.values()))
     return table
 
 
-def index_table(samples: Mapping[Any, Sample]) -> tuple[pd.DataFrame, list[str]]:
+def index_table(samples: Mapping[Any, Sample]) -> tuple[pd.DataFrame, list[Notice]]:
     """The table, and what a user who reads only its numbers would miss."""
     if not samples:
         raise InputError("There are no samples to compute indices for.")
     names = pd.Index(list(samples), name="sample", tupleize_cols=False)
+    rows = list(map(_row, samples.values()))
+    lexical_indices = [name for name in _LEXICAL if any(name in row for row in rows)]
     # As objects at first, since a gap would turn a column of large counts into floats.
-    table = pd.DataFrame(list(map(_row, samples.values())), names, [*_COUNTS, *_INDICES], dtype=object)
-    table = table.astype(dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(_INDICES, float))
+    table = pd.DataFrame(rows, names, [*_COUNTS, *_INDICES, *lexical_indices], dtype=object)
+    table = table.astype(dict.fromkeys(table, float) | dict.fromkeys(_COUNTS, "Int64"))
     cautions = {str(name): _cautions(sample) for name, sample in samples.items()}
-    table["warnings"] = [" | ".join(cautions[str(name)]) for name in samples]
+    table["warnings"] = [" | ".join(worded(cautions[str(name)], sample.terms)) for name, sample in samples.items()]
     return table, about_samples(cautions, "the warnings column")
 
 
@@ -135,17 +140,18 @@ def _row(sample: Sample) -> dict[str, Any]:
     row: dict[str, Any] = {name: getattr(sample, name) for name in _COUNTS}
     if not sample.n_observed:
         return row
-    if data.measure == "tokens":
+    is_lexical = data.measure == "tokens" and sample.terms.suit_language
+    if is_lexical:
         row["ttr"] = sample.n_observed / sample.n_tokens
     if (tally := data.tally) is None:
         return row
     row |= _diversity(tally)
     if tally.trials > 1:
         row |= {"coverage": sample_coverage(tally)} | richness_estimates(tally)
-    if tally.of_tokens:
+    if is_lexical and tally.of_tokens:
         row |= lexical.of_counts(tally)
-    if (tokens := data.running_tokens) is not None:
-        row |= lexical.of_running_text(tokens)
+    if is_lexical and data.running_tokens is not None:
+        row |= lexical.of_running_text(data.running_tokens)
     return row
 
 
@@ -162,17 +168,11 @@ def _diversity(tally: Tally) -> dict[str, float]:
     }
 
 
-def _cautions(sample: Sample) -> list[str]:
-    """Those of a fit speak of its model and options, so the ones that bear on these indices are worded here."""
-    messages, terms = list(sample.warnings), sample.terms
+def _cautions(sample: Sample) -> list[Notice]:
+    """Those of a fit speak of its model and options, so these indices have their own."""
+    notices = warnings_of(sample)
     if sample.n_observed and sample.singletons == 0:
-        messages.append(
-            f"There are no singletons. If rare {terms.types} were filtered out, as denoisers do, the coverage is too "
-            "high and the estimates of richness are meaningless."
-        )
+        notices.append(Notice("indices-without-singletons"))
     elif sample.n_observed and sample.singletons == sample.n_observed:
-        messages.append(
-            f"All the {terms.types} are singletons, so the data set no upper limit to richness, whatever the "
-            "estimates and their standard errors say."
-        )
-    return messages
+        notices.append(Notice("indices-of-singletons"))
+    return notices

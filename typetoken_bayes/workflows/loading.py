@@ -3,26 +3,12 @@
 from typing import Any
 
 from typetoken_bayes.files import FilePath
-from typetoken_bayes.storage.migrations import Record, up_to_date
 from typetoken_bayes.storage.netcdf import read_saved
-from typetoken_bayes.storage.record import restore
 from typetoken_bayes.workflows.fit import Fit
-from typetoken_bayes.workflows.overlap.result import Overlap
-from typetoken_bayes.workflows.overlap.state import OverlapState
-from typetoken_bayes.workflows.regression.result import Regression
-from typetoken_bayes.workflows.regression.saving import restore_study
+from typetoken_bayes.workflows.overlap import Overlap
+from typetoken_bayes.workflows.regression import Regression
 
-
-def _fit(record: Record, version: int) -> Fit:
-    return Fit(restore(up_to_date("fit", record, version)))
-
-
-def _overlap(record: Record, version: int) -> Overlap:
-    return Overlap(OverlapState.restore(record, version))
-
-
-def _regression(record: Record, version: int) -> Regression:
-    return Regression(restore_study(up_to_date("regression", record, version)))
+_RESULTS = {result._kind: result for result in (Fit, Overlap, Regression)}
 
 
 def load(path: FilePath) -> Any:
@@ -51,4 +37,5 @@ def load(path: FilePath) -> Any:
     >>> loaded.predict("10x").equals(fit.predict("10x"))
     True
     """
-    return read_saved(path, {"fit": _fit, "overlap": _overlap, "regression": _regression})
+    kind, state = read_saved(path, {kind: result._state_class for kind, result in _RESULTS.items()})
+    return _RESULTS[kind](state)

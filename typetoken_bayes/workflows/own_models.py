@@ -16,14 +16,14 @@ from typetoken_bayes._internals.rootogram import mend_rootogram
 from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, kernel_of, scale_prior, values_of
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.options import FitOptions
-from typetoken_bayes.phrasing import listed
+from typetoken_bayes.phrasing import listed, listing
 from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.questions.state import FitState
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.sampling.rank_sampler import completed
 from typetoken_bayes.workflows.fit import Fit
 
@@ -97,7 +97,9 @@ class Spectrum:
         named = {
             key: _likelihood(key, sample, options).for_family(type(family)) for key, sample in _named(samples).items()
         }
-        issue(f"{key!r}: {message}" for key, likelihood in named.items() for message in likelihood.cautions())
+        for key, likelihood in named.items():
+            cautions = (Notice("warning-of-sample", name=repr(key), notice=notice) for notice in likelihood.cautions())
+            issue(cautions, likelihood.sample.terms)
         likelihoods, shape = list(named.values()), () if isinstance(samples, Sample) else (len(named),)
         if not isinstance(dims, str | None):
             dims = dims[0] if isinstance(dims, list | tuple) and len(dims) == 1 else dims
@@ -256,7 +258,7 @@ def _broadcast(name: str, value: Any, shape: tuple[int, ...]) -> Any:
         # Its length comes from a dimension or from data, which pm.set_data may yet change. The check below stops the
         # sampler, but nutpie hides its message, so a length that is wrong at present gets a warning too.
         if (length := _present_length(tensor)) not in (None, shape[0]):
-            issue([f"{expected}, but its length is {length}. If it has one for each group, index it by sample."])
+            issue([Notice("wrong-length", name=name, samples=shape[0], length=length)])
         tensor = CheckAndRaise(InputError, f"{expected}.")(tensor, pt.eq(tensor.shape[0], shape[0]))
     return pt.broadcast_to(tensor, shape) if shape else tensor.copy()
 
@@ -310,7 +312,8 @@ def _state(
         family=family.name,
         weights={family.name: 1.0},
         diagnostics=diagnostics,
-        warnings=likelihood.cautions() + diagnostics.cautions(f"{family.name} family", chains, averaged=False),
+        warnings=likelihood.cautions()
+        + diagnostics.cautions(Notice("family", name=family.name), chains, averaged=False),
         # What the rest of the user's model adds is a prior for this sample, and no second fit can undo it.
         prior_sets_limit=True,
         adjustments=adjustments_for(likelihood.data, observed.options, likelihood.by_frequency),

@@ -13,16 +13,16 @@ from typetoken_bayes.calibration.learned import FEWEST_UNCOVERED
 from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.names import near_matches
 from typetoken_bayes.data.pooling import listed_samples, named_counts_of
-from typetoken_bayes.data.rarefied import rarefied_between
 from typetoken_bayes.data.sample import Sample, require_tokens
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import OfCount, Tally
-from typetoken_bayes.data.validation import shown
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice, issue, worded
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability
-from typetoken_bayes.phrasing import percent
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.posterior.intervals import interval
-from typetoken_bayes.questions.quantities import hill_at_coverage
+from typetoken_bayes.questions.standard import Standard
+from typetoken_bayes.terms import Terms
 from typetoken_bayes.workflows.assemblages import Assemblage, Assemblages, Cells, of_independent, of_paired
 from typetoken_bayes.workflows.fitting import fit_quietly
 from typetoken_bayes.workflows.independence import too_alike
@@ -108,15 +108,17 @@ def partition(
     rng = np.random.default_rng(settings.seed)
     assemblages = of_paired(cells, names) if paired else _independent(cells, names, weights, coverage, rng)
     coverage = coverage or _reached(assemblages)
-    draws, of_fits = _draws(assemblages, len(members), order, coverage, settings, rng)
+    standard = Standard(order, cells.samples[0].measure, coverage=coverage)
+    draws, of_fits = _draws(assemblages, len(members), standard, settings, rng)
 
     everything = Counts.of(np.bincount(np.concatenate(cells.types), np.concatenate(cells.counts)).astype(np.int64))
     doubts = near_matches([named_counts_of(member) for member in members])
-    doubts += [*everything.cautions(), *dict.fromkeys(of_fits)]
-    issue(doubts)
+    doubts += [*everything.cautions(), *of_fits]
+    terms = Terms.shared_by(member.terms for member in members)
+    issue(doubts, terms)
     rows = [vars(interval(values, settings.ci_prob)) for values in draws.values()]
     table = pd.DataFrame(rows, index=list(draws)).rename(columns={"median": "estimate"})
-    table.attrs = {"coverage": coverage, "order": order, "warnings": doubts}
+    table.attrs = {"coverage": coverage, "order": order, "warnings": worded(doubts, terms)}
     return table
 
 
@@ -173,11 +175,11 @@ def _reached(assemblages: Assemblages) -> float:
 
 
 def _draws(
-    assemblages: Assemblages, count: int, order: float, coverage: float, options: FitOptions, rng: np.random.Generator
-) -> tuple[dict[str, np.ndarray], list[str]]:
+    assemblages: Assemblages, count: int, standard: Standard, options: FitOptions, rng: np.random.Generator
+) -> tuple[dict[str, np.ndarray], list[Notice]]:
     """Those of alpha, beta and gamma for `count` samples, and the warnings of any fits."""
-    joint, on_joint, of_joint = _estimate(assemblages.joint, order, coverage, options, rng)
-    pooled, on_pooled, of_pooled = _estimate(assemblages.pooled, order, coverage, options, rng)
+    joint, on_joint, of_joint = _estimate(assemblages.joint, standard, options, rng)
+    pooled, on_pooled, of_pooled = _estimate(assemblages.pooled, standard, options, rng)
     # Their errors go together, and cancel in beta as far as they do.
     correlation = assemblages.correlation(on_joint, on_pooled)
     first, other, third = rng.standard_normal((3, len(pooled)))
@@ -203,23 +205,21 @@ def _draws(
 
 
 def _estimate(
-    assemblage: Assemblage, order: float, coverage: float, options: FitOptions, rng: np.random.Generator
-) -> tuple[np.ndarray, OfCount, list[str]]:
+    assemblage: Assemblage, standard: Standard, options: FitOptions, rng: np.random.Generator
+) -> tuple[np.ndarray, OfCount, list[Notice]]:
     """Sorted draws of the log Hill number, what a type seen so often adds to it, and the warnings of a fit."""
     tally, doubts = assemblage.tally, []
-    values: np.ndarray | float
-    if (trials := tally.trials_for_coverage(coverage)) is not None:
-        values, influence = rarefied_between(tally, order, trials, at_coverage=True)
+    trials = standard.trials_in(tally, tally.trials)
+    if trials is not None:
+        diversity = standard.rarefied(tally, trials)
     else:
         state = fit_quietly(Sample(_as_data(tally)), options)
-        values = np.log(np.maximum(hill_at_coverage(order, coverage).draws(state), 1))
-        # The draws take the sample as given, and another sample of the same communities would differ.
-        influence = rarefied_between(tally, order, tally.trials, at_coverage=False)[1]
-        doubts = [
-            f"A coverage of {percent(coverage)} had to be predicted from a fit. {each}" for each in state.warnings
-        ]
-    error = tally.error_of_sum(influence) * np.sqrt(assemblage.dispersion(influence))
-    return np.sort(values + error * rng.standard_normal(options.chains * options.draws)), influence, doubts
+        diversity = standard.predicted(state)
+        doubts = [Notice("coverage-predicted", coverage=standard.coverage, notice=notice) for notice in state.warnings]
+    assert diversity.influence is not None
+    error = tally.error_of_sum(diversity.influence) * np.sqrt(assemblage.dispersion(diversity.influence))
+    draws = diversity.log_values + error * rng.standard_normal(options.chains * options.draws)
+    return np.sort(draws), diversity.influence, doubts
 
 
 def _as_data(tally: Tally) -> Tallied:

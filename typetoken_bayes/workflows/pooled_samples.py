@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from typetoken_bayes.data.pooling import named_counts_of
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import FitOptions
+from typetoken_bayes.phrasing import shown
 
 _REFUSED = {
     "blocks": "it treats a text as a random sample. To count a type only once in each stretch, make surveys with "

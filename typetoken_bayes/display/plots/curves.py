@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend, plain, prepared
+from typetoken_bayes.display.plots.axes import COLOURS, MARKERS, legend_clear_of_curves, plain, prepared
+from typetoken_bayes.display.several_fits import is_one_fit
 from typetoken_bayes.phrasing import interval_name
-from typetoken_bayes.questions.state import FitState, Fitted
+from typetoken_bayes.questions.state import FitState
 
 CURVE_MARK = "typetoken-sample"
 
@@ -77,21 +77,22 @@ def draw_through_sample(
 
 
 def draw_each(
-    fits: Any,
+    fits: object,
     named: list[tuple[str, FitState]],
     ax: Axes | None,
     draw: Callable[[Axes, FitState, Style], None],
+    finish: Callable[[Axes], None],
     remarks: Sequence[str] = (),
 ) -> Axes:
-    """A curve for each of `named`, which came from the user's `fits`, and their legend."""
-    ax = prepared(ax)
+    """A curve for each of `named`, which came from the user's `fits`. The legend comes after `finish` sets the axes."""
+    is_new, ax = ax is None, prepared(ax)
     # Curves from earlier calls keep their colours to themselves.
     earlier = sum(line.get_gid() == CURVE_MARK for line in ax.lines)
-    alone = isinstance(fits, Fitted) and not earlier
+    alone = is_one_fit(fits) and not earlier
     for index, (name, fit) in enumerate(named, earlier):
         draw(ax, fit, Style(index, None if alone else name))
+    finish(ax)
     first = named[0][1]
     bands = f"Bands: {interval_name(first.ci_prob)}{' of the mean' if first.expected else ''}"
-    title = None if alone else "\n".join([bands, *remarks])
-    legend(ax, loc="best", title=title, title_fontsize="small", ncols=1 + len(named) // 9)
+    legend_clear_of_curves(ax, None if alone else "\n".join([bands, *remarks]), may_grow=is_new)
     return ax

@@ -19,7 +19,7 @@ from typetoken_bayes.display.several_fits import (
 )
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.options import checked_order, checked_probability, parse_size
-from typetoken_bayes.questions.quantities import coverage_at, curve, hill, hill_at, hill_at_coverage
+from typetoken_bayes.questions.quantities import coverage_at, curve, hill, hill_at, hill_at_coverage, size_in_words
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.questions.state import FitState
 
@@ -60,13 +60,14 @@ def plot_coverage(fits: Any, ax: Axes | None = None, *, up_to: int | str = "3x",
         sizes = sizes_along(fit.likelihood.size, end)
         draw_through_sample(ax, fit, sizes, sizes, curve(fit, sizes, coverage_at), style)
 
-    ax = draw_each(fits, named, ax, draw)
-    name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, "Coverage")
-    ax.set_ylim(0, 1.02)
-    ax.set_xlim(0, auto=None)
-    ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
-    count_ticks(ax.xaxis)
-    return ax
+    def finish(ax: Axes) -> None:
+        name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, "Coverage")
+        ax.set_ylim(0, 1.02)
+        ax.set_xlim(0, auto=None)
+        ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+        count_ticks(ax.xaxis)
+
+    return draw_each(fits, named, ax, draw, finish)
 
 
 def plot_by_coverage(
@@ -104,7 +105,7 @@ def plot_by_coverage(
     >>> tt.plot_by_coverage(fit).get_xlabel()
     'Coverage'
     """
-    order = checked_order(order)
+    order, named = checked_order(order), for_comparing(named_fits(fits, ci_prob))
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         end = common_end([("", fit)], up_to)
@@ -117,13 +118,14 @@ def plot_by_coverage(
         at_places = np.array([np.interp(places, *own) for own in zip(coverages, values, strict=True)])
         draw_through_sample(ax, fit, sizes, places, at_places, style)
 
-    ax = draw_each(fits, named := for_comparing(named_fits(fits, ci_prob)), ax, draw)
-    name_axes(ax, terms_of(named), "Coverage", f"Hill number of order {order:g}" if order else "Types")
-    ax.set_xlim(0, 1.01)
-    ax.set_ylim(0, auto=None)
-    ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
-    count_ticks(ax.yaxis, most=8)
-    return ax
+    def finish(ax: Axes) -> None:
+        name_axes(ax, terms_of(named), "Coverage", f"Hill number of order {order:g}" if order else "{Types}")
+        ax.set_xlim(0, 1.01)
+        ax.set_ylim(0, auto=None)
+        ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
+        count_ticks(ax.yaxis, most=8)
+
+    return draw_each(fits, named, ax, draw, finish)
 
 
 def plot_profile(
@@ -173,10 +175,13 @@ def plot_profile(
     if at is not None:
         size = parse_size(at, max(fit.likelihood.size for _, fit in named))
         profile = [hill_at(order, size, common_measure(named)) for order in _ORDERS]
+        title = f"Hill number at {size_in_words(size, common_measure(named))}"
     elif coverage is not None:
         profile = [hill_at_coverage(order, checked_probability(coverage, "coverage")) for order in _ORDERS]
+        title = f"Hill number at coverage {100 * coverage:g}%"
     else:
         profile = [hill(order) for order in _ORDERS]
+        title = "Hill number"
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
         median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
@@ -185,10 +190,11 @@ def plot_profile(
         marks: dict[str, Any] = {"marker": style.marker, "markevery": [4 - first, 8 - first], "gid": CURVE_MARK}
         ax.plot(_ORDERS[first:], median[first:], color=style.colour, label=style.named("median"), **marks)
 
-    ax = draw_each(fits, named, ax, draw)
-    open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
-    title = "Order\nNear order 0 the upper limit comes from the prior" if open_ended else "Order"
-    name_axes(ax, terms_of(named), title, profile[0].label.replace(" of order 0", ""))
-    ax.set(yscale="log", xlim=(0, 3))
-    count_ticks(ax.yaxis, most=8)
-    return ax
+    def finish(ax: Axes) -> None:
+        open_ended = at is None and coverage is None and not all(is_bounded(fit) for _, fit in named)
+        remark = "\nNear order 0 the upper limit comes from the prior" if open_ended else ""
+        name_axes(ax, terms_of(named), f"Order{remark}", title)
+        ax.set(yscale="log", xlim=(0, 3))
+        count_ticks(ax.yaxis, most=8)
+
+    return draw_each(fits, named, ax, draw, finish)

@@ -80,7 +80,7 @@ def plot_growth(
         raise InputError("at_least and continuation=True are for the types, so they need order=0.")
     if not np.ndim(order):
         return _draw_panel(fits, named, ax, checked_order(order), asked.at_least, end, log)
-    axes = panels(ax, len(asked.order))
+    axes = panels(ax, len(asked.order), len(named))
     for index, (own, each) in enumerate(zip(axes, asked.order, strict=True)):
         _draw_panel(fits, named, own, each, asked.at_least, end, log)
         own.set_title(f"Order {each:g}", fontsize="medium")
@@ -104,19 +104,20 @@ def _draw_panel(
         else:
             _draw_types(ax, fit, as_asked[id(fit)], at_least, sizes, style)
 
-    ax = draw_each(fits, shown, ax, draw, questions_of(named, "Dashed: "))
-    if log:
-        ax.set(xscale="log", yscale="log")
-    else:
-        ax.set_xlim(0, auto=None)
-        ax.set_ylim(0, auto=None)
-    genuine = all(fit.likelihood.min_count > 1 for _, fit in named)
-    title = types_in_words(at_least).replace("Types", "Genuine types" if genuine else "Types")
-    title = f"Effective types (Hill number of order {order:g})" if order else title
-    name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, title)
-    count_ticks(ax.xaxis, most=5)
-    count_ticks(ax.yaxis, most=8)
-    return ax
+    def finish(ax: Axes) -> None:
+        if log:
+            ax.set(xscale="log", yscale="log")
+        else:
+            ax.set_xlim(0, auto=None)
+            ax.set_ylim(0, auto=None)
+        title = types_in_words(at_least, genuine=all(fit.likelihood.min_count > 1 for _, fit in named))
+        if order:
+            title = f"Effective {{types}} (Hill number of order {order:g})"
+        name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, title)
+        count_ticks(ax.xaxis, most=5)
+        count_ticks(ax.yaxis, most=8)
+
+    return draw_each(fits, shown, ax, draw, finish, questions_of(named, "Dashed: "))
 
 
 def _draw_types(ax: Axes, fit: FitState, asked: FitState, at_least: int, sizes: np.ndarray, style: Style) -> None:

@@ -17,9 +17,16 @@ from typetoken_bayes.display.plots.axes import (
     name_axes,
     plain,
     prepared,
+    weight_text,
 )
-from typetoken_bayes.display.several_fits import common_measure, for_comparing, named_fits, questions_of, terms_of
-from typetoken_bayes.display.summary import weight_text
+from typetoken_bayes.display.several_fits import (
+    common_measure,
+    for_comparing,
+    is_one_fit,
+    named_fits,
+    questions_of,
+    terms_of,
+)
 from typetoken_bayes.estimators.classical import VARIANTS, classical_estimates
 from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name, readable
@@ -27,7 +34,7 @@ from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.quantities import N_TYPES, types_at
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
-from typetoken_bayes.questions.state import FitState, Fitted, state_of
+from typetoken_bayes.questions.state import FitState, state_of
 
 _BINS = 50
 _NAVY = "#003A5C"
@@ -35,7 +42,7 @@ _NAVY = "#003A5C"
 _WIDE = 8
 
 
-def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
+def plot_n_types(fit: Any, ax: Axes | None = None, *, ci_prob: float | None = None) -> Axes:
     """Plot the posterior of the total number of types N, with the types seen and the classical estimates marked.
 
     The axis is logarithmic if the posterior is wide. If the data do not bound N from above, the title says so.
@@ -89,7 +96,7 @@ def plot_n_types(fit: Fitted, ax: Axes | None = None, *, ci_prob: float | None =
     elif high - low < 4:
         ax.set_xlim(max(low - 2.5, 0), high + 2.5)
     whole = "the population" if state.options.population else "all"
-    name_axes(ax, state.sample.terms, f"Types in {whole} (N)", "Posterior density")
+    name_axes(ax, state.sample.terms, f"{{Types}} in {whole} (N)", "Posterior density")
     ax.set(yticks=[], ylim=(0, 1.45))
     if not limit.bounded:
         open_ended = f"At least {readable(found.lower)}: the data do not bound N from above"
@@ -137,13 +144,13 @@ def plot_families(
     """
     named = named_fits(fits, ci_prob)
     first = named[0][1]
-    rows = _family_rows(first) if isinstance(fits, Fitted) else [(plain(n), fit, BLUE) for n, fit in named]
-    quantity, label = N_TYPES, N_TYPES.label
+    rows = _family_rows(first) if is_one_fit(fits) else [(plain(n), fit, BLUE) for n, fit in named]
+    quantity = N_TYPES
     if at is not None:
-        if not isinstance(fits, Fitted) and not any(fit.continues for _, fit in named):
+        if not is_one_fit(fits) and not any(fit.continues for _, fit in named):
             rows = [(plain(name), fit, BLUE) for name, fit in for_comparing(named)]
         measure, size = common_measure(named), parse_size(at, max(fit.likelihood.size for _, fit in named))
-        quantity, label = types_at(size, measure), f"Types at {compact(size)} {measure}"
+        quantity = types_at(size, measure)
     answers = [quantity.of(fit) for _, fit, _ in rows]
     open_ended = [at is None and not is_bounded(fit) for _, fit, _ in rows]
 
@@ -164,7 +171,7 @@ def plot_families(
     note = "\n▶ the data set no upper limit" if any(open_ended) else ""
     if at is not None:
         note += "".join(questions_of(named, "\nfor "))
-    name_axes(ax, terms_of(named), f"{label}, {interval_name(first.ci_prob)}")
+    name_axes(ax, terms_of(named), f"{quantity.label}, {interval_name(first.ci_prob)}")
     ax.set_xlabel(ax.get_xlabel() + note)
     count_ticks(ax.xaxis)
     return ax

@@ -1,5 +1,7 @@
 """The observed spectrum against the model's."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
@@ -9,12 +11,12 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import for_spectrum_check
 from typetoken_bayes.phrasing import interval_name
 from typetoken_bayes.questions.checks import check_spectrum
-from typetoken_bayes.questions.state import Fitted, state_of
+from typetoken_bayes.questions.state import state_of
 
 _HALF_WIDTH = 0.35
 
 
-def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
+def plot_spectrum(fit: Any, ax: Axes | None = None, *, relative: bool = False, ci_prob: float | None = None) -> Axes:
     """Plot the numbers of types seen once, twice and so on, beside samples simulated from the fit.
 
     Parameters
@@ -64,7 +66,9 @@ def plot_spectrum(fit: Fitted, ax: Axes | None = None, *, relative: bool = False
     # The last label is the longest, so its neighbour gives way.
     labelled = places if len(places) < 12 else [*places[:-2], places[-1]]
     ax.set_xticks(labelled, check.table.index[labelled], fontsize="small")
-    name_axes(ax, state.sample.terms, checked.axis_title, "Difference from the model's median" if relative else "Types")
+    name_axes(
+        ax, state.sample.terms, checked.axis_title, "Difference from the model's median" if relative else "{Types}"
+    )
     if relative:
         ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     elif values.max() <= 30 * max(values.min(), 3):

@@ -5,8 +5,8 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 
 _BLOCK = 1 << 17

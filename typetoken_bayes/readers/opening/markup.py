@@ -9,9 +9,8 @@ from html.parser import HTMLParser
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import word_set
+from typetoken_bayes.phrasing import shown, word_set
 
 START, END, DATA = range(3)
 _VOID = word_set("area base br col embed hr img input link meta param source track wbr")

@@ -12,8 +12,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.decoding import (
     declared_encoding,
     is_damaged_utf8,

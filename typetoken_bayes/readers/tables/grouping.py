@@ -8,10 +8,11 @@ import numpy as np
 from typetoken_bayes.data.names import spelling_key
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.registry import GROUPING
-from typetoken_bayes.readers.remarks import listing, with_remarks
+from typetoken_bayes.readers.remarks import with_remarks
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import columns_named
 from typetoken_bayes.readers.tables.sorting import ranks_by

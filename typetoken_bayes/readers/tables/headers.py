@@ -7,10 +7,8 @@ from difflib import get_close_matches
 from enum import Enum, auto
 from functools import lru_cache
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import word_set
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.phrasing import listing, shown, word_set
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
 
 

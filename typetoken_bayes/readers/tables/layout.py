@@ -9,11 +9,11 @@ import numpy as np
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.names import TaxonNames, are_taxa, usual_spellings
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.field_terms import with_field_terms
-from typetoken_bayes.readers.remarks import STATED, listing
+from typetoken_bayes.readers.remarks import STATED
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
 from typetoken_bayes.readers.tables.headers import Role, names_field_sites, names_taxa, plain, role_of_labels
@@ -21,6 +21,7 @@ from typetoken_bayes.readers.tables.non_types import lists_words, may_be_taxa, r
 from typetoken_bayes.readers.tables.sorting import ranks_by
 from typetoken_bayes.readers.tables.table import Table, first_rows
 from typetoken_bayes.readers.tables.totals import without_subtotals
+from typetoken_bayes.terms import Terms
 
 _MOST_TYPED_BY_HAND = 20_000
 

@@ -8,9 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import word_set
+from typetoken_bayes.phrasing import listing, word_set
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of, role_of_labels
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code

@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 from itertools import islice
 from unicodedata import normalize
 
-from typetoken_bayes.data.validation import shown, whole_numbers
+from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid, Originals, check_cell_size
 from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.numbers import TEXT, is_number, kind_of, thousands_mark, value_of

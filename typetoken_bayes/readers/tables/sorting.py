@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.numbers import NUMBER, thousands_mark, value_of
 from typetoken_bayes.readers.tables.table import Table

@@ -9,10 +9,10 @@ from itertools import groupby
 import numpy as np
 
 from typetoken_bayes.data.names import name_array
-from typetoken_bayes.data.validation import MAX_TOKENS, shown, whole_numbers
+from typetoken_bayes.data.validation import MAX_TOKENS, whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.grid import Grid, Originals
 from typetoken_bayes.readers.tables.headers import Role, is_known, is_total, plain, role_of, role_of_plain
 from typetoken_bayes.readers.tables.numbers import (

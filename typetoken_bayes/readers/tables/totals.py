@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.tables.columns import advice, value_columns
 from typetoken_bayes.readers.tables.headers import TOTAL
 from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT

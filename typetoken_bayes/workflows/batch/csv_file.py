@@ -11,9 +11,9 @@ from typing import Any
 
 from typetoken_bayes import __version__
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, LockedFileError, as_path, atomic_write, cause_of, quoted, rescued_copies
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.workflows.batch.job import Job, Row
 from typetoken_bayes.workflows.csv_text import csv_cell, csv_line
 

@@ -10,8 +10,10 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.sample import Sample, data_of, warnings_of
 from typetoken_bayes.errors import InputError, is_interrupt
+from typetoken_bayes.notices import worded
+from typetoken_bayes.notices.spelling import is_for_shell, spelling
 from typetoken_bayes.options import FitOptions, Questions, sizes_asked
 from typetoken_bayes.posterior.diagnostics import pareto_smoothed
 from typetoken_bayes.posterior.intervals import Interval
@@ -53,6 +55,8 @@ class Job:
 
     def __init__(self, options: FitOptions, sizes: dict[str, list[int]], asked: Questions) -> None:
         self.options, self.sizes, self.asked = options, sizes, asked
+        #: Another process or thread does not know how options are to be spelled.
+        self.for_shell = is_for_shell()
         self.arguments: tuple[Any, ...] = options, sizes, asked
         self._quantities = {measure: headline(own, measure, asked) for measure, own in sizes.items()}
         others = {each.column: each for own in self._quantities.values() for each in own if each is not N_TYPES}
@@ -89,8 +93,10 @@ class Job:
 
     def row(self, name: Any, sample: Sample, **results: Any) -> Row:
         known = {count: getattr(sample, count) for count in _COUNTS}
-        known |= {"sample": name, "warnings": sample.warnings, **results}
-        return {column: known.get(column) for column in self.columns} | {"warnings": " | ".join(known["warnings"])}
+        known |= {"sample": name, "warnings": warnings_of(sample), **results}
+        with spelling(self.for_shell):
+            known["warnings"] = " | ".join(worded(known["warnings"], sample.terms))
+        return {column: known.get(column) for column in self.columns}
 
     def results(self, sample: Sample, cores: int) -> Row:
         state = fitting.fit_quietly(sample, replace(self.options, cores=cores, progressbar=False))
@@ -104,7 +110,7 @@ class Job:
     @cached_property
     def _pickled(self) -> bytes:
         # By value, so that workers can use families and priors from a notebook or a script.
-        return cloudpickle.dumps((type(self), self.arguments))
+        return cloudpickle.dumps((type(self), self.arguments, self.for_shell))
 
     def require_portable(self) -> None:
         try:
@@ -121,5 +127,6 @@ class Job:
 # Unpickling a user's priors takes a graph's worth of work, which a worker need do only once.
 @lru_cache(maxsize=8)
 def _unpickled(pickled: bytes) -> Job:
-    kind, arguments = cloudpickle.loads(pickled)
-    return kind(*arguments)
+    kind, arguments, for_shell = cloudpickle.loads(pickled)
+    with spelling(for_shell):
+        return kind(*arguments)

@@ -1,28 +1,25 @@
 """`fit_many`: a table with a row for each sample."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import closing, suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.calibration.learned import FAR_BEYOND
 from typetoken_bayes.data.sample import Sample, data_of
-from typetoken_bayes.errors import InputError, issue
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for
 from typetoken_bayes.model.specification import specify
+from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.options import FitOptions, Questions
 from typetoken_bayes.sampling.models import check_model
+from typetoken_bayes.terms import Terms
 from typetoken_bayes.workflows.batch.dispatch import check_executor, finished_rows
 from typetoken_bayes.workflows.batch.job import Job, Row, common_sizes
 from typetoken_bayes.workflows.naming import named_samples
 
-#: Beyond this multiple of a sample's size, comparisons of shallow and deep samples find false differences.
-FAR_BEYOND = 2
-_DEPENDS_ON_PRIOR = (
-    "Predictions far beyond a sample's size depend on the prior, which shifts all small samples in the same "
-    "direction. A difference in depth can therefore look like a difference in diversity."
-)
 _NOT_NUMBERS = {"sample", "bounded", "continuation", "family", "likelihood", "warnings", "error"}
 
 
@@ -93,7 +90,8 @@ def fit_many(
     job = plan(named, predict, asked, FitOptions.of(method=method, cores=cores, progressbar=progressbar, **options))
     with closing(finished_rows(job, named, executor)) as finished:
         rows = {row["sample"]: row for row in finished}
-    issue([*about_depths(named.values(), job), *troubles(rows.values())])
+    terms = Terms.shared_by(sample.terms for sample in named.values())
+    issue([*about_depths(named.values(), job), *troubles(rows.values())], terms)
     table = pd.DataFrame([rows[name] for name in named], columns=job.columns)
     for column in set(job.columns) - _NOT_NUMBERS:
         table[column] = pd.to_numeric(table[column])
@@ -123,22 +121,22 @@ def _first_suited(samples: list[Sample], options: FitOptions) -> Likelihood:
     return likelihood_for(samples[-1], options)
 
 
-def about_depths(samples: Iterable[Sample], job: Job) -> list[str]:
-    messages = []
+def about_depths(samples: Collection[Sample], job: Job) -> list[Notice]:
+    notices = []
     for measure, asked in job.sizes.items():
-        own = [sample for sample in samples if sample.n_tokens and data_of(sample).measure == measure]
-        sizes, coverage = [data_of(each).size for each in own], max(job.asked.coverage, default=0)
-        too_high = any(_is_far_from(each, coverage) for each in own)
-        if max(sizes) > FAR_BEYOND * min(sizes) and (too_high or FAR_BEYOND * min(sizes) < max(asked, default=0)):
+        measured = [sample for sample in samples if sample.n_tokens and data_of(sample).measure == measure]
+        sizes = [data_of(sample).size for sample in measured]
+        least, most = min(sizes), max(sizes)
+        too_high = any(_is_far_from(sample, max(job.asked.coverage, default=0)) for sample in measured)
+        if most <= FAR_BEYOND * least or not (too_high or FAR_BEYOND * least < max(asked, default=0)):
+            continue
+        advice = Notice("use-regress-or-smallest", least=least)
+        if any(sample.has_order for sample in measured):
             # A random part of a long text holds more types than a short text does.
-            advice = "regress" if any(each.has_order for each in own) else f"regress, or predict={min(sizes)}"
-            avoid = ", or at so high a coverage" if too_high else ""
-            messages.append(
-                f"The samples differ in depth, from {min(sizes):,} to {max(sizes):,} {measure}. {_DEPENDS_ON_PRIOR} "
-                f"To compare groups that differ in depth, use {advice}. Do not compare them by their estimated totals "
-                f"(n_types){avoid}."
-            )
-    return messages
+            advice = Notice("use-regress")
+        caution = Notice("not-by-totals-or-coverage" if too_high else "not-by-totals")
+        notices.append(Notice("depths-differ", least=least, most=most, measure=measure, advice=advice, caution=caution))
+    return notices
 
 
 def _is_far_from(sample: Sample, coverage: float) -> bool:
@@ -147,11 +145,8 @@ def _is_far_from(sample: Sample, coverage: float) -> bool:
     return once / sample.n_tokens * np.exp(-2 * (FAR_BEYOND - 1) * twice / max(once, 1)) > 1 - coverage
 
 
-def troubles(rows: Iterable[Row]) -> list[str]:
+def troubles(rows: Iterable[Row]) -> list[Notice]:
     """Count the samples with errors and with warnings, which a user who reads only the estimates would miss."""
     failed = [bool(row["error"]) for row in rows if row["error"] or row["warnings"]]
-    messages = {
-        "could not be fitted; the error column says why": sum(failed),
-        "came with warnings; see the warnings column": len(failed) - sum(failed),
-    }
-    return [f"{count:,} {'sample' if count == 1 else 'samples'} {what}." for what, count in messages.items() if count]
+    counts = {"rows-failed": sum(failed), "rows-warned": len(failed) - sum(failed)}
+    return [Notice(code, count=count) for code, count in counts.items() if count]

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typetoken_bayes.data.names import is_latin, spelling_key
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.tables.headers import Role, columns_named, plain, role_of, suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.records import Records

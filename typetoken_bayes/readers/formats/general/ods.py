@@ -7,8 +7,8 @@ an error into an empty one, which would count as zero.
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import END, START, Event, running_text, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile

@@ -8,16 +8,15 @@ from statistics import mean
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import word_set
+from typetoken_bayes.phrasing import listing, shown, word_set
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import listing, named_after, with_remarks
+from typetoken_bayes.readers.remarks import named_after, with_remarks
 from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import corner_name
 from typetoken_bayes.readers.tables.numbers import is_number

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.sheets import MergedCell, check_workbook_size, filled_down, read_sheets, wanted_sheets
 from typetoken_bayes.readers.tables.grid import Grid
 

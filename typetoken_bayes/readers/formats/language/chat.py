@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import cast
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
-from typetoken_bayes.readers.remarks import listing
 
 _NOTE = (
     "Only spoken words were counted. Fillers, fragments, unintelligible speech, codes and dependent tiers were left "

@@ -3,8 +3,8 @@
 from collections import Counter
 from statistics import mean
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.tables.headers import Role, names_documents, role_of
 from typetoken_bayes.readers.tables.numbers import is_number

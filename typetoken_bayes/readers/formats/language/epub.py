@@ -4,8 +4,8 @@ import posixpath
 from collections.abc import Mapping
 from urllib.parse import unquote
 
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.formats.language.html import visible_text
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import START, xml_events

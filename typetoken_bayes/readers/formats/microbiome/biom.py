@@ -13,8 +13,8 @@ import numpy as np
 
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.entries import Entries, checked_counts
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions

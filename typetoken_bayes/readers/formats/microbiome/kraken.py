@@ -6,8 +6,8 @@ from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.readings import counts_sample
-from typetoken_bayes.readers.remarks import listing
 from typetoken_bayes.readers.tables.headers import is_total
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.readers.remarks import listing
+from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.tables.headers import columns_named
 from typetoken_bayes.readers.tables.records import Chain, Records
 from typetoken_bayes.readers.tables.rows import Header, Rows

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.validation import shown, whole_numbers
+from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample, spectrum_sample

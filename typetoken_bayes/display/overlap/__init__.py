@@ -1,0 +1,1 @@
+"""What an overlap tells its reader."""

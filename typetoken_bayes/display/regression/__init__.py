@@ -1,0 +1,1 @@
+"""What a regression tells its reader."""
