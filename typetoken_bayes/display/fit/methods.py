@@ -78,7 +78,7 @@ def _families(fit: FitState) -> list[str]:
     if not fit.parts:
         return [f"The relative frequencies of the {terms.types} followed the {fit.family} {terms.family}.", *flexible]
     tempered = f", each raised to the power {fit.evidence_power:g}" if fit.evidence_power != 1 else ""
-    odds = (f"{name} ({part.prior_weight:.2g})" for name, part in fit.parts.items())
+    odds = (f"{name} ({part.prior_weight or 1:.2g})" for name, part in fit.parts.items())
     return [
         f"We averaged {len(fit.weights)} {terms.families} for the relative frequencies of the {terms.types}, with "
         f"these relative prior weights: {listed(odds)}.",
