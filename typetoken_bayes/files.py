@@ -2,14 +2,11 @@
 
 import errno
 import os
-import re
 import secrets
 import stat
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 from typetoken_bayes.errors import InputError
@@ -17,19 +14,6 @@ from typetoken_bayes.errors import InputError
 type FilePath = str | os.PathLike[str]
 
 _LONGEST_WINDOWS_PATH = 259
-_PAUSES = (0.05, 0.15, 0.3, 0.5)
-_RESCUED = ".rescued-"
-
-
-class LockedFileError(InputError):
-    """Another program has locked the file, so its new contents were written to `rescued`."""
-
-    def __init__(self, cause: str, rescued: Path) -> None:
-        super().__init__(cause, rescued)
-        self.cause, self.rescued = cause, rescued
-
-    def __str__(self) -> str:
-        return f"{self.cause} Nothing is lost: the new contents are in {quoted(self.rescued)}."
 
 
 def quoted(path: FilePath) -> str:
@@ -68,85 +52,70 @@ def _is_locked(error: OSError, path: Path) -> bool:
 
 def require_writable(path: FilePath) -> None:
     """Refuse a path that `atomic_write` could not write, before any work is spent on its contents."""
-    with _scratch_beside(path) as (_, target):
-        if not target.exists():  # Only trying shows whether the system takes this name.
-            target.touch(exist_ok=False)
-            with suppress(OSError):
-                target.unlink()
+    with _writing(path) as target:
+        # Only trying shows whether the folder takes a new file, and the system this name.
+        trial = _scratch_beside(target) if target.exists() else target
+        trial.touch(exist_ok=False)
+        with suppress(OSError):
+            trial.unlink()
 
 
 def require_unlocked(path: FilePath) -> None:
-    """Refuse a file that another program has locked. Once there is a result to keep, `atomic_write` does better."""
-    with _scratch_beside(path) as (_, target), suppress(FileNotFoundError):
-        _patiently(lambda: target.open("r+b").close(), target)
+    """Refuse a file that another program has locked. Once there is a result, only `atomic_write` would keep it."""
+    with _writing(path) as target, suppress(FileNotFoundError):
+        target.open("r+b").close()
 
 
 @contextmanager
 def atomic_write(path: FilePath) -> Iterator[Path]:
     """Yield an empty file to fill, which takes the place of `path` only if the block ends without an error.
 
-    If another program has locked `path`, the new file is kept beside it, and a `LockedFileError` says where.
+    If the filled file cannot take that place, it is left where it is, and the error names it.
     """
-    with _scratch_beside(path) as (scratch, target):
-        with suppress(OSError):  # There may be no old file, and some file systems have no modes.
-            scratch.chmod(stat.S_IMODE(target.stat().st_mode) | stat.S_IRUSR | stat.S_IWUSR)
-        yield scratch
-        with scratch.open("r+b") as written:
-            os.fsync(written.fileno())
+    with _writing(path) as target:
+        scratch = _scratch_beside(target)
+        scratch.touch(exist_ok=False)
         try:
-            _patiently(lambda: scratch.replace(target), target)
-        except OSError as error:
-            if not _is_locked(error, target):
-                raise
-            names = (target.with_stem(f"{target.stem}{_RESCUED}{number}") for number in count(1))
-            rescued = scratch.rename(next(name for name in names if not os.path.lexists(name)))
-            raise LockedFileError(_cannot_write(path, error), rescued) from error
-
-
-def rescued_copies(path: FilePath) -> list[Path]:
-    """The files that `atomic_write` has left beside `path` because that was locked."""
-    target = Path(os.path.realpath(as_path(path)))
-    pattern = re.compile(rf"{re.escape(target.stem + _RESCUED)}\d+{re.escape(target.suffix)}")
-    return sorted(file for file in target.parent.glob(f"*{_RESCUED}*") if pattern.fullmatch(file.name))
-
-
-def _patiently(action: Callable[[], object], target: Path) -> None:
-    """Try again for a moment if the file is locked, as virus scanners and OneDrive lock files briefly."""
-    for pause in _PAUSES:
+            with suppress(OSError):  # There may be no old file, and some file systems have no modes.
+                scratch.chmod(stat.S_IMODE(target.stat().st_mode) | stat.S_IRUSR | stat.S_IWUSR)
+            yield scratch
+            with scratch.open("r+b") as written:
+                os.fsync(written.fileno())
+        except BaseException:
+            with suppress(OSError):
+                scratch.unlink()
+            raise
         try:
-            action()
-            return
+            scratch.replace(target)
         except OSError as error:
-            if not _is_locked(error, target):
-                raise
-        time.sleep(pause)
-    action()
+            raise InputError(
+                f"{cannot_write(path, error)} Nothing is lost: the new contents are in {quoted(scratch)}, "
+                "which you can rename."
+            ) from error
 
 
-def _cannot_write(path: FilePath, error: OSError) -> str:
+def cannot_write(path: FilePath, error: OSError) -> str:
     return f"Cannot write {quoted(path)}: {cause_of(error, as_path(path))}."
 
 
+def _scratch_beside(target: Path) -> Path:
+    """It has the target's suffix, so that it opens in the same program if it has to be left."""
+    return target.with_name(f"new-{secrets.token_hex(3)}{target.suffix}")
+
+
 @contextmanager
-def _scratch_beside(path: FilePath) -> Iterator[tuple[Path, Path]]:
-    """Yield a new temporary file, and the file that `path` leads to. They are in the same folder."""
+def _writing(path: FilePath) -> Iterator[Path]:
+    """Yield the file that `path` leads to, and turn the system's errors into ones that name the cause."""
     given = as_path(path)
     target = Path(os.path.realpath(given))
-    # Windows leaves room for a name of 11 characters in any folder.
-    scratch = target.parent / f".{secrets.token_hex(3)}.tmp"
     try:
         if os.fspath(path).endswith(("/", os.sep)):
             raise OSError(errno.EISDIR, "it names a folder, not a file")
         _require_replaceable(given, target.parent)
-        scratch.touch(exist_ok=False)
-        try:
-            yield scratch, target
-        finally:
-            with suppress(OSError):
-                scratch.unlink()
+        yield target
     except OSError as error:
         advice = " Close it there, or choose another name." if _is_locked(error, target) else ""
-        raise InputError(_cannot_write(path, error) + advice) from error
+        raise InputError(cannot_write(path, error) + advice) from error
 
 
 def _require_replaceable(path: Path, folder: Path) -> None:

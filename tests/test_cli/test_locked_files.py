@@ -2,13 +2,11 @@
 
 import errno
 import os
-import pickle
 from pathlib import Path
 
 import pytest
 
 import typetoken_bayes as tt
-from typetoken_bayes import files
 from typetoken_bayes.cli import main
 from typetoken_bayes.workflows import fitting
 
@@ -60,7 +58,6 @@ class Excel:
 @pytest.fixture(autouse=True)
 def excel(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(files, "_PAUSES", (0,))
     rows = [["species", *NAMES], *([f"sp{i}", *[str(1 + 60 // (i + j)) for j in range(4, 8)]] for i in range(90))]
     Path("sites.csv").write_text("".join(",".join(row) + "\n" for row in rows))
     yield (excel := Excel(monkeypatch))
@@ -93,7 +90,7 @@ def before(monkeypatch):
 
 
 def copies():
-    return sorted(path.name for path in Path().iterdir() if "rescued" in path.name or path.suffix == ".tmp")
+    return sorted(path.name for path in Path().glob("new-*"))
 
 
 @pytest.mark.parametrize(
@@ -121,25 +118,23 @@ def test_a_look_at_a_running_batch_costs_nothing(whole, excel, before, capsys):
 
 
 def test_a_batch_whose_file_stays_open_keeps_every_row(whole, excel, before, capsys):
-    fitted = before(b=lambda: excel.open("out.csv"), c=lambda: excel.open("out.rescued-1.csv"))
+    before(b=lambda: excel.open("out.csv"))
     assert main(BATCH) == 2
-    error, last = capsys.readouterr().err.splitlines()[-1], copies()[-1]
-    assert CAUSE in error and last in error and Path(last).read_bytes() == whole
-    excel.close()
-    assert main(BATCH) == 0 and fitted == NAMES
-    assert Path("out.csv").read_bytes() == whole and not copies()
+    error, (copy,) = capsys.readouterr().err.splitlines()[-1], copies()
+    assert CAUSE in error and copy in error and Path(copy).read_bytes() == whole
 
 
-def test_rescued_rows_survive_ctrl_c_and_other_files_are_left_alone(whole, excel, before):
+def test_rows_that_wait_for_the_file_survive_ctrl_c(whole, excel, before, capsys):
     def interrupt():
         raise KeyboardInterrupt
 
-    Path("out.rescued-1.csv").write_text("my own")
     fitted = before(b=lambda: excel.open("out.csv"), d=interrupt)
     assert main(BATCH) == 130
+    (copy,) = copies()
+    assert copy in capsys.readouterr().err
     excel.close()
+    Path(copy).replace(Path("out.csv"))
     assert main(BATCH) == 0 and fitted == NAMES and Path("out.csv").read_bytes() == whole
-    assert [Path(name).read_text() for name in copies()] == ["my own"]
 
 
 def test_a_fit_and_its_report_are_kept_beside_files_that_were_opened_meanwhile(excel, before, capsys):
@@ -148,18 +143,11 @@ def test_a_fit_and_its_report_are_kept_beside_files_that_were_opened_meanwhile(e
     before(a=lambda: excel.open("fit.nc", "fit.html"))
     assert main(["fit", *BATCH[1:4], "--sample", "a", *QUICK, "--save", "fit.nc", "--report", "fit.html"]) == 2
     out, err = capsys.readouterr()
-    assert copies() == ["fit.rescued-1.html", "fit.rescued-1.nc"] and all(name in err for name in copies()), err
-    assert out.startswith((fit := tt.load("fit.rescued-1.nc")).summary(warnings=False))
-    assert "</html>" in Path("fit.rescued-1.html").read_text(encoding="utf-8")
-    with pytest.raises(tt.InputError, match=f"{CAUSE}.*fit.rescued-2.nc") as caught:
+    report, saved = sorted(copies(), key=lambda name: Path(name).suffix)
+    assert report in err and saved in err
+    fit = tt.load(saved)
+    assert out.startswith(fit.summary(warnings=False))
+    assert "</html>" in Path(report).read_text(encoding="utf-8")
+    with pytest.raises(tt.InputError, match=f"{CAUSE}.*Nothing is lost.*new-"):
         fit.save("fit.nc")
-    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value) and Path("fit.nc").read_text() == "old"
-
-
-def test_a_brief_lock_is_waited_out(excel, monkeypatch):
-    Path("out.csv").write_text("old")
-    excel.open("out.csv")
-    monkeypatch.setattr(files.time, "sleep", lambda _: excel.close())
-    with files.atomic_write("out.csv") as scratch:
-        scratch.write_text("new")
-    assert Path("out.csv").read_text() == "new" and not copies()
+    assert Path("fit.nc").read_text() == "old"

@@ -3,11 +3,10 @@
 import argparse
 import sys
 from collections import deque
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes._internals.folders import untold_notes
 from typetoken_bayes.cli.arguments import (
     add_command,
     add_fit_arguments,
@@ -58,19 +57,18 @@ def run(args: argparse.Namespace) -> int:
         lines = Lines(job, samples)
         file = None if out is None else ResumableFile(out, lines, lambda text: remark("Warning", [text]))
         print_remarks(samples.values(), args.quiet)
-        remark("Note", () if args.quiet else untold_notes())
         rows = list(file.old_rows) if file else []
         if rows and not args.quiet:
             remark("Note", [f"{len(rows):,} of {len(samples):,} samples are already in {out}."])
         left = {name: sample for name, sample in samples.items() if not (file and name in file.done)}
         write = file.append if file else _Printer(lines).append
-        with closing(finished_rows(job, left, client)) as finished:
+        with file or nullcontext(), closing(finished_rows(job, left, client)) as finished:
             for row in finished:
                 write(row)
                 rows.append({"error": row["error"], "warnings": bool(row["warnings"])})
     remark("Warning", [*about_depths(samples.values(), job), *troubles(rows)])
     if file:
-        file.finish()
+        file.rewrite()
     return int(all(row["error"] for row in rows))
 
 

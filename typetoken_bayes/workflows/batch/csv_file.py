@@ -4,16 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from hashlib import sha256
-from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from typetoken_bayes import __version__
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import shown
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.files import FilePath, LockedFileError, as_path, atomic_write, cause_of, quoted, rescued_copies
+from typetoken_bayes.files import FilePath, as_path, atomic_write, cannot_write, cause_of, quoted
 from typetoken_bayes.workflows.batch.job import Job, Row
 from typetoken_bayes.workflows.csv_text import csv_cell, csv_line
 
@@ -49,28 +47,33 @@ class Lines:
 class ResumableFile:
     """A table that starts from the rows that `path` already holds. Samples that failed get another try.
 
-    While another program has locked `path`, the rows go to a rescued copy beside it, and `warn` is told. The copy is
-    deleted once its rows are in `path`, in this run or a later one.
+    While another program has locked `path`, new rows wait in memory, and `warn` is told. If the run is cut short
+    meanwhile, leaving the ``with`` block writes them.
     """
 
     def __init__(self, path: FilePath, lines: Lines, warn: Callable[[str], None]) -> None:
         self._path, self._lines, self._warn = as_path(path), lines, warn
         self._label = quoted(path)
-        self._current = self._path
-        self._copies: list[Path] = []
-        rows = self._fitted_rows(self._path)
-        for copy in rescued_copies(path):
-            with suppress(InputError):  # It is from another run, and is left alone.
-                rows |= self._fitted_rows(copy)
-                self._copies.append(copy)
+        self._unwritten = ""
+        rows = self._fitted_rows()
         self.done = {name: csv_line(row.values()) for name, row in rows.items()}
         self.old_rows = list(rows.values())
-        self._rewrite_or_warn()
+        self.rewrite()
 
-    def _fitted_rows(self, path: Path) -> dict[str, Row]:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if failure and self._unwritten:
+            try:
+                self.rewrite()
+            except InputError as error:  # It says where the rows are, and must not hide the failure.
+                self._warn(str(error))
+
+    def _fitted_rows(self) -> dict[str, Row]:
         names = {fingerprint: name for name, fingerprint in self._lines.fingerprints.items()}
         cells, rows = set(map(csv_cell, self._lines.fingerprints)), {}
-        for row in self._read(path):
+        for row in self._read():
             if row["error"] and row["sample"] in cells:
                 continue
             if row["fingerprint"] not in names:
@@ -81,10 +84,10 @@ class ResumableFile:
             rows[names[row["fingerprint"]]] = row
         return rows
 
-    def _read(self, path: Path) -> list[Row]:
+    def _read(self) -> list[Row]:
         foreign = InputError(f"{self._label} exists, and is not a table as typetoken batch writes it. {_OTHER_NAME}")
         try:
-            with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+            with self._path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
                 text = file.readline(1 << 20)
                 if not self._lines.header.startswith(text.replace("\r\n", "\n")):
                     ours = text.startswith("sample,n_tokens,") and text.rstrip().endswith(",fingerprint")
@@ -94,7 +97,7 @@ class ResumableFile:
         except FileNotFoundError:
             return []
         except OSError as error:
-            raise InputError(f"Cannot read {self._label}: {cause_of(error, path)}.") from error
+            raise InputError(f"Cannot read {self._label}: {cause_of(error, self._path)}.") from error
         except csv.Error:
             raise foreign from None
         cut_short = not text.endswith("\n") or text.count('"') % 2
@@ -116,49 +119,22 @@ class ResumableFile:
         )
 
     def append(self, row: Row) -> None:
-        line = self.done[row["sample"]] = self._lines.of(row)
+        line = self._lines.of(row)
+        self.done[row["sample"]] = line
+        self._unwritten += line
         try:
-            with self._current.open("ab") as file:
-                file.write(line.encode(errors="backslashreplace"))
-        except OSError:
-            # This rescues the rows if the file is locked, and otherwise fails with a message that names the cause.
-            self._rewrite_or_warn()
+            with self._path.open("ab") as file:
+                file.write(self._unwritten.encode(errors="backslashreplace"))
+        except PermissionError as error:
+            if self._unwritten == line:
+                self._warn(f"{cannot_write(self._path, error)} The run goes on, and writes its rows as soon as it can.")
+        except OSError as error:
+            raise InputError(cannot_write(self._path, error)) from error
+        else:
+            self._unwritten = ""
 
-    def finish(self) -> None:
-        """Put the rows in the order of the input."""
-        try:
-            self._rewrite()
-        except LockedFileError as error:
-            raise InputError(
-                f"{error.cause} Nothing is lost: the whole table is in {quoted(error.rescued)}. To have it in "
-                f"{self._label}, close that file and run the same command again. The finished rows will be reused."
-            ) from error
-
-    def _rewrite_or_warn(self) -> None:
-        try:
-            self._rewrite()
-        except LockedFileError as error:
-            self._warn(
-                f"{error.cause} The run goes on, and keeps its rows in {quoted(error.rescued)}. "
-                f"Close {self._label} before the run ends, and they will be moved there."
-            )
-
-    def _rewrite(self) -> None:
+    def rewrite(self) -> None:
+        """Write all the rows, in the order of the input."""
         rows = (self.done[name] for name in self._lines.fingerprints if name in self.done)
-        try:
-            with atomic_write(self._path) as scratch:
-                scratch.write_bytes("".join([self._lines.header, *rows]).encode(errors="backslashreplace"))
-        except LockedFileError as error:
-            self._go_on_in(error.rescued)
-            raise
-        self._go_on_in(self._path)
-
-    def _go_on_in(self, path: Path) -> None:
-        """`path` now holds every row, so the earlier copies are not needed."""
-        for copy in set(self._copies) - {path}:
-            with suppress(OSError):
-                copy.unlink()
-                self._copies.remove(copy)
-        if path != self._path:
-            self._copies.append(path)
-        self._current = path
+        with atomic_write(self._path) as scratch:
+            scratch.write_bytes("".join([self._lines.header, *rows]).encode(errors="backslashreplace"))
