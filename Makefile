@@ -21,7 +21,7 @@ compatibility: .venv/installed-dev
 	$(BIN)/python -m pytest -m compatibility tests/test_compatibility.py
 
 first-calls: .venv/installed-dev
-	$(BIN)/python -m pytest -n 2 -m first_calls tests/test_internals/test_first_calls.py
+	$(BIN)/python -m pytest -n 2 -m first_calls tests/test_internals
 
 docs: .venv/installed-docs
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . docs/_build/html

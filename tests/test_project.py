@@ -28,8 +28,8 @@ LAYERS = (
     *("likelihoods", "distributions", "families", "calibration", "posterior", "_internals", "readers", "data"),
     *("files", "options", "phrasing", "errors", "__init__"),
 )
-# Options are checked as counts are, and the caches' folders are settled before anything else is imported.
-UPWARDS = {"options.py": ("data",), "__init__.py": ("_internals",)}
+# Options are checked as counts are.
+UPWARDS = {"options.py": ("data",)}
 WITH_INTERNALS = ("numba", "llvmlite", "pytensor", "pymc", "nutpie", "formulae")
 # All that may be imported from them outside `_internals`.
 DOCUMENTED = {

@@ -5,10 +5,6 @@ The names that `__init__.pyi` lists are imported on first use, so that reading a
 
 import lazy_loader
 
-from typetoken_bayes._internals import folders as _folders
-
 __version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-_folders.replace_unwritable()

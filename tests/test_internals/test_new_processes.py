@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,16 +30,17 @@ def test_editing_one_kernel_file_renews_the_kernels_that_froze_its_constants(ker
         "@kernel(Whole())\ndef groups():\n    return GROUPS\n"
     )
     script = (
-        "from typetoken_bayes._internals.kernels import callbacks, generated, user\n"
+        "from typetoken_bayes._internals.kernels import callbacks, generated, linking, user\n"
         "from typetoken_bayes._internals import caches\n"
         "family = generated.family_kernel('def generated(*arguments): pass', {})\n"
-        "print(user.groups(), callbacks._logp.__qualname__, family.symbol, caches._note_path('model').name)"
+        "print(user.groups(), linking.cache_key(callbacks._logp), family.symbol, caches.recall('model'))\n"
+        "caches.note('model', 'noted')"
     )
     before = run(script, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split()
     (kernels / "constant.py").write_text("GROUPS = 100\n")
     after = run(script, tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache")).split()
     assert (before[0], after[0]) == ("84", "100")
-    assert all(old != new for old, new in zip(before, after, strict=True))
+    assert before[1] != after[1] and before[2] != after[2] and after[3] == "None"
 
 
 def test_a_second_process_compiles_ahead_once_and_ends_with_the_fit(monkeypatch):
@@ -52,6 +54,10 @@ def test_a_second_process_compiles_ahead_once_and_ends_with_the_fit(monkeypatch)
     with precompiling.compiling_ahead(cores=2) as process:
         assert process is None
     notes.clear()
+    with monkeypatch.context() as unwritable:
+        unwritable.setattr(precompiling, "note", lambda *_: None)
+        with precompiling.compiling_ahead(cores=2) as process:
+            assert process is None
     with pytest.raises(KeyboardInterrupt), precompiling.compiling_ahead(cores=2) as process:
         raise KeyboardInterrupt
     assert process.returncode not in (None, 0)
@@ -98,3 +104,50 @@ assert not caught, caught[0]
 print(int(fit.predict("2x").median()))
 """
     assert 3_500 < int(run(script, PYTENSOR_FLAGS="cxx=")) < 4_100
+
+
+UNTOUCHED = """
+import logging, os, signal, sys, warnings
+import arviz, arviz_plots, matplotlib, numba.core.caching, nutpie, pymc, pytensor.link.numba.dispatch, threadpoolctl
+
+def state():
+    found = {"warnings": list(warnings.filters), "logging": list(logging.root.handlers), "hooks": list(sys.meta_path)}
+    found |= {"Ctrl-C": signal.getsignal(signal.SIGINT), "BLAS": threadpoolctl.threadpool_info()}
+    found |= {"environment": dict(os.environ), "Matplotlib": matplotlib.rcParams.copy(), "ArviZ": dict(arviz.rcParams)}
+    for module in (numba.core.caching, numba.core.config, sys.modules[arviz_plots.plot_ppc_rootogram.__module__]):
+        for name, value in vars(module).items():
+            found[name] = id(value), repr(vars(value)) if isinstance(value, type) else None
+    return found
+
+# The libraries themselves change some of this when they are first used.
+pytensor.function([], pytensor.tensor.constant(1.0) + 1, mode="NUMBA")()
+arviz.ess(arviz.from_dict({"posterior": {"x": pymc.draw(pymc.Normal.dist(), 100).reshape(2, 50)}}))
+before = state()
+import typetoken_bayes as tt
+books = {name: tt.example(name) for name in ("alice", "looking-glass")}
+tt.fit(books["alice"], "zipf", draws=100).predict("2x")
+with pymc.Model():
+    tt.Spectrum("types", books, tt.Zipf(1.0), 5000.0)
+print([name for name, value in state().items() if name not in before or before[name] != value])
+"""
+
+
+def test_importing_and_fitting_change_nothing_in_the_process():
+    assert run(UNTOUCHED).strip() == "[]"
+
+
+def test_loading_needs_none_of_numbas_internals():
+    saved = sorted(map(str, (Path(__file__).parents[1] / "data").glob("*-v3.nc")))
+    script = f"""
+import builtins
+
+def guarded(name, importer=None, *rest, usual=builtins.__import__, **options):
+    is_ours = (importer or {{}}).get("__name__", "").startswith("typetoken_bayes")
+    assert not (is_ours and name.startswith(("numba.core", "llvmlite.binding"))), name
+    return usual(name, importer, *rest, **options)
+
+builtins.__import__ = guarded
+import typetoken_bayes as tt
+print(*(type(tt.load(path)).__name__ for path in {saved!r}))
+"""
+    assert run(script).split() == ["Fit", "Overlap", "Regression"]

@@ -1,131 +1,98 @@
-"""Where the libraries keep their caches, and a private place for those that cannot be written.
+"""Where the caches are, and what happens when they cannot be written."""
 
-This runs when the package is imported, because the libraries read their variables when they are imported.
-"""
-
-import atexit
 import os
-import re
 import sys
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-_PREFIX = "typetoken-temporary-"
-# PyTensor's file names, the longest of any in these folders, have about 116 characters.
-_ROOM_FOR_NAMES = 120
-_untold: list[str] = []
+import platformdirs
 
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.files import quoted
 
-def _setting(variable: str, default: str) -> str:
-    return os.environ.get(variable) or os.path.expanduser(default)
-
-
-def _users_caches() -> str:
-    """The folder in which this system expects programs to keep their caches."""
-    if sys.platform == "win32":
-        return _setting("LOCALAPPDATA", "~/AppData/Local")
-    if sys.platform == "darwin":
-        return os.path.expanduser("~/Library/Caches")
-    return _setting("XDG_CACHE_HOME", "~/.cache")
+HOW_TO_MOVE_CACHES = (
+    "set the environment variables NUMBA_CACHE_DIR=FOLDER and PYTENSOR_FLAGS=base_compiledir=FOLDER, "
+    "where FOLDER is one that you can write to"
+)
+_TEMPORARY = "typetoken-temporary-"
 
 
-def own_folder() -> str:
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    return os.path.join(chosen or _users_caches(), "typetoken-bayes")
+def cache_folder() -> Path | None:
+    """Ours. There is none if the user has no home folder and has not chosen another."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    if chosen:
+        return Path(chosen, "typetoken-bayes")
+    if os.path.expanduser("~") == "~":
+        return None
+    return platformdirs.user_cache_path("typetoken-bayes", appauthor=False, opinion=False)
 
 
-def is_temporary() -> bool:
-    return _PREFIX in own_folder()
+def cache_lasts() -> bool:
+    """Whether a later run will find what this one compiles."""
+    folder = cache_folder()
+    return folder is not None and _can_write(folder) and _TEMPORARY not in str(folder)
 
 
-def _pytensors_folder() -> str:
-    """Found as PyTensor finds it, since importing PyTensor is slow, and fails if the folder cannot be written."""
-    found, files = ["~/.pytensor"], ["~/.pytensorrc"]
-    if sys.platform == "win32":
-        found, files = [os.path.join(_users_caches(), "PyTensor")], [*files, "~/.pytensorrc.txt"]
-    for name in _setting("PYTENSORRC", os.pathsep.join(files)).split(os.pathsep):
-        # PyTensor reads these in the system's default encoding too.
-        with suppress(OSError, ValueError), open(os.path.expanduser(name)) as file:
-            found += re.findall(r"(?m)^\s*base_compiledir\s*[=:](.+)", file.read())
-    found += re.findall(r"""base_compiledir=("[^"]*"|'[^']*'|[^,]+)""", os.environ.get("PYTENSOR_FLAGS", ""))
-    return os.path.expanduser(found[-1].strip(" \"'"))
-
-
-def _matplotlibs_folders() -> list[str]:
-    if chosen := os.environ.get("MPLCONFIGDIR"):
-        return [chosen]
-    own = os.path.expanduser("~/.matplotlib")
-    if sys.platform == "darwin" or (sys.platform == "win32" and os.path.isdir(own)):
-        return [own]
-    parents = [_users_caches()]
-    if sys.platform != "win32":
-        parents.append(_setting("XDG_CONFIG_HOME", "~/.config"))
-    return [os.path.join(parent, "matplotlib") for parent in parents]
-
-
-def try_writing(folder: str, name_length: int) -> None:
-    """Make and delete a file with a name of this length, and raise OSError if that fails."""
-    path = os.path.join(folder, os.urandom(8).hex().ljust(name_length, "0"))
-    with open(path, "xb"):
-        pass
-    with suppress(OSError):  # A virus scanner may be reading it.
-        os.remove(path)
-
-
-def _can_write(folder: str) -> bool:
-    """Whether the folder can be written or made. If its ~ was not expanded, the user has no home folder."""
-    path = os.path.abspath(folder)
-    while not os.path.lexists(path) and path != os.path.dirname(path):
-        path = os.path.dirname(path)
-    if folder.startswith("~") or not os.path.isdir(path):
-        return False
-    if sys.platform != "win32":
-        return os.access(path, os.W_OK | os.X_OK)
-    # On Windows, os.access allows every folder, and the length of a path may be limited.
+def require_pytensor() -> None:
+    """PyTensor fails without a cache folder, and does not say how to choose one."""
+    advice = f"Please {HOW_TO_MOVE_CACHES}, and start Python again."
     try:
-        os.makedirs(folder, exist_ok=True)
-        try_writing(folder, _ROOM_FOR_NAMES)
+        import pytensor
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"PyTensor cannot be loaded, perhaps for lack of a folder ({error}). {advice}") from error
+    folder = pytensor.config.base_compiledir
+    if not _can_write(folder / "numba"):
+        raise InputError(f"PyTensor's cache folder {quoted(folder)} cannot be written. {advice}")
+
+
+@contextmanager
+def temporary_caches_where_needed() -> Iterator[None]:
+    """Replace unwritable cache folders. This sets environment variables, so it is only for a process of our own."""
+    has_home = os.path.expanduser("~") != "~"
+    variables = _variables_of_unwritable_caches(has_home)
+    if not variables:
+        yield
+        return
+    try:
+        temporary = tempfile.TemporaryDirectory(prefix=_TEMPORARY, ignore_cleanup_errors=True)
+    except OSError:  # Reading and describing samples need no cache.
+        yield
+        return
+    with temporary as folder:
+        for variable in variables:
+            if variable == "PYTENSOR_FLAGS":
+                # The user's flags come last, and so prevail. PyTensor takes a backslash for an escape.
+                flags = f'base_compiledir="{Path(folder).as_posix()}",{os.environ.get(variable, "")}'
+                os.environ[variable] = flags.rstrip(",")
+            else:
+                os.environ[variable] = folder
+        yield
+
+
+def _variables_of_unwritable_caches(has_home: bool) -> list[str]:
+    if not has_home:  # PyTensor and ArviZ fail without one, and every cache follows it.
+        return ["USERPROFILE" if sys.platform == "win32" else "HOME"]
+    caches = platformdirs.user_cache_path()
+    pytensors = caches / "PyTensor" if sys.platform == "win32" else Path.home() / ".pytensor"
+    folders = {
+        "NUMBA_CACHE_DIR": cache_folder(),
+        "PYTENSOR_FLAGS": pytensors / "numba",
+        "MPLCONFIGDIR": os.environ.get("MPLCONFIGDIR") or caches / "matplotlib",
+    }
+    return [variable for variable, folder in folders.items() if folder and not _can_write(Path(folder))]
+
+
+def _can_write(folder: Path) -> bool:
+    """Whether the folder can be written or made. Only trying tells, since on Windows `os.access` allows any folder."""
+    folder = folder.absolute()
+    nearest = next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder)
+    # Not by `tempfile`, which on Windows tries two billion names in a folder that it may not write to.
+    trial = nearest / f".{os.urandom(8).hex()}.tmp"
+    try:
+        trial.touch()
+        trial.unlink()
     except OSError:
         return False
     return True
-
-
-def replace_unwritable() -> None:
-    """Replace unwritable cache folders by a temporary one. Worker processes learn of it from the environment."""
-    wanted = {
-        "NUMBA_CACHE_DIR": [own_folder(), _setting("NUMBA_CACHE_DIR", os.path.join(_users_caches(), "numba"))],
-        "PYTENSOR_FLAGS": [base := _pytensors_folder(), os.path.join(base, "numba")],
-        "MPLCONFIGDIR": _matplotlibs_folders(),
-    }
-    unwritable = {name: each for name, folders in wanted.items() for each in folders[::-1] if not _can_write(each)}
-    if not unwritable:
-        return
-    import shutil
-    import tempfile
-
-    try:
-        private, owner = tempfile.mkdtemp(prefix=_PREFIX), os.getpid()  # Its name is random, and its mode 0700.
-    except OSError:  # Reading and describing samples need no cache.
-        return
-
-    @atexit.register
-    def remove() -> None:
-        if os.getpid() == owner:
-            shutil.rmtree(private, ignore_errors=True)
-
-    # PyTensor takes a backslash for an escape.
-    flags = f'{os.environ.get("PYTENSOR_FLAGS", "")},base_compiledir="{private.replace(os.sep, "/")}"'.lstrip(",")
-    os.environ.update({name: flags if name == "PYTENSOR_FLAGS" else private for name in unwritable})
-    if os.path.expanduser("~") == "~":  # PyTensor and ArviZ fail without one.
-        os.environ["USERPROFILE" if sys.platform == "win32" else "HOME"] = private
-    names = ", ".join(unwritable).replace("PYTENSOR_FLAGS", "base_compiledir in PYTENSOR_FLAGS")
-    cause = "cannot be written, or its path is too long" if sys.platform == "win32" else "cannot be written"
-    _untold.append(
-        f"The cache folder '{next(iter(unwritable.values()))}' {cause}. This run uses a private temporary folder "
-        "instead, so the next run will have to compile again. To keep the cache, put the name of a folder that you "
-        f"can write to in these environment variables: {names}."
-    )
-
-
-def untold_notes() -> list[str]:
-    """A message on what `replace_unwritable` did. Only the first caller gets it."""
-    return [_untold.pop()] if _untold else []

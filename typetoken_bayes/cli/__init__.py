@@ -63,7 +63,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     with plain_output():
         try:
             args = _parse(sys.argv[1:] if argv is None else argv)
-            return args.run(args) or 0
+            if argv is not None:
+                return args.run(args) or 0
+            from typetoken_bayes._internals.folders import temporary_caches_where_needed
+
+            with temporary_caches_where_needed():
+                return args.run(args) or 0
         except BaseException as error:
             if is_interrupt(error):
                 return _INTERRUPTED

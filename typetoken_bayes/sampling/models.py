@@ -8,6 +8,7 @@ import threading
 from functools import lru_cache, partial
 
 from typetoken_bayes._internals.caches import note, recall
+from typetoken_bayes._internals.folders import require_pytensor
 from typetoken_bayes._internals.kernels import marginal
 from typetoken_bayes._internals.kernels.callbacks import DENSITY_SIGNATURE
 from typetoken_bayes._internals.kernels.generated import generated_kernel, kept_kernel
@@ -64,6 +65,7 @@ def _load(structure: str, specification: Specification) -> CompiledModel | None:
 
 
 def _compile(structure: str, specification: Specification, standard: bool) -> CompiledModel:
+    require_pytensor()
     from typetoken_bayes._internals.graphs import ModelGraphs
     from typetoken_bayes.model.builder import assemble
 

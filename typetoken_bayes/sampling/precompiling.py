@@ -1,4 +1,4 @@
-"""On a first fit, a second process compiles into Numba's cache what the fit will come to later.
+"""On a first fit, a second process compiles into the cache what the fit will come to later.
 
 Numba compiles on one thread. The fit never waits for this process, and compiles whatever it finds missing.
 """
@@ -24,12 +24,20 @@ from typetoken_bayes.sampling.models import density_of
 _SUBJECT = "a second process has compiled the kernels"
 
 
+def _is_worth_starting(cores: int) -> bool:
+    # Where Python is embedded or frozen, the executable is another program.
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    if cores < 2 or not is_python or recall(_SUBJECT):
+        return False
+    note(_SUBJECT, True)
+    # Its work reaches us only through a cache that can be written.
+    return bool(recall(_SUBJECT))
+
+
 @contextmanager
 def compiling_ahead(cores: int) -> Iterator[subprocess.Popen[bytes] | None]:
     process = None
-    # Where Python is embedded or frozen, the executable is another program.
-    if cores > 1 and Path(sys.executable or "").name.lower().startswith("python") and not recall(_SUBJECT):
-        note(_SUBJECT, True)
+    if _is_worth_starting(cores):
         with suppress(OSError):
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__],

@@ -8,8 +8,8 @@ from functools import cache
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from typetoken_bayes._internals.caches import when_compiling
-from typetoken_bayes._internals.folders import is_temporary, untold_notes
+from typetoken_bayes._internals.folders import HOW_TO_MOVE_CACHES, cache_lasts
+from typetoken_bayes._internals.kernels.linking import when_compiling
 
 
 def on_terminal() -> bool:
@@ -19,8 +19,10 @@ def on_terminal() -> bool:
 
 @cache  # So that each process says it once.
 def _say_compiling() -> None:
-    promise = "" if is_temporary() else " Later runs are fast."
-    print(f"Compiling for the first time, which can take a minute.{promise}", file=sys.stderr)
+    outlook = "Later runs are fast."
+    if not cache_lasts():
+        outlook = f"The cache folder cannot be written. To keep the result for later runs, {HOW_TO_MOVE_CACHES}."
+    print(f"Compiling for the first time, which can take a minute. {outlook}", file=sys.stderr)
 
 
 @contextmanager
@@ -29,8 +31,6 @@ def progress(show: bool | None) -> Iterator[Callable[[str, float], None]]:
     if show is False:
         yield lambda *_: None
         return
-    for message in untold_notes():
-        print(f"Note: {message}", file=sys.stderr)
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),

@@ -12,7 +12,6 @@ import pytensor.tensor as pt
 import xarray as xr
 from pytensor.raise_op import CheckAndRaise
 
-from typetoken_bayes._internals.rootogram import mend_rootogram
 from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
@@ -104,8 +103,6 @@ class Spectrum:
         if dims is not None and not (shape and isinstance(dims, str)):
             raise InputError("dims names one dimension, that of a dict or list of samples.")
         batch = (_sample_dimension(model, dims or f"{name}_sample", samples, list(named)),) if shape else ()
-        if shape:
-            mend_rootogram()
         width = max(len(each.counts) for each in likelihoods)
         model.add_coord(f"{name}_class", np.arange(min_count, min_count + width))
 

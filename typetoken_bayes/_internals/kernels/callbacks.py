@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numba import types
 
-from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, caller, kernel, versioned
+from typetoken_bayes._internals.kernels.linking import Address, Matrix, Real, Vector, Whole, cache_key, caller, kernel
 from typetoken_bayes._internals.kernels.transport import map_rows, pull_gradient
 
 # A compiled model: (points, packed data) → each point's logp, log prior, gradient and named values.
@@ -36,7 +36,6 @@ def transported_density(
     return result[0] + log_jacobian[0] if math.isfinite(result[0] + gradient.sum()) else math.nan
 
 
-@versioned
 def _logp(size: int, normal: Any, gradient: Any, logp: Any, context: Any) -> int:
     rows, columns, length = int(context[1]), int(context[2]), int(context[3])
     start = _HEADER + rows * columns
@@ -48,7 +47,6 @@ def _logp(size: int, normal: Any, gradient: Any, logp: Any, context: Any) -> int
     return 4 if math.isnan(logp[0]) else 0
 
 
-@versioned
 def _record(size: int, _: int, normal: Any, out: Any, context: Any) -> int:
     for index in range(size):
         out[index] = normal[index]
@@ -58,11 +56,12 @@ def _record(size: int, _: int, normal: Any, out: Any, context: Any) -> int:
 @cache
 def _callbacks() -> tuple[Any, Any]:
     """The log density, and the function that records a draw."""
+    from typetoken_bayes._internals.kernels.machine_code import compile_callback
+
     transported_density.load()
-    return (
-        numba.cfunc(types.int64(types.int64, *[_Pointer] * 4), cache=True)(_logp),
-        numba.cfunc(types.int64(types.int64, types.int64, *[_Pointer] * 3), cache=True)(_record),
-    )
+    logp = compile_callback(_logp, Whole(Whole, *[_Pointer] * 4), cache_key(_logp))
+    record = compile_callback(_record, Whole(Whole, Whole, *[_Pointer] * 3), cache_key(_record))
+    return logp, record
 
 
 def nutpie_model(density: int, size: int, transport: np.ndarray, data: np.ndarray) -> Any:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from numba.core.errors import TypingError
+from numba import TypingError
 
-from typetoken_bayes._internals.caches import CacheByName, digest, note, recall
+from typetoken_bayes._internals.caches import digest, note, recall
 from typetoken_bayes._internals.kernels import elementary
 from typetoken_bayes._internals.kernels.community import FAMILY_SIGNATURE
 from typetoken_bayes._internals.kernels.linking import KERNELS_HASH, Kernel
@@ -19,7 +19,7 @@ _FAMILIES: dict[str, Kernel] = {}
 
 
 def _function(source: str, symbol: str, names: Mapping[str, Any]) -> Callable[..., Any]:
-    # Numba wants a file that exists, and imports the module of this name when it reads its cache.
+    # Numba imports the module of this name when it reads the machine code back.
     namespace: dict[str, Any] = {"__name__": __name__, "np": np, **names}
     exec(compile(source, __file__, "exec"), namespace)
     function = namespace["generated"]
@@ -34,14 +34,14 @@ def generated_kernel(
 ) -> Kernel:
     """The kernel of the function `generated` in `source`. `key` must cover whatever `names` bring in."""
     symbol = f"generated_{digest(KERNELS_HASH, source, key)}"
-    return Kernel(_function(source, symbol, names), signature, symbol, CacheByName if keep else None, **options)
+    return Kernel(_function(source, symbol, names), signature, symbol, symbol if keep else None, **options)
 
 
 def kept_kernel(symbol: str, signature: Any) -> Kernel | None:
     """The `generated_kernel` of this symbol, if its machine code is in the cache."""
     # This stand-in cannot be compiled, so only the cache can supply its code.
     source = f"def generated({', '.join(f'x{index}' for index in range(len(signature.args)))}): return lost"
-    kernel = Kernel(_function(source, symbol, {}), signature, symbol, CacheByName)
+    kernel = Kernel(_function(source, symbol, {}), signature, symbol, key=symbol)
     try:
         kernel.load()
     except TypingError:

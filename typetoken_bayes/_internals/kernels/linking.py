@@ -8,18 +8,16 @@ compiled kernel serve every family.
 
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-import llvmlite.binding
-import numba
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from typetoken_bayes._internals.caches import KernelCache, digest, hash_of_sources
+from typetoken_bayes._internals.caches import digest, hash_of_sources
 
 Real = types.float64
 Whole = types.int64
@@ -36,38 +34,15 @@ JIT_OPTIONS = {
 }
 
 
-# Numba's cache watches a function's own file, but a kernel also freezes the constants, signatures and inlined
-# functions of other files. So all that is compiled has this in its name; kernels freeze nothing from elsewhere.
+# A kernel freezes the constants, signatures and inlined functions of other files in this folder, so this is part of
+# the key of all that is compiled. Kernels freeze nothing from elsewhere, except from their own folder.
 KERNELS_HASH = hash_of_sources(Path(__file__).parent)
 
 _LOCK = threading.RLock()
 
 
-def _lent(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    """An array without its owner, so that the callee and its views count no references, which takes atomic steps."""
-    if not isinstance(kind, types.Array):
-        return value
-    array = context.make_array(kind)(context, builder, value)
-    array.meminfo = cgutils.get_null_value(array.meminfo.type)
-    return array._getvalue()
-
-
-def _emit_call(context: Any, builder: Any, pointer: Any, signature: Any, arguments: Any) -> Any:
-    # The caller holds its arrays until the call ends, and only a result could hold one for longer.
-    if not context.data_model_manager[signature.return_type].contains_nrt_meminfo():
-        arguments = [_lent(context, builder, *pair) for pair in zip(signature.args, arguments, strict=True)]
-    function_type = context.call_conv.get_function_type(signature.return_type, signature.args)
-    function = builder.bitcast(pointer, function_type.as_pointer())
-    status, result = context.call_conv.call_function(
-        builder, function, signature.return_type, signature.args, arguments
-    )
-    with cgutils.if_unlikely(builder, status.is_error):
-        context.call_conv.return_status_propagate(builder, status)
-    return result
-
-
-def _declare(builder: Any, symbol: str) -> Any:
-    return cgutils.get_or_insert_function(builder.module, ir.FunctionType(ir.VoidType(), []), symbol)
+def _machine_code() -> ModuleType:
+    return import_module("typetoken_bayes._internals.kernels.machine_code")
 
 
 def caller(signature: Any) -> Any:
@@ -76,8 +51,7 @@ def caller(signature: Any) -> Any:
     @intrinsic
     def call(typing_context: Any, address: Any, *arguments: Any) -> Any:
         def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-            pointer = builder.inttoptr(values[0], cgutils.voidptr_t)
-            return _emit_call(context, builder, pointer, signature, cgutils.unpack_tuple(builder, values[1]))
+            return _machine_code().emit_call(context, builder, values[0], signature, values[1])
 
         return signature.return_type(Address, types.StarArgTuple.from_types(signature.args)), generate
 
@@ -85,13 +59,18 @@ def caller(signature: Any) -> Any:
 
 
 class Kernel:
-    """A function compiled on first use, callable from Python and from other compiled code."""
+    """A function compiled on first use, callable from Python and from other compiled code.
 
-    def __init__(self, function: Callable[..., Any], signature: Any, symbol: str, cache: Any, **options: Any) -> None:
+    Its machine code is kept for later processes under `key`, unless that is None.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], signature: Any, symbol: str, key: str | None, **options: Any
+    ) -> None:
         self.function = function
         self.signature = signature
         self.symbol = symbol
-        self._cache = cache
+        self._key = key
         self._options = JIT_OPTIONS | options
         self._compiled: Any = None
         self._address = 0
@@ -99,15 +78,15 @@ class Kernel:
         @intrinsic
         def call(typing_context: Any, *arguments: Any) -> Any:
             def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-                unpacked = cgutils.unpack_tuple(builder, values[0])
-                return _emit_call(context, builder, _declare(builder, symbol), signature, unpacked)
+                address = _machine_code().emit_address(builder, symbol)
+                return _machine_code().emit_call(context, builder, address, signature, values[0])
 
             return signature.return_type(types.StarArgTuple.from_types(signature.args)), generate
 
         @intrinsic
         def address(typing_context: Any) -> Any:
             def generate(context: Any, builder: Any, *_: Any) -> Any:
-                return builder.ptrtoint(_declare(builder, symbol), cgutils.intp_t)
+                return _machine_code().emit_address(builder, symbol)
 
             return Address(), generate
 
@@ -116,27 +95,20 @@ class Kernel:
 
     @property
     def _numba_type_(self) -> Any:
-        typing_context = cpu_target.typing_context
-        typing_context.refresh()
-        return typing_context.resolve_value_type(self._call)
+        return _machine_code().type_of(self._call)
 
     def load(self) -> None:
         """Compile this kernel and those it calls, or read them from the cache, and bind their symbols."""
         with _LOCK:
-            if not self._address:
-                for name in self.function.__code__.co_names:
-                    callee = self.function.__globals__.get(name)
-                    if isinstance(callee, Kernel):
-                        callee.load()
-                self._compiled = numba.njit(**self._options)(self.function)
-                if self._cache:
-                    self._compiled._cache = self._cache(self.function)
-                self._compiled.compile(self.signature)
-                self._compiled.disable_compile()
-                result = self._compiled.overloads[self.signature.args]
-                address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-                llvmlite.binding.add_symbol(self.symbol, address)
-                self._address = address
+            if self._address:
+                return
+            for name in self.function.__code__.co_names:
+                callee = self.function.__globals__.get(name)
+                if isinstance(callee, Kernel):
+                    callee.load()
+            self._compiled, self._address = _machine_code().compile_kernel(
+                self.function, self.signature, self.symbol, self._key, self._options
+            )
 
     @property
     def address(self) -> int:
@@ -150,11 +122,10 @@ class Kernel:
         return self._compiled(*arguments)
 
 
-def versioned[F: Callable[..., Any]](function: F) -> F:
-    """Rename a function, so that Numba compiles it again after any edit of a kernel or of a file in its folder."""
+def cache_key(function: Callable[..., Any]) -> str:
+    """It changes with any edit of a kernel, or of a file in the function's own folder."""
     beside = hash_of_sources(Path(function.__code__.co_filename).parent)
-    function.__qualname__ += f"_{digest(KERNELS_HASH, beside)[:12]}"
-    return function
+    return digest(KERNELS_HASH, beside, function.__module__, function.__name__)
 
 
 def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
@@ -163,6 +134,20 @@ def kernel(signature: Any) -> Callable[[Callable[..., Any]], Kernel]:
     def wrap(function: Callable[..., Any]) -> Kernel:
         private = function.__name__.startswith("_")  # Its Python wrapper would take as long to compile as it does.
         symbol = f"{function.__module__}.{function.__name__}"
-        return Kernel(versioned(function), signature, symbol, KernelCache, no_cpython_wrapper=private)
+        return Kernel(function, signature, symbol, cache_key(function), no_cpython_wrapper=private)
 
     return wrap
+
+
+def when_compiling(action: Callable[[], None]) -> AbstractContextManager[object]:
+    """Inside this block, `action` is called whenever Numba compiles something that is not in a cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            action()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Listener())

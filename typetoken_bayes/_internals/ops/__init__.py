@@ -1,1 +1,5 @@
 """PyTensor Ops around the kernels."""
+
+from typetoken_bayes._internals.folders import require_pytensor
+
+require_pytensor()

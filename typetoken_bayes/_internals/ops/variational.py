@@ -1,7 +1,8 @@
 """Variational inference must stop where the data are impossible.
 
 The loss is infinite there and has no gradient, so PyMC would go on, spread its approximation over the impossible
-values, and return it without a word.
+values, and return it without a word. A gradient of NaN would stop it too, but would also make `pm.find_MAP` give up at
+its start. PyMC does not tell a distribution who wants its gradient, so we look at the callers.
 """
 
 import inspect

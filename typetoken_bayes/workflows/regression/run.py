@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes._internals.folders import require_pytensor
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.terms import Terms
 from typetoken_bayes.errors import InputError, issue
@@ -142,6 +143,7 @@ def run_study(
     # Before any work is spent on the samples.
     _design(formula, data, warnings)
     load_nutpie("A regression, whichever method fits its samples,", "Reinstall nutpie.")
+    require_pytensor()
     terms = Terms.shared_by(sample.terms for sample in samples.values())
     standard = replace(_standard(samples, sizes, coverage, checked_order(order)), terms=terms)
     rows = _rows(samples, standard, options, executor)
