@@ -15,8 +15,8 @@ from typetoken_bayes.calibration.adjustments import Adjustments
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.density import FlexibleDensity, log_density
 from typetoken_bayes.families.flexible.prior import MOST_ROUGHNESS
-from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.questions.state import state_of
+from typetoken_bayes.sampling.flexible_smc import temper
 
 RANK_LAWS = ["zipf", "zipf-mandelbrot", "lognormal", "two-regime", "tapered"]
 # Each posterior is kept as so many evenly spaced quantiles.

@@ -9,8 +9,8 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.density import LOG_LAM, FlexibleDensity
 from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LamPrior
-from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.families.flexible.whitening import Whitening
+from typetoken_bayes.sampling.flexible_smc import temper
 
 LOG_LAMS = np.linspace(5, 12, 200)
 LAM_PRIORS = {

@@ -9,8 +9,8 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.density import LOG_LAM, FlexibleDensity
 from typetoken_bayes.families.flexible.model import flexible_model, tabulate
 from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL, ROUGH
-from typetoken_bayes.families.flexible.sampler import temper
 from typetoken_bayes.families.flexible.whitening import Whitening
+from typetoken_bayes.sampling.flexible_smc import temper
 
 # Compiling would take longer than these few evaluations.
 MODE = "FAST_COMPILE"

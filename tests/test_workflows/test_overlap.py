@@ -170,7 +170,7 @@ def test_the_samplers_density_is_the_pymc_models(pair):
     whitening = np.eye(size + 1)[:, 1:] + 0.1 * rng.standard_normal((size + 1, size))
     density, points = SplitDensity(state.law, state.classes, whitening), rng.standard_normal((4, size))
     logp = pair.model.compile_logp(mode="FAST_COMPILE")
-    theirs = [logp(dict(zip(PARAMETERS, means + spreads * row, strict=True))) for row in density.standardised(points)]
+    theirs = [logp(dict(zip(PARAMETERS, means + spreads * row, strict=True))) for row in density.parameters(points)]
     assert np.ptp(density(points)[:, 0] - theirs) < 1e-7 < np.ptp(theirs)
     steps = 1e-6 * np.eye(size)
     differences = (density(points[0] + steps) - density(points[0] - steps))[:, 0] / 2e-6

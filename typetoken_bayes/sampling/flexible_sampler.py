@@ -8,11 +8,11 @@ import numpy as np
 from typetoken_bayes.families.flexible.community import draws_of
 from typetoken_bayes.families.flexible.density import FlexibleDensity
 from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL_SD
-from typetoken_bayes.families.flexible.sampler import Run, temper
 from typetoken_bayes.model.specification import Specification
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.diagnostics import Diagnostics, of_chains
 from typetoken_bayes.posterior.draws import Draws
+from typetoken_bayes.sampling.flexible_smc import Run, temper
 from typetoken_bayes.sampling.importance import HOPELESS
 from typetoken_bayes.sampling.models import PYTENSOR_LOCK
 from typetoken_bayes.sampling.nuts import NutsSettings, run_nuts

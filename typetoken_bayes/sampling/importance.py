@@ -47,7 +47,7 @@ def _log_t(values: np.ndarray, df: float) -> np.ndarray:
     return values.shape[-1] * constant - (df + 1) / 2 * np.log1p(values**2 / df) @ np.ones(values.shape[-1])
 
 
-def _systematic(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+def systematic_sample(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Indices in ascending order, each about as often as its weight says."""
     return np.searchsorted(np.cumsum(weights)[:-1], (np.arange(count) + rng.random()) / count, side="right")
 
@@ -94,7 +94,7 @@ class Batch:
 
     def resample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Rows for equally weighted draws, in ascending order."""
-        return _systematic(_normalised(self._smoothed[0]), count, rng)
+        return systematic_sample(_normalised(self._smoothed[0]), count, rng)
 
 
 class Proposal:
@@ -116,7 +116,7 @@ class Proposal:
         self.batches = [self._draw(_SCOUTS)]
 
     def _along_ridge(self, count: int) -> np.ndarray:
-        chosen = _systematic(self._shares, count, self.rng)
+        chosen = systematic_sample(self._shares, count, self.rng)
         noise = self.rng.standard_t(_RIDGE_DF, (count, self.density.size, 1))
         return self._means[chosen] + (self._factors[chosen] @ noise)[..., 0]
 
