@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes._internals.folders import require_pytensor
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import likelihood_for
@@ -145,6 +146,7 @@ def run_study(
     follows_smallest = coverage is None and all(size is None or is_multiple(size) for size in sizes.values())
     too_small = far_too_small(samples, design, data) if follows_smallest else {}
     load_nutpie("A regression, whichever method fits its samples,", "Reinstall nutpie.")
+    require_pytensor()
     terms = Terms.shared_by(sample.terms for sample in samples.values())
     standard = replace(_standard(samples, too_small, sizes, coverage, checked_order(order)), terms=terms)
     if too_small:
