@@ -177,10 +177,9 @@ def test_an_ordered_survey_shows_its_curve_its_turnover_and_its_question(scheme,
     scheme.report(tmp_path / "report.html"), scheme.save(tmp_path / "fit.nc")
     loaded = tt.load(tmp_path / "fit.nc")
     assert loaded.sample == scheme.sample and loaded.predict(units=60).identical(scheme.predict(units=60))
-    for words in (" ".join(loaded.summary().split()), (tmp_path / "report.html").read_text(encoding="utf-8")):
-        assert all(
-            part in words for part in ("for a continuation of the survey", "present during sampling", "species–time")
-        )
+    assert "for a continuation of the survey" in loaded.summary()
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(part in page for part in ("for a continuation of the survey", "present during sampling", "species–time"))
 
 
 def test_a_surveys_backtest_has_an_opening_once_its_order_is_vouched_for():

@@ -61,7 +61,7 @@ def test_estimate_says_when_it_is_at_a_bound(capsys):
     assert main(["estimate", "--example", "alice", "--max-types", "3000", "--quiet"]) == 0
     out, err = capsys.readouterr()
     assert all(text in out for text in ("2,635 types", "3,000", "Good–Turing", "Horvitz–Thompson", "Chao1"))
-    assert err.startswith("Warning: ") and "max_types" in err and err.count("\n") == 1
+    assert err.startswith("Warning: ") and "--max-types 3000" in err and err.count("\n") == 1
 
 
 def test_fit_json_is_the_python_fit(alice_fit, capsys):
@@ -82,8 +82,16 @@ def test_fit_leads_with_the_answer_and_writes_its_files(counts, tmp_path, capsys
     saved, report = tmp_path / "fit.nc", tmp_path / "report.html"
     assert main(["fit", str(counts), *QUICK, "--save", str(saved), "--report", str(report)]) == 0
     out = capsys.readouterr().out
-    assert out.startswith(tt.load(saved).summary(warnings=False))
-    assert "the spectrum (p" in out and "<html" in report.read_text(encoding="utf-8")
+    assert out == tt.load(saved).summary(warnings=False).replace("population=", "--population") + "\n"
+    assert "the spectrum (p" in report.read_text(encoding="utf-8")
+
+
+def test_the_summary_of_a_book_is_the_answer_one_table_and_a_few_sentences(capsys):
+    assert main(["fit", "--example", "alice", "--method", "importance", "--quiet"]) == 0
+    out, err = capsys.readouterr()
+    answer, table, remarks = (part.splitlines() for part in out.split("\n\n"))
+    assert len(answer) == 1 and len(table) == 9 and len(remarks) == 2 and not err
+    assert "--no-continuation" in remarks[0] and "=" not in out
 
 
 def test_a_survey_is_predicted_in_units(tmp_path, capsys):

@@ -146,7 +146,7 @@ def test_a_fit_and_its_report_are_kept_beside_files_that_were_opened_meanwhile(e
     report, saved = sorted(copies(), key=lambda name: Path(name).suffix)
     assert report in err and saved in err
     fit = tt.load(saved)
-    assert out.startswith(fit.summary(warnings=False))
+    assert out.startswith(fit.summary().answer)
     assert "</html>" in Path(report).read_text(encoding="utf-8")
     with pytest.raises(tt.InputError, match=f"{CAUSE}.*Nothing is lost.*new-"):
         fit.save("fit.nc")

@@ -4,11 +4,13 @@ import html
 import io
 import re
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import typetoken_bayes as tt
+from typetoken_bayes.phrasing import percent, readable
 from typetoken_bayes.terms import Terms
 
 SPIDERS = [46, 22, 17, 15, 15, 9, 8, 6, 6, 4, 2, 2, 2, 2, *[1] * 12]
@@ -22,18 +24,57 @@ def spiders():
 
 
 @pytest.mark.parametrize(
-    ("terms", "sentence", "expected"),
+    ("terms", "expected"),
     [
-        (TERMS, "A type in a token's family. Types!", "A species in an individual's abundance model. Species!"),
-        (("ASVs", "reads"), "Only one type; a type, 2 tokens", "Only one ASV; an ASV, 2 reads"),
-        (("mRNAs", "UMIs"), "Types in a token", "mRNAs in a UMI"),
-        (("families", "individuals"), "a type, a family", "a family, an abundance model"),
-        (("word types", "words"), "types of this family in the text", "word types of this family in the text"),
-        (TERMS, "pass tokens=, --tokens, n_types, 'my type' or type-token", None),
+        (TERMS, "Species: 1 species, 1 individual, abundance model"),
+        (("mRNAs", "UMIs"), "mRNAs: 1 mRNA, 1 UMI, abundance model"),
+        (("families", "individuals"), "Families: 1 family, 1 individual, abundance model"),
+        (("{word} types", "words"), "{word} types: 1 {word} type, 1 word, family"),
     ],
 )
-def test_sentences_are_reworded_but_code_and_quotations_are_not(terms, sentence, expected):
-    assert Terms(*terms).say(sentence) == (expected or sentence)
+def test_phrases_take_the_fields_words(terms, expected):
+    assert Terms(*terms).say("{Types}: 1 {type}, 1 {token}, {family}") == expected
+
+
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.TypeTokenWarning")
+def test_a_users_own_names_are_never_reworded(tmp_path):
+    names = ["Soil type A", "The {tokens} family"]
+    counts = [{"a": 9, "b": 4, "c": 3, "d": 3}, {"a": 5, "c": 2, "e": 1, "f": 1}]
+    samples = [tt.Sample.from_counts(own, name=name, terms=TERMS) for name, own in zip(names, counts, strict=True)]
+    pair = tt.overlap(*samples, family="zipf", method="importance", draws=50)
+    pair.report(tmp_path / "pair.html")
+    assert any(warning.startswith("Soil type A: ") and "every species" in warning for warning in pair.warnings)
+    for words in (pair.summary(), html.unescape((tmp_path / "pair.html").read_text("utf-8")), repr(pair)):
+        assert all(name in words for name in names) and "Soil species" not in words
+    assert "Soil type A" in repr(tt.fit(samples[0], "zipf", method="importance", draws=50))
+    assert len(pair.summary().split("\n\n")[1].splitlines()) == 1 + 7
+
+
+@pytest.mark.parametrize(
+    ("value", "words"),
+    [(1.0059, "1.01"), (0.9904, "0.990"), (99.96, "100"), (1234.5, "1,234"), (26.0, "26"), (0.000123456, "0.000123")],
+)
+def test_an_estimate_has_three_digits(value, words):
+    assert readable(value) == words
+
+
+def test_a_share_below_the_whole_never_reads_as_the_whole():
+    assert list(map(percent, [0.9999997, 0.9994, 0.05234, 1])) == ["over 99.9%", "99.9%", "5.23%", "100%"]
+
+
+@pytest.mark.parametrize("count", [2, 40])
+@pytest.mark.parametrize("plot", [tt.plot_growth, tt.plot_coverage, tt.plot_by_coverage, tt.plot_profile])
+def test_no_legend_covers_a_curve(spiders, plot, count):
+    few_draws = tt.fit(tt.Sample.from_counts([9, 5, 3, 2, 2, 1, 1, 1]), "zipf", method="importance", draws=10)
+    fits = {"spiders": spiders} | {f"a long name of site {index}": few_draws for index in range(count - 1)}
+    ax = plot(fits)
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert ax.figure.bbox.padded(1).contains(box.x0, box.y0) and ax.figure.bbox.padded(1).contains(box.x1, box.y1)
+    assert ax.get_window_extent().height > 2.5 * ax.figure.dpi
+    for line in ax.lines:
+        assert not ax.transData.transform_path(line.get_path()).intersects_bbox(box, filled=False)
+    plt.close("all")
 
 
 @pytest.mark.parametrize(

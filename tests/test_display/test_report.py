@@ -64,13 +64,18 @@ def test_the_methods_name_all_that_a_reader_needs(alice_fit, tmp_path):
     assert f"typetoken-bayes {tt.__version__}" in methods
 
 
-def test_a_failed_check_is_told_once_though_it_was_saved_in_other_words(tmp_path):
+def test_a_failed_check_is_told_once(tmp_path):
     with pytest.warns(tt.TypeTokenWarning, match="misses the spectrum"):
         fit = tt.fit(tt.example("alice"), "zipf", method="importance", draws=100)
-    saved = "The model misses the spectrum (p < 0.01), most for the types seen 1 time: 9 against an expected 2–5."
-    for warnings in ([saved], []):
-        page = page_of(tt.Fit(replace(state_of(fit), warnings=warnings)), tmp_path)
-        assert words(page, "answer").count("misses the spectrum") == 1
+    for warned in (fit, tt.Fit(replace(state_of(fit), warnings=[]))):
+        assert words(page_of(warned, tmp_path, ci_prob=0.5), "answer").count("misses the spectrum") == 1
+
+
+def test_the_tables_of_the_model_and_the_sampler_are_folded_away(alice_fit, tmp_path):
+    assert re.findall(r'<section id="(\w+)">\s*<details>', page_of(alice_fit, tmp_path)) == [
+        "comparison",
+        "diagnostics",
+    ]
 
 
 def test_a_bad_size_leaves_the_old_report(fitted, tmp_path):

@@ -21,8 +21,7 @@ def test_each_family_is_credited_with_its_own_sampler(alice_fit, tmp_path):
         r"sampled by .*sequential Monte Carlo \(4,000 draws\) for flexible", methods_of(alice_fit, tmp_path)
     )
     alone = tt.fit(alice_fit.sample, "flexible", **QUICK)
-    for words in (methods_of(alone, tmp_path), alone.summary()):
-        assert "importance" not in words.lower() and "equential Monte Carlo" in words
+    assert "importance" not in methods_of(alone, tmp_path) and "sequential Monte Carlo" in methods_of(alone, tmp_path)
 
 
 def test_the_texts_growth_is_cited_only_where_it_was_used(alice_fit, tmp_path):

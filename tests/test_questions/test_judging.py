@@ -140,7 +140,7 @@ def test_summary_leads_with_the_answer(alice_fit):
         ("Chao1", tt.chao1),
     ]:
         assert table[name] == estimator(alice_fit.sample).n_types
-    assert all(name in unbounded for name in alice_fit.weights)
+    assert len(unbounded.notes) <= 3 and "assumed to be random" in bounded
 
 
 @pytest.mark.filterwarnings("ignore:The sample has only singletons")

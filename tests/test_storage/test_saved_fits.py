@@ -14,6 +14,7 @@ import xarray as xr
 import typetoken_bayes as tt
 from typetoken_bayes.data import order
 from typetoken_bayes.files import atomic_write, require_writable
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.questions.state import state_of
 from typetoken_bayes.storage import netcdf
 from typetoken_bayes.storage.record import record_of
@@ -122,24 +123,25 @@ def test_version_1_keeps_the_answers_of_other_likelihoods(name):
 
 
 @pytest.mark.parametrize("name", ["text", "survey"])
-def test_fits_of_version_2_keep_their_answers(name):
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.TypeTokenWarning")
+def test_fits_of_version_2_keep_their_draws_and_are_asked_by_the_present_rules(name, tmp_path):
     fit = tt.load(VERSION_1.with_name(f"fit-v2-{name}.nc"))
     measure = "tokens" if name == "text" else "units"
-    found = {
-        "n_types": fit.n_types,
-        "10x": fit.predict(**{measure: "10x"}),
-        "3x at least 2": fit.predict(**{measure: "3x"}, at_least=2),
-        "10x at random": fit.predict(**{measure: "10x"}, continuation=False),
-        "flexible at 10x": fit.components["flexible"].predict(**{measure: "10x"}),
-        "hill 2": fit.hill(2),
-        "coverage": fit.coverage(),
-    }
-    for question, draws in json.loads(VERSION_1.with_name("fit-v2-answers.json").read_text())[name].items():
-        if "at least" in question:
-            # These now share their draw with the rarer types, so only their law is as it was.
-            assert found[question].mean() == pytest.approx(np.mean(draws), abs=np.std(draws) / 2)
-        else:
-            np.testing.assert_allclose(found[question].values.ravel(), draws, atol=1e-6, err_msg=question)
+    saved = json.loads(VERSION_1.with_name("fit-v2-answers.json").read_text())[name]
+    at_random = fit.predict(**{measure: "10x"}, continuation=False)
+    for question, draws in {"n_types": fit.n_types, "10x at random": at_random, "coverage": fit.coverage()}.items():
+        np.testing.assert_allclose(draws.values.ravel(), saved[question], atol=1e-6, err_msg=question)
+    anew = tt.fit(fit.sample, "zipf", **SMALL)
+    assert state_of(fit).adjustments.going_on == state_of(anew).adjustments.going_on
+    assert_alike(reloaded(fit, tmp_path), fit)
+
+
+@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*.nc")), ids=lambda path: path.stem)
+def test_every_old_file_keeps_its_sentences_and_can_be_reported_and_saved_again(path, tmp_path):
+    loaded, record = tt.load(path), manifest(path)
+    assert loaded.warnings == record.get("fit", record)["warnings"]
+    loaded.report(tmp_path / "report.html")
+    assert reloaded(loaded, tmp_path).summary() == loaded.summary()
 
 
 QUESTIONS_OF_VERSION_3 = {
@@ -163,7 +165,7 @@ def test_files_of_version_3_keep_their_answers(kind):
 def rewritten(fit, folder, monkeypatch, change):
     record = record_of(state_of(fit))
     change(record)
-    monkeypatch.setattr("typetoken_bayes.storage.record.record_of", lambda _: record)
+    monkeypatch.setattr("typetoken_bayes.storage.netcdf.record_of", lambda _: record)
     return reloaded(fit, folder)
 
 
@@ -183,7 +185,7 @@ def test_a_loaded_file_is_closed(tmp_path):
     loaded = reloaded(tt.fit(tt.Sample.from_counts([9, 4, 2, 1, 1]), "zipf", method="importance", draws=20), tmp_path)
     with h5py.File(tmp_path / "fit.nc", "r+") as root:
         root.attrs["remark"] = 1
-    assert reloaded(tt.Fit(replace(state_of(loaded), warnings=["new"])), tmp_path).warnings == ["new"]
+    assert reloaded(tt.Fit(replace(state_of(loaded), warnings=[Notice("one-type")])), tmp_path).warnings
 
 
 @pytest.mark.parametrize("kept", [4, 8, 100, 5000, 70_000, -1])

@@ -123,7 +123,7 @@ def test_unreliable_weights_are_reported_under_nuts_too(monkeypatch):
     monkeypatch.setattr(diagnostics, "HIGH_PARETO_K", -np.inf)
     with pytest.warns(tt.TypeTokenWarning, match="Pareto k.*weight in the average"):
         fit = tt.fit(TEXT, ["zipf", "lognormal"], draws=60, tune=60)
-    assert f"Pareto k {fit.diagnostics['pareto_k']:.2f}" in " ".join(fit.summary().split())
+    assert f"Pareto k = {fit.diagnostics['pareto_k']:.2f}" in " ".join(fit.summary().split())
     assert not any("Pareto" in message for message in tt.fit(TEXT, "zipf", draws=60, tune=60).warnings)
 
 

@@ -86,7 +86,7 @@ def test_surveys_agree_with_inext_vegan_and_spader():
     }
     assert_columns(table, inext_and_vegan | spader, rel=1e-7)
     assert_columns(table, {"shannon": [3.071, 2.051], "n_units": [18, 6]}, abs=5e-4)
-    assert table[["chao1", "ace", "ttr", "mtld", "hdd", "yule_k"]].isna().all(axis=None)
+    assert table[["chao1", "ace"]].isna().all(axis=None) and not {"ttr", "mtld", "hdd", "yule_k"} & set(table)
 
 
 def test_texts_agree_with_lexicalrichness():
@@ -156,11 +156,12 @@ def test_the_command_writes_the_same_table_as_csv_and_json(tmp_path, capsys):
     assert main(["indices", str(source)]) == 0
     text = capsys.readouterr().out
     first, second = csv.DictReader(io.StringIO(text))
-    assert (first["sample"], first["n_tokens"], first["chao1"], first["mtld"]) == ("'=cmd()", "17", "7.0", "")
+    assert (first["sample"], first["n_tokens"], first["chao1"], first["chao2"]) == ("'=cmd()", "17", "7.0", "")
     assert main(["indices", str(source), "--out", str(out)]) == 0 and out.read_text(encoding="utf-8") == text
     assert main(["indices", str(source), "--json"]) == 0
     rows = json.loads(capsys.readouterr().out)
-    assert [row["sample"] for row in rows] == list(sites) and rows[0]["mtld"] is None
+    assert [row["sample"] for row in rows] == list(sites) and rows[0]["chao2"] is None
+    assert not {"ttr", "mattr", "mtld", "hdd", "vocd", "yule_k", "baayen_p"} & set(first)
     assert rows[1]["ace"] == float(second["ace"]) == tt.indices(source).loc["été, b", "ace"]
     assert main(["indices", str(source), "--out", str(source)]) == 2
 

@@ -191,7 +191,7 @@ def test_slopes_and_interactions_are_per_unit_of_the_data():
 
 @pytest.mark.parametrize("coverage", [0.5, 0.8])
 @FEW_DRAWS
-@pytest.mark.filterwarnings("ignore:Sample size is confounded.*80% coverage lies far beyond")
+@pytest.mark.filterwarnings("ignore:Sample size is confounded.*lies far beyond")
 def test_samples_are_compared_at_a_coverage(coverage):
     def types(p):
         return expected_types(p, optimize.brentq(lambda m: 1 - p @ (1 - p) ** m - coverage, 1, 1e6))

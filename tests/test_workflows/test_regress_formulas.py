@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from typetoken_bayes.display.regression.coefficients import in_words
+from typetoken_bayes.notices import worded
 from typetoken_bayes.regression.cautions import about_columns
 from typetoken_bayes.regression.design import design_of
 from typetoken_bayes.regression.formula import variables_in
@@ -49,15 +50,15 @@ def test_nested_groups_are_only_those_that_exist():
 @pytest.mark.parametrize(
     ("formula", "words"),
     [
-        ("~ side * scale(age)", "west samples have 2.00 times as many types (I 1.50 to 3.00), where scale(age) is 0."),
+        ("~ side * scale(age)", "west samples have 2.10 times as many types (I 1.50 to 3.20), where scale(age) is 0."),
         ("~ side * year", "where year is 0 (outside the data)."),
         (
             "~ age * T(year, 2003)",
-            "An increase of 1 in age multiplies the number of types by 2.00 (I 1.50 to 3.00), where year is 2003.",
+            "An increase of 1 in age multiplies the number of types by 2.10 (I 1.50 to 3.20), where year is 2003.",
         ),
         (
             "~ soil / age",
-            "An increase of 1 in age multiplies the number of types by 2.00 (I 1.50 to 3.00), where soil is loam.",
+            "An increase of 1 in age multiplies the number of types by 2.10 (I 1.50 to 3.20), where soil is loam.",
         ),
         ("~ S(soil)", "Compared with the average over soil, clay samples have"),
         ("~ C(year)", "Compared with year = 2001, samples with year = 2002 have"),
@@ -68,12 +69,12 @@ def test_nested_groups_are_only_those_that_exist():
 def test_each_sentence_says_what_its_coefficient_means(formula, words):
     found = design(formula)
     labels = [each for term in found.terms for each in term.labels]
-    effects = pd.DataFrame({"ratio": 2.0, "lower": 1.5, "upper": 3.0}, labels)
+    effects = pd.DataFrame({"ratio": 2.1, "lower": 1.5, "upper": 3.2}, labels)
     assert words in " ".join(in_words(found, found.terms, effects, "types", "I"))
 
 
 def test_slips_in_the_levels_are_told_but_not_the_names_of_groups():
     data = pd.DataFrame({"soil": ["clay", "Clay ", "loam", "loam"], "plot": ["1", "2", "3", "3a"]})
-    assert about_columns("~ soil + (1 | plot)", data, from_file=True) == [
+    assert worded(about_columns("~ soil + (1 | plot)", data, from_file=True)) == [
         "The levels 'Clay ', 'clay' of 'soil' differ only in case or spaces."
     ]

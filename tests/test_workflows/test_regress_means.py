@@ -11,8 +11,8 @@ from scipy import stats
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
+from typetoken_bayes.regression import design, model
 from typetoken_bayes.regression.draws import RegressionDraws
-from typetoken_bayes.workflows.regression import design, model
 
 RNG = np.random.default_rng(0)
 DATA = pd.DataFrame(

@@ -14,11 +14,13 @@ from typetoken_bayes.posterior.diagnostics import HIGH_PARETO_K, pareto_smoothed
 from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions.state import FitState
+from typetoken_bayes.terms import PLAIN, Terms
 
 # Weighting by unseen^0.4 moves the usual prior of the unseen types by one s.d., a factor of 12.
 _TILT = 1 / UNSEEN_RATIO_SPREAD
 _LIMIT_FOLLOWS_PRIOR = 1.25
 _MOVED_BY_OWN_PRIOR = 0.05
+_MORE, _FEWER = "more unseen {types} expected", "fewer unseen {types} expected"
 
 
 class Limit(Enum):
@@ -123,13 +125,18 @@ def centred_log_prior(draws: Draws) -> np.ndarray:
     return (log_prior - log_prior.groupby(families).transform("mean")).to_numpy()
 
 
+def prior_in_words(name: str, terms: Terms) -> str:
+    """A row of the table, whose index is in plain terms."""
+    return next((terms.say(tilted) for tilted in (_MORE, _FEWER) if PLAIN.say(tilted) == name), name)
+
+
 def prior_sensitivity(state: FitState) -> PriorSensitivity:
     """Reweights the draws, so it sees only as far as they reach; to go further, refit with `priors=`."""
     tilt, predictor = _log_tilt(state), state.predictor
     alternatives = {
         "as fitted": 0 * tilt,
-        "more unseen types expected": tilt,
-        "fewer unseen types expected": -tilt,
+        PLAIN.say(_MORE): tilt,
+        PLAIN.say(_FEWER): -tilt,
     }
     if "log_prior" in state.draws.stats:
         log_prior = centred_log_prior(state.draws)
@@ -158,7 +165,9 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
         f"Other reasonable priors change the {of_total} and the prediction for a sample ten times as large "
         f"by up to {moves['types at 10×']:.0%}. "
     )
-    if unreliable := [f'"{name}"' for name in table.index[table["pareto_k"] > HIGH_PARETO_K]]:
+    if unreliable := [
+        f'"{prior_in_words(name, state.terms)}"' for name in table.index[table["pareto_k"] > HIGH_PARETO_K]
+    ]:
         message += (
             f"The figures for {listed(unreliable)} are unreliable (Pareto k above {HIGH_PARETO_K}), "
             "so a new fit with such a prior may change the answer more. "

@@ -38,7 +38,7 @@ def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[Not
         if name in as_given and not is_word.any() and not from_file:
             notices.append(Notice("numbers-as-text", column=name))
         levels = cells.drop_duplicates()
-        if alike := list(levels[levels.str.casefold().duplicated(keep=False)]):
+        if alike := list(levels[levels.str.strip().str.casefold().duplicated(keep=False)]):
             notices.append(Notice("levels-alike", column=name, levels=sorted(alike)))
     return notices
 

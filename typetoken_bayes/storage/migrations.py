@@ -49,12 +49,13 @@ def _for_each_posterior(old: Record, convert: Callable[[Record], Record]) -> Rec
 
 
 def _from_version_2(old: Record) -> Record:
-    """Its rules for continued sampling have gone, so the present adjustments are worked out when it is loaded."""
+    """Its rule for continued sampling has gone. The adjustments that a file lacks are worked out when it is loaded."""
 
-    def with_misfit_alone(posterior: Record) -> Record:
-        return posterior | {"adjustments": {"misfit_variance": posterior["adjustments"].get("misfit_variance", 0.0)}}
+    def without_rule(posterior: Record) -> Record:
+        adjustments = {name: value for name, value in posterior["adjustments"].items() if name != "continuation"}
+        return posterior | {"adjustments": adjustments}
 
-    return _for_each_posterior(old, with_misfit_alone) | {"adjust_anew": True}
+    return _for_each_posterior(old, without_rule) | {"lacks_adjustments": True}
 
 
 def _as_notices(sentences: list[str], code: str = "saved-warning") -> list[Record]:
@@ -62,14 +63,16 @@ def _as_notices(sentences: list[str], code: str = "saved-warning") -> list[Recor
 
 
 def _from_version_3(old: Record) -> Record:
+    # A fit of an earlier version that was saved again still followed the old rules.
+    saved = old["fit"]["adjustments"]
+    follows_old_rules = bool(saved.get("hill_by_model") or saved.get("warp"))
+    gone = ("hill_by_model", "warp", "going_on") if follows_old_rules else ("hill_by_model", "warp")
+
     def converted(posterior: Record) -> Record:
-        adjustments = dict(posterior["adjustments"])
-        # A file of an earlier version that was saved again still had these.
-        stale.extend([adjustments.pop("hill_by_model", False), adjustments.pop("warp", None)])
+        adjustments = {name: value for name, value in posterior["adjustments"].items() if name not in gone}
         return posterior | {"adjustments": adjustments, "warnings": _as_notices(posterior["warnings"])}
 
-    stale = [old.get("adjust_anew", False)]
-    return _for_each_posterior(old, converted) | {"adjust_anew": any(stale)}
+    return _for_each_posterior(old, converted) | {"lacks_adjustments": follows_old_rules or "lacks_adjustments" in old}
 
 
 def _overlap_from_version_3(old: Record) -> Record:

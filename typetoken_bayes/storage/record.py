@@ -87,11 +87,12 @@ def _restored_fit(record: Record) -> FitState:
     shared = {"likelihood": likelihood, "options": options, "saved_provenance": provenance}
     parts = {part["family"]: _from_fields(FitState, part, **shared) for part in record["components"]}
     state = _from_fields(FitState, record["fit"], parts=parts, **shared)
-    if not record.get("adjust_anew"):
+    if not record.get("lacks_adjustments"):
         return state
     is_flexible = bool(parts) or state.family == Flexible.name
     adjustments = adjustments_for(likelihood.data, options, likelihood.by_frequency, is_flexible)
-    return state.with_adjustments(replace(adjustments, misfit_variance=state.adjustments.misfit_variance))
+    saved = {name: getattr(state.adjustments, name) for name in record["fit"]["adjustments"]}
+    return state.with_adjustments(replace(adjustments, **saved))
 
 
 def _table_record(table: pd.DataFrame) -> Record:

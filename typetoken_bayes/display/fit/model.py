@@ -14,7 +14,7 @@ from typetoken_bayes.posterior.diagnostics import HIGH_PARETO_K, HIGH_R_HAT, WEI
 from typetoken_bayes.posterior.intervals import Interval
 from typetoken_bayes.questions.comparison import comparison_table
 from typetoken_bayes.questions.quantities import N_TYPES
-from typetoken_bayes.questions.sensitivity import Limit, PriorSensitivity, limit_of
+from typetoken_bayes.questions.sensitivity import Limit, PriorSensitivity, limit_of, prior_in_words
 from typetoken_bayes.questions.state import FitState
 
 _DIAGNOSTICS = {
@@ -111,7 +111,7 @@ def _draw_trace(name: str, draws: np.ndarray, ax: Axes) -> None:
 def _under_other_priors(fit: FitState, prior: PriorSensitivity) -> list[Block]:
     rows: list[list[Cell]] = []
     for name, row in prior.table.iterrows():
-        label = capitalised(str(name)) + "*" * bool(row["pareto_k"] > HIGH_PARETO_K)
+        label = capitalised(prior_in_words(str(name), fit.terms)) + "*" * bool(row["pareto_k"] > HIGH_PARETO_K)
         total = _total(fit, Interval(row["N median"], row["N lower"], row["N upper"]))
         rows.append([label, total, compact(row["types at 2×"]), compact(row["types at 10×"])])
     header = ["Prior", *map(fit.terms.say, ("{Types} in all", "{Types} at 2×", "{Types} at 10×"))]

@@ -111,7 +111,7 @@ def _predictions(fit: "FitPresentation") -> list[Block]:
     whole, measure, at_least = likelihood.size, likelihood.measure, fit.asked.at_least
     rows: list[list[Cell]] = []
     for size in sorted({whole, *fit.sizes}):
-        multiple = "this sample" if size == whole else f"{readable(size / whole)}×"
+        multiple = "this sample" if size == whole else f"{round(size / whole, 3):,g}×"
         types, coverage = quantities.types_at(size, measure, at_least), quantities.coverage_at(size, measure)
         rows.append([(f"{size:,}", multiple), fit.cell(types), fit.cell(coverage)])
     title = quantities.types_in_words(at_least, genuine=likelihood.min_count > 1)

@@ -104,7 +104,7 @@ class FitPresentation(Presentation):
             sampling = f"Predictions are for {going_on}. For random sampling, give {option('continuation', False)}."
         elif state.adjustments.goes_on_by_default:
             sampling = f"Predictions are for {data.at_random}. Continued sampling usually finds more {terms.types}."
-        whole = f"N is what unlimited random sampling would find. For a finite whole, give {option('population')}."
+        whole = f"N is the asymptotic richness of unlimited sampling. For a finite whole, give {option('population')}."
         if state.options.population:
             whole = "N is the prediction at the size of the population, where all predictions stop."
         if state.parts:
