@@ -1,10 +1,13 @@
 """Sphinx's settings. Its source folder is the whole repository, so the pages' links work here and on the site alike."""
 
+import argparse
 import logging
 import shutil
+import textwrap
 from pathlib import Path
 
 import typetoken_bayes
+from typetoken_bayes.cli import COMMANDS
 
 project = html_title = "typetoken-bayes"
 author = copyright = "The typetoken-bayes developers"
@@ -12,7 +15,15 @@ version = release = typetoken_bayes.__version__
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc"]
 root_doc = "README"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/reference/*", "notebooks/*.ipynb", "models/*.md"]
+include_patterns = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "CHANGELOG.md",
+    "docs/*.md",
+    "docs/reference/*",
+    "notebooks/*.ipynb",
+    "models/*.md",
+]
 myst_heading_anchors = 3
 # The notebooks are saved with their outputs, and `make notebooks` checks that they still run.
 nb_execution_mode = "off"
@@ -39,7 +50,7 @@ CONTENTS = {
     ],
     "Notebooks": ["notebooks/*"],
     "Reference": ["docs/api", "docs/reference/*"],
-    "Background": ["docs/method", "docs/paper", "docs/benchmarks", "docs/architecture", "CONTRIBUTING"],
+    "Background": ["docs/method", "docs/paper", "docs/benchmarks", "docs/architecture", "CONTRIBUTING", "CHANGELOG"],
 }
 
 
@@ -49,6 +60,15 @@ def add_contents(app, name, source):
             source[0] += "\n".join(["\n```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *pages, "```\n"])
 
 
+def add_commands(app, name, source):
+    if name == "docs/reference/7-commands":
+        subparsers = argparse.ArgumentParser(prog="typetoken").add_subparsers()
+        for command in COMMANDS:
+            parser = command.add_parser(subparsers)
+            usage = textwrap.indent(parser.format_help(), "   ")
+            source[0] += f"\n{parser.prog}\n{'-' * len(parser.prog)}\n\n.. code-block:: text\n\n{usage}"
+
+
 def make_front_page(app, error):
     if error is None and (front := Path(app.outdir, f"{root_doc}.html")).exists():
         shutil.copyfile(front, front.with_name("index.html"))
@@ -56,4 +76,5 @@ def make_front_page(app, error):
 
 def setup(app):
     app.connect("source-read", add_contents)
+    app.connect("source-read", add_commands)
     app.connect("build-finished", make_front_page)

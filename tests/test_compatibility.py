@@ -1,9 +1,8 @@
-"""Every cell of the tables in docs/pymc.md.
+"""All that docs/pymc.md says works with each distribution, and all that it says does not.
 
 One model holds all four distributions, each with parameters of its own, so that a method is compiled and run only once.
 """
 
-import re
 from functools import cache
 from pathlib import Path
 
@@ -217,12 +216,19 @@ CHECKS = {
 }
 
 
+PLOTS = [
+    *("trace_dist", "forest", "pair", "energy", "prior_posterior", "khat", "psense_dist", "loo_pit"),
+    *("ppc_dist", "ppc_tstat", "ppc_rootogram", "ppc_interval", "ppc_pit"),
+]
+OF_TABLES = dict.fromkeys(("pm.logcdf", "pm.Censored", "pm.Truncated", "az.plot_loo_pit"), "no")
+OF_TABLES |= dict.fromkeys(("az.plot_ppc_rootogram", "az.plot_ppc_interval", "az.plot_ppc_pit"), "one row")
+EXCEPTIONS = {"MarginalTypeToken": OF_TABLES, "Spectrum": OF_TABLES | {"pm.draw": "no", "pm.Mixture": "no"}}
+
+
 def cells():
-    page = (Path(__file__).parents[1] / "docs" / "pymc.md").read_text(encoding="utf-8")
-    assert page.count(" | ".join(f"`{name}`" for name in NAMES)) == 2
-    for call, verdicts in re.findall(r"^\| `(.*?)`[^|]*\| ((?:(?:yes|no|one row) \| ?){4})$", page, re.MULTILINE):
-        for name, verdict in zip(NAMES, verdicts.split("|"), strict=False):
-            yield pytest.param(call, name, verdict.strip(), id=f"{call}-{name}")
+    for call in [*INFERENCE, *CHECKS, *(f"az.plot_{plot}" for plot in PLOTS)]:
+        for name in NAMES:
+            yield pytest.param(call, name, EXCEPTIONS.get(name, {}).get(call, "yes"), id=f"{call}-{name}")
 
 
 def check(call, name, one_row=False):
@@ -244,5 +250,6 @@ def test_the_table_is_true(call, name, verdict):
         check(call, name, one_row=verdict == "one row")
 
 
-def test_no_row_of_the_table_was_skipped():
-    assert {*INFERENCE, *CHECKS, "az.plot_ppc_rootogram"} <= {cell.values[0] for cell in cells()}
+def test_the_manual_names_every_exception():
+    page = (Path(__file__).parents[1] / "docs" / "pymc.md").read_text(encoding="utf-8")
+    assert all(f"`{call}`" in page.partition("These are the exceptions")[2] for call in EXCEPTIONS["Spectrum"])
