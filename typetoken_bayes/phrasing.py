@@ -1,6 +1,8 @@
 """Numbers, lists and users' values as people read them. An estimate has three digits, and is whole from 100 up."""
 
 import math
+import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 _DIGITS = 3
@@ -66,3 +68,10 @@ def listing(names: Sequence[object], most: int = 5) -> str:
 def word_set(text: str) -> frozenset[str]:
     """A compact way to spell a long set of names."""
     return frozenset(text.split())
+
+
+def natural_order(path: str | os.PathLike[str]) -> tuple[list[int | str], str]:
+    """A key that sorts files as people do: chapter 2 comes before chapter 10."""
+    name = os.fspath(path).replace(os.sep, "/")
+    parts = re.split(r"(\d+)", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name

@@ -8,7 +8,7 @@ import pytest
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
 from typetoken_bayes.readers.metadata import Request, read_metadata
-from typetoken_bayes.workflows.regression import run
+from typetoken_bayes.workflows import regressing
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ def test_a_named_encoding_reaches_the_metadata(of_counts, of_metadata, flag, sav
     def stop(formula, samples, data):
         raise SystemExit(data["soil"].to_dict())
 
-    monkeypatch.setattr(run, "_matched", stop)
+    monkeypatch.setattr(regressing, "_matched", stop)
     counts = saved("counts.csv", "species,Brno,Třebíč\noak,5,1\nash,1,2\n".encode(of_counts))
     data = saved("data.csv", "site,soil\nBrno,černozem\nTřebíč,jíl\n".encode(of_metadata))
     with pytest.raises(SystemExit) as stopped:
@@ -42,14 +42,14 @@ def studied(monkeypatch):
     """The data, the design and the warnings with which a study would go on to measure its samples."""
 
     def stop(formula, data, warnings):
-        raise Designed(data, run.design_of(formula, data), warnings)
+        raise Designed(data, regressing.design_of(formula, data), warnings)
 
     def study(formula, names, data, **options):
         with pytest.raises(Designed) as stopped:
             tt.regress(formula, dict.fromkeys(names, tt.Sample.from_counts([3, 2, 1])), data, **options)
         return stopped.value.args
 
-    monkeypatch.setattr(run, "_design", stop)
+    monkeypatch.setattr(regressing, "_design", stop)
     return study
 
 

@@ -13,10 +13,10 @@ from layouts import DATA, PRODUCERS, tabbed
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
-from typetoken_bayes.readers.remarks import STATED
 
 pytestmark = pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.TypeTokenWarning")
 
+STATED = "These options read the data in the same way: "
 RECORDS = """habitat,plot,when,bird,n,wing
 wood,9,15/03/2024,wren,2,48.5
 wood,9,15/03/2024,jay,1,180.0

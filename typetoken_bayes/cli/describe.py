@@ -1,7 +1,6 @@
 """`typetoken describe`: how a file was understood."""
 
 import argparse
-import shlex
 from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.cli.arguments import add_command
@@ -33,12 +32,14 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _record(sample: "Sample") -> dict[str, Any]:
-    from typetoken_bayes.readers.remarks import STATED
+    from typetoken_bayes.data.sample import notes_of
+    from typetoken_bayes.notices.spelling import flag_words
+    from typetoken_bayes.readers.remarks import stated_among
 
     record = {field: getattr(sample, field) for field in _JSON_FIELDS}
-    for note in sample.notes:
-        if note.startswith(STATED):
-            record["options"] = shlex.split(note.removeprefix(STATED))
+    stated = stated_among(notes_of(sample))
+    if stated is not None:
+        record["options"] = [word for name, value in stated.values["options"] for word in flag_words(name, value)]
     return record | ({"n_units": sample.n_units} if sample.n_units else {})
 
 

@@ -86,7 +86,7 @@ def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
         if not args.files:
             raise InputError("Give a FILE, - for standard input, or --example alice.")
         options = ReadOptions(**{option.name: getattr(args, option.name) for option in fields(ReadOptions)})
-        return collect(args.files, options, pool_texts, flags=True)
+        return collect(args.files, options, pool_texts)
     if args.files:
         raise InputError("Give either a FILE or --example, not both.")
     for option in fields(ReadOptions):
@@ -107,7 +107,7 @@ def load_one(args: argparse.Namespace) -> "Sample":
     from typetoken_bayes.data.sample import require_tokens
     from typetoken_bayes.readers.sources import only_sample
 
-    return require_tokens(only_sample(load(args, pool_texts=True), flags=True))
+    return require_tokens(only_sample(load(args, pool_texts=True)))
 
 
 def check_outputs(inputs: list[str], **outputs: str | None) -> None:

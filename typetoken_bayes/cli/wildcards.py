@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.phrasing import natural_order
 
 
 class InputFiles(argparse.Action):
@@ -29,13 +30,7 @@ def _matches(name: str) -> list[str]:
     # Brackets are ordinary characters, as in cmd: they are common in the names of folders.
     found = glob.glob(pattern.replace("[", "[[]"))
     # Word and Excel keep a hidden file named ~$... beside each open document.
-    files = sorted((file for file in found if not os.path.basename(file).startswith("~$")), key=_natural_order)
+    files = sorted((file for file in found if not os.path.basename(file).startswith("~$")), key=natural_order)
     if not files:
         raise InputError(f"No file matches {name}")
     return [os.path.join(os.curdir, file) if file == "-" else file for file in files]
-
-
-def _natural_order(name: str) -> tuple[list[Any], str]:
-    """The order of the files in a folder: chapter 2 comes before chapter 10."""
-    parts = re.split(r"(\d+)", name.replace(os.sep, "/").casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name

@@ -16,6 +16,7 @@ from typetoken_bayes.data.names import by_value, is_missing, name_array
 from typetoken_bayes.data.order import OrderRecorder, TokenOrder
 from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 
 PIECE = 1 << 17
@@ -73,8 +74,7 @@ class TokenCounter:
     """Takes the texts or token lists of one sample in order; `finish` gives their order and their types' names."""
 
     def __init__(self, tokenizer: Tokenizer = "words") -> None:
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         self._tokenizer = tokenizer
         self._description = describe_tokenizer(tokenizer)
         self._recorder = OrderRecorder()
@@ -104,25 +104,19 @@ class TokenCounter:
     def add_text(self, chunks: Iterable[str]) -> None:
         """Count one file, given in chunks that may be cut anywhere."""
         tokenizer, gutenberg = self._tokenizer, GutenbergFilter()
-        self.notes.append(self._description)
+        self.notices.append(self._description)
         for index, piece in enumerate(_pieces(chunks, FUNCTION_PIECE if callable(tokenizer) else PIECE)):
             text = gutenberg.body(piece)
             if callable(tokenizer):
                 self.add_tokens(tokenizer(text))
                 continue
             if index == 0 and tokenizer != "characters" and lacks_spaces(text[:5000]):
-                self.warnings.append(
-                    "The text is in a script written without spaces, so whole phrases count as one word. "
-                    "Run a word segmenter first, or use the 'characters' tokenizer (--tokenizer characters)."
-                )
+                self.notices.append(Notice("unspaced-script"))
             self._record(self._tokenise(text.split(), tokenizer))
         if gutenberg.found:
-            self.notes.append("Project Gutenberg's header and licence were dropped.")
+            self.notices.append(Notice("gutenberg-dropped"))
         if gutenberg.dropped_more_than_a_licence:
-            self.warnings.append(
-                "More than a licence follows Project Gutenberg's END line, and none of that text was counted. "
-                "If the file holds other texts, put them in files of their own."
-            )
+            self.notices.append(Notice("after-gutenberg"))
         self.end_file()
 
     def _tokenise(self, strings: list[str], tokenizer: str) -> np.ndarray:

@@ -9,6 +9,7 @@ from typetoken_bayes.data.order import TokenOrder
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 
 EXAMPLES = ("alice", "looking-glass")
@@ -47,5 +48,5 @@ def example(name: str = "alice") -> Sample:
     # A text numbers its own types by their first appearance, so the shared numbers serve as their names.
     head = np.argsort(np.argsort(first)).astype(np.uint16)[position]
     text = Text.of_order(TokenOrder(len(head), np.sort(first), head), numbers[np.sort(first)].astype(object))
-    notes = (stored["credit"], "Only the order of the types is embedded, as numbers, and not the words.")
-    return Sample(text, name=name, format="example", notes=notes)
+    notes = (Notice("example-credit", credit=stored["credit"]), Notice("example-as-numbers"))
+    return Sample(text, name=name, format="example", _notices=notes)

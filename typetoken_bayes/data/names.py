@@ -13,17 +13,12 @@ import numpy as np
 
 from typetoken_bayes.data.validation import Where, entry, whole_numbers
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.notices import issue
+from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.terms import PLAIN, Terms
 
 # spaCy's tokens and their like are equal only if they stand in the same place.
 _PLACES = ("doc", "i", "idx", "start", "start_char", "offset")
-_SEVERAL_LEVELS = (
-    "The index of this Series has several levels, and each combination of them counts as one type. "
-    "If the outer levels name samples, such as years or sites, use read_many. If each combination really is a type, "
-    "pass series.to_dict() to avoid this warning."
-)
 _LATIN_ENDING = r"(?:[aio]|[a-z]{2}e|um|[aeiuy]s|[np]s|[eo][nr]|x)"
 _LATIN_NAME = re.compile(rf"[A-Z][a-z]+{_LATIN_ENDING}[\s_.]+(?:[a-z-]+{_LATIN_ENDING}|spp?)(?![^\W_])")
 # Those within a number tell names apart.
@@ -192,9 +187,9 @@ def aligned(each: Sequence[NamedCounts]) -> tuple[np.ndarray, list[np.ndarray]]:
     return names, places
 
 
-def near_matches(each: Sequence[NamedCounts], quoting: bool = True) -> list[str]:
+def near_matches(each: Sequence[NamedCounts]) -> list[Notice]:
     """A warning if samples of different sources spell what seems to be one type in different ways."""
-    return spelling_warnings(variant_spellings(each), quoting)
+    return spelling_warnings(variant_spellings(each), quoting=True)
 
 
 def variant_spellings(each: Sequence[NamedCounts]) -> list[list[Hashable]]:
@@ -214,15 +209,14 @@ def variant_spellings(each: Sequence[NamedCounts]) -> list[list[Hashable]]:
     return [list(own) for key, own in spellings.items() if len(own) > 1 and key not in told_apart]
 
 
-def spelling_warnings(doubtful: Sequence[list[Hashable]], quoting: bool) -> list[str]:
+def spelling_warnings(doubtful: Sequence[list[Hashable]], quoting: bool) -> list[Notice]:
     """A warning that a sample is to keep must not be `quoting` an example, or it would reach saved fits and reports."""
     if not doubtful:
         return []
-    example = f", such as {' and '.join(map(shown, doubtful[0][:2]))}" if quoting else ""
-    return [
-        f"{len(doubtful):,} of the types' names would match a name in another sample but for case, spacing or similar "
-        f"details{example}. They were counted as different types. If they are the same, spell them alike."
-    ]
+    if not quoting:
+        return [Notice("near-matches", count=len(doubtful))]
+    first, second = doubtful[0][:2]
+    return [Notice("near-matches-quoted", count=len(doubtful), first=first, second=second)]
 
 
 def counts_given(given: Any) -> tuple[Any, np.ndarray | None, Where]:
@@ -233,7 +227,7 @@ def counts_given(given: Any) -> tuple[Any, np.ndarray | None, Where]:
         return given, None, entry
     keys = list(given.keys())
     if getattr(index, "nlevels", 1) > 1 and index.droplevel(-1).nunique() > 1:
-        issue([_SEVERAL_LEVELS])
+        issue([Notice("several-levels")])
     elif hasattr(index, "nlevels"):
         keys = list(index.get_level_values(-1))
     labels, values = by_value(keys), list(given.values()) if isinstance(given, Mapping) else given

@@ -8,10 +8,11 @@ import numpy as np
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, spelling_warnings, variant_spellings
-from typetoken_bayes.data.sample import Sample, data_of
+from typetoken_bayes.data.sample import Sample, data_of, warnings_of
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.notices import issue
+from typetoken_bayes.notices import Notice, issue
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import counted, shown
 from typetoken_bayes.terms import Terms
 
@@ -58,9 +59,9 @@ def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | d
         for group, member in zip(_groups_of(keys, by), members, strict=True):
             groups.setdefault(group, []).append(member)
     results = {group: _pool_group(own, str(group), incidence) for group, own in groups.items()}
-    carried = {message for member in members for message in member.warnings}
+    carried = {notice for member in members for notice in warnings_of(member)}
     for sample, spellings in results.values():
-        if not set(sample.warnings) <= carried:
+        if not set(warnings_of(sample)) <= carried:
             issue(spelling_warnings(spellings, quoting=True))
     pooled = {group: sample for group, (sample, _) in results.items()}
     return pooled["pooled"] if by is None else pooled
@@ -146,7 +147,7 @@ def _pool_group(members: Sequence[Sample], name: str, incidence: bool) -> tuple[
     elif len(surveys) < len(members) or any(survey.tokens_per_unit for survey in surveys):
         raise InputError(
             "Counts of units cannot be added to counts of tokens, so surveys can be pooled only with other surveys. "
-            "To make each sample one unit of a new survey, give incidence=True."
+            f"To make each sample one unit of a new survey, give {option('incidence', True)}."
         )
     else:
         starts = np.cumsum([0, *(survey.n_units for survey in surveys)]).tolist()
@@ -157,14 +158,12 @@ def _pool_group(members: Sequence[Sample], name: str, incidence: bool) -> tuple[
         else:
             found_in, *naming = _summed(types, counts, names)
             data = Survey.of(found_in, starts[-1], *naming)
-    note = (
-        f"Each of {len(members):,} samples is one unit." if incidence else f"{counted(len(members), 'sample')} pooled."
-    )
+    note = Notice("samples-as-units" if incidence else "samples-pooled", count=len(members))
     spellings = variant_spellings(each)
-    carried = [message for member in members for message in member.warnings]
-    doubts = tuple(dict.fromkeys(carried + spelling_warnings(spellings, quoting=False)))
+    carried = [notice for member in members for notice in warnings_of(member)]
+    notices = (note, *carried, *spelling_warnings(spellings, quoting=False))
     terms = Terms.shared_by(member.terms for member in members)
-    return Sample(data, name=name, format="pooled", notes=(note,), warnings=doubts, terms=terms), spellings
+    return Sample(data, name=name, format="pooled", terms=terms, _notices=notices), spellings
 
 
 def _summed(types: np.ndarray, counts: np.ndarray, names: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

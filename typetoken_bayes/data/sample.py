@@ -19,7 +19,7 @@ from typetoken_bayes.data.taxa import TaxonMerger
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.data.tokenizers import Tokenizer
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.notices import Notice, issue
+from typetoken_bayes.notices import Notice, issue, worded
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.terms import PLAIN, Terms
 
@@ -46,10 +46,6 @@ class Sample:
         What the sample is called in summaries and plots.
     format : str
         The format in which it was read, such as "text", "counts" or "spectrum".
-    notes : tuple of str
-        How the source was understood, and what was left out.
-    warnings : tuple of str
-        Reasons to check that the source was read as you intended.
     terms : tuple of str
         The words for types and tokens in summaries, plots and reports, such as ``("species", "individuals")``.
         Set them with ``terms=`` in `read` or in any ``from_`` method.
@@ -66,13 +62,13 @@ class Sample:
     _: KW_ONLY
     name: str = "sample"
     format: str = "counts"
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
     terms: Terms = PLAIN
+    _notices: tuple[Notice, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name))
         object.__setattr__(self, "terms", Terms.of(self.terms))
+        object.__setattr__(self, "_notices", tuple(dict.fromkeys(self._notices)))
 
     @classmethod
     def from_text(cls, text: str, tokenizer: Tokenizer = "words", *, name: str = "text", terms: Any = None) -> "Sample":
@@ -105,7 +101,7 @@ class Sample:
         counter = TokenCounter(tokenizer)
         counter.add_text([text.removeprefix("\ufeff")])
         sample = require_tokens(replace(counted_sample(counter, name, "text"), terms=terms))
-        issue(sample.warnings)
+        issue(warnings_of(sample), sample.terms)
         return sample
 
     @classmethod
@@ -291,6 +287,26 @@ class Sample:
             raise InputError(f"ordered must be True or False, not {shown(ordered)}.")
         survey = replace(Survey.of_units(units), ordered=bool(ordered))
         return _checked(cls(survey, name=name, terms=terms, format="incidence"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the source was understood, and what was left out.
+
+        Returns
+        -------
+        tuple of str
+        """
+        return tuple(worded(notes_of(self), self.terms))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to check that the source was read as you intended.
+
+        Returns
+        -------
+        tuple of str
+        """
+        return tuple(worded(warnings_of(self), self.terms))
 
     @property
     def n_tokens(self) -> int:
@@ -541,8 +557,8 @@ class Sample:
         """
         with self._naming_itself():
             survey = self._data.in_blocks(blocks)
-        units = "files" if blocks == "files" else "blocks of the text"
-        return self._part(survey, f"Each of {survey.n_units:,} {units} is one unit.")
+        code = "files-as-units" if blocks == "files" else "blocks-as-units"
+        return self._part(survey, Notice(code, count=survey.n_units))
 
     def opening(self, share: float) -> "Sample":
         """Take the first part of a sample whose order is known.
@@ -564,7 +580,7 @@ class Sample:
         """
         with self._naming_itself():
             part = self._data.opening(check.checked_share(share))
-        return self._part(part, f"Only the first {share:.3g} of the {self._data.measure} are kept.")
+        return self._part(part, Notice("opening-kept", share=share, measure=self._data.measure))
 
     def thinned(self, share: float, rng: np.random.Generator | int | None = None) -> "Sample":
         """Take a random subsample, without replacement.
@@ -588,7 +604,7 @@ class Sample:
         True
         """
         part = self._data.thinned(check.checked_share(share), np.random.default_rng(rng))
-        return self._part(part, f"Thinned at random to {share:.3g} of its size.")
+        return self._part(part, Notice("thinned", share=share))
 
     @contextmanager
     def _naming_itself(self) -> Iterator[None]:
@@ -597,10 +613,10 @@ class Sample:
         except Lacking as error:
             raise InputError(str(error).format(name=shown(self.name), format=self.format)) from None
 
-    def _part(self, data: SampleData, note: str) -> "Sample":
+    def _part(self, data: SampleData, note: Notice) -> "Sample":
         if not data.n_observed:
             raise InputError(f"That part of {shown(self.name)} has no tokens; keep a larger share.")
-        return replace(self, _data=data, notes=(*self.notes, note))
+        return replace(self, _data=data, _notices=(*self._notices, note))
 
     def to_arrays(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         """Give the sample's data for a saved fit, without the types' names. This is for the package's own use.
@@ -614,8 +630,9 @@ class Sample:
         facts : dict
             The sample's sizes, name, notes and warnings.
         """
-        labels = {"name": self.name, "format": self.format, "notes": list(self.notes), "warnings": list(self.warnings)}
-        return self._data.to_arrays(), self._data.facts | labels | {"terms": list(self.terms)}
+        notices = [notice.record for notice in self._notices]
+        labels = {"name": self.name, "format": self.format, "terms": list(self.terms), "notices": notices}
+        return self._data.to_arrays(), self._data.facts | labels
 
     @classmethod
     def from_arrays(
@@ -640,8 +657,11 @@ class Sample:
         if "pair_tokens" in arrays:
             kind = Curve if facts["nested"] else Pairs
         data: Any = kind.from_arrays({key: np.array(values) for key, values in arrays.items()}, facts)
-        remarks: Any = {key: tuple(facts[key]) for key in ("notes", "warnings")} | {"terms": facts.get("terms")}
-        return cls(replace(data, named=named) if named else data, name=facts["name"], format=facts["format"], **remarks)
+        if named:
+            data = replace(data, named=named)
+        notices = tuple(map(Notice.from_record, facts["notices"]))
+        terms = Terms.of(facts.get("terms"))
+        return cls(data, name=facts["name"], format=facts["format"], terms=terms, _notices=notices)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Sample.from_arrays, (*self.to_arrays(), self._data.named)
@@ -678,12 +698,20 @@ def data_of(sample: Sample) -> SampleData:
     return sample._data
 
 
+def notices_of(sample: Sample) -> tuple[Notice, ...]:
+    return sample._notices
+
+
 def warnings_of(sample: Sample) -> list[Notice]:
-    return [Notice("saved-warning", sentence=sentence) for sentence in sample.warnings]
+    return [notice for notice in sample._notices if notice.is_warning]
 
 
 def notes_of(sample: Sample) -> list[Notice]:
-    return [Notice("saved-note", sentence=sentence) for sentence in sample.notes]
+    return [notice for notice in sample._notices if not notice.is_warning]
+
+
+def without_warnings(sample: Sample) -> Sample:
+    return replace(sample, _notices=tuple(notes_of(sample)))
 
 
 def require_tokens(sample: Sample) -> Sample:
@@ -698,10 +726,10 @@ def with_taxa_merged(sample: Sample, merger: TaxonMerger) -> Sample:
     data = merger.merged(sample._data, sample.terms)
     if data is sample._data:
         return sample
-    notes = sample.notes
+    notices = sample._notices
     if data.n_observed < sample.n_observed:
-        notes += ("Names of taxa that differ only in case, spacing or full stops are one type.",)
-    return replace(sample, _data=data, notes=notes)
+        notices += (Notice("taxa-merged"),)
+    return replace(sample, _data=data, _notices=notices)
 
 
 def _checked(sample: Sample) -> Sample:
@@ -716,5 +744,4 @@ def without_names(sample: Sample) -> Sample:
 
 def counted_sample(counter: TokenCounter, name: str, format: str) -> Sample:
     """The sample, possibly empty, that `counter` has seen."""
-    notes, warnings = (tuple(dict.fromkeys(remarks)) for remarks in (counter.notes, counter.warnings))
-    return Sample(Text.of_order(*counter.finish()), name=name, format=format, notes=notes, warnings=warnings)
+    return Sample(Text.of_order(*counter.finish()), name=name, format=format, _notices=tuple(counter.notices))

@@ -15,6 +15,7 @@ from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.data.turnover import Turnover, turnover_of
 from typetoken_bayes.data.validation import spectrum_of
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import counted
 from typetoken_bayes.terms import Terms
 
@@ -159,8 +160,8 @@ class Survey(Tallied):
     def opening(self, share: float) -> SampleData:
         if self.contents is None or not self.ordered:
             raise Lacking(
-                "Taking the opening (the first part of a sample) needs an order; {name} has none. "
-                "If the units of a survey are in order of time or distance, give ordered=True when you read it."
+                f"Taking the opening (the first part of a sample) needs an order; {{name}} has none. If the units of a "
+                f"survey are in order of time or distance, give {option('ordered', True)} when you read it."
             )
         return replace(self._of_units_kept(self.contents, np.arange(opening_size(share, self.n_units))), ordered=True)
 

@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 
 type Tokenizer = str | Callable[[str], Iterable[Hashable]]
@@ -64,16 +65,16 @@ TOKENIZERS: dict[str, Callable[[str], list[str]] | None] = {
     "characters": characters,
 }
 _DESCRIPTIONS = {
-    "words": "Tokenizer 'words': upper and lower case count as the same, and punctuation is dropped.",
-    "whitespace": "Tokenizer 'whitespace': the text is split at spaces, and case and punctuation are kept.",
-    "characters": "Tokenizer 'characters': every character except white space is a token, and case is kept.",
+    "words": Notice("tokenizer-words"),
+    "whitespace": Notice("tokenizer-whitespace"),
+    "characters": Notice("tokenizer-characters"),
 }
 
 
-def describe_tokenizer(tokenizer: Tokenizer) -> str:
-    """A sentence on what `tokenizer` does; an error if it is not a tokenizer."""
+def describe_tokenizer(tokenizer: Tokenizer) -> Notice:
+    """A note on what `tokenizer` does; an error if it is not a tokenizer."""
     if callable(tokenizer):
-        return f"Tokenizer: the function {getattr(tokenizer, '__name__', type(tokenizer).__name__)}."
+        return Notice("tokenizer-function", name=getattr(tokenizer, "__name__", type(tokenizer).__name__))
     if not isinstance(tokenizer, str) or tokenizer not in TOKENIZERS:
         raise InputError(f"Unknown tokenizer {shown(tokenizer)}; use {', '.join(TOKENIZERS)} or a function.")
     return _DESCRIPTIONS[tokenizer]

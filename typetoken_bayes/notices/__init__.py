@@ -5,6 +5,7 @@ A wording is a format string over the notice's values and the sample's `Terms.wo
 - ``{--blocks}`` names an option, ``{--blocks=True}`` sets it, and ``{--min-count=least}`` sets it to a value.
 - ``{name:shown}``, ``{names:listing}``, ``{names:all}``, ``{value:readable}`` and ``{share:percent}`` are `phrasing`'s.
 - ``{count:#types}`` counts a noun, and ``{measure:word}`` is the sample's word for a value such as "tokens".
+- ``{pairs:options}`` sets an option for each pair of a name and a value.
 - A value that is itself a notice is worded in its place.
 """
 
@@ -21,7 +22,7 @@ from typing import Any
 
 from typetoken_bayes import phrasing
 from typetoken_bayes.errors import TypeTokenWarning
-from typetoken_bayes.notices.spelling import option
+from typetoken_bayes.notices.spelling import option, options
 from typetoken_bayes.terms import PLAIN, Terms
 
 _PACKAGE = str(Path(__file__).parent.parent) + os.sep
@@ -31,6 +32,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "all": lambda names: phrasing.listing(names, len(names)),
     "readable": phrasing.readable,
     "percent": phrasing.percent,
+    "options": options,
 }
 
 
@@ -114,7 +116,7 @@ class _Wording(Formatter):
 
 def worded(notices: Iterable[Notice], terms: Terms = PLAIN) -> list[str]:
     """Each of them once."""
-    return [notice if isinstance(notice, str) else notice.worded(terms) for notice in dict.fromkeys(notices)]
+    return [notice.worded(terms) for notice in dict.fromkeys(notices)]
 
 
 def issue(notices: Iterable[Notice], terms: Terms = PLAIN) -> None:

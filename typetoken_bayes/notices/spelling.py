@@ -1,7 +1,7 @@
 """How a message names an option: as a keyword in Python, and as a flag while a command runs."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -39,3 +39,9 @@ def option(name: str, value: object = None) -> str:
     if isinstance(value, tuple):
         value = list(value)
     return f"{name.replace('-', '_')}={'' if value is None else repr(value)}"
+
+
+def options(settings: Iterable[tuple[str, object]]) -> str:
+    """Several options with their values, ready to paste."""
+    separator = " " if is_for_shell() else ", "
+    return separator.join(option(name, value) for name, value in settings)

@@ -114,7 +114,7 @@ def read(
     >>> tt.read(visits, type_columns="bird", unit_by="day", sort_by="day").growth([1, 2]).tolist()
     [1, 2]
     """
-    from typetoken_bayes.data.sample import require_tokens
+    from typetoken_bayes.data.sample import require_tokens, warnings_of
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect, only_sample
 
@@ -123,7 +123,7 @@ def read(
         *(type_columns, by, unit_by, sort_by, ordered, terms),
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
-    issue(found.warnings)
+    issue(warnings_of(found), found.terms)
     return found
 
 
@@ -151,9 +151,10 @@ def read_many(source: Any, **options: Any) -> dict[str, Sample]:
     >>> {name: site.n_observed for name, site in sites.items()}
     {'north': 2, 'south': 1}
     """
+    from typetoken_bayes.data.sample import warnings_of
     from typetoken_bayes.readers.read_options import ReadOptions
     from typetoken_bayes.readers.sources import collect
 
     found = collect(source, ReadOptions(**options), pool_texts=False)
-    issue(message for sample in found.values() for message in sample.warnings)
+    issue(notice for sample in found.values() for notice in warnings_of(sample))
     return found

@@ -11,14 +11,15 @@ import numpy as np
 from typetoken_bayes.data.counting import TokenCounter
 from typetoken_bayes.data.names import aligned
 from typetoken_bayes.data.pooling import named_counts_of
-from typetoken_bayes.data.sample import Sample, counted_sample
+from typetoken_bayes.data.sample import Sample, counted_sample, notes_of, warnings_of
 from typetoken_bayes.data.tokenizers import whole_word
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import with_notices
 from typetoken_bayes.readers.tables.grouping import Grouping, labels_table
 from typetoken_bayes.readers.tables.sorting import ranks_by
 
@@ -74,18 +75,14 @@ class Corpus:
         counter = self._counters[text.name]
         if text.is_split and self._options.tokenizer == "words":
             counter.add_tokens(filter(None, map(lru_cache(1 << 18)(whole_word), text.chunks)))
-            counter.notes.append(
-                "The words were counted as the file divides them. Case was ignored, and punctuation marks were left "
-                "out."
-            )
+            counter.notices.append(Notice("words-as-divided"))
             counter.end_file()
         else:
             opening, chunks = _with_opening((f"{word} " for word in text.chunks) if text.is_split else text.chunks)
             counter.add_text(chunks)
             if self._options.format != "text" and (doubt := _doubt_about(opening)):
-                counter.warnings.append(doubt)
-        counter.notes += text.notes
-        counter.warnings += text.warnings
+                counter.notices.append(doubt)
+        counter.notices += text.notices
         self._files[text.name].append(file_name)
 
     def samples(self, name: str, qualify: bool = False) -> list[Sample]:
@@ -93,7 +90,7 @@ class Corpus:
         samples = self._regrouped(name) if self._parts else []
         for part, counter in self._counters.items():
             if len(files := self._files[part]) > 1:
-                counter.notes.append(f"{len(files):,} files make one corpus: {listing(files, 3)}.")
+                counter.notices.append(Notice("corpus-of-files", count=len(files), files=listing(files, 3)))
             own_name = f"{name} / {part}" if part and qualify else part or name
             samples.append(counted_sample(counter, name=own_name, format=self._formats[part]))
         return samples
@@ -132,8 +129,8 @@ def _survey_of(units: list[Sample], name: str, options: ReadOptions) -> Sample:
     names, places = aligned(each)
     numbers = np.repeat(np.arange(len(units)), list(map(len, places)))
     entries = Entries([""] * len(units), numbers, np.concatenate(places), np.ones(len(numbers), np.int64), names)
-    doubts = [doubt for unit in units for doubt in unit.warnings]
-    return with_remarks(entries.as_survey(options, name), units[0].notes, doubts)
+    doubts = [doubt for unit in units for doubt in warnings_of(unit)]
+    return with_notices(entries.as_survey(options, name), [*notes_of(units[0]), *doubts])
 
 
 def counted(readings: list[Reading], options: ReadOptions, name: str = "sample") -> list[Sample]:
@@ -151,31 +148,28 @@ def _with_opening(chunks: Iterable[str]) -> tuple[str, Iterable[str]]:
     return "".join(chunk[:_JUDGED_LENGTH] for chunk in taken), chain(taken, rest)
 
 
-def _doubt_about(text: str) -> str | None:
+def _doubt_about(text: str) -> Notice | None:
     """A warning about the opening of a text, if it needs one."""
-    found = _intruder(text) or _columns(text)
-    if found is None:
+    intruder = _intruder(text) or _columns(text)
+    if intruder is None:
         return None
-    return (
-        f"{found}, and these were counted as words. Remove them from the file, or give --format text to count them "
-        "without this warning."
-    )
+    return Notice("not-prose", intruder=intruder)
 
 
-def _intruder(text: str) -> str | None:
+def _intruder(text: str) -> Notice | None:
     words = len(_WORD.findall(text))
     for kind, (pattern, least) in _INTRUDERS.items():
         matches = re.findall(pattern, text)
         share = len(_WORD.findall(" ".join(matches))) / max(1, words)
         if len(matches) >= 3 and share >= least:
-            return f"About {min(share, 1):.0%} of the text is {kind}"
+            return Notice("intruder-share", share=min(share, 1), kind=kind)
     return None
 
 
-def _columns(text: str) -> str | None:
+def _columns(text: str) -> Notice | None:
     lines = [line.strip() for line in text.split("\n") if _WORD.search(line)]
     tagged = sum(bool(_TAG.fullmatch(line.rsplit(None, 1)[-1])) and not line.isupper() for line in lines)
     tabbed = sum(_INNER_TAB.search(line) is not None for line in lines)
     if len(lines) >= 5 and max(tagged, tabbed) >= 0.6 * len(lines):
-        return "Most lines of the text have columns, such as tags or labels (--column picks one)"
+        return Notice("intruder-columns")
     return None

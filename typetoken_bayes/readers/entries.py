@@ -13,15 +13,13 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import stream_of
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
-from typetoken_bayes.readers.remarks import STATED, with_remarks
+from typetoken_bayes.readers.remarks import stated, with_notices
 from typetoken_bayes.readers.tables.headers import direction_of_labels
 
-_ONLY_PRESENCES = (
-    "The table holds only 0 and 1, which were read as counts. If it records presence and absence in sampling units, "
-    "give --incidence."
-)
 _MAX_SAMPLES, _MAX_ORDERED_TOKENS = 2 * 10**6, 10**8
 
 
@@ -67,7 +65,7 @@ class Entries:
             return replace(self, names=[name], samples=np.zeros_like(self.samples)).as_samples(format)
         samples = self.as_samples(format)
         if len(samples) > 1 and all(sample.n_tokens == sample.n_observed for sample in samples):
-            return [with_remarks(sample, warnings=[_ONLY_PRESENCES]) for sample in samples]
+            return [with_notices(sample, [Notice("only-presences")]) for sample in samples]
         return samples
 
     def as_survey(self, options: ReadOptions, name: str) -> Sample:
@@ -75,18 +73,20 @@ class Entries:
         # Units in which nothing was found leave no trace in a list of records, so the user may add them.
         n_units = check.whole_number(options.n_units or len(self.names), "The number of units", 1, check.MAX_UNITS)
         if n_units < len(self.names):
-            raise InputError(f"The table has {len(self.names):,} units, more than the {n_units:,} of --n-units.")
+            raise InputError(
+                f"The table has {len(self.names):,} units, more than the {n_units:,} of {option('n_units')}."
+            )
         if n_units > len(self.names) and (options.ordered or options.sort_by):
             raise InputError(
-                "The empty units that --n-units adds have no place in the order, so the survey cannot be ordered. "
-                "Instead, give each empty unit a row in the table."
+                f"The empty units that {option('n_units')} adds have no place in the order, so the survey cannot be "
+                "ordered. Instead, give each empty unit a row in the table."
             )
         present = self.counts > 0
         survey = Survey.of_records(self.samples[present], self.types[present], n_units, self.type_names)
         survey = replace(survey, unit_names=tuple(self.names))
         reduced = self.counts.sum(dtype=float) > survey.n_tokens
-        notes = ("Any amount above zero marks a type as present in its unit.",) if reduced else ()
-        return Sample(survey, name=name, format="incidence", notes=notes)
+        notes = (Notice("amounts-as-presences"),) if reduced else ()
+        return Sample(survey, name=name, format="incidence", _notices=notes)
 
     def as_frequencies(self, n_units: int) -> list[Sample]:
         """Surveys, where the counts say in how many units each type occurred."""
@@ -98,7 +98,7 @@ class Entries:
         if self.counts.sum(dtype=float) > _MAX_ORDERED_TOKENS:
             raise InputError(
                 f"At most {_MAX_ORDERED_TOKENS:,} tokens can be put in order. To keep the order of a larger sample, "
-                "group its rows into sampling units with --unit-by."
+                f"group its rows into sampling units with {option('unit_by')}."
             )
         # By name first, so that the result does not depend on how the rows were listed.
         labels = self.types if self.type_names is None else np.array(list(map(str, self.type_names[self.types])))
@@ -112,7 +112,7 @@ class Entries:
 def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
     return InputError(
         f"The {'units' if options.is_survey else 'samples'} could be in rows ({n_rows:,} of them) or in columns "
-        f"({n_columns:,}). Say which with --samples rows or --samples columns."
+        f"({n_columns:,}). Say which with {option('samples', 'rows')} or {option('samples', 'columns')}."
     )
 
 
@@ -149,4 +149,4 @@ def sparse_samples(
     if (direction := options.samples or direction_of_labels(down, across)) is None:
         raise unclear_direction(options, *matrix.shape)
     samples = sparse_entries(matrix, options, direction, row_names, column_names).as_asked(options, name, "matrix")
-    return [with_remarks(sample, [f"{STATED}--samples {direction}"]) for sample in samples]
+    return [with_notices(sample, [stated(samples=direction)]) for sample in samples]

@@ -7,6 +7,7 @@ from typing import Any
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.corpus import Corpus
 from typetoken_bayes.readers.opening.paths import ListedFile, files_in, label_of
@@ -14,7 +15,7 @@ from typetoken_bayes.readers.opening.source_file import opened
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import unread_sample
 from typetoken_bayes.readers.recognition import read_file
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import with_notices
 
 _MOST_UNREAD_NAMED = 5
 
@@ -48,19 +49,16 @@ def read_pooled(sources: list[Any], options: ReadOptions) -> list[Sample]:
             if not file.in_folder or corpus.n_texts > begun:
                 raise
             errors.append(error)
-    doubts = [f"Not read: {error}" for error in errors]
+    doubts = [Notice("not-read", cause=str(error)) for error in errors]
     if corpus.n_texts and tables and all(file.in_folder for file in files):
-        doubts.append(
-            "Left out of the corpus because they are tables and not texts: "
-            f"{listing([sample.name for sample in tables])}."
-        )
+        doubts.append(Notice("tables-in-corpus", names=listing([sample.name for sample in tables])))
         tables = []
     samples = tables + corpus.samples(_corpus_name(sources, files))
     if not samples and errors:
         raise errors[0]
     if len(doubts) > _MOST_UNREAD_NAMED:
-        doubts[_MOST_UNREAD_NAMED - 1 :] = [f"{len(doubts) - _MOST_UNREAD_NAMED + 1:,} more files were not read."]
-    return [with_remarks(sample, warnings=doubts) for sample in samples]
+        doubts[_MOST_UNREAD_NAMED - 1 :] = [Notice("more-not-read", count=len(doubts) - _MOST_UNREAD_NAMED + 1)]
+    return [with_notices(sample, doubts) for sample in samples]
 
 
 def _listed(sources: list[Any]) -> list[ListedFile]:

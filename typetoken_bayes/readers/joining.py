@@ -11,6 +11,7 @@ from unicodedata import normalize
 import pandas as pd
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.tables.headers import column_named, plain
 
@@ -119,7 +120,8 @@ def key_of(
         if any(theirs not in (None, ours) for ours, theirs in zip(best.samples, other.samples, strict=True)):
             raise InputError(
                 f"Both {best.description} and {other.description} of the metadata could name the samples, and they "
-                f"disagree. Say which with sample_column={best.label!r} or {other.label!r} (--sample-column)."
+                f"disagree. Say which with {option('sample_column', best.label)} or "
+                f"{option('sample_column', other.label)}."
             )
     if repeated := [name for name, rows in best.rows_per_sample.items() if rows > 1]:
         raise InputError(f"The metadata have more than one row for {listing(repeated)} in {best.description}.")

@@ -10,9 +10,10 @@ import numpy as np
 from typetoken_bayes.data.names import is_missing
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.entries import sparse_entries
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import with_notices
 from typetoken_bayes.readers.tables.grouping import Grouping, labels_table, regrouped
 from typetoken_bayes.readers.tables.non_types import types_among
 
@@ -78,9 +79,11 @@ def read_annotated(source: Any, options: ReadOptions, name: str) -> list[Sample]
     if _has(source, "obs"):
         layers = {key: layer for key, layer in getattr(source, "layers", {}).items() if key is not None}
         if options.sheet not in (None, *layers) or (options.sheet is None and source.X is None):
-            raise InputError(f"Name the layer of counts with --sheet. This AnnData has the layers {list(layers)}.")
+            raise InputError(
+                f"Name the layer of counts with {option('sheet')}. This AnnData has the layers {list(layers)}."
+            )
         matrix, types = source.X if options.sheet is None else layers[options.sheet], list(source.var_names)
-        hint = f" --sheet takes one of the layers {list(layers)}." if layers else ""
+        hint = f" {option('sheet')} takes one of the layers {list(layers)}." if layers else ""
         options.honoured.update(("sheet", "samples=rows"))
     else:
         matrix, types, hint = source.matrix_data.T, list(source.ids(axis="observation")), ""
@@ -98,4 +101,4 @@ def read_annotated(source: Any, options: ReadOptions, name: str) -> list[Sample]
     entries = replace(entries, counts=entries.counts * is_type[entries.types])
     if options.regroups:
         return regrouped(entries, table, Grouping.of(table, [0] if options.is_survey else []), "matrix")
-    return [with_remarks(one, table.notes, table.warnings) for one in entries.as_asked(options, name, "matrix")]
+    return [with_notices(one, table.notices) for one in entries.as_asked(options, name, "matrix")]

@@ -15,6 +15,8 @@ import pandas as pd
 
 from typetoken_bayes.data.names import name_array, usual_spellings
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.joining import Key, key_of, samples_named, spelling
 from typetoken_bayes.readers.libraries import as_pandas, metadata_of
@@ -41,7 +43,7 @@ class Request:
     code_page: str | None = None
 
 
-def read_metadata(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[str]]:
+def read_metadata(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[Notice]]:
     """The table, indexed by the samples' `names`; what gave those names; and warnings."""
     table, key, warnings = _as_written(source, names, request)
     for name in table:
@@ -52,10 +54,7 @@ def read_metadata(source: Any, names: Collection[str], request: Request) -> tupl
         if isinstance(column.dtype, pd.CategoricalDtype):
             table[name] = table[name].astype(column.cat.remove_categories(list(respelled)).dtype)
         slip, level = next(iter(respelled.items()))
-        warnings.append(
-            f"Levels of {name!r} that differ only in case, spacing or full stops were taken as one, such as {slip!r} "
-            f"and {level!r}. If they are meant to differ, rename them."
-        )
+        warnings.append(Notice("levels-merged", name=name, slip=slip, level=level))
     return table, key, warnings
 
 
@@ -70,7 +69,7 @@ def _slips_in(column: pd.Series) -> dict[str, str]:
     return {level: meant for level, meant in zip(levels, usual, strict=True) if level != meant}
 
 
-def _as_written(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[str]]:
+def _as_written(source: Any, names: Collection[str], request: Request) -> tuple[pd.DataFrame, Key, list[Notice]]:
     carried = metadata_of(source)
     source = as_pandas(source) if carried is None else carried
     if isinstance(source, pd.DataFrame):
@@ -89,11 +88,7 @@ def _as_written(source: Any, names: Collection[str], request: Request) -> tuple[
         read_file(contents, options)
         if not options.tables:
             raise InputError("The file of metadata is empty. It needs column names, and a row for each sample.")
-        warnings = [
-            f"The metadata are not UTF-8, and were read as {contents.encoding}. If that is wrong, save them as UTF-8."
-            for warning in contents.warnings
-            if "UTF-8" in warning
-        ]
+        warnings = [Notice("metadata-encoding", encoding=contents.encoding)] if contents.is_encoding_in_doubt else []
 
     def merit(table: tuple[list[list[str]], str]) -> tuple[int, int, int]:
         """The right sheet and delimiter name the most samples and variables, and give the most rows of one width."""
@@ -108,7 +103,9 @@ def own_metadata(source: Any) -> Any:
     """`source` itself, if it is of a kind that carries metadata on its samples."""
     path = label_of(source).lower() if isinstance(source, str | PathLike) else ""
     if not path.endswith((".rds", ".rda", ".rdata")) and metadata_of(source) is None:
-        raise InputError("Give the metadata as data (--data). Only phyloseq, AnnData and biom objects carry their own.")
+        raise InputError(
+            f"Give the metadata as {option('data')}. Only phyloseq, AnnData and biom objects carry their own."
+        )
     return source
 
 
@@ -147,7 +144,7 @@ def _header_among(rows: list[list[str]], names: Collection[str], request: Reques
 
 
 def _from_cells(
-    rows: list[list[str]], delimiter: str, names: Collection[str], request: Request, warnings: list[str]
+    rows: list[list[str]], delimiter: str, names: Collection[str], request: Request, warnings: list[Notice]
 ) -> tuple[pd.DataFrame, Key]:
     def is_remark(row: list[str]) -> bool:
         return row[0].startswith("#") and row[0] not in names and not _ID_HEADER.fullmatch(row[0])
@@ -188,22 +185,19 @@ def _from_cells(
     return pd.DataFrame(columns, index=table.index), key
 
 
-def _values(cells: list[str], declared: str, name: str, decimals: set[str]) -> tuple[list[float] | None, str]:
+def _values(cells: list[str], declared: str, name: str, decimals: set[str]) -> tuple[list[float] | None, Notice | None]:
     """A column's numbers, if it holds numbers, and any doubt. `decimals` are the file's decimal marks."""
     words = [cell for cell in cells if kind_of(cell) != NUMBER]
     if declared == "numeric" and words:
         raise InputError(f"The column {name!r} is declared numeric, but it holds {listing(words, 3)}.")
     if declared == "categorical" or words:
-        return None, ""
-    mark, doubt = thousands_mark(cells, "") or "none", ""
+        return None, None
+    mark, doubt = thousands_mark(cells, "") or "none", None
     marked = [cell for cell in cells if "." in cell or "," in cell]
     if all(map(_EITHER_WAY.fullmatch, marked)) and len(marks := {cell[-4] for cell in marked}) == 1:
         mark = "none" if marks <= decimals else marks.pop()
         if mark != "none":
-            doubt = (
-                f"In the column {name!r}, {marked[0]} was read as {value_of(marked[0], mark):g}. "
-                "If it is a decimal number instead, add a zero at its end, so that it cannot be taken for thousands."
-            )
+            doubt = Notice("metadata-thousands", name=name, cell=marked[0], value=value_of(marked[0], mark))
     values = [value_of(cell, mark) for cell in cells]
     return None if np.isnan(values).any() else values, doubt
 

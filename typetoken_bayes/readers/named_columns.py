@@ -6,6 +6,8 @@ import numpy as np
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.formats.general import matrix
 from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, sample_columns, titles, value_columns
 from typetoken_bayes.readers.tables.grouping import Grouping
@@ -37,7 +39,7 @@ def read(table: Table) -> list[Sample]:
         types, counts = types or counts, [j for j in counts if types and j not in types]
         if counts:
             raise InputError(
-                "With --format tokens each row counts once, so --column has no counts to name. "
+                f"With {option('format', 'tokens')} each row counts once, so {option('column')} has no counts to name. "
                 "Leave out one of the two options."
             )
     if twice := (set(types) & set(counts)) or {*types, *counts} & set(grouping.columns):
@@ -122,16 +124,12 @@ def _guessed_counts(table: Table, types: list[int]) -> list[int]:
     found = named or hinted or (unknown if is_a_list or _are_tallies(table, unknown) else [])
     if len(found) > 1 or (found and not named and not table.codes[:, found[0]].all()):
         raise InputError(
-            f"Column {titles(table, found)} could hold the counts. If it does, give --column "
-            f"{table.spelled(found[:1])}. If each row counts once, give --format tokens."
+            f"Column {titles(table, found)} could hold the counts. If it does, give "
+            f"{option('column', table.spelled(found[:1]))}. If each row counts once, give {option('format', 'tokens')}."
         )
     if found and not named and table.names[found[0]] not in ("n", *_AMOUNTS):
-        table.warnings.append(
-            f"Counts were taken from column {table.title(found[0])}. If each row counts once, give --format tokens."
-        )
+        table.notices.append(Notice("counts-guessed", column=table.title(found[0])))
     doubtful = [j for j in numeric if j in unknown or table.roles[j] is Role.DERIVED]
     if not found and (doubtful := [j for j in doubtful[:50] if holds_rare_types(table, j)]):
-        table.warnings.append(
-            f"Each row counts once. If column {titles(table, doubtful, 5)} holds counts, name it with --column."
-        )
+        table.notices.append(Notice("rows-count-once", column=titles(table, doubtful, 5)))
     return found

@@ -14,6 +14,8 @@ from typetoken_bayes.data.names import by_value, counts_given, is_missing
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import checked_incidence, whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.entries import sparse_samples
@@ -22,7 +24,7 @@ from typetoken_bayes.readers.libraries import as_pandas, pairs_as_frame, read_an
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading, RunningText, counts_sample
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import with_notices
 from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import (
     SAMPLE_SIZE,
@@ -139,17 +141,14 @@ def _read_strings(items: list[Any], options: ReadOptions, name: str) -> Reading:
         return RunningText((f"{document}\n" for document in strings), "corpus")
     if all(str(item).strip().isdecimal() for item in strings):
         raise InputError(
-            "These are numbers held as strings. If they are counts, convert them to integers. "
-            "If each is the label of one token, give format='tokens'."
+            "These are numbers held as strings. If they are counts, convert them to integers. If each is the label of "
+            f"one token, give {option('format', 'tokens')}."
         )
     sample = Sample.from_tokens(items, name=name, terms=SPECIES if names_taxa(name) else None)
     are_names = role_of(name) is Role.TYPE or mean(bool(latin_epithet(item)) for item in top) > phrases / 2
     if mean(len(item.split()) for item in top) >= 8 or (phrases > 0.25 and not are_names):
-        doubt = (
-            "Each of these phrases or sentences was taken as one token. If that is right, give format='tokens'. "
-            "To count their words instead, give format='text'."
-        )
-        return with_remarks(sample, warnings=[doubt])
+        doubt = Notice("phrases-as-tokens")
+        return with_notices(sample, [doubt])
     return sample
 
 
@@ -240,8 +239,9 @@ def _read_vector(source: Any, options: ReadOptions, name: str) -> Sample:
         raise InputError(f"The format {shown(format)} needs a file or a table, not one list of numbers.")
     if format is None and _could_be_a_spectrum(source):
         raise InputError(
-            "The keys are whole numbers, so these could be counts per type (format='counts') or a spectrum, which "
-            "gives the number of types seen once, twice and so on (format='spectrum'). Say which."
+            f"The keys are whole numbers, so these could be counts per type ({option('format', 'counts')}) or a "
+            f"spectrum, which gives the number of types seen once, twice and so on ({option('format', 'spectrum')}). "
+            "Say which."
         )
     counts, names = _counts_in(source)
     if format == "inext" and len(counts):

@@ -7,6 +7,7 @@ from typing import Any
 
 from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
 from typetoken_bayes.readers.tables.headers import column_named, plain
@@ -74,11 +75,11 @@ class ReadOptions:
             object.__setattr__(self, "terms", Terms.of(self.terms))
         if self.ordered not in (True, False):
             raise InputError(f"ordered must be True or False; got {shown(self.ordered)}.")
-        for option in ("type_columns", *GROUPING):
-            names = _as_names(option, getattr(self, option))
-            if names == () and option != "by":
-                raise InputError(f"{option} must name at least one column.")
-            object.__setattr__(self, option, names)
+        for keyword in ("type_columns", *GROUPING):
+            names = _as_names(keyword, getattr(self, keyword))
+            if names == () and keyword != "by":
+                raise InputError(f"{keyword} must name at least one column.")
+            object.__setattr__(self, keyword, names)
         if (names := _as_names("column", self.column)) is not None:
             object.__setattr__(self, "column", names if len(names) > 1 else "".join(names))
         if self.encoding is not None:
@@ -98,7 +99,7 @@ class ReadOptions:
 
     @property
     def regroups(self) -> bool:
-        return any(getattr(self, option) is not None for option in GROUPING)
+        return any(getattr(self, keyword) is not None for keyword in GROUPING)
 
     @property
     def names_columns(self) -> bool:
@@ -107,7 +108,7 @@ class ReadOptions:
     @property
     def column_names(self) -> set[str]:
         """What the options may mean for the names of columns, in their `plain` form. Numbers are left out."""
-        given = [name for option in ("type_columns", *GROUPING) for name in getattr(self, option) or ()]
+        given = [name for keyword in ("type_columns", *GROUPING) for name in getattr(self, keyword) or ()]
         parts = {plain(part) for name in given for part in (name, *re.split("[,:]", name))}
         return {part for part in parts if part and not part.isdecimal()}
 
@@ -115,8 +116,8 @@ class ReadOptions:
         """The one column that `column` names, by its header or its number."""
         if isinstance(self.column, tuple):
             raise InputError(
-                "--column names several columns, where one is needed. If each of those columns is a type, name them "
-                "with --type-columns instead."
+                f"{option('column')} names several columns, where one is needed. If each of those columns is a type, "
+                f"name them with {option('type_columns')} instead."
             )
         return None if self.column is None else column_named(self.column, header)
 
@@ -126,20 +127,22 @@ class ReadOptions:
         return set(_FOR_EVERY_FORMAT)
 
     def refuse_ignored(self, read_as: str) -> None:
-        for option in fields(self):
-            name, value = option.name, getattr(self, option.name)
-            if value != option.default and not {name, f"{name}={value}"} & self.honoured:
+        for field in fields(self):
+            name = field.name
+            value = getattr(self, name)
+            if value != field.default and not {name, f"{name}={value}"} & self.honoured:
                 applies_to = _APPLIES_TO.get(name) or f"the formats {', '.join(formats_with(name))}"
-                flag = name.replace("_", "-")
-                raise InputError(f"--{flag} has no effect on what was read as {read_as}. It applies to {applies_to}.")
+                raise InputError(
+                    f"{option(name)} has no effect on what was read as {read_as}. It applies to {applies_to}."
+                )
 
 
-def _as_names(option: str, given: Any) -> tuple[str, ...] | None:
+def _as_names(keyword: str, given: Any) -> tuple[str, ...] | None:
     if given is None:
         return None
     if hasattr(given, "items") or isinstance(given, bool | bytes | slice) or callable(given):
         raise InputError(
-            f"{option} must be the name of a column, a list of names or a range such as 'sp1:sp40', "
+            f"{keyword} must be the name of a column, a list of names or a range such as 'sp1:sp40', "
             f"not a {type(given).__name__}. To group samples by values from another table, use pool."
         )
     names = given if hasattr(given, "__iter__") and not isinstance(given, str) else [given]

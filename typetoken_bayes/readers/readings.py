@@ -10,6 +10,7 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,7 @@ class RunningText:
 
     chunks: Iterable[str]
     format: str
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     name: str = ""
     fields: Mapping[str, str] = field(default_factory=dict)
     is_split: bool = False
@@ -52,4 +52,4 @@ def spectrum_sample(times: Any, types: Any, name: str, format: str, where: check
 
 def unread_sample(name: str, reason: str) -> Sample:
     """The empty sample that stands for a source that could not be read, so that it does not stop the others."""
-    return Sample(Counts.of(np.zeros(0)), name=name, format="unread", warnings=(reason,))
+    return Sample(Counts.of(np.zeros(0)), name=name, format="unread", _notices=(Notice("unread", cause=reason),))

@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers import named_columns
 from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.registry import Format, Level, format_named, formats_at
-from typetoken_bayes.readers.remarks import STATED, with_remarks
+from typetoken_bayes.readers.remarks import stated, stated_among, with_notices
 from typetoken_bayes.readers.tables.columns import no_count_column
 from typetoken_bayes.readers.tables.number_pairs import bare_pair
 from typetoken_bayes.readers.tables.rows import Rows
@@ -26,37 +28,36 @@ def _first(level: Level, *source: Any) -> Format | None:
     return next((format for format in formats_at(level) if format.reader.recognise(*source)), None)
 
 
-def _rivals(chosen: Format, *source: Any) -> list[str]:
+def _rivals(chosen: Format, *source: Any) -> list[Notice]:
     """A warning for each later format that claims the source too, unless it is one that takes whatever is left."""
     formats, doubts = formats_at(chosen.level), []
     for format in formats[formats.index(chosen) + 1 :] if chosen.name not in _CATCH_ALL else ():
         with suppress(InputError):
             if format.name not in _CATCH_ALL and format.reader.recognise(*source):
-                doubts.append(
-                    f"This could be either of two formats, and was read as {chosen.name}. Give --format {chosen.name} "
-                    f"to confirm that, or --format {format.name} to read it the other way."
-                )
+                doubts.append(Notice("rival-format", chosen=chosen.name, rival=format.name))
     return doubts
 
 
-def _stated[R: Reading](reading: R, format: str, notes: list[str], warnings: list[str], is_guess: bool) -> R:
-    """`reading` with these remarks, and with the options that state it in a note and after each doubt."""
-    stated = next((note for note in notes if note.startswith(STATED)), f"{STATED}--format {format}")
-    if is_guess:
-        notes, warnings = [*notes, stated], [f"{warning} {stated}" for warning in warnings]
-    return with_remarks(reading, notes, warnings)
+def _stated[R: Reading](reading: R, format: str, notices: list[Notice], is_guess: bool) -> R:
+    """`reading` with these notices, and with the options that state it in a note and after each doubt."""
+    if not is_guess:
+        return with_notices(reading, notices)
+    options = stated_among(notices) or stated(format=format)
+    notes = [notice for notice in notices if not notice.is_warning]
+    doubts = [Notice("with-stated", notice=notice, stated=options) for notice in notices if notice.is_warning]
+    return with_notices(reading, [*notes, options, *doubts])
 
 
 def read_file(file: SourceFile, options: ReadOptions) -> list[Reading]:
     format = _format_of_bytes(file, options) or _format_of_lines(file, options)
     if options.speaker is not None and "speaker" not in format.options:
-        raise InputError("--speaker applies only to CHAT transcripts (.cha).")
+        raise InputError(f"{option('speaker')} applies only to CHAT transcripts (.cha).")
     if format.level is Level.LINES and options.format is None:
-        file.warnings += _rivals(format, file, options)
+        file.notices += _rivals(format, file, options)
     options.honoured.update(format.options)
     if format.level is Level.LINES:
         options.honoured.add("encoding")
-    return [with_remarks(reading, file.notes, file.warnings) for reading in format.reader.read(file, options)]
+    return [with_notices(reading, file.notices) for reading in format.reader.read(file, options)]
 
 
 def _format_of_bytes(file: SourceFile, options: ReadOptions) -> Format | None:
@@ -110,14 +111,14 @@ def read_rows(rows: Rows) -> list[Reading]:
         return read_table(rows.table())
     rows.options.honoured.update(format.options)
     if is_guess := rows.options.format is None:
-        rows.warnings += _rivals(format, replace(rows, notes=[], warnings=[]))
-    return [_stated(reading, format.name, rows.notes, rows.warnings, is_guess) for reading in format.reader.read(rows)]
+        rows.notices += _rivals(format, replace(rows, notices=[]))
+    return [_stated(reading, format.name, rows.notices, is_guess) for reading in format.reader.read(rows)]
 
 
 def read_table(table: Table) -> list[Reading]:
     named = format_named(table.options.format)
     if table.options.names_columns and (named is None or named.level is not Level.TABLE or named.name in _NAMEABLE):
-        return [_stated(sample, "table", table.notes, table.warnings, True) for sample in named_columns.read(table)]
+        return [_stated(sample, "table", table.notices, True) for sample in named_columns.read(table)]
     if named is None or named.level is not Level.TABLE:
         named = next((format for format in formats_at(Level.TABLE) if table.suffix in format.suffixes), None)
     format = named or _first(Level.TABLE, table)
@@ -125,15 +126,16 @@ def read_table(table: Table) -> list[Reading]:
         raise _undecided(table)
     table.options.honoured.update(format.options)
     samples, is_guess = format.reader.read(table), named is None or format.name in _NAMEABLE
-    return [_stated(sample, format.name, table.notes, table.warnings, is_guess) for sample in samples]
+    return [_stated(sample, format.name, table.notices, is_guess) for sample in samples]
 
 
 def _undecided(table: Table) -> InputError:
     if bare_pair(table) is None:
         return no_count_column(table)
     return InputError(
-        "Two columns of numbers can be read in several ways. They could be counts per type (--format counts), a "
-        "spectrum of how many types were seen how often (--format spectrum), tokens and types along one growing "
-        "sample (--format growth) or in separate samples (--format pairs), or two samples (--samples columns). "
-        "Say which."
+        "Two columns of numbers can be read in several ways. They could be counts per type "
+        f"({option('format', 'counts')}), a spectrum of how many types were seen how often "
+        f"({option('format', 'spectrum')}), tokens and types along one growing sample ({option('format', 'growth')}) "
+        f"or in separate samples ({option('format', 'pairs')}), or two samples ({option('samples', 'columns')}). Say "
+        "which."
     )

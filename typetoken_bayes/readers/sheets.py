@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import named_after, with_remarks
+from typetoken_bayes.readers.remarks import named_after, with_notices
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of
 from typetoken_bayes.readers.tables.numbers import is_number
@@ -85,16 +87,11 @@ def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> l
         try:
             found = read_rows(Rows(grid.numbered, options, title if len(tables) > 1 else name, grid=grid))
         except InputError as error:
-            hint = " (--sheet picks another)" if len(tables) > 1 else ""
+            hint = f" ({option('sheet')} picks another)" if len(tables) > 1 else ""
             raise InputError(f"Sheet {shown(title)}{hint}: {error}") from None
         found = named_after(title, found) if len(tables) > 1 else found
-        notes = [
-            f"The data come from the sheet {shown(title)}.",
-            *(
-                [f"Sheets without numbers, or without the columns that you named, were skipped: {listing(skipped)}."]
-                if skipped
-                else []
-            ),
-        ]
-        readings += [with_remarks(reading, notes) for reading in found]
+        notes = [Notice("sheet", title=shown(title))]
+        if skipped:
+            notes.append(Notice("sheets-skipped", titles=listing(skipped)))
+        readings += [with_notices(reading, notes) for reading in found]
     return readings

@@ -7,6 +7,8 @@ from typetoken_bayes.data.sample import Sample, data_of, with_taxa_merged
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import TaxonMerger
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import is_for_shell, option
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.field_terms import FORMATS_WITH_EXACT_NAMES, with_field_terms
@@ -14,15 +16,11 @@ from typetoken_bayes.readers.file_sets import read_each, read_pooled
 from typetoken_bayes.readers.objects import read_object
 from typetoken_bayes.readers.opening.paths import label_of, names_a_file
 from typetoken_bayes.readers.read_options import ReadOptions
-from typetoken_bayes.readers.remarks import in_python, with_remarks
+from typetoken_bayes.readers.remarks import with_notices
 
 
-def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = False) -> dict[str, Sample]:
-    """The samples in `source`. With `pool_texts`, all its text files make one corpus.
-
-    Messages name the options as Python's keywords, or with `flags` as the command's.
-    """
-    spelled = str if flags else in_python
+def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sample]:
+    """The samples in `source`. With `pool_texts`, all its text files make one corpus."""
     options, label = replace(options), ""  # A copy, of which nothing has been honoured yet.
     sources = list(source) if isinstance(source, list | tuple) else [source]
     try:
@@ -37,11 +35,8 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool, flags: bool = F
         samples = _chosen(by_name(found), options.sample)
         found = _in_field_terms(list(samples.values()), options)
     except InputError as error:
-        raise InputError(label + spelled(str(error))) from None
-    for name, sample in zip(list(samples), found, strict=True):
-        notes, warnings = tuple(map(spelled, sample.notes)), tuple(map(spelled, sample.warnings))
-        samples[name] = replace(sample, notes=notes, warnings=warnings)
-    return samples
+        raise InputError(f"{label}{error}") from None
+    return dict(zip(samples, found, strict=True))
 
 
 def _in_field_terms(samples: list[Sample], options: ReadOptions) -> list[Sample]:
@@ -59,9 +54,9 @@ def _in_order(sample: Sample) -> Sample:
         return replace(sample, _data=replace(data, ordered=True))
     if data.n_tokens and not (data.has_order or data.nested):
         raise InputError(
-            f"What was read as {sample.format} has no order. --ordered needs a survey that lists its units "
-            "(--incidence or --unit-by), or a row for each token. If the counts have dates, name the column of dates "
-            "with --sort-by."
+            f"What was read as {sample.format} has no order. {option('ordered', True)} needs a survey that lists its "
+            f"units ({option('incidence', True)} or {option('unit_by')}), or a row for each token. If the counts have "
+            f"dates, name the column of dates with {option('sort_by')}."
         )
     return sample
 
@@ -73,10 +68,10 @@ def _check_against(options: ReadOptions, found: list[Sample]) -> None:
         raise InputError(" ".join(["There are no tokens in it.", *reasons[:1]]))
     if (options.incidence or options.n_units) and any(sample.n_units is None for sample in filled):
         raise InputError(
-            "Incidence needs a table that shows which types were found in which sampling units. "
-            "If a column names the units, give it as --unit-by. If each count is the number of units in which a type "
-            "was found, give the total number of units as --n-units, or give --format inext if the first number is "
-            "that total. To divide a text into units, fit it with --blocks."
+            "Incidence needs a table that shows which types were found in which sampling units. If a column names the "
+            f"units, give it as {option('unit_by')}. If each count is the number of units in which a type was found, "
+            f"give the total number of units as {option('n_units')}, or give {option('format', 'inext')} if the first "
+            f"number is that total. To divide a text into units, fit it with {option('blocks')}."
         )
     options.refuse_ignored(read_as=filled[0].format)
 
@@ -90,14 +85,14 @@ def _chosen(samples: dict[str, Sample], name: str | None) -> dict[str, Sample]:
     return {wanted: samples[wanted]}
 
 
-def only_sample(samples: dict[str, Sample], flags: bool = False) -> Sample:
+def only_sample(samples: dict[str, Sample]) -> Sample:
     if len(samples) > 1:
-        option = "--speaker" if all(sample.format == "chat" for sample in samples.values()) else "--sample"
-        message = (
-            f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option}, or take them "
-            "all with typetoken batch. To pool the samples of a table into one, give --by ''."
+        picking = "speaker" if all(sample.format == "chat" for sample in samples.values()) else "sample"
+        all_at_once = "typetoken batch" if is_for_shell() else "read_many"
+        raise InputError(
+            f"There are {len(samples):,} samples ({listing(list(samples), 3)}). Pick one with {option(picking)}, or "
+            f"take them all with {all_at_once}. To pool the samples of a table into one, give {option('by', [])}."
         )
-        raise InputError(message if flags else in_python(message))
     return next(iter(samples.values()))
 
 
@@ -112,7 +107,7 @@ def by_name(found: list[Sample]) -> dict[str, Sample]:
                 copies[original] = copies.get(original, 1) + 1
                 name = f"{original} ({copies[original]})"
             taken.add(name)
-            doubt = f"The name {shown(original)} is used more than once; this sample is now {shown(name)}."
-            sample = with_remarks(replace(sample, name=name), [], [doubt])
+            doubt = Notice("name-repeated", original=shown(original), name=shown(name))
+            sample = with_notices(replace(sample, name=name), [doubt])
         samples[name] = sample
     return samples

@@ -68,8 +68,10 @@ def _from_version_3(old: Record) -> Record:
         stale.extend([adjustments.pop("hill_by_model", False), adjustments.pop("warp", None)])
         return posterior | {"adjustments": adjustments, "warnings": _as_notices(posterior["warnings"])}
 
+    facts = dict(old["sample"]["facts"])
+    facts["notices"] = _as_notices(facts.pop("notes"), "saved-note") + _as_notices(facts.pop("warnings"))
     stale = [old.get("adjust_anew", False)]
-    return _for_each_posterior(old, converted) | {"adjust_anew": any(stale)}
+    return _for_each_posterior(old, converted) | {"sample": old["sample"] | {"facts": facts}, "adjust_anew": any(stale)}
 
 
 def _overlap_from_version_3(old: Record) -> Record:

@@ -8,7 +8,15 @@ from typetoken_bayes.calibration.going_on import cautions_about_order
 from typetoken_bayes.calibration.learned import SHARING_SPREADS
 from typetoken_bayes.data.names import near_matches
 from typetoken_bayes.data.pooling import named_counts_of, pool_quietly
-from typetoken_bayes.data.sample import Sample, data_of, notes_of, require_tokens, warnings_of, without_names
+from typetoken_bayes.data.sample import (
+    Sample,
+    data_of,
+    notes_of,
+    require_tokens,
+    warnings_of,
+    without_names,
+    without_warnings,
+)
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.options import FitOptions
@@ -81,8 +89,8 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
         if own.size < 2:
             raise InputError(f"The sample {shown(name)} is too small: an overlap needs two {own.measure} in each.")
     joint = Joint.of([named_counts_of(each) for each in samples], [own.size for own in data], a.n_units is None)
-    together = pool_quietly([replace(each, warnings=()) for each in samples], " and ".join(names), incidence=False)
-    pooled = fit_quietly(replace(without_names(together), warnings=()), options)
+    together = pool_quietly(list(map(without_warnings, samples)), " and ".join(names), incidence=False)
+    pooled = fit_quietly(without_warnings(without_names(together)), options)
 
     rng, law = pooled.likelihood.random_stream(options.seed, f"split {joint.n_observed}"), Law.of(joint.trials)
     with one_blas_thread(), progress(options.progressbar) as report:
@@ -115,7 +123,7 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
         doubts.append(Notice("none-shared"))
     doubts += [Notice("too-alike")] if too_alike(Cells.of(samples)) else failures(check)
     of_reading = _by_name("warning-of-sample", names, map(warnings_of, samples))
-    quoting = near_matches([named_counts_of(sample) for sample in samples]) if together.warnings else []
+    quoting = near_matches([named_counts_of(sample) for sample in samples]) if warnings_of(together) else []
     return replace(state, warnings=[*of_reading, *warnings_of(together), *doubts]), [*quoting, *doubts]
 
 

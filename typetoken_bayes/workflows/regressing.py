@@ -134,11 +134,7 @@ def run_study(
     data, warnings = _matched(formula, samples, data)
     samples, unusable = _usable({name: samples[name] for name in data.index}, options)
     data = data.loc[list(samples)].infer_objects()
-    warnings += (
-        [Notice("saved-warning", sentence=doubt) for doubt in doubts]
-        + _failures(unusable)
-        + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
-    )
+    warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
     # Before any work is spent on the samples.
     design = _design(formula, data, warnings)
     # A size that the user gave outright does not follow any sample.

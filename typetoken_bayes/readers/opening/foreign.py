@@ -4,6 +4,7 @@ import re
 from itertools import dropwhile, islice
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 
 _BY_BYTES = {
     rb"\s*%PDF-": "a PDF file. Save its text as a plain text file",
@@ -46,4 +47,4 @@ def refuse_foreign_lines(head: list[str]) -> None:
     start = "\n".join(islice(below_remarks, 5)) + "\n"
     for pattern, kind in _BY_LINES.items():
         if re.match(pattern, start, re.IGNORECASE):
-            raise InputError(f"This is {kind}. To count its words as they stand, give --format text.")
+            raise InputError(f"This is {kind}. To count its words as they stand, give {option('format', 'text')}.")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import shown
+from typetoken_bayes.phrasing import natural_order, shown
 from typetoken_bayes.readers.opening.source_file import stem_and_suffix
 
 
@@ -66,11 +66,5 @@ def files_in(item: Any, among_others: bool) -> list[ListedFile]:
             (file.parent / stem_and_suffix(label_of(file))[0]).as_posix(),
             True,
         )
-        for file in sorted(visible, key=_natural_order)
+        for file in sorted(visible, key=natural_order)
     ]
-
-
-def _natural_order(path: Path) -> list[Any]:
-    """Chapter 2 comes before chapter 10."""
-    parts = re.split(r"(\d+)", path.as_posix().casefold())
-    return [[int(part) if i % 2 else part for i, part in enumerate(parts)], path.as_posix()]

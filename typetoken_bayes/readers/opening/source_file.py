@@ -13,15 +13,17 @@ from pathlib import Path
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.decoding import (
     declared_encoding,
     is_damaged_utf8,
     legacy_encoding,
-    looks_western,
     wide_encoding,
 )
 from typetoken_bayes.readers.opening.foreign import refuse_foreign_bytes
+from typetoken_bayes.readers.remarks import stressed
 
 MAX_BYTES = 20 * 10**9
 # An archive may unpack to the larger of these two.
@@ -68,10 +70,10 @@ class SourceFile:
 
     def __init__(self, raw: IO[bytes], filename: str, encoding: str | None, unpack: bool = True) -> None:
         self.name, self.suffix = stem_and_suffix(filename)
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         # Stands in for the guess, should the text not be Unicode.
         self.code_page: str | None = None
+        self.is_encoding_in_doubt = False
         self._raw, self._named_encoding = raw, encoding
         self._packed_size = raw.seek(0, io.SEEK_END)
         _check_size(self._packed_size)
@@ -79,7 +81,7 @@ class SourceFile:
         magic = raw.read(16) if unpack else b""
         self._packing = next((module for module, mark in _PACKINGS.items() if re.match(mark, magic)), None)
         if self._packing:
-            self.notes.append(f"Unpacked with {self._packing}.")
+            self.notices.append(Notice("unpacked", packing=self._packing))
         self.start = next(self.blocks(), b"")[:4096]
         self._unpacked: IO[bytes] | None = None
 
@@ -143,14 +145,10 @@ class SourceFile:
         if not encoding and not is_utf8:
             encoding = self.code_page or declared_encoding(self.start)
         if not encoding and not is_utf8 and not is_damaged_utf8(evidence):
-            encoding = legacy_encoding(evidence)
-            remarks = self.notes if looks_western(evidence) else self.warnings
-            remarks.append(
-                f"The file is not UTF-8, and was read as {encoding}. If that is wrong, name the right encoding with "
-                "--encoding."
-            )
+            encoding, self.is_encoding_in_doubt = legacy_encoding(evidence)
+            self.notices.append(stressed(Notice("encoding-guessed", encoding=encoding), self.is_encoding_in_doubt))
         elif encoding:
-            self.notes.append(f"Encoding: {encoding}.")
+            self.notices.append(Notice("encoding", encoding=encoding))
         return encoding or "utf-8"
 
     def chunks(self) -> Iterator[str]:
@@ -165,7 +163,7 @@ class SourceFile:
         except UnicodeError:
             raise InputError(
                 f"Line {self._first_undecodable_line()} is not valid {self.encoding}. Correct that line, or name the "
-                "file's encoding with --encoding."
+                f"file's encoding with {option('encoding')}."
             ) from None
 
     def _first_undecodable_line(self) -> int:

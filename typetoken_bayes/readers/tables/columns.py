@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option, options
+from typetoken_bayes.readers.remarks import stressed
 from typetoken_bayes.readers.tables.headers import (
     Role,
     measures_a_sample,
@@ -88,27 +91,33 @@ def advice(table: Table) -> str:
     words = [j for j in table.with_role(Role.TYPE) if j in words] or words or table.with_role(Role.TYPE)
     types = [max(words, key=lambda j: table.groups([j]).max())] if words else []
     by = [j for j in table.with_role(Role.SAMPLE) if table.codes[:, j].all()]
-    grouped = f" --by {table.spelled(by)}" if by and not table.options.regroups else ""
+    grouped = {"by": table.spelled(by)} if by and not table.options.regroups else {}
     unnamed = [j for j in whole if table.roles[j] is Role.UNKNOWN and not measures_a_sample(table.header[j])]
     runs = [[j for _, j in run] for _, run in groupby(enumerate(unnamed), lambda item: item[1] - item[0])]
     ways = []
+
+    def way(condition: str, **settings: object) -> str:
+        return f"{options(settings.items())} if {condition}"
+
     if len(block := max(runs, key=len, default=[])) > 2:
-        ways.append(f"--type-columns {table.spelled(block)} if each of those columns is a type")
+        ways.append(way("each of those columns is a type", type_columns=table.spelled(block)))
         if types and table.mostly_differs(types):
-            named = f"--type-columns {table.spelled(types)} --column {table.spelled(block)}"
-            ways.insert(table.roles[types[0]] is not Role.TYPE, f"{named} if each of those columns is a sample")
+            of_samples = way(
+                "each of those columns is a sample", type_columns=table.spelled(types), column=table.spelled(block)
+            )
+            ways.insert(table.roles[types[0]] is not Role.TYPE, of_samples)
     if types and len(block) < 10:
         ranked = [j for j in whole if table.roles[j] in _COUNTING]
         ranked += [j for j in whole if suggests_counts(table.header[j])]
-        named = f"--type-columns {table.spelled(types)}"
-        records = [f"{named} --format tokens{grouped} if each row is one token"]
+        named = table.spelled(types)
+        records = [way("each row is one token", type_columns=named, format="tokens", **grouped)]
         if column := (ranked or [j for j in unnamed if not measures_a_type(table.header[j])])[:1]:
-            way = f"{named} --column {table.spelled(column)}{grouped} if that column holds the counts"
-            records.insert(0 if ranked or len(whole) == 1 else 1, way)
+            of_counts = way("that column holds the counts", type_columns=named, column=table.spelled(column), **grouped)
+            records.insert(0 if ranked or len(whole) == 1 else 1, of_counts)
         ways = ways + records if table.mostly_differs(types) else records + ways
-    numbers = f" --column can name any of {titles(table, whole)}." if whole else ""
+    numbers = f" {option('column')} can name any of {titles(table, whole)}." if whole else ""
     if not ways:
-        return f"Name the types with --type-columns, and the counts with --column.{numbers}"
+        return f"Name the types with {option('type_columns')}, and the counts with {option('column')}.{numbers}"
     return f"Give {'; or '.join(ways)}.{numbers}"
 
 
@@ -116,13 +125,14 @@ def no_count_column(table: Table) -> InputError:
     columns = [j for j in value_columns(table) if (table.kinds[table.codes[:, j]] == NUMBER).any()]
     if not columns:
         return InputError(
-            f"This is a table without a column of counts. {advice(table)} To count its words, give --format text."
+            f"This is a table without a column of counts. {advice(table)} To count its words, give "
+            f"{option('format', 'text')}."
         )
     if all(table.roles[j] is Role.DERIVED for j in columns):
         names = titles(table, columns)
         return InputError(
             f"Column {names} holds proportions or similar values, not whole counts. Give raw counts, or give "
-            "--incidence to take any amount above zero as a presence."
+            f"{option('incidence', True)} to take any amount above zero as a presence."
         )
     return InputError(f"It is unclear which column holds the counts. {advice(table)}")
 
@@ -152,15 +162,10 @@ def question_count_column(table: Table, column: int) -> None:
     if table.roles[column] in _COUNTING or suggests_counts(name):
         others = [j for j in unexplained_columns(table)[:200] if j != column and table.is_whole(j)]
         if rivals := [j for j in others if suggests_counts(table.header[j])]:
-            table.warnings.append(
-                f"Counts were taken from column {table.title(column)}, though {titles(table, rivals, 5)} could hold "
-                "them too. Name the right one with --column."
-            )
+            table.notices.append(Notice("rival-counts", column=table.title(column), rivals=titles(table, rivals, 5)))
         elif len(samples := [j for j in others if _could_be_a_sample(table, j)]) > 1:
-            table.warnings.append(
-                f"Counts were taken from column {table.title(column)}. If that is right, name it with --column. "
-                f"If {titles(table, samples, 5)} are samples, give --samples columns. "
-                "If they are types, give --samples rows."
+            table.notices.append(
+                Notice("counts-beside-samples", column=table.title(column), others=titles(table, samples, 5))
             )
         return
     measures = measures_a_sample(name) or measures_a_type(name)
@@ -169,20 +174,15 @@ def question_count_column(table: Table, column: int) -> None:
     is_otu_table = table.header[0].startswith("#") and table.roles[0] is not Role.SAMPLE
     names_a_sample = is_otu_table or (re.search(r"\d", name) and holds_rare_types(table, column))
     if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):
-        table.warnings.append(
-            f"Counts were taken from column {table.title(column)}, whose name does not say that it holds counts. "
-            "Name the column of counts with --column to confirm or correct this."
-        )
+        table.notices.append(Notice("counts-unnamed", column=table.title(column)))
 
 
 def sample_columns(table: Table, besides: Sequence[int]) -> list[int]:
     """The columns whose names say that they divide the rows, but for any with empty cells, which get a remark."""
     samples = [j for j in table.with_role(Role.SAMPLE) if j not in besides]
     if gappy := [j for j in samples if not table.codes[:, j].all()]:
-        remarks = table.warnings if table.codes[:, gappy].any() else table.notes
-        remarks.append(
-            f"Column {titles(table, gappy)} has empty cells, so it was not used to divide the rows into samples."
-        )
+        note = Notice("gaps-in-samples", column=titles(table, gappy))
+        table.notices.append(stressed(note, table.codes[:, gappy].any()))
     return [j for j in samples if j not in gappy]
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import pairwise
 from statistics import mean
 
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.headers import is_known
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.splitting import (
@@ -22,13 +23,9 @@ from typetoken_bayes.readers.tables.splitting import (
 _DIGIT = re.compile(r"\d")
 _LONGEST_PREAMBLE = 30
 _WORDS_IN_A_SENTENCE = 3
-_DOUBT = (
-    "Most lines have a number or a tab in the same place, as in a table, but they were read as running text. "
-    "If they are counts, give --format counts. If they are text, give --format text to avoid this warning."
-)
 
 
-def is_table(head: list[str], warnings: list[str]) -> bool:
+def is_table(head: list[str], warnings: list[Notice]) -> bool:
     """Whether these lines are a table. Prose that comes close adds to `warnings`."""
     lines = [line for line in head if not is_comment(line)]
     if not lines:
@@ -47,7 +44,7 @@ def _words(cells: list[str]) -> int:
     return max((len(cell.split()) for cell in cells if not is_number(cell)), default=0)
 
 
-def _has_columns_of_numbers(lines: list[str], warnings: list[str]) -> bool | None:
+def _has_columns_of_numbers(lines: list[str], warnings: list[Notice]) -> bool | None:
     delimiter = find_delimiter(lines, "")
     flags = [is_record(line, delimiter) for line in lines]
     if not any(flags[:_LONGEST_PREAMBLE]):
@@ -88,7 +85,7 @@ def _has_columns_of_numbers(lines: list[str], warnings: list[str]) -> bool | Non
         wordy = words >= _WORDS_IN_A_SENTENCE or (words >= 2 and labels_per_row > 1.5)
         prose = (punctuation and wordy) or (numbered and words >= 2)
     if prose:
-        warnings.append(_DOUBT)
+        warnings.append(Notice("table-as-text"))
     return not prose
 
 
@@ -104,7 +101,7 @@ def _numbers_the_lines(records: list[list[str]]) -> bool:
     return sum(after == before + 1 for before, after in pairwise(numbers)) >= max(2, 0.7 * (len(numbers) - 1))
 
 
-def _has_columns_of_words(lines: list[str], warnings: list[str]) -> bool:
+def _has_columns_of_words(lines: list[str], warnings: list[Notice]) -> bool:
     for delimiter in DELIMITERS:
         # In prose a space follows the punctuation, and a tab only indents.
         between_cells = re.compile(rf"\S{re.escape(delimiter)}\S")
@@ -116,5 +113,5 @@ def _has_columns_of_words(lines: list[str], warnings: list[str]) -> bool:
             continue
         if mean(map(_words, rows)) < _WORDS_IN_A_SENTENCE or sum(map(is_known, rows[0])) >= 2:
             return True
-        warnings.append(_DOUBT)
+        warnings.append(Notice("table-as-text"))
     return False

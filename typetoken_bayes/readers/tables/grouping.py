@@ -8,11 +8,12 @@ import numpy as np
 from typetoken_bayes.data.names import spelling_key
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.registry import GROUPING
-from typetoken_bayes.readers.remarks import with_remarks
+from typetoken_bayes.readers.remarks import with_notices
 from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import columns_named
 from typetoken_bayes.readers.tables.sorting import ranks_by
@@ -50,7 +51,7 @@ def labels_table(header: list[str], rows: Iterable[tuple[int, list[str]]], optio
 
 def regrouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> list[Sample]:
     """As `grouped`, with the remarks of a table that was made only for this."""
-    return [with_remarks(one, table.notes, table.warnings) for one in grouped(entries, table, grouping, format)]
+    return [with_notices(one, table.notices) for one in grouped(entries, table, grouping, format)]
 
 
 def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> list[Sample]:
@@ -86,10 +87,7 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
     entries = replace(entries, samples=ranks[rows])
     if not grouping.units:
         if grouping.order:
-            table.notes.append(
-                "Tokens with the same place in the order, such as those of one date, were shuffled. "
-                "The shuffle is the same each time the data are read."
-            )
+            table.notices.append(Notice("ties-shuffled"))
         return [entries.only(part).as_stream(name, format) for name, part in zip(names, parts, strict=True)]
     return [
         replace(entries.only(part), names=units).as_survey(options, name)
@@ -107,10 +105,7 @@ def _unit_numbers(
     earliest = ranks[first]
     np.minimum.at(earliest, unit, ranks)
     if grouping.order and (ranks != earliest[unit]).any():
-        table.notes.append(
-            f"Some units have several values of {table.title(grouping.order[0])}. Each was placed in the order by its "
-            "earliest value."
-        )
+        table.notices.append(Notice("unit-of-several-dates", column=table.title(grouping.order[0])))
     order, n_units = np.lexsort((earliest, sample[first])), np.bincount(sample[first])
     numbers = np.argsort(order) - (np.cumsum(n_units) - n_units)[sample[first]]
     labels = np.array(table.labels(grouping.units, first[order]), dtype=object)
@@ -124,7 +119,7 @@ def warn_of_near_twins(
     spellings: dict[Hashable, int] = {}
     twins = ([spellings.setdefault(spelling_key(name), i), i] for i, name in enumerate(names))
     for pair in [pair for pair in twins if names[pair[0]] != names[pair[1]]][:3]:
-        which = listing([str(names[i]) for i in pair])
-        if where is not None:
-            which = f"The names in {where(pair)}, which differ only in case, spacing or full stops,"
-        table.warnings.append(f"{which} are separate {what}. If they are meant to be the same, spell them alike.")
+        if where is None:
+            table.notices.append(Notice("near-twins", names=listing([str(names[i]) for i in pair]), what=what))
+        else:
+            table.notices.append(Notice("near-twins-at", where=where(pair), what=what))

@@ -8,6 +8,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown, word_set
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
 
@@ -228,7 +229,7 @@ def column_named(wanted: str, header: list[str]) -> int:
     if others:
         raise InputError(
             f"{shown(wanted)} names several columns, where one is needed. If each of those columns is a type, name "
-            "them with --type-columns instead."
+            f"them with {option('type_columns')} instead."
         )
     return first
 

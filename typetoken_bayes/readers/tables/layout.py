@@ -10,10 +10,12 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.names import TaxonNames, are_taxa, usual_spellings
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice, worded
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.field_terms import with_field_terms
-from typetoken_bayes.readers.remarks import STATED
+from typetoken_bayes.readers.remarks import stated
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
 from typetoken_bayes.readers.tables.headers import Role, names_field_sites, names_taxa, plain, role_of_labels
@@ -60,7 +62,8 @@ def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[
     # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
     is_type = rows_of_types(table, layout.labels or layout.types, _has_a_name(table, layout, counts))
     if not is_type.any():
-        raise InputError(" ".join(["No row is a type, so there are no tokens.", *table.warnings[-1:]]))
+        doubts = [notice for notice in table.notices if notice.is_warning]
+        raise InputError(" ".join(["No row is a type, so there are no tokens.", *worded(doubts[-1:])]))
     counts = counts if is_type.all() else counts * is_type[:, None]
     if layout.format != "counts":
         warn_of_measured_rows(table, layout.labels or layout.types)
@@ -76,9 +79,9 @@ def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[
         return grouped(entries, table, grouping, layout.format)
     if grouping.columns:
         raise InputError(
-            "The samples are columns here, but --by, --unit-by and --sort-by apply only to samples in rows. "
-            "To group these samples, use pool in Python. To make them the units of a survey, give --incidence, and "
-            "add --ordered if they are in order."
+            f"The samples are columns here, but {option('by')}, {option('unit_by')} and {option('sort_by')} apply only "
+            "to samples in rows. To group these samples, use pool in Python. To make them the units of a survey, give "
+            f"{option('incidence', True)}, and add {option('ordered', True)} if they are in order."
         )
     samples, rows = np.nonzero(counts.T)
     headings = [table.header[j] or f"column {j + 1}" for j in layout.counts]
@@ -117,9 +120,13 @@ def _has_a_name(table: Table, layout: Layout, counts: np.ndarray) -> np.ndarray:
     if "NA" in table.cells and not lists_words(table.header[layout.types[0]]) and table.options.rank != "all":
         is_missing |= codes == table.cells.index("NA")
     if (lacking := is_missing.all(axis=1) & counts.any(axis=1)).any():
-        table.warnings.append(
-            f"Column {titles(table, layout.types)} is empty or NA in {lacking.sum():,} of the rows, which were left "
-            f"out. The first is {table.where(int(lacking.argmax())).lower()}."
+        table.notices.append(
+            Notice(
+                "records-without-type",
+                column=titles(table, layout.types),
+                count=lacking.sum(),
+                first=table.where(int(lacking.argmax())).lower(),
+            )
         )
     return ~is_missing.all(axis=1)
 
@@ -138,11 +145,9 @@ def _types_down(
         repeated = (np.bincount(type, is_type)[type] > 1) & is_type
         if repeated.any() and not table.options.names_columns:
             lines = table.list_lines(table.lines[repeated][np.argsort(type[repeated], kind="stable")])
-            table.warnings.append(
-                f"Some types are listed more than once, and the counts of each were added up: {lines}."
-            )
+            table.notices.append(Notice("types-repeated", lines=lines))
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
-        table.notes.append("Rows of the same type in the same sample were added up.")
+        table.notices.append(Notice("rows-added-up"))
         _question_pooling(table, layout, grouping)
     names, headings = table.names_down(layout.types, first), [table.header[j] for j in layout.types]
     assert names is not None
@@ -186,11 +191,8 @@ def _question_pooling(table: Table, layout: Layout, grouping: Grouping) -> None:
     used = [*layout.by, *layout.types]
     others = [j for j in sorted({*table.textual[:20], *table.with_role(Role.GROUP)}) if j not in used]
     if others := [j for j in others if table.groups([*used, j]).max() > table.groups(used).max()]:
-        option = "--unit-by" if grouping.units else "--by"
-        table.warnings.append(
-            f"Rows that differ in column {titles(table, others, 3)} were pooled. "
-            f"To keep them apart, give {option} {table.spelled([*layout.by, others[0]])}."
-        )
+        remedy = ("unit_by" if grouping.units else "by"), table.spelled([*layout.by, others[0]])
+        table.notices.append(Notice("rows-pooled", column=titles(table, others, 3), remedy=[remedy]))
 
 
 def _question_units(table: Table, layout: Layout, counts: np.ndarray) -> None:
@@ -202,30 +204,33 @@ def _question_units(table: Table, layout: Layout, counts: np.ndarray) -> None:
     is_named = re.fullmatch(r"t|((n|no|number|of|sampling|units?|plots?|quadrats?|samples?|size) ?)+", label)
     # Sorted counts open with their largest as well, and so may a list whose author put the commonest type first.
     is_telling = is_named or (not layout.types and (np.diff(rest, axis=0) > 0).any(axis=0).all())
-    if is_telling and (first >= rest.max(axis=0)).all() and "inext" not in " ".join(table.warnings):
-        table.warnings.append(
-            f"{table.where(0)} was read as a type, but is larger than all the others. If it gives the number of units, "
-            "as for iNEXT and SpadeR, give --format inext."
-        )
+    is_questioned = any(notice.code == "counts-may-be-inext" for notice in table.notices)
+    if is_telling and (first >= rest.max(axis=0)).all() and not is_questioned:
+        table.notices.append(Notice("first-row-may-be-units", row=table.where(0)))
 
 
 def _state(table: Table, layout: Layout, grouping: Grouping) -> None:
     """Note the options that read the table in this way without a guess."""
+    settings: dict[str, object] = {}
     if layout.is_wide:
-        stated = [f"--type-columns {table.spelled(layout.counts)}"]
-        stated += ["--samples rows"] if len(layout.counts) == 1 else []
-    elif not layout.types:
-        stated = ["--samples columns" if layout.format == "matrix" else f"--format {layout.format}"]
-    else:
-        stated = [f"--type-columns {table.spelled(layout.types)}"]
-        stated += [f"--column {table.spelled(layout.counts)}" if layout.counts else "--format tokens"]
-        stated += ["--samples columns"] if layout.format == "matrix" and len(layout.counts) == 1 else []
+        settings["type_columns"] = table.spelled(layout.counts)
+    elif layout.types:
+        settings["type_columns"] = table.spelled(layout.types)
+        settings |= {"column": table.spelled(layout.counts)} if layout.counts else {"format": "tokens"}
+    elif layout.format != "matrix":
+        settings["format"] = layout.format
+    if layout.is_wide and len(layout.counts) == 1:
+        settings["samples"] = "rows"
+    elif not layout.is_wide and layout.format == "matrix" and (len(layout.counts) == 1 or not layout.types):
+        settings["samples"] = "columns"
     # Left unsaid, a column such as `site` would divide the rows.
     pools_all = not grouping.units and not layout.is_wide and layout.format != "matrix" and table.with_role(Role.SAMPLE)
     if grouping.by or (layout.types and pools_all) or (table.options.by == () and not table.options.is_survey):
-        stated.append(f"--by {table.spelled(grouping.by)}")
-    for flag, columns in (("--unit-by", grouping.units), ("--sort-by", grouping.order)):
-        stated += [f"{flag} {table.spelled(columns)}"] if columns else []
+        settings["by"] = table.spelled(grouping.by) or []
+    if grouping.units:
+        settings["unit_by"] = table.spelled(grouping.units)
+    if grouping.order:
+        settings["sort_by"] = table.spelled(grouping.order)
     if table.options.incidence and not grouping.units:
-        stated.append("--incidence")
-    table.notes.append(STATED + " ".join(stated))
+        settings["incidence"] = True
+    table.notices.append(stated(**settings))

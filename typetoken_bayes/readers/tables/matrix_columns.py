@@ -9,6 +9,8 @@ from itertools import groupby, takewhile
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, no_count_column, titles, value_columns
 from typetoken_bayes.readers.tables.headers import Role, is_total, measures_a_sample, measures_a_type
@@ -50,7 +52,7 @@ def counts_and_labels(table: Table) -> tuple[list[int], list[int]]:
     counted, textual = set(columns), set(table.textual)
     others = [j for j in range(len(table.header)) if j not in counted]
     if unused := [table.title(j) for j in others if j > 0 and j not in textual]:
-        table.notes.append(f"Not read as counts: column {', '.join(unused[:8])}.")
+        table.notices.append(Notice("columns-unused", columns=", ".join(unused[:8])))
     amid = {j for j in textual if columns[0] < j < columns[-1] and not _describes(table, j)}
     # Text amid the counts that has numbers in it is a column of counts gone wrong, and is reported as such.
     faulty = {j for j in amid if (table.kinds[table.codes[:, j]] == NUMBER).mean() >= 0.2}
@@ -87,18 +89,14 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> tu
     trusted = {j for j in alike if shape != "binomial" or latin_epithet(table.header[j])}
     doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) & set(kept)
     if dropped:
-        table.warnings.append(
-            f"Left out as not being counts, judging by their names or values: column {titles(table, sorted(dropped))}."
-        )
+        table.notices.append(Notice("columns-left-out", column=titles(table, sorted(dropped))))
     return kept, doubted
 
 
 def warn_of_unlike(table: Table, doubted: set[int], are_types: bool) -> None:
     if doubted:
-        table.warnings.append(
-            "Unlike the other columns in name or in values, but still counted as "
-            f"{'types' if are_types else 'samples'}: column {titles(table, sorted(doubted))}. "
-            "Leave out any column that does not hold counts."
+        table.notices.append(
+            Notice("columns-unlike", role="types" if are_types else "samples", column=titles(table, sorted(doubted)))
         )
 
 
@@ -211,8 +209,8 @@ def _one_block(table: Table, columns: list[int]) -> list[int]:
     if not block or not table.options.samples:
         hint = (
             (
-                f" If {titles(table, block, 3)} make the matrix, give --samples columns or --samples rows to say "
-                "where its samples are."
+                f" If {titles(table, block, 3)} make the matrix, give {option('samples', 'columns')} or "
+                f"{option('samples', 'rows')} to say where its samples are."
             )
             if block
             else ""
@@ -222,9 +220,7 @@ def _one_block(table: Table, columns: list[int]) -> list[int]:
             f"numbers. {advice(table)}{hint}"
         )
     others = sorted(set(columns) - set(block))
-    table.warnings.append(
-        f"Left out because a column of text separates them from the counts: column {titles(table, others)}."
-    )
+    table.notices.append(Notice("columns-cut-off", column=titles(table, others)))
     return block
 
 

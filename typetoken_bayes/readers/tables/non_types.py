@@ -8,8 +8,10 @@ from typing import Protocol
 import numpy as np
 
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.phrasing import listing, word_set
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.phrasing import listing, shown, word_set
 from typetoken_bayes.readers.read_options import ReadOptions
+from typetoken_bayes.readers.remarks import stressed
 from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of, role_of_labels
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
@@ -49,8 +51,7 @@ _RANK_WORDS = frozenset((*RANKS, "superkingdom", "subspecies", "no rank", "leaf"
 
 
 class Remarked(Protocol):
-    notes: list[str]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def types_among(labels: Sequence[str], heading: str, options: ReadOptions, source: Remarked) -> np.ndarray:
@@ -68,23 +69,18 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
     if summaries := distinct & _COUNTER_SUMMARIES:
         rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)
         is_type &= ~rows
-        source.notes.append(f"Left out because they are the counting program's summaries and not types: {names}.")
+        source.notices.append(Notice("summaries-left-out", names=names))
     if may_be_taxa(labels, heading):
         if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
             rows, names = found(strays)
             is_type &= ~rows
-            source.warnings.append(f"Left out as not being types: {names}. To count them, give --rank all.")
+            source.notices.append(Notice("non-types-left-out", names=names))
         if pooled := distinct & _POOLED:
-            source.warnings.append(
-                f"Counted as one type each, though each of these labels may stand for many: {found(pooled)[1]}."
-            )
+            source.notices.append(Notice("pooled-labels", names=found(pooled)[1]))
     if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
-        source.warnings.append(f"Counted as a type, though it has no name: {found(unlabelled)[1]}.")
+        source.notices.append(Notice("unnamed-type", names=found(unlabelled)[1]))
     if len(prefixes := {label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
-        source.warnings.append(
-            f"Taxa of several ranks ({listing(sorted(prefixes))}) were all counted. If the higher taxa include the "
-            "counts of the lower ones, remove the higher taxa."
-        )
+        source.notices.append(Notice("mixed-ranks", prefixes=listing(sorted(prefixes))))
     if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200]):
         is_type &= _lineages_at_one_rank(labels, options, source)
     return is_type
@@ -115,10 +111,7 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
     paths = [tuple(filter(None, map(str.strip, re.split("[;|]", label)))) or ("",) for label in labels]
     if {path[:n] for path in paths for n in range(1, len(path))}.isdisjoint(paths):
         if unresolved := {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}:
-            source.warnings.append(
-                f"{len(unresolved):,} of the lineages stop short of the last rank, and end in __ without a name. "
-                "Each was counted as one type, though it may stand for many."
-            )
+            source.notices.append(Notice("short-lineages", count=len(unresolved)))
         return np.ones(len(labels), bool)
     options.honoured.add("rank")
     rank = options.rank or "species"
@@ -130,11 +123,8 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
             raise InputError(f"No lineage ends at the rank {rank}.")
         depths = np.array(list(map(len, paths)))
         kept, rank = depths == depths.max(), "the lowest"
-    remarks = source.notes if rank in RANKS and any("|" in label for label in labels) else source.warnings
-    remarks.append(
-        f"Only lineages of {rank} rank were counted as types, and {(~kept).sum():,} others were left out. "
-        "Choose another rank with --rank."
-    )
+    is_profile = rank in RANKS and any("|" in label for label in labels)
+    source.notices.append(stressed(Notice("lineages-at-rank", rank=rank, count=(~kept).sum()), not is_profile))
     return kept
 
 
@@ -145,7 +135,7 @@ def rows_of_types(table: Table, columns: Sequence[int], is_named: np.ndarray) ->
     textual = [j for j in columns if j in table.textual and j != ranks]
     naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID) and j != ranks] or textual
     if naming and not textual and 0 < table.codes[is_named][:, naming].any(axis=1).sum() < is_named.sum():
-        table.warnings.append("Counted as a type, though it has no name: ''.")
+        table.notices.append(Notice("unnamed-type", names=shown("")))
     if not textual or not is_named.any():
         return everything
     # A numbered OTU is a type, whatever its taxonomy says.
@@ -175,10 +165,7 @@ def _warn_of_higher_taxa(table: Table, naming: Sequence[int]) -> None:
     if {table.names[j] for j in naming} == {"genus", "species"}:
         species = next(j for j in naming if table.names[j] == "species")
         if n_empty := int((table.codes[:, species] == 0).sum()):
-            table.warnings.append(
-                f"Column {table.title(species)} is empty in {n_empty:,} rows, which were counted as types. "
-                "If they are higher taxa, remove them."
-            )
+            table.notices.append(Notice("species-empty", column=table.title(species), n_empty=n_empty))
 
 
 def _gives_ranks(table: Table, column: int) -> bool:
@@ -196,18 +183,11 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
         if table.options.rank:
             raise InputError(f"Column {table.title(column)} gives ranks, but none is {wanted}.")
         if table.groups([column]).any():
-            table.warnings.append(
-                f"Column {table.title(column)} gives several ranks, and all were counted. To count one rank only, name "
-                "it with --rank."
-            )
+            table.notices.append(Notice("all-ranks-counted", column=table.title(column)))
         return ~kept
     table.options.honoured.add("rank")
     if not kept.all():
-        table.warnings.append(
-            f"Column {table.title(column)} gives several ranks. Only {wanted} rows were counted as types, and "
-            f"{(~kept).sum():,} others were left out. Choose another rank with --rank, or give --rank all to count "
-            "every row."
-        )
+        table.notices.append(Notice("one-rank-counted", column=table.title(column), rank=wanted, count=(~kept).sum()))
     return kept
 
 
@@ -219,6 +199,4 @@ def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
         measured = [line for line, label in labels if measures_a_sample(label) or role_of(label) is Role.SAMPLE]
         if measured and (table.names[j] == "variable" or may_be_taxa(table.labels([j], slice(200)), table.header[j])):
             lines = table.list_lines(np.array(measured))
-            table.warnings.append(
-                f"Counted as types, though they look like measurements: {lines}. If they are measurements, remove them."
-            )
+            table.notices.append(Notice("measured-rows", lines=lines))

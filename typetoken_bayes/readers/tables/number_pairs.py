@@ -9,6 +9,7 @@ import numpy as np
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.headers import Role, role_of_labels
@@ -113,7 +114,7 @@ def two_columns(table: Table, first: frozenset[str], second: frozenset[str], wha
     labels = table.groups(table.with_role(Role.SAMPLE, Role.GROUP) or [j for j in table.textual if j == 0])
     if 1 < labels.max(initial=0) + 1 < len(labels):
         raise InputError(f"The table seems to hold {what} for several samples. Give each a file of its own.")
-    table.notes.append(f"Columns {table.title(pair[0])} and {table.title(pair[1])} hold {what}.")
+    table.notices.append(Notice("pair-of-columns", first=table.title(pair[0]), second=table.title(pair[1]), what=what))
     return pair
 
 
@@ -124,6 +125,6 @@ def size_values(table: Table) -> np.ndarray:
 def sizes_sample(table: Table, nested: bool) -> list[Sample]:
     values = size_values(table)
     tokens, types = check.checked_pairs(values[:, 0], values[:, 1], nested, table.where)
-    table.notes.append("The rows are points on one growth curve." if nested else "The rows are separate samples.")
+    table.notices.append(Notice("rows-are-growth") if nested else Notice("rows-are-pairs"))
     sample = Sample.from_pairs(tokens, types, nested, name=table.name)
     return [replace(sample, format="growth" if nested else "pairs")]

@@ -8,6 +8,8 @@ from unicodedata import normalize
 
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.grid import Grid, Originals, check_cell_size
@@ -38,8 +40,7 @@ class Rows:
     header_row: bool | None = None
     grid: Grid | None = None
     originals: Originals | None = None
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
         """The rows that are not empty, nor the fences around a table that was pasted from Markdown."""
@@ -93,7 +94,7 @@ class Rows:
         if mark is None:
             raise InputError(
                 f"{self.where(line)}: {shown(cell)} could be thousands or decimals. Name the thousands separator with "
-                "--thousands."
+                f"{option('thousands')}."
             )
         return int(whole_numbers([value_of(cell, mark)], "count", lambda _: self.where(line))[0])
 
@@ -143,11 +144,19 @@ class Header:
         """Warn if one of these columns, which would tell samples apart, has several values."""
         for column in (self._columns[key] for key in keys if key in self._columns and not self.rows.options.regroups):
             if len(values := sorted({cells[0] for _, cells in self.records(column)} - {""})) > 1:
-                self.rows.warnings.append(
-                    f"Column {self.title(column)} has {listing(values, 3)}, which were pooled. "
-                    f"If they are separate samples, give --by {self.title(column)}."
+                self.rows.notices.append(
+                    Notice(
+                        "values-pooled",
+                        title=self.title(column),
+                        values=listing(values, 3),
+                        column=self.spelled(column),
+                    )
                 )
                 return
+
+    def spelled(self, column: int) -> str | int:
+        """A column as an option would name it."""
+        return self.cells[column] or column + 1
 
     def title(self, column: int) -> str:
         return shown(self.cells[column]) if self.cells[column] else str(column + 1)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.tables.headers import plain
 from typetoken_bayes.readers.tables.numbers import NUMBER, thousands_mark, value_of
@@ -44,7 +45,6 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # From the longest to the shortest.
 _PERIODS = ("y|yrs?|years?", "q|quarters?", "mo?|months?", "w|wks?|weeks?", "d|days?", "h|hrs?|hours?", "min|minutes?")
 _BACKWARDS = frozenset(("ago", "before", "prior", "bc", "bce", "bp", "kya", "mya"))
-_OTHERWISE = "Write dates as 2024-03-15, or put the rows in order and give --ordered in place of --sort-by."
 
 
 def ranks_by(table: Table, columns: list[int]) -> np.ndarray:
@@ -61,7 +61,10 @@ def ranks_by(table: Table, columns: list[int]) -> np.ndarray:
         try:
             keys = _keys(cells, (table.kinds[codes] == NUMBER).all(), table.delimiter or "")
         except InputError as error:
-            raise InputError(f"Column {table.title(j)} does not give an order. {error} {_OTHERWISE}") from None
+            raise InputError(
+                f"Column {table.title(j)} does not give an order. {error} Write dates as 2024-03-15, or put the rows "
+                f"in order and give {option('ordered', True)} in place of {option('sort_by')}."
+            ) from None
         ranks = np.unique(ranks * len(cells) + np.array(_ranked(keys))[position], return_inverse=True)[1]
     return ranks
 

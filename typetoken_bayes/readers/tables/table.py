@@ -11,6 +11,8 @@ import numpy as np
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.validation import MAX_TOKENS, whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.grid import Grid, Originals
@@ -47,8 +49,7 @@ class Table:
         originals: Originals | None = None,
     ) -> None:
         self.options, self.name, self.suffix, self._originals = options, name, suffix, originals
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         # Remarks are saved with a fit, which holds no types' names. So they give types by their lines or columns.
         self.types_across: set[int] = set()
         self.cells, self.delimiter = grid.cells, grid.delimiter
@@ -62,7 +63,7 @@ class Table:
         self.preamble = [" ".join(filter(None, grid.row(i))) for i in range(start) if i != at]
         if self.preamble:
             above = grid.lines[:start][np.arange(start) != at]
-            self.notes.append(f"Skipped above the table: {self.list_lines(above)}.")
+            self.notices.append(Notice("skipped-above", lines=self.list_lines(above)))
         self.codes, self.lines = grid.codes[start:], grid.lines[start:]
         self.has_header = at is not None
         if not len(self.codes):
@@ -100,7 +101,7 @@ class Table:
             below = len(grid.codes) - i - 1
             sizes = ({below - header, width - labels} for header in (0, 1) for labels in (0, 1))
             if set(map(int, cells)) in sizes and (grid.widths[i] == 2 or below > 8):
-                self.warnings.append(f"Line {grid.lines[i]} gives the size of the table, and was not counted.")
+                self.notices.append(Notice("size-line", line=grid.lines[i]))
                 return replace(grid, codes=grid.codes[i + 1 :], widths=grid.widths[i + 1 :], lines=grid.lines[i + 1 :])
         return grid
 
@@ -214,7 +215,7 @@ class Table:
         if drop.all():
             raise InputError("It has no rows of counts, so no tokens.")
         if drop.any():
-            self.notes.append(f"Skipped because they are not part of the table: {self.list_lines(self.lines[drop])}.")
+            self.notices.append(Notice("skipped-lines", lines=self.list_lines(self.lines[drop])))
             self.keep(~drop)
 
     def _refuse_ragged_rows(self, at: int | None) -> None:
@@ -265,7 +266,7 @@ class Table:
 
         runs = [[j for _, j in run] for _, run in groupby(enumerate(columns), lambda item: item[1] - item[0])]
         parts = (f"{name(run[0])}:{name(run[-1])}" if len(run) > 2 else ",".join(map(name, run)) for run in runs)
-        return f"'{','.join(parts)}'"
+        return ",".join(parts)
 
     def take_as_labels(self, columns: Sequence[int], role: Role = Role.SAMPLE) -> None:
         """Keep columns that the user has named out of every guess at the counts."""
@@ -369,12 +370,10 @@ class Table:
             if not gaps_are_zero:
                 raise InputError(f"{place(code)}: the count is missing. Fill it in or remove the row.")
             if self.kinds[code] == BLANK or self.cells[code] in "-.\u2013\u2014":
-                self.notes.append("Empty cells count as zero.")
+                self.notices.append(Notice("empty-is-zero"))
             else:
                 where = place(code, by_number=True)  # The columns may yet turn out to be types.
-                self.warnings.append(
-                    f"{where}: {shown(self.cells[code])} counts as zero, here and wherever else it appears."
-                )
+                self.notices.append(Notice("missing-is-zero", where=where, cell=shown(self.cells[code])))
 
         used = np.flatnonzero(present & (self.kinds == NUMBER)).tolist()
         cells = [self.cells[code] for code in used]
@@ -384,12 +383,12 @@ class Table:
         if mark is None:
             code = next(code for code in used if re.search("[.,]", self.cells[code]))
             raise InputError(
-                f"{place(code)}: {shown(self.cells[code])} has either a thousands separator or decimals. "
-                "Decimals are not whole counts, and cannot be used. Name the separator with --thousands '.', ',' or "
+                f"{place(code)}: {shown(self.cells[code])} has either a thousands separator or decimals. Decimals are "
+                f"not whole counts, and cannot be used. Name the separator with {option('thousands')}, as '.', ',' or "
                 "'none'."
             )
         if mark != "none":
-            self.notes.append(f"{shown(mark)} separates thousands.")
+            self.notices.append(Notice("thousands-mark", mark=shown(mark)))
         values = np.array([value_of(cell.rstrip(" %") if amounts else cell, mark) for cell in cells])
         for i in np.flatnonzero(np.isnan(values)):
             raise InputError(f"{place(used[i])}: values such as {shown(cells[i])} are not whole counts.")

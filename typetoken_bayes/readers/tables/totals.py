@@ -7,7 +7,9 @@ from itertools import product
 import numpy as np
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing
+from typetoken_bayes.readers.remarks import stressed
 from typetoken_bayes.readers.tables.columns import advice, value_columns
 from typetoken_bayes.readers.tables.headers import TOTAL
 from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT
@@ -29,8 +31,8 @@ def rows_called_total(table: Table, columns: Sequence[int] | slice = slice(None)
 
 def drop_totals(table: Table, rows: np.ndarray) -> None:
     if rows.any():
-        others = f" and {rows.sum() - 1:,} more" if rows.sum() > 1 else ""
-        table.notes.append(f"{table.where(int(rows.argmax()))}{others}: dropped as a totals row.")
+        code = "totals-dropped" if rows.sum() > 1 else "total-dropped"
+        table.notices.append(Notice(code, row=table.where(int(rows.argmax())), others=rows.sum() - 1))
         table.keep(~rows)
 
 
@@ -66,7 +68,7 @@ def counts_without_totals(
     if not totals.any() and len(others) > 1 and last.any() and np.array_equal(last, others.sum(axis=0)):
         totals[-1] = _is_unnamed_total(table, others)
     if not totals.any() and len(counts) > 5 and counts[0].sum() >= 20 and (counts[0] == counts[1:].sum(axis=0)).all():
-        table.warnings.append(f"{table.where(0)} equals the sum of the rows below. If it is their total, remove it.")
+        table.notices.append(Notice("first-row-is-sum", row=table.where(0)))
     drop_totals(table, totals)
     return counts[~totals] if totals.any() else counts
 
@@ -75,21 +77,17 @@ def counts_of_records(table: Table, columns: Sequence[int], groups: Sequence[int
     """The same for rows that each name their sample in `groups`. Without `columns`, each row is one token."""
     called_total = rows_called_total(table, groups)
     if is_a_sample := _are_a_sample(table, called_total, columns):
-        table.warnings.append(
-            "Some rows have a name that suggests totals, but their counts are too small to be totals. "
-            f"They were counted as a sample: {table.list_lines(table.lines[called_total])}. If they are totals, remove "
-            "them."
-        )
+        table.notices.append(Notice("totals-as-sample", lines=table.list_lines(table.lines[called_total])))
     else:
         drop_totals(table, called_total)
     if not len(table.codes):
         raise InputError("It has no tokens.")
     if not columns:
-        table.notes.append("Each row is one token.")
+        table.notices.append(Notice("row-is-token"))
         return np.ones((len(table.codes), 1), np.int64)
     # The empty cells of a wide table stay empty when it is made long, but a find may also have gone uncounted.
     if n_empty := int((table.codes[:, columns[0]] == 0).sum()):
-        table.warnings.append(f"The count is missing in {n_empty:,} of the rows, which were taken as absences.")
+        table.notices.append(Notice("counts-missing", n_empty=n_empty))
     labels = [j for j in range(len(table.header)) if j not in groups] if is_a_sample else None
     return counts_without_totals(table, columns, gaps_are_zero=True, groups=groups, labels=labels)
 
@@ -104,10 +102,7 @@ def _are_a_sample(table: Table, rows: np.ndarray, columns: Sequence[int]) -> boo
     if 0 < own < 0.9 * others:
         return True
     if others and own % others:
-        table.warnings.append(
-            f"Dropped as totals, though they are not the sum of the others: {table.list_lines(table.lines[rows])}. "
-            "If they are a sample, give it another name."
-        )
+        table.notices.append(Notice("inexact-totals", lines=table.list_lines(table.lines[rows])))
     return False
 
 
@@ -130,10 +125,7 @@ def _is_unnamed_total(table: Table, others: np.ndarray) -> bool:
     sizes = others.sum(axis=1)
     if others.size < 5 or sizes.sum() < 20 or (others.shape[1] == 1 and (np.diff(sizes) >= 0).all()):
         return False
-    table.warnings.append(
-        f"{table.where(-1)} equals the sum of the rows above and was dropped as a total. If it holds real counts, move "
-        "it higher up in the table."
-    )
+    table.notices.append(Notice("last-row-is-sum", row=table.where(-1)))
     return True
 
 
@@ -144,8 +136,8 @@ def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray
     called_all = table.names[columns[-1]] in ("all", "")
     if not called_all and (np.count_nonzero(counts[:, :-1], axis=1) > 1).sum() < 4:
         return counts
-    remark = f"Column {table.title(columns.pop())} is the sum of the others and was dropped."
-    (table.notes if called_all else table.warnings).append(remark)
+    note = Notice("column-of-sums", column=table.title(columns.pop()))
+    table.notices.append(stressed(note, not called_all))
     return counts[:, :-1]
 
 
@@ -164,10 +156,7 @@ def counts_of_matrix(
     def kept(lines: np.ndarray, most_before: int, name: Callable[[int], str]) -> np.ndarray:
         found = _summaries(lines, most_before)
         if found:
-            table.warnings.append(
-                f"Left out because each is a sum or a count of the others: {listing(list(map(name, found)))}. "
-                "To keep them, give --format matrix."
-            )
+            table.notices.append(Notice("summaries-by-value", names=listing(list(map(name, found)))))
         return ~np.isin(np.arange(len(lines)), found)
 
     # A first row that is a sum may be the commonest type, and has its own warning.
@@ -211,13 +200,9 @@ def without_subtotals(table: Table, counts: np.ndarray, labels: Sequence[int]) -
             continue
         names = table.labels(labels, rows)
         if not all(map(_SUBTOTAL.search, names)):
-            table.warnings.append(
-                "Counted as types, though each is the sum of the rows beside it: "
-                f"{table.list_lines(table.lines[rows])}. "
-                "If they are subtotals, remove them."
-            )
+            table.notices.append(Notice("subtotals-counted", lines=table.list_lines(table.lines[rows])))
             return counts
-        table.notes.append(f"Dropped as subtotals: {listing(names, 3)}.")
+        table.notices.append(Notice("subtotals-dropped", names=listing(names, 3)))
         table.keep(kept := ~np.isin(np.arange(len(counts)), rows))
         return counts[kept]
     return counts

@@ -4,10 +4,15 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from typetoken_bayes.data.names import is_latin, spelling_key
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
+from typetoken_bayes.readers.remarks import stressed
 from typetoken_bayes.readers.tables.headers import Role, columns_named, plain, role_of, suggests_counts
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.records import Records
@@ -92,20 +97,22 @@ def read(rows: Rows) -> list[Sample]:
         # A record that counts for nothing still shows that its unit was visited.
         found.add(unit, taxon, n, line)
     rank = rows.options.rank or "species"
-    token = "a record" if count is None else f"counted in column {header.title(count)}"
-    what = f"each {' and '.join(map(header.title, units))} is a unit" if units else f"a token is {token}"
-    rows.notes.append(f"These are occurrence records: {what}, and a type is a {'name' if rank == 'all' else rank}.")
+    taxon_rank = "name" if rank == "all" else rank
+    if units:
+        rows.notices.append(
+            Notice("occurrences-in-units", unit=" and ".join(map(header.title, units)), rank=taxon_rank)
+        )
+    elif count is None:
+        rows.notices.append(Notice("occurrences", rank=taxon_rank))
+    else:
+        rows.notices.append(Notice("occurrences-counted", column=header.title(count), rank=taxon_rank))
     if absent:
-        rows.notes.append(f"{absent:,} records of absence were left out.")
-    remarks = rows.warnings if unnamed > found.entries().counts.astype(bool).sum() else rows.notes
+        rows.notices.append(Notice("absences-left-out", absent=absent))
     if unnamed:
-        remarks.append(
-            f"{unnamed:,} records that were not identified to {rank} were left out. Choose another rank with --rank."
-        )
+        note = Notice("unidentified-records", unnamed=unnamed, rank=rank)
+        rows.notices.append(stressed(note, unnamed > np.count_nonzero(found.entries().counts)))
     if odd_names:
-        rows.warnings.append(
-            f"Left out because they are not Latin names: {listing(list(odd_names), 3)}. To count them, give --rank all."
-        )
+        rows.notices.append(Notice("not-latin", names=listing(list(odd_names), 3)))
     return found.samples(header, "darwin-core", are_units=bool(units), units_within=[] if units else within)
 
 
@@ -192,10 +199,13 @@ def _count_column(header: Header) -> int | None:
     if column == header.find("organismquantity"):
         kinds = {kind for _, (quantity, kind) in header.records(column, "organismquantitytype") if quantity}
         if not all(re.fullmatch(r"(number of )?individuals?( ?count)?", kind.casefold()) for kind in kinds):
-            rows.warnings.append(
-                f"Each record counts once, because the file does not say that its {header.cells[column]} is a number "
-                f"of individuals ({listing(sorted(kinds), 3)}). To use it as the count anyway, give --column "
-                f"{header.title(column)}."
+            rows.notices.append(
+                Notice(
+                    "quantity-of-unknown-kind",
+                    title=header.cells[column],
+                    kinds=listing(sorted(kinds), 3),
+                    column=header.spelled(column),
+                )
             )
             return None
     records = header.records(column, "occurrencestatus", "individualcount", "organismquantity")
@@ -204,10 +214,7 @@ def _count_column(header: Header) -> int | None:
     if all(map(is_number, counts)):
         return column
     if counts - {"", "0", "1", "1.0"}:
-        rows.warnings.append(
-            f"Only some records give their {header.cells[column]}, so each record counts once. "
-            "To count individuals, fill in that column for every record."
-        )
+        rows.notices.append(Notice("some-records-uncounted", column=header.cells[column]))
     return None
 
 
@@ -216,6 +223,6 @@ def _unit_columns(header: Header) -> list[int]:
         if header.has(*keys) and all(all(cells) for _, cells in header.records(*keys)):
             return [header.find(key) or 0 for key in keys]
     raise InputError(
-        "A survey needs its units: an eventID, locationID, locality or coordinates in every record. "
-        "If another column names the sampling units, give it as --unit-by."
+        "A survey needs its units: an eventID, locationID, locality or coordinates in every record. If another column "
+        f"names the sampling units, give it as {option('unit_by')}."
     )

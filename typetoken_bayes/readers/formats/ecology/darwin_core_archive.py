@@ -9,6 +9,7 @@ from itertools import zip_longest
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.formats.ecology.darwin_core import VISIT
 from typetoken_bayes.readers.formats.general.delimited import rows_of
@@ -88,7 +89,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
             names = dict.fromkeys(location.strip() for location in part.locations)
             paths = [posixpath.normpath(posixpath.join(posixpath.dirname(descriptor), name)) for name in names]
             part.members = [stack.enter_context(archive.opened(path, options.encoding)) for path in paths]
-            file.notes.append(f"The archive's {part.row_type} records are in {', '.join(paths)}.")
+            file.notices.append(Notice("archive-records", kind=part.row_type, paths=", ".join(paths)))
         joined = {} if core is occurrences else _core_records(core)
         visits = _visits(occurrences, joined) if core.row_type == "Event" and options.has_units else []
         rows = Rows(

@@ -2,6 +2,7 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import species_of
@@ -38,21 +39,16 @@ def read(rows: Rows) -> list[Sample]:
             uncounted += birds.upper() == "X"
             found.add(rows.name, species, 1 if birds.upper() == "X" else rows.count_in(birds, line), line)
     if unidentified:
-        rows.notes.append(f"{unidentified:,} records of hybrids or of birds not identified to species were left out.")
+        rows.notices.append(Notice("ebird-unidentified", unidentified=unidentified))
     if first_of_group:
-        rows.notes.append("A shared checklist counts once.")
+        rows.notices.append(Notice("ebird-shared"))
     if count is None:
-        rows.notes.append(
-            "These are eBird records: each checklist is a sampling unit, and any count or X is a presence. "
-            "To count individual birds instead, name the column of counts with --column."
-        )
+        rows.notices.append(Notice("ebird-checklists"))
         return found.samples(header, "ebird", are_units=True)
     options.honoured.add("column")
-    rows.notes.append(
-        f"These are eBird records: a token is a bird, counted in column {header.title(count)}, and a type is a species."
-    )
+    rows.notices.append(Notice("ebird-birds", column=header.title(count)))
     if uncounted:
-        rows.warnings.append(f"{uncounted:,} records give X for their count, and were taken as one bird each.")
+        rows.notices.append(Notice("ebird-uncounted", uncounted=uncounted))
     return found.samples(header, "ebird")
 
 

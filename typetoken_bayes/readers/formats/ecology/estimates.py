@@ -9,6 +9,7 @@ import numpy as np
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -44,10 +45,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         found = _entries(lines, rows).as_asked(options, title, "estimates")
         qualify = len(sets) > 1 and not options.is_survey
         samples += [replace(sample, name=f"{title} / {sample.name}") if qualify else sample for sample in found]
-    file.notes.append(
-        "This is a file for EstimateS. Its title and the line that gives its numbers of species and samples were not "
-        "counted."
-    )
+    file.notices.append(Notice("estimates"))
     return samples
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.columns import no_count_column, value_columns
 from typetoken_bayes.readers.tables.number_pairs import alternates
@@ -21,7 +22,7 @@ def read(table: Table) -> list[Sample]:
     if not columns:
         raise no_count_column(table)
     counts = table.counts(columns, gaps_are_zero=len(columns) > 1)
-    table.notes.append("The first number is the number of units.")
+    table.notices.append(Notice("units-first"))
     in_rows = table.options.samples == "rows" or len(counts) == 1
     if in_rows:
         names = [name or f"row {i + 1}" for i, name in enumerate(table.labels(table.textual))]
@@ -36,11 +37,7 @@ def read(table: Table) -> list[Sample]:
     samples = []
     for name, vector in zip(names if len(names) > 1 else [table.name], counts, strict=True):
         if in_turn := alternates(vector[1:]) and vector[2::2].sum() < 10**7:
-            table.warnings.append(
-                "After the number of units, the numbers were read as SpadeR's frequency counts: pairs of a number of "
-                "units and the number of types found in that many units. If instead each number belongs to one type, "
-                "put them in descending order."
-            )
+            table.notices.append(Notice("spader-incidence"))
             vector = np.concatenate([vector[:1], np.repeat(vector[1::2], vector[2::2])])
         found_in, units = check.checked_incidence(vector[1:], vector[0], where)
         samples.append(counts_sample(found_in, name, "incidence", units, None if in_turn else types))

@@ -8,6 +8,8 @@ import numpy as np
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import (
@@ -48,7 +50,7 @@ def read(table: Table) -> list[Sample]:
     columns = value_columns(table)
     column = count_column(table)
     if column is None and len(table.codes) == 1 and len(columns) > 1:
-        table.notes.append("The one row holds a count for each type.")
+        table.notices.append(Notice("one-row-of-counts"))
         columns = [j for j in columns if not headers.is_total(table.header[j])]
         if table.has_header and columns:
             columns, doubted = without_annotations(table, columns, are_types=True)
@@ -71,8 +73,8 @@ def read(table: Table) -> list[Sample]:
     named = table.roles[column] is Role.COUNT or table.options.column or table.options.format
     if column == 0 and table.textual and not named and len(table.codes) > 5 and table.is_numbering(0):
         raise InputError(
-            "The only numbers count the rows (1, 2, 3 and so on). If they really are counts, give --format counts. "
-            "If these are numbered lines of text, give --format text."
+            "The only numbers count the rows (1, 2, 3 and so on). If they really are counts, give "
+            f"{option('format', 'counts')}. If these are numbered lines of text, give {option('format', 'text')}."
         )
     question_count_column(table, column)
     counts, labels = counts_without_totals(table, [column]), type_columns(table, [column])
@@ -84,10 +86,7 @@ def read(table: Table) -> list[Sample]:
         labels = [other] if is_name and table.groups([other]).max() + 1 == n_listed else []
     declared = declared_types(table)
     if declared not in (None, n_listed):
-        table.warnings.append(
-            f"The file declares {declared:,} types but lists {n_listed:,}. "
-            "A list without its rare words gives far too low an estimate."
-        )
+        table.notices.append(Notice("fewer-than-declared", declared=declared, n_listed=n_listed))
     return samples_of(table, Layout("counts", naming_columns(table, labels), [column], labels=labels), counts)
 
 
@@ -95,24 +94,22 @@ def _question_labels(table: Table, labels: list[int], confirmed: bool) -> None:
     """Warn where the rows seem to be samples, records or documents, and not types."""
     names_samples = [table.roles[j] is Role.SAMPLE and not headers.names_documents(table.header[j]) for j in labels]
     if labels and all(names_samples) and not table.options.format:
-        table.warnings.append(
-            f"Each row was taken as a type, though column {titles(table, labels)} seems to name samples. "
-            "If the rows really are types, give --format counts to avoid this warning."
-        )
+        table.notices.append(Notice("rows-may-be-samples", column=titles(table, labels)))
     types = table.with_role(Role.TYPE)
     others = [j for j in labels if j not in types and table.roles[j] is not Role.DETAIL]
     if types and others and (n_types := table.groups(types).max() + 1) < 0.8 * table.groups(labels).max():
-        table.warnings.append(
-            f"Column {titles(table, types)} has {n_types:,} different names, but rows that differ in "
-            f"{titles(table, others, 3)} were taken as different types. If the name alone identifies a type, give "
-            f"--type-columns {table.spelled(types)}."
+        table.notices.append(
+            Notice(
+                "types-split-by-labels",
+                column=titles(table, types),
+                n_types=n_types,
+                others=titles(table, others, 3),
+                types_column=table.spelled(types),
+            )
         )
     for j in [] if confirmed else labels:
         if mean(0 if is_lineage(label) else len(label.split()) for label in table.labels([j], slice(200))) >= 8:
-            table.warnings.append(
-                f"Each sentence in column {table.title(j)} was taken as one type, with the number beside it as its "
-                f"count. To count their words, give --format text --column {j + 1}."
-            )
+            table.notices.append(Notice("sentences-as-types", column=table.title(j), number=j + 1))
 
 
 def _question_vector(table: Table, numbers: np.ndarray) -> None:
@@ -120,9 +117,7 @@ def _question_vector(table: Table, numbers: np.ndarray) -> None:
     if table.textual or table.options.format:
         return
     if len(numbers) > 10 and numbers[0] == len(numbers) - 1:
-        table.warnings.append(
-            f"The first number, {numbers[0]:,}, is also how many follow it. If it is the size of the list, remove it."
-        )
+        table.notices.append(Notice("size-first", first=numbers[0]))
     if table.options.is_survey:
         return
 
@@ -134,12 +129,6 @@ def _question_vector(table: Table, numbers: np.ndarray) -> None:
 
     rest = numbers[1:]
     if are_classes(numbers):
-        table.warnings.append(
-            "The numbers were read as counts. If instead they are pairs of times seen and number of types, as in "
-            "SpadeR's frequency counts, give --format spectrum."
-        )
+        table.notices.append(Notice("counts-may-be-spectrum"))
     elif are_classes(rest) or (len(rest) > 10 and rises(rest) and numbers[0] >= rest[-1] > rest[0] + 1):
-        table.warnings.append(
-            f"The numbers were read as counts. If the first, {numbers[0]:,}, is a number of units, "
-            "as for iNEXT and SpadeR, give --format inext."
-        )
+        table.notices.append(Notice("counts-may-be-inext", first=numbers[0]))

@@ -34,7 +34,7 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
     has_cells = any(map(_BETWEEN_CELLS.search, file.head[:10]))
     if has_cells and format_of_rows(rows_of(file, options, lambda: file.opening.split("\n"))):
         return True
-    return is_table(file.head, file.warnings)
+    return is_table(file.head, file.notices)
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Reading]:

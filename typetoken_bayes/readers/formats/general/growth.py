@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.number_pairs import size_columns, size_values, sizes_sample
 from typetoken_bayes.readers.tables.table import Table
 
@@ -18,17 +19,11 @@ def recognise(table: Table) -> bool:
     tokens, types = np.diff(size_values(table), axis=0).T
     if not len(tokens) or not ((tokens > 0) & (types >= 0) & (types <= tokens)).all():
         return False
-    table.warnings.append(
-        "The numbers of tokens and types rise steadily, so they were read as one growth curve (--format growth). "
-        "If they come from separate samples, give --format pairs."
-    )
+    table.notices.append(Notice("taken-for-growth"))
     return True
 
 
 def read(table: Table) -> list[Sample]:
     if table.names == ["total reads", "distinct reads"]:
-        table.warnings.append(
-            "This looks like the output of preseq's c_curve. That curve of expected values holds less information "
-            "than the histogram from which it was computed. Give that histogram instead."
-        )
+        table.notices.append(Notice("preseq-curve"))
     return sizes_sample(table, nested=True)

@@ -2,6 +2,8 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.tables.columns import (
     advice,
     count_column,
@@ -32,8 +34,9 @@ def recognise(table: Table) -> bool:
         repeat = table.groups(samples).max() + 1 < len(table.codes)
         if not repeat and len(table.codes) > 1 and types and not set(types) & set(table.textual):
             raise InputError(
-                f"Column {table.title(types[0])} could hold a number that identifies each type (--format long), or the "
-                "number of types in each sample (--format pairs, with tokens before types). Say which."
+                f"Column {table.title(types[0])} could hold a number that identifies each type "
+                f"({option('format', 'long')}), or the number of types in each sample ({option('format', 'pairs')}, "
+                "with tokens before types). Say which."
             )
         return repeat or bool(set(labels) - set(samples))
     others = sorted({*labels, *table.with_role(Role.GROUP)} - set(types) - {column})
@@ -46,8 +49,8 @@ def recognise(table: Table) -> bool:
     if types and table.with_role(Role.GROUP):
         return True
     raise InputError(
-        "The labels repeat, so this is either many samples in long form (--format long: sample, type, count) "
-        f"or one sample whose types have two-part names (--format counts). {advice(table)}"
+        f"The labels repeat, so this is either many samples in long form ({option('format', 'long')}: sample, type, "
+        f"count) or one sample whose types have two-part names ({option('format', 'counts')}). {advice(table)}"
     )
 
 
@@ -81,10 +84,7 @@ def read(table: Table) -> list[Sample]:
     if len(samples) > 1 and _is_crowded(table) and not table.options.format:
         # Among so many fields of a design, which of them make a sample is for the user to say.
         samples.sort(key=lambda j: j not in table.textual)
-        table.warnings.append(
-            f"Rows that differ only in column {titles(table, samples[1:])} were pooled. To keep them apart, name all "
-            "the columns that define a sample with --by."
-        )
+        table.notices.append(Notice("design-pooled", column=titles(table, samples[1:])))
         samples = samples[:1]
     question_count_column(table, column)
     return samples_of(table, Layout("long", types, [column], samples), counts_of_records(table, [column], samples))

@@ -5,6 +5,7 @@ from itertools import compress
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.entries import unclear_direction
 from typetoken_bayes.readers.tables.columns import (
     NOT_COUNTS,
@@ -60,18 +61,17 @@ def read_as(table: Table, direction: str | None) -> list[Sample]:
     if direction is None:
         raise unclear_direction(table.options, len(table.codes), len(columns))
     if (doubt := _sign_of_records(table)) and n_measures >= len(columns):
-        raise InputError(f"{doubt} {advice(table)}")
+        raise InputError(f"{doubt.worded()} {advice(table)}")
     if direction == "rows":
         table.types_across.update(columns)
     warn_of_unlike(table, doubted & set(columns), direction == "rows")
-    table.notes.append(f"{'Units' if table.options.is_survey else 'Samples'} are in {direction}.")
+    table.notices.append(
+        Notice("units-direction" if table.options.is_survey else "samples-direction", direction=direction)
+    )
     if doubt:
-        table.warnings.append(f"{doubt} They were read as a matrix. {advice(table)}")
+        table.notices.append(Notice("records-as-matrix", doubt=doubt))
     elif counts.size >= 30 and counts.min() > 1 and table.options.format != "matrix":
-        table.warnings.append(
-            f"Column {titles(table, columns)} has no zero and no one among its values, which is unusual for counts of "
-            "types. If these really are counts, give --format matrix to avoid this warning."
-        )
+        table.notices.append(Notice("no-rare-counts", column=titles(table, columns)))
     if direction == "columns":
         return samples_of(table, Layout("matrix", naming_columns(table, labels), columns, labels=labels), counts)
     is_type = types_among([table.header[j] for j in columns], "", table.options, table)
@@ -94,14 +94,11 @@ def _samples_in(table: Table, columns: Sequence[int], labels: Sequence[int]) -> 
             direction = None
     if direction is None and by_latin:
         direction = by_latin
-        table.warnings.append(
-            f"The samples were taken to be in {direction}, because the other labels look like the names of species. "
-            f"If that is right, give --samples {direction} to avoid this warning."
-        )
+        table.notices.append(Notice("direction-by-latin", direction=direction))
     return direction
 
 
-def _sign_of_records(table: Table) -> str | None:
+def _sign_of_records(table: Table) -> Notice | None:
     """Why the rows seem to be records and their numbers measurements, if they do."""
     types, samples = [j for j in table.with_role(Role.TYPE) if j in table.textual], table.with_role(Role.SAMPLE)
     # In a matrix either the samples or the types label the rows, and those are all different.
@@ -109,7 +106,4 @@ def _sign_of_records(table: Table) -> str | None:
         return None
     if any(table.mostly_differs(key) for key in (types, samples)):
         return None
-    return (
-        f"Column {table.title(types[0])} and column {table.title(samples[0])} both repeat their values, so the rows "
-        "look like individual records."
-    )
+    return Notice("rows-like-records", of_types=table.title(types[0]), of_samples=table.title(samples[0]))

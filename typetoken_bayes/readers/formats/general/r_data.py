@@ -9,6 +9,8 @@ import numpy as np
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown, word_set
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
@@ -16,7 +18,7 @@ from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_da
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.recognition import read_rows
-from typetoken_bayes.readers.remarks import named_after, with_remarks
+from typetoken_bayes.readers.remarks import named_after, with_notices
 from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import corner_name
 from typetoken_bayes.readers.tables.numbers import is_number
@@ -38,7 +40,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     if file.start.startswith(b"RD"):
         value.items = [item for item in value.items if item[0] != ".Random.seed"]
     if file.start.startswith(b"RD") and len(value.items) == 1 and options.sheet is None:
-        file.notes.append(f"The data come from the R object {shown(value.items[0][0])}.")
+        file.notices.append(Notice("r-object", name=shown(value.items[0][0])))
         value = value.items[0][1]
     if options.sheet is not None:
         objects = dict(_members(value))
@@ -49,7 +51,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         value = objects[options.sheet]
     readings = _read(value, file.name, options, _DEEPEST_LIST)
     if options.sheet and value.values is not None and not value.attributes:
-        file.warnings += _doubt_about_units([value.values], options)
+        file.notices += _doubt_about_units([value.values], options)
     if readings is None:
         raise InputError(f"This R file holds {_described(value)}, and not a vector, a matrix or a data frame.")
     return readings
@@ -99,28 +101,23 @@ def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading]
         try:
             found = _read(item, label, options, depth)
         except InputError as error:
-            raise InputError(f"Object {shown(label)} (--sheet picks another): {error}") from None
+            raise InputError(f"Object {shown(label)} ({option('sheet')} picks another): {error}") from None
         skipped += [label] if found is None else []
         readings += named_after(label, found or [])
-    doubts = (
-        [f"Not read, because only vectors, matrices and data frames can be: {listing(skipped)}."] if skipped else []
-    )
+    doubts = [Notice("r-objects-skipped", names=listing(skipped))] if skipped else []
     vectors = [item.values for _, item in value.items if item.values is not None and not item.attributes]
     if len(vectors) == len(value.items) > 1:
         doubts += _doubt_about_units(vectors, options)
-    return [with_remarks(reading, warnings=doubts) for reading in readings] or None
+    return [with_notices(reading, doubts) for reading in readings] or None
 
 
-def _doubt_about_units(vectors: list[np.ndarray], options: ReadOptions) -> list[str]:
+def _doubt_about_units(vectors: list[np.ndarray], options: ReadOptions) -> list[Notice]:
     """iNEXT's incidence frequencies open with the number of units, which nothing but its size gives away."""
     if options.format or options.is_survey or any(len(one) <= 10 or one.dtype.kind not in "if" for one in vectors):
         return []
     if not all(one[0] >= one[1:].max() for one in vectors):
         return []
-    return [
-        "The numbers were read as counts, but the first is the largest. If it is a number of units, as for iNEXT and "
-        "SpadeR, give --format inext. Otherwise give --format counts to avoid this warning."
-    ]
+    return [Notice("first-is-largest")]
 
 
 def _read_vector(value: RValue, name: str, options: ReadOptions) -> list[Reading]:

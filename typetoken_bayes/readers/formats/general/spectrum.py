@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import value_columns
@@ -24,10 +25,6 @@ from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import counts_without_totals
 
 _CLASSES = re.compile(r"\b(size|depth|coverage|multiplicity|cop(y|ies)|duplica\w+|times|abundance|occurrence)s?\b")
-_AS_A_SPECTRUM = (
-    "Two columns of numbers were read as a spectrum (--format spectrum): times seen, and the number of types seen "
-    "that often. If the first column only identifies the types, give --format counts."
-)
 
 
 def recognise(table: Table) -> bool:
@@ -37,16 +34,10 @@ def recognise(table: Table) -> bool:
     if not (options.column or options.samples or options.is_survey or table.with_role(Role.COUNT)):
         vector = lone_vector(table)
         if vector is not None and alternates(vector):
-            table.warnings.append(
-                "The numbers were read as SpadeR writes a spectrum: pairs of times seen and number of types (--format "
-                "spectrum). If each number is the count of one type, give --format counts."
-            )
+            table.notices.append(Notice("taken-for-spader"))
             return True
     if pair := _named_classes(table):
-        table.warnings.append(
-            f"Column {table.title(pair[0])} was taken for the times that a type was seen (--format spectrum). "
-            "If it only identifies the types, give --format counts."
-        )
+        table.notices.append(Notice("taken-for-classes", column=table.title(pair[0])))
         return True
     pair = bare_pair(table)
     if pair is None:
@@ -54,7 +45,7 @@ def recognise(table: Table) -> bool:
     # breakaway calls the classes `index`.
     is_index = table.names[pair[0]] == "index" and table.roles[pair[1]] is Role.COUNT
     if is_index and table.names[pair[1]].startswith("freq") and (np.diff(table.numbers(pair[:1], 1000).T) > 0).all():
-        table.warnings.append(_AS_A_SPECTRUM)
+        table.notices.append(Notice("taken-for-spectrum"))
         return True
     if first_identifies(table, pair) and not is_index:
         return False
@@ -65,7 +56,7 @@ def recognise(table: Table) -> bool:
         return False
     if not _shaped_like_a_spectrum(*table.counts(pair).T):
         return False
-    table.warnings.append(_AS_A_SPECTRUM)
+    table.notices.append(Notice("taken-for-spectrum"))
     return True
 
 
@@ -95,7 +86,7 @@ def read(table: Table) -> list[Sample]:
     vector = lone_vector(table)
     in_one_row = vector is not None and len(table.codes) == 1 and len(vector) > 2 and len(vector) % 2 == 0
     if vector is not None and (in_one_row or alternates(vector)):
-        table.notes.append("The numbers were read as pairs of times seen and number of types.")
+        table.notices.append(Notice("alternating-pairs"))
         return [spectrum_sample(vector[0::2], vector[1::2], table.name, "spectrum")]
     named = None if spectrum_columns(table) else _named_classes(table)
     columns = named or two_columns(table, headers.TIMES_SEEN, headers.TYPES_IN_CLASS, "times seen and numbers of types")
@@ -103,8 +94,5 @@ def read(table: Table) -> list[Sample]:
         counts_without_totals(table, columns[1:])
     values = table.counts(columns)
     if len(values) > 4 and (values[1:, 0] == 2 * values[:-1, 0]).all() and values[3:, 1].max() > 2:
-        table.warnings.append(
-            "Each frequency is double the one before, as in Preston's octaves, but each was read as one exact count. "
-            "If a row stands for a range of counts, give the original counts instead."
-        )
+        table.notices.append(Notice("octaves"))
     return [spectrum_sample(values[:, 0], values[:, 1], table.name, "spectrum", table.where)]

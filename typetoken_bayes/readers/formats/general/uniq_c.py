@@ -1,5 +1,6 @@
 """The output of `uniq -c`: a count, then the whole line that was counted."""
 
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -18,7 +19,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
     check_table_size(sum(chunk.count("\n") for chunk in file.chunks()), 0)
     rows = [(number, line.split(None, 1)[::-1]) for number, line in enumerate(file.lines(), 1)]
     if any(len(row) == 1 for _, row in rows):
-        file.notes.append("The count of empty lines was dropped.")
+        file.notices.append(Notice("empty-lines-dropped"))
     # Counted numbers may be types, or counts themselves; without a header the layout must be asked for.
     numbers = options.format != "uniq-c" and all(row[0].isdecimal() for _, row in rows if row)
     header = ["x", "freq"] if numbers else ["type", "count"]

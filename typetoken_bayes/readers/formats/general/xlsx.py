@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import START, xml_events
@@ -41,10 +42,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
             grids[title] = filled_down(grids[title], _merged_cells(archive, parts[title]), options)
     # A sum is left out as a total in any case.
     if unknown := [cell for grid in grids.values() for cell in grid.cells if re.match(r"=(?!SUM\().*[A-Z]\$?\d", cell)]:
-        file.warnings.append(
-            f"No value is stored for the formula {listing(unknown, 2)}, so it counts as text. "
-            "Open the workbook in a spreadsheet program and save it, which stores the values."
-        )
+        file.notices.append(Notice("formula-without-value", formulas=listing(unknown, 2)))
     return read_sheets(grids, file.name, options)
 
 

@@ -5,15 +5,11 @@ from collections.abc import Iterable
 from typing import cast
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
-
-_NOTE = (
-    "Only spoken words were counted. Fillers, fragments, unintelligible speech, codes and dependent tiers were left "
-    "out."
-)
 
 _MAIN_TIER = re.compile(r"\*([^\s:]+):(.*)")
 _REPLACED = re.compile(r"(?:<[^<>]*>|\S+)\s*\[: ([^\]]*)\]")
@@ -44,7 +40,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
             name, fields = code if options.speaker is None else ",".join(wanted), {"speaker": code, "date": date}
             # To be grouped in another way, the utterances stay apart.
             key = name, i if options.regroups else 0
-            part = parts.setdefault(key, RunningText([], "chat", (_NOTE,), (), name, fields))
+            part = parts.setdefault(key, RunningText([], "chat", (Notice("chat"),), name, fields))
             cast(list[str], part.chunks).append(_spoken(text))
     if not parts:
         raise InputError(f"There is no speaker {shown(options.speaker)}; the speakers are {listing(present, 10)}.")

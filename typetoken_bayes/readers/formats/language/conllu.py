@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
@@ -31,9 +32,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     declared = _OWN_COLUMNS.match(file.opening)
     columns = declared[1].split() if declared else _COLUMNS
     column = column_named(str(options.column or "FORM"), columns)
-    note = f"Only the treebank's column {columns[column]} was counted."
-    if columns[column] == "FORM":
-        note += " A contraction counts as it is written, not as its parts. To count lemmas, give --column 'lemma'."
+    note = Notice("treebank-forms" if columns[column] == "FORM" else "treebank", column=columns[column])
     words = _words(file.lines(), columns, column, file.name)
     if not options.regroups:
         return [RunningText((word for _, word in words), "conllu", (note,), is_split=True)]

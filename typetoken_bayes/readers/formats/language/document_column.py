@@ -4,6 +4,8 @@ from collections import Counter
 from statistics import mean
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.readings import RunningText
 from typetoken_bayes.readers.tables.headers import Role, names_documents, role_of
@@ -38,29 +40,24 @@ def read(rows: Rows) -> list[RunningText]:
         candidates = _documents(header) or list(range(len(header.cells)))
         if len(candidates) > 1:
             titles = ", ".join(map(header.title, candidates[:8]))
-            raise InputError(f"Several columns could hold the text ({titles}). Name one with --column.")
+            raise InputError(f"Several columns could hold the text ({titles}). Name one with {option('column')}.")
         column = candidates[0]
         if header.cells[column] and not names_documents(header.cells[column]):
-            rows.warnings.append(
-                f"Column {header.title(column)} was read as running text. To confirm that, name it with --column. "
-                "If the table holds counts instead, name their column."
-            )
+            rows.notices.append(Notice("taken-for-text", column=header.title(column)))
         elif counts := [name for name in header.cells[:100] if role_of(name) is Role.COUNT]:
-            rows.warnings.append(
-                f"Each document counts once, and the numbers in column {shown(counts[0])} were ignored."
-            )
+            rows.notices.append(Notice("document-counts-ignored", column=shown(counts[0])))
     first = [row[column] for line, row in rows.head if line > header.line and column < len(row) and " " in row[column]]
     if len(first) >= 10 and len(set(first)) < len(first) / 2:
-        rows.warnings.append(f"The texts in column {header.title(column)} repeat, and each repeat was counted.")
+        rows.notices.append(Notice("documents-repeat", column=header.title(column)))
     if rows.options.regroups:
         others = [j for j, name in enumerate(header.cells) if name and j != column]
-        names, notes = [header.cells[j] for j in others], (f"The documents are in column {header.title(column)}.",)
+        names, notes = [header.cells[j] for j in others], (Notice("documents-column", column=header.title(column)),)
         return [
             RunningText([f"{text}\n"], "corpus", notes, fields=dict(zip(names, cells, strict=True)))
             for _, (text, *cells) in header.records(column, *others)
         ]
     documents = (cells[0] + "\n" for _, cells in header.records(column))
-    return [RunningText(documents, "corpus", (f"The documents in column {header.title(column)} make one corpus.",))]
+    return [RunningText(documents, "corpus", (Notice("documents-as-corpus", column=header.title(column)),))]
 
 
 def _header(rows: Rows) -> Header | None:

@@ -3,6 +3,7 @@
 import io
 import re
 
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.markup import DATA, START, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
@@ -12,10 +13,6 @@ from typetoken_bayes.readers.readings import RunningText
 # A text box is stored twice, the second time as a Fallback for older programs.
 _LEFT_OUT = ("del", "moveFrom", "Fallback", "rt", "oMath", "pPr", "rPrChange")
 _CHARACTERS = {"p": "\n", "br": "\n", "cr": "\n", "tab": " ", "ptab": " ", "noBreakHyphen": "-"}
-_NOTE = (
-    "Only the body of the Word document was counted. Its table of contents, headers, notes, comments and deleted "
-    "text were left out."
-)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -42,4 +39,4 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
             text.write(_CHARACTERS.get(value, "") if kind == START or value == "p" else "")
         elif in_text and not is_hidden and not in_contents:
             text.write(value)
-    return [RunningText([text.getvalue()], "docx", (_NOTE,))]
+    return [RunningText([text.getvalue()], "docx", (Notice("docx"),))]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from urllib.parse import unquote
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.formats.language.html import visible_text
 from typetoken_bayes.readers.opening.archives import Archive, members_of
@@ -15,10 +16,6 @@ from typetoken_bayes.readers.readings import RunningText
 
 _CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"
-_NOTE = (
-    "The chapters of the EPUB were counted in reading order. Its table of contents and any parts outside that order "
-    "were left out."
-)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -36,7 +33,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     for name in chapters:
         with archive.opened(name) as chapter:
             texts.append(visible_text(chapter.chunks()) + "\n")
-    return [RunningText(texts, "epub", (_NOTE,))]
+    return [RunningText(texts, "epub", (Notice("epub"),))]
 
 
 def _tags(archive: Archive, member: str, name: str) -> list[Mapping[str, str]]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.opening.markup import Event, first_tag, html_events, running_text, without
 from typetoken_bayes.readers.opening.source_file import SourceFile
@@ -20,7 +21,6 @@ _MARKS = word_set(
     "pagebreak doc-pagebreak pagenum pageno noteref doc-noteref footnote-ref footnoteRef fnanchor mw-editsection"
 )
 _OPENING_TAGS = word_set("html head body meta title div p h1 h2 article section main table ul span")
-_NOTE = "Only the visible text of the HTML was counted, menus included. Tags, scripts and styles were left out."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -36,7 +36,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
             "This is HTML, though its name is that of a table. Open it in a spreadsheet program and save it as .xlsx "
             "or CSV."
         )
-    return [RunningText([visible_text(file.chunks())], "html", (_NOTE,))]
+    return [RunningText([visible_text(file.chunks())], "html", (Notice("html"),))]
 
 
 def visible_text(chunks: Iterable[str]) -> str:

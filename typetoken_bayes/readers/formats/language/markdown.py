@@ -2,6 +2,7 @@
 
 import re
 
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.formats.language.html import visible_text
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -20,9 +21,6 @@ _EXTENSIONS = re.compile(
     re.MULTILINE,
 )
 _ADDRESS = re.compile(r"(?:https?://|\bwww\.)\S+")
-_NOTE = (
-    "Only the prose of the Markdown was counted. Web addresses, images, blocks of code and front matter were left out."
-)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -39,4 +37,4 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("code")
     parser.add_render_rule("fence", lambda *_: "\n")
     page = parser.render(_EXTENSIONS.sub("", _FRONT_MATTER.sub("", "".join(file.chunks()))))
-    return [RunningText([_ADDRESS.sub(" ", visible_text([page]))], "markdown", (_NOTE,))]
+    return [RunningText([_ADDRESS.sub(" ", visible_text([page]))], "markdown", (Notice("markdown"),))]

@@ -7,6 +7,7 @@ from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
@@ -40,11 +41,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
                 counts[ngram] += sum(int(year[1]) for year in years)
             except (IndexError, ValueError):
                 raise InputError(f"Line {number} is not an ngram with its years and counts.") from None
-    file.notes.append("A token is an occurrence of an ngram, in any year.")
+    file.notices.append(Notice("ngrams"))
     if tagged:
-        file.notes.append("Ngrams with part-of-speech tags repeat the plain ones, and were left out.")
-    file.warnings.append(
-        "Google's ngram files leave out the rare ngrams, so an estimate from them is far too low. "
-        "Give --min-count to fit only the common ones."
-    )
+        file.notices.append(Notice("tagged-ngrams"))
+    file.notices.append(Notice("rare-ngrams-missing"))
     return [counts_sample(whole_numbers(list(counts.values())), file.name, "ngrams", names=name_array(counts))]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
@@ -10,7 +11,6 @@ from typetoken_bayes.readers.readings import RunningText
 _FIELDS_BEFORE_TEXT = 9
 # From \p1 to \p0 the text is the outline of a drawing.
 _DRAWING = re.compile(r"\{[^{}]*\\p[1-9][^{}]*\}.*?(?:\{[^{}]*\\p0[^{}]*\}|$)")
-_NOTE = "Only the dialogue of the subtitles was counted. Styles, times, tags and comments were left out."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -18,7 +18,7 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
-    return [RunningText(_dialogue(file.lines()), "ass", (_NOTE,))]
+    return [RunningText(_dialogue(file.lines()), "ass", (Notice("substation"),))]
 
 
 def _dialogue(lines: Iterable[str]) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
@@ -17,7 +18,6 @@ _SETTING = re.compile(r"\w+: ?[\w%.,-]+")
 _SPEAKER = re.compile(r"[^\W\d][\w.'()-]*(?: [\w.'()-]+){0,3}: ")
 _MARKUP = re.compile(r"<rt>.*?</rt>|</?[A-Za-z][^<>]*>|<\d[\d:.]*>|\{\\[^{}]*\}|\{/?[biu]\}")
 _TIMED_WORD = re.compile(rf"<{_TIME}><c")
-_NOTE = "Only the text of the subtitles was counted. Their numbers, times and tags were left out."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -33,16 +33,14 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if not any(_TIMING.match(line) for line in file.opening.split("\n")):
         raise InputError("It has no subtitles: no line gives a cue's times, as in 00:01:02,000 --> 00:01:04,000.")
     first, lines = list(_spoken(file.opening.split("\n"), file)), _spoken(file.lines(), file)
-    notes, warnings = [_NOTE], []
+    notices = [Notice("subtitles")]
     # Converted to SubRip, rolling captions lose their timed words and keep their repeats.
     if _TIMED_WORD.search(file.opening) or (len(first) >= 10 and 2 < len(list(groupby(first))) <= 0.6 * len(first)):
         lines = (line for line, _ in groupby(lines))
-        notes.append("These are rolling captions, so a line that stays on the screen was counted once.")
+        notices.append(Notice("rolling-captions"))
     if sum(_SPEAKER.match(line) is not None for line in first) > max(2, len(first) / 3):
-        warnings.append(
-            "Many cues open with a speaker's name, and the names were counted as words. Remove them from the file."
-        )
-    return [RunningText((line + "\n" for line in lines), "subtitles", tuple(notes), tuple(warnings))]
+        notices.append(Notice("speakers-counted"))
+    return [RunningText((line + "\n" for line in lines), "subtitles", tuple(notices))]
 
 
 def _spoken(lines: Iterable[str], file: SourceFile) -> Iterator[str]:

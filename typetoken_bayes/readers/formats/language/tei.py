@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import word_set
 from typetoken_bayes.readers.opening.markup import DATA, START, Event, first_tag, running_text, without, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
@@ -23,10 +24,6 @@ _WITHIN_WORDS = word_set(
 _BREAKS = ("lb", "pb", "cb", "milestone")
 # XML cannot hold this character, so it can mark where a word goes on after a break.
 _JOINT = "\x01"
-_NOTE = (
-    "Only the text of the TEI edition was counted. Its header, notes, running heads, deletions and variant readings "
-    "were left out."
-)
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -41,7 +38,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     first, *others = running_text(events, _WITHIN_WORDS).replace("\u00ac\n", _JOINT).split(_JOINT)
     parts = [first, *(part.lstrip() for part in others)]
     joined = [part.rstrip().removesuffix("-").removesuffix("\u00ac") for part in parts[:-1]]
-    return [RunningText([*joined, parts[-1]], "tei", (_NOTE,))]
+    return [RunningText([*joined, parts[-1]], "tei", (Notice("tei"),))]
 
 
 def _left_out_test() -> Callable[[Event, str], bool]:

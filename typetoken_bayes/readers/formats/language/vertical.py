@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.opening.markup import first_tag
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -32,10 +33,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     first = next((line for line in file.head if not _TAG.fullmatch(line)), "")
     numbered = first.startswith("1\t") and re.search(r"^2\t", file.opening, re.MULTILINE)
     column = column_named(str(options.column or (2 if numbered else 1)), [""] * (first.count("\t") + 1))
-    note = (
-        f"This is a vertical corpus. Only column {column + 1} was counted, and the tags were left out. "
-        "To count another column, give its number as --column."
-    )
+    note = Notice("vertical", column=column + 1)
     return [RunningText(_words(file.lines(), column), "vertical", (note,), is_split=True)]
 
 

@@ -3,12 +3,12 @@
 import re
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.opening.markup import first_tag, html_events, running_text, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
-
-_NOTE = "All the text between the XML tags was counted, including any metadata."
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
@@ -24,9 +24,10 @@ def _is_declared(file: SourceFile) -> bool:
 def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     if options.format is None:
         raise InputError(
-            "This is XML, but neither TEI nor HTML, so it is unclear which parts are the text. "
-            "Give --format xml to count everything between its tags, or --format text to count the tags as well."
+            "This is XML, but neither TEI nor HTML, so it is unclear which parts are the text. Give "
+            f"{option('format', 'xml')} to count everything between its tags, or {option('format', 'text')} to count "
+            "the tags as well."
         )
     # Tagged corpora without a declaration often lack a root or leave an ampersand bare, which only HTML allows.
     events = xml_events(file.chunks()) if _is_declared(file) else html_events(file.chunks())
-    return [RunningText([running_text(events, within_words=())], "xml", (_NOTE,))]
+    return [RunningText([running_text(events, within_words=())], "xml", (Notice("xml"),))]

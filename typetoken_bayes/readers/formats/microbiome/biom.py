@@ -14,6 +14,7 @@ import numpy as np
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.entries import Entries, checked_counts
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
@@ -22,7 +23,6 @@ from typetoken_bayes.readers.tables.non_types import types_among
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _DATASETS = ("sample/ids", "observation/ids", "sample/matrix/indptr", "sample/matrix/indices", "sample/matrix/data")
-_NOTE = "This is a BIOM table: each observation (OTU or feature) is a type."
 _JSON_MARK = re.compile('"matrix_(element_)?type"')
 _MAX_JSON_BYTES = 10**9
 _DAMAGED = "The BIOM table is damaged"
@@ -116,6 +116,6 @@ def _samples(
     counts = checked_counts(
         values, options, lambda i: f"Sample {shown(samples[columns[i]])}, observation {shown(observations[rows[i]])}"
     )
-    file.notes.append(_NOTE)
+    file.notices.append(Notice("biom"))
     counts *= types_among(observations, "feature", options, file)[rows]
     return Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")

@@ -4,6 +4,8 @@ import re
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
@@ -30,15 +32,9 @@ def read(rows: Rows) -> list[Sample]:
             for name, cell in zip(columns.values(), cells, strict=True):
                 found.add_row(name, taxon, rows.count_in(cell, line))
     entries = found.entries()
-    source = header.title(next(iter(columns))) + (" and similar columns" if len(columns) > 1 else "")
-    rows.notes.append(
-        f"This is Bracken's table: a token is a read, from column {source}, and a type is a taxon of level {level}."
-    )
+    rows.notices.append(Notice("bracken", columns=[header.spelled(j) for j in columns], level=level))
     if not (entries.counts == 1).any() and not rows.options.is_survey:
-        rows.warnings.append(
-            "No taxon has exactly one read. Bracken leaves out the taxa below its threshold (-t), which makes an "
-            "estimate far too low. Give that threshold as --min-count, or use Kraken's report instead."
-        )
+        rows.notices.append(Notice("bracken-threshold"))
     return entries.as_asked(rows.options, rows.name, "bracken")
 
 
@@ -51,6 +47,8 @@ def _count_columns(header: Header) -> dict[int, str]:
     names = {j: name[:-4] for j, name in enumerate(header.cells) if re.search("[_ ]num$", name, re.IGNORECASE)}
     combined = {j: re.sub(r"\.bracken\S*$", "", name) for j, name in names.items()}
     if not combined:
-        raise InputError("Bracken's table has no column new_est_reads. Name the column of counts with --column.")
+        raise InputError(
+            f"Bracken's table has no column new_est_reads. Name the column of counts with {option('column')}."
+        )
     distinct = len(set(combined.values())) == len(combined)
     return combined if distinct else names

@@ -1,6 +1,7 @@
 """DADA2's sequence table: a row a sample, and a column for each sequence variant, named by its sequence."""
 
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.formats.general import matrix
 from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.table import Table
@@ -15,5 +16,5 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
-    table.notes.append("This is DADA2's sequence table: a token is a read, and a type is a sequence variant.")
+    table.notices.append(Notice("dada2"))
     return matrix.read(table)

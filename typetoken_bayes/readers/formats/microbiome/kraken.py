@@ -6,6 +6,8 @@ from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.tables.headers import is_total
@@ -48,14 +50,14 @@ def read(rows: Rows) -> list[Sample]:
     rank = rows.options.rank or "species"
     if rank == "all":
         raise InputError(
-            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. "
-            "Name one rank with --rank."
+            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. Name one rank "
+            f"with {option('rank')}."
         )
     column = {"2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column or 2))
     if column is None:
         raise InputError(
-            "In a Kraken report, --column must be 2 (the reads in a whole clade) or 3 (the reads assigned directly to "
-            "a taxon)."
+            f"In a Kraken report, {option('column')} must be 2 (the reads in a whole clade) or 3 (the reads assigned "
+            "directly to a taxon)."
         )
     counts, names, ranks, total, begun = [], [], set(), 0, False
     for line, row in rows:
@@ -73,11 +75,10 @@ def read(rows: Rows) -> list[Sample]:
     if not any(counts):
         present = [name for name, code in RANK_CODES.items() if code in ranks]
         raise InputError(
-            f"The Kraken report has no reads at the rank {rank}. Choose one of {listing(present, 9)} with --rank."
+            f"The Kraken report has no reads at the rank {rank}. Choose one of {listing(present, 9)} with "
+            f"{option('rank')}."
         )
-    others = f" The other {total - sum(counts):,} reads are not counted." if total > sum(counts) else ""
-    rows.notes.append(
-        f"This is a Kraken report: a token is a read, and a type is a taxon of the rank {rank}.{others} Choose another "
-        "rank with --rank."
-    )
+    rows.notices.append(Notice("kraken", rank=rank))
+    if total > sum(counts):
+        rows.notices.append(Notice("kraken-other-reads", count=total - sum(counts)))
     return [counts_sample(whole_numbers(counts), rows.name, "kraken", names=name_array(names))]

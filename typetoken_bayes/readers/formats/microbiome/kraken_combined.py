@@ -4,6 +4,8 @@ from itertools import takewhile
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.taxa import RANK_CODES
@@ -26,8 +28,8 @@ def read(rows: Rows) -> list[Sample]:
         raise InputError("Combined Kraken reports need the header with tot_all, tot_lvl and lvl_type.")
     if rank == "all":
         raise InputError(
-            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. "
-            "Name one rank with --rank."
+            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. Name one rank "
+            f"with {option('rank')}."
         )
     samples = {j: header.cells[j].removesuffix("_all") for j in range(3, ranks, 2)} or {1: rows.name}
     found = Records()
@@ -40,8 +42,5 @@ def read(rows: Rows) -> list[Sample]:
         if row[ranks].strip() == RANK_CODES[rank]:
             for j, name in samples.items():
                 found.add_row(name, " ".join(row[ranks + 2 :]).strip() or None, rows.count_in(row[j], line))
-    rows.notes.append(
-        f"These are combined Kraken reports: a token is a read, and a type is a taxon of the rank {rank}. "
-        "Choose another rank with --rank."
-    )
+    rows.notices.append(Notice("kraken-combined", rank=rank))
     return found.entries().as_asked(rows.options, rows.name, "kreports")

@@ -9,6 +9,7 @@ import numpy as np
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -45,5 +46,5 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         counts.fromlist(reads)
     names = list(groups.values()) or [file.name]
     entries = Entries(names, np.asarray(samples), np.asarray(types), np.asarray(counts), name_array(sequences))
-    file.notes.append("This is mothur's count table: a token is a read, and a type is a unique sequence.")
+    file.notices.append(Notice("mothur-count-table"))
     return entries.as_asked(options, file.name, "count-table")

@@ -4,6 +4,7 @@ import re
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Rows
 
@@ -32,7 +33,5 @@ def read(rows: Rows) -> list[Sample]:
                 name = rows.name if j == total else header.cells[j]
                 reads = rows.count_in(cell, line)
                 found.add_row(name, taxon, reads if is_classified else 0)
-    rows.notes.append(
-        f"This is mothur's taxonomy summary: the types are the taxa of level {level}. Unclassified reads were left out."
-    )
+    rows.notices.append(Notice("mothur-taxonomy", level=level))
     return found.entries().as_asked(rows.options, rows.name, "tax-summary")

@@ -4,6 +4,7 @@ import re
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.formats.microbiome.biom import read_hdf5
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.source_file import SourceFile
@@ -30,6 +31,6 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     # A type may carry properties, as in FeatureTable[Frequency % Properties('contigs')].
     if semantic_type.rstrip("]") + "]" not in _COUNTED:
         raise InputError(f"This QIIME 2 artifact holds {semantic_type}, and not counts. Give a {_COUNTED[0]}.")
-    file.notes.append(f"This is a QIIME 2 artifact of type {semantic_type}.")
+    file.notices.append(Notice("qza", semantic_type=semantic_type))
     with archive.opened(f"{root}/data/feature-table.biom") as table:
         return read_hdf5(table.seekable(), file, options)

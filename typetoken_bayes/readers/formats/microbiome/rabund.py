@@ -10,6 +10,8 @@ import numpy as np
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -25,9 +27,7 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
-    file.notes.append(
-        "This is mothur's rabund: after a label and the number of OTUs, each number is the size of one OTU."
-    )
+    file.notices.append(Notice("rabund"))
     return samples_in(file, lambda sizes, name: counts_sample(sizes, name, "rabund"))
 
 
@@ -43,8 +43,8 @@ def format_of(file: SourceFile) -> str | None:
     elif all(vector.any() and vector[-1] and (_descends(vector) or not vector.all()) for vector in vectors):
         return "sabund"
     raise InputError(
-        "These could be mothur's OTU sizes (--format rabund) or its numbers of OTUs of each size (--format sabund). "
-        "Say which."
+        f"These could be mothur's OTU sizes ({option('format', 'rabund')}) or its numbers of OTUs of each size "
+        f"({option('format', 'sabund')}). Say which."
     )
 
 
@@ -52,7 +52,7 @@ def samples_in(file: SourceFile, sample_of: Callable[[np.ndarray, str], Sample])
     """One sample takes the file's name; several keep their labels."""
     vectors = list(_labelled_vectors(file))
     if len(vectors) == 1:
-        file.notes.append(f"The file's only label is {shown(vectors[0][0])}.")
+        file.notices.append(Notice("only-label", label=shown(vectors[0][0])))
     return [sample_of(vector, label if len(vectors) > 1 else file.name) for label, vector in vectors]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.formats.microbiome.rabund import format_of, samples_in
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -14,8 +15,5 @@ def recognise(file: SourceFile, options: ReadOptions) -> bool:
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
-    file.notes.append(
-        "This is mothur's sabund: a label and the largest OTU's size are followed by the numbers of OTUs of size 1, "
-        "2, 3 and so on."
-    )
+    file.notices.append(Notice("sabund"))
     return samples_in(file, lambda otus, name: spectrum_sample(np.arange(1, len(otus) + 1), otus, name, "sabund"))

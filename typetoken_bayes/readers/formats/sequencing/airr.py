@@ -6,7 +6,10 @@ from collections.abc import Hashable
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
+from typetoken_bayes.readers.remarks import stressed
 from typetoken_bayes.readers.tables.headers import columns_named
 from typetoken_bayes.readers.tables.records import Chain, Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
@@ -55,14 +58,12 @@ def read(rows: Rows) -> list[Sample]:
     found.add_cells(chains, ";".join if by_cell_ranger else _receptor)
     token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
     kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
-    rows.notes.append(
-        f"These are AIRR rearrangements: a token is {token}, and a type is {kind}. Rearrangements count whether or not "
-        "they are productive."
-    )
+    rows.notices.append(Notice("airr", counted=token, kind=kind))
     entries = found.entries()
-    remarks = rows.warnings if left_out > len(entries.counts) / 2 else rows.notes
     if left_out:
-        remarks.append(f"{left_out:,} rows without a clonotype or a cell were left out.")
+        rows.notices.append(
+            stressed(Notice("rows-without-clonotype", left_out=left_out), left_out > len(entries.counts) / 2)
+        )
     if len(sample_names) == 1:
         header.warn_of_pooling(*_SUBJECTS)
     return found.samples(header, "airr")
@@ -106,7 +107,8 @@ def _refuse_repeated_processing(header: Header) -> None:
         if (first := first_processing.setdefault(tuple(sample), processing)) != processing:
             raise InputError(
                 f"One sample has several values of {header.title(column)} ({listing([first, processing])}), so the "
-                "same reads would be counted more than once. Keep the rows of one of them, or add that column to --by."
+                "same reads would be counted more than once. Keep the rows of one of them, or add that column to "
+                f"{option('by')}."
             )
 
 

@@ -2,6 +2,7 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.records import Chain, Records
 from typetoken_bayes.readers.tables.rows import Rows
 
@@ -31,11 +32,9 @@ def read(rows: Rows) -> list[Sample]:
             spelled = f"{chain}:{sequence}" if sequence and productive.upper() not in _FALSE else ""
             chains.append(Chain(line, sample or rows.name, barcode, clonotype, spelled, run=donor))
     n_cells = found.add_cells(chains, ";".join)
-    rows.notes.append(
-        "These are 10x contigs: a token is a cell, and a type is its raw_clonotype_id. Reads and UMIs were not counted."
-    )
+    rows.notices.append(Notice("contigs"))
     if left_out := len(barcodes) - n_cells:
-        rows.notes.append(f"{left_out:,} barcodes that are not cells or have no clonotype were left out.")
+        rows.notices.append(Notice("barcodes-left-out", left_out=left_out))
     if not header.has("sample"):
         header.warn_of_pooling("donor", "origin")
     return found.samples(header, "10x")

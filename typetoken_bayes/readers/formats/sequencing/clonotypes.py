@@ -2,6 +2,8 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.tables.headers import is_total
 from typetoken_bayes.readers.tables.records import Chain, Records
 from typetoken_bayes.readers.tables.rows import Header, Rows
@@ -45,13 +47,13 @@ def read(rows: Rows) -> list[Sample]:
     if (found := _program(rows)) is None:
         programs = ", ".join(dict.fromkeys(program for program, *_ in _PROGRAMS))
         raise InputError(
-            f"The table's columns are not those of {programs}. Give --format counts, and name the column of counts "
-            "with --column."
+            f"The table's columns are not those of {programs}. Give {option('format', 'counts')}, and name the column "
+            f"of counts with {option('column')}."
         )
     program, header, candidates = found
     column = header.find_filled(*candidates) if rows.options.column is None else rows.options.column_in(header.cells)
     if column is None:
-        raise InputError(f"This table from {program} has no column of counts. Name one with --column.")
+        raise InputError(f"This table from {program} has no column of counts. Name one with {option('column')}.")
     sequence, *genes = (header.find_filled(*keys.split()) for keys in _NAMING)
     naming = [j for j in (sequence, *genes) if j is not None and sequence is not None]
     # For single cells, MiXCR writes a row for each chain of each cell.
@@ -66,12 +68,7 @@ def read(rows: Rows) -> list[Sample]:
         elif not is_total(first):
             records.add_row(sample or rows.name, name, rows.count_in(count, line), line)
     if records.add_cells(chains, tuple):
-        rows.notes.append(
-            f"These are single cells from {program}: a token is a cell, and a type is its cell group or its set of "
-            "chains."
-        )
+        rows.notices.append(Notice("single-cells", program=program))
     else:
-        rows.notes.append(
-            f"These are clonotypes from {program}: each row is a type, counted in column {header.title(column)}."
-        )
+        rows.notices.append(Notice("clonotypes", program=program, column=header.title(column)))
     return records.samples(header, "clonotypes")

@@ -9,6 +9,7 @@ import numpy as np
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import checked_spectrum
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, NumberedRows, Rows
@@ -44,10 +45,7 @@ def recognise(rows: Rows) -> bool:
     if rows.suffix in (".vgc", ".tfl", ".spc") or not _is_smooth_with_a_tail(times, kmers):
         return False
     if not _NAMED.search(rows.name + rows.suffix):
-        rows.warnings.append(
-            "Two columns of numbers were read as a k-mer histogram or another spectrum (--format spectrum). "
-            "If the first column only identifies the types, give --format counts."
-        )
+        rows.notices.append(Notice("taken-for-histogram"))
     return True
 
 
@@ -114,18 +112,9 @@ def read(rows: Rows) -> list[Sample]:
     times, kmers = checked_spectrum(
         [row[0] for row in classes], [row[1] for row in classes], lambda i: rows.where(listed[i][0])
     )
-    rows.notes.append(
-        "This is a histogram, as k-mer counters write: times seen, and the number of types seen that often."
-    )
+    rows.notices.append(Notice("histogram"))
     if len(times) and times[0] > 1:
-        rows.warnings.append(
-            f"The histogram starts at {times[0]}, as it does when a k-mer counter drops rare k-mers (KMC's -ci). "
-            f"Count again without dropping them, or give --min-count {times[0]}. If the first class also includes all "
-            f"rarer k-mers, as with Jellyfish's and KAT's --low, give --min-count {times[0] + 1} instead."
-        )
+        rows.notices.append(Notice("histogram-starts-late", first=times[0], second=times[0] + 1))
     if len(kmers) > 5 and kmers[-1] > 5 * max(2, kmers[-6:-1].max()):
-        rows.notes.append(
-            f"The last class seems to include all types seen {times[-1]:,} times or more, so the true number of tokens "
-            "may be higher."
-        )
+        rows.notices.append(Notice("last-class-open", times=times[-1]))
     return [spectrum_sample(times, kmers, name=rows.name, format="spectrum")]

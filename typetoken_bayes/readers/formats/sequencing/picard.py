@@ -8,6 +8,8 @@ import numpy as np
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.data.validation import whole_numbers
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -36,7 +38,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
         )
     column = str(options.column or next((name for name in _SETS if histogram and name in histogram[0]), _SETS[0]))
     if column not in _SETS or (options.column and not (histogram and column in histogram[0])):
-        raise InputError(f"--column can name {' or '.join(_SETS)}, where Picard's histogram has them.")
+        raise InputError(f"{option('column')} can name {' or '.join(_SETS)}, where Picard's histogram has them.")
     # The histogram is of all libraries together, and of pairs alone.
     paired = all(_count(library, "READ_PAIRS_EXAMINED") for library in libraries)
     if histogram and column in histogram[0] and (options.column or (len(libraries) == 1 and paired)):
@@ -88,31 +90,31 @@ def _from_histogram(histogram: _Section, column: str, libraries: _Section, file:
     # With READ_NAME_REGEX=null, Picard enters only the sets of one pair.
     duplicates_in_sets = sum((size - 1) * n_sets for size, n_sets in zip(sizes, sets, strict=True))
     if abs(sum(sets) - molecules) > 0.01 * molecules or abs(duplicates_in_sets - duplicates) > 0.01 * duplicates:
-        file.warnings.append(
-            f"Picard's histogram has {sum(sets):,} sets with {duplicates_in_sets:,} duplicates, where its metrics have "
-            f"{molecules:,} distinct pairs with {duplicates:,}, so only the totals were read."
+        file.notices.append(
+            Notice(
+                "picard-sets-disagree",
+                sets=sum(sets),
+                duplicates_in_sets=duplicates_in_sets,
+                molecules=molecules,
+                duplicates=duplicates,
+            )
         )
         return None
     optical = "without" if column == "non_optical_sets" else "with"
-    file.notes.append(
-        f"This is Picard's histogram {column}: a token is a read pair, {optical} optical duplicates, and a type is a "
-        "molecule."
-    )
+    file.notices.append(Notice("picard-histogram", column=column, optical=optical))
     return spectrum_sample(sizes, sets, file.name, "picard")
 
 
 def _from_totals(library: dict[str, str], file: SourceFile, alone: bool) -> Sample:
     if reads := _count(library, "READ_PAIRS_EXAMINED"):
-        molecules, token = reads - _count(library, "READ_PAIR_DUPLICATES"), "a read pair, without optical duplicates"
+        note = Notice("picard-pair-totals")
+        molecules = reads - _count(library, "READ_PAIR_DUPLICATES")
         reads -= _count(library, "READ_PAIR_OPTICAL_DUPLICATES")
     else:
-        reads, token = _count(library, "UNPAIRED_READS_EXAMINED"), "a read"
+        note = Notice("picard-read-totals")
+        reads = _count(library, "UNPAIRED_READS_EXAMINED")
         molecules = reads - _count(library, "UNPAIRED_READ_DUPLICATES")
     name = file.name if alone else library.get("LIBRARY", file.name)
     if not reads:
         return counts_sample(np.zeros(0), name, "picard")
-    note = (
-        f"Only Picard's totals were read, without the sizes of the duplicate sets: a token is {token}, and a type is "
-        "a molecule."
-    )
-    return replace(Sample.from_pairs(reads, molecules, name=name), format="picard", notes=(note,))
+    return replace(Sample.from_pairs(reads, molecules, name=name), format="picard", _notices=(note,))
