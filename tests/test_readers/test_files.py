@@ -228,3 +228,42 @@ def test_a_header_may_be_merged_over_two_rows(saved, sizes):
     rows = [["species", "Autumn"], [None, "north", "south"], ["oak", 5, 1], ["ash", 0, 2], ["elm", 1, 0]]
     path = saved("a.xlsx", merged_workbook(rows, "A1:A2", "B1:C1"))
     assert sizes(path) == sizes(path, type_columns="species") == [(6, 2), (3, 2)]
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("erdei fülesbagoly,szőlőrigó,tőkés réce,fűzike", "cp1250"),
+        ("szőlő,alma", "cp1250"),
+        ("kızılgerdan,ağaçkakan,baykuş", "cp1254"),
+        ("ąžuolas,eglė,beržas,pušis", "cp1257"),
+        ("rødstrupe,blåmeis,løvsanger,gråspurv,skjære,kjøttmeis", "cp1252"),
+        ("chêne,hêtre,épicéa,mélèze,châtaignier,frêne", "cp1252"),
+        ("pájaro,cigüeña,gorrión,búho,ñandú", "cp1252"),
+        ("sabiá,gavião,tuiuiú,maçarico,inhambu-chororó", "cp1252"),
+        *(
+            (f"{word},oak", "cp1252")
+            for word in ["Müller", "café", "niño", "Rødstrupe", "città", "forêt", "naïve", "Þröstur", "Pájaro", "5 µm"]
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.TypeTokenWarning")
+def test_short_tables_in_code_pages(names, encoding, saved):
+    table = "species;count\n" + "".join(f"{name};2\n" for name in names.split(","))
+    assert list(tt.read(saved("a.csv", table.encode(encoding))).counts.index) == names.split(",")
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("A tűzoltó őrült erővel küzdött, és a gyönyörű szőlő megmenekült.", "cp1250"),
+        ("Çocuğun ışığı söndü, İstanbul'da yağmur başladı.", "cp1254"),
+        ("Žąsys skrenda į pietus, o ąžuolų šakos lėtai linguoja vėjyje.", "cp1257"),
+    ],
+)
+def test_hungarian_turkish_and_lithuanian_texts(text, encoding, saved):
+    path = saved("a.txt", text.encode(encoding))
+    with pytest.warns(tt.TypeTokenWarning, match=f"read as {encoding}"):
+        guessed = tt.read(path)
+    assert guessed.counts.to_dict() == tt.Sample.from_text(text).counts.to_dict()
+    assert not tt.read(path, encoding=encoding).warnings

@@ -7,6 +7,7 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
+from typetoken_bayes.notices import worded
 from typetoken_bayes.readers.metadata import Request, read_metadata
 from typetoken_bayes.workflows import regressing
 
@@ -42,7 +43,7 @@ def studied(monkeypatch):
     """The data, the design and the warnings with which a study would go on to measure its samples."""
 
     def stop(formula, data, warnings):
-        raise Designed(data, regressing.design_of(formula, data), warnings)
+        raise Designed(data, regressing.design_of(formula, data), worded(warnings))
 
     def study(formula, names, data, **options):
         with pytest.raises(Designed) as stopped:
@@ -189,4 +190,4 @@ def test_spellings_of_a_level_are_one_level(dtype, saved):
     table, _, (warning,) = read_metadata(source, list("abcdef"), Request({"soil", "genotype", "allele"}))
     assert table["soil"].tolist() == ["clay"] * 3 + ["sandy loam"] * 3
     assert table["genotype"].nunique() == 3 and table["allele"].nunique() == 2
-    assert "'Clay.' and 'clay'" in warning
+    assert "'Clay.' and 'clay'" in warning.worded()

@@ -35,7 +35,7 @@ TABLES = {
 def test_remarks_name_no_types(text, options):
     for sample in tt.read_many(io.StringIO(text), **options).values():
         assert "secret" in str(sample.counts.index[0]).lower()
-        assert "secret" not in " ".join([*sample.notes, *sample.warnings]).lower()
+        assert "secret" not in repr(sample.to_arrays()[1]["notices"]).lower()
 
 
 def test_a_saved_fit_names_no_types(tmp_path):
@@ -43,4 +43,4 @@ def test_a_saved_fit_names_no_types(tmp_path):
     tt.fit(sample, family="zipf", method="importance", chains=2, draws=50).save(tmp_path / "fit.nc")
     with h5py.File(tmp_path / "fit.nc") as root:
         manifest = root["typetoken/manifest"][()].tobytes().decode()
-    assert "type_columns='2:5'" in manifest and "secret" not in manifest
+    assert '["type_columns", "2:5"]' in manifest and "secret" not in manifest

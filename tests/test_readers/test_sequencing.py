@@ -170,3 +170,51 @@ def test_the_samples_of_a_repertoire_stay_apart(saved):
 def test_each_data_processing_can_be_a_sample(saved, sizes):
     path = saved("a.tsv", tabbed(f"{AIRR} cell_id data_processing_id", "1 V J AAA c1 p1", "1 V J AAA c1 p2"))
     assert sizes(path, by="data_processing_id") == [(1, 1), (1, 1)]
+
+
+CHANGE_O = "sequence_id v_call j_call junction clone_id repertoire_id"
+LINEAGES = {
+    "a": ["1 V1 J1 AAA 1 a", "2 V1 J1 AAC 1 a", "3 V1 J1 AAC 1 a", "4 V2 J1 GGG 2 a"],
+    "b": ["1 V1 J1 TTT 1 b", "2 V3 J2 CCC 2 b", "3 V2 J1 GGG 3 b"],
+}
+
+
+def test_numbered_clones_match_by_their_sequences(saved):
+    files = [saved(f"{donor}.tsv", tabbed(CHANGE_O, *rows)) for donor, rows in LINEAGES.items()]
+    joined = saved("both.tsv", tabbed(CHANGE_O, *LINEAGES["a"], *LINEAGES["b"]))
+    for samples in (tt.read_many(files), tt.read_many(joined)):
+        assert counts(samples)["a"] == {("V1", "J1", "AAC"): 3, ("V2", "J1", "GGG"): 1}
+        assert tt.pool(samples).spectrum == {1: 2, 2: 1, 3: 1}
+    assert tt.read(joined, by=[]).n_observed == 4
+    assert tt.read(joined, type_columns="clone_id", format="tokens").n_observed == 3
+
+
+def test_the_samples_of_one_subject_share_their_clones(saved):
+    rows = ["1 V J AAA 1 before ann", "2 V J AAC 1 after ann", *["3 V J TTT 1 other bob"] * 3]
+    samples = tt.read_many(saved("a.tsv", tabbed(f"{CHANGE_O} subject_id", *rows)))
+    assert tt.pool(samples).spectrum == {2: 1, 3: 1}
+
+
+@pytest.mark.parametrize(("shift", "n_clones"), [(0, 6), (1, 12)])
+def test_lineages_show_whether_samples_were_clustered_together(shift, n_clones, saved):
+    before = [f"x V{clone} J AAA {clone} before" for clone in range(6)]
+    after = [f"x V{clone + shift} J AAC {clone} after" for clone in range(6)]
+    assert tt.pool(tt.read_many(saved("a.tsv", tabbed(CHANGE_O, *before * 2, *after)))).n_observed == n_clones
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        tabbed("cloneId readCount", "0 9", "1 4", "2 1"),
+        tabbed("clonotype_id frequency", "clonotype1 9", "clonotype2 1"),
+        tabbed("cloneId readCount allVHitsWithScore", "0 9 V1(3)", "1 4 V2(3)"),
+        tabbed("cloneId readCount allVHitsWithScore cellId", "0 9 V1(3) c1", "1 4 V2(3) c2"),
+        tabbed("barcode contig_id raw_clonotype_id", "c1 x clonotype1", "c2 y clonotype2"),
+        tabbed(CHANGE_O, "1 V J NA 1 a", "2 V J NA 2 a"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.TypeTokenWarning")
+def test_clones_with_only_numbers_are_not_matched_between_files(table, saved):
+    samples = tt.read_many([saved("a.tsv", table), saved("b.tsv", table)])
+    with pytest.raises(tt.InputError, match="have no names"):
+        tt.pool(samples)

@@ -21,10 +21,6 @@ _STRETCHES, _TOKENS_IN_STRETCHES = (30, 300), 300_000
 type Arrays = dict[str, np.ndarray]
 
 
-class Lacking(InputError):
-    """The data are not of a kind that has what a request needs. `Sample` adds its name to the message."""
-
-
 class SampleData:
     """The data of one sample, without its name or notes. Sizes are in `measure`: tokens, or a survey's units."""
 
@@ -96,7 +92,7 @@ class SampleData:
 
     def growth(self, sizes: np.ndarray) -> np.ndarray:
         """The types in the first so many tokens or units."""
-        raise Lacking("This needs the order of the tokens, which {format} data do not have.")
+        raise InputError("This needs the order of the tokens, which this sample does not have.")
 
     def observed_curve(self, up_to: int) -> tuple[np.ndarray, np.ndarray]:
         """Sizes and types, close enough together to draw the growth that was observed; empty without an order."""
@@ -124,12 +120,12 @@ class SampleData:
         )
 
     def opening(self, share: float) -> "SampleData":
-        raise Lacking(
-            "Taking the opening (the first part of a sample) needs the text itself; {name} has no token order."
+        raise InputError(
+            "Taking the opening (the first part of a sample) needs the text itself; this sample has no token order."
         )
 
     def in_blocks(self, blocks: int | str) -> "SampleData":
-        raise Lacking("Dividing a text into blocks needs the text itself; {name} has no token order.")
+        raise InputError("Dividing a text into blocks needs the text itself; this sample has no token order.")
 
     def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, "SampleData"]:
         """The parts that can predict the whole, under `THINNING` and `OPENING`."""

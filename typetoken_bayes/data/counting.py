@@ -6,13 +6,13 @@ met before go through the tokenizer, and NumPy expands strings into their tokens
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from typetoken_bayes.data.gutenberg import GutenbergFilter
-from typetoken_bayes.data.names import by_value, is_missing, name_array
+from typetoken_bayes.data.names import by_value, is_missing, name_array, numbering_from_zero
 from typetoken_bayes.data.order import OrderRecorder, TokenOrder
 from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
 from typetoken_bayes.errors import InputError
@@ -24,10 +24,6 @@ FUNCTION_PIECE = 1 << 22
 MAX_UNBROKEN = 50_000_000
 MAX_TYPES = 50_000_000
 _MIN_CACHE = 1 << 19
-
-
-def _numbering() -> defaultdict[Any, int]:
-    return defaultdict(count().__next__)
 
 
 def _numbers(numbering: defaultdict[Any, int], items: list[Any]) -> np.ndarray:
@@ -78,11 +74,11 @@ class TokenCounter:
         self._tokenizer = tokenizer
         self._description = describe_tokenizer(tokenizer)
         self._recorder = OrderRecorder()
-        self._types = _numbering()
+        self._types = numbering_from_zero()
         self._forget_strings()
 
     def _forget_strings(self) -> None:
-        self._strings = _numbering()
+        self._strings = numbering_from_zero()
         # The tokens of string i are _expansion[_starts[i] : _starts[i + 1]].
         self._starts = np.zeros(1, np.intp)
         self._expansion = np.zeros(0, np.int32)

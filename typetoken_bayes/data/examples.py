@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from typetoken_bayes.data.order import TokenOrder
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.data.text import Text
+from typetoken_bayes.data.taxa import stream_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
@@ -43,10 +42,8 @@ def example(name: str = "alice") -> Sample:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {shown(name)}; choose {' or '.join(EXAMPLES)}.")
     stored = json.loads(example_path(name).read_text(encoding="utf-8"))
-    numbers = np.array(stored["types_in_order"], dtype=np.uint16)
-    _, first, position = np.unique(numbers, return_index=True, return_inverse=True)
+    numbers = np.array(stored["types_in_order"])
     # A text numbers its own types by their first appearance, so the shared numbers serve as their names.
-    head = np.argsort(np.argsort(first)).astype(np.uint16)[position]
-    text = Text.of_order(TokenOrder(len(head), np.sort(first), head), numbers[np.sort(first)].astype(object))
+    text = stream_of(numbers, np.arange(numbers.max() + 1).astype(object))
     notes = (Notice("example-credit", credit=stored["credit"]), Notice("example-as-numbers"))
     return Sample(text, name=name, format="example", _notices=notes)

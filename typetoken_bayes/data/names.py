@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, count
 from numbers import Number
 from typing import Any
 from unicodedata import normalize
@@ -72,6 +72,11 @@ def _text(label: Any) -> str:
 def name_array(names: Iterable[Hashable]) -> np.ndarray:
     """One entry a name, even where names are tuples."""
     return np.fromiter(names, dtype=object)
+
+
+def numbering_from_zero() -> defaultdict[Any, int]:
+    """A dict that gives each new key the next number."""
+    return defaultdict(count().__next__)
 
 
 class TaxonNames(np.ndarray):
@@ -237,7 +242,7 @@ def counts_given(given: Any) -> tuple[Any, np.ndarray | None, Where]:
 
     if labels is not keys:  # As in a Counter of spaCy's tokens.
         merged: Counter[Any] = Counter()
-        for label, count in zip(labels, whole_numbers(values, "count", where).tolist(), strict=True):
-            merged[label] += count
+        for label, tokens in zip(labels, whole_numbers(values, "count", where).tolist(), strict=True):
+            merged[label] += tokens
         labels, values = list(merged), list(merged.values())
     return values, name_array(labels), where

@@ -1,7 +1,6 @@
 """One sample of tokens, in whichever form it was recorded. What differs between the forms is in `SampleData`."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.base import Lacking, SampleData
+from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.counting import TokenCounter
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.names import NamedCounts, counts_given
@@ -501,8 +500,7 @@ class Sample:
         [1, 2, 3]
         """
         sizes, whole = check.whole_numbers(np.ravel(tokens), "number of tokens"), self._data.size
-        with self._naming_itself():
-            types = self._data.growth(sizes)
+        types = self._data.growth(sizes)
         if sizes.max(initial=0) > whole:
             raise InputError(f"The sample has only {whole:,} {self._data.measure}, not {sizes.max():,}.")
         return types.reshape(np.shape(tokens))
@@ -555,8 +553,7 @@ class Sample:
         >>> Sample.from_text("a a b a c c").in_blocks(2).spectrum
         {1: 2, 2: 1}
         """
-        with self._naming_itself():
-            survey = self._data.in_blocks(blocks)
+        survey = self._data.in_blocks(blocks)
         code = "files-as-units" if blocks == "files" else "blocks-as-units"
         return self._part(survey, Notice(code, count=survey.n_units))
 
@@ -578,8 +575,7 @@ class Sample:
         >>> Sample.from_text("a a b a c c").opening(0.5).spectrum
         {1: 1, 2: 1}
         """
-        with self._naming_itself():
-            part = self._data.opening(check.checked_share(share))
+        part = self._data.opening(check.checked_share(share))
         return self._part(part, Notice("opening-kept", share=share, measure=self._data.measure))
 
     def thinned(self, share: float, rng: np.random.Generator | int | None = None) -> "Sample":
@@ -605,13 +601,6 @@ class Sample:
         """
         part = self._data.thinned(check.checked_share(share), np.random.default_rng(rng))
         return self._part(part, Notice("thinned", share=share))
-
-    @contextmanager
-    def _naming_itself(self) -> Iterator[None]:
-        try:
-            yield
-        except Lacking as error:
-            raise InputError(str(error).format(name=shown(self.name), format=self.format)) from None
 
     def _part(self, data: SampleData, note: Notice) -> "Sample":
         if not data.n_observed:

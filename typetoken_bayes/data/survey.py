@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from typetoken_bayes.data.base import OPENING, THINNING, Arrays, Lacking, SampleData, opening_size, stretch_starts
+from typetoken_bayes.data.base import OPENING, THINNING, Arrays, SampleData, opening_size, stretch_starts
 from typetoken_bayes.data.counts import Tallied
 from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
 from typetoken_bayes.data.tally import OfCount, Tally
@@ -159,9 +159,9 @@ class Survey(Tallied):
 
     def opening(self, share: float) -> SampleData:
         if self.contents is None or not self.ordered:
-            raise Lacking(
-                f"Taking the opening (the first part of a sample) needs an order; {{name}} has none. If the units of a "
-                f"survey are in order of time or distance, give {option('ordered', True)} when you read it."
+            raise InputError(
+                "Taking the opening (the first part of a sample) needs an order; this sample has none. If the units "
+                f"of a survey are in order of time or distance, give {option('ordered', True)} when you read it."
             )
         return replace(self._of_units_kept(self.contents, np.arange(opening_size(share, self.n_units))), ordered=True)
 

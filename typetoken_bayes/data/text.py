@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from typetoken_bayes.data import validation as check
-from typetoken_bayes.data.base import OPENING, Arrays, Lacking, SampleData, opening_size, stretch_starts
+from typetoken_bayes.data.base import OPENING, Arrays, SampleData, opening_size, stretch_starts
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.order import TokenOrder
 from typetoken_bayes.data.pairs import Curve
@@ -91,7 +91,7 @@ class Text(Counts):
 
     def _require_stretches(self, purpose: str) -> None:
         if not self.has_stretches:
-            raise Lacking(f"{purpose} needs the text itself; {{name}} has only its spectrum and growth curve.")
+            raise InputError(f"{purpose} needs the text itself; this sample has only its spectrum and growth curve.")
 
     def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
         parts = super().backtest_parts(share, min_count, rng)

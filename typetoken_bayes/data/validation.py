@@ -95,6 +95,12 @@ def total_tokens(frequencies: np.ndarray, type_counts: np.ndarray) -> int:
     return int(frequencies @ type_counts)
 
 
+def require_summable(counts: np.ndarray) -> None:
+    """The counts of a table's many samples may pass the limit for one, but their sum must fit in 64 bits."""
+    if counts.sum(dtype=float) > 1000 * MAX_TOKENS:
+        raise InputError(f"The counts add up to more than the limit of {MAX_TOKENS:.0e} tokens.")
+
+
 def checked_spectrum(frequencies: Any, type_counts: Any, where: Where = entry) -> tuple[np.ndarray, np.ndarray]:
     """A spectrum in ascending order without empty classes."""
     times = whole_numbers(frequencies, "frequency", where)

@@ -40,8 +40,7 @@ class Entries:
         return replace(self, samples=self.samples[chosen], types=self.types[chosen], counts=self.counts[chosen])
 
     def as_samples(self, format: str) -> list[Sample]:
-        if self.counts.sum(dtype=float) > 1000 * check.MAX_TOKENS:
-            raise InputError(f"The counts add up to more than the limit of {check.MAX_TOKENS:.0e} tokens.")
+        check.require_summable(self.counts)
         cells = self.samples.astype(np.int64) * (int(self.types.max(initial=0)) + 1) + self.types
         # The stable sort is quick only for entries that come in order.
         order = np.argsort(cells, kind="stable" if (np.diff(self.samples) >= 0).all() else None)

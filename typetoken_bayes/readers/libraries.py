@@ -97,7 +97,7 @@ def read_annotated(source: Any, options: ReadOptions, name: str) -> list[Sample]
     known = metadata.rename_axis(metadata.index.name or "index").reset_index(allow_duplicates=True)
     cells = ([("" if is_missing(cell) else str(cell)) for cell in row] for row in known.itertuples(index=False))
     table = labels_table(list(map(str, known.columns)), enumerate(cells, 1), options, name)
-    is_type = types_among(list(map(str, types)), "feature", options, table)
+    is_type = types_among(list(map(str, types)), "feature", options, table.notices)
     entries = replace(entries, counts=entries.counts * is_type[entries.types])
     if options.regroups:
         return regrouped(entries, table, Grouping.of(table, [0] if options.is_survey else []), "matrix")

@@ -9,14 +9,20 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.formats.general import matrix
-from typetoken_bayes.readers.tables.columns import advice, holds_rare_types, sample_columns, titles, value_columns
+from typetoken_bayes.readers.tables.columns import (
+    advice,
+    holds_rare_types,
+    likely_counts,
+    sample_columns,
+    titles,
+    value_columns,
+)
 from typetoken_bayes.readers.tables.grouping import Grouping
 from typetoken_bayes.readers.tables.headers import (
     Role,
     columns_named,
     measures_a_sample,
     measures_a_type,
-    suggests_counts,
 )
 from typetoken_bayes.readers.tables.layout import Layout, row_names, samples_of
 from typetoken_bayes.readers.tables.numbers import TEXT, presence_in
@@ -57,7 +63,7 @@ def read(table: Table) -> list[Sample]:
             lists_types = types and table.groups(types).max() + 1 == len(table.codes)
             return matrix.read_as(table, options.samples or ("columns" if lists_types else "rows"))
         if not types:
-            raise InputError(f"It is unclear which columns hold the types. {advice(table)}")
+            raise InputError(f"It is unclear which columns hold the types. {advice(table).worded()}")
     elif not counts and options.format != "tokens" and _are_counts(table, types):
         options.honoured.add("samples=rows")
         labels = [j for j in range(len(table.header)) if j not in set(types)]
@@ -110,26 +116,25 @@ def _guessed_counts(table: Table, types: list[int]) -> list[int]:
     numeric = [j for j in value_columns(table) if table.codes[:, j].any()]
     unknown = [j for j in numeric if table.roles[j] is Role.UNKNOWN]
     unknown = [j for j in unknown if not measures_a_sample(table.header[j]) and not measures_a_type(table.header[j])]
-    named = [j for j in numeric if table.roles[j] is Role.COUNT]
-    hinted = [j for j in numeric if table.roles[j] is Role.MAYBE_COUNT or suggests_counts(table.header[j])]
-    if options.has_units:
+    likely = likely_counts(table, numeric)
+    is_named = any(table.roles[j] is Role.COUNT for j in likely)
+    if options.has_units and not is_named:
         marked = [j for j, name in enumerate(table.names) if name in _AMOUNTS and _holds_amounts(table, j)]
-        hinted = marked or hinted or [j for j in numeric if table.roles[j] is Role.DERIVED]
-    else:
-        named, hinted = ([j for j in found if table.is_whole(j)] or found for found in (named, hinted))
+        likely = marked or likely or [j for j in numeric if table.roles[j] is Role.DERIVED]
     # Types that are each listed once are no records of single finds.
     is_a_list = not options.regroups and table.mostly_differs(types)
-    if options.samples == "columns" or (is_a_list and not named and len(unknown) > 1):
+    if options.samples == "columns" or (is_a_list and not is_named and len(unknown) > 1):
         return matrix.count_columns(table, "columns")[0]
-    found = named or hinted or (unknown if is_a_list or _are_tallies(table, unknown) else [])
-    if len(found) > 1 or (found and not named and not table.codes[:, found[0]].all()):
+    counts = likely or (unknown if is_a_list or _are_tallies(table, unknown) else [])
+    if len(counts) > 1 or (counts and not is_named and not table.codes[:, counts[0]].all()):
         raise InputError(
-            f"Column {titles(table, found)} could hold the counts. If it does, give "
-            f"{option('column', table.spelled(found[:1]))}. If each row counts once, give {option('format', 'tokens')}."
+            f"Column {titles(table, counts)} could hold the counts. If it does, give "
+            f"{option('column', table.spelled(counts[:1]))}. If each row counts once, give "
+            f"{option('format', 'tokens')}."
         )
-    if found and not named and table.names[found[0]] not in ("n", *_AMOUNTS):
-        table.notices.append(Notice("counts-guessed", column=table.title(found[0])))
+    if counts and not is_named and table.names[counts[0]] not in ("n", *_AMOUNTS):
+        table.notices.append(Notice("counts-guessed", column=table.title(counts[0])))
     doubtful = [j for j in numeric if j in unknown or table.roles[j] is Role.DERIVED]
-    if not found and (doubtful := [j for j in doubtful[:50] if holds_rare_types(table, j)]):
+    if not counts and (doubtful := [j for j in doubtful[:50] if holds_rare_types(table, j)]):
         table.notices.append(Notice("rows-count-once", column=titles(table, doubtful, 5)))
-    return found
+    return counts

@@ -10,7 +10,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
-from typetoken_bayes.readers.tables.headers import column_named, plain
+from typetoken_bayes.readers.tables.headers import column_named, plain, several_columns
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 from typetoken_bayes.terms import Terms
 
@@ -115,10 +115,7 @@ class ReadOptions:
     def column_in(self, header: list[str]) -> int | None:
         """The one column that `column` names, by its header or its number."""
         if isinstance(self.column, tuple):
-            raise InputError(
-                f"{option('column')} names several columns, where one is needed. If each of those columns is a type, "
-                f"name them with {option('type_columns')} instead."
-            )
+            raise several_columns(option("column"))
         return None if self.column is None else column_named(self.column, header)
 
     @cached_property

@@ -2,11 +2,12 @@
 
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import shown
+from typetoken_bayes.readers.opening.markup import START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 
 _BLOCK = 1 << 17
@@ -31,6 +32,10 @@ class Archive:
         with reporting_damage(_DAMAGED), self._zip.open(name) as member:
             while block := member.read(_BLOCK):
                 yield block
+
+    def tags(self, member: str, name: str) -> list[Mapping[str, str]]:
+        """The attributes of each element of this name in a member of XML."""
+        return [event.attributes for event in xml_events(self.blocks(member)) if event[:2] == (START, name)]
 
     @contextmanager
     def opened(self, name: str, encoding: str | None = None) -> Iterator[SourceFile]:

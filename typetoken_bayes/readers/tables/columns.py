@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from functools import reduce
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
-from typetoken_bayes.notices.spelling import option, options
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.readers.remarks import stressed
 from typetoken_bayes.readers.tables.headers import (
     Role,
@@ -16,7 +16,7 @@ from typetoken_bayes.readers.tables.headers import (
     suggests_counts,
 )
 from typetoken_bayes.readers.tables.numbers import NUMBER
-from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.table import Table, runs_of
 
 NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
 _COUNTING = (Role.COUNT, Role.MAYBE_COUNT)
@@ -41,14 +41,19 @@ def declared_types(table: Table) -> int | None:
     return int(declared[1]) if declared else None
 
 
+def likely_counts(table: Table, columns: Sequence[int]) -> list[int]:
+    """Those of the `columns` whose names say best that they hold the counts. Whole numbers come first."""
+    named = [j for j in columns if table.roles[j] is Role.COUNT]
+    likely = named or [j for j in columns if table.roles[j] is Role.MAYBE_COUNT or suggests_counts(table.header[j])]
+    return [j for j in likely if table.is_whole(j)] or likely
+
+
 def count_column(table: Table) -> int | None:
     """The one column that holds counts, if the header or the cells single it out."""
-    if (chosen := table.options.column_in(table.header)) is not None:
-        return chosen
-    named = table.with_role(Role.COUNT)
+    if table.options.column is not None:
+        return table.options.column_in(table.header)
+    named = likely_counts(table, table.with_role(Role.COUNT))
     columns = value_columns(table)
-    if len(named) > 1:
-        named = [j for j in named if table.is_whole(j)] or named
     if len(named) == 1 and (named[0] in columns or not columns or table.with_role(Role.TYPE)):
         return named[0]
     if len(columns) == 1 and table.roles[columns[0]] in (Role.TYPE, Role.SAMPLE) and table.delimiter == " ":
@@ -57,12 +62,12 @@ def count_column(table: Table) -> int | None:
     if len(amounts) == 1 and len(columns) < 6 and set(table.with_role(Role.TYPE)) & set(table.textual):
         return amounts[0]
     columns = [j for j in columns if table.roles[j] not in NOT_COUNTS]
-    if len(columns) == 2 and not table.has_header:
-        columns = [j for j in columns if table.is_whole(j)]
-    # One column of reads, say, beside shares and coverages.
-    hinted = [j for j in columns if suggests_counts(table.header[j])] if len(columns) < 10 else []
-    if len(hinted) == 1 and hinted == [j for j in columns if table.is_whole(j)]:
-        columns = hinted
+    if 1 < len(columns) < 10:
+        # One column of reads, say, beside shares and coverages.
+        whole = [j for j in columns if table.is_whole(j)]
+        is_bare_pair = len(columns) == 2 and not table.has_header
+        if is_bare_pair or whole == likely_counts(table, columns):
+            columns = whole
     return columns[0] if len(columns) == 1 else None
 
 
@@ -83,7 +88,7 @@ def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
     return ", ".join(map(table.title, columns[:most])) + more
 
 
-def advice(table: Table) -> str:
+def advice(table: Table) -> Notice:
     """The likeliest ways to read a table that could not be guessed, as options to paste and correct."""
     numeric = [j for j in value_columns(table) if (table.kinds[table.codes[:500, j]] == NUMBER).any()]
     whole = [j for j in numeric if j > 200 or table.options.has_units or table.is_whole(j)]
@@ -93,11 +98,11 @@ def advice(table: Table) -> str:
     by = [j for j in table.with_role(Role.SAMPLE) if table.codes[:, j].all()]
     grouped = {"by": table.spelled(by)} if by and not table.options.regroups else {}
     unnamed = [j for j in whole if table.roles[j] is Role.UNKNOWN and not measures_a_sample(table.header[j])]
-    runs = [[j for _, j in run] for _, run in groupby(enumerate(unnamed), lambda item: item[1] - item[0])]
+    runs = runs_of(unnamed)
     ways = []
 
-    def way(condition: str, **settings: object) -> str:
-        return f"{options(settings.items())} if {condition}"
+    def way(condition: str, **settings: object) -> Notice:
+        return Notice("way", options=list(settings.items()), condition=condition)
 
     if len(block := max(runs, key=len, default=[])) > 2:
         ways.append(way("each of those columns is a type", type_columns=table.spelled(block)))
@@ -107,25 +112,24 @@ def advice(table: Table) -> str:
             )
             ways.insert(table.roles[types[0]] is not Role.TYPE, of_samples)
     if types and len(block) < 10:
-        ranked = [j for j in whole if table.roles[j] in _COUNTING]
-        ranked += [j for j in whole if suggests_counts(table.header[j])]
+        ranked = likely_counts(table, whole)
         named = table.spelled(types)
         records = [way("each row is one token", type_columns=named, format="tokens", **grouped)]
         if column := (ranked or [j for j in unnamed if not measures_a_type(table.header[j])])[:1]:
             of_counts = way("that column holds the counts", type_columns=named, column=table.spelled(column), **grouped)
             records.insert(0 if ranked or len(whole) == 1 else 1, of_counts)
         ways = ways + records if table.mostly_differs(types) else records + ways
-    numbers = f" {option('column')} can name any of {titles(table, whole)}." if whole else ""
-    if not ways:
-        return f"Name the types with {option('type_columns')}, and the counts with {option('column')}.{numbers}"
-    return f"Give {'; or '.join(ways)}.{numbers}"
+    remedy = Notice("name-the-columns")
+    if ways:
+        remedy = Notice("give", ways=reduce(lambda first, second: Notice("either", first=first, second=second), ways))
+    return Notice("with-columns", remedy=remedy, columns=titles(table, whole)) if whole else remedy
 
 
 def no_count_column(table: Table) -> InputError:
     columns = [j for j in value_columns(table) if (table.kinds[table.codes[:, j]] == NUMBER).any()]
     if not columns:
         return InputError(
-            f"This is a table without a column of counts. {advice(table)} To count its words, give "
+            f"This is a table without a column of counts. {advice(table).worded()} To count its words, give "
             f"{option('format', 'text')}."
         )
     if all(table.roles[j] is Role.DERIVED for j in columns):
@@ -134,7 +138,7 @@ def no_count_column(table: Table) -> InputError:
             f"Column {names} holds proportions or similar values, not whole counts. Give raw counts, or give "
             f"{option('incidence', True)} to take any amount above zero as a presence."
         )
-    return InputError(f"It is unclear which column holds the counts. {advice(table)}")
+    return InputError(f"It is unclear which column holds the counts. {advice(table).worded()}")
 
 
 def holds_rare_types(table: Table, column: int) -> bool:
@@ -170,7 +174,7 @@ def question_count_column(table: Table, column: int) -> None:
         return
     measures = measures_a_sample(name) or measures_a_type(name)
     if measures and not table.options.format and not holds_rare_types(table, column):
-        raise InputError(f"Column {table.title(column)} does not seem to hold counts. {advice(table)}")
+        raise InputError(f"Column {table.title(column)} does not seem to hold counts. {advice(table).worded()}")
     is_otu_table = table.header[0].startswith("#") and table.roles[0] is not Role.SAMPLE
     names_a_sample = is_otu_table or (re.search(r"\d", name) and holds_rare_types(table, column))
     if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):

@@ -1,15 +1,15 @@
 """Cells as they stand in a file, a sheet or a DataFrame."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, count, islice
+from itertools import chain, islice
 from unicodedata import normalize
 
 import numpy as np
 
+from typetoken_bayes.data.names import numbering_from_zero
 from typetoken_bayes.errors import InputError
 
 MAX_ROWS = 50_000_000
@@ -65,7 +65,7 @@ class Grid:
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[int, list[str]]], delimiter: str | None) -> "Grid":
-        numbering: defaultdict[str, int] = defaultdict(count().__next__)
+        numbering = numbering_from_zero()
         code_of = numbering.__getitem__
         code_of("")
         flat, row_widths, lines = array("i"), array("i"), array("i")
@@ -86,7 +86,7 @@ class Grid:
         codes[np.arange(widest) < widths[:, None]] = np.frombuffer(flat, np.intc)
         tidy = list(map(partial(normalize, "NFC"), map(str.strip, numbering)))
         if tidy != list(numbering):
-            trimmed: defaultdict[str, int] = defaultdict(count().__next__)
+            trimmed = numbering_from_zero()
             codes = np.fromiter(map(trimmed.__getitem__, tidy), np.int32, len(tidy))[codes]
             tidy = list(trimmed)
         filled = codes.any(axis=1)

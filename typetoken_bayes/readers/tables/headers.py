@@ -227,11 +227,15 @@ def column_named(wanted: str, header: list[str]) -> int:
     """The column that a user names, by its header or its number."""
     first, *others = columns_named([wanted], header)
     if others:
-        raise InputError(
-            f"{shown(wanted)} names several columns, where one is needed. If each of those columns is a type, name "
-            f"them with {option('type_columns')} instead."
-        )
+        raise several_columns(shown(wanted))
     return first
+
+
+def several_columns(subject: str) -> InputError:
+    return InputError(
+        f"{subject} names several columns, where one is needed. If each of those columns is a type, name them with "
+        f"{option('type_columns')} instead."
+    )
 
 
 def columns_named(wanted: Sequence[str], header: list[str]) -> list[int]:

@@ -151,12 +151,24 @@ def _types_down(
         _question_pooling(table, layout, grouping)
     names, headings = table.names_down(layout.types, first), [table.header[j] for j in layout.types]
     assert names is not None
+    if _numbers_its_own_clones(table, layout):
+        table.notices.append(Notice("clones-unnamed", column=titles(table, layout.types)))
+        return type, None
     if any(map(names_taxa, headings)):
         names = names.view(TaxonNames)
     are_records = layout.format in ("long", "tokens") and not lists_words(headings[0])
     if are_records or may_be_taxa(table.labels(layout.types, first[:200]), headings[0]):
         _question_spellings(table, names, lambda types: table.list_lines(table.lines[first[types]]))
     return type, names
+
+
+def _numbers_its_own_clones(table: Table, layout: Layout) -> bool:
+    """Whether one sample's types are labelled as `17` or `clonotype17`, which is another clone in the next file."""
+    if layout.format == "matrix" or layout.by or table.options.type_columns or len(layout.types) > 1:
+        return False
+    is_of_clones = re.fullmatch(r"(raw )?clon(e|otype) ?(id|no|number)?", table.names[layout.types[0]])
+    labels = table.labels(layout.types, slice(200))
+    return bool(is_of_clones) and all(re.fullmatch(r"(clone|clonotype)?[ _]?\d+", label, re.I) for label in labels)
 
 
 def _types_across(table: Table, layout: Layout) -> np.ndarray | None:

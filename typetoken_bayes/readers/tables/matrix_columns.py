@@ -217,7 +217,7 @@ def _one_block(table: Table, columns: list[int]) -> list[int]:
         )
         raise InputError(
             f"This is not a matrix of counts: column {titles(table, dividers, 3)} holds text, between columns of "
-            f"numbers. {advice(table)}{hint}"
+            f"numbers. {advice(table).worded()}{hint}"
         )
     others = sorted(set(columns) - set(block))
     table.notices.append(Notice("columns-cut-off", column=titles(table, others)))

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Sequence
 from itertools import chain, compress
-from typing import Protocol
 
 import numpy as np
 
@@ -50,12 +49,8 @@ _RANK_COLUMN = re.compile(r"\b(tax|taxon)?(rank|level|lvl)\b")
 _RANK_WORDS = frozenset((*RANKS, "superkingdom", "subspecies", "no rank", "leaf", "variety", "clade", "root"))
 
 
-class Remarked(Protocol):
-    notices: list[Notice]
-
-
-def types_among(labels: Sequence[str], heading: str, options: ReadOptions, source: Remarked) -> np.ndarray:
-    """Which of these labels, under this heading, are types. The `source` gets a remark on the others."""
+def types_among(labels: Sequence[str], heading: str, options: ReadOptions, notices: list[Notice]) -> np.ndarray:
+    """Which of these labels, under this heading, are types. What is said of the others is added to `notices`."""
     is_type = np.ones(len(labels), bool)
     if options.rank == "all":
         options.honoured.add("rank")
@@ -69,20 +64,20 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, sourc
     if summaries := distinct & _COUNTER_SUMMARIES:
         rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)
         is_type &= ~rows
-        source.notices.append(Notice("summaries-left-out", names=names))
+        notices.append(Notice("summaries-left-out", names=names))
     if may_be_taxa(labels, heading):
         if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
             rows, names = found(strays)
             is_type &= ~rows
-            source.notices.append(Notice("non-types-left-out", names=names))
+            notices.append(Notice("non-types-left-out", names=names))
         if pooled := distinct & _POOLED:
-            source.notices.append(Notice("pooled-labels", names=found(pooled)[1]))
+            notices.append(Notice("pooled-labels", names=found(pooled)[1]))
     if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
-        source.notices.append(Notice("unnamed-type", names=found(unlabelled)[1]))
+        notices.append(Notice("unnamed-type", names=found(unlabelled)[1]))
     if len(prefixes := {label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
-        source.notices.append(Notice("mixed-ranks", prefixes=listing(sorted(prefixes))))
+        notices.append(Notice("mixed-ranks", prefixes=listing(sorted(prefixes))))
     if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200]):
-        is_type &= _lineages_at_one_rank(labels, options, source)
+        is_type &= _lineages_at_one_rank(labels, options, notices)
     return is_type
 
 
@@ -106,12 +101,12 @@ def may_be_taxa(labels: Sequence[str], heading: str) -> bool:
     return _TAXA.search(plain(heading)) is not None or named > 0.7 * len(labels[:200])
 
 
-def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: Remarked) -> np.ndarray:
+def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, notices: list[Notice]) -> np.ndarray:
     """Profiles list each clade with all its ancestors, so that a read is in many rows."""
     paths = [tuple(filter(None, map(str.strip, re.split("[;|]", label)))) or ("",) for label in labels]
     if {path[:n] for path in paths for n in range(1, len(path))}.isdisjoint(paths):
         if unresolved := {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}:
-            source.notices.append(Notice("short-lineages", count=len(unresolved)))
+            notices.append(Notice("short-lineages", count=len(unresolved)))
         return np.ones(len(labels), bool)
     options.honoured.add("rank")
     rank = options.rank or "species"
@@ -124,7 +119,7 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, source: R
         depths = np.array(list(map(len, paths)))
         kept, rank = depths == depths.max(), "the lowest"
     is_profile = rank in RANKS and any("|" in label for label in labels)
-    source.notices.append(stressed(Notice("lineages-at-rank", rank=rank, count=(~kept).sum()), not is_profile))
+    notices.append(stressed(Notice("lineages-at-rank", rank=rank, count=(~kept).sum()), not is_profile))
     return kept
 
 
@@ -153,7 +148,7 @@ def rows_of_types(table: Table, columns: Sequence[int], is_named: np.ndarray) ->
     judged = at_rank & ((table.codes[:, key] > 0) | (len(columns) == 1))
     is_type = np.bincount(codes := table.codes[judged, key]) > 0
     labels = list(compress(table.cells, is_type.tolist()))
-    is_type[is_type.copy()] = types_among(labels, table.header[key], table.options, table)
+    is_type[is_type.copy()] = types_among(labels, table.header[key], table.options, table.notices)
     at_rank[judged] = is_type[codes]
     if ranks is None:
         _warn_of_higher_taxa(table, naming)

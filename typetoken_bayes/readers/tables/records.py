@@ -25,9 +25,29 @@ class Chain(NamedTuple):
     sample: str
     cell: str
     clonotype: str
-    sequence: Hashable
+    sequence: Any
     run: Hashable = ""
     tokens: int = 1
+    #: What the samples have in common whose clones were numbered together, if that is known.
+    numbering: Hashable = None
+
+    @property
+    def scope(self) -> Hashable:
+        return self.numbering or (self.sample, self.run)
+
+    @property
+    def clone(self) -> Hashable:
+        if self.clonotype:
+            return self.scope, self.clonotype
+        return self.sample, self.run, self.cell
+
+
+def _chains_of_clone(receptors: Counter[tuple[Hashable, ...]], mutate: bool) -> list[Hashable]:
+    if not mutate:
+        return sorted(set().union(*receptors), key=str)
+    # Ties go by the sequence, so that a name does not depend on the order of the rows.
+    known = sorted(filter(None, receptors), key=str)
+    return list(max(known, key=receptors.__getitem__, default=()))
 
 
 class Records:
@@ -38,6 +58,8 @@ class Records:
         self._types: dict[Hashable, int] = {}
         self._entries = array("q")
         self._namesakes: Counter[Hashable] = Counter()
+        # False where the types have only labels that would mean other types in the next file.
+        self.has_names = True
 
     def add(self, sample: str, type: Hashable, count: int = 1, line: int = 0) -> None:
         number = self._samples.setdefault(sample, len(self._samples))
@@ -48,26 +70,34 @@ class Records:
         self._namesakes[sample, name] += 1
         self.add(sample, (name, self._namesakes[sample, name]), count, line)
 
-    def add_cells(self, chains: Iterable[Chain], name: Callable[[list[Any]], Hashable]) -> int:
+    def add_cells(self, chains: Iterable[Chain], name: Callable[[list[Any]], Hashable], mutate: bool = False) -> int:
         """Add the tokens of each cell, and return the number of cells.
 
-        Without a clonotype, cells with the same chains are of one type.
+        Every run has a clonotype 1, so a type is named by its chains: all of them or, if its cells `mutate`, those
+        that most of them have. Without a clonotype, cells with the same chains are of one type.
         """
-        cells: dict[Hashable, tuple[Chain, Hashable]] = {}
+        cells: dict[Hashable, Chain] = {}
         sequences: defaultdict[Hashable, set[Hashable]] = defaultdict(set)
         for chain in chains:
-            clone: Hashable = chain.sample, chain.run, chain.clonotype, "" if chain.clonotype else chain.cell
-            cells[chain.sample, chain.run, chain.cell] = chain, clone
-            sequences[clone].update([chain.sequence] if chain.sequence else [])
+            cell = chain.sample, chain.run, chain.cell
+            cells[cell] = chain
+            sequences[cell].update([chain.sequence] if chain.sequence else [])
+        receptors: defaultdict[Hashable, Counter[tuple[Hashable, ...]]] = defaultdict(Counter)
+        for key, chain in cells.items():
+            receptors[chain.clone][tuple(sorted(sequences[key], key=str))] += chain.tokens
+        if cells and not any(sequences.values()):
+            self.has_names = False
         types: dict[Hashable, Hashable] = {}
-        for chain, clone in cells.values():
-            if clone not in types:
-                # Every run has a clonotype1, so a type is named by its chains.
-                receptor = name(sorted(sequences[clone], key=str)) or chain.clonotype
-                namesake = chain.sample, chain.run, receptor
+        for chain in cells.values():
+            if chain.clone not in types:
+                clone_chains = _chains_of_clone(receptors[chain.clone], mutate)
+                receptor = (
+                    name(clone_chains) if clone_chains else f"{chain.clonotype} of {chain.sample}, line {chain.line}"
+                )
+                namesake = chain.scope, receptor
                 self._namesakes[namesake] = self._namesakes[namesake] + 1 if chain.clonotype else 1
-                types[clone] = receptor, self._namesakes[namesake]
-            self.add(chain.sample, types[clone], chain.tokens, chain.line)
+                types[chain.clone] = receptor, self._namesakes[namesake]
+            self.add(chain.sample, types[chain.clone], chain.tokens, chain.line)
         return len(cells)
 
     def entries(self) -> Entries:
@@ -76,7 +106,7 @@ class Records:
             raise InputError("No row counts as a token of a type, so there are no tokens.")
         types: Any = self._types
         names = name_array((name for name, _ in types) if self._namesakes else types)
-        return Entries(list(self._samples), samples, numbers, counts, None if names[0] is None else names)
+        return Entries(list(self._samples), samples, numbers, counts, names if self.has_names else None)
 
     def samples(
         self, header: Header, format: str, are_units: bool = False, units_within: Sequence[int] = ()

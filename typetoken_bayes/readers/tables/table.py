@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from typetoken_bayes.data.names import name_array
-from typetoken_bayes.data.validation import MAX_TOKENS, whole_numbers
+from typetoken_bayes.data.validation import require_summable, whole_numbers
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
@@ -264,7 +264,7 @@ class Table:
                 return own
             return f"#{number}" if number in self.names else number
 
-        runs = [[j for _, j in run] for _, run in groupby(enumerate(columns), lambda item: item[1] - item[0])]
+        runs = runs_of(columns)
         parts = (f"{name(run[0])}:{name(run[-1])}" if len(run) > 2 else ",".join(map(name, run)) for run in runs)
         return ",".join(parts)
 
@@ -397,9 +397,13 @@ class Table:
             values = np.where(values > 0, np.clip(np.round(values * 1e6), 1, 1e12), values)
         lookup[used] = whole_numbers(values, "count", lambda i: place(used[i]))
         counts = lookup.astype(np.int32 if lookup.max() < 2**31 else np.int64)[codes]
-        if counts.sum(dtype=float) > 1000 * MAX_TOKENS:
-            raise InputError(f"The counts add up to more than the limit of {MAX_TOKENS:.0e} tokens.")
+        require_summable(counts)
         return counts
+
+
+def runs_of(columns: Sequence[int]) -> list[list[int]]:
+    """The columns, in groups that stand side by side."""
+    return [[j for _, j in run] for _, run in groupby(enumerate(columns), lambda item: item[1] - item[0])]
 
 
 def first_rows(group: np.ndarray) -> np.ndarray:

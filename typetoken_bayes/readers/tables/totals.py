@@ -114,7 +114,7 @@ def _counts_or_advice(table: Table, columns: Sequence[int], gaps_are_zero: bool)
         whole = [j for j in numeric if table.is_whole(j)]
         is_guess = table.options.column is None and table.options.type_columns is None
         if is_guess and whole and set(columns[:200]) - set(whole):
-            raise InputError(f"{error} {advice(table)}") from None
+            raise InputError(f"{error} {advice(table).worded()}") from None
         raise
 
 

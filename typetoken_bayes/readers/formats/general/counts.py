@@ -57,7 +57,7 @@ def read(table: Table) -> list[Sample]:
             table.types_across.update(columns)
             warn_of_unlike(table, doubted, are_types=True)
         counts = table.counts(columns, gaps_are_zero=True)[0]
-        is_type = types_among([table.header[j] for j in columns], "", table.options, table)
+        is_type = types_among([table.header[j] for j in columns], "", table.options, table.notices)
         counts, names = counts[is_type], table.names_across(list(compress(columns, is_type)))
         _question_vector(table, counts)
         if table.options.n_units is None:

@@ -50,7 +50,7 @@ def recognise(table: Table) -> bool:
         return True
     raise InputError(
         f"The labels repeat, so this is either many samples in long form ({option('format', 'long')}: sample, type, "
-        f"count) or one sample whose types have two-part names ({option('format', 'counts')}). {advice(table)}"
+        f"count) or one sample whose types have two-part names ({option('format', 'counts')}). {advice(table).worded()}"
     )
 
 

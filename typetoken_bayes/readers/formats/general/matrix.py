@@ -61,7 +61,7 @@ def read_as(table: Table, direction: str | None) -> list[Sample]:
     if direction is None:
         raise unclear_direction(table.options, len(table.codes), len(columns))
     if (doubt := _sign_of_records(table)) and n_measures >= len(columns):
-        raise InputError(f"{doubt.worded()} {advice(table)}")
+        raise InputError(f"{doubt.worded()} {advice(table).worded()}")
     if direction == "rows":
         table.types_across.update(columns)
     warn_of_unlike(table, doubted & set(columns), direction == "rows")
@@ -69,12 +69,12 @@ def read_as(table: Table, direction: str | None) -> list[Sample]:
         Notice("units-direction" if table.options.is_survey else "samples-direction", direction=direction)
     )
     if doubt:
-        table.notices.append(Notice("records-as-matrix", doubt=doubt))
+        table.notices.append(Notice("records-as-matrix", doubt=doubt, advice=advice(table)))
     elif counts.size >= 30 and counts.min() > 1 and table.options.format != "matrix":
         table.notices.append(Notice("no-rare-counts", column=titles(table, columns)))
     if direction == "columns":
         return samples_of(table, Layout("matrix", naming_columns(table, labels), columns, labels=labels), counts)
-    is_type = types_among([table.header[j] for j in columns], "", table.options, table)
+    is_type = types_among([table.header[j] for j in columns], "", table.options, table.notices)
     layout = Layout("matrix", [], list(compress(columns, is_type)), row_names(table, labels), is_wide=True)
     return samples_of(table, layout, counts if is_type.all() else counts[:, is_type])
 

@@ -19,7 +19,7 @@ def read(table: Table) -> list[Sample]:
     chosen = table.options.column_in(table.header)
     types = table.with_role(Role.TYPE) if chosen is None else [chosen]
     if not types and len(table.header) > 1:
-        raise InputError(f"It is unclear which column holds the tokens. {advice(table)}")
+        raise InputError(f"It is unclear which column holds the tokens. {advice(table).worded()}")
     types = types or [0]
     samples = [j for j in table.with_role(Role.SAMPLE) if j not in types]
     samples = samples if chosen is None else sample_columns(table, types)

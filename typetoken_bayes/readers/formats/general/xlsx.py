@@ -3,14 +3,14 @@
 import posixpath
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.opening.archives import Archive, members_of
-from typetoken_bayes.readers.opening.markup import START, xml_events
+from typetoken_bayes.readers.opening.markup import xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -49,13 +49,12 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
 def _sheet_parts(archive: Archive) -> dict[str, str]:
     """The member of the archive that holds each sheet."""
 
-    def attributes_of(tag: str, part: str) -> list[Mapping[str, str]]:
-        events = xml_events(archive.blocks(part)) if part in archive.names else ()
-        return [event.attributes for event in events if event[:2] == (START, tag)]
-
-    relationships = attributes_of("Relationship", "xl/_rels/workbook.xml.rels")
+    workbook, links = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+    if workbook not in archive.names or links not in archive.names:
+        return {}
+    relationships = archive.tags(links, "Relationship")
     targets = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in relationships}
-    sheets = attributes_of("sheet", "xl/workbook.xml")
+    sheets = archive.tags(workbook, "sheet")
     return {sheet["name"]: targets[sheet["id"]] for sheet in sheets if sheet.get("id") in targets}
 
 

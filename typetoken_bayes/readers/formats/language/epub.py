@@ -1,7 +1,6 @@
 """EPUB books: the chapters, in reading order."""
 
 import posixpath
-from collections.abc import Mapping
 from urllib.parse import unquote
 
 from typetoken_bayes.errors import InputError
@@ -9,7 +8,6 @@ from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.formats.language.html import visible_text
 from typetoken_bayes.readers.opening.archives import Archive, members_of
-from typetoken_bayes.readers.opening.markup import START, xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import RunningText
@@ -26,7 +24,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     archive = Archive(file)
     chapters = _chapters(archive)
     if _ENCRYPTION in archive.names:
-        locked = {unquote(part.get("URI", "")) for part in _tags(archive, _ENCRYPTION, "CipherReference")}
+        locked = {unquote(part.get("URI", "")) for part in archive.tags(_ENCRYPTION, "CipherReference")}
         if locked & set(chapters):
             raise InputError("The EPUB's chapters are encrypted (DRM), so their text cannot be read.")
     texts = []
@@ -36,17 +34,13 @@ def read(file: SourceFile, options: ReadOptions) -> list[RunningText]:
     return [RunningText(texts, "epub", (Notice("epub"),))]
 
 
-def _tags(archive: Archive, member: str, name: str) -> list[Mapping[str, str]]:
-    return [event.attributes for event in xml_events(archive.blocks(member)) if event[:2] == (START, name)]
-
-
 def _chapters(archive: Archive) -> list[str]:
-    package = next((root.get("full-path", "") for root in _tags(archive, _CONTAINER, "rootfile")), "content.opf")
-    items = {item.get("id"): item for item in _tags(archive, package, "item")}
+    package = next((root.get("full-path", "") for root in archive.tags(_CONTAINER, "rootfile")), "content.opf")
+    items = {item.get("id"): item for item in archive.tags(package, "item")}
     # EPUB 2 marks its contents only in its guide. With a #fragment they are a mere part of a chapter.
-    contents = {page.get("href") for page in _tags(archive, package, "reference") if page.get("type") == "toc"}
+    contents = {page.get("href") for page in archive.tags(package, "reference") if page.get("type") == "toc"}
     paths = []
-    for entry in _tags(archive, package, "itemref"):
+    for entry in archive.tags(package, "itemref"):
         if (item := items.get(entry.get("idref"))) is None:
             raise InputError(f"The EPUB is damaged: it lacks its chapter {shown(entry.get('idref'))}.")
         is_page = "html" in item.get("media-type", "html") and "nav" not in item.get("properties", "").split()

@@ -1,11 +1,8 @@
 """BIOM tables, in JSON (version 1) and HDF5 (version 2). Observations are the types."""
 
-import gc
 import io
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import chain, pairwise
 from typing import IO, Any
 
@@ -43,7 +40,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     options.honoured.add("encoding")
     if file.seekable().seek(0, io.SEEK_END) > _MAX_JSON_BYTES:
         raise InputError(f"It passes the limit of {_MAX_JSON_BYTES // 10**9} GB for JSON. Run: biom convert --to-hdf5.")
-    with reporting_damage(_DAMAGED), _without_collecting():
+    with reporting_damage(_DAMAGED):
         table = json.loads("".join(file.chunks()))
         samples, observations = ([str(item["id"]) for item in table[axis]] for axis in ("columns", "rows"))
         if table.get("matrix_element_type") in ("unicode", "str", "string"):
@@ -93,18 +90,6 @@ def _stored_inside(table: Any, path: str) -> Any:
     return node
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """JSON has a list for each entry, and the garbage collector would go through them all again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def _samples(
     samples: list[str], observations: list[str], cells: tuple[np.ndarray, ...], file: SourceFile, options: ReadOptions
 ) -> list[Sample]:
@@ -117,5 +102,5 @@ def _samples(
         values, options, lambda i: f"Sample {shown(samples[columns[i]])}, observation {shown(observations[rows[i]])}"
     )
     file.notices.append(Notice("biom"))
-    counts *= types_among(observations, "feature", options, file)[rows]
+    counts *= types_among(observations, "feature", options, file.notices)[rows]
     return Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")

@@ -46,13 +46,17 @@ def _clade(row: list[str], rows: Rows) -> list[str] | None:
     return None
 
 
-def read(rows: Rows) -> list[Sample]:
-    rank = rows.options.rank or "species"
-    if rank == "all":
+def wanted_rank(rows: Rows) -> str:
+    if rows.options.rank == "all":
         raise InputError(
             "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. Name one rank "
             f"with {option('rank')}."
         )
+    return rows.options.rank or "species"
+
+
+def read(rows: Rows) -> list[Sample]:
+    rank = wanted_rank(rows)
     column = {"2": _CLADE_READS, "3": _OWN_READS}.get(str(rows.options.column or 2))
     if column is None:
         raise InputError(

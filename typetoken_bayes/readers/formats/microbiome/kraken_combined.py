@@ -5,7 +5,7 @@ from itertools import takewhile
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
-from typetoken_bayes.notices.spelling import option
+from typetoken_bayes.readers.formats.microbiome.kraken import wanted_rank
 from typetoken_bayes.readers.tables.records import Records
 from typetoken_bayes.readers.tables.rows import Header, Rows, column_key
 from typetoken_bayes.readers.tables.taxa import RANK_CODES
@@ -23,16 +23,12 @@ def _header(rows: Rows) -> Header | None:
 
 
 def read(rows: Rows) -> list[Sample]:
-    header, rank = _header(rows), rows.options.rank or "species"
+    header, rank = _header(rows), wanted_rank(rows)
     if header is None or (ranks := header.find("lvltype", "rank")) is None:
         raise InputError("Combined Kraken reports need the header with tot_all, tot_lvl and lvl_type.")
-    if rank == "all":
-        raise InputError(
-            "Kraken counts a read in every clade above it, so the ranks cannot all be counted together. Name one rank "
-            f"with {option('rank')}."
-        )
     samples = {j: header.cells[j].removesuffix("_all") for j in range(3, ranks, 2)} or {1: rows.name}
     found = Records()
+    found.has_names = len(header.cells) > ranks + 2
     for line, row in rows:
         # The row of the unclassified may lack the samples' columns.
         if line <= header.line or row[3:4] == ["U"]:

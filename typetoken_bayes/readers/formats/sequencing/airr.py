@@ -18,6 +18,8 @@ _SIGNATURE = ("vcall", "jcall")
 _JUNCTIONS = ("junction", "cdr3", "junctionaa", "cdr3aa")
 _SAMPLES = ("repertoireid", "sampleid", "sampleprocessingid")
 _SUBJECTS = ("sample", "subjectid", "subject", "donor")
+# Fewer labels could agree between samples by chance.
+_FEWEST_SHARED_CLONES = 5
 _CELL_RANGER_CLONE = re.compile(r"clonotype\d+$")
 
 
@@ -41,7 +43,8 @@ def read(rows: Rows) -> list[Sample]:
     columns = (clone, junction, *_SIGNATURE, cell, count, "iscell", "dataprocessingid", header.find(*_SUBJECTS))
     for line, cells in header.records(*columns, *_SAMPLES):
         clone_id, sequence, v_call, j_call, cell_id, copies, is_cell, processing, subject, *sample_ids = cells
-        clonotype = clone_id if clone is not None else sequence and (_gene(v_call), _gene(j_call), sequence.upper())
+        rearrangement = sequence and (_gene(v_call), _gene(j_call), sequence.upper())
+        clonotype = rearrangement if clone is None else clone_id
         if not clonotype or (cell is not None and (not cell_id or is_cell.upper() in ("F", "FALSE"))):
             left_out += 1
             continue
@@ -51,14 +54,20 @@ def read(rows: Rows) -> list[Sample]:
             # As in Cell Ranger's other files. A J gene's name opens with its locus.
             spelled = sequence and f"{j_call[:3]}:{sequence.upper()}"
             chains.append(Chain(line, sample, cell_id or str(line), clone_id, spelled, run, tokens))
-        elif cell is not None:
-            chains.append(Chain(line, sample, cell_id, "", clonotype, run))
+        elif cell is not None or clone is not None:
+            numbering = run if subject else None
+            chains.append(Chain(line, sample, cell_id or str(line), clone_id, rearrangement, run, tokens, numbering))
         else:
             found.add(sample, clonotype, tokens, line)
-    found.add_cells(chains, ";".join if by_cell_ranger else _receptor)
+    if clone is not None and not by_cell_ranger:
+        if _are_numbered_together(chains):
+            chains = [chain._replace(numbering="file") for chain in chains]
+        rows.notices.append(Notice("clones-by-sequence", column=header.spelled(clone)))
+    found.add_cells(chains, ";".join if by_cell_ranger else _receptor, mutate=not by_cell_ranger)
     token = "a cell" if cell is not None else "a row" if count is None else f"counted in column {header.title(count)}"
     kind = f"a {header.cells[clone]}" if clone is not None else "a junction with its V and J genes"
     rows.notices.append(Notice("airr", counted=token, kind=kind))
+
     entries = found.entries()
     if left_out:
         rows.notices.append(
@@ -72,6 +81,18 @@ def read(rows: Rows) -> list[Sample]:
 def _is_cell_rangers(header: Header, clone: int) -> bool:
     clone_ids = (clone_id for _, (clone_id,) in header.records(clone) if clone_id)
     return all(map(_CELL_RANGER_CLONE.search, clone_ids))
+
+
+def _are_numbered_together(chains: list[Chain]) -> bool:
+    """Whether labels that recur in several samples keep their genes and junction length there, as a lineage does."""
+    kinds: dict[str, dict[Hashable, set[Hashable]]] = {}
+    for chain in chains:
+        if chain.sequence:
+            v_gene, j_gene, junction = chain.sequence
+            kinds.setdefault(chain.clonotype, {}).setdefault(chain.scope, set()).add((v_gene, j_gene, len(junction)))
+    recurring = [by_scope.values() for by_scope in kinds.values() if len(by_scope) > 1]
+    n_alike = sum(bool(set.intersection(*in_samples)) for in_samples in recurring)
+    return n_alike >= max(_FEWEST_SHARED_CLONES, len(recurring) / 2)
 
 
 def _receptor(chains: list[Hashable]) -> Hashable:

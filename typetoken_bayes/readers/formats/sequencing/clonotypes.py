@@ -60,6 +60,7 @@ def read(rows: Rows) -> list[Sample]:
     cells = header.find_filled("tagvaluecell", "cellid") if rows.options.column is None else None
     columns = (header.find("sample", "samplename"), column, 0, cells, "cellgroup", *naming)
     records, chains = Records(), []
+    records.has_names = bool(naming)
     for line, (sample, count, first, cell, group, *parts) in header.records(*columns):
         # MiXCR writes a score after each gene.
         name = (parts[0], *(gene.partition("(")[0] for gene in parts[1:])) if parts[1:] else next(iter(parts), None)
