@@ -11,6 +11,7 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.questions.state import state_of
 
 SECTIONS = ["answer", "plots", "predictions", "comparison", "diagnostics", "data", "methods"]
@@ -87,6 +88,7 @@ import sys, matplotlib
 matplotlib.rcParams.update({"text.usetex": True, "font.size": 30})
 before = dict(dict.items(matplotlib.rcParams))
 import typetoken_bayes as tt
+from typetoken_bayes.notices import Notice
 fit = tt.load("fit.nc")
 fit.report("report.html"), fit.summary()
 assert dict(dict.items(matplotlib.rcParams)) == before
@@ -132,7 +134,7 @@ function measure(page) {
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="there is no chromium on the PATH")
 def test_the_page_in_a_browser_at_the_width_of_a_phone(fitted, tmp_path):
-    sample = replace(fitted("text").sample, name=HOSTILE, notes=(HOSTILE,))
+    sample = replace(fitted("text").sample, name=HOSTILE, _notices=(Notice("saved-note", sentence=HOSTILE),))
     page = page_of(tt.fit(sample, ["zipf", "lognormal"], method="importance", draws=100), tmp_path)
     frame = tmp_path / "frame.html"
     frame.write_text(MEASURING_PAGE.replace("REPORT", html.escape(page)), encoding="utf-8")

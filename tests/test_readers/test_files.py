@@ -239,6 +239,9 @@ def test_a_header_may_be_merged_over_two_rows(saved, sizes):
         ("ąžuolas,eglė,beržas,pušis", "cp1257"),
         ("rødstrupe,blåmeis,løvsanger,gråspurv,skjære,kjøttmeis", "cp1252"),
         ("chêne,hêtre,épicéa,mélèze,châtaignier,frêne", "cp1252"),
+        ("où,voilà,œillet,maïs,forêt", "cp1252"),
+        ("Pájaro,¡olé!,Año", "cp1252"),
+        ("Rüppell’s,yes—no,‘ash’,£5,“oak”", "cp1252"),
         ("pájaro,cigüeña,gorrión,búho,ñandú", "cp1252"),
         ("sabiá,gavião,tuiuiú,maçarico,inhambu-chororó", "cp1252"),
         *(

@@ -8,9 +8,10 @@ _CODE_PAGES = [
     *("mac_roman", "koi8_r", "iso8859_2", "gb18030", "big5", "euc_jp"),
 ]
 _WESTERN = "cp1252"
-# So few letters, with so small a lead in confidence, do not tell a language. The commonest code page is then likelier.
-_FEW_LETTERS = 3
-_SMALL_LEAD = 0.015
+# The lead in confidence that another code page needs over that commonest one. A small one is enough for another of
+# Windows's, if the two disagree on three letters or more.
+_CLEAR_LEAD = 0.02
+_SMALL_LEAD = 0.002
 
 
 def wide_encoding(start: bytes) -> str | None:
@@ -42,11 +43,14 @@ def legacy_encoding(data: bytes) -> tuple[str, bool]:
     guesses = chardet.detect_all(data, ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False)
     confidence = {guess["encoding"]: guess["confidence"] for guess in guesses}
     best = guesses[0]["encoding"] or _WESTERN
-    if data.decode(best, "replace") == data.decode(_WESTERN, "replace"):
+    letters = [bytes([byte]) for byte in set(data)]
+    n_disputed = sum(letter.decode(best, "replace") != letter.decode(_WESTERN, "replace") for letter in letters)
+    if not n_disputed:
         return _WESTERN, False
-    n_letters = len({byte for byte in data if byte > 127})
-    is_close = _WESTERN in confidence and confidence[best] - confidence[_WESTERN] < _SMALL_LEAD
-    if is_close and n_letters <= _FEW_LETTERS:
+    is_western_valid = "\ufffd" not in data.decode(_WESTERN, "replace")
+    lead = guesses[0]["confidence"] - confidence.get(_WESTERN, 0)
+    is_plausible = n_disputed >= 3 and best.startswith("cp125")
+    if is_western_valid and lead < (_SMALL_LEAD if is_plausible else _CLEAR_LEAD):
         return _WESTERN, True
     return best, True
 
