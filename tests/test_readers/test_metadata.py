@@ -7,8 +7,9 @@ import pytest
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
+from typetoken_bayes.notices import worded
 from typetoken_bayes.readers.metadata import Request, read_metadata
-from typetoken_bayes.workflows.regression import run
+from typetoken_bayes.workflows import regressing
 
 
 @pytest.mark.parametrize(
@@ -19,7 +20,7 @@ def test_a_named_encoding_reaches_the_metadata(of_counts, of_metadata, flag, sav
     def stop(formula, samples, data):
         raise SystemExit(data["soil"].to_dict())
 
-    monkeypatch.setattr(run, "_matched", stop)
+    monkeypatch.setattr(regressing, "_matched", stop)
     counts = saved("counts.csv", "species,Brno,Třebíč\noak,5,1\nash,1,2\n".encode(of_counts))
     data = saved("data.csv", "site,soil\nBrno,černozem\nTřebíč,jíl\n".encode(of_metadata))
     with pytest.raises(SystemExit) as stopped:
@@ -42,14 +43,14 @@ def studied(monkeypatch):
     """The data, the design and the warnings with which a study would go on to measure its samples."""
 
     def stop(formula, data, warnings):
-        raise Designed(data, run.design_of(formula, data), warnings)
+        raise Designed(data, regressing.design_of(formula, data), worded(warnings))
 
     def study(formula, names, data, **options):
         with pytest.raises(Designed) as stopped:
             tt.regress(formula, dict.fromkeys(names, tt.Sample.from_counts([3, 2, 1])), data, **options)
         return stopped.value.args
 
-    monkeypatch.setattr(run, "_design", stop)
+    monkeypatch.setattr(regressing, "_design", stop)
     return study
 
 
@@ -189,4 +190,4 @@ def test_spellings_of_a_level_are_one_level(dtype, saved):
     table, _, (warning,) = read_metadata(source, list("abcdef"), Request({"soil", "genotype", "allele"}))
     assert table["soil"].tolist() == ["clay"] * 3 + ["sandy loam"] * 3
     assert table["genotype"].nunique() == 3 and table["allele"].nunique() == 2
-    assert "'Clay.' and 'clay'" in warning
+    assert "'Clay.' and 'clay'" in warning.worded()

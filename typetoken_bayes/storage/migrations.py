@@ -72,7 +72,11 @@ def _from_version_3(old: Record) -> Record:
         adjustments = {name: value for name, value in posterior["adjustments"].items() if name not in gone}
         return posterior | {"adjustments": adjustments, "warnings": _as_notices(posterior["warnings"])}
 
-    return _for_each_posterior(old, converted) | {"lacks_adjustments": follows_old_rules or "lacks_adjustments" in old}
+    facts = dict(old["sample"]["facts"])
+    facts["notices"] = _as_notices(facts.pop("notes"), "saved-note") + _as_notices(facts.pop("warnings"))
+    lacks_adjustments = follows_old_rules or "lacks_adjustments" in old
+    changed = {"sample": old["sample"] | {"facts": facts}, "lacks_adjustments": lacks_adjustments}
+    return _for_each_posterior(old, converted) | changed
 
 
 def _overlap_from_version_3(old: Record) -> Record:

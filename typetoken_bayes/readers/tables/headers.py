@@ -8,6 +8,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown, word_set
 from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence
 
@@ -226,11 +227,15 @@ def column_named(wanted: str, header: list[str]) -> int:
     """The column that a user names, by its header or its number."""
     first, *others = columns_named([wanted], header)
     if others:
-        raise InputError(
-            f"{shown(wanted)} names several columns, where one is needed. If each of those columns is a type, name "
-            "them with --type-columns instead."
-        )
+        raise several_columns(shown(wanted))
     return first
+
+
+def several_columns(subject: str) -> InputError:
+    return InputError(
+        f"{subject} names several columns, where one is needed. If each of those columns is a type, name them with "
+        f"{option('type_columns')} instead."
+    )
 
 
 def columns_named(wanted: Sequence[str], header: list[str]) -> list[int]:

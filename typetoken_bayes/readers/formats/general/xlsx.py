@@ -3,13 +3,14 @@
 import posixpath
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import IO, Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.readers.opening.archives import Archive, members_of
-from typetoken_bayes.readers.opening.markup import START, xml_events
+from typetoken_bayes.readers.opening.markup import xml_events
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -41,23 +42,19 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
             grids[title] = filled_down(grids[title], _merged_cells(archive, parts[title]), options)
     # A sum is left out as a total in any case.
     if unknown := [cell for grid in grids.values() for cell in grid.cells if re.match(r"=(?!SUM\().*[A-Z]\$?\d", cell)]:
-        file.warnings.append(
-            f"No value is stored for the formula {listing(unknown, 2)}, so it counts as text. "
-            "Open the workbook in a spreadsheet program and save it, which stores the values."
-        )
+        file.notices.append(Notice("formula-without-value", formulas=listing(unknown, 2)))
     return read_sheets(grids, file.name, options)
 
 
 def _sheet_parts(archive: Archive) -> dict[str, str]:
     """The member of the archive that holds each sheet."""
 
-    def attributes_of(tag: str, part: str) -> list[Mapping[str, str]]:
-        events = xml_events(archive.blocks(part)) if part in archive.names else ()
-        return [event.attributes for event in events if event[:2] == (START, tag)]
-
-    relationships = attributes_of("Relationship", "xl/_rels/workbook.xml.rels")
+    workbook, links = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+    if workbook not in archive.names or links not in archive.names:
+        return {}
+    relationships = archive.tags(links, "Relationship")
     targets = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:] for link in relationships}
-    sheets = attributes_of("sheet", "xl/workbook.xml")
+    sheets = archive.tags(workbook, "sheet")
     return {sheet["name"]: targets[sheet["id"]] for sheet in sheets if sheet.get("id") in targets}
 
 

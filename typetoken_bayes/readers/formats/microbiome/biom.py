@@ -1,11 +1,8 @@
 """BIOM tables, in JSON (version 1) and HDF5 (version 2). Observations are the types."""
 
-import gc
 import io
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import chain, pairwise
 from typing import IO, Any
 
@@ -14,6 +11,7 @@ import numpy as np
 from typetoken_bayes.data.names import name_array
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
 from typetoken_bayes.readers.entries import Entries, checked_counts
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
@@ -22,7 +20,6 @@ from typetoken_bayes.readers.tables.non_types import types_among
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _DATASETS = ("sample/ids", "observation/ids", "sample/matrix/indptr", "sample/matrix/indices", "sample/matrix/data")
-_NOTE = "This is a BIOM table: each observation (OTU or feature) is a type."
 _JSON_MARK = re.compile('"matrix_(element_)?type"')
 _MAX_JSON_BYTES = 10**9
 _DAMAGED = "The BIOM table is damaged"
@@ -43,7 +40,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     options.honoured.add("encoding")
     if file.seekable().seek(0, io.SEEK_END) > _MAX_JSON_BYTES:
         raise InputError(f"It passes the limit of {_MAX_JSON_BYTES // 10**9} GB for JSON. Run: biom convert --to-hdf5.")
-    with reporting_damage(_DAMAGED), _without_collecting():
+    with reporting_damage(_DAMAGED):
         table = json.loads("".join(file.chunks()))
         samples, observations = ([str(item["id"]) for item in table[axis]] for axis in ("columns", "rows"))
         if table.get("matrix_element_type") in ("unicode", "str", "string"):
@@ -93,18 +90,6 @@ def _stored_inside(table: Any, path: str) -> Any:
     return node
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """JSON has a list for each entry, and the garbage collector would go through them all again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def _samples(
     samples: list[str], observations: list[str], cells: tuple[np.ndarray, ...], file: SourceFile, options: ReadOptions
 ) -> list[Sample]:
@@ -116,6 +101,6 @@ def _samples(
     counts = checked_counts(
         values, options, lambda i: f"Sample {shown(samples[columns[i]])}, observation {shown(observations[rows[i]])}"
     )
-    file.notes.append(_NOTE)
-    counts *= types_among(observations, "feature", options, file)[rows]
+    file.notices.append(Notice("biom"))
+    counts *= types_among(observations, "feature", options, file.notices)[rows]
     return Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")
