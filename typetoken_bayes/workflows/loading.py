@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from typetoken_bayes.workflows.result import Result
 from typetoken_bayes.files import FilePath
 from typetoken_bayes.storage.netcdf import read_saved
 from typetoken_bayes.workflows.fit import Fit
 from typetoken_bayes.workflows.overlap import Overlap
 from typetoken_bayes.workflows.regression import Regression
+from typetoken_bayes.workflows.result import Result
 
 _KINDS: list[type[Result]] = [Fit, Overlap, Regression]
 _RESULTS = {result._kind: result for result in _KINDS}

@@ -7,11 +7,6 @@ _CODE_PAGES = [
     *(f"cp{number}" for number in (*range(1250, 1259), 850, 866, 874, 932, 949)),
     *("mac_roman", "koi8_r", "iso8859_2", "gb18030", "big5", "euc_jp"),
 ]
-_WESTERN = "cp1252"
-# The lead in confidence that another code page needs over that commonest one. A small one is enough for another of
-# Windows's, if the two disagree on three letters or more.
-_CLEAR_LEAD = 0.02
-_SMALL_LEAD = 0.002
 
 
 def wide_encoding(start: bytes) -> str | None:
@@ -37,22 +32,11 @@ def declared_encoding(start: bytes) -> str | None:
 
 
 def legacy_encoding(data: bytes) -> tuple[str, bool]:
-    """The likeliest code page of lines that are not UTF-8, and whether the user should check it."""
+    """The likeliest code page of lines that are not UTF-8, and whether it differs from the commonest one."""
     import chardet
 
-    guesses = chardet.detect_all(data, ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False)
-    confidence = {guess["encoding"]: guess["confidence"] for guess in guesses}
-    best = guesses[0]["encoding"] or _WESTERN
-    letters = [bytes([byte]) for byte in set(data)]
-    n_disputed = sum(letter.decode(best, "replace") != letter.decode(_WESTERN, "replace") for letter in letters)
-    if not n_disputed:
-        return _WESTERN, False
-    is_western_valid = "\ufffd" not in data.decode(_WESTERN, "replace")
-    lead = guesses[0]["confidence"] - confidence.get(_WESTERN, 0)
-    is_plausible = n_disputed >= 3 and best.startswith("cp125")
-    if is_western_valid and lead < (_SMALL_LEAD if is_plausible else _CLEAR_LEAD):
-        return _WESTERN, True
-    return best, True
+    encoding = chardet.detect(data, include_encodings=_CODE_PAGES, compat_names=False)["encoding"] or "cp1252"
+    return encoding, data.decode(encoding, "replace") != data.decode("cp1252", "replace")
 
 
 def is_damaged_utf8(data: bytes) -> bool:
