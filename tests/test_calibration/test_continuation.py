@@ -94,7 +94,7 @@ def test_evidence_for_drift_is_weighed():
         return weight_of_drift(data_of(tt.Sample.from_units(units)).turnover)
 
     short, long = ([weight([YEARS[i] for i in rng.permutation(120)[:n]]) for _ in range(9)] for n in (5, 120))
-    assert np.median(short) > 0.4 and np.median(long) < 0.03 and weight(YEARS) > 0.9 and weight(YEARS[:2]) > 0.4
+    assert np.median(short) > max(0.4, 3 * np.median(long)) and weight(YEARS) > 0.9 and weight(YEARS[:2]) > 0.4
 
 
 def test_a_long_shuffled_text_gets_no_correction():

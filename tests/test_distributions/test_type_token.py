@@ -148,9 +148,9 @@ def test_sampling_recovers_the_truth(sampler, kind):
         idata = pm.sample(150, tune=150, chains=2, cores=2, nuts_sampler=sampler, random_seed=1, progressbar=False)
         predicted = pm.sample_posterior_predictive(idata, random_seed=1, progressbar=False).posterior_predictive["k"]
     assert prior.shape == (1, 20, 4)
-    assert idata.posterior["exponent"].mean() == pytest.approx(0.9, abs=0.06)
-    assert idata.posterior["size"].mean() == pytest.approx(1500, rel=0.08)
-    np.testing.assert_allclose(predicted.mean(["chain", "draw"]), data, rtol=0.08)
+    for draws, truth in ((idata.posterior["exponent"], 0.9), (idata.posterior["size"], 1500), (predicted, data)):
+        mean, sd = draws.mean(["chain", "draw"]), draws.std(["chain", "draw"])
+        assert (abs(mean - truth) < 4 * sd).all() and (sd < 0.1 * np.array(truth)).all()
 
 
 def test_a_second_process_compiles_nothing():

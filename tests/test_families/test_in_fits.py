@@ -63,7 +63,7 @@ def test_arviz_sees_the_true_ess_of_its_particles():
     assert 0.5 < least / fit.diagnostics["ess_importance"] < 1.4
 
 
-@pytest.mark.filterwarnings("ignore:The model misses the spectrum")
+@pytest.mark.filterwarnings("ignore:(The model misses the spectrum|There are no doubletons)")
 def test_units_that_differ_in_richness_widen_the_interval():
     common = [np.flatnonzero(np.random.default_rng(unit).random(60) < 0.3).tolist() for unit in range(20)]
     even = [[*unit, *(f"u{4 * index + k}" for k in range(4))] for index, unit in enumerate(common)]

@@ -8,8 +8,8 @@ import typetoken_bayes as tt
 from typetoken_bayes.families.flexible.community import GROUPS, rests_on_cut_off
 from typetoken_bayes.families.flexible.density import FlexibleDensity
 from typetoken_bayes.families.flexible.prior import HYPERPARAMETERS, LEVEL_SD, ROUGH, ROUGHNESS, LamPrior, intensity_for
+from typetoken_bayes.questions.state import state_of
 from typetoken_bayes.sampling.flexible_smc import temper
-from typetoken_bayes.workflows.fit import state_of
 
 LOG_LAMS = np.linspace(1, 8, 300)
 EXTREMES = {

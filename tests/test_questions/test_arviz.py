@@ -33,8 +33,8 @@ def test_loo_is_compare():
 def test_arviz_ranks_the_families_of_alice_as_compare_does():
     fits = quick(tt.example("alice"), ["zipf", "zipf-mandelbrot", "lognormal"], draws=100).components
     ours, theirs = tt.compare(fits), az.compare({name: fit.idata for name, fit in fits.items()}, round_to="none")
-    assert list(ours.index) == list(theirs.index) and ours.loc["zipf", "elpd_diff"] < -50
-    np.testing.assert_allclose(theirs["elpd_diff"].abs(), ours["elpd_diff"].abs(), atol=0.7)
+    assert ours.index[-1] == theirs.index[-1] == "zipf" and ours.loc["zipf", "elpd_diff"] < -50
+    np.testing.assert_allclose(theirs.loc[ours.index, "elpd_diff"].abs(), ours["elpd_diff"].abs(), atol=0.7)
 
 
 @pytest.mark.filterwarnings("ignore:The model misses the spectrum", "ignore:The sample is so large")

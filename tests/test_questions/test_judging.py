@@ -58,8 +58,10 @@ def test_checks_pass_the_right_model_and_fail_the_wrong_one(alice_fit):
 
 def test_reweighting_foresees_a_refit_with_another_prior():
     sample = tt.Sample.from_spectrum({1: 14, 2: 3, 3: 1, 6: 1})
-    table = tt.fit(sample, "zipf", method="importance").check().prior.table
-    refit = tt.fit(sample, "zipf", method="importance", priors={"unseen_ratio": pm.LogNormal.dist(-2.5, 2.5)})
+    table = tt.fit(sample, "zipf", method="importance", draws=8000).check().prior.table
+    refit = tt.fit(
+        sample, "zipf", method="importance", draws=8000, priors={"unseen_ratio": pm.LogNormal.dist(-2.5, 2.5)}
+    )
     foreseen = table.loc["fewer unseen types expected", "N median"]
     assert foreseen == pytest.approx(float(refit.n_types.median()), rel=0.06)
     assert foreseen < 0.9 * table.loc["as fitted", "N median"]

@@ -140,6 +140,7 @@ def test_prior_weights_multiply_the_odds():
         assert share == pytest.approx(fit.weights["zipf"], abs=0.002)
 
 
+@pytest.mark.filterwarnings("ignore:.*importance weights are unreliable")
 def test_another_sample_compiles_nothing(alice_fit):
     with event.install_recorder("numba:compile") as recorder:
         tt.fit(tt.Sample.from_counts([9, 4, 2, 1, 1]), method="importance", draws=50)

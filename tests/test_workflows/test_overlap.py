@@ -224,7 +224,8 @@ def test_arviz(pair):
 
 def test_saved_overlaps_answer_alike_and_hold_no_names(tmp_path):
     first, second = samples(COUNTS, ("<b>north</b>", "$south"))
-    second = tt.Sample.from_counts(second.counts.rename({"secret0": "SECRET0", "secret1": "SECRET1"}), name=second.name)
+    shared = f"secret{COUNTS.min(axis=0).argmax()}"
+    second = tt.Sample.from_counts(second.counts.rename({shared: shared.upper()}), name=second.name)
     with pytest.warns(tt.TypeTokenWarning, match="SECRET"):
         original = tt.overlap(first, second, **QUICK)
     original.save(tmp_path / "pair.nc")
@@ -234,7 +235,7 @@ def test_saved_overlaps_answer_alike_and_hold_no_names(tmp_path):
     assert b"secret" not in pickle.dumps(loaded).lower() + pickle.dumps(original).lower()
     assert main(["report", str(tmp_path / "pair.nc")]) == 0
     page = (tmp_path / "pair.html").read_text(encoding="utf-8")
-    assert "but for case" in page and "&lt;b&gt;north" in page and "<b>" not in page and "SECRET1" not in page
+    assert "but for case" in page and "&lt;b&gt;north" in page and "<b>" not in page and "SECRET" not in page
     assert main(["report", str(tmp_path / "pair.nc"), "--at-least", "2"]) == 2
 
 

@@ -113,8 +113,8 @@ def test_no_interval_is_clipped_away():
 
 
 def test_samples_that_cannot_be_independent_are_refused():
-    counts = drawn(WEIGHTS, [500] * 4)
-    part = np.random.default_rng(1).binomial(counts[0], 0.4)
+    counts = drawn(WEIGHTS, [2000] * 4)
+    part = np.random.default_rng(1).binomial(counts[0], 0.7)
     plots = revisited(0)
     by_name = [dict(enumerate(np.flatnonzero(unit).tolist() for unit in survey)) for survey in plots]
     for dependent in (

@@ -5,7 +5,9 @@ Plots, the report and storage are imported when first used, so that fitting load
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from types import MethodType
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -33,8 +35,19 @@ from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.terms import PLAIN
 from typetoken_bayes.workflows.result import Result, write_report
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+
+class _Plot:
+    """The function of the same name in a module of `display.plots`, as a method."""
+
+    def __init__(self, module: str) -> None:
+        self._module = f"typetoken_bayes.display.plots.{module}"
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, fit: "Fit | None", owner: type) -> Callable[..., Any]:
+        function = getattr(import_module(self._module), self._name)
+        return function if fit is None else MethodType(function, fit)
 
 
 class Fit(Result[FitState]):
@@ -42,7 +55,7 @@ class Fit(Result[FitState]):
 
     Start with `summary`, `check` and `report`. `n_types`, `predict`, `coverage` and `hill` give posterior draws, as
     arrays with the dimensions ``chain`` and ``draw``. Take their ``median()`` for an estimate, and their
-    ``quantile([0.05, 0.95])`` for a 90% interval.
+    ``quantile([0.05, 0.95])`` for a 90% interval. Each plotting function, such as `plot_growth`, is also a method.
 
     Parameters
     ----------
@@ -520,113 +533,10 @@ class Fit(Result[FitState]):
         """
         write_report(self._presentation(ci_prob, predict, **questions), path)
 
-    def plot_growth(
-        self,
-        ax: Any = None,
-        *,
-        up_to: int | str = "3x",
-        log: bool = False,
-        at_least: int = 1,
-        continuation: bool | None = None,
-        ci_prob: float | None = None,
-        order: Any = 0,
-    ) -> Any:
-        """Plot the number of types, or Hill numbers, against sample size, and return the axes.
-
-        Parameters
-        ----------
-        ax, up_to, log, at_least, continuation, ci_prob, order
-            As for `typetoken_bayes.plot_growth`.
-        """
-        from typetoken_bayes.display.plots.growth import plot_growth
-
-        return plot_growth(
-            self, ax, up_to=up_to, log=log, at_least=at_least, continuation=continuation, ci_prob=ci_prob, order=order
-        )
-
-    def plot_n_types(self, ax: "Axes | None" = None, *, ci_prob: float | None = None) -> "Axes":
-        """Plot the posterior of the total number of types N, and return the axes.
-
-        Parameters
-        ----------
-        ax, ci_prob
-            As for `typetoken_bayes.plot_n_types`.
-        """
-        from typetoken_bayes.display.plots.n_types import plot_n_types
-
-        return plot_n_types(self, ax, ci_prob=ci_prob)
-
-    def plot_spectrum(
-        self, ax: "Axes | None" = None, *, relative: bool = False, ci_prob: float | None = None
-    ) -> "Axes":
-        """Plot the observed frequency spectrum beside the model's, and return the axes.
-
-        Parameters
-        ----------
-        ax, relative, ci_prob
-            As for `typetoken_bayes.plot_spectrum`.
-        """
-        from typetoken_bayes.display.plots.spectrum import plot_spectrum
-
-        return plot_spectrum(self, ax, relative=relative, ci_prob=ci_prob)
-
-    def plot_families(
-        self, ax: "Axes | None" = None, *, at: int | str | None = None, ci_prob: float | None = None
-    ) -> "Axes":
-        """Plot each family's estimate and weight, and return the axes.
-
-        Parameters
-        ----------
-        ax, at, ci_prob
-            As for `typetoken_bayes.plot_families`.
-        """
-        from typetoken_bayes.display.plots.n_types import plot_families
-
-        return plot_families(self, ax, at=at, ci_prob=ci_prob)
-
-    def plot_coverage(
-        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", ci_prob: float | None = None
-    ) -> "Axes":
-        """Plot sample coverage against sample size, and return the axes.
-
-        Parameters
-        ----------
-        ax, up_to, ci_prob
-            As for `typetoken_bayes.plot_coverage`.
-        """
-        from typetoken_bayes.display.plots.diversity import plot_coverage
-
-        return plot_coverage(self, ax, up_to=up_to, ci_prob=ci_prob)
-
-    def plot_by_coverage(
-        self, ax: "Axes | None" = None, *, up_to: int | str = "3x", order: float = 0, ci_prob: float | None = None
-    ) -> "Axes":
-        """Plot the number of types against sample coverage, and return the axes.
-
-        Parameters
-        ----------
-        ax, up_to, order, ci_prob
-            As for `typetoken_bayes.plot_by_coverage`.
-        """
-        from typetoken_bayes.display.plots.diversity import plot_by_coverage
-
-        return plot_by_coverage(self, ax, up_to=up_to, order=order, ci_prob=ci_prob)
-
-    def plot_profile(
-        self,
-        ax: "Axes | None" = None,
-        *,
-        at: int | str | None = None,
-        coverage: float | None = None,
-        ci_prob: float | None = None,
-    ) -> "Axes":
-        """Plot Hill numbers against their order, and return the axes.
-
-        Parameters
-        ----------
-        ax, at, coverage, ci_prob
-            As for `typetoken_bayes.plot_profile`.
-        """
-        from typetoken_bayes.display.plots.diversity import plot_profile
-
-        return plot_profile(self, ax, at=at, coverage=coverage, ci_prob=ci_prob)
+    plot_growth = _Plot("growth")
+    plot_n_types = _Plot("n_types")
+    plot_families = _Plot("n_types")
+    plot_spectrum = _Plot("spectrum")
+    plot_coverage = _Plot("diversity")
+    plot_by_coverage = _Plot("diversity")
+    plot_profile = _Plot("diversity")

@@ -1,7 +1,6 @@
 """Sending the samples to workers, and collecting their rows as they finish."""
 
 import sys
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
@@ -12,7 +11,8 @@ from time import monotonic
 from typing import Any
 
 from typetoken_bayes.data.sample import Sample, without_names
-from typetoken_bayes.errors import InputError, TypeTokenWarning
+from typetoken_bayes.errors import InputError
+from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.sampling.nuts import NutpieError
 from typetoken_bayes.sampling.progress import on_terminal, progress
 from typetoken_bayes.workflows.batch.job import Job, Row, import_for_fitting
@@ -93,11 +93,7 @@ def _on(executor: Any, job: Job, waiting: deque, cores: int) -> Generator[Row, N
     try:
         yield from _spread(job, waiting, submit, width, lambda error: type(error).__name__ == "KilledWorker")
     except BrokenExecutor:
-        warnings.warn(
-            "A worker crashed and broke the executor, so the remaining samples are fitted on this computer.",
-            TypeTokenWarning,
-            stacklevel=2,
-        )
+        issue([Notice("executor-broken")])
         # Never in this process, however few are left: one of them may crash it.
         yield from _in_processes(job, waiting, min(cores, len(waiting)))
     except NutpieError:
