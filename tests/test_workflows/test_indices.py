@@ -149,6 +149,13 @@ def test_no_samples_are_refused():
         tt.indices({})
 
 
+def test_only_samples_that_may_be_language_get_its_indices():
+    birds = tt.Sample.from_counts({"Parus major": 40, "Sitta europaea": 30, "Turdus merula": 1})
+    assert "ttr" not in tt.indices(birds) and "mtld" not in tt.indices([40, 30, 1])
+    both = tt.indices({"birds": birds, "alice": tt.example("alice")})
+    assert both["mtld"].notna().tolist() == both["yule_k"].notna().tolist() == [False, True]
+
+
 def test_the_command_writes_the_same_table_as_csv_and_json(tmp_path, capsys):
     source, out = tmp_path / "sites.csv", tmp_path / "out.csv"
     sites = pd.DataFrame({"=cmd()": [9, 4, 2, 1, 1], "été, b": [3, 2, 2, 1, 0]}, [f"sp{i}" for i in range(5)])

@@ -104,6 +104,11 @@ def test_weights_by_size_give_the_entropy_of_the_sizes():
     assert found.loc["beta", "estimate"] == pytest.approx(2 / np.exp(special.entr([0.9, 0.1]).sum()), abs=0.01)
 
 
+def test_samples_of_one_type_are_one_community():
+    with pytest.warns(tt.TypeTokenWarning, match="Only one type"):
+        np.testing.assert_allclose(tt.partition(samples([[30], [50]])), 1)
+
+
 def test_no_interval_is_clipped_away():
     for seed in range(20):
         found = tt.partition(samples(drawn(WEIGHTS[[0, 0]], [300, 300], seed)))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from typetoken_bayes.data.names import TaxonNames
 from typetoken_bayes.data.sample import Sample, data_of, warnings_of
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.errors import InputError
@@ -47,7 +48,7 @@ def indices(samples: Any) -> pd.DataFrame:
           ``jackknife1`` and ``jackknife2`` for both. Each has a standard error, as in ``chao1_se``.
         - Diversity: ``shannon``, ``simpson``, ``inverse_simpson``, ``pielou`` and ``clonality``.
         - Lexical diversity: ``ttr``, ``mattr``, ``mtld``, ``hdd``, ``vocd``, ``yule_k`` and ``baayen_p``.
-          These are left out for surveys, and where the ``terms`` are not those of language.
+          These are left out for surveys and taxa, and where the ``terms`` are not those of language.
         - ``warnings`` gives any reasons to doubt the row.
 
     Notes
@@ -140,7 +141,8 @@ def _row(sample: Sample) -> dict[str, Any]:
     row: dict[str, Any] = {name: getattr(sample, name) for name in _COUNTS}
     if not sample.n_observed:
         return row
-    is_lexical = data.measure == "tokens" and sample.terms.suit_language
+    are_taxa = data.named is not None and isinstance(data.named.names, TaxonNames)
+    is_lexical = data.measure == "tokens" and sample.terms.suit_language and not are_taxa
     if is_lexical:
         row["ttr"] = sample.n_observed / sample.n_tokens
     if (tally := data.tally) is None:

@@ -196,10 +196,12 @@ def _draws(
         raise _not_independent("together")
     excess = centre - np.clip(centre, 0, np.log(count))
     share_of_alpha = log_alpha.var() / (log_alpha.var() + log_gamma.var() + 1e-300)
+    gamma = np.maximum(np.exp(log_gamma - (1 - share_of_alpha) * excess), 1)
+    # A sample has at least one type, so there are no more communities than types.
     draws = {
-        "alpha": np.exp(log_alpha + share_of_alpha * excess),
-        "beta": np.clip(np.exp(log_beta - excess), 1, count),
-        "gamma": np.maximum(np.exp(log_gamma - (1 - share_of_alpha) * excess), 1),
+        "alpha": np.maximum(np.exp(log_alpha + share_of_alpha * excess), 1),
+        "beta": np.clip(np.exp(log_beta - excess), 1, np.minimum(count, gamma)),
+        "gamma": gamma,
     }
     return draws, of_joint + of_pooled
 
