@@ -53,7 +53,7 @@ def _on_unraisable(event: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        # The process is ours. Looking for cycles among the libraries' objects would take a tenth of a short run.
+        # The process is ours. Looking for cycles among the libraries' objects would take a fifth of a short run.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         if sys.platform == "win32":
