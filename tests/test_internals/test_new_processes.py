@@ -97,7 +97,8 @@ def test_a_first_fit_needs_no_c_compiler_and_does_not_warn_of_its_absence():
     script = """
 import warnings, typetoken_bayes as tt
 from typetoken_bayes.sampling import models
-models.recall = lambda subject: None
+# Its graph rounds a little differently, and must not be noted for the other tests.
+models.recall = models.note = lambda *_: None
 with warnings.catch_warnings(record=True) as caught:
     fit = tt.fit(tt.example("alice"), "two-regime", method="importance", draws=200, cores=1)
 assert not caught, caught[0]
