@@ -5,16 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from typetoken_bayes.calibration.going_on import GoingOn, going_on_for
-from typetoken_bayes.calibration.learned import HORIZON_SPREAD, MIN_COUNT_SPREAD
+from typetoken_bayes.calibration.learned import CUT_SPREAD, DENOISED_SPREAD, HORIZON_SPREAD, MIN_COUNT_SPREAD
 from typetoken_bayes.calibration.widening import misfit_variance, survey_variance
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.options import FitOptions
 
 
 @dataclass(frozen=True)
 class Adjustments:
     """`going_on` is set where the order of sampling is known. The variances are of the logarithm of a factor on the
-    unseen types: for units that differ in richness, a spectrum that no family reproduces, and unused singletons.
+    unseen types: for units that differ in richness, a spectrum that no family reproduces, and rare types that
+    were filtered out or not used.
     """
 
     going_on: GoingOn | None = None
@@ -35,6 +37,7 @@ def adjustments_for(
     by_frequency: bool,
     is_flexible: bool = False,
     missed_classes: tuple[np.ndarray, np.ndarray] | None = None,
+    filter: Filter | None = None,
 ) -> Adjustments:
     """Apply all that was learned about fits of such data.
 
@@ -43,10 +46,13 @@ def adjustments_for(
     """
     if not by_frequency:
         return Adjustments()
+    spread = MIN_COUNT_SPREAD if is_flexible and options.min_count > 1 else 0.0
+    if filter:
+        spread = CUT_SPREAD if filter.is_sharp else DENOISED_SPREAD
     return Adjustments(
         going_on=going_on_for(data),
         unit_variance=0.0 if data.n_units is None else survey_variance(data.n_units, data.uniques_per_unit),
         misfit_variance=misfit_variance(*missed_classes, options.misfit) if is_flexible and missed_classes else 0.0,
-        min_count_variance=MIN_COUNT_SPREAD**2 if is_flexible and options.min_count > 1 else 0.0,
+        min_count_variance=spread**2,
         horizon_spread=HORIZON_SPREAD if is_flexible else 0.0,
     )

@@ -63,6 +63,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--ordered", action="store_true", help="the units, or the rows of tokens, are in order of time or distance")
     meaning = "the words to print for types and tokens, such as species,individuals"
     add("--terms", type=lambda text: text.split(","), metavar="TYPES,TOKENS", help=meaning)
+    meaning = "whether a denoiser or a threshold has removed the rare types; by default the table decides"
+    add("--denoised", action=argparse.BooleanOptionalAction, help=meaning)
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the object in an R file")
     add(
         "--thousands",

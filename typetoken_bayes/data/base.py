@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.data.turnover import Turnover
@@ -49,6 +50,8 @@ class SampleData:
     has_order = False
     has_stretches = False
 
+    #: What removed the rare types, if anything did.
+    filter: Filter | None = None
     #: None where the order of the tokens or units is not known, or says nothing.
     turnover: Turnover | None = None
     #: Whether each type's tokens lie together, as in a sorted list.

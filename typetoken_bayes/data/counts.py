@@ -1,7 +1,7 @@
 """A count of tokens for each type, in no order; and what all data with a count for each type share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.base import FEW_TOKENS, THINNING, Arrays, SampleData
+from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.notices import Notice
@@ -38,7 +39,8 @@ class Tallied(SampleData):
         return self.tally.types_seen(times)
 
     def _thinned(self, share: float, rng: np.random.Generator) -> tuple[Tally, NamedCounts | None]:
-        tally, counts = self.tally.thinned(share, rng, None if self.named is None else self.named.counts)
+        counts = None if self.named is None else self.named.counts
+        tally, counts = self.tally.thinned(share, rng, counts, self.filter and self.filter.passes_again)
         return tally, self.named and self.named.with_counts(counts)
 
     @property
@@ -47,11 +49,12 @@ class Tallied(SampleData):
 
     def cautions_beyond(self, min_count: int = 1) -> list[Notice]:
         notices = self.cautions()
-        least = int(self.tally.frequencies[0])
-        advised = least if least <= MOST_MIN_COUNT else min(min_count + 1, MOST_MIN_COUNT)
-        if least > min_count == 1:
-            notices.append(Notice("no-singletons", advised=advised))
-        elif least > min_count:
+        if self.filter:
+            return notices
+        if min_count == 1 and not self.types_seen(1):
+            notices.append(Notice("no-singletons"))
+        elif self.tally.frequencies[0] > min_count:
+            advised = min(int(self.tally.frequencies[0]), MOST_MIN_COUNT)
             notices.append(Notice("none-at-min-count", count=min_count, advised=advised))
         elif self.tally.frequencies[-1] == 1:
             notices.append(Notice("only-singletons"))
@@ -65,6 +68,11 @@ class Tallied(SampleData):
 
 @dataclass(frozen=True, eq=False)
 class Counts(Tallied):
+    """`is_settled` says that `filter`, or the lack of one, rests on more than this sample's own counts."""
+
+    filter: Filter | None = field(default=None, kw_only=True)
+    is_settled: bool = field(default=False, kw_only=True)
+
     @classmethod
     def of(cls, counts: np.ndarray, names: np.ndarray | None = None, places: np.ndarray | None = None) -> Self:
         """From checked counts, one a type. Type i is called ``names[places[i]]``, or ``names[i]`` without `places`."""
@@ -75,7 +83,7 @@ class Counts(Tallied):
         return cls(Tally.of_tokens_seen(frequencies, type_counts), None)
 
     def thinned(self, share: float, rng: np.random.Generator) -> "Counts":
-        return Counts(*self._thinned(share, rng))
+        return Counts(*self._thinned(share, rng), filter=self.filter, is_settled=True)
 
     def backtest_parts(self, share: float, min_count: int, rng: np.random.Generator) -> dict[str, SampleData]:
         self._require_part(share, FEW_TOKENS)
@@ -90,4 +98,6 @@ class Counts(Tallied):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, facts: Mapping[str, Any]) -> "Counts":
-        return Counts.of_spectrum(arrays["frequencies"], arrays["type_counts"])
+        filter = Filter(*facts["filter"]) if facts.get("filter") else None
+        counts = Counts.of_spectrum(arrays["frequencies"], arrays["type_counts"])
+        return replace(counts, filter=filter, is_settled=facts.get("is_settled", False))

@@ -7,6 +7,7 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, spelling_warnings, variant_spellings
 from typetoken_bayes.data.sample import Sample, data_of, warnings_of
 from typetoken_bayes.data.survey import Survey
@@ -52,6 +53,9 @@ def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | d
     {1: 2, 2: 1}
     """
     keys, members = listed_samples(samples)
+    if not incidence:
+        instead = f"Pool the reads before they are filtered, or make a survey with {option('incidence', True)}."
+        refuse_filtered(map(data_of, members), "pool", instead)
     if by is None:
         groups = {"pooled": members}
     else:

@@ -11,6 +11,8 @@ _BESIDE_ONE = 1e-6
 #: Past this order an expected sum is that of the rare parts in which one type is far commoner than usual.
 HIGHEST_SMOOTH = 6
 _HIGHEST = 1e3
+# A filter may leave nothing of a small part.
+_NONE = 1e-300
 
 
 class Rarefied:
@@ -23,11 +25,11 @@ class Rarefied:
         self._tally, self._order, self._trials = tally, usable_order(min(order, HIGHEST_SMOOTH)), trials
         self._law = tally.in_part(trials)
         # Counts as shares of the largest, which keeps high powers finite.
-        self._unit = self._law.counts[self._law.chances > 1e-30].max()
+        self._unit = self._law.counts[self._law.chances > 1e-30].max(initial=1)
         share = trials / tally.trials
-        powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order
+        powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order + _NONE
         # From the same table, since beside order 1 any difference between the two is magnified a million times.
-        total = tally.types @ self._law.mean_of(lambda counts: counts) + rare * share
+        total = tally.types @ self._law.mean_of(lambda counts: counts) + rare * share + _NONE
         self.log_hill = (np.log(powers) - self._order * np.log(total / self._unit)) / (1 - self._order)
         self._powers, self._total = float(np.mean(powers)), float(np.mean(total))
         if order > HIGHEST_SMOOTH:

@@ -1,7 +1,7 @@
 """One sample of tokens, in whichever form it was recorded. What differs between the forms is in `SampleData`."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, astuple, dataclass, replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.counting import TokenCounter
 from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.denoising import judged
 from typetoken_bayes.data.names import NamedCounts, counts_given
 from typetoken_bayes.data.pairs import Curve, Pairs
 from typetoken_bayes.data.survey import Survey
@@ -133,7 +134,9 @@ class Sample:
         return _checked(replace(counted_sample(counter, name, "tokens"), terms=terms))
 
     @classmethod
-    def from_counts(cls, counts: Any, *, name: str = "counts", terms: Any = None) -> "Sample":
+    def from_counts(
+        cls, counts: Any, *, name: str = "counts", terms: Any = None, denoised: bool | None = None
+    ) -> "Sample":
         """Make a sample from the number of times that each type was seen (abundance data).
 
         Parameters
@@ -156,10 +159,13 @@ class Sample:
         15
         """
         values, names, where = counts_given(counts)
-        return _checked(cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name, terms=terms))
+        sample = _checked(cls(Counts.of(check.whole_numbers(values, "count", where), names), name=name, terms=terms))
+        return with_filters({name: sample}, denoised)[name]
 
     @classmethod
-    def from_spectrum(cls, spectrum: Mapping[int, int], *, name: str = "spectrum", terms: Any = None) -> "Sample":
+    def from_spectrum(
+        cls, spectrum: Mapping[int, int], *, name: str = "spectrum", terms: Any = None, denoised: bool | None = None
+    ) -> "Sample":
         """Make a sample from a frequency spectrum: how many types were seen once, twice and so on.
 
         Parameters
@@ -184,7 +190,8 @@ class Sample:
             raise InputError("A spectrum maps times seen to numbers of types, as in {1: 120, 2: 41}.")
         classes = list(spectrum.items())
         checked = check.checked_spectrum([times for times, _ in classes], [types for _, types in classes])
-        return require_tokens(cls(Counts.of_spectrum(*checked), name=name, terms=terms, format="spectrum"))
+        sample = require_tokens(cls(Counts.of_spectrum(*checked), name=name, terms=terms, format="spectrum"))
+        return with_filters({name: sample}, denoised)[name]
 
     @classmethod
     def from_pairs(
@@ -306,6 +313,21 @@ class Sample:
         tuple of str
         """
         return tuple(worded(warnings_of(self), self.terms))
+
+    @property
+    def denoised(self) -> bool:
+        """Whether a denoiser or a threshold is taken to have removed the rare types.
+
+        If so, predictions are of what the same pipeline would report. `notes` describes the filter, and the option
+        ``denoised=`` of `read` overrules the verdict.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> tt.Sample.from_spectrum({2: 60, 3: 31, 4: 22, 5: 12, 9: 3}).denoised
+        True
+        """
+        return self._data.filter is not None
 
     @property
     def n_tokens(self) -> int:
@@ -620,7 +642,14 @@ class Sample:
             The sample's sizes, name, notes and warnings.
         """
         notices = [notice.record for notice in self._notices]
-        labels = {"name": self.name, "format": self.format, "terms": list(self.terms), "notices": notices}
+        labels: dict[str, Any] = {
+            "name": self.name,
+            "format": self.format,
+            "terms": list(self.terms),
+            "notices": notices,
+        }
+        if isinstance(data := self._data, Counts):
+            labels |= {"filter": data.filter and astuple(data.filter), "is_settled": data.is_settled}
         return self._data.to_arrays(), self._data.facts | labels
 
     @classmethod
@@ -696,11 +725,15 @@ def warnings_of(sample: Sample) -> list[Notice]:
 
 
 def notes_of(sample: Sample) -> list[Notice]:
-    return [notice for notice in sample._notices if not notice.is_warning]
+    notes = [notice for notice in sample._notices if not notice.is_warning]
+    if filter := sample._data.filter:
+        code = "cut" if filter.is_sharp else "denoised"
+        notes.append(Notice(code, cut=filter.cut, most=filter.nearly_sure_from))
+    return notes
 
 
 def without_warnings(sample: Sample) -> Sample:
-    return replace(sample, _notices=tuple(notes_of(sample)))
+    return replace(sample, _notices=tuple(notice for notice in sample._notices if not notice.is_warning))
 
 
 def require_tokens(sample: Sample) -> Sample:
@@ -719,6 +752,16 @@ def with_taxa_merged(sample: Sample, merger: TaxonMerger) -> Sample:
     if data.n_observed < sample.n_observed:
         notices += (Notice("taxa-merged"),)
     return replace(sample, _data=data, _notices=notices)
+
+
+def with_filters[Key](samples: Mapping[Key, Sample], denoised: bool | None = None) -> dict[Key, Sample]:
+    """The samples, with one verdict on whether they were denoised."""
+    by_a_denoiser = all(sample.terms.types == "ASVs" for sample in samples.values())
+    verdicts = judged({key: data_of(sample) for key, sample in samples.items()}, denoised, by_a_denoiser)
+    return {
+        key: sample if verdicts[key] is sample._data else replace(sample, _data=verdicts[key])
+        for key, sample in samples.items()
+    }
 
 
 def _checked(sample: Sample) -> Sample:

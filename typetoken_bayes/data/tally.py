@@ -130,9 +130,16 @@ class Tally:
         trials = round(self.occurrences) + singletons if self.of_tokens else self.trials
         return Tally(np.append(1, self.frequencies), np.append(singletons, self.types), trials, self.of_tokens)
 
-    def thinned(self, share: float, rng: np.random.Generator, counts: np.ndarray | None) -> tuple["Tally", Any]:
+    def thinned(
+        self,
+        share: float,
+        rng: np.random.Generator,
+        counts: np.ndarray | None,
+        survival: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
+    ) -> tuple["Tally", Any]:
         """Keep each token with probability `share`, or that share of the units; and say what is left of `counts`.
 
+        `survival` is the chance that a type stays in the sample, given its counts before and after.
         It is drawn class by class, so that the types of a huge spectrum are never listed.
         """
         from scipy import stats
@@ -157,6 +164,9 @@ class Tally:
         listed = np.repeat(frequencies[one_by_one], self.types[one_by_one])
         kept = rng.binomial(listed, share) if self.of_tokens else rng.hypergeometric(listed, whole - listed, part)
         before, after, numbers = np.hstack([*fates, [listed, kept, np.ones_like(listed)]])
+        if survival:
+            staying = rng.binomial(numbers, survival(before, after))
+            before, after, numbers = np.hstack([[before, after, staying], [before, 0 * after, numbers - staying]])
 
         thinned, classes = np.unique(after, return_inverse=True)
         types = np.bincount(classes, numbers).astype(np.int64)
@@ -215,6 +225,10 @@ class Tally:
         """What a type with each count adds to `missing_share`, to first order."""
         missed, share = self.missed(trials), self.missing_share(trials)
         return lambda counts: (missed(counts) - share * counts) / self.occurrences
+
+    def trials_for_size(self, size: float) -> float:
+        """How many trials make a part of this size."""
+        return size
 
     def trials_for_coverage(self, coverage: float) -> float | None:
         """Between whole numbers of trials; None if all of them are too few."""

@@ -45,7 +45,8 @@ class TaxonMerger:
             return stream_of(places[data.order.head], names)
         counts = np.zeros(len(names), np.int64)
         np.add.at(counts, places, named.counts)
-        return Counts.of(counts, names)
+        merged = Counts.of(counts, names)
+        return replace(data, tally=merged.tally, named=merged.named)
 
 
 def _merged_survey(survey: Survey, names: TaxonNames, places: np.ndarray) -> Survey:

@@ -6,6 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.errors import InputError
@@ -35,7 +36,7 @@ class ClassicalEstimate:
 
 def classical_estimates(sample: Sample, ci_prob: float) -> dict[str, ClassicalEstimate]:
     """Whichever of them these data allow, by name."""
-    if (tally := data_of(sample).tally) is None:
+    if (tally := data_of(sample).tally) is None or sample.denoised:
         return {}
     frequencies, types = tally.frequencies.astype(float), tally.types.astype(float)
     if not tally.of_tokens:
@@ -50,6 +51,7 @@ def classical_estimates(sample: Sample, ci_prob: float) -> dict[str, ClassicalEs
 
 
 def _estimate(sample: Sample, function: str, name: str, ci_prob: float = FitOptions.ci_prob) -> ClassicalEstimate:
+    refuse_filtered([data_of(sample)], function, "Use fit, which does.")
     found = classical_estimates(require_tokens(sample), checked_probability(ci_prob))
     if not found:
         raise InputError(f"{function} needs counts per type, which (tokens, types) pairs do not have.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.data.validation import whole_number
 from typetoken_bayes.errors import InputError
@@ -140,6 +141,7 @@ def estimate_quietly(
         raise InputError("max_types is for mle and em. To limit the map estimate, give lam a prior.")
     if method != "map" and priors:
         raise InputError(f"priors are for method='map'; {method} uses none.")
+    refuse_filtered([data_of(sample)], "estimate", "Use fit, which does.")
     options = FitOptions(family="zipf", prefixes=prefixes, priors=priors)
     pairs = as_in_paper(require_tokens(sample), options)
     if method == "map":

@@ -3,6 +3,7 @@
 from typetoken_bayes.data.sample import Sample, data_of, require_tokens
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods.base import Likelihood
+from typetoken_bayes.likelihoods.filtered import Filtered
 from typetoken_bayes.likelihoods.first_seen import Increments
 from typetoken_bayes.likelihoods.frequencies import Blocks, Frequencies, Incidence
 from typetoken_bayes.likelihoods.pairs import Independent, Prefixes
@@ -14,7 +15,7 @@ LIKELIHOODS: dict[str, type[Likelihood]] = {
     kind.name: kind for kind in (Frequencies, Incidence, Increments, Independent, Prefixes)
 }
 #: By the key that a saved fit uses.
-SAVED_KINDS: dict[str, type[Likelihood]] = LIKELIHOODS | {"blocks": Blocks}
+SAVED_KINDS: dict[str, type[Likelihood]] = LIKELIHOODS | {"blocks": Blocks, "filtered": Filtered}
 _MOST_TYPES = 10**13
 
 
@@ -40,6 +41,8 @@ def likelihood_for(sample: Sample, options: FitOptions) -> Likelihood:
         )
     if options.min_count > 1 and not kind.by_frequency:
         raise InputError(f"min_count needs the spectrum or incidence likelihood, not {kind.name}.")
+    if Filtered.applies(sample, options):
+        return Filtered.reduce(sample, options)
     reduced = kind.reduce(units, options)
     return Blocks.of_text(sample, reduced, options.blocks == "files") if in_blocks else reduced
 

@@ -12,6 +12,7 @@ from typetoken_bayes._internals.kernels.classes import misfit_weight, pack_setti
 from typetoken_bayes._internals.kernels.predictive import class_expectations
 from typetoken_bayes._internals.kernels.random import draw_totals, law_of_logits
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import Tally
@@ -92,6 +93,11 @@ class Likelihood:
     def tally(self) -> Tally | None:
         """The sample's own counts that are trusted, whatever is fitted; None if it has no count for each type."""
         return self.data.tally and self.data.tally.at_least(self.min_count)
+
+    @property
+    def filter(self) -> Filter | None:
+        """The one that the answers allow for."""
+        return None
 
     @property
     def count_law(self) -> type[CountLaw]:

@@ -11,7 +11,7 @@ from typetoken_bayes.calibration.learned import BURSTIEST_BOOK
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
-from typetoken_bayes.families.flexible.classes import top_class
+from typetoken_bayes.families.flexible.classes import Classes, top_class
 from typetoken_bayes.likelihoods.base import OF_CLASSES, Likelihood
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import FitOptions
@@ -40,8 +40,12 @@ class Frequencies(Likelihood):
 
     @classmethod
     def reduce(cls, sample: Sample, options: FitOptions) -> Self:
+        return cls.from_count(sample, options.min_count, options.misfit)
+
+    @classmethod
+    def from_count(cls, sample: Sample, min_count: int, misfit: float) -> Self:
         assert sample.frequencies is not None and sample.type_counts is not None
-        min_count, kept = options.min_count, sample.frequencies >= options.min_count
+        kept = sample.frequencies >= min_count
         frequencies, types = sample.frequencies[kept], sample.type_counts[kept]
         if sample.n_units == 1:
             raise InputError("One sampling unit says nothing about unseen types; a survey needs at least two.")
@@ -65,7 +69,7 @@ class Frequencies(Likelihood):
             counts=counts,
             labels=np.arange(min_count, top + 1),
             min_count=min_count,
-            misfit=options.misfit,
+            misfit=misfit,
             scaled=cls.of_units or min_count > 1,
             scale_guess=float(-np.log1p(-typical / (trials + 0.5))),
             total_known=not cls.of_units and min_count > 1,
@@ -88,6 +92,12 @@ class Frequencies(Likelihood):
         tally = self.tally
         assert tally is not None
         return tally.frequencies, tally.types
+
+    @property
+    def classes(self) -> Classes:
+        """The data as the flexible family takes them."""
+        softness = self.filter.softness if self.filter else 0.0
+        return Classes(*self.fitted_spectrum, self.trials, self.min_count, self.misfit, softness)
 
     def token_shares(self, hazards: np.ndarray, uncounted: np.ndarray) -> np.ndarray:
         # Families need not describe the commonest types, so the total comes from the data.

@@ -12,6 +12,7 @@ from typetoken_bayes.families import BUILT_IN, Family, Flexible, resolve_all, wi
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.likelihoods.frequencies import Frequencies
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.options import FitOptions, Priors
 
 #: Either of these sets the prior of N.
@@ -49,10 +50,8 @@ class Specification:
 
     @property
     def classes(self) -> Classes:
-        """The data as the flexible family takes them."""
-        likelihood = self.likelihood
-        assert isinstance(likelihood, Frequencies)
-        return Classes(*likelihood.fitted_spectrum, likelihood.trials, likelihood.min_count, likelihood.misfit)
+        assert isinstance(self.likelihood, Frequencies)
+        return self.likelihood.classes
 
     @property
     def fixed_in_words(self) -> dict[str, str]:
@@ -78,8 +77,13 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
         raise InputError(
             f"The flexible family needs a count for each type, which the {likelihood.name} likelihood does not use."
         )
+    if likelihood.families == (Flexible,) and kinds != [Flexible]:
+        raise InputError(
+            "The sample was denoised, and only the flexible family can allow for that. Leave the family out or, if no "
+            f"rare types were removed, read the sample with {option('denoised', False)}."
+        )
     # The odds and the power were learned for an average with the flexible family and the singletons.
-    as_learned = Flexible in kinds and options.min_count == 1
+    as_learned = Flexible in kinds and likelihood.min_count == 1
     odds = {BUILT_IN[name]: weight for name, weight in learned.PRIOR_WEIGHTS.items() if as_learned}
     power = learned.EVIDENCE_POWER if as_learned else 1.0
     plain = [

@@ -13,7 +13,9 @@ from scipy import special
 
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods.count_laws import CountLaw, TokenCounts
+from typetoken_bayes.questions.filtered import FilteredPredictor
 from typetoken_bayes.questions.prediction import Predictor
 
 #: From this count on, a type's own count tells its rate, and families need not describe it. Higher rungs are skipped.
@@ -26,11 +28,18 @@ def frequent_types(predictor: Predictor, size: float, at_least: int) -> np.ndarr
     """Each draw keeps its random numbers, so its answer rises with the size and falls with `at_least`."""
     if at_least == 1:
         return predictor.types(size)
+    if isinstance(predictor, FilteredPredictor):
+        return predictor.types_at_least(size, at_least)
     return _ladder(predictor, size, at_least)[:, -1]
 
 
 def frequent_types_up_to(predictor: Predictor, size: float, top: int) -> np.ndarray:
     """`frequent_types` for 1, 2, … `top` times, a column each. `top` is from 2 to `COMMON`."""
+    if predictor.likelihood.filter:
+        raise InputError(
+            "The sample was denoised or filtered, and its rarest classes tell more of the filter than of the "
+            "community. For the types seen at least so many times, use predict with at_least=."
+        )
     if predictor.likelihood.count_law is TokenCounts:
         return _ladder(predictor, size, top)
     # A survey's chances are summed from the top rung down, which is not exact for a fractional number of units.

@@ -13,6 +13,7 @@ from scipy import special
 from typetoken_bayes.data.rarefied import HIGHEST_SMOOTH, Rarefied, usable_order
 from typetoken_bayes.data.tally import OfCount, Tally, in_new_sample
 from typetoken_bayes.questions.diversity import entropy_and_simpson
+from typetoken_bayes.questions.filtered import FilteredPredictor
 from typetoken_bayes.questions.prediction import Predictor
 
 # Order 0 is a limit of the formula.
@@ -64,6 +65,8 @@ class HillNumbers:
 
 
 def _log_estimate(predictor: Predictor, order: float, size: float) -> np.ndarray:
+    if isinstance(predictor, FilteredPredictor):
+        return predictor.log_hill(order, size)
     tally = predictor.likelihood.tally
     if size == np.inf and order in (1, 2) and (not tally or tally.of_tokens):
         return np.log(entropy_and_simpson(predictor)[int(order) - 1])

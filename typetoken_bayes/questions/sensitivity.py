@@ -95,6 +95,9 @@ def limit_of(state: FitState) -> Limit:
     """The data bound N if its upper limit stays put when the prior expects many more unseen types."""
     if state.options.population:
         return Limit.POPULATION
+    if state.likelihood.filter and not state.likelihood.filter.is_sharp:
+        # A denoiser hides whether there are any rarer types.
+        return Limit.NOTHING
     n_types, weights, ranked = state.draws.n_types, np.ones(len(state.draws.n_types)), ~_of_flexible(state)
     # The flexible family has no prior for the unseen types to move, but a cut-off.
     if ranked.any():

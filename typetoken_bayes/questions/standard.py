@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from typetoken_bayes.data.filters import Reported
 from typetoken_bayes.data.rarefied import Rarefied, rarefied_between
 from typetoken_bayes.data.tally import OfCount, Tally
+from typetoken_bayes.questions.filtered import FilteredPredictor
 from typetoken_bayes.questions.quantities import hill_at, hill_at_coverage, types_at
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.terms import PLAIN, Terms
@@ -16,22 +18,28 @@ class Diversity:
     """The logarithm of a Hill number: one value if it was rarefied, or else posterior draws.
 
     Both take the sample as given, and another sample of the same community would differ. `influence` is what a type
-    seen so often adds to it, from which that error follows. Pairs of totals have none.
+    seen so often adds to it, from which that error follows. Pairs of totals have none. `softening` is what a filter
+    that is softer by one standard deviation would add, and that error is not in the draws.
     """
 
     log_values: np.ndarray
     influence: OfCount | None
+    softening: float = 0.0
 
 
 @dataclass(frozen=True)
 class Standard:
-    """The Hill number of this `order`, at a `size` in this `measure` or else at a `coverage`."""
+    """The Hill number of this `order`, at a `size` in this `measure` or else at a `coverage`.
+
+    In samples that were filtered, only the types with `at_least` so many tokens count.
+    """
 
     order: float
     measure: str
     size: int | None = None
     coverage: float | None = None
     terms: Terms = field(default=PLAIN, compare=False)
+    at_least: int = 1
 
     @property
     def what(self) -> str:
@@ -39,7 +47,8 @@ class Standard:
 
     @property
     def briefly(self) -> str:
-        return f"effective {self.terms.types}" if self.order else self.terms.types
+        types = f"effective {self.terms.types}" if self.order else self.terms.types
+        return f"{types} with {self.at_least} or more {self.terms.tokens}" if self.at_least > 1 else types
 
     @property
     def measured_in(self) -> str:
@@ -53,13 +62,16 @@ class Standard:
         """How many of the trials of a sample of size `whole` make the standard; None if it falls short."""
         if self.size is None:
             return tally.trials_for_coverage(self.coverage or 0)
-        return self.size * tally.trials / whole if self.size <= whole else None
+        return tally.trials_for_size(self.size * tally.trials / whole) if self.size <= whole else None
 
     def rarefied(self, tally: Tally, trials: float) -> Diversity:
         value, influence = rarefied_between(tally, self.order, trials, at_coverage=self.size is None)
-        return Diversity(np.array([value]), influence)
+        softening = tally.softening(self.order, trials) if isinstance(tally, Reported) else 0.0
+        return Diversity(np.array([value]), influence, softening)
 
     def at_size(self, state: FitState, size: int) -> np.ndarray:
+        if isinstance(state.predictor, FilteredPredictor):
+            return np.maximum(np.exp(state.predictor.log_hill(self.order, size, self.at_least)), 1)
         quantity = hill_at(self.order, size, self.measure) if self.order else types_at(size, self.measure)
         return np.maximum(quantity.draws(state), 1)
 
@@ -71,4 +83,10 @@ class Standard:
         tally = state.likelihood.tally
         if tally is None:
             return Diversity(np.log(draws), None)
-        return Diversity(np.log(draws), Rarefied(tally, self.order, tally.trials).influence)
+        if not isinstance(state.predictor, FilteredPredictor):
+            return Diversity(np.log(draws), Rarefied(tally, self.order, tally.trials).influence)
+        # Every sample of a table has the same filter, so that part of the error is shared.
+        logs, shared = np.log(draws), state.predictor.widening_normals
+        softening = float(np.cov(logs, shared)[0, 1])
+        influence = Rarefied(state.predictor.reported(self.at_least), self.order, tally.trials).influence
+        return Diversity(logs - softening * shared, influence, softening)

@@ -17,6 +17,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.hidaka import estimate_quietly
 from typetoken_bayes.families import Flexible
 from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.likelihoods.filtered import Filtered
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import FitOptions, checked_continuation
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS, Diagnostics
@@ -24,6 +25,7 @@ from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.questions.continuation import Continuation
 from typetoken_bayes.questions.coverage import Coverage
 from typetoken_bayes.questions.expected import Expected, ExpectedCoverage
+from typetoken_bayes.questions.filtered import FilteredCoverage, FilteredPredictor
 from typetoken_bayes.questions.hill import HillNumbers
 from typetoken_bayes.questions.prediction import Predictor
 from typetoken_bayes.terms import Terms
@@ -132,6 +134,9 @@ class FitState:
 
     @cached_property
     def predictor(self) -> Predictor:
+        if isinstance(self.likelihood, Filtered):
+            communities = self.draws.communities
+            return FilteredPredictor(self.likelihood, communities, self.options, self.adjustments, self.expected)
         kind = Continuation if self.continues else Predictor
         if self.expected:
             kind = Expected
@@ -152,6 +157,8 @@ class FitState:
 
     @cached_property
     def coverage(self) -> Coverage:
+        if self.likelihood.filter:
+            return FilteredCoverage(self.predictor)
         return (ExpectedCoverage if self.expected else Coverage)(self.asking(False).predictor)
 
     @cached_property

@@ -35,6 +35,7 @@ def read(
     sort_by: Any = None,
     ordered: bool = False,
     terms: tuple[str, str] | None = None,
+    denoised: bool | None = None,
 ) -> Sample:
     """Read one sample from a file, a folder or a table in Python.
 
@@ -94,6 +95,9 @@ def read(
     terms : tuple of str, optional
         Your own plural words for the types and the tokens in summaries, plots and reports, such as
         ``("species", "individuals")``. By default they are guessed from the format and the names in the source.
+    denoised : bool, optional
+        Whether a denoiser or a threshold has removed the rare types from the counts. By default that is decided once
+        for the whole source, from its format and from all its samples; see `Sample.denoised`.
 
     Returns
     -------
@@ -120,7 +124,7 @@ def read(
 
     options = ReadOptions(
         *(tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank),
-        *(type_columns, by, unit_by, sort_by, ordered, terms),
+        *(type_columns, by, unit_by, sort_by, ordered, terms, denoised),
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
     issue(warnings_of(found), found.terms)

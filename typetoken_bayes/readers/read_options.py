@@ -15,7 +15,7 @@ from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 from typetoken_bayes.terms import Terms
 
 # These are held against the samples that come out, whatever the format.
-_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered", "terms")
+_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered", "terms", "denoised")
 _APPLIES_TO = {
     "tokenizer": "running text",
     "thousands": "tables of counts",
@@ -53,6 +53,7 @@ class ReadOptions:
     sort_by: Any = None
     ordered: bool = False
     terms: Any = None
+    denoised: bool | None = None
 
     def __post_init__(self) -> None:
         describe_tokenizer(self.tokenizer)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample, data_of, with_taxa_merged
+from typetoken_bayes.data.sample import Sample, data_of, with_filters, with_taxa_merged
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import TaxonMerger
 from typetoken_bayes.errors import InputError
@@ -32,17 +32,18 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sa
         _check_against(options, found)
         if options.ordered or options.sort_by:
             found = list(map(_in_order, found))
-        samples = _chosen(by_name(found), options.sample)
-        found = _in_field_terms(list(samples.values()), options)
+        samples = with_filters(by_name(with_field_terms(found)), options.denoised)
+        samples = _chosen(samples, options.sample)
+        found = _in_users_terms(list(samples.values()), options)
     except InputError as error:
         raise InputError(f"{label}{error}") from None
     return dict(zip(samples, found, strict=True))
 
 
-def _in_field_terms(samples: list[Sample], options: ReadOptions) -> list[Sample]:
-    """With their field's words or the user's, and with one type for each taxon."""
+def _in_users_terms(samples: list[Sample], options: ReadOptions) -> list[Sample]:
+    """With the user's words, if any, and with one type for each taxon."""
     merger, finished = TaxonMerger(), []
-    for sample in with_field_terms(samples):
+    for sample in samples:
         worded = replace(sample, terms=options.terms or sample.terms)
         finished.append(worded if sample.format in FORMATS_WITH_EXACT_NAMES else with_taxa_merged(worded, merger))
     return finished

@@ -20,8 +20,6 @@ _GOES_WITH = 0.2
 _VERY_SHALLOW = 0.1
 # Chosen: a third of the lower quartile leaves out 4% of the samples where their sizes spread over a factor of fifty.
 _OF_LOWER_QUARTILE = 1 / 3
-# Chance hardly gives this many doubletons and no singleton.
-_MANY = 8
 
 
 def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[Notice]:
@@ -75,15 +73,12 @@ def about_depths(
     design: Design, samples: Mapping[str, Sample], responses: Mapping[str, Response], standard: Standard, min_count: int
 ) -> list[Notice]:
     sizes = pd.Series({name: float(data_of(sample).size) for name, sample in samples.items()})
-    filtered = min_count == 1 and np.mean([sample.singletons == 0 for sample in samples.values()]) > 0.5
     causes = []
     if far := [name for name, response in responses.items() if response.size > FAR_BEYOND * sizes[name]]:
         causes.append(Notice("far-beyond", names=far))
     if shuffled := [name for name, response in responses.items() if response.as_if_shuffled]:
         causes.append(Notice("as-if-shuffled", names=shuffled))
-    if filtered:
-        causes.append(Notice("mostly-filtered"))
-    if min_count > 1:
+    if min_count > 1 and standard.at_least == 1:
         causes.append(Notice("rarest-estimated", min_count=min_count))
     if standard.order > HIGHEST_SMOOTH:
         causes.append(Notice("high-order", order=HIGHEST_SMOOTH))
@@ -91,15 +86,9 @@ def about_depths(
     depth = "Sequencing depth" if standard.measured_in == "reads" else "Sample size"
     notices = [Notice("confounded", depth=depth, terms=confounded, cause=cause) for cause in causes if confounded]
 
-    cut = [name for name, sample in samples.items() if sample.singletons == 0 and (sample.doubletons or 0) >= _MANY]
-    if min_count == 1 and cut and any((sample.singletons or 0) >= _MANY for sample in samples.values()):
-        notices.append(Notice("some-filtered", names=cut))
-    if standard.coverage:
-        if filtered:
-            notices.append(Notice("coverage-of-filtered", measure=standard.measure))
-        if past := [name for name, response in responses.items() if response.size <= 1]:
-            one = standard.measure.removesuffix("s")
-            notices.append(Notice("coverage-too-low", one=one, names=past, coverage=standard.coverage))
+    if standard.coverage and (past := [name for name, response in responses.items() if response.size <= 1]):
+        one = standard.measure.removesuffix("s")
+        notices.append(Notice("coverage-too-low", one=one, names=past, coverage=standard.coverage))
     if standard.size == sizes.min() < _VERY_SHALLOW * sizes.median():
         size, name, typical = standard.size, sizes.idxmin(), sizes.median()
         notices.append(Notice("shallow-standard", size=size, measure=standard.measure, name=name, typical=typical))

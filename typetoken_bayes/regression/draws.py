@@ -19,6 +19,7 @@ class RegressionDraws:
     """The first axes are chain and draw. `effects` and `spreads` have an entry for each block of a group term.
 
     `finest` is the place of the block with the most groups, if there is any. `stats` are the sampler's.
+    `filter_error` is how much softer the filter of denoised samples is than it was taken to be, in standard deviations.
     """
 
     intercept: np.ndarray
@@ -28,6 +29,7 @@ class RegressionDraws:
     spreads: list[np.ndarray]
     finest: int | None
     stats: dict[str, np.ndarray]
+    filter_error: np.ndarray | None = None
 
     @property
     def by_parameter(self) -> np.ndarray:
@@ -37,12 +39,19 @@ class RegressionDraws:
 
 
 def inference_data(
-    design: Design, draws: RegressionDraws, responses: xr.DataArray, errors: np.ndarray, seed: int | None
+    design: Design,
+    draws: RegressionDraws,
+    responses: xr.DataArray,
+    errors: np.ndarray,
+    softenings: np.ndarray,
+    seed: int | None,
 ) -> xr.DataTree:
     """The draws, under the names that Bambi would give them."""
     y, blocks = responses.values, design.blocks
     shifts = [block.by_sample(effects) for effects, block in zip(draws.effects, blocks, strict=True)]
     mean = draws.intercept[..., None] + draws.slopes @ design.columns(len(y)).T + sum(shifts)
+    if draws.filter_error is not None:
+        mean -= draws.filter_error[..., None] * softenings
     sd = np.hypot(draws.sigma[..., None], errors)
     if (k := draws.finest) is None:
         log_likelihood = stats.norm.logpdf(y, mean, sd)
@@ -86,6 +95,8 @@ def _named(design: Design, draws: RegressionDraws) -> xr.Dataset:
         )
 
     variables = {"Intercept": labelled(draws.intercept), "sigma": labelled(draws.sigma)}
+    if draws.filter_error is not None:
+        variables["filter_error"] = labelled(draws.filter_error)
     end = 0
     for term in design.terms:
         start, end = end, end + len(term.labels)

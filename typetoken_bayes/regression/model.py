@@ -2,9 +2,11 @@
 
     y_i ~ Normal(Intercept + x_i·β + z_i·u, √(sigma² + error_i²)),    u ~ Normal(0, its term's sigma)
 
-y is the logarithm of a sample's diversity, and `error` its own standard error.
+y is the logarithm of a sample's diversity, and `error` its own standard error. For denoised samples the mean
+also has a term for the error of the filter, which they share.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -23,6 +25,7 @@ from typetoken_bayes.regression.draws import (
     TYPICAL_SPREAD,
     RegressionDraws,
 )
+from typetoken_bayes.regression.response import Response
 from typetoken_bayes.sampling.models import PYTENSOR_LOCK
 
 _LEAST_TUNE = 400
@@ -60,14 +63,17 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
     return compiled
 
 
-def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options: FitOptions) -> RegressionDraws:
+def sample_regression(design: Design, responses: Sequence[Response], options: FitOptions) -> RegressionDraws:
+    y, errors, softenings = np.transpose([(each.log_diversity, each.error, each.softening) for each in responses])
+    # The filter's error is one more column, scaled so that its coefficient's prior is that of the error.
+    of_filter = [-softenings / EFFECT_SD] if softenings.any() else []
     columns, blocks = design.columns(len(errors)), design.blocks
     centres, scales = columns.mean(axis=0), columns.std(axis=0)
     block_scales = [np.sqrt((block.values**2).sum() / np.count_nonzero(block.values)) for block in blocks]
     data = {
         "response": y - y.mean(),
         "errors": errors,
-        "columns": np.column_stack([np.ones(len(y)), (columns - centres) / scales]),
+        "columns": np.column_stack([np.ones(len(y)), (columns - centres) / scales, *of_filter]),
     }
     coarsest = min(range(len(blocks)), key=lambda k: blocks[k].count, default=None)
     for k, (block, scale) in enumerate(zip(blocks, block_scales, strict=True)):
@@ -77,7 +83,7 @@ def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options
         if k != coarsest:
             data[f"shared_noise_{k}"] = values**2 * block.totals(values**2)
     with PYTENSOR_LOCK:
-        compiled = _compiled(len(y), 1 + columns.shape[1], tuple(block.count for block in blocks))
+        compiled = _compiled(len(y), data["columns"].shape[1], tuple(block.count for block in blocks))
     trace = nutpie.sample(
         compiled.with_data(**{name: np.ascontiguousarray(value) for name, value in data.items()}),
         draws=options.draws,
@@ -92,7 +98,8 @@ def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options
     drawn = {str(name): values.values for name, values in trace["posterior"].data_vars.items()}
     if drawn["sigma"].shape != (options.chains, options.draws):
         raise KeyboardInterrupt  # nutpie swallows it and returns what it has
-    slopes = drawn["coefficients"][..., 1:] / scales
+    slopes = drawn["coefficients"][..., 1 : 1 + len(scales)] / scales
+    filter_error = drawn["coefficients"][..., -1] / EFFECT_SD if of_filter else None
     intercept = y.mean() + drawn["coefficients"][..., 0] - slopes @ centres
     effects = [drawn[f"group_{k}"] / scale for k, scale in enumerate(block_scales)]
     spreads = [drawn[f"group_sigma_{k}"] / scale for k, scale in enumerate(block_scales)]
@@ -101,4 +108,4 @@ def sample_regression(design: Design, y: np.ndarray, errors: np.ndarray, options
     )
     stats = {str(name): each.values for name, each in trace["sample_stats"].data_vars.items()}
     stats = {name: values for name, values in stats.items() if values.ndim == 2 and values.dtype.kind in "biuf"}
-    return RegressionDraws(intercept, drawn["sigma"], slopes, effects, spreads, finest, stats)
+    return RegressionDraws(intercept, drawn["sigma"], slopes, effects, spreads, finest, stats, filter_error)

@@ -10,7 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.filters import Reported
 from typetoken_bayes.data.rarefied import Rarefied, log_hill_of_counts
+from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.richness import sample_coverage
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.questions.quantities import types_at
@@ -38,6 +41,8 @@ class Response:
     families: tuple[str, ...] = ()
     from_stretches: bool = False
     as_if_shuffled: bool = False
+    #: See `Diversity`.
+    softening: float = 0.0
 
     @property
     def fitted(self) -> bool:
@@ -46,9 +51,15 @@ class Response:
 
 def trials_within(likelihood: Likelihood, standard: Standard) -> float | None:
     """How many of the sample's own trials make the standard; None if that takes a model."""
-    if likelihood.tally is None or likelihood.min_count > 1:
-        return None
-    return standard.trials_in(likelihood.tally, likelihood.size)
+    tally = _tally_of(likelihood, standard)
+    return tally and standard.trials_in(tally, likelihood.size)
+
+
+def _tally_of(likelihood: Likelihood, standard: Standard) -> Tally | None:
+    """The counts, if they can be rarefied without a model."""
+    if likelihood.filter and likelihood.data.tally:
+        return Reported.of(likelihood.data.tally, likelihood.filter, standard.at_least)
+    return likelihood.tally if likelihood.min_count == 1 else None
 
 
 def _curve(size: float, diversity: Callable[[int], float]) -> list[list[float]]:
@@ -57,8 +68,10 @@ def _curve(size: float, diversity: Callable[[int], float]) -> list[list[float]]:
 
 
 def rarefied_response(likelihood: Likelihood, standard: Standard, trials: float) -> Response:
-    tally, data = likelihood.tally, likelihood.data
+    tally, data = _tally_of(likelihood, standard), likelihood.data
     assert tally is not None
+    if isinstance(tally, Reported) and tally.sum_in_part(trials, np.sign) < 0.5:
+        raise InputError(f"It has no {standard.briefly} {standard.where}.")
     diversity = standard.rarefied(tally, trials)
     assert diversity.influence is not None
     error = max(tally.error_of_sum(diversity.influence), _LEAST_ERROR)
@@ -70,10 +83,21 @@ def rarefied_response(likelihood: Likelihood, standard: Standard, trials: float)
         if data.stretches(length):
             return _in_stretches(data, standard.order, length, error)
     per_trial = likelihood.size / tally.trials
-    size = trials * per_trial
-    curve = _curve(size, lambda size: np.exp(Rarefied(tally, standard.order, max(round(size / per_trial), 1)).log_hill))
-    coverage = 1 - tally.missing_share(trials) if trials < tally.trials else sample_coverage(tally)
-    return Response(diversity.log_values.item(), error, size, coverage, curve, as_if_shuffled=_is_bursty(data))
+    size = standard.size or trials * per_trial
+
+    def rarefied(size: int) -> float:
+        return np.exp(Rarefied(tally, standard.order, max(round(tally.trials_for_size(size / per_trial)), 1)).log_hill)
+
+    is_whole = trials >= tally.trials and not likelihood.filter
+    return Response(
+        log_diversity=diversity.log_values.item(),
+        error=error,
+        size=size,
+        coverage=sample_coverage(tally) if is_whole else 1 - tally.missing_share(trials),
+        curve=_curve(size, rarefied),
+        as_if_shuffled=_is_bursty(data),
+        softening=diversity.softening,
+    )
 
 
 def _in_stretches(text: SampleData, order: float, length: int, error: float) -> Response:
@@ -123,4 +147,5 @@ def predicted_response(state: FitState, standard: Standard) -> Response:
         curve=_curve(size, lambda size: float(np.median(standard.at_size(state, size)))),
         families=tuple(state.weights),
         as_if_shuffled=_is_bursty(likelihood.data) and not state.continues,
+        softening=diversity.softening,
     )

@@ -32,8 +32,6 @@ class Study:
     responses: list[Response]
     depths: list[int]
     cautions: list[list[Notice]]
-    #: How many samples seem complete only because they have no singletons, if a filter took those.
-    without_singletons: int
     #: The sizes of the samples that were left out for being far smaller than the others.
     too_small: dict[str, int]
     draws: RegressionDraws
@@ -57,9 +55,11 @@ class Study:
 
     @cached_property
     def idata(self) -> xr.DataTree:
-        values, errors = np.transpose([(each.log_diversity, each.error) for each in self.responses])
+        values, errors, softenings = np.transpose(
+            [(each.log_diversity, each.error, each.softening) for each in self.responses]
+        )
         observed = xr.DataArray(values, {"sample": list(self.data.index)}, "sample", name="log_diversity")
-        return inference_data(self.design, self.draws, observed, errors, self.options.seed)
+        return inference_data(self.design, self.draws, observed, errors, softenings, self.options.seed)
 
     @cached_property
     def effects(self) -> pd.DataFrame:

@@ -94,7 +94,10 @@ def _regression_from_version_3(old: Record) -> Record:
         ]
         group_terms.append(term)
     notices = {"warnings": _as_notices(old["warnings"]), "cautions": list(map(_as_notices, old["cautions"]))}
-    return old | notices | {"design": old["design"] | {"group_terms": group_terms}, "too_small": {}}
+    kept = {name: value for name, value in old.items() if name != "without_singletons"}
+    if old["without_singletons"]:
+        notices["warnings"].append({"code": "no-singletons", "values": {}})
+    return kept | notices | {"design": old["design"] | {"group_terms": group_terms}, "too_small": {}}
 
 
 FORMAT_VERSION = 4

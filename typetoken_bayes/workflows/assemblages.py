@@ -5,11 +5,12 @@ counts of a type are added up.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.filters import Filter, Reported
 from typetoken_bayes.data.names import aligned
 from typetoken_bayes.data.pooling import named_counts_of
 from typetoken_bayes.data.sample import Sample, data_of
@@ -56,6 +57,13 @@ class Assemblages:
     joint: Assemblage
     pooled: Assemblage
     correlation: Callable[[OfCount, OfCount], float]
+
+    def counted_from(self, count: int) -> "Assemblages":
+        """With only the types that have so many tokens counted, and covered, at each size."""
+        joint, pooled = (
+            replace(each, tally=Reported.of(each.tally, Filter(1), count)) for each in (self.joint, self.pooled)
+        )
+        return replace(self, joint=joint, pooled=pooled)
 
 
 def of_independent(cells: Cells, sizes: np.ndarray, repeats: int, rng: np.random.Generator) -> Assemblages:

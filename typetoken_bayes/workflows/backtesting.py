@@ -119,9 +119,10 @@ def _suited(part: Sample, options: FitOptions) -> FitOptions:
 
 
 def _row(name: str, state: FitState, whole: Likelihood, continuation: bool | None) -> dict[str, Any]:
-    part, truth = state.likelihood, whole.n_counted
+    part = state.likelihood
+    truth, at_least = (whole.sample.n_observed, 1) if whole.filter else (whole.n_counted, part.min_count)
     state = state.asking(continuation)
-    found = types_at(whole.size, whole.measure, part.min_count).of(state)
+    found = types_at(whole.size, whole.measure, at_least).of(state)
     return {
         "part": name,
         "part_size": part.size,

@@ -168,7 +168,7 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
     missed = check.classes if check and not check.passed else None
     is_flexible = bool(state.parts) or specifications[0].is_flexible
     state = state.with_adjustments(
-        adjustments_for(likelihood.data, options, likelihood.by_frequency, is_flexible, missed)
+        adjustments_for(likelihood.data, options, likelihood.by_frequency, is_flexible, missed, likelihood.filter)
     )
     if missed:
         # Again, since its finding says whether the intervals were widened.

@@ -148,7 +148,7 @@ def _row(sample: Sample) -> dict[str, Any]:
     if (tally := data.tally) is None:
         return row
     row |= _diversity(tally)
-    if tally.trials > 1:
+    if tally.trials > 1 and not data.filter:
         row |= {"coverage": sample_coverage(tally)} | richness_estimates(tally)
     if is_lexical and tally.of_tokens:
         row |= lexical.of_counts(tally)
@@ -173,8 +173,10 @@ def _diversity(tally: Tally) -> dict[str, float]:
 def _cautions(sample: Sample) -> list[Notice]:
     """Those of a fit speak of its model and options, so these indices have their own."""
     notices = warnings_of(sample)
-    if sample.n_observed and sample.singletons == 0:
-        notices.append(Notice("indices-without-singletons"))
+    if sample.denoised:
+        notices.append(Notice("indices-of-filtered"))
+    elif sample.n_observed and sample.singletons == 0:
+        notices.append(Notice("no-singletons"))
     elif sample.n_observed and sample.singletons == sample.n_observed:
         notices.append(Notice("indices-of-singletons"))
     return notices

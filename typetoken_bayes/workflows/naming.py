@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, with_filters
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.objects import holds_columns
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -14,6 +14,11 @@ from typetoken_bayes.readers.sources import by_name, collect
 
 
 def named_samples(source: Any) -> dict[Any, Sample]:
+    """Samples that are given together get one verdict on whether they were denoised."""
+    return with_filters(_named(source))
+
+
+def _named(source: Any) -> dict[Any, Sample]:
     if isinstance(source, Sample):
         source = [source]
     if isinstance(source, Mapping):

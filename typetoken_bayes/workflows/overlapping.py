@@ -6,6 +6,7 @@ from typing import Any
 
 from typetoken_bayes.calibration.going_on import cautions_about_order
 from typetoken_bayes.calibration.learned import SHARING_SPREADS
+from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.names import near_matches
 from typetoken_bayes.data.pooling import named_counts_of, pool_quietly
 from typetoken_bayes.data.sample import (
@@ -83,6 +84,7 @@ def overlap_quietly(a: Sample, b: Sample, options: FitOptions) -> tuple[OverlapS
     require_plain_options(options, "overlap")
     require_matching(samples)
     data, names = [data_of(each) for each in samples], [a.name, b.name]
+    refuse_filtered(data, "overlap", "Use partition, which compares the types that are common enough to pass.")
     if a.name == b.name:
         names = [f"{a.name} (1)", f"{b.name} (2)"]
     for name, own in zip(names, data, strict=True):

@@ -13,6 +13,7 @@ import xarray as xr
 from pytensor.raise_op import CheckAndRaise
 
 from typetoken_bayes.calibration.adjustments import adjustments_for
+from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
 from typetoken_bayes.errors import InputError
@@ -216,6 +217,9 @@ def _likelihood(key: Any, sample: Sample, options: FitOptions) -> Likelihood:
         likelihood = likelihood_for(sample, options)
     except InputError as error:
         raise InputError(f"Sample {key!r}: {error}") from None
+    if likelihood.filter:
+        instead = f"Give min_count={likelihood.filter.cut}." if likelihood.filter.is_sharp else "Use fit or regress."
+        refuse_filtered([likelihood.data], "Spectrum", instead)
     if not likelihood.by_frequency:
         raise InputError(
             f"Sample {key!r} has no count for each type. For (tokens, types) pairs, use MarginalTypeToken."

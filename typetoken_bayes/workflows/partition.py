@@ -11,9 +11,10 @@ import pandas as pd
 
 from typetoken_bayes.calibration.learned import FEWEST_UNCOVERED
 from typetoken_bayes.data.counts import Counts, Tallied
+from typetoken_bayes.data.denoising import common_count
 from typetoken_bayes.data.names import near_matches
 from typetoken_bayes.data.pooling import listed_samples, named_counts_of
-from typetoken_bayes.data.sample import Sample, require_tokens
+from typetoken_bayes.data.sample import Sample, data_of, require_tokens, with_filters
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.tally import OfCount, Tally
 from typetoken_bayes.errors import InputError
@@ -101,25 +102,38 @@ def partition(
         coverage = checked_probability(coverage, "coverage")
     keys, members = listed_samples(samples)
     require_matching([require_tokens(member) for member in members])
+    members = list(with_filters(dict(enumerate(members))).values())
+    at_least = _count_for_pooling(
+        common_count({str(key): data_of(each).filter for key, each in zip(keys, members, strict=True)})
+    )
     cells, names = Cells.of(members), list(map(str, keys))
     if cells.sizes.sum() < 2 or any(member.n_units == 1 for member in members):
         raise InputError("Coverage cannot be estimated from one token, or from a survey of one unit.")
 
     rng = np.random.default_rng(settings.seed)
     assemblages = of_paired(cells, names) if paired else _independent(cells, names, weights, coverage, rng)
+    if at_least > 1:
+        assemblages = assemblages.counted_from(at_least)
     coverage = coverage or _reached(assemblages)
-    standard = Standard(order, cells.samples[0].measure, coverage=coverage)
+    terms = Terms.shared_by(member.terms for member in members)
+    standard = Standard(order, cells.samples[0].measure, coverage=coverage, terms=terms, at_least=at_least)
     draws, of_fits = _draws(assemblages, len(members), standard, settings, rng)
 
     everything = Counts.of(np.bincount(np.concatenate(cells.types), np.concatenate(cells.counts)).astype(np.int64))
     doubts = near_matches([named_counts_of(member) for member in members])
     doubts += [*everything.cautions(), *of_fits]
-    terms = Terms.shared_by(member.terms for member in members)
     issue(doubts, terms)
     rows = [vars(interval(values, settings.ci_prob)) for values in draws.values()]
     table = pd.DataFrame(rows, index=list(draws)).rename(columns={"median": "estimate"})
-    table.attrs = {"coverage": coverage, "order": order, "warnings": worded(doubts, terms)}
+    table.attrs = {"coverage": coverage, "order": order, "at_least": at_least, "warnings": worded(doubts, terms)}
+    if at_least > 1:
+        table.columns.name = standard.briefly
     return table
+
+
+def _count_for_pooling(sure_from: int) -> int:
+    """A type's pooled count is right only if it passes the filter in nearly every sample, however its counts vary."""
+    return sure_from if sure_from == 1 else round(sure_from + 3 * sure_from**0.5)
 
 
 def _independent(
@@ -165,12 +179,14 @@ def _reached(assemblages: Assemblages) -> float:
     """The highest coverage that both reach, with the share that is missing rounded up to two digits."""
     missing = 0.0
     for tally in (assemblages.joint.tally, assemblages.pooled.tally):
-        uncovered = max(tally.types[tally.frequencies == 1].sum(), min(FEWEST_UNCOVERED, tally.occurrences / 10))
+        uncovered = max(
+            tally.missing_share(tally.trials - 1) * tally.occurrences, min(FEWEST_UNCOVERED, tally.occurrences / 10)
+        )
         missing = max(missing, uncovered / tally.occurrences)
     digits = 1 - int(np.floor(np.log10(missing)))
     coverage = round(1 - (np.floor(missing * 10**digits) + 1) / 10**digits, digits)
     if coverage <= 0:
-        raise InputError("Almost no type was seen twice in one sample, so the coverage is next to nothing.")
+        raise InputError("Almost no type was seen often enough in one sample, so the coverage is next to nothing.")
     return float(coverage)
 
 
@@ -187,12 +203,12 @@ def _draws(
     log_gamma = pooled[first.argsort().argsort()]
     log_alpha = joint[second.argsort().argsort()] - np.log(count)
     # Samples that share nothing, or everything, would seem to leave no doubt. So they are lent half a rare type.
-    once, twice = on_pooled(np.array([1.0, 2.0]))
+    once, twice = on_pooled(standard.at_least * np.array([1.0, 2.0]))
     log_beta = log_gamma - log_alpha + np.sqrt(0.5) * (twice - 2 * once) * third
 
     # An estimate that chance took out of beta's range is moved to its edge, with all of its spread.
     centre = np.median(log_beta)
-    if centre < -_BEYOND_CHANCE * log_beta.std() - 1e-9:
+    if centre < -_BEYOND_CHANCE * log_beta.std() - 1e-9 and standard.at_least == 1:
         raise _not_independent("together")
     excess = centre - np.clip(centre, 0, np.log(count))
     share_of_alpha = log_alpha.var() / (log_alpha.var() + log_gamma.var() + 1e-300)
@@ -214,6 +230,11 @@ def _estimate(
     trials = standard.trials_in(tally, tally.trials)
     if trials is not None:
         diversity = standard.rarefied(tally, trials)
+    elif standard.at_least > 1:
+        raise InputError(
+            f"The samples were denoised or filtered, so only the {standard.briefly} count, and those do not reach a "
+            f"coverage of {standard.coverage:g}. Give a lower coverage, or none."
+        )
     else:
         state = fit_quietly(Sample(_as_data(tally)), options)
         diversity = standard.predicted(state)

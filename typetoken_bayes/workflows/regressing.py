@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from typetoken_bayes._internals.folders import require_pytensor
+from typetoken_bayes.data.denoising import common_count
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.likelihoods import likelihood_for
@@ -144,7 +144,14 @@ def run_study(
     load_nutpie("A regression, whichever method fits its samples,", "Reinstall nutpie.")
     require_pytensor()
     terms = Terms.shared_by(sample.terms for sample in samples.values())
-    standard = replace(_standard(samples, too_small, sizes, coverage, checked_order(order)), terms=terms)
+    at_least = common_count({name: likelihood_for(sample, options).filter for name, sample in samples.items()})
+    if coverage is not None and at_least > 1:
+        raise InputError(
+            "The samples were denoised or filtered, so their counts do not tell their coverage. Compare them at a "
+            "common size, which is the default."
+        )
+    standard = _standard(samples, too_small, sizes, coverage, checked_order(order))
+    standard = replace(standard, terms=terms, at_least=at_least)
     if too_small:
         samples = {name: sample for name, sample in samples.items() if name not in too_small}
         for name, size in too_small.items():
@@ -161,8 +168,7 @@ def run_study(
 
     from typetoken_bayes.regression.model import sample_regression
 
-    values, errors = np.transpose([(each.log_diversity, each.error) for each in responses])
-    draws = sample_regression(design, values, errors, options)
+    draws = sample_regression(design, responses, options)
     diagnostics = of_chains(draws.by_parameter, draws.stats["diverging"])
     cautions = [rows[name]["cautions"] for name in samples]
     warnings += about_depths(design, samples, dict(zip(used, responses, strict=True)), standard, options.min_count)
@@ -177,7 +183,6 @@ def run_study(
         responses=responses,
         depths=[data_of(sample).size for sample in samples.values()],
         cautions=cautions,
-        without_singletons=sum(sample.singletons == 0 for sample in samples.values()) if options.min_count == 1 else 0,
         too_small=too_small,
         draws=draws,
         diagnostics=diagnostics,

@@ -100,19 +100,15 @@ def completeness(study: Study) -> str:
     """The coverage at which the samples were compared; or their sizes, if that coverage was common to all."""
     standard, table = study.standard, study.samples
     sizes, shares = table["size_compared"], table["coverage"]
+    span = _span(percent(shares.min()), percent(shares.max()))
+    if standard.at_least > 1:
+        return (
+            f"They were denoised or filtered, which takes more rare {standard.terms.types} from a shallow sample, so "
+            f"only the {standard.briefly} at that size were counted."
+        )
     if standard.coverage:
-        told = f"Reaching that coverage took {_span(f'{sizes.min():,}', f'{sizes.max():,}')} {standard.measured_in}."
-    else:
-        told = (
-            f"At that size their estimated coverage is {_span(percent(shares.min()), percent(shares.max()))}, "
-            f"with a median of {percent(shares.median())}."
-        )
-    if study.without_singletons:
-        told += (
-            f" There are no singletons in {counted(study.without_singletons, 'sample')}, so coverage is overstated "
-            f"if rare {standard.terms.types} were filtered out."
-        )
-    return told
+        return f"Reaching that coverage took {_span(f'{sizes.min():,}', f'{sizes.max():,}')} {standard.measured_in}."
+    return f"At that size their estimated coverage is {span}, with a median of {percent(shares.median())}."
 
 
 def _span(low: str, high: str) -> str:
@@ -129,11 +125,12 @@ def context(study: Study) -> list[str]:
         slope = "" if term.expression == "Intercept" else f" in the effect of {term.expression}"
         spreads.append(f"{spread} between levels of {term.factor}{slope}")
     further = f"further {standard.terms.tokens}" if standard.measure == "tokens" else "occurrences in further units"
+    covered = "that were counted" if standard.at_least > 1 else "already seen"
     measured = f"a model had to be fitted to {fitted:,} of them" if fitted else "none had to be extrapolated"
     error = float(np.median([response.error for response in study.responses]))
     return [
         f"{counted(len(study.responses), 'sample')} were compared {standard.where}; {measured}. {completeness(study)} "
-        f"Coverage is the share of {further} that would belong to {standard.terms.types} already seen.",
+        f"Coverage is the share of {further} that would belong to {standard.terms.types} {covered}.",
         f"Samples were joined to their metadata by {study.joined_by}.",
         f"A sample's own sampling error is typically {percent(error)}. Apart from that error and the effects in the "
         f"formula, diversity varies by {listed(spreads)}.",

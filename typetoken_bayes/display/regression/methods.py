@@ -32,6 +32,11 @@ def _measuring(study: Study) -> Iterator[str]:
         )
         kind = f"{terms.families}, averaged" if len(families) > 1 else terms.family
         yield f"Those fits used the {listed(families)} {kind}."
+    if any(each.softening for each in responses):
+        yield (
+            "The denoiser's loss of rare variants was applied again to each rarefied sample, and the uncertain "
+            "strength of that loss was a parameter that all samples shared."
+        )
     if study.options.min_count > 1:
         yield f"Only {terms.types} seen at least {study.options.min_count} times were fitted."
 

@@ -24,7 +24,8 @@ class Classes:
 
     Frequencies ascend, and those below `min_count` are ignored. The classes and their weights are the
     rank laws' (`kernels.classes`), so that the evidences can be compared. For a spectrum with
-    `min_count`, `trials` is the number of tokens that the counted types hold.
+    `min_count`, `trials` is the number of tokens that the counted types hold. With `softness`, types are
+    reported as by a `Filter` whose cut is `min_count`.
     """
 
     frequencies: np.ndarray
@@ -32,6 +33,7 @@ class Classes:
     trials: int
     min_count: int = 1
     misfit: float = DEFAULT_MISFIT
+    softness: float = 0.0
 
     def __post_init__(self) -> None:
         frequencies, type_counts = self.frequencies, self.type_counts
@@ -77,10 +79,22 @@ class Classes:
         # A running product, since differences of log-gamma lose their digits at 10^12 trials.
         log_ways = np.concatenate([[0.0], np.cumsum(np.log((trials - times) / (times + 1)))[:-1]])
         exactly = np.exp(log_ways[:, None] + times[:, None] * np.log(hit) - (trials - times[:, None]) * hazards)
-        return np.vstack([exactly[self.min_count :], special.betainc(top, trials - top + 1, hit)])
+        chances = np.vstack([exactly[self.min_count :], special.betainc(top, trials - top + 1, hit)])
+        return chances - self._unreported(hit, chances) if self.softness else chances
+
+    def _unreported(self, hit: np.ndarray, chances: np.ndarray) -> np.ndarray:
+        """A count c is lost with a chance that goes as ρ^c, and a binomial law times ρ^c is another binomial law."""
+        trials, top, ratio = float(self.trials), int(self.labels[-1]), np.exp(-1 / self.softness)
+        unreported = chances * ratio ** (self.labels - self.min_count + 1)[:, None]
+        scale = 1 - hit * (1 - ratio)
+        tail = special.betainc(top, trials - top + 1, np.minimum(hit * ratio / scale, 1))
+        unreported[-1] = tail * np.exp(trials * np.log1p(-hit * (1 - ratio)) + (self.min_count - 1) / self.softness)
+        return unreported
 
     def chances_uncounted(self, log_rates: np.ndarray) -> np.ndarray:
-        """P(seen fewer than `min_count` times | rate)."""
+        """P(in no class | rate)."""
+        if self.softness:
+            return np.maximum(1 - self.chances(log_rates).sum(axis=0), 0)
         hit = -np.expm1(-np.exp(log_rates) / self.trials)
         return special.betaincc(self.min_count, float(self.trials) - self.min_count + 1, hit)
 

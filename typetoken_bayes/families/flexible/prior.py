@@ -18,7 +18,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import integrate, special
 
-from typetoken_bayes.calibration.learned import FLEXIBLE_MEANS, FLEXIBLE_SPREADS, HIDDEN_RISE
+from typetoken_bayes.calibration.learned import DENOISED_TREND, FLEXIBLE_MEANS, FLEXIBLE_SPREADS, HIDDEN_RISE
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families.flexible.classes import Classes
 
@@ -78,7 +78,8 @@ class Hyperparameters:
         mean = self.hidden.mean + self.hidden_rise * float(largeness(classes.n_counted))
         if classes.min_count > 1:
             mean = _NONE_HIDDEN
-        return replace(self, hidden=Normal(mean, self.hidden.sd), hidden_rise=0.0)
+        trend = {name: Normal(*prior) for name, prior in DENOISED_TREND.items() if classes.softness}
+        return replace(self, hidden=Normal(mean, self.hidden.sd), hidden_rise=0.0, **trend)
 
     def texts(self) -> dict[str, str]:
         texts = {name: f"Normal({mean:.3g}, {sd:g})" for name, (mean, sd) in self.normals.items()}

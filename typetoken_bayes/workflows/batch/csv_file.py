@@ -8,7 +8,7 @@ from hashlib import sha256
 from typing import Any, Self
 
 from typetoken_bayes import __version__
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.files import FilePath, as_path, atomic_write, cannot_write, cause_of, quoted
 from typetoken_bayes.phrasing import shown
@@ -26,7 +26,7 @@ def _digest(*parts: Any) -> str:
 
 def fingerprint_of(name: str, sample: Sample) -> str:
     arrays = {key: sha256(array.tobytes()).hexdigest() for key, array in sample.to_arrays()[0].items()}
-    return _digest(name, sample.n_units, sample.nested, arrays)[:16]
+    return _digest(name, sample.n_units, sample.nested, arrays, data_of(sample).filter)[:16]
 
 
 class Lines:

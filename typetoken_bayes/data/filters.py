@@ -1,0 +1,108 @@
+"""What a denoiser or a threshold does to the rare types, and what it would leave of a part of the sample."""
+
+from dataclasses import dataclass, replace
+from math import ceil, exp, log
+from typing import Self
+
+import numpy as np
+
+from typetoken_bayes.data.rarefied import Rarefied
+from typetoken_bayes.data.tally import CountTable, OfCount, Tally
+
+#: The s.d. of the logarithm of a filter's softness. Chosen: it is about the error of the estimate in pools of reads
+#: that were denoised at several depths, where the types that a part loses are known.
+SOFTNESS_SPREAD = 0.5
+# A comparison counts the types that are at least this likely to be reported.
+_NEARLY_SURE = 0.85
+# UNOISE maps back only the reads that are near a variant. DADA2, whose cut is 2, keeps nearly all.
+_DISCARDED_BY_UNOISE = 2 / 3
+# Merging or mapping reads leaves a few types below the cut.
+_STRAY = 1e-9
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Each type needs so many tokens to be reported: `cut`, and a geometric number more, of about `softness`."""
+
+    cut: int
+    softness: float = 0.0
+
+    @property
+    def is_sharp(self) -> bool:
+        return not self.softness
+
+    @property
+    def discarded(self) -> float:
+        """The share of an unreported type's tokens that leave the table. The rest are given to similar types."""
+        if self.is_sharp:
+            return 1.0
+        return _DISCARDED_BY_UNOISE if self.cut > 2 else 0.0
+
+    def chance(self, counts: np.ndarray) -> np.ndarray:
+        """That a type with so many tokens is reported."""
+        above = np.maximum(counts - self.cut + 1, 0)
+        chances = np.minimum(above, 1.0) if self.is_sharp else -np.expm1(-above / self.softness)
+        return np.maximum(chances, _STRAY * (counts > 0))
+
+    def passes_again(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        """The chance that a type which was reported with so many tokens is still reported with fewer."""
+        return np.minimum(self.chance(after) / np.maximum(self.chance(before), _STRAY), 1)
+
+    def shifted(self, deviations: float) -> Self:
+        """Softer by so many standard deviations."""
+        return replace(self, softness=self.softness * exp(SOFTNESS_SPREAD * deviations))
+
+    @property
+    def nearly_sure_from(self) -> int:
+        return self.cut + max(ceil(-log(1 - _NEARLY_SURE) * self.softness) - 1, 0)
+
+
+@dataclass(frozen=True)
+class Reported(Tally):
+    """The types that passed a filter. A part of them is filtered again, and counts only from `least` tokens on.
+
+    A part's trials are a share of the sample's before the part is filtered.
+    """
+
+    filter: Filter
+    least: int = 1
+
+    @classmethod
+    def of(cls, tally: Tally, filter: Filter, least: int = 1) -> Self:
+        return cls(tally.frequencies, tally.types, tally.trials, tally.of_tokens, filter, least)
+
+    def in_part(self, trials: float, frequencies: np.ndarray | None = None) -> CountTable:
+        whole = self.frequencies if frequencies is None else frequencies
+        law = super().in_part(trials, whole)
+        passes = self.filter.passes_again(whole[:, None], law.counts)
+        chances = law.chances * passes * law.reaches(self.least)(law.counts)
+        lost = np.maximum(1 - chances.sum(axis=1), 0)
+        return CountTable(np.column_stack([0 * lost, law.counts]), np.column_stack([lost, chances]), law.stride)
+
+    def sum_in_part(self, trials: float, function: OfCount) -> float:
+        return float(self.types @ self.in_part(trials).mean_of(function))
+
+    def softening(self, order: float, trials: float) -> float:
+        """What a filter that is softer by one standard deviation adds to the log Hill number of a part."""
+        softer, sharper = (replace(self, filter=self.filter.shifted(deviations)) for deviations in (1, -1))
+        return (
+            float(Rarefied(softer, order, round(trials)).log_hill - Rarefied(sharper, order, round(trials)).log_hill)
+            / 2
+        )
+
+    def missed(self, trials: float) -> OfCount:
+        """The tokens of a type that does not count in so many trials."""
+        part = max(round(trials), 1)
+        return lambda counts: counts - self.in_part(part, counts).mean_of(lambda kept: kept) * self.trials / part
+
+    def trials_for_size(self, size: float) -> float:
+        """A part loses more of its tokens to the filter than the whole did, so it takes more trials."""
+        if not self.filter.discarded or size >= self.trials:
+            return size
+        every_type = replace(self, least=1)
+        low, high = int(size), self.trials
+        while high - low > 1:
+            middle = (low + high) // 2
+            unreported = middle - every_type.sum_in_part(middle, lambda counts: counts)
+            low, high = (middle, high) if middle - self.filter.discarded * unreported < size else (low, middle)
+        return high
