@@ -142,7 +142,8 @@ def test_summary_leads_with_the_answer(alice_fit):
         ("Chao1", tt.chao1),
     ]:
         assert table[name] == estimator(alice_fit.sample).n_types
-    assert len(unbounded.notes) <= 3 and "assumed to be random" in bounded
+    assert len(unbounded.notes) <= 3
+    assert "assumed to be random" in quick(tt.Sample.from_spectrum(EVEN.spectrum)).summary()
 
 
 @pytest.mark.filterwarnings("ignore:The sample has only singletons")

@@ -128,8 +128,11 @@ def test_fits_of_version_2_keep_their_draws_and_are_asked_by_the_present_rules(n
     fit = tt.load(VERSION_1.with_name(f"fit-v2-{name}.nc"))
     measure = "tokens" if name == "text" else "units"
     saved = json.loads(VERSION_1.with_name("fit-v2-answers.json").read_text())[name]
-    for question, draws in {"n_types": fit.n_types, "coverage": fit.coverage()}.items():
-        np.testing.assert_allclose(draws.values.ravel(), saved[question], atol=1e-6, err_msg=question)
+    # The survey's N is a prediction for its population, which the present rules widen a little.
+    state = state_of(fit)
+    as_saved = state.with_adjustments(replace(state.adjustments, horizon_spread=0))
+    np.testing.assert_array_equal(as_saved.n_types, saved["n_types"])
+    np.testing.assert_allclose(fit.coverage().values.ravel(), saved["coverage"], atol=1e-6)
     at_random = fit.predict(**{measure: "10x"}, continuation=False)
     assert at_random.median() == pytest.approx(np.median(saved["10x at random"]), rel=0.1)
     anew = tt.fit(fit.sample, "zipf", **SMALL)

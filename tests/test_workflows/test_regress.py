@@ -413,7 +413,7 @@ def test_a_row_of_units_leaves_numbers_numbers_and_a_guessed_encoding_is_told(tm
     text = "id,age,site\n,years,\na,3.5,Москва и область\nb,4,Нижний Новгород\n"
     (tmp_path / "meta.csv").write_text(text, encoding="cp1251")
     table, _, warnings = read_metadata(tmp_path / "meta.csv", ["a", "b"], Request())
-    assert table.loc[["a", "b"], "age"].tolist() == [3.5, 4] and "not UTF-8" in warnings[0]
+    assert table.loc[["a", "b"], "age"].tolist() == [3.5, 4] and "not UTF-8" in warnings[0].worded()
 
 
 def test_the_command_reports_and_evaluates_no_metadata(tmp_path, capsys, monkeypatch):
