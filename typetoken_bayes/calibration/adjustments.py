@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from typetoken_bayes.calibration.going_on import GoingOn, going_on_for
-from typetoken_bayes.calibration.learned import CUT_SPREAD, DENOISED_SPREAD, HORIZON_SPREAD, MIN_COUNT_SPREAD
+from typetoken_bayes.calibration.learned import DENOISED_SPREAD, HORIZON_SPREAD, MIN_COUNT_SPREAD
 from typetoken_bayes.calibration.widening import misfit_variance, survey_variance
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.filters import Filter
@@ -48,7 +48,7 @@ def adjustments_for(
         return Adjustments()
     spread = MIN_COUNT_SPREAD if is_flexible and options.min_count > 1 else 0.0
     if filter:
-        spread = CUT_SPREAD if filter.is_sharp else DENOISED_SPREAD
+        spread = 0.0 if filter.is_sharp else DENOISED_SPREAD
     return Adjustments(
         going_on=going_on_for(data),
         unit_variance=0.0 if data.n_units is None else survey_variance(data.n_units, data.uniques_per_unit),

@@ -35,9 +35,8 @@ MIN_COUNT_SPREAD = 0.4
 
 #: The flexible family's priors for a denoised sample, which holds no errors and is flatter and smoother than others.
 DENOISED_TREND = {"slope": (0.45, 0.25), "bend": (0.03, 0.04), "roughness": (-6.0, 1.5)}
-#: The s.d. of the log of a factor on the types that a denoiser left unreported, and on those below a sharp cut.
+#: The s.d. of the log of a factor on the types that a denoiser left unreported.
 DENOISED_SPREAD = 0.5
-CUT_SPREAD = 0.2
 
 # learn_overlap.py
 

@@ -1,5 +1,6 @@
 """What a denoiser or a threshold does to the rare types, and what it would leave of a part of the sample."""
 
+from statistics import NormalDist
 from dataclasses import dataclass, replace
 from math import ceil, exp, log
 from typing import Self
@@ -10,14 +11,16 @@ from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import CountTable, OfCount, Tally
 
 #: The s.d. of the logarithm of a filter's softness. Chosen: it is about the error of the estimate in pools of reads
-#: that were denoised at several depths, where the types that a part loses are known.
-SOFTNESS_SPREAD = 0.5
-# A comparison counts the types that are at least this likely to be reported.
-_NEARLY_SURE = 0.85
+#: that were denoised at several depths.
+SOFTNESS_SPREAD = 0.4
+# A comparison counts the types that are at least this likely to be reported. With a lower chance it rests on the
+# softness, and with a higher one on few types.
+_NEARLY_SURE = 0.8
 # UNOISE maps back only the reads that are near a variant. DADA2, whose cut is 2, keeps nearly all.
 _DISCARDED_BY_UNOISE = 2 / 3
 # Merging or mapping reads leaves a few types below the cut.
 _STRAY = 1e-9
+_NORMAL_POINTS = np.array([NormalDist().inv_cdf((step + 0.5) / 15) for step in range(15)])
 
 
 @dataclass(frozen=True)
@@ -61,34 +64,57 @@ class Filter:
 class Reported(Tally):
     """The types that passed a filter. A part of them is filtered again, and counts only from `least` tokens on.
 
-    A part's trials are a share of the sample's before the part is filtered.
+    A part's trials are a share of the sample's before the part is filtered. With `deviations`, the types are lost as if
+    the filter were so much softer.
     """
 
     filter: Filter
     least: int = 1
+    deviations: float = 0.0
 
     @classmethod
-    def of(cls, tally: Tally, filter: Filter, least: int = 1) -> Self:
-        return cls(tally.frequencies, tally.types, tally.trials, tally.of_tokens, filter, least)
+    def of(cls, tally: Tally, filter: Filter, least: int = 1, deviations: float = 0.0) -> Self:
+        return cls(tally.frequencies, tally.types, tally.trials, tally.of_tokens, filter, least, deviations)
 
     def in_part(self, trials: float, frequencies: np.ndarray | None = None) -> CountTable:
         whole = self.frequencies if frequencies is None else frequencies
         law = super().in_part(trials, whole)
-        passes = self.filter.passes_again(whole[:, None], law.counts)
-        chances = law.chances * passes * law.reaches(self.least)(law.counts)
+        chances = law.chances * self.filter.shifted(self.deviations).passes_again(whole[:, None], law.counts)
+        if self.least > 1:
+            chances *= law.reaches(self.least / self._gain(trials))(law.counts)
         lost = np.maximum(1 - chances.sum(axis=1), 0)
         return CountTable(np.column_stack([0 * lost, law.counts]), np.column_stack([lost, chances]), law.stride)
+
+    def _tokens_of_lost(self, trials: float) -> float:
+        return round(trials) - Reported.of(self, self.filter).sum_in_part(trials, lambda counts: counts)
+
+    def _gain(self, trials: float) -> float:
+        """The factor by which the counts in a part grow, when they are given the tokens of the types that it loses."""
+        if self.filter.is_sharp:
+            return 1.0
+        lost = self._tokens_of_lost(trials)
+        return 1 + (1 - self.filter.discarded) * lost / max(trials - lost, 1)
 
     def sum_in_part(self, trials: float, function: OfCount) -> float:
         return float(self.types @ self.in_part(trials).mean_of(function))
 
     def softening(self, order: float, trials: float) -> float:
         """What a filter that is softer by one standard deviation adds to the log Hill number of a part."""
-        softer, sharper = (replace(self, filter=self.filter.shifted(deviations)) for deviations in (1, -1))
+        softer, sharper = (replace(self, deviations=deviations) for deviations in (1, -1))
         return (
             float(Rarefied(softer, order, round(trials)).log_hill - Rarefied(sharper, order, round(trials)).log_hill)
             / 2
         )
+
+    def error_of_sum(self, function: OfCount) -> float:
+        """A threshold makes the function a step, so each count is varied by its Poisson error and not by one token."""
+        counts = self.frequencies[:, None].astype(float)
+        varied = np.maximum(np.round(counts + np.sqrt(counts) * _NORMAL_POINTS), 0)
+        table = CountTable(varied, np.full(varied.shape, 1 / len(_NORMAL_POINTS)), np.ones(counts.shape))
+        values = function(varied.ravel()).reshape(varied.shape) * (varied >= np.minimum(self.filter.cut, counts))
+        of_counts = self.covariance_of_sums(table, [lambda _: values])[0, 0]
+        of_filter = self.types @ ((1 - self.filter.chance(self.frequencies)) * function(counts.ravel()) ** 2)
+        return float(np.sqrt(max(of_counts, 0) + of_filter))
 
     def missed(self, trials: float) -> OfCount:
         """The tokens of a type that does not count in so many trials."""
@@ -99,10 +125,9 @@ class Reported(Tally):
         """A part loses more of its tokens to the filter than the whole did, so it takes more trials."""
         if not self.filter.discarded or size >= self.trials:
             return size
-        every_type = replace(self, least=1)
         low, high = int(size), self.trials
         while high - low > 1:
             middle = (low + high) // 2
-            unreported = middle - every_type.sum_in_part(middle, lambda counts: counts)
-            low, high = (middle, high) if middle - self.filter.discarded * unreported < size else (low, middle)
+            falls_short = middle - self.filter.discarded * self._tokens_of_lost(middle) < size
+            low, high = (middle, high) if falls_short else (low, middle)
         return high

@@ -63,7 +63,7 @@ class CountTable(NamedTuple):
     def mean_of(self, function: OfCount) -> np.ndarray:
         return (self.chances * function(self.counts)).sum(axis=1)
 
-    def reaches(self, count: int) -> OfCount:
+    def reaches(self, count: float) -> OfCount:
         """The indicator of at least `count`, as the share of each stride for which it holds."""
         return lambda counts: np.clip((counts - count + 0.5) / self.stride + 0.5, 0, 1)
 

@@ -23,7 +23,7 @@ from typetoken_bayes.questions.prediction import Predictor
 
 # Logarithms of the expected counts, and of the depths, at which means are tabulated.
 _LOG_RATES = np.linspace(-25, 12, 925)
-_LOG_DEPTHS = np.linspace(0, 8, 41) ** 1.8
+_LOG_DEPTHS = np.append(np.linspace(0, 1, 24) ** 1.5 * 8, [12, 20, 42])
 # Past this expected count, the counts hide nothing.
 _EVIDENT = 100.0
 # Higher orders depend on the commonest types alone, and fall away as the sample's own do.
@@ -49,7 +49,7 @@ class FilteredPredictor(Predictor):
         self._unreported = self._tabulated(lambda counts: 1 - self.filter.chance(counts))
 
     def reported(self, least: int = 1, deviations: float = 0.0) -> Reported:
-        return Reported.of(self.likelihood.data.tally, self.filter.shifted(deviations), least)
+        return Reported.of(self.likelihood.data.tally, self.filter, least, deviations)
 
     # The model's types
 
@@ -94,16 +94,19 @@ class FilteredPredictor(Predictor):
 
     @cached_property
     def _log_multiples(self) -> np.ndarray:
-        """The table's size at each of `_LOG_DEPTHS`, over its present one. It grows as more types pass the cut."""
-        if not self.filter.discarded:
-            return _LOG_DEPTHS
-        discarded = np.array([np.median(self.discarded_tokens(depth)) for depth in np.exp(_LOG_DEPTHS)])
-        return _LOG_DEPTHS + np.log1p((discarded[0] - discarded) / self.size)
+        """Each draw's size at each of `_LOG_DEPTHS`, over the present one. It gains the tokens of types that pass."""
+        discarded = np.column_stack([self.discarded_tokens(depth) for depth in np.exp(_LOG_DEPTHS)])
+        return _LOG_DEPTHS + np.log1p((discarded[:, :1] - discarded) / self.size)
 
     def depth_of(self, size: float | np.ndarray) -> np.ndarray:
         """For a size from the sample's own upwards."""
         multiples = 1 + self.further_draws(size) / self.size
-        return np.exp(np.interp(np.log(multiples), self._log_multiples, _LOG_DEPTHS))
+        if not self.filter.discarded:
+            return multiples
+        logs, draws = np.log(multiples), np.arange(len(multiples))
+        below = np.clip((self._log_multiples <= logs[:, None]).sum(axis=1) - 1, 0, len(_LOG_DEPTHS) - 2)
+        low, high = self._log_multiples[draws, below], self._log_multiples[draws, below + 1]
+        return np.exp(_LOG_DEPTHS[below] + (logs - low) / (high - low) * np.diff(_LOG_DEPTHS)[below])
 
     def trials_in(self, size: float) -> float:
         """For a size up to the sample's own."""
