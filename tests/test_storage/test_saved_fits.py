@@ -45,7 +45,8 @@ def assert_alike(loaded, fit):
         assert getattr(loaded, name) == getattr(fit, name)
     assert state_of(loaded).options.saved == state_of(fit).options.saved
     xr.testing.assert_identical(loaded.idata, fit.idata)
-    xr.testing.assert_identical(loaded.predict(["0.3x", "10x"]), fit.predict(["0.3x", "10x"]))
+    sizes = {state_of(fit).likelihood.measure: ["0.3x", "10x"]}
+    xr.testing.assert_identical(loaded.predict(**sizes), fit.predict(**sizes))
     xr.testing.assert_identical(loaded.hill(1), fit.hill(1))
     assert loaded.summary() == fit.summary() and repr(loaded.check()) == repr(fit.check())
 
