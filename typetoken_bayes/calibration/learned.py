@@ -116,5 +116,8 @@ CORRELATION_WITH_SINGLETONS = 0.3
 #: The default coverage of `partition` leaves at least so many tokens uncovered. Nearer to 100%, the size at which a
 #: coverage is reached would rest on a handful of rare types.
 FEWEST_UNCOVERED = 10
+#: By how much a denoiser raises log beta, for each unit of coverage that its samples lack. It was chosen while looking
+#: at the parts of one pool in benchmarks/denoised.py, which are therefore no independent test of it.
+LUMPING_SPREAD = 0.5
 #: Beyond this multiple of a sample's size, comparisons of shallow and deep samples find false differences.
 FAR_BEYOND = 2

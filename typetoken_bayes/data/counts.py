@@ -40,7 +40,7 @@ class Tallied(SampleData):
 
     def _thinned(self, share: float, rng: np.random.Generator) -> tuple[Tally, NamedCounts | None]:
         counts = None if self.named is None else self.named.counts
-        tally, counts = self.tally.thinned(share, rng, counts, self.filter and self.filter.passes_again)
+        tally, counts = self.tally.thinned(share, rng, counts, self.filter.passes_again if self.filter else None)
         return tally, self.named and self.named.with_counts(counts)
 
     @property

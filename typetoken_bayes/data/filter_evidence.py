@@ -106,10 +106,11 @@ class Spectra:
         depths = np.log(self._sizes) - np.log(self._sizes).mean()
         if self.rare[1] or len(depths) < 4 or np.ptp(depths) < np.log(3):
             return False
-        of_richness, of_least_count = (
-            depths @ np.log(each) / (depths @ depths) for each in (self._richness, self._least_counts)
-        )
-        return of_richness > 0.15 and of_least_count < 0.3 and np.corrcoef(depths, np.log(self._richness))[0, 1] > 0.7
+        of_richness = np.polyfit(depths, np.log(self._richness), 1)[0]
+        of_least_count = np.polyfit(depths, np.log(self._least_counts), 1)[0]
+        if of_richness < 0.15 or of_least_count > 0.3:
+            return False
+        return bool(np.corrcoef(depths, np.log(self._richness))[0, 1] > 0.7)
 
     @property
     def _lacks_singletons_despite_dominance(self) -> bool:

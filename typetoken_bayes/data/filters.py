@@ -1,8 +1,8 @@
 """What a denoiser or a threshold does to the rare types, and what it would leave of a part of the sample."""
 
-from statistics import NormalDist
 from dataclasses import dataclass, replace
 from math import ceil, exp, log
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
@@ -109,7 +109,7 @@ class Reported(Tally):
     def error_of_sum(self, function: OfCount) -> float:
         """A threshold makes the function a step, so each count is varied by its Poisson error and not by one token."""
         counts = self.frequencies[:, None].astype(float)
-        varied = np.maximum(np.round(counts + np.sqrt(counts) * _NORMAL_POINTS), 0)
+        varied = np.clip(np.round(counts + np.sqrt(counts) * _NORMAL_POINTS), 0, self.trials)
         table = CountTable(varied, np.full(varied.shape, 1 / len(_NORMAL_POINTS)), np.ones(counts.shape))
         values = function(varied.ravel()).reshape(varied.shape) * (varied >= np.minimum(self.filter.cut, counts))
         of_counts = self.covariance_of_sums(table, [lambda _: values])[0, 0]

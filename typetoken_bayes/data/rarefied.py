@@ -40,7 +40,7 @@ class Rarefied:
             self.log_hill = np.maximum(self.log_hill + asked - smooth, 0)
 
     def _power(self, counts: np.ndarray) -> np.ndarray:
-        return np.minimum(counts / self._unit, 1) ** self._order * (counts > 0)
+        return np.minimum(counts / self._unit, 8) ** self._order * (counts > 0)
 
     def _influence(self, counts: np.ndarray) -> np.ndarray:
         """What a type with this count in the part adds to the logarithm of the Hill number, to first order."""

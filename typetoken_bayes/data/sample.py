@@ -148,6 +148,8 @@ class Sample:
             What to call the sample in summaries and plots.
         terms : tuple of str, optional
             Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+        denoised : bool, optional
+            Whether a denoiser or a threshold has removed the rare types. By default the counts decide.
 
         Returns
         -------
@@ -176,6 +178,8 @@ class Sample:
             What to call the sample in summaries and plots.
         terms : tuple of str, optional
             Your own plural words for the types and the tokens, such as ``("species", "individuals")``.
+        denoised : bool, optional
+            Whether a denoiser or a threshold has removed the rare types. By default the counts decide.
 
         Returns
         -------

@@ -100,6 +100,11 @@ class Likelihood:
         return None
 
     @property
+    def replaces_rarest(self) -> bool:
+        """Whether the answers count genuine types, with the model's estimate in place of the rarest that were seen."""
+        return self.min_count > 1 and not self.filter
+
+    @property
     def count_law(self) -> type[CountLaw]:
         return UnitCounts if isinstance(self.data, Survey) else TokenCounts
 

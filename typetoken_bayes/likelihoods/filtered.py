@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from typetoken_bayes.data.filters import Filter
+from typetoken_bayes.data.filters import Filter, Reported
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import Family, Flexible
@@ -34,7 +34,7 @@ class Filtered(Frequencies):
         assert filter is not None
         if options.min_count > filter.cut:
             raise InputError(f"The sample was denoised, and the fit allows for that. Leave {option('min_count')} out.")
-        if not (data_of(sample).tally.frequencies >= filter.cut).any():
+        if max(sample.spectrum or ()) < filter.cut:
             raise InputError(f"No type was seen {filter.cut} times or more, which is where the table's filter begins.")
         return cls.from_count(sample, filter.cut, options.misfit)
 
@@ -42,6 +42,10 @@ class Filtered(Frequencies):
     def filter(self) -> Filter:
         assert self.data.filter is not None
         return self.data.filter
+
+    def reported(self, least: int = 1, deviations: float = 0.0) -> Reported:
+        assert self.data.tally is not None
+        return Reported.of(self.data.tally, self.filter, least, deviations)
 
     @property
     def families(self) -> tuple[type[Family], ...]:

@@ -12,7 +12,6 @@ from scipy import special
 from typetoken_bayes._internals.kernels.predictive import binomial_quantiles
 from typetoken_bayes.calibration.adjustments import Adjustments
 from typetoken_bayes.calibration.widening import widened
-from typetoken_bayes.data.filters import Reported
 from typetoken_bayes.data.rarefied import Rarefied, usable_order
 from typetoken_bayes.data.tally import OfCount, in_new_sample
 from typetoken_bayes.likelihoods.filtered import Filtered
@@ -44,12 +43,10 @@ class FilteredPredictor(Predictor):
     ) -> None:
         super().__init__(likelihood, communities, options, adjustments)
         self.filter, self._expected = likelihood.filter, expected
+        self.reported = likelihood.reported
         self._rates = self.hazards * likelihood.trials
         self._log_rates = np.log(self._rates)
         self._unreported = self._tabulated(lambda counts: 1 - self.filter.chance(counts))
-
-    def reported(self, least: int = 1, deviations: float = 0.0) -> Reported:
-        return Reported.of(self.likelihood.data.tally, self.filter, least, deviations)
 
     # The model's types
 
@@ -129,7 +126,7 @@ class FilteredPredictor(Predictor):
         return np.clip(np.floor(mean + noise + special.ndtr(self._normals[0])), 0, self._observed(least))
 
     def _observed(self, least: int) -> int:
-        return int(self.likelihood.data.tally.at_least(least).types.sum())
+        return int(self.reported().at_least(least).types.sum())
 
     def _error_of_sample(self, least: int, order: float, size: float) -> float:
         tally = self.reported(least)
@@ -156,11 +153,10 @@ class FilteredPredictor(Predictor):
         table = self._tabulated(lambda counts: self.filter.chance(counts) * _POISSON.reaches(least)(counts))
         gained = (self._group_sizes * (self._by_group(table, depth) - self._by_group(table, 1))).sum(axis=1)
         waiting = self.seen + self.unseen * self._chance_found(size) - frequent
-        share = (
-            1.0 if least <= self.filter.cut and not self.likelihood.data.types_seen(1) else gained / (waiting + 1e-300)
-        )
-        chances = np.clip(share + 0 * gained, 0, 1)
-        return frequent + binomial_quantiles(self.normals("frequent", 1)[0], types - frequent, chances)
+        # Every type that passes the filter has at least as many tokens as its cut.
+        chances = np.clip(gained / (waiting + 1e-300), least <= self.filter.cut, 1)
+        strays = self.seen - self._observed(min(least, self.filter.cut))
+        return frequent + binomial_quantiles(self.normals("frequent", 1)[0], types - frequent - strays, chances)
 
     # Hill numbers
 
@@ -178,7 +174,7 @@ class FilteredPredictor(Predictor):
 
     def _log_hill_beyond(self, order: float, size: float, least: int) -> np.ndarray:
         """The counts give the sums of powers, and the model what the rare types add to them."""
-        tally, bounded = self.likelihood.data.tally.at_least(least), min(order, _HIGHEST_ORDER)
+        tally, bounded = self.reported().at_least(least), min(order, _HIGHEST_ORDER)
         depth = np.exp(_LOG_DEPTHS[-1]) if size == np.inf else self.depth_of(size)
 
         def sum_of_powers(power: float) -> np.ndarray:

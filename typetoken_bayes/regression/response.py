@@ -16,6 +16,7 @@ from typetoken_bayes.data.tally import Tally
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.richness import sample_coverage
 from typetoken_bayes.likelihoods import Likelihood
+from typetoken_bayes.likelihoods.filtered import Filtered
 from typetoken_bayes.questions.quantities import types_at
 from typetoken_bayes.questions.standard import Standard
 from typetoken_bayes.questions.state import FitState
@@ -52,13 +53,13 @@ class Response:
 def trials_within(likelihood: Likelihood, standard: Standard) -> float | None:
     """How many of the sample's own trials make the standard; None if that takes a model."""
     tally = _tally_of(likelihood, standard)
-    return tally and standard.trials_in(tally, likelihood.size)
+    return standard.trials_in(tally, likelihood.size) if tally else None
 
 
 def _tally_of(likelihood: Likelihood, standard: Standard) -> Tally | None:
     """The counts, if they can be rarefied without a model."""
-    if likelihood.filter and likelihood.data.tally:
-        return Reported.of(likelihood.data.tally, likelihood.filter, standard.at_least)
+    if isinstance(likelihood, Filtered):
+        return likelihood.reported(standard.at_least)
     return likelihood.tally if likelihood.min_count == 1 else None
 
 

@@ -93,10 +93,11 @@ def _regression_from_version_3(old: Record) -> Record:
             for matrix in term.pop("columns")
         ]
         group_terms.append(term)
-    notices = {"warnings": _as_notices(old["warnings"]), "cautions": list(map(_as_notices, old["cautions"]))}
-    kept = {name: value for name, value in old.items() if name != "without_singletons"}
+    warnings = _as_notices(old["warnings"])
     if old["without_singletons"]:
-        notices["warnings"].append({"code": "no-singletons", "values": {}})
+        warnings.append({"code": "no-singletons", "values": {}})
+    notices = {"warnings": warnings, "cautions": list(map(_as_notices, old["cautions"]))}
+    kept = {name: value for name, value in old.items() if name != "without_singletons"}
     return kept | notices | {"design": old["design"] | {"group_terms": group_terms}, "too_small": {}}
 
 

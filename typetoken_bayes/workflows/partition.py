@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from typetoken_bayes.calibration.learned import FEWEST_UNCOVERED
+from typetoken_bayes.calibration.learned import FEWEST_UNCOVERED, LUMPING_SPREAD
 from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.denoising import common_count
 from typetoken_bayes.data.names import near_matches
@@ -103,9 +103,8 @@ def partition(
     keys, members = listed_samples(samples)
     require_matching([require_tokens(member) for member in members])
     members = list(with_filters(dict(enumerate(members))).values())
-    at_least = _count_for_pooling(
-        common_count({str(key): data_of(each).filter for key, each in zip(keys, members, strict=True)})
-    )
+    filters = {str(key): data_of(member).filter for key, member in zip(keys, members, strict=True)}
+    at_least = _count_for_pooling(common_count(filters))
     cells, names = Cells.of(members), list(map(str, keys))
     if cells.sizes.sum() < 2 or any(member.n_units == 1 for member in members):
         raise InputError("Coverage cannot be estimated from one token, or from a survey of one unit.")
@@ -114,10 +113,12 @@ def partition(
     assemblages = of_paired(cells, names) if paired else _independent(cells, names, weights, coverage, rng)
     if at_least > 1:
         assemblages = assemblages.counted_from(at_least)
-    coverage = coverage or _reached(assemblages)
+    coverage = coverage or _reached(assemblages, at_least)
     terms = Terms.shared_by(member.terms for member in members)
     standard = Standard(order, cells.samples[0].measure, coverage=coverage, terms=terms, at_least=at_least)
-    draws, of_fits = _draws(assemblages, len(members), standard, settings, rng)
+    is_soft = any(data.filter and not data.filter.is_sharp for data in cells.samples)
+    lumping = LUMPING_SPREAD * (1 - _reached(assemblages, at_least)) if is_soft else 0.0
+    draws, of_fits = _draws(assemblages, len(members), standard, lumping, settings, rng)
 
     everything = Counts.of(np.bincount(np.concatenate(cells.types), np.concatenate(cells.counts)).astype(np.int64))
     doubts = near_matches([named_counts_of(member) for member in members])
@@ -175,14 +176,12 @@ def _not_independent(which: str) -> InputError:
     )
 
 
-def _reached(assemblages: Assemblages) -> float:
+def _reached(assemblages: Assemblages, at_least: int) -> float:
     """The highest coverage that both reach, with the share that is missing rounded up to two digits."""
     missing = 0.0
     for tally in (assemblages.joint.tally, assemblages.pooled.tally):
-        uncovered = max(
-            tally.missing_share(tally.trials - 1) * tally.occurrences, min(FEWEST_UNCOVERED, tally.occurrences / 10)
-        )
-        missing = max(missing, uncovered / tally.occurrences)
+        fewest = min(FEWEST_UNCOVERED * at_least / tally.occurrences, 0.1)
+        missing = max(missing, tally.missing_share(tally.trials - 1), fewest)
     digits = 1 - int(np.floor(np.log10(missing)))
     coverage = round(1 - (np.floor(missing * 10**digits) + 1) / 10**digits, digits)
     if coverage <= 0:
@@ -191,9 +190,18 @@ def _reached(assemblages: Assemblages) -> float:
 
 
 def _draws(
-    assemblages: Assemblages, count: int, standard: Standard, options: FitOptions, rng: np.random.Generator
+    assemblages: Assemblages,
+    count: int,
+    standard: Standard,
+    lumping: float,
+    options: FitOptions,
+    rng: np.random.Generator,
 ) -> tuple[dict[str, np.ndarray], list[Notice]]:
-    """Those of alpha, beta and gamma for `count` samples, and the warnings of any fits."""
+    """Those of alpha, beta and gamma for `count` samples, and the warnings of any fits.
+
+    A denoiser lumps two variants in one sample and parts them in the next, so that samples seem to differ. That raises
+    log gamma by a half-normal amount, whose scale is `lumping` for samples that share all their types.
+    """
     joint, on_joint, of_joint = _estimate(assemblages.joint, standard, options, rng)
     pooled, on_pooled, of_pooled = _estimate(assemblages.pooled, standard, options, rng)
     # Their errors go together, and cancel in beta as far as they do.
@@ -202,6 +210,9 @@ def _draws(
     second = correlation * first + np.sqrt(1 - correlation**2) * other
     log_gamma = pooled[first.argsort().argsort()]
     log_alpha = joint[second.argsort().argsort()] - np.log(count)
+    if lumping and count > 1:
+        shared = np.clip(1 - np.median(log_gamma - log_alpha) / np.log(count), 0, 1)
+        log_gamma -= lumping * shared * np.abs(rng.standard_normal(len(log_gamma)))
     # Samples that share nothing, or everything, would seem to leave no doubt. So they are lent half a rare type.
     once, twice = on_pooled(standard.at_least * np.array([1.0, 2.0]))
     log_beta = log_gamma - log_alpha + np.sqrt(0.5) * (twice - 2 * once) * third

@@ -39,7 +39,9 @@ def _beyond_the_model(fit: FitState) -> list[str]:
     causes = {
         "differences in richness between sampling units": fit.adjustments.unit_variance,
         "the lack of fit to the frequency spectrum": fit.adjustments.misfit_variance,
-        "the rare {types} that were not used": fit.adjustments.min_count_variance,
+        "the uncertain strength of the filter"
+        if fit.likelihood.filter
+        else "the rare {types} that were not used": fit.adjustments.min_count_variance,
     }
     sentences += [
         f"To allow for {cause}, the number of unseen {{types}} in each posterior draw was multiplied by a lognormal "

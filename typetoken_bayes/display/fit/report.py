@@ -114,11 +114,12 @@ def _predictions(fit: "FitPresentation") -> list[Block]:
         multiple = "this sample" if size == whole else f"{round(size / whole, 3):,g}×"
         types, coverage = quantities.types_at(size, measure, at_least), quantities.coverage_at(size, measure)
         rows.append([(f"{size:,}", multiple), fit.cell(types), fit.cell(coverage)])
-    title = quantities.types_in_words(at_least, genuine=likelihood.min_count > 1)
+    title = quantities.types_in_words(at_least, genuine=likelihood.replaces_rarest)
     covered = "the population" if state.options.population else terms.say(likelihood.data.further_occurrences)
+    seen = "that would be reported" if likelihood.filter else "already seen"
     text = (
         f"Each size includes the present sample. Coverage is the share of {covered} that belongs to {terms.types} "
-        f"already seen. Each estimate is a posterior median, with its {interval_name(state.ci_prob)} below it."
+        f"{seen}. Each estimate is a posterior median, with its {interval_name(state.ci_prob)} below it."
     )
     if state.continues:
         text += f" Coverage and the Hill numbers are for {likelihood.data.at_random}."

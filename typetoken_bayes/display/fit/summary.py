@@ -33,7 +33,9 @@ class FitPresentation(Presentation):
         state, terms, likelihood = self.state, self.terms, self.state.likelihood
         total, level = N_TYPES.of(state), interval_name(state.ci_prob)
         seen = terms.counted(likelihood.n_counted, "types")
-        if likelihood.min_count > 1:
+        if likelihood.filter:
+            seen = terms.counted(state.sample.n_observed, "types")
+        elif likelihood.min_count > 1:
             seen += f" {likelihood.often_in_words(likelihood.min_count)},"
         whole = "all"
         if state.options.population:
@@ -46,10 +48,11 @@ class FitPresentation(Presentation):
             )
             return [f"{sentence} {self.limit.value}" if self.limit is Limit.OWN_PRIOR else sentence]
         ahead = types_at(10 * likelihood.size, likelihood.measure).of(state)
+        verb = "report" if likelihood.filter else "contain"
         return [
             f"{lead} at least {readable(total.lower)} (with {50 + 50 * state.ci_prob:g}% probability). "
             "The data do not bound it from above, so rely on the predictions for larger samples. "
-            f"A sample ten times as large should contain about {readable(ahead.median)} {terms.types} "
+            f"A sample ten times as large should {verb} about {readable(ahead.median)} {terms.types} "
             f"({level} {readable(ahead.lower)} to {readable(ahead.upper)})."
         ]
 
@@ -107,7 +110,15 @@ class FitPresentation(Presentation):
         whole = f"N is the asymptotic richness of unlimited sampling. For a finite whole, give {option('population')}."
         if state.options.population:
             whole = "N is the prediction at the size of the population, where all predictions stop."
-        if state.parts:
+        if filter := state.likelihood.filter:
+            lost = f"those with fewer than {terms.counted(filter.cut, 'tokens')} were filtered out"
+            if not filter.is_sharp:
+                lost = "a denoiser has removed many rare ones"
+            sampling = (
+                f"Predictions are of the {terms.types} that the same pipeline would report from further random "
+                f"sampling, since {lost}."
+            )
+        if state.parts or (filter and not filter.is_sharp):
             return [sampling, whole]
         caveat = "the intervals are valid only if it is right."
         if state.family == Flexible.name:
@@ -130,6 +141,7 @@ class FitPresentation(Presentation):
         state, turnover = self.state, self.state.turnover
         return as_record(state, self.quantities) | {
             "bounded": self.limit.bounded,
+            "denoised": state.likelihood.filter is not None,
             "continuation": state.continues,
             "turnover": turnover and {"exponent": turnover.exponent, "shuffled_exponent": turnover.shuffled_exponent},
             "population": state.options.population,

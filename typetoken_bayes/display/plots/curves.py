@@ -71,7 +71,7 @@ def draw_through_sample(
     ax.plot(places[sizes <= size], median[sizes <= size], color=style.colour, label=style.explained("rarefied"))
     if sizes[-1] > size:
         ax.plot(places[sizes >= size], median[sizes >= size], "--", color=style.colour, label=style.explained(beyond))
-    label = style.named("this sample" + (", estimated" if fit.likelihood.min_count > 1 else ""))
+    label = style.named("this sample" + (", estimated" if fit.likelihood.replaces_rarest else ""))
     own = sizes == size
     ax.plot(places[own], median[own], style.marker, color=style.colour, label=label, gid=CURVE_MARK, zorder=3)
 

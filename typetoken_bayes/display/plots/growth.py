@@ -110,7 +110,7 @@ def _draw_panel(
         else:
             ax.set_xlim(0, auto=None)
             ax.set_ylim(0, auto=None)
-        title = types_in_words(at_least, genuine=all(fit.likelihood.min_count > 1 for _, fit in named))
+        title = types_in_words(at_least, genuine=all(fit.likelihood.replaces_rarest for _, fit in named))
         if order:
             title = f"Effective {{types}} (Hill number of order {order:g})"
         name_axes(ax, terms_of(named), named[0][1].likelihood.data.axis_title, title)

@@ -2,7 +2,7 @@
 
 import re
 
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, with_filters
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
@@ -33,9 +33,11 @@ def read(rows: Rows) -> list[Sample]:
                 found.add_row(name, taxon, rows.count_in(cell, line))
     entries = found.entries()
     rows.notices.append(Notice("bracken", columns=[header.spelled(j) for j in columns], level=level))
-    if not (entries.counts == 1).any() and not rows.options.is_survey:
-        rows.notices.append(Notice("bracken-threshold"))
-    return entries.as_asked(rows.options, rows.name, "bracken")
+    samples = entries.as_asked(rows.options, rows.name, "bracken")
+    if (entries.counts == 1).any() or rows.options.is_survey:
+        return samples
+    # Bracken has left out the taxa below its threshold. The reads that it adds to the others may blur that cut.
+    return list(with_filters(dict(enumerate(samples)), denoised=True).values())
 
 
 def _count_columns(header: Header) -> dict[int, str]:

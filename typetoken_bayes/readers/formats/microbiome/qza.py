@@ -2,10 +2,11 @@
 
 import re
 
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, with_filters
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.formats.microbiome.biom import read_hdf5
+from typetoken_bayes.readers.formats.microbiome.qiime_provenance import steps_in, was_denoised, was_rarefied
 from typetoken_bayes.readers.opening.archives import Archive, members_of
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -32,5 +33,13 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
     if semantic_type.rstrip("]") + "]" not in _COUNTED:
         raise InputError(f"This QIIME 2 artifact holds {semantic_type}, and not counts. Give a {_COUNTED[0]}.")
     file.notices.append(Notice("qza", semantic_type=semantic_type))
+    steps = steps_in(archive)
+    is_denoised = was_denoised(steps) and options.denoised is not False and not options.is_survey
+    if is_denoised and was_rarefied(steps):
+        raise InputError(
+            "This table was rarefied after it was denoised, so its rare variants can be neither trusted nor allowed "
+            "for. Give the table from before it was rarefied; regress and partition bring samples to a common size."
+        )
     with archive.opened(f"{root}/data/feature-table.biom") as table:
-        return read_hdf5(table.seekable(), file, options)
+        samples = read_hdf5(table.seekable(), file, options)
+    return list(with_filters(dict(enumerate(samples)), denoised=True).values()) if is_denoised else samples
