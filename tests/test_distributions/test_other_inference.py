@@ -86,7 +86,7 @@ def test_nuts_may_still_start_from_such_an_approximation():
 def test_the_advised_optimiser_steps_back_from_impossible_values():
     with pm.Model() as model:
         tt.TypeToken("k", family=tt.Zipf(0.2), n_types=pm.LogNormal("n", 7, 1), tokens=2000, observed=503)
-        peak = pm.find_MAP(method="trust-exact", progressbar=False, compile_kwargs=PYTHON)
+        peak = pm.find_MAP(method="trust-exact", progressbar=False)
     logp = model.compile_logp(jacobian=False, **PYTHON)
     best = max(range(503, 560), key=lambda n: logp({"n_log__": np.log(n)}))
     assert peak["n"] == pytest.approx(best, abs=1)

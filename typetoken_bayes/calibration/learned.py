@@ -31,13 +31,6 @@ MISFIT_FACTOR = 9.0
 
 MIN_COUNT_SPREAD = 0.4
 
-# denoised.py
-
-#: The flexible family's priors for a denoised sample, which holds no errors and is flatter and smoother than others.
-DENOISED_TREND = {"slope": (0.45, 0.25), "bend": (0.03, 0.04), "roughness": (-6.0, 1.5)}
-#: The s.d. of the log of a factor on the types that a denoiser left unreported.
-DENOISED_SPREAD = 0.5
-
 # learn_overlap.py
 
 #: The mean and s.d. of the normal prior of each parameter of the law by which types split between two sources.
@@ -69,6 +62,13 @@ GOING_ON = {
 
 #: The standard deviations of the flexible family's priors are set wide: learned ones did not suit other studies.
 FLEXIBLE_SPREADS = {"roughness": 2.5, "hidden": 0.2, "slope": 0.5, "bend": 0.06, "rare_bend": 0.14}
+#: The next three scored best among a dozen settings on the cases of benchmarks/denoised.py, which are therefore no
+#: independent test of them. A denoised sample holds no errors, and its community is flatter and smoother than others.
+DENOISED_TREND = {"slope": (0.45, 0.25), "bend": (0.03, 0.04), "roughness": (-6.0, 1.5)}
+#: The s.d. of the log of a factor on the types that a denoiser left unreported.
+DENOISED_SPREAD = 0.5
+#: The prior odds after a sharp cut. Zipf's laws are left out, since they would end the community where the cut is.
+CUT_WEIGHTS = {"lognormal": 1.9, "two-regime": 3.2, "tapered": 2.4, "flexible": 6.0}
 #: The prior for drift. Nearly every real series drifts, and their clustering is about this on average.
 CHANCE_OF_NO_DRIFT, USUAL_CLUSTERING = 0.15, 0.12
 #: Surveys of a dozen units showed a quarter of the clustering of long ones, though they drifted as much later.

@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from typetoken_bayes.calibration.learned import CUT_WEIGHTS
 from typetoken_bayes.data.filters import Filter, Reported
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.families import Family, Flexible
+from typetoken_bayes.families import BUILT_IN, Family, Flexible
 from typetoken_bayes.likelihoods.frequencies import Frequencies
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.options import FitOptions
@@ -54,7 +55,7 @@ class Filtered(Frequencies):
                 f"The types with fewer than {self.filter.cut} tokens seem to have been removed, which leaves too "
                 f"little to predict from; the limit is {_HIGHEST_CUT}. Samples can still be compared with regress."
             )
-        return super().families if self.filter.is_sharp else (Flexible,)
+        return tuple(BUILT_IN[name] for name in CUT_WEIGHTS) if self.filter.is_sharp else (Flexible,)
 
     def class_shares(self, communities: Communities) -> tuple[np.ndarray, np.ndarray]:
         if self.filter.is_sharp:

@@ -84,7 +84,8 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
         )
     # The odds and the power were learned for an average with the flexible family and the singletons.
     as_learned = Flexible in kinds and options.min_count == 1
-    odds = {BUILT_IN[name]: weight for name, weight in learned.PRIOR_WEIGHTS.items() if as_learned}
+    weights = learned.CUT_WEIGHTS if likelihood.filter else learned.PRIOR_WEIGHTS
+    odds = {BUILT_IN[name]: weight for name, weight in weights.items() if as_learned}
     power = learned.EVIDENCE_POWER if as_learned else 1.0
     plain = [
         Specification(kind, likelihood.for_family(kind), {}, odds.get(kind, kind.prior_weight), power) for kind in kinds
