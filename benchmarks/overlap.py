@@ -37,7 +37,7 @@ def simulated():
         case = Case("simulated", "", "", named(part), part + more, tuple(5 * size for size in sizes))
         pair = tt.overlap(*case.parts, method="importance", draws=250)
         rows += scored(case, pair)
-        found = {"share": share, "lower limit holds": float(pair.shared().quantile(0.05)) <= shared}
+        found = {"share": share, "lower limit holds": pair._state.least_shared <= shared}
         for name in ("horn", "morisita-horn"):
             lower, upper = pair.similarity(name).quantile([0.05, 0.95]).values
             found[f"{name} holds"] = lower - 0.005 <= values_of(chances)[name] <= upper + 0.005

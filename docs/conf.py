@@ -46,7 +46,15 @@ html_show_sourcelink = False
 CONTENTS = {
     "Using it": [
         *("docs/glossary", "docs/choosing", "docs/formats", "docs/command-line", "docs/reports", "docs/batch"),
-        *("docs/indices", "docs/comparing", "docs/overlap", "docs/other-programs", "docs/pymc", "models/README"),
+        *(
+            "docs/indices",
+            "docs/comparing",
+            "docs/denoised",
+            "docs/overlap",
+            "docs/other-programs",
+            "docs/pymc",
+            "models/README",
+        ),
     ],
     "Notebooks": ["notebooks/*"],
     "Reference": ["docs/api", "docs/reference/*"],

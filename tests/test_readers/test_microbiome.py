@@ -5,6 +5,7 @@ import pytest
 from layouts import ONE, PRODUCERS, TWO, reading_test, refusal_test, tabbed
 
 import typetoken_bayes as tt
+from typetoken_bayes.data.sample import data_of
 
 KRAKEN = tabbed(
     *("10.0 2 2 U 0 unclassified", "90.0 18 1 R 1 root", "70.0 14 5 G 5 ~~Aus", "25.0 5 3 S 6 ~~~~Aus~bus"),
@@ -133,3 +134,8 @@ def test_hdf5_stays_within_its_file_and_the_limits(replace, cause, saved):
         replace(file, "sample/matrix/data")
     with pytest.raises(tt.InputError, match=cause):
         tt.read_many(path)
+
+
+def test_the_threshold_of_bracken_is_allowed_for():
+    assert all(sample.denoised for sample in tt.read_many(PRODUCERS / "combined.bracken").values())
+    assert data_of(tt.read(PRODUCERS / "sample.bracken")).filter.cut >= 10

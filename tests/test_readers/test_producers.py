@@ -16,8 +16,6 @@ EXPECTED = json.loads((PRODUCERS / "expected.json").read_text())
 DOUBTS = {
     "google_1gram_v3.tsv": "rare ngrams",
     "qiime_barplot_level-3.csv": "'year', 'days-since-start'",
-    "sample.bracken": "threshold",
-    "combined.bracken": "threshold",
     "spader_abundance_freq_count.txt": "spectrum",
     "sites_with_environment.csv": "'Moisture', 'Slope', 'Canopy'",
     "river_presence.csv": "'Point'",

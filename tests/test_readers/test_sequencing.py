@@ -121,7 +121,6 @@ test_refusal_names_the_cause = refusal_test(REFUSALS)
 @pytest.mark.parametrize(
     ("name", "content", "doubt"),
     [
-        ("kmc.histo", "1\t0\n2\t50\n3\t20\n", "min_count=2"),
         ("a.tsv", tabbed(f"{AIRR} clone_id", "1 V J AAA 1", "2 V J AAC NA", "3 V J GGG NA"), "2 rows without"),
         ("a.tsv", tabbed(f"{AIRR} subject_id", "1 V J AAA a", "2 V J AAC b"), "'a', 'b', which were pooled"),
         ("a.csv", "barcode,contig_id,raw_clonotype_id,donor\nA-1,A1,c1,a\nA-2,A2,c1,b\n", "pooled"),

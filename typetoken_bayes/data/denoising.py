@@ -24,7 +24,9 @@ def judged[Key](
     counts = {key: data for key, data in samples.items() if type(data) is Counts and data.n_observed}
     if denoised and not counts and any(data.n_observed for data in samples.values()):
         raise InputError(f"{option('denoised', True)} is for counts of types, and not for texts, surveys or totals.")
-    undecided = {key: data for key, data in counts.items() if denoised is not None or not data.is_settled}
+    undecided = {
+        key: data for key, data in counts.items() if not data.is_settled or denoised not in (None, bool(data.filter))
+    }
     if not undecided:
         return dict(samples)
     filters = {} if denoised is False else _filters(undecided, bool(denoised), by_a_denoiser)

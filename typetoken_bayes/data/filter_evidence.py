@@ -19,8 +19,8 @@ _STRAYS = 0.05
 # As shares of the types.
 _FEW_SINGLETONS, _HARDLY_ANY_SINGLETONS = 1 / 15, 1 / 1000
 
-# The priors of a filter: of the cut being 2, as DADA2's is; of its being sharp; and of the logarithm of its softness.
-_CUT_AT_TWO, _SHARP = 0.7, 0.5
+# The priors of a filter: of its cut being the usual one; of its being sharp; and of the logarithm of its softness.
+_USUAL_CUT, _SHARP = 0.7, 0.5
 _LOG_SOFTNESS = np.log(4), 0.5
 # The community has a number of types for each unit of log count that goes as exp(−slope·x − bend·x²/2), with x = 0 at
 # ten tokens. Denoised communities are flatter than those that hold errors or were only cut.
@@ -126,14 +126,17 @@ class Spectra:
         is_a_census = skew < 0 or self._richness.max() < 2 * self._richness.min()
         return self.rare[1] < (_HARDLY_ANY_SINGLETONS if is_a_census else _FEW_SINGLETONS) * self.types.sum()
 
-    def likeliest_filter(self) -> Filter:
-        """The likeliest cut; and if it is more likely soft than sharp, the posterior mean of its log softness."""
-        cuts = [2, *(cut for cut in self._edges() if cut > 2)]
+    def likeliest_filter(self, usual_cut: int = 2) -> Filter:
+        """The likeliest cut; and if it is more likely soft than sharp, the posterior mean of its log softness.
+
+        No cut below the program's `usual_cut` is considered. DADA2's is 2.
+        """
+        cuts = [usual_cut, *(cut for cut in self._edges() if cut > usual_cut)]
         softnesses = np.exp(_LOG_SOFTNESS[0] + _LOG_SOFTNESS[1] * np.linspace(-4, 4, 17))
         prior = _normal(np.log(softnesses), *_LOG_SOFTNESS) + np.log(1 - _SHARP)
         sharp = np.array([self._evidence(Filter(cut)) if self.rare[cut] else -np.inf for cut in cuts]) + np.log(_SHARP)
         soft = np.array([[self._evidence(Filter(cut, softness)) for softness in softnesses] for cut in cuts]) + prior
-        of_cut = np.log([_CUT_AT_TWO, *[(1 - _CUT_AT_TWO) / 10] * (len(cuts) - 1)])
+        of_cut = np.log([_USUAL_CUT, *[(1 - _USUAL_CUT) / 10] * (len(cuts) - 1)])
         any_soft = np.logaddexp.reduce(soft, axis=1)
         if self.sharpness_of_edge > EVIDENT and not self.is_broad:
             # The rise of an even community's spectrum would pass for softness.

@@ -12,6 +12,7 @@ from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.counting import TokenCounter
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.denoising import judged
+from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.names import NamedCounts, counts_given
 from typetoken_bayes.data.pairs import Curve, Pairs
 from typetoken_bayes.data.survey import Survey
@@ -766,6 +767,12 @@ def with_filters[Key](samples: Mapping[Key, Sample], denoised: bool | None = Non
         key: sample if verdicts[key] is sample._data else replace(sample, _data=verdicts[key])
         for key, sample in samples.items()
     }
+
+
+def with_known_filter(sample: Sample, filter: Filter) -> Sample:
+    """For a reader that knows what its program removes."""
+    data = sample._data
+    return replace(sample, _data=replace(data, filter=filter, is_settled=True)) if isinstance(data, Counts) else sample
 
 
 def _checked(sample: Sample) -> Sample:

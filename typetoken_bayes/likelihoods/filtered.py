@@ -11,7 +11,6 @@ from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.families import BUILT_IN, Family, Flexible
 from typetoken_bayes.likelihoods.frequencies import Frequencies
-from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.posterior.draws import Communities
 
@@ -25,16 +24,14 @@ class Filtered(Frequencies):
 
     @classmethod
     def applies(cls, sample: Sample, options: FitOptions) -> bool:
-        """A `min_count` that reaches a sharp cut asks for the types as they were before it."""
+        """A `min_count` past the filter's reach asks for the types as they were before it."""
         filter = data_of(sample).filter
-        return filter is not None and not (filter.is_sharp and options.min_count >= filter.cut)
+        return filter is not None and options.min_count < filter.nearly_sure_from
 
     @classmethod
     def reduce(cls, sample: Sample, options: FitOptions) -> Self:
         filter = data_of(sample).filter
         assert filter is not None
-        if options.min_count > filter.cut:
-            raise InputError(f"The sample was denoised, and the fit allows for that. Leave {option('min_count')} out.")
         if max(sample.spectrum or ()) < filter.cut:
             raise InputError(f"No type was seen {filter.cut} times or more, which is where the table's filter begins.")
         return cls.from_count(sample, filter.cut, options.misfit)

@@ -83,7 +83,7 @@ def specify(likelihood: Likelihood, options: FitOptions) -> list[Specification]:
             f"rare types were removed, read the sample with {option('denoised', False)}."
         )
     # The odds and the power were learned for an average with the flexible family and the singletons.
-    as_learned = Flexible in kinds and options.min_count == 1
+    as_learned = Flexible in kinds and not likelihood.replaces_rarest
     weights = learned.CUT_WEIGHTS if likelihood.filter else learned.PRIOR_WEIGHTS
     odds = {BUILT_IN[name]: weight for name, weight in weights.items() if as_learned}
     power = learned.EVIDENCE_POWER if as_learned else 1.0

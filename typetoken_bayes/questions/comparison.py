@@ -10,7 +10,7 @@ from scipy import special
 from typetoken_bayes._internals.kernels.classes import misfit_weight
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.posterior.diagnostics import HIGH_PARETO_K, pareto_smoothed
-from typetoken_bayes.posterior.intervals import interval
+from typetoken_bayes.questions.quantities import N_TYPES
 from typetoken_bayes.questions.state import FitState
 
 
@@ -23,9 +23,7 @@ def comparison_table(named: Mapping[Any, FitState], weights: Mapping[Any, float]
         # The allowance for misfit lets each type pull the posterior by less than its full weight.
         pulls = misfit_weight(fit.likelihood.misfit, fit.likelihood.counts[used])
         scores.append(leave_one_out(fit.likelihood.pointwise(fit.draws.communities).T[used], pulls))
-    answers = pd.DataFrame(
-        [vars(interval(fit.n_types, fit.ci_prob)) for fit in named.values()], list(named), dtype=float
-    )
+    answers = pd.DataFrame([vars(N_TYPES.of(fit)) for fit in named.values()], list(named), dtype=float)
     return ranking(list(named), scores, counts, weights).join(answers.rename(columns={"median": "n_types"}))
 
 

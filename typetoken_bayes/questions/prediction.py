@@ -29,14 +29,14 @@ class Predictor:
         self, likelihood: Likelihood, communities: Communities, options: FitOptions, adjustments: Adjustments
     ) -> None:
         self.likelihood, self.size, self.adjustments = likelihood, likelihood.size, adjustments
-        self.population, self._seed, self._communities = options.population or np.inf, options.seed, communities
+        self.population, self.seed, self._communities = options.population or np.inf, options.seed, communities
         self._fitted_n, self.sizes, self.hazards = communities
         self._normals = self.normals("predictions", 4)
         self.mass_normals = self._normals[3]
         self.widening_normals, self._horizon_normals = self.normals("widening", 2)
 
     def normals(self, purpose: str, rows: int) -> np.ndarray:
-        return self.likelihood.random_stream(self._seed, purpose).standard_normal((rows, len(self.sizes)))
+        return self.likelihood.random_stream(self.seed, purpose).standard_normal((rows, len(self.sizes)))
 
     def in_trials(self, sizes: float | np.ndarray) -> np.ndarray:
         return np.full(len(self.sizes), sizes * (self.likelihood.trials / self.size))

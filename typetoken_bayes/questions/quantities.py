@@ -1,7 +1,7 @@
 """What a fit can be asked. `Fit`'s methods, summaries, plots, tables and regressions all take it from here."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import percent, readable
 from typetoken_bayes.posterior.intervals import Interval, interval
 from typetoken_bayes.questions.frequent import frequent_types, frequent_types_up_to
+from typetoken_bayes.questions.sensitivity import Limit, limit_of
 from typetoken_bayes.questions.state import FitState
 
 
@@ -29,12 +30,29 @@ class Quantity:
     place: Mapping[str, Any] = field(default_factory=dict)
     #: Whether each draw of it must rise with the size.
     rises: bool = False
+    #: Whether it is N, whose median and upper limit may be the prior's.
+    is_total: bool = False
 
     def of(self, state: FitState) -> Interval:
         return interval(self.draws(state), state.ci_prob)
 
+    def known(self, state: FitState) -> dict[str, float | None]:
+        """For JSON and CSV, where a number would be taken at its word."""
+        found = vars(self.of(state))
+        if self.is_total and limit_of(state) is Limit.NOTHING:
+            return found | {"median": None, "upper": None}
+        return found
 
-N_TYPES = Quantity("n_types", "{Types} in all (N)", lambda state: state.n_types)
+
+def _as_reported(state: FitState) -> np.ndarray:
+    """Sorted draws with the median and upper limits of N, but with the lower limits of the fewest types."""
+    fewest, total = np.sort(state.fewest_types), np.sort(state.n_types)
+    below_median = (len(total) - 1) // 2
+    return np.append(fewest[:below_median], total[below_median:])
+
+
+N_TYPES = Quantity("n_types", "{Types} in all (N)", _as_reported, is_total=True)
+FEWEST_TYPES = Quantity("fewest_types", "fewest that explain the sample", lambda state: state.fewest_types)
 COVERAGE = Quantity(
     "coverage", "Coverage of this sample", lambda state: state.coverage.at(state.likelihood.size), percent
 )
@@ -116,7 +134,9 @@ def _hill(order: float, column: str, label: str, draws: Callable[[FitState], np.
 
 
 def hill(order: float) -> Quantity:
-    return _hill(order, "", "", lambda state: state.hill.at(order) if order else state.n_types)
+    if order == 0:
+        return replace(_hill(order, "", "", _as_reported), is_total=True)
+    return _hill(order, "", "", lambda state: state.hill.at(order))
 
 
 def hill_at(order: float, size: int, measure: str) -> Quantity:
@@ -133,7 +153,7 @@ def hill_at_coverage(order: float, coverage: float) -> Quantity:
 
 def headline(sizes: Sequence[int], measure: str, asked: Questions) -> list[Quantity]:
     """What every output gives, in the summary's order."""
-    quantities = [N_TYPES, *(types_at(size, measure, asked.at_least) for size in sizes), COVERAGE]
+    quantities = [N_TYPES, FEWEST_TYPES, *(types_at(size, measure, asked.at_least) for size in sizes), COVERAGE]
     quantities += [types_at_coverage(coverage, asked.at_least) for coverage in asked.coverage]
     for order in asked.order:
         quantities += [hill(order), *(hill_at(order, size, measure) for size in sizes)]
@@ -161,7 +181,7 @@ def as_record(state: FitState, quantities: Sequence[Quantity]) -> dict[str, Any]
     """For JSON."""
     record: dict[str, Any] = {}
     for quantity in quantities:
-        found = vars(quantity.of(state))
+        found = quantity.known(state)
         if quantity.listed_in:
             record.setdefault(quantity.listed_in, []).append({**quantity.place, **found})
         else:

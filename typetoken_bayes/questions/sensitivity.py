@@ -153,7 +153,8 @@ def prior_sensitivity(state: FitState) -> PriorSensitivity:
         log_weights, pareto_k = pareto_smoothed(log_ratios)
         weights = np.exp(log_weights) if log_ratios.any() else None
         n_types = interval(state.n_types, state.ci_prob, weights)
-        rows[name] = {"N lower": n_types.lower, "N median": n_types.median, "N upper": n_types.upper}
+        lower = min(interval(state.fewest_types, state.ci_prob, weights).lower, n_types.lower)
+        rows[name] = {"N lower": lower, "N median": n_types.median, "N upper": n_types.upper}
         rows[name] |= {label: interval(draws, state.ci_prob, weights).median for label, draws in ahead.items()}
         # Ratios that differ by little have no heavy tail, whatever their ties make of the estimate.
         varies = log_ratios.max() - np.median(log_ratios) > 1

@@ -25,6 +25,7 @@ from typetoken_bayes.posterior.draws import Draws
 from typetoken_bayes.questions.continuation import Continuation
 from typetoken_bayes.questions.coverage import Coverage
 from typetoken_bayes.questions.expected import Expected, ExpectedCoverage
+from typetoken_bayes.questions.fewest import fewest_types
 from typetoken_bayes.questions.filtered import FilteredCoverage, FilteredPredictor
 from typetoken_bayes.questions.hill import HillNumbers
 from typetoken_bayes.questions.prediction import Predictor
@@ -154,6 +155,10 @@ class FitState:
     @property
     def n_types(self) -> np.ndarray:
         return self.predictor.types_in_all.astype(np.int64)
+
+    @cached_property
+    def fewest_types(self) -> np.ndarray:
+        return fewest_types(self.of_whole.predictor).astype(np.int64)
 
     @cached_property
     def coverage(self) -> Coverage:

@@ -65,15 +65,18 @@ def _compiled(samples: int, coefficients: int, groups: tuple[int, ...]) -> Any:
 
 def sample_regression(design: Design, responses: Sequence[Response], options: FitOptions) -> RegressionDraws:
     y, errors, softenings = np.transpose([(each.log_diversity, each.error, each.softening) for each in responses])
-    # The filter's error is one more column, scaled so that its coefficient's prior is that of the error.
-    of_filter = [-softenings / EFFECT_SD] if softenings.any() else []
     columns, blocks = design.columns(len(errors)), design.blocks
     centres, scales = columns.mean(axis=0), columns.std(axis=0)
     block_scales = [np.sqrt((block.values**2).sum() / np.count_nonzero(block.values)) for block in blocks]
+    standardised = np.column_stack([np.ones(len(y)), (columns - centres) / scales])
+    # The filter's error is one more column, scaled so that its coefficient's prior is that of the error. What the other
+    # columns explain of it is taken out while sampling, since it would make a ridge.
+    explained = np.linalg.lstsq(standardised, -softenings / EFFECT_SD)[0]
+    of_filter = [-softenings / EFFECT_SD - standardised @ explained] if softenings.any() else []
     data = {
         "response": y - y.mean(),
         "errors": errors,
-        "columns": np.column_stack([np.ones(len(y)), (columns - centres) / scales, *of_filter]),
+        "columns": np.column_stack([standardised, *of_filter]),
     }
     coarsest = min(range(len(blocks)), key=lambda k: blocks[k].count, default=None)
     for k, (block, scale) in enumerate(zip(blocks, block_scales, strict=True)):
@@ -98,9 +101,12 @@ def sample_regression(design: Design, responses: Sequence[Response], options: Fi
     drawn = {str(name): values.values for name, values in trace["posterior"].data_vars.items()}
     if drawn["sigma"].shape != (options.chains, options.draws):
         raise KeyboardInterrupt  # nutpie swallows it and returns what it has
-    slopes = drawn["coefficients"][..., 1 : 1 + len(scales)] / scales
-    filter_error = drawn["coefficients"][..., -1] / EFFECT_SD if of_filter else None
-    intercept = y.mean() + drawn["coefficients"][..., 0] - slopes @ centres
+    coefficients, filter_error = drawn["coefficients"], None
+    if of_filter:
+        filter_error = coefficients[..., -1] / EFFECT_SD
+        coefficients = coefficients[..., :-1] - coefficients[..., -1:] * explained
+    slopes = coefficients[..., 1:] / scales
+    intercept = y.mean() + coefficients[..., 0] - slopes @ centres
     effects = [drawn[f"group_{k}"] / scale for k, scale in enumerate(block_scales)]
     spreads = [drawn[f"group_sigma_{k}"] / scale for k, scale in enumerate(block_scales)]
     finest = max(

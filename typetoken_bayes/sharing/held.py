@@ -175,6 +175,12 @@ class Sharing:
             held += _with_shared(self.joint.types[members].sum(), first, second, noise[2])
         return self._within_reach(Held(*held), sizes) if self.joint.of_tokens else Held(*held)
 
+    def shared_among_fewest(self, sizes: Sizes, most_unseen: np.ndarray) -> np.ndarray:
+        """The shared types at these sizes, if the two samples can find at most so many that neither has seen."""
+        first, second, shared = self._of_unseen(sizes, self._normals[0])
+        share_allowed = np.minimum(most_unseen / np.maximum(first + second - shared, 1), 1)
+        return np.maximum(self.at(sizes).shared - np.rint(shared * (1 - share_allowed)), self.joint.n_shared)
+
     def _within_reach(self, held: Held, sizes: Sizes) -> Held:
         """One token brings at most one type, and takes at most one away."""
         change = np.array(sizes) - self.joint.trials

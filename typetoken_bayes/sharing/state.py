@@ -124,12 +124,13 @@ class OverlapState:
 
     @cached_property
     def least_shared(self) -> float:
-        """What the sources share at least: the lower limit for larger samples, which the sources can only exceed."""
+        """What larger samples would share at least, if there were only the fewest types. The sources can only add."""
         return self.interval(self._in_larger_samples).lower
 
     @cached_property
     def _in_larger_samples(self) -> np.ndarray:
-        return self.sharing.at(self.sizes(_FAR_ENOUGH)).shared
+        fewest_unseen = self.pooled.fewest_types - self.pooled.sample.n_observed
+        return self.sharing.shared_among_fewest(self.sizes(_FAR_ENOUGH), fewest_unseen)
 
     @cached_property
     def shared_by_sources(self) -> Interval:

@@ -159,9 +159,32 @@ class Fit(Result[FitState]):
         """Posterior draws of the total number of types N, seen and unseen.
 
         N is the asymptotic richness: what unlimited random sampling would find. For a fit with ``population``, it is
-        the number of types in that population.
+        the number of types in that population. For a lower limit, use `fewest_types`.
         """
         return self._labelled(self._state.n_types, "n_types")
+
+    @property
+    def fewest_types(self) -> xr.DataArray:
+        """Draws of the fewest types that would explain the sample: a lower bound for N.
+
+        `n_types` assumes that the tail of rare types goes on, and this assumes nothing about it. Every lower limit of N
+        in a summary, plot or table is a quantile of these draws, and their median is the estimate to put beside Chao1.
+        For (tokens, types) pairs it assumes that the fitted curve has the right slope and bend at its end. For a fit
+        with ``population`` it is the same as `n_types`.
+
+        References
+        ----------
+        Harris, B. (1959). Determining bounds on integrals with applications to cataloging problems. *Annals of
+        Mathematical Statistics* 30, 521–548.
+
+        Examples
+        --------
+        >>> import typetoken_bayes as tt
+        >>> fit = tt.fit(tt.Sample.from_spectrum({1: 120, 2: 41, 3: 20, 4: 9, 5: 3, 9: 2}), method="importance")
+        >>> bool(195 < fit.fewest_types.quantile(0.05) <= fit.n_types.quantile(0.05))
+        True
+        """
+        return self._labelled(self._state.fewest_types, "fewest_types")
 
     def _sizes(self, tokens: Any, units: Any) -> np.ndarray:
         """Whole sizes in this sample's measure, from numbers or from multiples such as "10x"."""

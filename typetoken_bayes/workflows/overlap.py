@@ -107,7 +107,7 @@ class Overlap(Result[OverlapState]):
         tokens, units : int, str, tuple or list, optional
             A multiple such as ``"3x"`` scales both samples, and a number brings both to that size. A tuple ``(m, n)``
             gives each sample its own size, and a list asks for several sizes. Surveys take `units`. Without a size, the
-            answer is for the sources: what unlimited sampling would find.
+            answer is for the sources: what unlimited sampling would find. For a lower limit of that, see the `summary`.
 
         Returns
         -------

@@ -23,6 +23,7 @@ def methods_of(fit: FitState) -> list[str]:
         *_families(fit),
         _priors(fit),
         *map(terms.say, _beyond_the_model(fit)),
+        *([] if fit.options.population else [terms.say(_lower_limit(fit))]),
         _sampler(fit),
         f"Estimates are posterior medians with {100 * fit.ci_prob:g}% equal-tailed intervals.",
     ]
@@ -57,6 +58,18 @@ def _beyond_the_model(fit: FitState) -> list[str]:
     if fit.continues:
         sentences.append(_continuation(fit))
     return sentences
+
+
+def _lower_limit(fit: FitState) -> str:
+    likelihood = fit.likelihood
+    bound = (
+        "Chao's bound for the {types} in the rarest classes, raised by the next two classes as the model expects them"
+    )
+    if likelihood.filter and not likelihood.filter.is_sharp:
+        bound = "the reported {types}, each weighted by the inverse of its chance of being reported"
+    elif not likelihood.by_frequency:
+        bound = "Chao's bound for the slope and the bend of the fitted curve at its end"
+    return f"The lower limit of N was that of the fewest {{types}} that would explain the sample: {bound}."
 
 
 def _continuation(fit: FitState) -> str:

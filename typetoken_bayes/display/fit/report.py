@@ -25,7 +25,7 @@ from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import capitalised, interval_name, readable
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.questions import quantities
-from typetoken_bayes.questions.quantities import COVERAGE, N_TYPES
+from typetoken_bayes.questions.quantities import COVERAGE, FEWEST_TYPES, N_TYPES
 
 if TYPE_CHECKING:
     from typetoken_bayes.display.fit.summary import FitPresentation
@@ -61,13 +61,13 @@ def _trust(fit: "FitPresentation") -> list[Block]:
             "shuffled. Turnover makes the first higher than the second."
         )
     blocks: list[Block] = [Text("How far to trust it", "heading"), Bullets(points)]
-    if not fit.other_estimates:
-        return blocks
     rows: list[list[Cell]] = [["This fit", fit.cell(N_TYPES)]]
+    if not state.options.population:
+        rows.append([f"This fit's {FEWEST_TYPES.label}", fit.cell(FEWEST_TYPES)])
     rows += [[capitalised(name), fit.other_cell(name)] for name in fit.other_estimates]
     header = "Method", terms.say(f"{{Types}} in all, {interval_name(state.ci_prob)}")
     blocks += [Text("Beside other estimates", "heading"), Table(header, rows)]
-    if likelihood.min_count > 1:
+    if likelihood.replaces_rarest and fit.other_estimates:
         often = likelihood.often_in_words(likelihood.min_count)
         blocks.append(Text(f"The other estimates use all the {terms.types}, and not only those {often}.", "note"))
     return blocks

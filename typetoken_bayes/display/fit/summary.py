@@ -13,7 +13,7 @@ from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.options import Questions
 from typetoken_bayes.phrasing import interval_name, readable, with_limits
 from typetoken_bayes.questions.checks import Checks, failures, run_checks
-from typetoken_bayes.questions.quantities import N_TYPES, Quantity, as_record, headline, hill, types_at
+from typetoken_bayes.questions.quantities import FEWEST_TYPES, N_TYPES, Quantity, as_record, headline, types_at
 from typetoken_bayes.questions.sensitivity import Limit, limit_of
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.terms import PLAIN
@@ -57,7 +57,7 @@ class FitPresentation(Presentation):
         ]
 
     def cell(self, quantity: Quantity) -> tuple[str, str]:
-        if self.limit is Limit.NOTHING and quantity.column in (N_TYPES.column, hill(0).column):
+        if self.limit is Limit.NOTHING and quantity.is_total:
             return at_least(quantity.of(self.state).lower)
         return cell_of(quantity.of(self.state), quantity.show)
 
@@ -88,15 +88,19 @@ class FitPresentation(Presentation):
         rows: list[list[Cell]] = [
             [self.terms.say(self._total_label(self.limit is Limit.OWN_PRIOR)), *self.cell(N_TYPES)]
         ]
+        if self.limit is not Limit.POPULATION:
+            rows.append([f"  {FEWEST_TYPES.label}", *self.cell(FEWEST_TYPES)])
         rows += [[f"  {name}", *self.other_cell(name)] for name in self.other_estimates]
-        rows += [[self.terms.say(quantity.label), *self.cell(quantity)] for quantity in self.quantities[1:]]
+        rows += [[self.terms.say(quantity.label), *self.cell(quantity)] for quantity in self.quantities[2:]]
         return Table(("", "estimate", interval_name(self.state.ci_prob)), rows)
 
     def numbers(self) -> dict[str, Numbers]:
         numbers = {PLAIN.say(self._total_label(not self.limit.bounded)): astuple(N_TYPES.of(self.state))}
+        if self.limit is not Limit.POPULATION:
+            numbers[f"  {FEWEST_TYPES.label}"] = astuple(FEWEST_TYPES.of(self.state))
         numbers |= {f"  {name}": values for name, values in self.other_estimates.items()}
         return numbers | {
-            PLAIN.say(quantity.label): astuple(quantity.of(self.state)) for quantity in self.quantities[1:]
+            PLAIN.say(quantity.label): astuple(quantity.of(self.state)) for quantity in self.quantities[2:]
         }
 
     def remarks(self) -> list[str]:
@@ -122,7 +126,7 @@ class FitPresentation(Presentation):
             return [sampling, whole]
         caveat = "the intervals are valid only if it is right."
         if state.family == Flexible.name:
-            caveat = f"it overestimates N where no {terms.types} are very rare."
+            caveat = f"its median of N is too high where no {terms.types} are very rare."
         return [sampling, whole, f"Only the {state.family} {terms.family} was fitted, and {caveat}"]
 
     def warnings(self) -> list[str]:

@@ -184,7 +184,9 @@ def plot_profile(
         title = "Hill number"
 
     def draw(ax: Axes, fit: FitState, style: Style) -> None:
-        median = draw_band(ax, fit, _ORDERS, np.column_stack([each.draws(fit) for each in profile]), style)
+        # Quantile by quantile, no order may exceed order 0, whose lower limit is that of the fewest types.
+        quantiles = np.minimum.accumulate(np.column_stack([np.sort(each.draws(fit)) for each in profile]), axis=1)
+        median = draw_band(ax, fit, _ORDERS, quantiles, style)
         # The median of an unbounded N, which is order 0, is the prior's.
         first = int(at is None and coverage is None and limit_of(fit) is Limit.NOTHING)
         marks: dict[str, Any] = {"marker": style.marker, "markevery": [4 - first, 8 - first], "gid": CURVE_MARK}

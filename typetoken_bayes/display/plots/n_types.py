@@ -32,7 +32,7 @@ from typetoken_bayes.options import parse_size
 from typetoken_bayes.phrasing import interval_name, readable
 from typetoken_bayes.posterior.diagnostics import WEIGHT_THAT_COUNTS
 from typetoken_bayes.posterior.intervals import interval
-from typetoken_bayes.questions.quantities import N_TYPES, types_at
+from typetoken_bayes.questions.quantities import FEWEST_TYPES, N_TYPES, types_at
 from typetoken_bayes.questions.sensitivity import Limit, is_bounded, limit_of
 from typetoken_bayes.questions.state import FitState, state_of
 
@@ -72,8 +72,10 @@ def plot_n_types(fit: Any, ax: Axes | None = None, *, ci_prob: float | None = No
     draws, limit, found = state.n_types, limit_of(state), N_TYPES.of(state)
     marks: dict[str, float] = {"seen": state.sample.n_observed}
     marks |= {name: each.n_types for name, each in classical_estimates(state.sample, state.ci_prob).items()}
+    if not state.options.population:
+        marks["fewest"] = FEWEST_TYPES.of(state).median
     shown = interval(draws, max(0.99, state.ci_prob))
-    low, high = min(shown.lower, *marks.values()), max(shown.upper, *marks.values())
+    low, high = min(shown.lower, found.lower, *marks.values()), max(shown.upper, *marks.values())
     log = limit is Limit.NOTHING or high > _WIDE * low
 
     edges = _edges(shown.lower, shown.upper, log)
@@ -89,7 +91,7 @@ def plot_n_types(fit: Any, ax: Axes | None = None, *, ci_prob: float | None = No
         # Stems of different heights keep equal estimates apart.
         style: dict[str, Any] = {"color": COLOURS[index] if index else GREY, "lw": 1, "markevery": [1]}
         label = f"{name} {compact(value)}" + (f"\n({VARIANTS[name]})" if name in VARIANTS else "")
-        ax.plot([value] * 2, [0, 0.2 + 0.15 * index], marker=MARKERS[index], label=label, **style)
+        ax.plot([value] * 2, [0, 0.2 + 0.12 * index], marker=MARKERS[index], label=label, **style)
 
     if log:
         ax.set_xscale("log")

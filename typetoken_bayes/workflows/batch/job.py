@@ -104,7 +104,7 @@ class Job:
         family, weight = next(iter(state.weights.items()))
         row = {"bounded": is_bounded(state), "family": family, "family_weight": weight, "warnings": state.warnings}
         for quantity in self._quantities[state.likelihood.measure]:
-            row |= dict(zip(_columns(quantity), vars(quantity.of(state)).values(), strict=True))
+            row |= dict(zip(_columns(quantity), quantity.known(state).values(), strict=True))
         return row | state.diagnostics.known | {"likelihood": state.likelihood.name, "continuation": state.continues}
 
     @cached_property

@@ -72,9 +72,9 @@ def fit_many(
     -------
     pandas.DataFrame
         One row for each sample, in the order given, with its name in ``sample``. The total number of types
-        (``n_types``), the ``coverage`` and each prediction (``types_at_SIZE``) have three columns, which end in
-        ``_median``, ``_lower`` and ``_upper``. Where ``bounded`` is false, the data give only a lower limit for the
-        total, and its upper limit depends on the prior. If a sample could not be fitted, ``error`` says why.
+        (``n_types``), the ``fewest_types``, the ``coverage`` and each prediction (``types_at_SIZE``) have three
+        columns, which end in ``_median``, ``_lower`` and ``_upper``. Where the data do not bound the total,
+        ``bounded`` is false and only its lower limit is given. If a sample could not be fitted, ``error`` says why.
 
     Examples
     --------

@@ -2,7 +2,9 @@
 
 import re
 
-from typetoken_bayes.data.sample import Sample, with_filters
+from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.filter_evidence import Spectra
+from typetoken_bayes.data.sample import Sample, data_of, with_known_filter
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
@@ -12,6 +14,7 @@ from typetoken_bayes.readers.tables.rows import Header, Rows
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, is_rank_code
 
 _SIGNATURE = ("name", "taxonomyid", "taxonomylvl")
+_USUAL_THRESHOLD = 10
 
 
 def recognise(rows: Rows) -> bool:
@@ -34,10 +37,12 @@ def read(rows: Rows) -> list[Sample]:
     entries = found.entries()
     rows.notices.append(Notice("bracken", columns=[header.spelled(j) for j in columns], level=level))
     samples = entries.as_asked(rows.options, rows.name, "bracken")
-    if (entries.counts == 1).any() or rows.options.is_survey:
+    filled = [data for data in map(data_of, samples) if isinstance(data, Counts) and data.n_observed]
+    if not filled or (least := min(int(data.tally.frequencies[0]) for data in filled)) == 1:
         return samples
     # Bracken has left out the taxa below its threshold. The reads that it adds to the others may blur that cut.
-    return list(with_filters(dict(enumerate(samples)), denoised=True).values())
+    filter = Spectra([data.tally for data in filled]).likeliest_filter(min(least, _USUAL_THRESHOLD))
+    return [with_known_filter(sample, filter) for sample in samples]
 
 
 def _count_columns(header: Header) -> dict[int, str]:

@@ -1,18 +1,17 @@
 """The histograms of k-mer counters: Jellyfish, KMC, meryl, KAT, FastK, ntCard, khmer and BBMap."""
 
 import re
-from dataclasses import replace
 from itertools import islice
 from math import gcd
 
 import numpy as np
 
-from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.filters import Filter
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, with_known_filter
 from typetoken_bayes.data.validation import checked_spectrum
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
+from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Header, NumberedRows, Rows
 
@@ -117,9 +116,9 @@ def read(rows: Rows) -> list[Sample]:
     rows.notices.append(Notice("histogram"))
     if len(kmers) > 5 and kmers[-1] > 5 * max(2, kmers[-6:-1].max()):
         rows.notices.append(Notice("last-class-open", times=times[-1]))
-    counts = Counts.of_spectrum(times, kmers)
+    sample = spectrum_sample(times, kmers, name=rows.name, format="spectrum")
     # Reads always hold some k-mers once, so a histogram without them was cut.
     if len(times) and (first := int(times[0])) > 1:
         rows.notices.append(Notice("histogram-starts-late", first=first, second=first + 1))
-        counts = replace(counts, filter=Filter(first), is_settled=True)
-    return [Sample(counts, name=rows.name, format="spectrum")]
+        return [with_known_filter(sample, Filter(first))]
+    return [sample]
