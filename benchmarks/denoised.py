@@ -76,6 +76,14 @@ def without_a_third(table, depth, rng):
     return table
 
 
+def least_beta(table, order):
+    """Parts that are too shallow for any type to count are refused, which scores as a miss."""
+    try:
+        return tt.partition(tt.read_many(table, samples="rows"), order).loc["beta", "lower"]
+    except tt.InputError:
+        return np.inf
+
+
 def comparisons(pools, rng):
     rows = []
     for group, name, whole in pools:
@@ -85,13 +93,11 @@ def comparisons(pools, rng):
         for order in (0, 1):
             same = ratio(table, order)
             poorer = [ratio(without_a_third(table, depth, rng), order) for depth in ("shallow", "deep")]
-            beta = tt.partition(tt.read_many(table, samples="rows"), order).loc["beta"]
-            deep = tt.partition(tt.read_many(table.filter(like="deep", axis=0), samples="rows"), order).loc["beta"]
             rows.append(
                 {"cases": group, "pool": name, "order": order, **same[["ratio", "lower", "upper"]]}
                 | {"within 10%": 0.9 <= same["ratio"] <= 1.1, "holds": same["lower"] <= 1 <= same["upper"]}
                 | {"loss found": np.mean([poorer[0]["upper"] < 1, poorer[1]["lower"] > 1])}
-                | {"beta from": max(beta["lower"], deep["lower"])}
+                | {"beta from": max(least_beta(parts, order) for parts in (table, table.filter(like="deep", axis=0)))}
             )
     rows = pd.DataFrame(rows).assign(**{"beta below 1.05": lambda rows: rows["beta from"] < 1.05})
     print(rows[~rows["cases"].str.startswith("cut")].round(2).to_string(), end="\n\n")
@@ -129,13 +135,13 @@ def speed():
 def main(arguments):
     paths = [argument for argument in arguments if argument.endswith(".csv")]
     studies = set(arguments) - set(paths) or {"recognition", "predictions", "comparisons", "speed"}
-    pools = [*denoised_pools(paths), *cut_pools(np.random.default_rng(0))]
+    denoised, cut = denoised_pools(paths), list(cut_pools(np.random.default_rng(0)))
     if "recognition" in studies:
         recognition()
     if "predictions" in studies:
-        predictions(pools)
+        predictions([*denoised, *cut])
     if "comparisons" in studies:
-        comparisons(pools, np.random.default_rng(1))
+        comparisons([*denoised, *cut[::2]], np.random.default_rng(1))
     if "speed" in studies:
         speed()
 

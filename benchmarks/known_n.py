@@ -50,7 +50,8 @@ def main():
     rng = np.random.default_rng(args.seed)
 
     def fit(sample, **options):
-        return limits(tt.fit(sample, method=args.method, **options).n_types)
+        fit = tt.fit(sample, method=args.method, **options)
+        return limits(fit.fewest_types) | {"upper": limits(fit.n_types)["upper"]}
 
     rows = [
         {"method": method, "community": community, "size": size, "truth": N_TYPES, **found}

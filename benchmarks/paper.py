@@ -11,6 +11,7 @@ DESIGNS = [(1.0, 1000), (1.0, 1500), (1.0, 2000), (0.5, 2000), (0.0, 2000)]
 RUNS = 100
 STYLES = {
     "Poisson-binomial": ("o", "#D55E00"),
+    "fewest types": ("D", "#009E73"),
     "Good–Turing": ("^", "#0072B2"),
     "Horvitz–Thompson": ("v", "#CC79A7"),
     "observed": (".", "black"),
@@ -21,6 +22,7 @@ def run(exponent, tokens, rng):
     weights = np.arange(1, N_TYPES + 1) ** -exponent
     sample = tt.Sample.from_tokens(rng.choice(N_TYPES, tokens, p=weights / weights.sum()))
     point = tt.estimate(sample, prefixes=tokens // 50, max_types=2000)
+    fit = tt.fit(tt.Sample.from_spectrum(sample.spectrum), method="importance", draws=250)
     return {
         "exponent": exponent,
         "tokens": tokens,
@@ -28,6 +30,9 @@ def run(exponent, tokens, rng):
         "Good–Turing": tt.good_turing(sample).n_types,
         "Horvitz–Thompson": tt.horvitz_thompson(sample).n_types,
         "observed": sample.n_observed,
+        "fewest types": float(fit.fewest_types.median()),
+        "its lower limit": float(fit.fewest_types.quantile(0.05)),
+        "limit above N": bool(fit.fewest_types.quantile(0.05) > N_TYPES),
         "at the cap": point.n_types == 2000,
         "±1.645 s.e. holds N": abs(point.n_types - N_TYPES) <= 1.645 * (point.n_types_se or 0),
     }
@@ -44,11 +49,11 @@ def draw(runs):
         for index, (name, (marker, colour)) in enumerate(STYLES.items()):
             mean, sd = groups[name].mean(), groups[name].std()
             label = "Good–Turing (K + f₁)" if name == "Good–Turing" else name
-            ax.errorbar(mean.index + (index - 1.5) * gap, mean, sd, fmt=marker, color=colour, label=label)
+            ax.errorbar(mean.index + (index - 2) * gap, mean, sd, fmt=marker, color=colour, label=label)
         ax.axhline(N_TYPES, color="grey", linestyle="--", linewidth=1)
         ax.set(xlabel=across, xticks=mean.index, title=title, ylim=(0, 1600))
     axes[0].set_ylabel(f"types: mean ± s.d. of {RUNS} runs")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(FIGURES / "paper.png", dpi=110)
 
 
@@ -56,7 +61,12 @@ def main():
     rng = np.random.default_rng(1)
     runs = pd.DataFrame([run(*design, rng) for design in DESIGNS for _ in range(RUNS)])
     groups = runs.groupby(["exponent", "tokens"], sort=False)
-    print(groups.mean().round(2).join(groups["Poisson-binomial"].std().round().rename("s.d.")).to_string())
+    print(
+        groups.mean()
+        .round(2)
+        .join(groups[["Poisson-binomial", "fewest types"]].std().round().add_suffix(" s.d."))
+        .to_string()
+    )
     draw(runs)
 
     path = outside_data("texts/alice.txt")

@@ -47,7 +47,8 @@ def _below_the_classes(predictor: Predictor, rng: np.random.Generator) -> np.nda
     observed = rng.gamma([[in_first + 0.5], [in_second + 1.0]], size=(2, draws))
     ways = _ways(trials, np.array([[first], [first + 1]]))
     bound = _bound(observed / ways, trials, first)
-    if trials >= first + 3:
+    # Without the singletons, the ratio would rest on the prior.
+    if first == 1 and trials >= 4:
         moments = _expected_moments(predictor)
         bound *= np.maximum(_bound(moments, trials, first) / (_bound(moments[:2], trials, first) + 1e-300), 1)
     if likelihood.data.uniques_per_unit is not None:
