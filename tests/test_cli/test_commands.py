@@ -69,7 +69,7 @@ def test_fit_json_is_the_python_fit(alice_fit, capsys):
     assert main([*argv, "--predict", "10x,1e5", "--predict", "250,000"]) == 0
     out, err = capsys.readouterr()
     found = strict(out)
-    assert found["n_types"]["median"] == np.quantile(alice_fit.n_types, 0.5, method="inverted_cdf")
+    assert found["fewest_types"]["median"] == np.quantile(alice_fit.fewest_types, 0.5, method="inverted_cdf")
     assert [each["tokens"] for each in found["predictions"]] == [267_050, 100_000, 250_000]
     assert all(each["lower"] < each["median"] < each["upper"] for each in found["predictions"])
     assert (found["weights"], found["diagnostics"]) == (alice_fit.weights, alice_fit.diagnostics)
@@ -90,7 +90,7 @@ def test_the_summary_of_a_book_is_the_answer_one_table_and_a_few_sentences(capsy
     assert main(["fit", "--example", "alice", "--method", "importance", "--quiet"]) == 0
     out, err = capsys.readouterr()
     answer, table, remarks = (part.splitlines() for part in out.split("\n\n"))
-    assert len(answer) == 1 and len(table) == 9 and len(remarks) == 2 and not err
+    assert len(answer) == 1 and len(table) == 10 and len(remarks) == 2 and not err
     assert "--no-continuation" in remarks[0] and "=" not in out
 
 

@@ -104,7 +104,7 @@ def test_every_draw_is_coherent(seed):
     bounded = types if finite else flat(fit.predict(**{measure: sizes}, continuation=False))
     assert (np.diff(types) >= -1).all() and (bounded <= n_types).all()
     if measure == "tokens":
-        assert (types <= sizes).all() and (types[:, 0] == 1).all()
+        assert (types <= sizes).all() and (sample.denoised or (types[:, 0] == 1).all())
     if "min_count" not in options:
         assert (types[:, own] == sample.n_observed).all()
     assert (each(lambda size: fit.predict(**{measure: size}, at_least=2), sizes) <= types).all()

@@ -120,13 +120,13 @@ def test_both_checks_take_the_fits_misfit(likelihood):
 @pytest.mark.parametrize("entry", [tt.estimate, tt.chao1, tt.good_turing, tt.horvitz_thompson, tt.build_model, quick])
 @pytest.mark.filterwarnings("ignore:The model misses the spectrum")
 def test_every_entry_point_warns_of_missing_singletons(entry):
-    with pytest.warns(tt.TypeTokenWarning, match="no singletons.*min_count=2"):
-        entry(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}))
+    with pytest.warns(tt.TypeTokenWarning, match="no singletons.*denoised=True"):
+        entry(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}, denoised=False))
 
 
 def test_a_backtest_warns_of_missing_singletons_though_its_parts_have_some():
     with pytest.warns(tt.TypeTokenWarning, match="no singletons"):
-        tt.backtest(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}), family="zipf", draws=50)
+        tt.backtest(tt.Sample.from_spectrum(SMALL.spectrum | {1: 0}, denoised=False), family="zipf", draws=50)
 
 
 def test_summary_leads_with_the_answer(alice_fit):

@@ -272,4 +272,4 @@ def test_the_only_family_of_an_average_gives_the_averages_interval():
     assert fit.weights["flexible"] > 0.999
     ours, its = (each.predict("10x").quantile([0.05, 0.95]) for each in (fit, fit.components["flexible"]))
     np.testing.assert_allclose(its, ours, rtol=0.04)
-    assert tt.compare(fit).loc["flexible", "lower"] == pytest.approx(float(fit.n_types.quantile(0.05)), rel=0.04)
+    assert tt.compare(fit).loc["flexible", "lower"] == pytest.approx(fit.fewest_types.quantile(0.05).item(), rel=0.04)

@@ -7,14 +7,14 @@ import typetoken_bayes as tt
 pytestmark = pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.TypeTokenWarning")
 
 AWKWARD = {
-    "no singletons": ({2: 60, 3: 35, 4: 20, 5: 14, 8: 9, 20: 4}, "filtered out.*min_count=2"),
+    "no singletons": ({2: 60, 3: 35, 4: 20, 5: 14, 8: 9, 20: 4}, "filtered out.*denoised=True"),
     "no doubletons": ({1: 12, 3: 4, 5: 2, 30: 1}, "no doubletons"),
     "only singletons": ({1: 500}, "only singletons"),
     "one type": ({1000: 1}, "one type"),
     "one token": ({1: 1}, "only 1 token"),
     "two tokens": ({1: 2}, "only 2 tokens"),
     "two tokens of one type": ({2: 1}, "only 2 tokens"),
-    "saturated": ({80: 10, 100: 25, 120: 15}, "saturated"),
+    "saturated": ({80: 10, 100: 25, 120: 15}, "nearly every type"),
     "dominant": ({99_900: 1, 1: 40, 2: 15, 3: 6, 4: 3}, "99.9% of the tokens"),
     "huge": ({1: 1.7e9, 2: 4.5e8, 3: 2e8, 4: 1.2e8, 5: 8e7, 8: 2.5e8, 30: 1.5e8, 790: 5e7}, "so large"),
 }
@@ -45,13 +45,13 @@ def assert_sound(fit):
 def test_answer_is_finite_and_the_warning_names_the_cause(name):
     spectrum, cause = AWKWARD[name]
     with pytest.warns(tt.TypeTokenWarning, match=cause):
-        fit = tt.fit(tt.Sample.from_spectrum(spectrum), method="importance", draws=200)
+        fit = tt.fit(tt.Sample.from_spectrum(spectrum, denoised=False), method="importance", draws=200)
     assert_sound(fit)
 
 
 @pytest.mark.parametrize("name", ["two tokens", "saturated", "huge"])
 def test_nuts_copes_and_repeats_itself(name):
-    sample = tt.Sample.from_spectrum(AWKWARD[name][0])
+    sample = tt.Sample.from_spectrum(AWKWARD[name][0], denoised=False)
     first, second = (tt.fit(sample, ["zipf", "lognormal"], draws=100, tune=100, chains=2) for _ in range(2))
     assert_sound(first)
     np.testing.assert_array_equal(first.n_types, second.n_types)
@@ -81,7 +81,7 @@ def test_a_dominant_type_does_not_change_the_answer():
 @pytest.mark.parametrize("method", ["mle", "em", "map"])
 @pytest.mark.parametrize("name", AWKWARD)
 def test_point_estimates_are_finite(name, method):
-    sample = tt.Sample.from_spectrum(AWKWARD[name][0])
+    sample = tt.Sample.from_spectrum(AWKWARD[name][0], denoised=False)
     point = tt.estimate(sample, method, prefixes=6)
     assert point.n_types >= sample.n_observed
     assert np.isfinite([point.n_types, point.exponent, point.lam, point.loglik]).all()

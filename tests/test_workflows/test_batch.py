@@ -76,7 +76,7 @@ def test_bad_samples_cost_only_their_rows(samples, table):
     given = {"empty": [], "negative": [2, -1], "once": [1, 1], 7: samples["site0"]}
     with pytest.warns(tt.TypeTokenWarning, match="3 samples could not be fitted"):
         found = tt.fit_many(given, min_count=2, **QUICK)
-    assert found["sample"].tolist() == list(given) and found["n_types_median"].notna().tolist()[3]
+    assert found["sample"].tolist() == list(given) and found["n_types_lower"].notna().tolist()[3]
     for error, cause in zip(found["error"], ["no tokens", "negative", "leaves nothing"], strict=False):
         assert cause in error
 

@@ -139,8 +139,8 @@ def test_a_sample_gets_only_the_indices_that_it_can_have(monkeypatch):
 
 
 def test_missing_singletons_are_warned_of_in_the_samples_terms():
-    with pytest.warns(tt.TypeTokenWarning, match="no singletons. If rare ASVs were filtered"):
-        row = tt.indices(tt.Sample.from_counts([2, 2, 2, 3, 15], terms=("ASVs", "reads"))).iloc[0]
+    with pytest.warns(tt.TypeTokenWarning, match="no singletons.* If rare OTUs were filtered"):
+        row = tt.indices(tt.Sample.from_counts([2, 2, 2, 3, 15], terms=("OTUs", "reads"))).iloc[0]
     assert row["chao1"] == row["ace"] == row["jackknife2"] == 5
 
 

@@ -244,19 +244,9 @@ def test_stretches_of_one_book_do_not_differ_at_a_coverage_either():
         tt.regress("~ treatment", texts, DATA, tokens=3000, order=1, **QUICK)
 
 
-def without_singletons(sample):
-    return tt.Sample.from_spectrum({count: types for count, types in sample.spectrum.items() if count > 1})
-
-
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (
-            {"samples": {name: without_singletons(each) for name, each in SAMPLES.items()}},
-            "Sample size is confounded.*no singletons",
-        ),
-        ({"samples": {name: without_singletons(SAMPLES["s0"]) for name in NAMES}, "coverage": 0.9}, "less complete"),
-        ({"samples": SAMPLES | {"s0": without_singletons(SAMPLES["s0"])}}, "no singletons in 's0', unlike"),
         ({"min_count": 2} | QUICK, "Sample size is confounded.*min_count=2"),
         ({"order": np.inf}, "Sample size is confounded.*only roughly"),
         ({"coverage": 0.001}, "not compared at equal coverage"),

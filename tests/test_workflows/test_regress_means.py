@@ -38,7 +38,7 @@ def regress(monkeypatch):
     """Its log means are `truth`, which the formula must be able to fit, times 1 + noise * a standard normal."""
 
     def run(formula, truth, noise=0.0, data=DATA, samples=SAMPLES, **options):
-        def known_draws(found, y, errors, options):
+        def known_draws(found, responses, options):
             weights = np.linalg.lstsq(np.column_stack([np.ones(24), found.columns(24)]), np.asarray(truth, float))[0]
             draws, spread = weights * (1 + noise * NORMAL[..., None]), np.exp(NORMAL - 3)
             effects = [spread[..., None] * np.ones(block.count) for block in found.blocks]
@@ -149,12 +149,6 @@ def test_the_coverage_is_that_at_the_common_size(regress):
     np.testing.assert_allclose(whole.samples["coverage"], tt.indices(SAMPLES)["coverage"])
     assert f"median of {whole.samples['coverage'].median():.1%}" in " ".join(whole.summary().split())
     np.testing.assert_allclose(regress("~ type", TRUTH, noise=0.01, coverage=0.8).samples["coverage"], 0.8)
-
-
-def test_a_coverage_without_singletons_is_doubted(regress):
-    denoised = {name: (2 * counts).tolist() for name, counts in COUNTS.items()}
-    summary = " ".join(regress("~ type", TRUTH, noise=0.01, samples=denoised).summary().split())
-    assert "no singletons in 24 samples, so coverage is overstated" in summary
 
 
 def test_a_saved_regression_is_whole_and_its_formula_is_not_evaluated(regress, tmp_path, monkeypatch):

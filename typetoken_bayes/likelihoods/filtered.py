@@ -24,9 +24,13 @@ class Filtered(Frequencies):
 
     @classmethod
     def applies(cls, sample: Sample, options: FitOptions) -> bool:
-        """A `min_count` past the filter's reach asks for the types as they were before it."""
-        filter = data_of(sample).filter
-        return filter is not None and options.min_count < filter.nearly_sure_from
+        """A `min_count` past the filter's reach asks for the types as they were before it.
+
+        So does one that reaches the cut, with a chosen family, since a rank law cannot be fitted through a soft filter.
+        """
+        if (filter := data_of(sample).filter) is None:
+            return False
+        return options.min_count < (filter.nearly_sure_from if options.family == "auto" else filter.cut)
 
     @classmethod
     def reduce(cls, sample: Sample, options: FitOptions) -> Self:

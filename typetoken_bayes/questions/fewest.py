@@ -26,11 +26,12 @@ def fewest_types(predictor: Predictor) -> np.ndarray:
     rng = likelihood.random_stream(predictor.seed, "fewest")
     if isinstance(predictor, FilteredPredictor) and not predictor.filter.is_sharp:
         counted, uncounted = predictor.seen, _lost_to_denoiser(predictor, rng)
-    elif likelihood.by_frequency:
+    elif likelihood.by_frequency and likelihood.trials > likelihood.min_count:
         counted, uncounted = np.array(likelihood.n_counted), _below_the_classes(predictor, rng)
     else:
         # The slope and the bend of a growth curve at its end stand for the singletons and the doubletons.
-        counted, uncounted = predictor.seen, _bound(_expected_moments(predictor)[:2], likelihood.trials, 1)
+        moments = _expected_moments(predictor)[:2]
+        counted, uncounted = predictor.seen, _bound(moments, likelihood.trials, likelihood.min_count)
     fewest = counted + rng.poisson(np.minimum(uncounted, _MOST_UNSEEN))
     if not likelihood.replaces_rarest:
         fewest = np.maximum(fewest, predictor.seen)

@@ -88,6 +88,8 @@ def without_annotations(table: Table, columns: list[int], are_types: bool) -> tu
     # `Dead wood` is spelled as a binomial is, but is not Latin.
     trusted = {j for j in alike if shape != "binomial" or latin_epithet(table.header[j])}
     doubted = (named | _odd_margins(table, kept, trusted, are_types) | (margins if are_types else set())) & set(kept)
+    if table.options.format == "matrix":
+        doubted = set()
     if dropped:
         table.notices.append(Notice("columns-left-out", column=titles(table, sorted(dropped))))
     return kept, doubted
