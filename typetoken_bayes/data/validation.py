@@ -55,6 +55,9 @@ def whole_numbers(values: Any, what: str = "count", where: Where = entry) -> np.
     refuse_first(~np.isfinite(array), lambda i: f"{where(i)}: the {what} is missing or not finite.")
     refuse_first(array < 0, lambda i: f"{where(i)}: negative {what} {float(array[i]):g}.")
     if array.dtype.kind == "f":
+        # Arithmetic in a spreadsheet leaves 56.99999999999999 for 57.
+        is_all_but_whole = np.abs(array - np.round(array)) <= np.minimum(1e-12 * array, 1e-6)
+        array = np.where(is_all_but_whole, np.round(array), array)
         refuse_first(
             array != np.floor(array),
             lambda i: (

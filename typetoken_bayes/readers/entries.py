@@ -108,13 +108,6 @@ class Entries:
         return Sample(stream_of(types, self.type_names), name=name, format=format)
 
 
-def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
-    return InputError(
-        f"The {'units' if options.is_survey else 'samples'} could be in rows ({n_rows:,} of them) or in columns "
-        f"({n_columns:,}). Say which with {option('samples', 'rows')} or {option('samples', 'columns')}."
-    )
-
-
 def checked_counts(values: np.ndarray, options: ReadOptions, where: check.Where) -> np.ndarray:
     """Whole numbers. In a survey's units, cover or biomass will do as well."""
     if values.dtype == bool:
@@ -146,6 +139,10 @@ def sparse_samples(
     options.honoured.add("samples")
     down, across = (list(map(str, names[:200])) for names in (row_names, column_names))
     if (direction := options.samples or direction_of_labels(down, across)) is None:
-        raise unclear_direction(options, *matrix.shape)
+        raise InputError(
+            f"The {'units' if options.is_survey else 'samples'} could be in rows ({matrix.shape[0]:,} of them) or in "
+            f"columns ({matrix.shape[1]:,}). Say which with {option('samples', 'rows')} or "
+            f"{option('samples', 'columns')}."
+        )
     samples = sparse_entries(matrix, options, direction, row_names, column_names).as_asked(options, name, "matrix")
     return [with_notices(sample, [stated(samples=direction)]) for sample in samples]

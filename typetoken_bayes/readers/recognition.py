@@ -2,22 +2,23 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
+from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
-from typetoken_bayes.readers import named_columns
+from typetoken_bayes.readers.formats.general import types
 from typetoken_bayes.readers.opening.foreign import refuse_foreign_lines
 from typetoken_bayes.readers.opening.source_file import SourceFile
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
 from typetoken_bayes.readers.registry import Format, Level, format_named, formats_at
 from typetoken_bayes.readers.remarks import stated, stated_among, with_notices
-from typetoken_bayes.readers.tables.columns import no_count_column
-from typetoken_bayes.readers.tables.number_pairs import bare_pair
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.unclear import MOST_WAYS, UnclearError, Way
 
 _TABULAR = (Level.ROWS, Level.TABLE)
 _CATCH_ALL = ("table", "text", "xml", "html", "uniq-c", "corpus")
@@ -116,26 +117,40 @@ def read_rows(rows: Rows) -> list[Reading]:
 
 
 def read_table(table: Table) -> list[Reading]:
+    """A refusal offers only the readings that have been tried and work."""
+    untouched = table.with_options()
+    try:
+        return list(_read_table(table))
+    except UnclearError as error:
+        raise type(error)(error.cause, _tried(untouched, error.ways)) from None
+
+
+def _tried(table: Table, ways: list[Way], depth: int = 0) -> list[Way]:
+    """Those that work, with their outcomes. One that leaves something else unclear is joined to the answers to that."""
+    offers: list[list[Way]] = []
+    for way in ways:
+        try:
+            samples = _read_table(table.with_options(**way.settings))
+        except UnclearError as error:
+            longer = [way.joined(other) for other in error.ways] if depth < 2 else []
+            offers.append(_tried(table, longer, depth + 1))
+        except InputError:
+            continue
+        else:
+            offers.append([way.giving(samples)] if any(sample.n_tokens for sample in samples) else [])
+    in_turn = [way for rank in zip_longest(*offers) for way in rank if way]
+    first_with = {way.outcome: way for way in reversed(in_turn)}
+    return [way for way in in_turn if first_with[way.outcome] is way][:MOST_WAYS]
+
+
+def _read_table(table: Table) -> list[Sample]:
     named = format_named(table.options.format)
-    if table.options.names_columns and (named is None or named.level is not Level.TABLE or named.name in _NAMEABLE):
-        return [_stated(sample, "table", table.notices, True) for sample in named_columns.read(table)]
     if named is None or named.level is not Level.TABLE:
         named = next((format for format in formats_at(Level.TABLE) if table.suffix in format.suffixes), None)
+    if table.options.names_columns and (named is None or named.name in _NAMEABLE):
+        return [_stated(sample, "table", table.notices, True) for sample in types.read(table)]
     format = named or _first(Level.TABLE, table)
-    if format is None:
-        raise _undecided(table)
+    assert format is not None  # Whatever is nothing else is a table of types.
     table.options.honoured.update(format.options)
     samples, is_guess = format.reader.read(table), named is None or format.name in _NAMEABLE
     return [_stated(sample, format.name, table.notices, is_guess) for sample in samples]
-
-
-def _undecided(table: Table) -> InputError:
-    if bare_pair(table) is None:
-        return no_count_column(table)
-    return InputError(
-        "Two columns of numbers can be read in several ways. They could be counts per type "
-        f"({option('format', 'counts')}), a spectrum of how many types were seen how often "
-        f"({option('format', 'spectrum')}), tokens and types along one growing sample ({option('format', 'growth')}) "
-        f"or in separate samples ({option('format', 'pairs')}), or two samples ({option('samples', 'columns')}). Say "
-        "which."
-    )

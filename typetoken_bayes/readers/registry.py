@@ -89,10 +89,8 @@ FORMATS = (
     Format("mothur", "microbiome.mothur_shared", Level.TABLE, (*_NUMBERS, "samples=rows"), ("shared",), (".shared",)),
     Format("dada2", "microbiome.dada2", Level.TABLE, (*_NUMBERS, "samples")),
     Format("inext", "ecology.inext", Level.TABLE, (*_NUMBERS, "samples"), ("spader",)),
-    Format("tokens", "general.tokens", Level.TABLE, ("column", "samples=rows")),
     Format("growth", "general.growth", Level.TABLE, _NUMBERS, ("vgc",), (".vgc",)),
     Format("pairs", "general.pairs", Level.TABLE, _NUMBERS),
-    Format("long", "general.long", Level.TABLE, (*_COLUMN, "samples=rows")),
     Format(
         "spectrum",
         "general.spectrum",
@@ -101,8 +99,10 @@ FORMATS = (
         ("spc", "hist", "histogram", "preseq"),
         (".spc", ".hist", ".histo"),
     ),
-    Format("counts", "general.counts", Level.TABLE, (*_COLUMN, "samples"), ("tfl", "antconc"), (".tfl",)),
-    Format("matrix", "general.matrix", Level.TABLE, (*_NUMBERS, "samples"), ("wide", "biom")),
+    Format("counts", "general.types", Level.TABLE, (), ("tfl", "antconc"), (".tfl",)),
+    Format("matrix", "general.types", Level.TABLE, (), ("wide", "biom")),
+    Format("long", "general.types", Level.TABLE),
+    Format("tokens", "general.types", Level.TABLE),
 )
 # An alias comes before a name: "biom" and "xlsx" also stand for the same tables saved as text.
 _BY_NAME = {format.name: format for format in FORMATS} | {name: format for format in FORMATS for name in format.aliases}

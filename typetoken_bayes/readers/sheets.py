@@ -18,6 +18,7 @@ from typetoken_bayes.readers.tables.grid import Grid
 from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.tables.unclear import MOST_WAYS, NoCountsError, UnclearError, Way, way
 
 _MAX_WORKBOOK_BYTES = 10**9
 _LABELLING = (Role.TYPE, Role.SAMPLE, Role.GROUP, Role.ID, Role.DETAIL)
@@ -77,21 +78,43 @@ def _holds_labels(grid: Grid, column: int, options: ReadOptions) -> bool:
 
 def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> list[Reading]:
     filled = {title: grid for title, grid in grids.items() if len(grid.codes)}
+    with_numbers = {title: grid for title, grid in filled.items() if any(map(is_number, grid.cells))}
     # Where columns are named, a sheet without them holds something else.
     wanted = options.column_names
-    tables = {title: grid for title, grid in filled.items() if wanted and wanted & set(map(plain, grid.cells[:5000]))}
-    tables = tables or {title: grid for title, grid in filled.items() if any(map(is_number, grid.cells))} or filled
-    skipped = [title for title in filled if title not in tables]
-    readings = []
+    named = {title: grid for title, grid in filled.items() if wanted & set(map(plain, grid.cells[:5000]))}
+    tables = {title: grid for title, grid in named.items() if title in with_numbers} or named or with_numbers or filled
+    found, errors = {}, {}
     for title, grid in tables.items():
         try:
-            found = read_rows(Rows(grid.numbered, options, title if len(tables) > 1 else name, grid=grid))
+            found[title] = read_rows(Rows(grid.numbered, options, title if len(tables) > 1 else name, grid=grid))
         except InputError as error:
-            hint = f" ({option('sheet')} picks another)" if len(tables) > 1 else ""
-            raise InputError(f"Sheet {shown(title)}{hint}: {error}") from None
-        found = named_after(title, found) if len(tables) > 1 else found
-        notes = [Notice("sheet", title=shown(title))]
-        if skipped:
-            notes.append(Notice("sheets-skipped", titles=listing(skipped)))
-        readings += [with_notices(reading, notes) for reading in found]
-    return readings
+            errors[title] = error
+    doubtful = [title for title, error in errors.items() if not isinstance(error, NoCountsError)]
+    if doubtful or not found:
+        title = (doubtful or list(errors))[0]
+        raise _refusal(title, errors[title], found, has_others=len(filled) > 1)
+    if len({readings[0].format for readings in found.values() if readings}) > 1:
+        cause = "The sheets are laid out in different ways, so some may repeat or describe the others."
+        raise UnclearError(cause, _ways_to(found))
+    notes = (
+        [Notice("sheets-skipped", titles=listing(skipped))]
+        if (skipped := [title for title in filled if title not in found])
+        else []
+    )
+    return [
+        with_notices(reading, [Notice("sheet", title=shown(title)), *notes])
+        for title, readings in found.items()
+        for reading in (named_after(title, readings) if len(found) > 1 else readings)
+    ]
+
+
+def _ways_to(found: Mapping[str, list[Reading]]) -> list[Way]:
+    return [way("that sheet holds the counts", sheet=title).giving(readings) for title, readings in found.items()]
+
+
+def _refusal(title: str, error: InputError, found: Mapping[str, list[Reading]], has_others: bool) -> InputError:
+    cause, ways = (error.cause, error.ways) if isinstance(error, UnclearError) else (str(error), [])
+    if has_others:
+        ways = [replace(each, settings={"sheet": title} | each.settings) for each in ways]
+    hint = f" ({option('sheet')} picks another)" if has_others else ""
+    return UnclearError(f"Sheet {shown(title)}{hint}: {cause}", [*_ways_to(found)[:MOST_WAYS], *ways])

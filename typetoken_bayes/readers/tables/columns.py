@@ -1,26 +1,25 @@
-"""Which columns of a table hold counts, and which name the types."""
+"""What a table's columns can hold, judged by their cells and then by their names."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
+from itertools import groupby, takewhile
+from typing import NamedTuple
 
-from typetoken_bayes.errors import InputError
-from typetoken_bayes.notices import Notice
-from typetoken_bayes.notices.spelling import option
-from typetoken_bayes.readers.remarks import stressed
-from typetoken_bayes.readers.tables.headers import (
-    Role,
-    measures_a_sample,
-    measures_a_type,
-    role_of_labels,
-    suggests_counts,
-)
+import numpy as np
+
+from typetoken_bayes.phrasing import word_set
+from typetoken_bayes.readers.tables.headers import Role, is_total, measures_a_sample, measures_a_type
 from typetoken_bayes.readers.tables.numbers import NUMBER
-from typetoken_bayes.readers.tables.table import Table, runs_of
+from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.taxa import is_lineage, is_sequence, latin_epithet
 
-NOT_COUNTS = (Role.RANK, Role.ID, Role.DERIVED, Role.DETAIL, Role.GROUP, Role.TYPE, Role.SAMPLE)
-_COUNTING = (Role.COUNT, Role.MAYBE_COUNT)
+_DESCRIBING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.RANK, Role.GROUP, Role.DETAIL, Role.DERIVED)
 _IDENTIFIES_A_TYPE = re.compile(r"(z?otu|asv|esv|feature|gene)s?\b|$|unnamed 0$")
+_TAXON = re.compile(r"[A-Z][a-z]+([ _.]+(\(|[a-z]{2}).*|idae|inae|ptera|oidea)")
+_NUMBERED = re.compile(r"([^\W\d]*)[ ._-]?\d")
+_FUNCTION_WORDS = word_set("the of and to der und les et que")
+_ROWS_JUDGED = 300
 
 
 def value_columns(table: Table) -> list[int]:
@@ -41,159 +40,160 @@ def declared_types(table: Table) -> int | None:
     return int(declared[1]) if declared else None
 
 
-def likely_counts(table: Table, columns: Sequence[int]) -> list[int]:
-    """Those of the `columns` whose names say best that they hold the counts. Whole numbers come first."""
-    named = [j for j in columns if table.roles[j] is Role.COUNT]
-    likely = named or [j for j in columns if table.roles[j] is Role.MAYBE_COUNT or suggests_counts(table.header[j])]
-    return [j for j in likely if table.is_whole(j)] or likely
-
-
-def count_column(table: Table) -> int | None:
-    """The one column that holds counts, if the header or the cells single it out."""
-    if table.options.column is not None:
-        return table.options.column_in(table.header)
-    named = likely_counts(table, table.with_role(Role.COUNT))
-    columns = value_columns(table)
-    if len(named) == 1 and (named[0] in columns or not columns or table.with_role(Role.TYPE)):
-        return named[0]
-    if len(columns) == 1 and table.roles[columns[0]] in (Role.TYPE, Role.SAMPLE) and table.delimiter == " ":
-        return columns[0]  # The words of a title, taken for a header.
-    amounts = [j for j in columns if table.roles[j] is Role.DERIVED and table.options.has_units]
-    if len(amounts) == 1 and len(columns) < 6 and set(table.with_role(Role.TYPE)) & set(table.textual):
-        return amounts[0]
-    columns = [j for j in columns if table.roles[j] not in NOT_COUNTS]
-    if 1 < len(columns) < 10:
-        # One column of reads, say, beside shares and coverages.
-        whole = [j for j in columns if table.is_whole(j)]
-        is_bare_pair = len(columns) == 2 and not table.has_header
-        if is_bare_pair or whole == likely_counts(table, columns):
-            columns = whole
-    return columns[0] if len(columns) == 1 else None
-
-
-def unexplained_columns(table: Table) -> list[int]:
-    """The numeric columns, besides that of the counts, whose names say nothing."""
-    column = count_column(table)
-    return [j for j in value_columns(table) if table.roles[j] is Role.UNKNOWN and j != column]
-
-
-def documents_in_rows(table: Table) -> bool:
-    """Whether the rows are samples and the header lists types, so that `count` in it is a word or their total."""
-    samples, n_others = table.with_role(Role.SAMPLE), len(unexplained_columns(table))
-    return n_others > 1 if samples[:1] == [0] else bool(samples) and n_others > 3 and not table.with_role(Role.TYPE)
-
-
 def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
     more = f" and {len(columns) - most:,} more" if len(columns) > most else ""
     return ", ".join(map(table.title, columns[:most])) + more
 
 
-def advice(table: Table) -> Notice:
-    """The likeliest ways to read a table that could not be guessed, as options to paste and correct."""
-    numeric = [j for j in value_columns(table) if (table.kinds[table.codes[:500, j]] == NUMBER).any()]
-    whole = [j for j in numeric if j > 200 or table.options.has_units or table.is_whole(j)]
-    words = [j for j in table.textual[:50] if table.roles[j] is not Role.SAMPLE]
-    words = [j for j in table.with_role(Role.TYPE) if j in words] or words or table.with_role(Role.TYPE)
-    types = [max(words, key=lambda j: table.groups([j]).max())] if words else []
-    by = [j for j in table.with_role(Role.SAMPLE) if table.codes[:, j].all()]
-    grouped = {"by": table.spelled(by)} if by and not table.options.regroups else {}
-    unnamed = [j for j in whole if table.roles[j] is Role.UNKNOWN and not measures_a_sample(table.header[j])]
-    runs = runs_of(unnamed)
-    ways = []
-
-    def way(condition: str, **settings: object) -> Notice:
-        return Notice("way", options=list(settings.items()), condition=condition)
-
-    if len(block := max(runs, key=len, default=[])) > 2:
-        ways.append(way("each of those columns is a type", type_columns=table.spelled(block)))
-        if types and table.mostly_differs(types):
-            of_samples = way(
-                "each of those columns is a sample", type_columns=table.spelled(types), column=table.spelled(block)
-            )
-            ways.insert(table.roles[types[0]] is not Role.TYPE, of_samples)
-    if types and len(block) < 10:
-        ranked = likely_counts(table, whole)
-        named = table.spelled(types)
-        records = [way("each row is one token", type_columns=named, format="tokens", **grouped)]
-        if column := (ranked or [j for j in unnamed if not measures_a_type(table.header[j])])[:1]:
-            of_counts = way("that column holds the counts", type_columns=named, column=table.spelled(column), **grouped)
-            records.insert(0 if ranked or len(whole) == 1 else 1, of_counts)
-        ways = ways + records if table.mostly_differs(types) else records + ways
-    remedy = Notice("name-the-columns")
-    if ways:
-        remedy = Notice("give", ways=reduce(lambda first, second: Notice("either", first=first, second=second), ways))
-    return Notice("with-columns", remedy=remedy, columns=titles(table, whole)) if whole else remedy
+def n_distinct(table: Table, columns: Sequence[int]) -> int:
+    return int(table.groups(columns).max()) + 1
 
 
-def no_count_column(table: Table) -> InputError:
-    columns = [j for j in value_columns(table) if (table.kinds[table.codes[:, j]] == NUMBER).any()]
-    if not columns:
-        return InputError(
-            f"This is a table without a column of counts. {advice(table).worded()} To count its words, give "
-            f"{option('format', 'text')}."
-        )
-    if all(table.roles[j] is Role.DERIVED for j in columns):
-        names = titles(table, columns)
-        return InputError(
-            f"Column {names} holds proportions or similar values, not whole counts. Give raw counts, or give "
-            f"{option('incidence', True)} to take any amount above zero as a presence."
-        )
-    return InputError(f"It is unclear which column holds the counts. {advice(table).worded()}")
-
-
-def holds_rare_types(table: Table, column: int) -> bool:
+def is_sparse(table: Table, column: int) -> bool:
     """Whether a column has zeros or ones, as counts nearly always do and measurements seldom."""
+    return bool((np.abs(table.numbers([column], 100_000) - 0.5) <= 0.5).mean() >= 0.05)
+
+
+def looks_counted(table: Table, column: int) -> bool:
+    """Counts are whole, and have zeros or ones, or else spread far more widely than a measurement does."""
+    if not (table.is_whole(column) or table.options.has_units) or _is_design(table, column):
+        return False
     values = table.numbers([column], 100_000)
-    return bool(((values == 0) | (values == 1)).mean() >= 0.05)
+    return is_sparse(table, column) or values.std() > 0.6 * values.mean()
 
 
-def _could_be_a_sample(table: Table, column: int) -> bool:
-    name, values = table.header[column], table.numbers([column], 2000)
-    return values.min() == 0 and values.max() > 1 and not measures_a_sample(name) and not measures_a_type(name)
+def _is_design(table: Table, column: int) -> bool:
+    """Years, running numbers and negative numbers."""
+    values = table.numbers([column], _ROWS_JUDGED)[:, 0]
+    is_year = len(values) > 2 and values.min() >= 1900 and values.max() <= 2100 and np.ptp(values) < 60
+    has_repeats = len(np.unique(values)) < 0.7 * len(values)
+    is_running = len(values) > 5 and values.min() >= 1 and (np.diff(values) == 1).mean() >= 0.7
+    return bool(
+        (is_year and (has_repeats or "year" in table.names[column])) or is_running or (values < 0).mean() > 0.25
+    )
 
 
-def question_count_column(table: Table, column: int) -> None:
-    """Ask, or warn, when a column was taken for the counts although its name or a rival casts doubt on that."""
+def is_described(table: Table, column: int, rows_are_types: bool) -> bool:
+    """Whether its name says that a column labels or measures the rows. A single letter may name a site or a species."""
     name = table.header[column]
-    if (
-        table.options.column is not None
-        or not name
-        or (table.options.has_units and table.roles[column] is Role.DERIVED)
-    ):
-        return
-    if table.roles[column] is not Role.COUNT and not table.codes[:, column].any():
-        raise no_count_column(table)
-    if table.roles[column] in _COUNTING or suggests_counts(name):
-        others = [j for j in unexplained_columns(table)[:200] if j != column and table.is_whole(j)]
-        if rivals := [j for j in others if suggests_counts(table.header[j])]:
-            table.notices.append(Notice("rival-counts", column=table.title(column), rivals=titles(table, rivals, 5)))
-        elif len(samples := [j for j in others if _could_be_a_sample(table, j)]) > 1:
-            table.notices.append(
-                Notice("counts-beside-samples", column=table.title(column), others=titles(table, samples, 5))
-            )
-        return
-    measures = measures_a_sample(name) or measures_a_type(name)
-    if measures and not table.options.format and not holds_rare_types(table, column):
-        raise InputError(f"Column {table.title(column)} does not seem to hold counts. {advice(table).worded()}")
-    is_otu_table = table.header[0].startswith("#") and table.roles[0] is not Role.SAMPLE
-    names_a_sample = is_otu_table or (re.search(r"\d", name) and holds_rare_types(table, column))
-    if measures or not (table.options.format or names_a_sample or role_of_labels([name]) is Role.SAMPLE):
-        table.notices.append(Notice("counts-unnamed", column=table.title(column)))
+    if table.names[column] in ("x", "y") and {"x", "y"} <= set(table.names):
+        return "z" not in table.names and (len(table.header) <= 3 or max(map(len, table.names[1:])) > 1)
+    if len(name) < 2:
+        return False
+    is_share = re.search(r"[_. ](frac|fraction|percent|pct|prop|tpm|fpkm|cpm)$", name, re.IGNORECASE) is not None
+    return (
+        is_share
+        or table.roles[column] in _DESCRIBING
+        or (measures_a_type if rows_are_types else measures_a_sample)(name)
+    )
 
 
-def sample_columns(table: Table, besides: Sequence[int]) -> list[int]:
-    """The columns whose names say that they divide the rows, but for any with empty cells, which get a remark."""
-    samples = [j for j in table.with_role(Role.SAMPLE) if j not in besides]
-    if gappy := [j for j in samples if not table.codes[:, j].all()]:
-        note = Notice("gaps-in-samples", column=titles(table, gappy))
-        table.notices.append(stressed(note, table.codes[:, gappy].any()))
-    return [j for j in samples if j not in gappy]
+def has_words_across(table: Table, columns: list[int]) -> bool:
+    """Whether this is a document-term matrix, in which `age` and `slope` were counted."""
+    names = [table.header[j] for j in columns]
+    plain_words = sum(name.isalpha() and name.islower() for name in names)
+    in_documents = re.match(r"(doc|document|text|file|corpus)(s|id|name)?\b", table.names[0])
+    # Under `site`, so many plain words are rather the codes of species.
+    are_many = plain_words > max(100, 0.8 * len(names)) and table.roles[0] is not Role.SAMPLE
+    return bool((in_documents and plain_words > len(names) / 2) or are_many or _FUNCTION_WORDS & set(names))
 
 
-def type_columns(table: Table, besides: Sequence[int]) -> list[int]:
-    """The columns that together say which type a row is."""
-    columns = {*table.textual, *table.with_role(Role.TYPE, Role.ID)}
-    return sorted(columns - set(besides))
+def _shape(name: str) -> str:
+    """The way in which a column is named, such as OTU_1, Quercus robur or QUEROB."""
+    if is_lineage(name) or is_sequence(name):
+        return "lineage"
+    if numbered := _NUMBERED.match(name):
+        return f"{numbered[1].casefold()}#"
+    if _TAXON.fullmatch(name) and not measures_a_sample(name):
+        return "taxon"
+    return re.sub("[A-Z]", "A", re.sub("[a-z]", "a", name))
+
+
+def named_alike(table: Table, columns: Sequence[int]) -> tuple[str, set[int]]:
+    """The shape that most of these names share, and the columns that have it."""
+    shapes = {j: _shape(table.header[j]) for j in columns}
+    shape, count = Counter(shapes.values()).most_common(1)[0]
+    fewest = 2 if shape == "lineage" else 3 if shape == "taxon" or shape.endswith("#") or not shape else 8
+    if count < fewest or (shape != "lineage" and count < 0.6 * len(columns)):
+        return "", set()
+    return shape, {j for j in columns if shapes[j] == shape}
+
+
+def _sides(columns: list[int], column: int) -> tuple[list[int], list[int]]:
+    """Outwards from it."""
+    place = columns.index(column)
+    return columns[:place][::-1], columns[place + 1 :]
+
+
+class Block(NamedTuple):
+    """The columns of a matrix that hold `counts`, and those at its edges that are `doubtful`."""
+
+    counts: list[int]
+    doubtful: list[int]
+
+
+def block_of_counts(table: Table, numbers: list[int], sums: set[int], are_types: bool) -> Block:
+    """Counts stand side by side, with perhaps their `sums` among them, between the columns that describe the rows."""
+    columns = [j for j in numbers if j not in sums] or numbers
+    shape, alike = named_alike(table, columns)
+    are_words = are_types and has_words_across(table, columns)
+    are_whole = not table.options.has_units or np.mean([table.is_whole(j) for j in columns[:200]]) > 0.8
+
+    def is_named(j: int) -> bool:
+        return j not in alike and not (are_words and j > 0) and is_described(table, j, rows_are_types=not are_types)
+
+    def is_no_count(j: int) -> bool:
+        if j in alike:
+            return False
+        # Amid the counts, fractions are rather those of a species that was subsampled.
+        is_measured = are_whole and not table.is_whole(j) and not is_sparse(table, j)
+        is_measured = is_measured and not all(
+            any(looks_counted(table, k) and not is_named(k) for k in side[:3]) for side in _sides(columns, j)
+        )
+        return is_measured or _is_design(table, j) or (is_named(j) and not looks_counted(table, j))
+
+    def is_edge(j: int) -> bool:
+        # A sample may well be called Start or Length, so there the name alone is not enough.
+        return (is_named(j) and (are_types or table.roles[j] in _DESCRIBING)) or (shape == "lineage" and j not in alike)
+
+    # Text amid the counts that has numbers in it is a column of counts gone wrong, and is reported as such.
+    amid = [j for j in table.textual if columns[0] < j < columns[-1] and not is_described(table, j, not are_types)]
+    possible = {*columns, *(j for j in amid if (table.kinds[table.codes[:, j]] == NUMBER).mean() >= 0.2)}
+    edges = {*columns[:_ROWS_JUDGED], *columns[-_ROWS_JUDGED:]}
+    possible -= {j for j in edges if is_no_count(j)}
+    filled = [j for j in range(len(table.header)) if j not in sums and (table.header[j] or table.codes[:, j].any())]
+    runs = [list(run) for is_possible, run in groupby(filled, possible.__contains__) if is_possible]
+    main = max(runs, key=len, default=[])
+    outside = [j for j in sorted(possible - set(main)) if not is_edge(j)]
+    edge = {j for side in (main, main[::-1]) for j in takewhile(is_edge, side)}
+    counts = [j for j in main if j not in edge]
+    counts = sorted({*counts, *(j for j in outside if j in alike and alike & set(counts))})
+    outside = [j for j in outside if j not in counts and looks_counted(table, j) and not is_total(table.header[j])]
+    if not counts or are_words:
+        return Block(counts, outside)
+    inner = table.numbers(counts[len(counts) // 4 :][: min(-(-len(counts) // 2), 200)], _ROWS_JUDGED)
+
+    def is_odd(j: int) -> bool:
+        if is_total(table.header[j]) or (j in alike and (shape != "taxon" or latin_epithet(table.header[j]))):
+            return False
+        if are_types and alike and j not in alike:
+            return True
+        values = table.numbers([j], _ROWS_JUDGED)
+        if len(counts) < 3 or len(values) < 4 or (inner <= 1).mean() < 0.2:
+            return False
+        is_steady = values.min() > 1 and values.std() < 0.6 * values.mean()
+        return bool(is_steady or inner.max() <= 1 < values.max())
+
+    def odd_end(side: list[int]) -> list[int]:
+        """A measurement may have zeros, so all up to the last odd column near the end is doubtful."""
+        near = side[: min(4, len(side) // 4)]
+        hidden = max((place + 1 for place, j in enumerate(near) if is_named(j) or is_odd(j)), default=0)
+        return side[:hidden] + list(takewhile(lambda j: is_odd(j) or is_edge(j), side[hidden:]))
+
+    odd = {*odd_end(counts), *odd_end(counts[::-1])}
+    if len(odd) == len(counts):
+        odd = set()
+    return Block([j for j in counts if j not in odd], sorted({*outside, *(j for j in odd if not is_edge(j))}))
 
 
 def naming_columns(table: Table, labels: list[int]) -> list[int]:
@@ -210,6 +210,6 @@ def naming_columns(table: Table, labels: list[int]) -> list[int]:
         own,
     )
     for choice in (sorted({*choice, *tags}) for choice in choices if choice):
-        if choice == labels or table.groups(choice).max() == table.groups(labels).max():
+        if choice == labels or n_distinct(table, choice) == n_distinct(table, labels):
             return choice
     return labels if own else []

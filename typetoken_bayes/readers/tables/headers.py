@@ -115,7 +115,7 @@ _OF_SAMPLES = word_set(
     "evenness height humidity index latitude length longitude mass moisture nitrate nitrogen northing oxygen pct "
     "percent ph phosphate phosphorus precip precipitation rainfall ratio richness salinity score shannon simpson "
     "slope temp temperature timepoint timestamp treatment turbidity utm velocity volume weight width days weeks "
-    "months years hours minutes"
+    "months years hours minutes year month interval"
 )
 # These only as the whole name, or with a unit: a rock dove and a sand martin are species.
 _OF_SAMPLES_ALONE = word_set(
@@ -136,7 +136,7 @@ _LABELS = ("id", "no", "nr", "number", "code")
 _UNIT = re.compile(r"[(\[]\s*(%|°\s?[CF]?|[kcm]?m[²2]?|ha|[kmµ]?g(/\w+)?|pp[mt])\s*[)\]]\s*$")
 _COUNT_WORD = re.compile(
     r"\b(n|num|tot|total|raw|read|clone|umi|word|token)?(counts?|freqs?|frequenc(y|ies)|abund(ances?)?|reads?|"
-    r"occurr?ences?|umis?|molecules|cells|clones|individuals?|indiv|inds?|n|num|hits|seqs)\d*\b"
+    r"occurr?ences?|umis?|molecules|cells|clones|individuals?|indiv|inds?|n|f|num|number|total|hits|seqs|qty|quantity)\d*\b"
 )
 
 
@@ -191,7 +191,7 @@ def names_field_sites(header: str) -> bool:
 
 
 def _is_label(words: list[str]) -> bool:
-    return len(words) in (2, 3) and words[-1] in _LABELS
+    return len(words) in (2, 3) and words[-1] in _LABELS and words[0] != "total"
 
 
 def measures_a_sample(header: str) -> bool:
@@ -204,6 +204,13 @@ def measures_a_sample(header: str) -> bool:
     return named or _is_label(words) or _UNIT.search(header) is not None
 
 
+def only_describes_a_sample(label: str) -> bool:
+    """`Year`, `Plot` or `Soil pH`; not `Canopy moth`."""
+    words = set(plain(label[:80]).split())
+    is_measure = words <= _OF_SAMPLES | _OF_SAMPLES_ALONE | _QUALIFIERS and measures_a_sample(label)
+    return is_measure or role_of(label) in (Role.SAMPLE, Role.GROUP)
+
+
 def measures_a_type(header: str) -> bool:
     """`Length`, `gene_start` or `tax_id`; not `Age 10`, which names a sample."""
     words = plain(header[:80]).split()
@@ -211,7 +218,9 @@ def measures_a_type(header: str) -> bool:
 
 
 def suggests_counts(header: str) -> bool:
-    return _COUNT_WORD.search(plain(header[:80])) is not None
+    """`n_reads` or `Number taken`; not `Ring number`."""
+    name = plain(header[:80])
+    return _COUNT_WORD.search(name) is not None and not _is_label(name.split()) and not measures_a_sample(header)
 
 
 def _place(wanted: str, header: list[str]) -> int | None:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +20,17 @@ from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.remarks import stated
 from typetoken_bayes.readers.tables.columns import titles
 from typetoken_bayes.readers.tables.grouping import Grouping, grouped, warn_of_near_twins
-from typetoken_bayes.readers.tables.headers import Role, names_field_sites, names_taxa, plain, role_of_labels
-from typetoken_bayes.readers.tables.non_types import lists_words, may_be_taxa, rows_of_types, warn_of_measured_rows
+from typetoken_bayes.readers.tables.headers import Role, names_field_sites, names_taxa, role_of_labels
+from typetoken_bayes.readers.tables.non_types import lists_words, may_be_taxa, rows_of_types, types_among
 from typetoken_bayes.readers.tables.sorting import ranks_by
 from typetoken_bayes.readers.tables.table import Table, first_rows
-from typetoken_bayes.readers.tables.totals import without_subtotals
+from typetoken_bayes.readers.tables.totals import (
+    counts_of_records,
+    counts_without_totals,
+    drop_rows_below_totals,
+    without_sums,
+)
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 from typetoken_bayes.terms import Terms
 
 _MOST_TYPED_BY_HAND = 20_000
@@ -44,31 +52,61 @@ class Layout:
     labels: list[int] = field(default_factory=list)
     is_wide: bool = False
 
+    def settings(self, table: Table) -> dict[str, Any]:
+        """The options that name its columns of types and of counts."""
+        if self.is_wide:
+            return {"type_columns": table.spelled(self.counts)} | ({"samples": "rows"} if len(self.counts) == 1 else {})
+        settings: dict[str, Any] = {"type_columns": table.spelled(self.types)} if self.types else {}
+        if self.counts and (self.types or len(self.counts) < len(table.numeric)):
+            settings["column"] = table.spelled(self.counts)
+        if self.format == "tokens" or not (self.types or self.format == "matrix"):
+            settings["format"] = self.format
+        if self.format == "matrix" and (len(self.counts) == 1 or not self.types):
+            settings["samples"] = "columns"
+        return settings
 
-def samples_of(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
-    """`counts` are the numbers in the layout's columns of counts, or ones."""
+
+def samples_of(table: Table, layout: Layout) -> list[Sample]:
+    drop_rows_below_totals(table)
+    if not table.options.has_units and not all(map(table.is_whole, layout.counts[:500])):
+        _require_whole(table, layout)
+    grouping = Grouping.of(table, layout.by)
+    if layout.format in ("long", "tokens"):
+        counts = counts_of_records(table, layout.counts, [*grouping.by, *grouping.units])
+    else:
+        is_a_list = layout.format == "counts" and not layout.is_wide
+        counts = counts_without_totals(
+            table, layout.counts, not is_a_list, labels=layout.labels if layout.is_wide else None
+        )
     if not len(counts):
         raise InputError("It has no tokens.")
+    if layout.counts and table.options.rank != "all":
+        counts = without_sums(table, counts, layout.labels or layout.types, are_types=not layout.is_wide)
+    elif table.options.rank:
+        table.options.honoured.add("rank")
     if layout.is_wide:
-        table.types_across.update(layout.counts)
         return _of_wide(table, layout, counts)
     type_column = table.header[layout.types[0]] if len(layout.types) == 1 else ""
     return with_field_terms(_of_types_in_rows(table, layout, counts), type_column)
 
 
+def _require_whole(table: Table, layout: Layout) -> None:
+    try:
+        table.with_options().counts(layout.counts, gaps_are_zero=True)
+    except InputError as error:
+        raise UnclearError(str(error), [way("any amount above zero is a presence", incidence=True)]) from None
+
+
 def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
     options = table.options
-    counts = without_subtotals(table, counts, layout.labels or layout.types)
     # Rows that are no types stay, with no tokens, so that a sample or a unit with nothing else is still there.
-    is_type = rows_of_types(table, layout.labels or layout.types, _has_a_name(table, layout, counts))
+    is_type = rows_of_types(
+        table, layout.labels or layout.types, _has_a_name(table, layout, counts) & counts.any(axis=1)
+    )
     if not is_type.any():
         doubts = [notice for notice in table.notices if notice.is_warning]
         raise InputError(" ".join(["No row is a type, so there are no tokens.", *worded(doubts[-1:])]))
     counts = counts if is_type.all() else counts * is_type[:, None]
-    if layout.format != "counts":
-        warn_of_measured_rows(table, layout.labels or layout.types)
-    if layout.format in ("counts", "matrix"):
-        _question_units(table, layout, counts)
     grouping = Grouping.of(table, layout.by)
     type, names = _types_down(table, layout, grouping, is_type)
     _state(table, layout, grouping)
@@ -89,10 +127,14 @@ def _of_types_in_rows(table: Table, layout: Layout, counts: np.ndarray) -> list[
 
 
 def _of_wide(table: Table, layout: Layout, counts: np.ndarray) -> list[Sample]:
+    if not table.options.type_columns:
+        is_type = types_among([table.header[j] for j in layout.counts], "", table.options, table.notices)
+        layout, counts = replace(layout, counts=list(compress(layout.counts, is_type))), counts[:, is_type]
+    table.types_across.update(layout.counts)
     rows, types = np.nonzero(counts)
     entries, options = Entries([], rows, types, counts[rows, types], _types_across(table, layout)), table.options
     grouping = Grouping.of(table)
-    if options.regroups and (grouping.units or not options.is_survey):
+    if layout.format == "counts" or (options.regroups and (grouping.units or not options.is_survey)):
         _state(table, layout, grouping)
         return grouped(entries, table, grouping, layout.format)
     if grouping.order:
@@ -148,7 +190,6 @@ def _types_down(
             table.notices.append(Notice("types-repeated", lines=lines))
     elif layout.counts and not np.diff(np.sort(table.groups(grouping.columns) * len(first) + type)).all():
         table.notices.append(Notice("rows-added-up"))
-        _question_pooling(table, layout, grouping)
     names, headings = table.names_down(layout.types, first), [table.header[j] for j in layout.types]
     assert names is not None
     if _numbers_its_own_clones(table, layout):
@@ -195,46 +236,9 @@ def _question_spellings(table: Table, names: np.ndarray, where: Callable[[np.nda
     warn_of_near_twins(table, names[apart].tolist(), "types", lambda pair: where(apart[pair]))
 
 
-def _question_pooling(table: Table, layout: Layout, grouping: Grouping) -> None:
-    """Warn where a column that was passed over would part the rows of a type, and the guess at the rest is weak."""
-    is_weak = grouping.units or not any(table.roles[j] is Role.SAMPLE for j in layout.by)
-    if table.options.regroups or not layout.by or not is_weak:
-        return
-    used = [*layout.by, *layout.types]
-    others = [j for j in sorted({*table.textual[:20], *table.with_role(Role.GROUP)}) if j not in used]
-    if others := [j for j in others if table.groups([*used, j]).max() > table.groups(used).max()]:
-        remedy = ("unit_by" if grouping.units else "by"), table.spelled([*layout.by, others[0]])
-        table.notices.append(Notice("rows-pooled", column=titles(table, others, 3), remedy=[remedy]))
-
-
-def _question_units(table: Table, layout: Layout, counts: np.ndarray) -> None:
-    """iNEXT and SpadeR put the number of units above the incidence frequencies, none of which can be larger."""
-    first, rest = counts[0], counts[1:]
-    if table.options.format or table.options.is_survey or table.options.names_columns or len(rest) < 10:
-        return
-    label = plain(table.labels(layout.types, slice(1))[0])
-    is_named = re.fullmatch(r"t|((n|no|number|of|sampling|units?|plots?|quadrats?|samples?|size) ?)+", label)
-    # Sorted counts open with their largest as well, and so may a list whose author put the commonest type first.
-    is_telling = is_named or (not layout.types and (np.diff(rest, axis=0) > 0).any(axis=0).all())
-    is_questioned = any(notice.code == "counts-may-be-inext" for notice in table.notices)
-    if is_telling and (first >= rest.max(axis=0)).all() and not is_questioned:
-        table.notices.append(Notice("first-row-may-be-units", row=table.where(0)))
-
-
 def _state(table: Table, layout: Layout, grouping: Grouping) -> None:
     """Note the options that read the table in this way without a guess."""
-    settings: dict[str, object] = {}
-    if layout.is_wide:
-        settings["type_columns"] = table.spelled(layout.counts)
-    elif layout.types:
-        settings["type_columns"] = table.spelled(layout.types)
-        settings |= {"column": table.spelled(layout.counts)} if layout.counts else {"format": "tokens"}
-    elif layout.format != "matrix":
-        settings["format"] = layout.format
-    if layout.is_wide and len(layout.counts) == 1:
-        settings["samples"] = "rows"
-    elif not layout.is_wide and layout.format == "matrix" and (len(layout.counts) == 1 or not layout.types):
-        settings["samples"] = "columns"
+    settings = {"format": "counts"} if layout.is_wide and layout.format == "counts" else layout.settings(table)
     # Left unsaid, a column such as `site` would divide the rows.
     pools_all = not grouping.units and not layout.is_wide and layout.format != "matrix" and table.with_role(Role.SAMPLE)
     if grouping.by or (layout.types and pools_all) or (table.options.by == () and not table.options.is_survey):

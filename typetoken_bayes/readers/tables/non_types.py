@@ -8,12 +8,13 @@ import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
-from typetoken_bayes.phrasing import listing, shown, word_set
+from typetoken_bayes.phrasing import listing, word_set
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import stressed
-from typetoken_bayes.readers.tables.headers import Role, measures_a_sample, plain, role_of, role_of_labels
+from typetoken_bayes.readers.tables.headers import Role, only_describes_a_sample, plain, role_of_labels
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS, is_lineage, is_rank_code
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 # Of HTSeq, STAR and HUMAnN.
 _COUNTER_SUMMARIES = word_set(
@@ -31,6 +32,7 @@ _STATISTICS = (
     r"|(?:sample|library) size|sequencing depth|shannon|simpson|evenness"
 )
 _NO_TAXON = re.compile(f"^(?:{_NOT_CLASSIFIED}|{_STATISTICS})$", re.MULTILINE)
+_UNCLASSIFIED = re.compile(f"^(?:{_NOT_CLASSIFIED})$", re.MULTILINE)
 _POOLED = word_set("other others unknown unknowns unidentified undetermined indet indet. remainder viruses root") | {
     "cellular organisms"
 }
@@ -65,20 +67,27 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, notic
         rows, names = found(summaries | {"ambiguous", "unmapped"} if len(summaries) > 1 else summaries)
         is_type &= ~rows
         notices.append(Notice("summaries-left-out", names=names))
-    if may_be_taxa(labels, heading):
-        if strays := distinct & set(_NO_TAXON.findall("\n".join(distinct))):
-            rows, names = found(strays)
-            is_type &= ~rows
-            notices.append(Notice("non-types-left-out", names=names))
-        if pooled := distinct & _POOLED:
-            notices.append(Notice("pooled-labels", names=found(pooled)[1]))
+    are_taxa = may_be_taxa(labels, heading)
+    # In a list of words these are words, unless they alone have a capital.
+    suspects = distinct if are_taxa else {label.casefold() for label in labels if label[:1].isupper()}
+    if strays := suspects & set((_NO_TAXON if are_taxa else _UNCLASSIFIED).findall("\n".join(suspects))):
+        rows, names = found(strays)
+        is_type &= ~rows
+        notices.append(Notice("non-types-left-out", names=names))
+    if are_taxa and (pooled := distinct & _POOLED):
+        notices.append(Notice("pooled-labels", names=found(pooled)[1]))
     if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
-        notices.append(Notice("unnamed-type", names=found(unlabelled)[1]))
-    if len(prefixes := {label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
-        notices.append(Notice("mixed-ranks", prefixes=listing(sorted(prefixes))))
+        raise _nameless(f"Some counts have no name: {found(unlabelled)[1]}.")
+    if len({label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
+        genera = {re.split("[ _]", label[3:])[0] for label in labels if label.startswith("s__")}
+        is_type &= [not (label.startswith("g__") and label[3:] in genera) for label in labels]
     if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200]):
         is_type &= _lineages_at_one_rank(labels, options, notices)
     return is_type
+
+
+def _nameless(cause: str) -> UnclearError:
+    return UnclearError(f"{cause} Name them, or remove them if they are no type.", [way("they are a type", rank="all")])
 
 
 def _nest(labels: Sequence[str]) -> bool:
@@ -129,8 +138,9 @@ def rows_of_types(table: Table, columns: Sequence[int], is_named: np.ndarray) ->
     ranks = next((j for j in table.textual if _gives_ranks(table, j)), None)
     textual = [j for j in columns if j in table.textual and j != ranks]
     naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID) and j != ranks] or textual
-    if naming and not textual and 0 < table.codes[is_named][:, naming].any(axis=1).sum() < is_named.sum():
-        table.notices.append(Notice("unnamed-type", names=shown("")))
+    is_labelled = table.codes[is_named][:, columns].any(axis=1)
+    if is_labelled.any() and not is_labelled.all() and table.options.rank != "all":
+        raise _nameless(f"{table.where(int(np.flatnonzero(is_named)[is_labelled.argmin()]))} has counts and no name.")
     if not textual or not is_named.any():
         return everything
     # A numbered OTU is a type, whatever its taxonomy says.
@@ -150,17 +160,22 @@ def rows_of_types(table: Table, columns: Sequence[int], is_named: np.ndarray) ->
     labels = list(compress(table.cells, is_type.tolist()))
     is_type[is_type.copy()] = types_among(labels, table.header[key], table.options, table.notices)
     at_rank[judged] = is_type[codes]
-    if ranks is None:
-        _warn_of_higher_taxa(table, naming)
-    return at_rank
+    return at_rank & ~_measured_rows(table, key)
 
 
-def _warn_of_higher_taxa(table: Table, naming: Sequence[int]) -> None:
-    """Where only its ranks name a row, one without a species may be the sum of others."""
-    if {table.names[j] for j in naming} == {"genus", "species"}:
-        species = next(j for j in naming if table.names[j] == "species")
-        if n_empty := int((table.codes[:, species] == 0).sum()):
-            table.notices.append(Notice("species-empty", column=table.title(species), n_empty=n_empty))
+def _measured_rows(table: Table, column: int) -> np.ndarray:
+    """Where the types are rows, what describes the samples may stand among them, as `Year` or `Soil pH` does."""
+    codes = table.codes[:, column]
+    are_variables = table.names[column] == "variable"
+    if table.options.rank == "all" or not (
+        are_variables or may_be_taxa(table.labels([column], slice(200)), table.header[column])
+    ):
+        return np.zeros(len(codes), bool)
+    ends = np.unique(codes if are_variables else np.append(codes[:15], codes[-15:]))
+    measured = [code for code in ends.tolist() if only_describes_a_sample(table.cells[code])]
+    if measured:
+        table.notices.append(Notice("non-types-left-out", names=listing([table.cells[code] for code in measured])))
+    return np.isin(codes, measured)
 
 
 def _gives_ranks(table: Table, column: int) -> bool:
@@ -178,20 +193,12 @@ def _rows_at_one_rank(table: Table, column: int) -> np.ndarray:
         if table.options.rank:
             raise InputError(f"Column {table.title(column)} gives ranks, but none is {wanted}.")
         if table.groups([column]).any():
-            table.notices.append(Notice("all-ranks-counted", column=table.title(column)))
+            ranks = [rank for rank in RANKS[::-1] if {rank, RANK_CODES[rank]} & set(table.labels([column]))]
+            ways = [way("that rank is to be counted", rank=rank) for rank in ranks[:2]]
+            ways.append(way("no row includes another", rank="all"))
+            raise UnclearError(f"Column {table.title(column)} gives several ranks, and none is species.", ways)
         return ~kept
     table.options.honoured.add("rank")
     if not kept.all():
         table.notices.append(Notice("one-rank-counted", column=table.title(column), rank=wanted, count=(~kept).sum()))
     return kept
-
-
-def warn_of_measured_rows(table: Table, columns: Sequence[int]) -> None:
-    """Where the types are rows, what was measured on the samples may stand in the first or the last rows."""
-    for j in [j for j in columns if j in table.textual][:1]:
-        ends = np.unique(np.clip(np.r_[:10, len(table.codes) - 10 : len(table.codes)], 0, len(table.codes) - 1))
-        labels = zip(table.lines[ends], table.labels([j], ends), strict=True)
-        measured = [line for line, label in labels if measures_a_sample(label) or role_of(label) is Role.SAMPLE]
-        if measured and (table.names[j] == "variable" or may_be_taxa(table.labels([j], slice(200)), table.header[j])):
-            lines = table.list_lines(np.array(measured))
-            table.notices.append(Notice("measured-rows", lines=lines))

@@ -12,10 +12,12 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables import headers
 from typetoken_bayes.readers.tables.columns import value_columns
-from typetoken_bayes.readers.tables.headers import Role, role_of_labels
+from typetoken_bayes.readers.tables.headers import Role, plain, role_of_labels
+from typetoken_bayes.readers.tables.layout import Layout
 from typetoken_bayes.readers.tables.numbers import NUMBER
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import drop_totals, rows_called_total
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 # The columns of R's as.data.frame(table(x)).
 _R_TABLE = (frozenset({"var1"}), frozenset({"freq"}))
@@ -128,3 +130,36 @@ def sizes_sample(table: Table, nested: bool) -> list[Sample]:
     table.notices.append(Notice("rows-are-growth") if nested else Notice("rows-are-pairs"))
     sample = Sample.from_pairs(tokens, types, nested, name=table.name)
     return [replace(sample, format="growth" if nested else "pairs")]
+
+
+def refuse_doubtful_vector(table: Table, layout: Layout) -> None:
+    """iNEXT and SpadeR put the number of units first, which no other number can exceed."""
+    options = table.options
+    if options.format or options.is_survey or options.names_columns or layout.format not in ("counts", "matrix"):
+        return
+    lines = table.numbers(layout.counts, 100_000)
+    lines = lines.T if layout.is_wide and len(lines) == 1 else lines
+    if len(lines) < 7 or (layout.is_wide and layout.format == "matrix"):
+        return
+    first, rest, numbers = lines[0], lines[1:], lines[:, 0]
+    label = plain(table.labels(layout.types, slice(1))[0])
+    is_named = re.fullmatch(r"t|((n|no|number|of|sampling|units?|plots?|quadrats?|samples?|size) ?)+", label)
+    is_bare = not layout.types and not (layout.is_wide and table.has_header) and lines.shape[1] == 1
+    # Sorted counts open with their largest as well, and so may a list whose author put the commonest type first.
+    is_telling = is_named or (not layout.types and (np.diff(rest, axis=0) > 0).any(axis=0).all())
+    as_counts = way("each number is a count", format=layout.format)
+    if len(rest) >= 10 and is_telling and (first >= rest.max(axis=0)).all() or (is_bare and _are_classes(numbers[1:])):
+        cause = f"The first number, {first[0]:,.0f}, may be a number of units, as for iNEXT and SpadeR."
+        raise UnclearError(cause, [as_counts, way("it is the number of units", format="inext")])
+    if is_bare and _are_classes(numbers):
+        as_spectrum = way("they are pairs of times seen and number of types", format="spectrum")
+        raise UnclearError("The numbers run as SpadeR's frequency counts do.", [as_counts, as_spectrum])
+    if is_bare and len(rest) >= 10 and numbers[0] == len(rest):
+        raise UnclearError(
+            f"The first number, {len(rest):,}, is also how many follow it. If it is their size, remove it.", [as_counts]
+        )
+
+
+def _are_classes(numbers: np.ndarray) -> bool:
+    rises = [bool((np.diff(values) >= 0).all()) for values in (numbers[::2], numbers)]
+    return len(numbers) % 2 == 0 and numbers[:6:2].tolist() == [1, 2, 3] and rises == [True, False]

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +32,7 @@ from typetoken_bayes.readers.tables.numbers import (
 from typetoken_bayes.readers.tables.splitting import SPACES, is_comment
 
 _LONGEST_PREAMBLE = 50
+_ROUNDING_ERROR = re.compile(r"(?<=[1-9])(0*)[.,](9{9,}|0{9,})\d{1,3}$")
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -90,6 +93,12 @@ class Table:
         if originals and len(self.header) > originals.n_levels + 2:
             # The index of a matrix labels its rows, whatever it is called.
             self.take_as_labels([j for j in range(originals.n_levels) if self.roles[j] is Role.UNKNOWN], Role.ID)
+
+    def with_options(self, **settings: Any) -> "Table":
+        """A copy to be read on its own."""
+        other = copy(self)
+        other.options, other.notices, other.types_across = replace(self.options, **settings), [], set()
+        return other
 
     def _without_sizes(self, grid: Grid) -> Grid:
         """Drop a line above a matrix that gives its numbers of rows and columns."""
@@ -322,7 +331,7 @@ class Table:
 
     def is_whole(self, column: int) -> bool:
         """Whether a numeric column has no plain fractions or percentages among its first cells."""
-        cells = (self.cells[code] for code in self.codes[:500, column])
+        cells = (_ROUNDING_ERROR.sub("", self.cells[code]) for code in self.codes[:500, column])
         return not any(re.search(r"%|[eE]-0*[1-9]|^0[.,]\d*[1-9]|[.,](?!\d{3}\b)\d*[1-9]\d*$", cell) for cell in cells)
 
     def numbers(self, columns: Sequence[int], most_rows: int) -> np.ndarray:

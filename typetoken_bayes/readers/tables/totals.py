@@ -1,22 +1,21 @@
 """Drops the rows and columns that sum up others, while `total` stays a word wherever it is one."""
 
 import re
-from collections.abc import Callable, Sequence
-from itertools import product
+from collections.abc import Sequence
 
 import numpy as np
 
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
-from typetoken_bayes.phrasing import listing
-from typetoken_bayes.readers.remarks import stressed
-from typetoken_bayes.readers.tables.columns import advice, value_columns
-from typetoken_bayes.readers.tables.headers import TOTAL
+from typetoken_bayes.readers.tables.columns import is_described
+from typetoken_bayes.readers.tables.headers import TOTAL, Role, is_total
 from typetoken_bayes.readers.tables.numbers import NUMBER, TEXT
+from typetoken_bayes.readers.tables.sums import sums_among
 from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
-_WIDEST_EDGE, _SMALLEST_BODY = 4, 3
-_SUBTOTAL = re.compile(r"total|\b(sum|all)\b|ergebnis|summe", re.IGNORECASE)
+# A lone word in lower case may be one that was counted.
+_SUMMING = re.compile(r"^(?![a-z]+$)(?i:.*(total|ergebnis|summe|(?<![a-z])(sum|all)(?![a-z])))")
 
 
 def rows_called_total(table: Table, columns: Sequence[int] | slice = slice(None)) -> np.ndarray:
@@ -36,6 +35,13 @@ def drop_totals(table: Table, rows: np.ndarray) -> None:
         table.keep(~rows)
 
 
+def drop_rows_below_totals(table: Table) -> None:
+    """What stands nameless below the totals sums up something else."""
+    named = np.flatnonzero(table.codes[:, table.textual].any(axis=1))
+    if len(named) > 1 and _SUMMING.search(table.labels(table.textual, named[-1:])[0]):
+        drop_totals(table, np.arange(len(table.codes)) > named[-1])
+
+
 def counts_without_totals(
     table: Table,
     columns: Sequence[int],
@@ -48,7 +54,7 @@ def counts_without_totals(
     if called_total[-1] and len(called_total) > 1 and (table.kinds[table.codes[-1, columns]] != NUMBER).all():
         drop_totals(table, np.arange(len(called_total)) == len(called_total) - 1)
         called_total = called_total[:-1]
-    counts = _counts_or_advice(table, columns, gaps_are_zero)
+    counts = table.counts(columns, gaps_are_zero)
     if len(counts) < 2:
         return counts
 
@@ -65,10 +71,6 @@ def counts_without_totals(
             f"{others.sum():,}. Check whether rows are missing. If it is a total, remove it. If it is a type, move it "
             "higher up in the table."
         )
-    if not totals.any() and len(others) > 1 and last.any() and np.array_equal(last, others.sum(axis=0)):
-        totals[-1] = _is_unnamed_total(table, others)
-    if not totals.any() and len(counts) > 5 and counts[0].sum() >= 20 and (counts[0] == counts[1:].sum(axis=0)).all():
-        table.notices.append(Notice("first-row-is-sum", row=table.where(0)))
     drop_totals(table, totals)
     return counts[~totals] if totals.any() else counts
 
@@ -106,119 +108,63 @@ def _are_a_sample(table: Table, rows: np.ndarray, columns: Sequence[int]) -> boo
     return False
 
 
-def _counts_or_advice(table: Table, columns: Sequence[int], gaps_are_zero: bool) -> np.ndarray:
-    try:
-        return table.counts(columns, gaps_are_zero)
-    except InputError as error:
-        numeric = value_columns(table)[:200]
-        whole = [j for j in numeric if table.is_whole(j)]
-        is_guess = table.options.column is None and table.options.type_columns is None
-        if is_guess and whole and set(columns[:200]) - set(whole):
-            raise InputError(f"{error} {advice(table).worded()}") from None
-        raise
+def without_sums(table: Table, counts: np.ndarray, labels: Sequence[int], are_types: bool) -> np.ndarray:
+    """`counts` without the rows that sum up others, which leave the `table` too."""
 
+    textual = [j for j in labels if j in table.textual]
+    has_species = any(label.startswith("s__") for label in table.labels(textual, slice(500)))
 
-def _is_unnamed_total(table: Table, others: np.ndarray) -> bool:
-    """Judge a last row that equals the sum of the `others` but is not called a total."""
-    if table.textual and table.labels(table.textual, slice(-1, None))[0].casefold() in ("", "all"):
-        return True
-    sizes = others.sum(axis=1)
-    if others.size < 5 or sizes.sum() < 20 or (others.shape[1] == 1 and (np.diff(sizes) >= 0).all()):
-        return False
-    table.notices.append(Notice("last-row-is-sum", row=table.where(-1)))
-    return True
-
-
-def _without_column_of_sums(table: Table, columns: list[int], counts: np.ndarray) -> np.ndarray:
-    """Drop a last column that adds up the others, whatever it is called."""
-    if len(columns) < 3 or not np.array_equal(counts[:, -1], counts[:, :-1].sum(axis=1)):
-        return counts
-    called_all = table.names[columns[-1]] in ("all", "")
-    if not called_all and (np.count_nonzero(counts[:, :-1], axis=1) > 1).sum() < 4:
-        return counts
-    note = Notice("column-of-sums", column=table.title(columns.pop()))
-    table.notices.append(stressed(note, not called_all))
-    return counts[:, :-1]
-
-
-def counts_of_matrix(
-    table: Table, columns: list[int], labels: list[int], is_guess: bool = False, totals_in: list[int] | None = None
-) -> np.ndarray:
-    """The counts without totals and numbers of types, told by their numbers whatever they are called.
-
-    Such rows leave the `table`. With `is_guess`, such columns leave the `columns` too.
-    """
-    counts = counts_without_totals(table, columns, gaps_are_zero=True, labels=totals_in)
-    counts = _without_column_of_sums(table, columns, counts) if is_guess else counts
-    if table.options.format == "matrix":
-        return counts
-
-    def kept(lines: np.ndarray, most_before: int, name: Callable[[int], str]) -> np.ndarray:
-        found = _summaries(lines, most_before)
-        if found:
-            table.notices.append(Notice("summaries-by-value", names=listing(list(map(name, found)))))
-        return ~np.isin(np.arange(len(lines)), found)
-
-    # A first row that is a sum may be the commonest type, and has its own warning.
-    if not (rows := kept(counts, 0, lambda i: table.labels(labels, slice(i, i + 1))[0] or table.where(i))).all():
-        table.keep(rows)
-        counts = counts[rows]
-    if is_guess:
-        others = kept(counts.T, _WIDEST_EDGE, lambda j: table.header[columns[j]] or str(columns[j] + 1))
-        columns[:] = np.array(columns)[others].tolist()
-        counts = counts if others.all() else counts[:, others]
-    return counts
-
-
-def _summaries(lines: np.ndarray, most_before: int) -> list[int]:
-    """The lines at either end that give the sums of the body between them, or its numbers of cells above zero."""
-    n = len(lines)
-    all_sums, all_filled = lines.sum(axis=0), np.count_nonzero(lines, axis=0)
-    for before, after in product(range(most_before + 1), range(_WIDEST_EDGE + 1)):
-        if not 0 < before + after <= n - _SMALLEST_BODY:
-            continue
-        edge = [*range(before), *range(n - after, n)]
-        sums, filled = all_sums - lines[edge].sum(axis=0), all_filled - np.count_nonzero(lines[edge], axis=0)
-        # A total that was typed by hand may be wrong now and then. Zeros agree too easily to count.
-        slips = np.count_nonzero(filled > 1) // 10
-        totals, richness = ([i for i in edge if (lines[i] != one).sum() <= slips] for one in (sums, filled))
-        # Small numbers agree by chance, and so does a body with one line that is not empty.
-        telling = (filled > 1).sum()
-        is_sure = (totals and telling >= (2 if richness else 4) and sums.sum() >= 15) or (
-            telling >= 5 and filled.min() < filled.max()
+    def is_named(rows: np.ndarray) -> np.ndarray:
+        names = table.labels(textual, rows)
+        are_higher = [has_species and bool(re.fullmatch("[dkpcofg]__[^;|]*", name)) for name in names]
+        return np.array([bool(textual and not name or _SUMMING.search(name)) for name in names], bool) | np.array(
+            are_higher, bool
         )
-        if is_sure and {before - 1, n - after} - {-1, n} <= {*totals, *richness}:
-            return sorted({*totals, *richness})
-    return []
+
+    sums, doubtful = sums_among(counts, is_named)
+    if are_types and len(textual) > 1:
+        sums = sorted({*sums, *_sums_of_higher_taxa(table, counts, textual)})
+    if are_types and doubtful:
+        raise UnclearError(
+            f"{table.where(doubtful[0])} equals the sum of the others, which may be chance. If it is their total, call "
+            "it Total or remove it.",
+            [way("it is a type", rank="all")],
+        )
+    if not sums:
+        return counts
+    table.notices.append(Notice("sums-dropped", lines=table.list_lines(table.lines[sums])))
+    table.keep(kept := ~np.isin(np.arange(len(counts)), sums))
+    return counts[kept]
 
 
-def without_subtotals(table: Table, counts: np.ndarray, labels: Sequence[int]) -> np.ndarray:
-    """`counts` without the rows that sum up each group, if they are called so. Otherwise they get a warning."""
-    filled = np.flatnonzero(counts.any(axis=1))
-    for order in (filled, filled[::-1]) if labels else ():
-        if not len(rows := np.sort(order[_heads_of_groups(counts, order)])):
-            continue
-        names = table.labels(labels, rows)
-        if not all(map(_SUBTOTAL.search, names)):
-            table.notices.append(Notice("subtotals-counted", lines=table.list_lines(table.lines[rows])))
-            return counts
-        table.notices.append(Notice("subtotals-dropped", names=listing(names, 3)))
-        table.keep(kept := ~np.isin(np.arange(len(counts)), rows))
-        return counts[kept]
-    return counts
-
-
-def _heads_of_groups(counts: np.ndarray, order: np.ndarray) -> list[int]:
-    """The places in `order` of the rows that sum up those after them, if all rows fall into such groups."""
-    sizes = counts.sum(axis=1)[order]
-    so_far, heads, n_telling = sizes.cumsum(), [0], 0
-    # A list by frequency may fall so by chance.
-    if not len(sizes) or so_far[-1] < 20 or (np.diff(sizes) <= 0).all():
+def _sums_of_higher_taxa(table: Table, counts: np.ndarray, labels: list[int]) -> list[int]:
+    """Rows with a genus, say, and no species, if every one of them is the sum of that genus's other rows."""
+    stops_short = (table.codes[:, labels[-1]] == 0) & table.codes[:, labels[:-1]].any(axis=1)
+    if not stops_short.any():
         return []
-    while (head := heads[-1]) < len(order):
-        end = int(np.searchsorted(so_far, so_far[head] + sizes[head])) + 1
-        if end > len(order) or not np.array_equal(counts[order[head]], counts[order[head + 1 : end]].sum(axis=0)):
-            return []
-        heads.append(end)
-        n_telling += end - head > 2 and sizes[head] > 3
-    return heads[:-1] if n_telling >= max(2, len(heads) / 3) else []
+    taxon = table.groups(labels[:-1])
+    below = np.zeros((taxon.max() + 1, counts.shape[1]), np.int64)
+    np.add.at(below, taxon[~stops_short], counts[~stops_short])
+    parents = np.flatnonzero(stops_short & below.any(axis=1)[taxon])
+    is_telling = counts[parents].sum() >= 8
+    return parents.tolist() if is_telling and np.array_equal(counts[parents], below[taxon[parents]]) else []
+
+
+def columns_of_sums(table: Table, columns: list[int]) -> set[int]:
+    """Those that sum up others, or count their types. A name such as `Total` needs no proof at either end."""
+    whole = [j for j in columns if len(columns) > 500 or table.is_whole(j)]
+    described = {
+        j for j in {*whole[:60], *whole[-60:]} if is_described(table, j, False) and not _SUMMING.search(table.header[j])
+    }
+    parts = [j for j in whole if j not in described]
+
+    def is_named(places: np.ndarray) -> np.ndarray:
+        return np.array(
+            [bool(_SUMMING.search(table.header[parts[k]])) or table.roles[parts[k]] is Role.COUNT for k in places], bool
+        )
+
+    rows = max(30, min(2000, 10**6 // len(columns)))
+    found = (
+        {parts[k] for k in sums_among(table.numbers(parts, rows).T.astype(np.int64), is_named)[0]} if parts else set()
+    )
+    return found | {j for j in (columns[0], columns[-1]) if len(columns) > 1 and is_total(table.header[j])}

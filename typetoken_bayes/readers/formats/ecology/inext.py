@@ -4,9 +4,10 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.readings import counts_sample
-from typetoken_bayes.readers.tables.columns import no_count_column, value_columns
+from typetoken_bayes.readers.tables.columns import value_columns
 from typetoken_bayes.readers.tables.number_pairs import alternates
 from typetoken_bayes.readers.tables.rows import column_key
 from typetoken_bayes.readers.tables.table import Table
@@ -20,7 +21,7 @@ def recognise(table: Table) -> bool:
 def read(table: Table) -> list[Sample]:
     columns = value_columns(table)
     if not columns:
-        raise no_count_column(table)
+        raise InputError("This is a table without a column of counts.")
     counts = table.counts(columns, gaps_are_zero=len(columns) > 1)
     table.notices.append(Notice("units-first"))
     in_rows = table.options.samples == "rows" or len(counts) == 1

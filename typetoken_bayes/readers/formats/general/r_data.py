@@ -1,7 +1,8 @@
 """R's .rds and .rda files: vectors, tables, matrices, data frames, lists of those, and phyloseq's OTU table."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from statistics import mean
 
@@ -23,6 +24,7 @@ from typetoken_bayes.readers.tables.grid import Originals
 from typetoken_bayes.readers.tables.headers import corner_name
 from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 _MAGIC = re.compile(
     rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
@@ -51,7 +53,7 @@ def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
         value = objects[options.sheet]
     readings = _read(value, file.name, options, _DEEPEST_LIST)
     if options.sheet and value.values is not None and not value.attributes:
-        file.notices += _doubt_about_units([value.values], options)
+        _refuse_if_units_may_lead([value.values], options, lambda stated: _read(value, file.name, stated, 0))
     if readings is None:
         raise InputError(f"This R file holds {_described(value)}, and not a vector, a matrix or a data frame.")
     return readings
@@ -107,17 +109,23 @@ def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading]
     doubts = [Notice("r-objects-skipped", names=listing(skipped))] if skipped else []
     vectors = [item.values for _, item in value.items if item.values is not None and not item.attributes]
     if len(vectors) == len(value.items) > 1:
-        doubts += _doubt_about_units(vectors, options)
+        _refuse_if_units_may_lead(vectors, options, lambda stated: _read_list(value, stated, depth))
     return [with_notices(reading, doubts) for reading in readings] or None
 
 
-def _doubt_about_units(vectors: list[np.ndarray], options: ReadOptions) -> list[Notice]:
+def _refuse_if_units_may_lead(
+    vectors: list[np.ndarray], options: ReadOptions, read: Callable[[ReadOptions], list[Reading] | None]
+) -> None:
     """iNEXT's incidence frequencies open with the number of units, which nothing but its size gives away."""
     if options.format or options.is_survey or any(len(one) <= 10 or one.dtype.kind not in "if" for one in vectors):
-        return []
-    if not all(one[0] >= one[1:].max() for one in vectors):
-        return []
-    return [Notice("first-is-largest")]
+        return
+    if all(one[0] >= one[1:].max() for one in vectors):
+        formats = {"counts": "each number is a count", "inext": "the first is the number of units"}
+        ways = [
+            way(condition, format=name).giving(read(replace(options, format=name)) or [])
+            for name, condition in formats.items()
+        ]
+        raise UnclearError("The first number is the largest, as in iNEXT's and SpadeR's incidence frequencies.", ways)
 
 
 def _read_vector(value: RValue, name: str, options: ReadOptions) -> list[Reading]:

@@ -2,8 +2,9 @@
 
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.notices import Notice
-from typetoken_bayes.readers.formats.general import matrix
 from typetoken_bayes.readers.tables.columns import value_columns
+from typetoken_bayes.readers.tables.layout import samples_of
+from typetoken_bayes.readers.tables.matrices import matrix_layout
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import is_sequence
 
@@ -17,4 +18,4 @@ def recognise(table: Table) -> bool:
 
 def read(table: Table) -> list[Sample]:
     table.notices.append(Notice("dada2"))
-    return matrix.read(table)
+    return samples_of(table, matrix_layout(table, []))
