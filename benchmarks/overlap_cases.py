@@ -26,7 +26,10 @@ class Case:
 
 
 def named(counts):
-    return tuple(tt.Sample.from_counts({name: count for name, count in enumerate(row) if count}) for row in counts)
+    return tuple(
+        tt.Sample.from_counts({name: count for name, count in enumerate(row) if count}, denoised=False)
+        for row in counts
+    )
 
 
 def _listed(joint):

@@ -46,9 +46,16 @@ class Spectra:
         return int(self.counts[np.searchsorted(np.cumsum(self.types), share * self.types.sum())])
 
     @property
-    def is_broad(self) -> bool:
-        """Unlike an even community, or one that follows Zipf's law to its last type."""
-        return self._quantile(0.75) >= 3.5 * self._quantile(0.25)
+    def _spread(self) -> float:
+        """The ratio of the quartiles. It is about 1 for an even community, and 3 for a complete Zipf law."""
+        return self._quantile(0.75) / self._quantile(0.25)
+
+    @property
+    def _skew(self) -> float:
+        """Of the log counts."""
+        deviations = np.log(self.counts) - np.average(np.log(self.counts), weights=self.types)
+        variance, third = (np.average(deviations**power, weights=self.types) for power in (2, 3))
+        return float(third / max(variance, 1e-12) ** 1.5)
 
     @property
     def has_few_singletons(self) -> bool:
@@ -93,12 +100,13 @@ class Spectra:
     @property
     def _lacks_its_rarest(self) -> bool:
         """A broad spectrum does not end by itself where it still has many types."""
-        below = np.cumsum(self.rare)
-        for cut in self._edges():
-            near = below[min(round(3.5 * cut), _HIGHEST_COUNT)] - below[cut - 1]
-            if cut <= 12 and near >= max(8 + below[cut - 1] / _STRAYS, self.types.sum() / 8):
-                return self.is_broad
-        return False
+        least = int(self.counts[self.counts > 1].min(initial=_HIGHEST_COUNT))
+        # A few dominant types broaden a denoised spectrum, and not a lognormal one.
+        is_broad = self._spread >= (3.3 if least <= 3 and self._skew > 0.25 else 4.5)
+        if least > 12 or not is_broad:
+            return False
+        near = self.rare[least : round(3.5 * least) + 1].sum()
+        return bool(near >= max(8 + self.rare[1] / _STRAYS, self.types.sum() / 8))
 
     @property
     def _ends_alike_at_every_depth(self) -> bool:
@@ -121,9 +129,7 @@ class Spectra:
         """
         if self.counts[-1] / self.counts[0] < max(1000, np.median(self._richness) ** 2):
             return False
-        logs = np.log(self.counts)
-        skew = self.types @ (logs - np.average(logs, weights=self.types)) ** 3
-        is_a_census = skew < 0 or self._richness.max() < 2 * self._richness.min()
+        is_a_census = self._skew < 0 or self._richness.max() < 2 * self._richness.min()
         return self.rare[1] < (_HARDLY_ANY_SINGLETONS if is_a_census else _FEW_SINGLETONS) * self.types.sum()
 
     def likeliest_filter(self, usual_cut: int = 2) -> Filter:
@@ -138,7 +144,7 @@ class Spectra:
         soft = np.array([[self._evidence(Filter(cut, softness)) for softness in softnesses] for cut in cuts]) + prior
         of_cut = np.log([_USUAL_CUT, *[(1 - _USUAL_CUT) / 10] * (len(cuts) - 1)])
         any_soft = np.logaddexp.reduce(soft, axis=1)
-        if self.sharpness_of_edge > EVIDENT and not self.is_broad:
+        if self.sharpness_of_edge > EVIDENT and self._spread < 3.5:
             # The rise of an even community's spectrum would pass for softness.
             return Filter(max(self._edges(), key=self._against_poisson))
         if (sharp + of_cut).max() > (any_soft + of_cut).max():
