@@ -19,6 +19,7 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.remarks import stated, with_notices
 from typetoken_bayes.readers.tables.headers import direction_of_labels
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 _MAX_SAMPLES, _MAX_ORDERED_TOKENS = 2 * 10**6, 10**8
 
@@ -63,8 +64,10 @@ class Entries:
             options.honoured.add("by")
             return replace(self, names=[name], samples=np.zeros_like(self.samples)).as_samples(format)
         samples = self.as_samples(format)
-        if len(samples) > 1 and all(sample.n_tokens == sample.n_observed for sample in samples):
-            return [with_notices(sample, [Notice("only-presences")]) for sample in samples]
+        are_ones = all(sample.n_tokens == sample.n_observed for sample in samples)
+        if are_ones and len(samples) > 1 and options.format != "matrix":
+            ways = [way("they mark absence and presence", incidence=True), way("they are counts", format="matrix")]
+            raise UnclearError("The table holds only 0 and 1.", ways)
         return samples
 
     def as_survey(self, options: ReadOptions, name: str) -> Sample:

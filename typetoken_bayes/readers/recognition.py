@@ -122,20 +122,25 @@ def read_table(table: Table) -> list[Reading]:
     try:
         return list(_read_table(table))
     except UnclearError as error:
-        raise type(error)(error.cause, _tried(untouched, error.ways)) from None
+        failures: list[str] = []
+        ways = _tried(untouched, error.ways, failures)
+        causes = [error.cause] if ways else [error.cause, *failures[:1]]
+        raise type(error)(" ".join(causes), ways) from None
 
 
-def _tried(table: Table, ways: list[Way], depth: int = 0) -> list[Way]:
+def _tried(table: Table, ways: list[Way], failures: list[str], depth: int = 0) -> list[Way]:
     """Those that work, with their outcomes. One that leaves something else unclear is joined to the answers to that."""
     offers: list[list[Way]] = []
     for way in ways:
         try:
             samples = _read_table(table.with_options(**way.settings))
         except UnclearError as error:
-            longer = [way.joined(other) for other in error.ways] if depth < 2 else []
-            offers.append(_tried(table, longer, depth + 1))
-        except InputError:
-            continue
+            longer = [way.joined(other) for other in error.ways if way.is_changed_by(other) and depth < 2]
+            offers.append(_tried(table, longer, failures, depth + 1))
+            if not longer:
+                failures.append(way.failing(error.cause))
+        except InputError as error:
+            failures.append(way.failing(str(error)))
         else:
             offers.append([way.giving(samples)] if any(sample.n_tokens for sample in samples) else [])
     in_turn = [way for rank in zip_longest(*offers) for way in rank if way]

@@ -89,23 +89,27 @@ def read_sheets(grids: Mapping[str, Grid], name: str, options: ReadOptions) -> l
             found[title] = read_rows(Rows(grid.numbered, options, title if len(tables) > 1 else name, grid=grid))
         except InputError as error:
             errors[title] = error
-    doubtful = [title for title, error in errors.items() if not isinstance(error, NoCountsError)]
+    doubtful = [title for title, error in errors.items() if _may_hold_counts(tables[title], error)]
     if doubtful or not found:
-        title = (doubtful or list(errors))[0]
+        title = max(doubtful or errors, key=lambda title: np.count_nonzero(tables[title].codes))
         raise _refusal(title, errors[title], found, has_others=len(filled) > 1)
     if len({readings[0].format for readings in found.values() if readings}) > 1:
         cause = "The sheets are laid out in different ways, so some may repeat or describe the others."
         raise UnclearError(cause, _ways_to(found))
-    notes = (
-        [Notice("sheets-skipped", titles=listing(skipped))]
-        if (skipped := [title for title in filled if title not in found])
-        else []
-    )
+    skipped = [title for title in filled if title not in found]
+    notes = [Notice("sheets-skipped", titles=listing(skipped))] if skipped else []
     return [
         with_notices(reading, [Notice("sheet", title=shown(title)), *notes])
         for title, readings in found.items()
         for reading in (named_after(title, readings) if len(found) > 1 else readings)
     ]
+
+
+def _may_hold_counts(grid: Grid, error: InputError) -> bool:
+    """Of a sheet that could not be read. Notes are short, and mostly words."""
+    cells = grid.codes[grid.codes > 0]
+    are_notes = len(cells) < 200 and sum(is_number(grid.cells[code]) for code in cells) < len(cells) / 5
+    return not are_notes and not isinstance(error, NoCountsError)
 
 
 def _ways_to(found: Mapping[str, list[Reading]]) -> list[Way]:

@@ -112,6 +112,8 @@ def _shape(name: str) -> str:
 def named_alike(table: Table, columns: Sequence[int]) -> tuple[str, set[int]]:
     """The shape that most of these names share, and the columns that have it."""
     shapes = {j: _shape(table.header[j]) for j in columns}
+    taxa = {table.names[j] for j in columns if shapes[j] == "taxon"}
+    shapes |= {j: "taxon" for j in columns if table.names[j] in taxa}
     shape, count = Counter(shapes.values()).most_common(1)[0]
     fewest = 2 if shape == "lineage" else 3 if shape == "taxon" or shape.endswith("#") or not shape else 8
     if count < fewest or (shape != "lineage" and count < 0.6 * len(columns)):
@@ -142,8 +144,11 @@ def block_of_counts(table: Table, numbers: list[int], sums: set[int], are_types:
     def is_named(j: int) -> bool:
         return j not in alike and not (are_words and j > 0) and is_described(table, j, rows_are_types=not are_types)
 
+    def is_surely_alike(j: int) -> bool:
+        return j in alike and (shape != "taxon" or bool(latin_epithet(table.header[j])))
+
     def is_no_count(j: int) -> bool:
-        if j in alike:
+        if is_surely_alike(j) or (j in alike and table.is_whole(j)):
             return False
         # Amid the counts, fractions are rather those of a species that was subsampled.
         is_measured = are_whole and not table.is_whole(j) and not is_sparse(table, j)
@@ -174,10 +179,14 @@ def block_of_counts(table: Table, numbers: list[int], sums: set[int], are_types:
     inner = table.numbers(counts[len(counts) // 4 :][: min(-(-len(counts) // 2), 200)], _ROWS_JUDGED)
 
     def is_odd(j: int) -> bool:
-        if is_total(table.header[j]) or (j in alike and (shape != "taxon" or latin_epithet(table.header[j]))):
+        if are_whole and not table.is_whole(j) and not is_sparse(table, j):
+            return True
+        if is_total(table.header[j]) or is_surely_alike(j):
             return False
         if are_types and alike and j not in alike:
-            return True
+            # Codes in capitals differ in length, as names do.
+            is_a_code = shape.isupper() and table.header[j].isupper() and len(table.header[j]) > 4
+            return not (is_a_code and is_sparse(table, j))
         values = table.numbers([j], _ROWS_JUDGED)
         if len(counts) < 3 or len(values) < 4 or (inner <= 1).mean() < 0.2:
             return False

@@ -37,7 +37,7 @@ _TYPES = _names(
     "word words wordform word_form word_type type types token lemma lemmas headword lexeme term terms "
     "ngram n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu motu esv "
     "feature features gene genes barcode umi sequence representative_sequence clone clonotype cdr3 allele "
-    "haplotype variant morphospecies wort worter wortform art arten mot mots espece especes palabra "
+    "haplotype variant morphospecies alpha_code wort worter wortform art arten mot mots espece especes palabra "
     "especie especies parola specie palavra woord soort slowo gatunek ord"
 )
 _SAMPLES = _names(
@@ -55,7 +55,7 @@ _COUNTS = _names(
     "count counts freq freqs frequency frequencies abundance abundances abund reads individuals "
     "occurrences occurrence hits copies specimens templates incidence haufigkeit anzahl frequenz "
     "frequence effectif abondance frecuencia abundancia frequencia frequenza frequentie aantal antal "
-    "cantidad conteo"
+    "cantidad conteo tally"
 )
 _COUNT_FILLERS = _names("raw absolute abs total number num no nr n of word token read clone umi species")
 _DERIVED = _names(
@@ -181,8 +181,9 @@ def names_documents(header: str) -> bool:
 
 
 def names_taxa(header: str) -> bool:
-    """`species`, `Common name` and the like."""
-    return _IDENTIFIER.sub("", plain(header)) in _TAXA
+    """`species`, `Common name`, `fish_spp` and the like."""
+    stem = _IDENTIFIER.sub("", plain(header))
+    return stem in _TAXA or stem.endswith((" species", " spp"))
 
 
 def names_field_sites(header: str) -> bool:

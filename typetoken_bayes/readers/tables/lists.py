@@ -16,7 +16,8 @@ from typetoken_bayes.readers.tables.columns import (
     titles,
     value_columns,
 )
-from typetoken_bayes.readers.tables.headers import Role, names_documents, names_taxa, suggests_counts
+from typetoken_bayes.readers.tables.grouping import Grouping
+from typetoken_bayes.readers.tables.headers import Role, names_documents, names_taxa, role_of, suggests_counts
 from typetoken_bayes.readers.tables.layout import Layout
 from typetoken_bayes.readers.tables.numbers import TEXT, presence_in
 from typetoken_bayes.readers.tables.table import Table
@@ -31,10 +32,13 @@ def type_key(table: Table) -> list[int]:
     """The columns whose names, or whose Latin names, say that they tell the types."""
     named = [j for j in table.with_role(Role.TYPE) if table.codes[:, j].any()]
     named = [j for j in named if j in table.textual] or named
-    if taxa := [j for j in named if names_taxa(table.header[j])]:
-        return [j for j in named if j in taxa or table.names[j] != "type"]
-    distinct = {j: list(dict.fromkeys(table.labels([j], slice(2000)))) for j in table.textual[:30]}
-    return [j for j, labels in distinct.items() if are_binomials(labels)][:1] or named
+    textual = table.textual[:60]
+    taxa = [j for j in {*named, *textual} if names_taxa(table.header[j])]
+    latin = [j for j in textual if are_binomials(list(dict.fromkeys(table.labels([j], slice(2000)))))][:1]
+    if not taxa:
+        return latin or named
+    varying = [j for j in {*taxa, *latin} if j in named or n_distinct(table, [j]) > 1]
+    return sorted({*varying, *(j for j in named if table.names[j] != "type")})
 
 
 def holds_amounts(table: Table, column: int) -> bool:
@@ -162,6 +166,8 @@ def _is_clearly_counts(table: Table, column: int, is_a_list: bool) -> bool:
 def _sample_columns(table: Table, besides: list[int]) -> list[int]:
     """Those whose names say that they divide the rows. One with empty cells is used only if there is no other."""
     named = [j for j in table.with_role(Role.SAMPLE) if j not in besides and table.codes[:, j].any()]
+    order = Grouping.of(table).order
+    named = [j for j in named if j not in order or role_of(table.header[j]) is Role.SAMPLE]
     if len(table.codes) > 5:
         named = [j for j in named if n_distinct(table, [j]) < len(table.codes)]
     return [j for j in named if table.codes[:, j].all()] or named[:1]
@@ -169,22 +175,25 @@ def _sample_columns(table: Table, besides: list[int]) -> list[int]:
 
 def _checked_key(table: Table, key: list[int], counts: list[int]) -> list[int]:
     """A genus and a species name a type together. Any other names of one type must agree."""
-    if (
-        all(j in table.numeric for j in key)
-        and counts
-        and not any(table.groups([j]).max() + 1 < len(table.codes) for j in key)
-    ):
+    if counts and all(j in table.numeric and n_distinct(table, [j]) == len(table.codes) for j in key):
         raise UnclearError(
-            f"Column {titles(table, key)} could identify each type, or give the number of types in each sample. For "
-            f"numbers of tokens and then of types, give {option('format', 'pairs')}.",
-            [way("it identifies the types", type_columns=table.spelled(key), column=table.spelled(counts))],
+            f"Column {titles(table, key)} could identify each type, or give the number of types in each sample.",
+            [
+                way("it identifies the types", type_columns=table.spelled(key), column=table.spelled(counts)),
+                way("it gives numbers of types", format="pairs"),
+            ],
         )
-    parts = [j for j in key if table.names[j].split()[0] in ("genus", "species", "sp")]
-    names = [parts] if len(parts) == 2 and "genus" in (table.names[j] for j in parts) else []
-    names += [[j] for j in key if not names or j not in parts]
+    genus = [j for j in key if table.names[j] == "genus"]
+    epithet = [j for j in key if genus and table.names[j].split()[0] in ("species", "sp")][:1]
+    names = [[j] for j in key if j not in genus + epithet]
+    if epithet or not names:
+        names.insert(0, sorted(genus + epithet))
+    # A genus alone may be left empty or misspelt, and another column still tells the species.
+    key = sorted(j for columns in names for j in columns)
     if len({n_distinct(table, columns) for columns in (key, *names)}) == 1:
         return key
-    ways = [way("that names the types", type_columns=table.spelled(columns)) for columns in names]
+    stated = {"column": table.spelled(counts)} if counts else {"format": "tokens"}
+    ways = [way("that names the types", type_columns=table.spelled(columns), **stated) for columns in names]
     raise UnclearError(f"Column {titles(table, key)} do not agree on which rows are of one type.", ways)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.columns import (
     block_of_counts,
+    is_described,
     looks_counted,
     n_distinct,
     named_alike,
@@ -16,7 +17,7 @@ from typetoken_bayes.readers.tables.headers import Role, direction_of_labels, me
 from typetoken_bayes.readers.tables.layout import Layout, row_names
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.taxa import RANKS, are_binomials
-from typetoken_bayes.readers.tables.totals import columns_of_sums
+from typetoken_bayes.readers.tables.totals import columns_of_sums, has_sum_beside
 from typetoken_bayes.readers.tables.unclear import NoCountsError, UnclearError, Way, way
 
 _NAMING = (Role.TYPE, Role.SAMPLE, Role.ID, Role.GROUP)
@@ -41,6 +42,8 @@ def matrix_layout(table: Table, types: list[int]) -> Layout:
     counts, doubtful = block_of_counts(table, numbers, sums, are_types)
     if options.format == "matrix":
         counts, doubtful = sorted({*counts, *doubtful}), []
+    if doubtful and has_sum_beside(table, counts, [j for j in numbers if j not in counts]):
+        doubtful = []
     if not counts:
         raise NoCountsError(f"Column {titles(table, numbers)} does not seem to hold counts.")
 
@@ -67,9 +70,12 @@ def matrix_layout(table: Table, types: list[int]) -> Layout:
     if not is_stated and _are_measurements(table, counts[:20]):
         cause = f"Column {titles(table, counts)} varies too little to look like counts."
         raise NoCountsError(cause, [offered(counts, f"each of those columns is a {what}")])
+    unused = [j for j in numbers if j not in {*counts, *sums}]
+    if are_types:
+        table.types_across.update(j for j in unused if not is_described(table, j, rows_are_types=False))
     if sums:
         table.notices.append(Notice("sums-dropped", lines=f"column {titles(table, sorted(sums))}"))
-    if unused := [j for j in numbers if j not in {*counts, *sums}]:
+    if unused:
         table.notices.append(Notice("columns-unused", columns=titles(table, unused)))
     table.notices.append(Notice("units-direction" if options.is_survey else "samples-direction", direction=direction))
     return layout(counts)

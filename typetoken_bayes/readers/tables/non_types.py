@@ -139,7 +139,9 @@ def rows_of_types(table: Table, columns: Sequence[int], is_named: np.ndarray) ->
     textual = [j for j in columns if j in table.textual and j != ranks]
     naming = [j for j in columns if table.roles[j] in (Role.TYPE, Role.ID) and j != ranks] or textual
     is_labelled = table.codes[is_named][:, columns].any(axis=1)
-    if is_labelled.any() and not is_labelled.all() and table.options.rank != "all":
+    # pandas and R take words such as `null` for missing.
+    may_be_nameless = table.options.rank == "all" or any(lists_words(table.header[j]) for j in columns)
+    if is_labelled.any() and not is_labelled.all() and not may_be_nameless:
         raise _nameless(f"{table.where(int(np.flatnonzero(is_named)[is_labelled.argmin()]))} has counts and no name.")
     if not textual or not is_named.any():
         return everything

@@ -37,7 +37,7 @@ def drop_totals(table: Table, rows: np.ndarray) -> None:
 
 def drop_rows_below_totals(table: Table) -> None:
     """What stands nameless below the totals sums up something else."""
-    named = np.flatnonzero(table.codes[:, table.textual].any(axis=1))
+    named = np.flatnonzero((table.kinds == TEXT)[table.codes[:, table.textual]].any(axis=1))
     if len(named) > 1 and _SUMMING.search(table.labels(table.textual, named[-1:])[0]):
         drop_totals(table, np.arange(len(table.codes)) > named[-1])
 
@@ -168,3 +168,10 @@ def columns_of_sums(table: Table, columns: list[int]) -> set[int]:
         {parts[k] for k in sums_among(table.numbers(parts, rows).T.astype(np.int64), is_named)[0]} if parts else set()
     )
     return found | {j for j in (columns[0], columns[-1]) if len(columns) > 1 and is_total(table.header[j])}
+
+
+def has_sum_beside(table: Table, columns: list[int], others: list[int]) -> bool:
+    """Whether one of the `others` adds up just these `columns`, which shows that no other column belongs to them."""
+    sums = table.numbers(columns, 2000).sum(axis=1)
+    is_telling = len(columns) > 2 and len(np.unique(sums)) > 4
+    return is_telling and any(np.array_equal(table.numbers([j], 2000)[:, 0], sums) for j in others[:100])

@@ -23,12 +23,22 @@ class Way:
     settings: dict[str, Any]
     outcome: str = ""
 
+    def __str__(self) -> str:
+        offer = f"{options(self.settings.items())} if {self.condition}"
+        return f"{offer} ({self.outcome})" if self.outcome else offer
+
     def joined(self, other: Self) -> Self:
         return type(self)(f"{self.condition} and {other.condition}", self.settings | other.settings)
 
+    def is_changed_by(self, other: Self) -> bool:
+        return self.settings | other.settings != self.settings
+
+    def failing(self, cause: str) -> str:
+        return f"With {options(self.settings.items())}, this would remain: {cause}"
+
     def giving(self, readings: Sequence[Reading]) -> Self:
         data = [data_of(reading) for reading in readings if isinstance(reading, Sample)]
-        places = [named.places for each in data if (named := each.named) and named.places is not None]
+        places = [each.named.places for each in data if each.named and each.named.places is not None]
         types = len(np.unique(np.concatenate(places))) if places else sum(each.n_observed for each in data)
         whole = counted(len(data), "sample")
         if units := sum(each.n_units or 0 for each in data):
@@ -44,8 +54,7 @@ def way(condition: str, **settings: Any) -> Way:
 class UnclearError(InputError):
     def __init__(self, cause: str, ways: Sequence[Way] = ()) -> None:
         self.cause, self.ways = cause, list(ways)
-        offers = [f"{options(way.settings.items())} if {way.condition} ({way.outcome})" for way in ways if way.outcome]
-        super().__init__(f"{cause} Give {'; or '.join(offers)}." if offers else cause)
+        super().__init__(f"{cause} Give {'; or '.join(map(str, ways))}." if ways else cause)
 
 
 class NoCountsError(UnclearError):

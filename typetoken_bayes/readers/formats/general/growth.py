@@ -8,6 +8,7 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.number_pairs import size_columns, size_values, sizes_sample
 from typetoken_bayes.readers.tables.table import Table
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 
 def recognise(table: Table) -> bool:
@@ -19,8 +20,11 @@ def recognise(table: Table) -> bool:
     tokens, types = np.diff(size_values(table), axis=0).T
     if not len(tokens) or not ((tokens > 0) & (types >= 0) & (types <= tokens)).all():
         return False
-    table.notices.append(Notice("taken-for-growth"))
-    return True
+    # Separate samples are seldom taken at many even steps.
+    if table.names[pair[1]] == "distinct reads" or (len(tokens) > 3 and np.ptp(tokens[:-1]) <= 1):
+        return True
+    ways = [way("they follow one growing sample", format="growth"), way("they are separate samples", format="pairs")]
+    raise UnclearError("The numbers of tokens and types rise together.", ways)
 
 
 def read(table: Table) -> list[Sample]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.readings import spectrum_sample
 from typetoken_bayes.readers.tables import headers
@@ -94,5 +95,8 @@ def read(table: Table) -> list[Sample]:
         counts_without_totals(table, columns[1:])
     values = table.counts(columns)
     if len(values) > 4 and (values[1:, 0] == 2 * values[:-1, 0]).all() and values[3:, 1].max() > 2:
-        table.notices.append(Notice("octaves"))
+        raise InputError(
+            "Each frequency is double the one before, as in Preston's octaves, where a row stands for a range of "
+            "counts. Give the original counts instead."
+        )
     return [spectrum_sample(values[:, 0], values[:, 1], table.name, "spectrum", table.where)]

@@ -29,7 +29,7 @@ from typetoken_bayes.readers.tables.number_pairs import (
 )
 from typetoken_bayes.readers.tables.table import Table
 from typetoken_bayes.readers.tables.totals import columns_of_sums
-from typetoken_bayes.readers.tables.unclear import UnclearError, way
+from typetoken_bayes.readers.tables.unclear import UnclearError, Way, way
 
 
 def recognise(table: Table) -> bool:
@@ -37,6 +37,17 @@ def recognise(table: Table) -> bool:
 
 
 def read(table: Table) -> list[Sample]:
+    try:
+        return _read(table)
+    except UnclearError as error:
+        if table.options.column is not None or table.options.format or not table.textual:
+            raise
+        # Whatever else is unclear, a column that is named as counts may be the only one.
+        named = [way("that column holds the counts", column=table.spelled([j])) for j in named_counts(table)[:2]]
+        raise type(error)(error.cause, [*error.ways[:1], *named, *error.ways[1:]]) from None
+
+
+def _read(table: Table) -> list[Sample]:
     layout = _layout(table)
     refuse_doubtful_vector(table, layout)
     table.options.honoured.update(("type_columns", "column", "thousands"))
@@ -124,30 +135,53 @@ def _is_matrix(table: Table, numbers: list[int]) -> bool:
     others = [j for j in others if not is_described(table, j, lists_types)]
     if len(others) < 2 or (not table.has_header and sum(map(table.is_whole, others)) == 1):
         return False
+    if are_records:
+        return _are_records_a_matrix(table, key, named, others)
     # A column that is named as counts may be the sum of the others, a counted word, or the site N beside the site S.
-    is_one_of_them = len(named) != 1 or all(len(table.header[j]) == 1 for j in others)
-    if (
-        is_one_of_them
-        or named[0] in columns_of_sums(table, numbers)
-        or (not key and _has_samples_in_rows(table, others))
-    ):
-        named = []
-    if not named and not are_records:
+    if len(named) != 1 or all(len(table.header[j]) == 1 for j in others) or named[0] in columns_of_sums(table, numbers):
         return True
-    with_zeros = [j for j in others[:200] if j not in named and table.numbers([j], 2000).min() == 0]
-    if len(with_zeros) < (max(4, len(table.header[:200]) / 2) if named and are_records else 2):
+    if not key and _has_samples_in_rows(table, others):
+        return True
+    with_zeros = _with_zeros(table, [j for j in others if j not in named])
+    if len(with_zeros) < 2:
         return False
-    if are_records and named_alike(table, others)[0] in ("taxon", "lineage"):
+    raise _counts_of_what(table, with_zeros, way("that column holds the counts", column=table.spelled(named)))
+
+
+def _are_records_a_matrix(table: Table, key: list[int], named: list[int], others: list[int]) -> bool:
+    """The rows repeat their types, as records do, and several other columns have whole numbers."""
+    with_zeros = _with_zeros(table, [j for j in others if j not in named])
+    has_samples = any(j in table.textual for j in table.with_role(Role.SAMPLE))
+    if len(with_zeros) < (max(4, len(table.header[:200]) / 2) if named else 2):
+        return False
+    if named_alike(table, others)[0] in ("taxon", "lineage"):
         return True
-    ways = [way("each of those columns is a sample", samples="columns"), way("each of them is a type", samples="rows")]
-    if named:
-        ways.insert(0, way("that column holds the counts", column=table.spelled(named)))
-    raise UnclearError(f"It is unclear whether column {titles(table, with_zeros, 5)} holds counts, and of what.", ways)
+    if has_samples and len(named) == 1:
+        return False
+    counted = {"column": table.spelled(named[:1])} if named else {"format": "tokens"}
+    raise _counts_of_what(table, with_zeros, way("each row is a record", type_columns=table.spelled(key), **counted))
+
+
+def _with_zeros(table: Table, columns: list[int]) -> list[int]:
+    return [j for j in columns[:200] if table.codes[:, j].any() and _is_count_with_zeros(table, j)]
+
+
+def _is_count_with_zeros(table: Table, column: int) -> bool:
+    values = table.numbers([column], 2000)
+    return values.min() == 0 < values.max() and (table.options.has_units or table.is_whole(column))
+
+
+def _counts_of_what(table: Table, columns: list[int], first: Way) -> UnclearError:
+    as_matrix = [way("each of those columns is a sample", samples="columns"), way("each is a type", samples="rows")]
+    cause = f"It is unclear whether column {titles(table, columns, 5)} holds counts, and of what."
+    return UnclearError(cause, [first, *as_matrix])
 
 
 def _has_samples_in_rows(table: Table, unexplained: list[int]) -> bool:
+    """Whether each row has a name of its own as a sample."""
     samples = table.with_role(Role.SAMPLE)
-    return samples[:1] == [0] or (bool(samples) and len(unexplained) > 3)
+    is_named = samples[:1] == [0] or (bool(samples) and len(unexplained) > 3)
+    return is_named and n_distinct(table, [*samples, *table.with_role(Role.GROUP)]) == len(table.codes)
 
 
 _WAYS_OF_A_PAIR = [
