@@ -141,7 +141,7 @@ def main(arguments):
     if "predictions" in studies:
         predictions([*denoised, *cut])
     if "comparisons" in studies:
-        comparisons([*denoised, *cut[::2]], np.random.default_rng(1))
+        comparisons([*denoised, *cut[::7]], np.random.default_rng(1))
     if "speed" in studies:
         speed()
 
