@@ -1,5 +1,7 @@
 """What the readers' tests share."""
 
+import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -40,3 +42,21 @@ def refusal_test(refusals):
         assert "\n" not in str(error.value), error.value
 
     return test
+
+
+def keywords(text):
+    return {item.arg: ast.literal_eval(item.value) for item in ast.parse(f"f({text})").body[0].value.keywords}
+
+
+def offers(refusal):
+    """Of each reading that a refusal offers: its options as they are spelled, and its numbers of tokens and types."""
+    ways = re.findall(r"(?:Give|; or) (.+?) if [^()]*\([^()]*?([\d,]+) tokens?, ([\d,]+) types?\)", last_offer(refusal))
+    return [(options, int(tokens.replace(",", "")), int(types.replace(",", ""))) for options, tokens, types in ways]
+
+
+def last_offer(refusal):
+    return refusal[refusal.rindex("Give ") :] if "Give " in refusal else ""
+
+
+def offered_in_python(refusal):
+    return [keywords(options) for options, _, _ in offers(refusal)]

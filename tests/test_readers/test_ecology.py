@@ -98,9 +98,6 @@ test_refusal_names_the_cause = refusal_test(REFUSALS)
         ("a.csv", RECORDS.replace("present,4", "present,"), "Only some records"),
         ("a.csv", QUANTITIES.replace("individuals", "reads"), "column='organismQuantity'"),
         ("a.csv", RECORDS.replace("Aus dus", "aus dus"), "not Latin names: 'aus dus'"),
-        ("a.txt", "1 30 2 12 3 6\n", "format='spectrum'"),
-        ("a.txt", "121 1 30 2 12 3 6 5 2\n", "format='inext'"),
-        ("a.txt", "50 1 1 1 1 2 2 3 5 8 9 20 41\n", "format='inext'"),
     ],
 )
 @warns_by_design

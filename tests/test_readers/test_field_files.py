@@ -1,29 +1,43 @@
-"""Made-up values in layouts from research repositories, which were once misread or refused."""
+"""Made-up values in layouts from research repositories. Each is read rightly, or refused with the right reading."""
 
 import json
+import shlex
 
 import pytest
-from layouts import DATA
+from layouts import DATA, offers
 
 from typetoken_bayes.cli import main
 
-FILES = DATA / "field-files"
-EXPECTED = json.loads((FILES / "expected.json").read_text())
+CASES = {
+    f"{folder}/{name}": case
+    for folder in ("field-files", "sheets")
+    for name, case in json.loads((DATA / folder / "expected.json").read_text()).items()
+}
 
 
 def described(capsys, *args):
-    assert main(["describe", "--json", *map(str, args)]) == 0
+    """The samples, or else None and the refusal."""
+    status = main(["describe", "--json", *map(str, args)])
     out, err = capsys.readouterr()
-    return json.loads(out), err
+    return (None if status else json.loads(out)), err
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_each_is_read_rightly(name, capsys):
-    case = EXPECTED[name]
-    rows, remarks = described(capsys, FILES / name, *case["args"])
-    if name == "inext_frequency_list.rda":
-        # Nothing in the file tells it from sorted counts, so the warning has to lead to the answer.
-        assert "--format inext" in remarks
-        rows, _ = described(capsys, FILES / name, "--format", "inext")
-    assert [[row["n_tokens"], row["n_observed"]] for row in rows] == case["samples"]
-    assert [row["name"] for row in rows] == case.get("names", [row["name"] for row in rows])
+def sizes_of(rows):
+    return [[row["n_tokens"], row["n_observed"]] for row in rows]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_is_read_rightly_or_refused_with_its_reading(name, capsys):
+    case = CASES[name]
+    rows, refusal = described(capsys, DATA / name, *case["args"])
+    if rows is not None:
+        assert sizes_of(rows) == case["samples"]
+        assert [row["name"] for row in rows] == case.get("names", [row["name"] for row in rows])
+        return
+    assert case["or_error"] in refusal
+    readings = []
+    for options, n_tokens, _ in offers(refusal):
+        rows, _ = described(capsys, DATA / name, *case["args"], *shlex.split(options))
+        assert sum(row["n_tokens"] for row in rows) == n_tokens
+        readings.append(sizes_of(rows))
+    assert case["samples"] in readings

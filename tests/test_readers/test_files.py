@@ -167,7 +167,9 @@ WORDS = [["My list"], [], ["Word", "Count"], ["the", 5.0], [1984, "3"], [True, 1
 def test_workbooks(saved, sizes):
     assert sizes(saved("one.xlsx", workbook(about=[["Counted by hand"]], words=WORDS))) == [(9, 3)]
     two = saved("two.xlsx", workbook(words=WORDS, sites=[["species", "a", 2020], ["x", 1, None], ["y", 2, 4]]))
-    assert list(tt.read_many(two)) == ["words", "sites / a", "sites / 2020"]
+    with pytest.raises(tt.InputError, match="different ways.*sheet='words'.*sheet='sites'"):
+        tt.read_many(two)
+    assert list(tt.read_many(saved("alike.xlsx", workbook(early=WORDS, late=WORDS)))) == ["early", "late"]
     assert sizes(two, sheet="sites") == [(3, 2), (4, 1)]
 
 

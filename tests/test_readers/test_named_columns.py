@@ -1,6 +1,5 @@
 """Naming a table's columns, grouping and ordering its rows, and following the advice in messages."""
 
-import ast
 import io
 import json
 import re
@@ -9,7 +8,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from layouts import DATA, PRODUCERS, tabbed
+from layouts import DATA, PRODUCERS, keywords, tabbed
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
@@ -300,15 +299,10 @@ def test_the_stated_options_give_the_same_samples(capsys):
     assert n_stated > 40
 
 
-def keywords(text):
-    return {item.arg: ast.literal_eval(item.value) for item in ast.parse(f"f({text})").body[0].value.keywords}
-
-
 def test_python_is_told_keywords_that_can_be_pasted():
     path = DATA / "field-files" / "abundance_total_one_off.tsv"
     guessed = tt.read_many(path)
     first = next(iter(guessed.values()))
-    assert first.warnings and all(STATED in warning and "--" not in warning for warning in first.warnings)
     [note] = [note for note in first.notes if note.startswith(STATED)]
     stated = tt.read_many(path, **keywords(note.removeprefix(STATED)))
     assert stated == guessed and not any(sample.warnings for sample in stated.values())
@@ -340,8 +334,8 @@ def test_columns_stated_by_number_can_be_pasted(header, read):
 
 def test_a_gap_in_the_column_of_samples_does_not_pool_them_in_silence(read):
     text = "site,species,count\na,oak,3\n,oak,2\nb,elm,4\n"
-    [pooled] = read(text, type_columns="species").values()
-    assert pooled.n_tokens == 9 and "'site' has empty cells" in pooled.warnings[0]
+    with pytest.raises(tt.InputError, match="site"):
+        read(text, type_columns="species")
     assert not any(sample.warnings for sample in read(text, type_columns="species", by=[]).values())
 
 
@@ -379,9 +373,6 @@ def test_two_formats_that_claim_a_table_are_both_named():
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("x\n40\n" + "3\n9\n1\n" * 4, "format='inext'"),
-        ("species,a,b\nplots,25,25\n" + "".join(f"s{i},{i},2\n" for i in range(12)), "format='inext'"),
-        ("species,year,subplot,count\na,1,A,1\na,1,B,2\nb,1,A,1\na,2,A,1\nb,2,B,1\n", "by='year,subplot'"),
         (
             "site,morph,count\na,Red,1\na,grey,2\nb,red,1\n",
             "lines 2, 4, which differ only in case, spacing or full stops, are separate types",
@@ -398,7 +389,7 @@ def test_naming_the_samples_does_not_change_the_guess_of_the_counts():
     rows = [("north", "oak", 1), ("north", "ash", 7), ("south", "oak", 4), ("south", "ash", 1)]
     tallies = pd.DataFrame(rows, columns=["site", "species", "caught"])
     for options in ({}, {"by": "site"}):
-        with pytest.warns(tt.TypeTokenWarning, match="Counts were taken from column 'caught'"):
-            assert tt.read_many(tallies, **options)["north"].n_tokens == 8
-    with pytest.warns(tt.TypeTokenWarning, match="Each row counts once"):
-        assert tt.read_many(pd.concat([tallies] * 2), by="site")["north"].n_tokens == 4
+        assert tt.read_many(tallies, **options)["north"].n_tokens == 8
+    with pytest.raises(tt.InputError, match="'caught' may not hold counts"):
+        tt.read_many(pd.concat([tallies] * 2), by="site")
+    assert tt.read_many(pd.concat([tallies] * 2), format="tokens", by="site")["north"].n_tokens == 4

@@ -196,16 +196,15 @@ def test_a_grouped_series_holds_a_sample_for_each_group(series, names):
 def test_labelled_counts_are_checked_as_a_file_is(make):
     assert tt.read(make(COUNTS | {"Total": 9})).spectrum == {1: 1, 3: 1, 5: 1}
     assert tt.read(make({"total": 2} | COUNTS)).n_observed == 4
-    with pytest.warns(tt.TypeTokenWarning, match="has no name"):
+    with pytest.raises(tt.InputError, match="no name"):
         tt.read(make(COUNTS | {np.nan: 2}))
-    with pytest.warns(tt.TypeTokenWarning, match="Left out as not being types: 'Unassigned'"):
-        assert tt.read(make({"Oak": 5, "Ash": 1, "Unassigned": 40})).n_tokens == 6
+    assert tt.read(make({"Oak": 5, "Ash": 1, "Unassigned": 40})).n_tokens == 6
 
 
 def test_a_missing_label_in_an_index_is_told():
     counts = pd.Series([7, 7, 7, 8, 9, None, None]).value_counts(dropna=False)
     for source in (counts, pd.DataFrame({"count": COUNTS | {np.nan: 2}})):
-        with pytest.warns(tt.TypeTokenWarning, match="has no name"):
+        with pytest.raises(tt.InputError, match="no name"):
             tt.read(source)
 
 

@@ -6,7 +6,7 @@ import json
 
 import pandas as pd
 import pytest
-from layouts import ONE, PRODUCERS, TWO, reading_test, refusal_test, tabbed, warns_by_design
+from layouts import ONE, PRODUCERS, TWO, reading_test, refusal_test, tabbed
 
 import typetoken_bayes as tt
 from typetoken_bayes.cli import main
@@ -41,15 +41,9 @@ test_reading = reading_test(READINGS)
 test_refusal_names_the_cause = refusal_test(REFUSALS)
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "doubt"),
-    [
-        ("a.spc", tabbed("m Vm", "1 40", "2 22", "4 15", "8 9", "16 3"), "octaves"),
-    ],
-)
-@warns_by_design
-def test_a_doubt_is_a_warning(name, content, doubt, saved):
-    assert doubt in " ".join(tt.read(saved(name, content)).warnings)
+def test_octaves_are_no_spectrum(saved):
+    with pytest.raises(tt.InputError, match="octaves"):
+        tt.read(saved("a.spc", tabbed("m Vm", "1 40", "2 22", "4 15", "8 9", "16 3")))
 
 
 @pytest.mark.parametrize("name", EXPECTED)

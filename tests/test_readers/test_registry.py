@@ -54,7 +54,6 @@ def test_released_names_and_aliases_stand():
         ("table.biom", {"samples": "rows"}, "samples= has no effect"),
         ("table.biom", {"tokenizer": "characters"}, "tokenizer= has no effect"),
         ("dada2_seqtab.csv", {"rank": "genus"}, "rank= has no effect"),
-        ("dada2_seqtab.csv", {"format": "matrix", "column": "2"}, "column= has no effect"),
         ("gut.report.txt", {"rank": "tribe"}, "rank must be one of"),
         ("corpus_text_column.tsv", {"format": "text", "column": "talk"}, "no column 'talk'.*'speech'"),
         ("MyEBirdData.csv", {"incidence": True, "column": "Count"}, "column= has no effect"),

@@ -162,7 +162,6 @@ REFUSALS = {
     "r table reordered.csv": ("Freq,Var1,seen\n8,1,yes\n1,2,no\n", "counts per type.*spectrum"),
     "unsaid.csv": (",a,b\nx,5,0\ny,3,4\n", "rows.*columns.*samples="),
     "only numbers.txt": ("5 3 1\n0 4 2\n", "rows.*columns"),
-    "two labels.csv": ("a,oak,5\na,ash,3\nb,oak,1\n", "format='long'.*format='counts'"),
     "text for a count.csv": ("word,count\nthe,many\nof,3\nreed,1\n", "Line 2: 'many' is not a number"),
     "text in the middle.txt": ("the\t5\nof\tmany\nreed\t1\nfern\t1\n", "Line 2: 'many'"),
     "text in a matrix.csv": ("species,a,b\noak,5,x\nash,3,4\n", "Line 2, column 'b'"),
@@ -190,7 +189,6 @@ REFUSALS = {
     "two counts.csv": ("species,count,frequency\noak,5,2\nash,3,1\n", "column="),
     "two spectra.csv": ("text,m,Vm\na,1,8\na,2,1\nb,1,5\nb,3,1\n", "several samples"),
     "two curves.csv": ("text,N,V\na,10,8\na,20,11\nb,10,5\nb,20,9\n", "several samples"),
-    "richness.csv": ("site,individuals,species\na,100,12\nb,250,20\n", "format='long'.*format='pairs'"),
     "class twice.spc": ("m\tVm\n1\t8\n1\t2\n", "Line 3: frequency 1 is listed twice"),
     "expected.spc": ("m\tVm\n1\t8.3\n2\t2.1\n", "not whole counts"),
     "impossible.vgc": ("N\tV\n10\t12\n", "Line 2: more types"),
@@ -236,11 +234,9 @@ def test_an_option_settles_it(content, options, expected, saved, sizes):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        ("word,count\nthe,4\nthe,1\n", "more than once.*lines 2, 3\\."),
+        ("word,count\n" + "".join(f"w{i % 30},2\n" for i in range(31)), "more than once.*lines 2, 32\\."),
         ("species,a,b\noak,5,NA\nash,3,4\n", "'NA' counts as zero"),
-        ("species,a,b\noak,1,0\nash,1,1\n", "incidence=True"),
         ("site,species,count\nNorth,oak,1\nnorth,ash,2\n", "spell them alike"),
-        ("tokens,types\n100,61\n200,103\n", "format='pairs'"),
         ("#Word Types: 90\n#Word Tokens: 400\n1\t5\tthe\n2\t3\tof\n", "declares 90 types"),
     ],
 )

@@ -238,7 +238,9 @@ def _question_spellings(table: Table, names: np.ndarray, where: Callable[[np.nda
 
 def _state(table: Table, layout: Layout, grouping: Grouping) -> None:
     """Note the options that read the table in this way without a guess."""
-    settings = {"format": "counts"} if layout.is_wide and layout.format == "counts" else layout.settings(table)
+    settings = layout.settings(table)
+    if layout.is_wide and layout.format == "counts":
+        settings = {"format": "counts"}
     # Left unsaid, a column such as `site` would divide the rows.
     pools_all = not grouping.units and not layout.is_wide and layout.format != "matrix" and table.with_role(Role.SAMPLE)
     if grouping.by or (layout.types and pools_all) or (table.options.by == () and not table.options.is_survey):

@@ -80,10 +80,8 @@ def rows_layout(table: Table, types: list[int], counts: list[int]) -> Layout:
     is_tagged = any(table.roles[j] is Role.DETAIL for j in labels) and n_distinct(table, labels) == len(table.codes)
     is_tagged = is_tagged and all(table.roles[j] in (Role.TYPE, Role.DETAIL) for j in labels)
     has_rivals = not key and len(labels) > 1 and not any(table.mostly_differs([j]) for j in labels)
-    if counts and (
-        options.format == "counts"
-        or not (is_grouped or has_rivals or (key and samples) or (key and repeats and not is_tagged))
-    ):
+    are_records = is_grouped or has_rivals or (key and samples) or (key and repeats and not is_tagged)
+    if counts and (options.format == "counts" or not are_records):
         return _list_layout(table, types, counts[0], types or labels)
     if not is_stated:
         key = _checked_key(table, key, counts) if key else _only_other_label(table, labels, samples, counts)
@@ -109,11 +107,8 @@ def _count_column(table: Table, key: list[int]) -> list[int]:
     whole = [j for j in unnamed if table.is_whole(j) or options.has_units]
     if not named and not key and not table.textual and len(numbers) == 2 and options.format:
         # Of an identifier and a count, only the count can repeat.
-        return (
-            numbers[:1]
-            if [n_distinct(table, [j]) < len(table.codes) for j in numbers] == [True, False]
-            else numbers[1:]
-        )
+        repeating = [j for j in numbers if n_distinct(table, [j]) < len(table.codes)]
+        return repeating[-1:] or numbers[1:]
     rivals = [j for j in whole if j not in named and suggests_counts(table.header[j])]
     if len(named) == 1 and not rivals:
         return named
@@ -124,12 +119,8 @@ def _count_column(table: Table, key: list[int]) -> list[int]:
         return (unnamed or numbers)[-1:]
     if len(possible) == 1 and (options.format or _is_clearly_counts(table, possible[0], is_a_list)):
         return possible
-    if (
-        not possible
-        and not amounts
-        and key
-        and (not is_a_list or len(key) + len(table.with_role(Role.SAMPLE)) == len(table.header))
-    ):
+    has_only_labels = len(key) + len(table.with_role(Role.SAMPLE)) == len(table.header)
+    if key and not possible and not amounts and (has_only_labels or not is_a_list):
         return []
     if not numbers and options.type_columns:
         return []
@@ -154,8 +145,11 @@ def _as_tokens(table: Table, column: int) -> Way:
 
 
 def _is_clearly_counts(table: Table, column: int, is_a_list: bool) -> bool:
+    # What R and pandas make of a matrix when they melt it.
+    if table.names[column] == "value" and len(table.header) == 3:
+        return True
     if table.options.has_units or (is_a_list and (len(table.codes) < 6 or not table.has_header)):
-        return not table.has_header or is_sparse(table, column) or table.options.has_units or not table.textual
+        return table.options.has_units or not table.has_header or not table.textual or is_sparse(table, column)
     if is_a_list:
         return looks_counted(table, column) or not table.textual
     # Records of single finds would repeat each other's labels.

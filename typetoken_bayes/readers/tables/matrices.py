@@ -1,7 +1,5 @@
 """The layout of a table with several columns of counts: types by samples, or samples by types."""
 
-import numpy as np
-
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.columns import (
     block_of_counts,
@@ -86,7 +84,8 @@ def _are_measurements(table: Table, columns: list[int]) -> bool:
     values = table.numbers(columns, 2000)
     if len(values) > 2 and (values.std(axis=0) < 0.02 * values.mean(axis=0)).all() and values.min() > 100:
         return True
-    return len(values) > 5 and values.size >= 30 and np.mean([looks_counted(table, j) for j in columns]) < 0.25
+    n_counted = sum(looks_counted(table, j) for j in columns)
+    return len(values) > 5 and values.size >= 30 and n_counted < len(columns) / 4
 
 
 def _direction(table: Table, numbers: list[int]) -> str | None:

@@ -76,7 +76,10 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, notic
         notices.append(Notice("non-types-left-out", names=names))
     if are_taxa and (pooled := distinct & _POOLED):
         notices.append(Notice("pooled-labels", names=found(pooled)[1]))
-    if (unlabelled := distinct & _UNLABELLED) and len(distinct) > 1:
+    unlabelled = distinct & _UNLABELLED
+    if lists_words(heading):
+        unlabelled.discard("")
+    if unlabelled and len(distinct) > 1:
         raise _nameless(f"Some counts have no name: {found(unlabelled)[1]}.")
     if len({label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
         genera = {re.split("[ _]", label[3:])[0] for label in labels if label.startswith("s__")}

@@ -139,7 +139,7 @@ def refuse_doubtful_vector(table: Table, layout: Layout) -> None:
         return
     lines = table.numbers(layout.counts, 100_000)
     lines = lines.T if layout.is_wide and len(lines) == 1 else lines
-    if len(lines) < 7 or (layout.is_wide and layout.format == "matrix"):
+    if len(lines) < 6 or (layout.is_wide and layout.format == "matrix"):
         return
     first, rest, numbers = lines[0], lines[1:], lines[:, 0]
     label = plain(table.labels(layout.types, slice(1))[0])

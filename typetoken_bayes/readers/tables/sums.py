@@ -47,7 +47,7 @@ def _totals(lines: np.ndarray, places: np.ndarray, is_named: IsNamed) -> tuple[l
         [largest],
         *([*range(before), *range(n - after, n)] for before, after in ends if 0 < before + after <= n - 2),
     ]
-    doubtful = []
+    doubtful: list[int] = []
     for edge in edges:
         sums, filled = all_sums - lines[edge].sum(axis=0), all_filled - np.count_nonzero(lines[edge], axis=0)
         slips, parts = np.count_nonzero(filled > 1) // 10, n - len(edge)

@@ -110,16 +110,12 @@ def _are_a_sample(table: Table, rows: np.ndarray, columns: Sequence[int]) -> boo
 
 def without_sums(table: Table, counts: np.ndarray, labels: Sequence[int], are_types: bool) -> np.ndarray:
     """`counts` without the rows that sum up others, which leave the `table` too."""
-
     textual = [j for j in labels if j in table.textual]
     has_species = any(label.startswith("s__") for label in table.labels(textual, slice(500)))
 
     def is_named(rows: np.ndarray) -> np.ndarray:
         names = table.labels(textual, rows)
-        are_higher = [has_species and bool(re.fullmatch("[dkpcofg]__[^;|]*", name)) for name in names]
-        return np.array([bool(textual and not name or _SUMMING.search(name)) for name in names], bool) | np.array(
-            are_higher, bool
-        )
+        return np.array([bool(textual) and _may_name_a_sum(name, has_species) for name in names], bool)
 
     sums, doubtful = sums_among(counts, is_named)
     if are_types and len(textual) > 1:
@@ -135,6 +131,11 @@ def without_sums(table: Table, counts: np.ndarray, labels: Sequence[int], are_ty
     table.notices.append(Notice("sums-dropped", lines=table.list_lines(table.lines[sums])))
     table.keep(kept := ~np.isin(np.arange(len(counts)), sums))
     return counts[kept]
+
+
+def _may_name_a_sum(name: str, has_species: bool) -> bool:
+    is_higher_taxon = has_species and re.fullmatch("[dkpcofg]__[^;|]*", name)
+    return bool(not name or is_higher_taxon or _SUMMING.search(name))
 
 
 def _sums_of_higher_taxa(table: Table, counts: np.ndarray, labels: list[int]) -> list[int]:
@@ -153,21 +154,16 @@ def _sums_of_higher_taxa(table: Table, counts: np.ndarray, labels: list[int]) ->
 def columns_of_sums(table: Table, columns: list[int]) -> set[int]:
     """Those that sum up others, or count their types. A name such as `Total` needs no proof at either end."""
     whole = [j for j in columns if len(columns) > 500 or table.is_whole(j)]
-    described = {
-        j for j in {*whole[:60], *whole[-60:]} if is_described(table, j, False) and not _SUMMING.search(table.header[j])
-    }
+    edges = {*whole[:60], *whole[-60:]}
+    described = {j for j in edges if is_described(table, j, False) and not _SUMMING.search(table.header[j])}
     parts = [j for j in whole if j not in described]
-
-    def is_named(places: np.ndarray) -> np.ndarray:
-        return np.array(
-            [bool(_SUMMING.search(table.header[parts[k]])) or table.roles[parts[k]] is Role.COUNT for k in places], bool
-        )
-
-    rows = max(30, min(2000, 10**6 // len(columns)))
-    found = (
-        {parts[k] for k in sums_among(table.numbers(parts, rows).T.astype(np.int64), is_named)[0]} if parts else set()
-    )
-    return found | {j for j in (columns[0], columns[-1]) if len(columns) > 1 and is_total(table.header[j])}
+    sums = {j for j in (columns[0], columns[-1]) if len(columns) > 1 and is_total(table.header[j])}
+    if not parts:
+        return sums
+    is_named = np.array([bool(_SUMMING.search(table.header[j])) or table.roles[j] is Role.COUNT for j in parts])
+    n_rows = max(30, min(2000, 10**6 // len(columns)))
+    places, _ = sums_among(table.numbers(parts, n_rows).T.astype(np.int64), is_named.__getitem__)
+    return sums | {parts[place] for place in places}
 
 
 def has_sum_beside(table: Table, columns: list[int], others: list[int]) -> bool:

@@ -51,10 +51,12 @@ def _read(table: Table) -> list[Sample]:
     layout = _layout(table)
     refuse_doubtful_vector(table, layout)
     table.options.honoured.update(("type_columns", "column", "thousands"))
-    is_down = layout.format == "matrix" and not layout.is_wide
-    table.options.honoured.add(
-        "samples" if layout.format == "counts" else "samples=columns" if is_down else "samples=rows"
-    )
+    if layout.format == "counts":
+        table.options.honoured.add("samples")
+    elif layout.format == "matrix" and not layout.is_wide:
+        table.options.honoured.add("samples=columns")
+    else:
+        table.options.honoured.add("samples=rows")
     return samples_of(table, layout)
 
 
@@ -73,12 +75,8 @@ def _layout(table: Table) -> Layout:
     if counts or options.format in ("tokens", "long"):
         return rows_layout(table, types, counts)
     numbers = value_columns(table)
-    if (
-        len(table.codes) == 1
-        and len(numbers) > 1
-        and not table.with_role(Role.TYPE, Role.SAMPLE)
-        and not options.samples
-    ):
+    is_one_row = len(table.codes) == 1 and len(numbers) > 1
+    if is_one_row and not table.with_role(Role.TYPE, Role.SAMPLE) and not options.samples:
         table.notices.append(Notice("one-row-of-counts"))
         block = block_of_counts(table, numbers, columns_of_sums(table, numbers), are_types=True)
         return Layout("counts", [], sorted(block.counts + block.doubtful), is_wide=True)
