@@ -9,6 +9,7 @@ import typetoken_bayes as tt
 
 COUNTS = ["5,3,1,0", "0,4,2,0", "1,0,0,1", "0,1,1,0", "2,0,0,1", "0,0,1,1"]
 SITES = [(9, 3), (6, 2), (2, 2), (2, 2), (3, 2), (2, 2)]
+EPITHETS = ["alba", "nigra", "rubra", "minor", "major", "vulgaris", "sylvestris", "repens"]
 SPECIES = [(8, 3), (8, 3), (5, 4), (3, 3)]
 
 
@@ -78,6 +79,9 @@ WARNED = {
     "lineages": ("taxon,reads\nk__B,9\nk__B;p__X,5\nk__B;p__Y,3\n", [(8, 2)], "Only lineages"),
     "short lineages": ("taxon,reads\nBact,9\nBact;Firm,5\nBact;Prot,3\n", [(8, 2)], "Only lineages"),
 }
+WIDE = (
+    "site,n,richness" + "".join(f",sp{j}" for j in range(40)) + "".join(f"\ns{i},12,40{',1,2' * 20}" for i in range(6))
+)
 UNDOUBTED = {
     "habitats": ("species,Canopy,Slope\noak,5,9\nash,3,4\n", [(8, 2), (13, 2)]),
     "times": ("species,Age 10,Day 3,Mock\noak,5,0,1\nash,3,4,1\n", [(8, 2), (4, 1), (2, 2)]),
@@ -96,6 +100,7 @@ UNDOUBTED = {
     "records": ("id,species,count\n1,a,4\n2,a,1\n3,b,2\n4,b,1\n5,b,1\n", [(9, 2)]),
     "measured trees": ("plot,species,dbh\n1,oak,31\n1,ash,45\n2,oak,28\n", [(2, 2), (1, 1)]),
     "shares first": ("taxon,abundance,est_counts\nAus,0.625,5\nBus,0.375,3\n", [(8, 2)]),
+    "a size and a richness beside many species": (WIDE, [(60, 40)] * 6),
     "a dominant species": (beside("site,beech,oak,ash,elm,yew", [3, 90, 12, 400, 7, 2]), None),
     "notes": (beside("site,oak,ash,elm,yew,remark", [f"{i}{' rain fell' * 9}" for i in range(6)], before=False), SITES),
 }
@@ -125,6 +130,12 @@ UNCLEAR = {
         "species,a,b\nplots,25,25\n" + "".join(f"s{i},{i},2\n" for i in range(12)),
         "25, may be a number of units",
         [(66, 11), (24, 12)],
+    ),
+    "two Latin names": (
+        "site,visitor,host,count\n"
+        + "".join(f"s{i % 2},Aus {EPITHETS[i % 8]},Bus {EPITHETS[i // 2 % 8]},1\n" for i in range(32)),
+        "'visitor', 'host' do not agree",
+        [(16, 4), (16, 4)],
     ),
     "subplots": (
         "species,year,subplot,count\na,1,A,1\na,1,B,2\nb,1,A,1\na,2,A,1\nb,2,B,1\n",
@@ -190,8 +201,7 @@ def test_a_line_of_sizes_is_not_a_row(delimiter, saved):
 
 
 def test_latin_names_tell_the_direction(saved):
-    epithets = ["alba", "nigra", "rubra", "minor", "major", "vulgaris", "sylvestris", "repens"]
-    rows = "".join(f"Aus {epithet},1,2\n" for epithet in epithets)
+    rows = "".join(f"Aus {epithet},1,2\n" for epithet in EPITHETS)
     for corner in ("", "Station"):
         assert read(saved("a.csv", f"{corner},a,b\n{rows}")) == ([(8, 8), (16, 8)], "")
     places = ["wood", "ridge", "field", "bank", "marsh", "heath", "moor", "creek"]

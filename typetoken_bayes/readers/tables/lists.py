@@ -34,10 +34,10 @@ def type_key(table: Table) -> list[int]:
     named = [j for j in named if j in table.textual] or named
     textual = table.textual[:60]
     taxa = [j for j in {*named, *textual} if names_taxa(table.header[j])]
-    latin = [j for j in textual if are_binomials(list(dict.fromkeys(table.labels([j], slice(2000)))))][:1]
+    latin = [j for j in textual if are_binomials(list(dict.fromkeys(table.labels([j], slice(2000)))))]
     if not taxa:
         return latin or named
-    varying = [j for j in {*taxa, *latin} if j in named or n_distinct(table, [j]) > 1]
+    varying = [j for j in {*taxa, *latin[:1]} if j in named or n_distinct(table, [j]) > 1]
     return sorted({*varying, *(j for j in named if table.names[j] != "type")})
 
 
@@ -186,9 +186,25 @@ def _checked_key(table: Table, key: list[int], counts: list[int]) -> list[int]:
     key = sorted(j for columns in names for j in columns)
     if len({n_distinct(table, columns) for columns in (key, *names)}) == 1:
         return key
-    stated = {"column": table.spelled(counts)} if counts else {"format": "tokens"}
-    ways = [way("that names the types", type_columns=table.spelled(columns), **stated) for columns in names]
+    names = [columns for columns in names if columns != epithet]
+    ways = [_as_records(table, columns, counts) for columns in [*names[:1], *_codes_of(table, key), *names[1:]]]
     raise UnclearError(f"Column {titles(table, key)} do not agree on which rows are of one type.", ways)
+
+
+def _codes_of(table: Table, key: list[int]) -> list[list[int]]:
+    """Columns such as a species' code, which tell nearly the same types apart as the `key` does."""
+    others = [j for j in table.textual[:40] if j not in key and table.codes[:, j].all()]
+    most = 1.2 * min(n_distinct(table, key), len(table.codes) / 2)
+    return [[j] for j in others if n_distinct(table, [j, *key]) <= min(most, 1.2 * n_distinct(table, [j]))]
+
+
+def _as_records(table: Table, key: list[int], counts: list[int]) -> Way:
+    """With the likeliest samples, since named columns of types would otherwise pool the rows."""
+    settings = Layout("long" if counts else "tokens", key, counts).settings(table)
+    if not table.options.regroups and not _sample_columns(table, [*key, *counts]):
+        by = _possible_groupings(table, key, counts)[:1]
+        settings |= {"by": table.spelled(by)} if by else {}
+    return Way("that names the types", settings)
 
 
 def _only_other_label(table: Table, labels: list[int], samples: list[int], counts: list[int]) -> list[int]:
@@ -210,15 +226,20 @@ def _only_other_label(table: Table, labels: list[int], samples: list[int], count
     raise UnclearError("It is unclear which column names the types.", ways)
 
 
-def _unnamed_grouping(table: Table, key: list[int], counts: list[int]) -> list[int]:
-    """No name says which column has the samples. What follows from a row's type, as its family does, cannot."""
+def _possible_groupings(table: Table, key: list[int], counts: list[int]) -> list[int]:
+    """The likeliest first. What follows from a row's type, as its family does, cannot tell its sample."""
     n_rows, n_types = len(table.codes), n_distinct(table, key)
     others = [j for j in range(min(len(table.header), 40)) if j not in (*key, *counts) and table.codes[:, j].all()]
     others = [j for j in others if j in table.textual or table.roles[j] is Role.GROUP or (j == 0 and table.is_whole(j))]
     others = [j for j in others if 1 < n_distinct(table, [j]) < n_rows and n_distinct(table, [*key, j]) > n_types]
-    if not others or (len(others) == 1 and counts and n_distinct(table, [*key, *others]) == n_rows):
+    return sorted(others, key=lambda j: (table.names[j] in _TIMES, j not in table.textual, -n_distinct(table, [j])))
+
+
+def _unnamed_grouping(table: Table, key: list[int], counts: list[int]) -> list[int]:
+    """No name says which column has the samples."""
+    others = _possible_groupings(table, key, counts)
+    if not others or (len(others) == 1 and counts and n_distinct(table, [*key, *others]) == len(table.codes)):
         return others
-    others.sort(key=lambda j: (table.names[j] in _TIMES, j not in table.textual, -n_distinct(table, [j])))
     stated = Layout("long" if counts else "tokens", key, counts).settings(table)
     ways = [Way("that column tells the samples apart", stated | {"by": table.spelled([j])}) for j in others[:2]]
     ways.append(Way("all rows are one sample", stated | {"by": []}))

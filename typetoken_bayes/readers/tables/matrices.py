@@ -4,6 +4,7 @@ from typetoken_bayes.notices import Notice
 from typetoken_bayes.readers.tables.columns import (
     block_of_counts,
     is_described,
+    is_sparse,
     looks_counted,
     n_distinct,
     named_alike,
@@ -57,13 +58,10 @@ def matrix_layout(table: Table, types: list[int]) -> Layout:
 
     what = "type" if are_types else "sample"
     if doubtful:
-        raise UnclearError(
-            f"Column {titles(table, doubtful)} is unlike the other counts, so it may or may not be a {what}.",
-            [
-                offered(counts, f"only those columns are {what}s"),
-                offered(sorted(counts + doubtful), f"all those are {what}s"),
-            ],
-        )
+        with_zeros = [j for j in doubtful if is_sparse(table, j) and not is_described(table, j, not are_types)]
+        blocks = [counts, counts + with_zeros, counts + doubtful, *([doubtful] if len(doubtful) > 2 else [])]
+        cause = f"Column {titles(table, doubtful)} is unlike the other counts, so it may or may not be a {what}."
+        raise UnclearError(cause, [offered(sorted(block), f"those columns are the {what}s") for block in blocks])
     is_stated = options.samples or options.format or types or named_alike(table, counts)[1]
     if not is_stated and _are_measurements(table, counts[:20]):
         cause = f"Column {titles(table, counts)} varies too little to look like counts."

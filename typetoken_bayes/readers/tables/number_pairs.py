@@ -31,7 +31,9 @@ def _named_pair(table: Table, first: frozenset[str], second: frozenset[str]) -> 
 
 def _names_can_decide(table: Table) -> bool:
     has_words = any(j in table.textual for j in table.with_role(Role.TYPE))
-    return table.options.column is None and not table.options.samples and not has_words
+    # A matrix may well have a sample size and a richness beside its species.
+    is_wide = len(table.numeric) > 30
+    return table.options.column is None and not (table.options.samples or has_words or is_wide)
 
 
 def size_columns(table: Table) -> tuple[int, int] | None:
