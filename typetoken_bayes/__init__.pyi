@@ -21,6 +21,7 @@ from .estimators.classical import good_turing as good_turing
 from .estimators.classical import horvitz_thompson as horvitz_thompson
 from .estimators.hidaka import estimate as estimate
 from .families import Family as Family
+from .families import Flexible as Flexible
 from .families import Lognormal as Lognormal
 from .families import Tapered as Tapered
 from .families import TwoRegime as TwoRegime

@@ -101,6 +101,11 @@ class _Checked:
     def of(cls, **given: Any) -> Self:
         """From a user's keyword arguments."""
         names = [option.name for option in fields(cls)]
+        if "seed" in names and (seed := given.pop("random_seed", None)) is not None:
+            if given.get("seed", FitOptions.seed) not in (FitOptions.seed, seed):
+                raise InputError("Give seed or random_seed, which mean the same, but not both.")
+            # NumPy's generators are told by their method, so that options load without NumPy.
+            given["seed"] = int(seed.integers(2**31)) if hasattr(seed, "integers") else seed
         if unknown := [name for name in given if name not in names]:
             raise InputError(f"There is no option {unknown[0]!r}; there are {', '.join(names)}.")
         return cls(**given)

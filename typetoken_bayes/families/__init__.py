@@ -132,6 +132,8 @@ def values_of(family: Any) -> list[Any]:
     """The parameters of a family that has all of them, in order."""
     if not isinstance(family, Family):
         raise InputError(f"family must be a family with its parameters, such as Zipf(exponent=1.0), not {family!r}.")
+    if isinstance(family, Flexible):
+        raise InputError("Flexible needs a count for each type, so only Spectrum and fit take it. Use a rank law here.")
     if missing := [name for name in family.parameter_names() if name not in family.values]:
         raise InputError(f"{type(family).__name__} needs a value for {', '.join(missing)}.")
     return list(family.values.values())
@@ -358,14 +360,38 @@ class Tapered(Family):
 
 
 class Flexible(Family):
-    """Stands for the family of the `flexible` package, which has no ranks and is fitted by code of its own."""
+    """The flexible family, which follows no rank law. It can take nearly any smooth shape, so it suits real samples.
 
-    def __init__(self) -> None:
-        self.values = {}
+    In a `Spectrum`, a parameter that you leave out belongs to each sample alone and has a default prior. Give a PyMC
+    variable to share it between samples, to pool it partly, or to choose its prior. `fit` has priors of its own.
+
+    Parameters
+    ----------
+    slope : float, array or PyMC variable, optional
+        How fast types become more numerous as they become rarer, on logarithmic scales. It is measured at types that
+        are expected once in a sample of the typical size. Zipf's law with exponent a has the slope 1 / a.
+    bend : float, array or PyMC variable, optional
+        By how much the slope falls towards rarer types. A lognormal community has the bend 1 / sigma².
+    rare_bend : float, array or PyMC variable, optional
+        A further bend among the types that are expected less than once in the sample.
+    roughness : float, array or PyMC variable, optional
+        How far each sample's slope may wander from that trend.
+    hidden : float, array or PyMC variable, optional
+        If it is positive, the singletons from a population too rare to repeat, for each ordinary singleton.
+
+    Examples
+    --------
+    >>> import typetoken_bayes as tt
+    >>> tt.Flexible(bend=0.1)
+    Flexible(bend=0.1)
+    """
+
+    non_negative = ("roughness",)
 
     @classmethod
     def parameter_names(cls) -> tuple[str, ...]:
-        return ()
+        """The names of the family's parameters."""
+        return ("slope", "bend", "rare_bend", "roughness", "hidden")
 
 
 RANK_LAWS: tuple[type[Family], ...] = (Zipf, ZipfMandelbrot, Lognormal, TwoRegime, Tapered)

@@ -32,7 +32,7 @@ class Specification:
     @property
     def parameters(self) -> list[str]:
         """In the order that the kernels take them."""
-        names = list(self.family.parameter_names())
+        names = [] if self.is_flexible else list(self.family.parameter_names())
         return [*names, "scale"] if self.likelihood.scaled else names
 
     @property

@@ -10,8 +10,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.polynomial import Polynomial
+from scipy.interpolate import CubicSpline
+
+from typetoken_bayes.errors import InputError
 
 _MOST_SHOWN, _ALONG_LINE = 6, 41
+_HIGHEST_DEGREE = 5
+_EXACTLY, _NEARLY = 1e-9, 0.01
 
 
 @dataclass(frozen=True)
@@ -80,3 +86,26 @@ def margins_of(term: Any, variables: Sequence[Variable], data: pd.DataFrame, own
         others = tuple(axis for axis, name in enumerate(names) if name not in kept)
         margins.append(Margin(kept, columns.reshape(*map(len, axes), -1).mean(axis=others)))
     return margins
+
+
+def columns_at(variable: Variable, columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """`columns` has a row for each of a number's points. The result has one for each of the `values`."""
+    points = np.array(variable.points)
+    tolerance = _EXACTLY * np.abs(columns).max(axis=0)
+    with np.errstate(all="ignore"):
+        for transform in (np.positive, np.log, np.log1p, np.sqrt):
+            if not np.isfinite(transform(points)).all():
+                continue
+            for degree in range(_HIGHEST_DEGREE + 1):
+                laws = [Polynomial.fit(transform(points), column, degree) for column in columns.T]
+                if (np.abs(np.transpose([law(transform(points)) for law in laws]) - columns) <= tolerance).all():
+                    if not np.isfinite(transform(values)).all():
+                        raise InputError(f"The formula has no value at some of these values of {variable.name}.")
+                    return np.transpose([law(transform(values)) for law in laws])
+    # A spline's basis, say, is known only between the points, and only if half of them predict the rest.
+    from_half = CubicSpline(points[::2], columns[::2])(points)
+    is_smooth = (np.abs(from_half - columns) <= _NEARLY * np.ptp(columns, axis=0) + tolerance).all()
+    if not is_smooth or values.min() < points[0] or values.max() > points[-1]:
+        where = f"outside {points[0]:g} to {points[-1]:g}" if is_smooth else "at other values"
+        raise InputError(f"The formula's terms in {variable.name} cannot be worked out {where}.")
+    return CubicSpline(points, columns)(values)

@@ -1,7 +1,8 @@
 """The mean diversity at each value of a variable, and the ratios between those means."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from itertools import combinations, product
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import listed, listing
 from typetoken_bayes.posterior.intervals import interval
 from typetoken_bayes.regression.design import as_short_text
-from typetoken_bayes.regression.grid import Variable
+from typetoken_bayes.regression.grid import Variable, columns_at
 from typetoken_bayes.regression.study import RATIO_COLUMNS, Study, as_ratio
 
 _MOST_BY = 3
@@ -24,6 +25,8 @@ class Means:
     study: Study
     variable: Variable
     by: Variable | None = None
+    #: The formula's columns for each of `places_by`, if the variable's points are the user's own.
+    columns_at: dict[int, np.ndarray] | None = None
 
     @classmethod
     def of(cls, study: Study, name: Any = None, by: Any = None) -> "Means":
@@ -45,6 +48,24 @@ class Means:
             raise InputError(f"by must be another variable than {name!r}.")
         return cls(study, known[name], known.get(by))
 
+    def at(self, values: Any) -> "Means":
+        """At the user's values of the variable, if any."""
+        if values is None:
+            return self
+        variable, values = self.variable, list(values) if np.ndim(values) else [values]
+        if not variable.is_number:
+            if not values or any(value not in variable.points for value in values):
+                raise InputError(f"at must hold levels of {variable.name}: {listing(list(map(str, variable.points)))}.")
+            return replace(self, variable=replace(variable, shown=[variable.points.index(value) for value in values]))
+        if not values or not all(isinstance(value, Real) and np.isfinite(value) for value in values):
+            raise InputError(f"at must be a number or a list of numbers, which are values of {variable.name}.")
+        columns = {}
+        for place_by in self.places_by:
+            known = np.array([self._columns(place, place_by) for place in range(len(variable.points))])
+            columns[place_by] = columns_at(variable, known, np.array(values, float))
+        variable = replace(variable, points=values, shown=list(range(len(values))))
+        return replace(self, variable=variable, columns_at=columns)
+
     @property
     def places_by(self) -> list[int]:
         """The places among the points of `by`. Of many numbers, they are the quartiles."""
@@ -53,6 +74,11 @@ class Means:
         return self.by.shown[1:-1] if self.by.is_number and len(self.by.shown) > _MOST_BY + 1 else self.by.shown
 
     def log_draws(self, place: int, place_by: int) -> np.ndarray:
+        return np.ravel(self.study.draws.intercept + self.study.draws.slopes @ self._columns(place, place_by))
+
+    def _columns(self, place: int, place_by: int) -> np.ndarray:
+        if self.columns_at:
+            return self.columns_at[place_by][place]
         places = {self.variable.name: place} | ({self.by.name: place_by} if self.by else {})
         columns = [
             margin.columns[tuple(places[name] for name in margin.kept)]
@@ -60,7 +86,7 @@ class Means:
             for margin in term.margins
             if set(margin.kept) == term.variables & set(places)
         ]
-        return np.ravel(self.study.draws.intercept + self.study.draws.slopes @ np.concatenate(columns))
+        return np.concatenate(columns)
 
     def limits(self, place: int, place_by: int = 0) -> np.ndarray:
         """The estimate, and the lower and upper limit."""
@@ -77,6 +103,8 @@ class Means:
         return pd.DataFrame(rows, self._index(cells), ["estimate", "lower", "upper"])
 
     def contrasts(self) -> pd.DataFrame:
+        if len(self.variable.shown) < 2:
+            raise InputError("A contrast needs at least two values.")
         cells = [(by, own, other) for by in self.places_by for other, own in combinations(self.variable.shown, 2)]
         rows = [self.contrast(place, against, place_by) for place_by, place, against in cells]
         columns = [*RATIO_COLUMNS, "difference", "difference_lower", "difference_upper"]

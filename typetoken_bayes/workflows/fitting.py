@@ -10,6 +10,7 @@ from threadpoolctl import ThreadpoolController
 
 from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.sample import Sample, warnings_of
+from typetoken_bayes.families import Flexible
 from typetoken_bayes.likelihoods import Likelihood, likelihood_for, unused_options
 from typetoken_bayes.model.specification import Specification, specify
 from typetoken_bayes.notices import Notice, issue
@@ -46,6 +47,7 @@ def fit(
     target_accept: float = FitOptions.target_accept,
     cores: int | None = None,
     progressbar: bool | None = None,
+    random_seed: int | np.random.Generator | None = None,
 ) -> Fit:
     """Estimate the total number of types N, and fit the model from which all predictions follow.
 
@@ -66,6 +68,8 @@ def fit(
         unreliable. The flexible family uses sequential Monte Carlo in its place.
     seed : int or None
         The same seed gives the same answer. None picks one at random.
+    random_seed : int or numpy.random.Generator, optional
+        PyMC's name for `seed`.
     priors : dict, optional
         Replaces priors by name, as in ``{"lam": pm.LogNormal.dist(8, 1)}``. A number fixes a parameter.
     blocks : bool, int or "files", optional
@@ -128,6 +132,7 @@ def fit(
         likelihood=likelihood,
         method=method,
         seed=seed,
+        random_seed=random_seed,
         priors=priors,
         blocks=blocks,
         min_count=min_count,
@@ -164,11 +169,16 @@ def fit_quietly(sample: Sample, options: FitOptions) -> FitState:
             state = _judged(
                 state, _sample(likelihood, wide, FitOptions(method="importance", cores=options.cores), report)
             )
-        check = check_fitted_data(state)
+        return adjusted(state)
+
+
+def adjusted(state: FitState) -> FitState:
+    """With all that is allowed for beyond the model, and a warning if the model misses the data."""
+    likelihood, check = state.likelihood, check_fitted_data(state)
     missed = check.classes if check and not check.passed else None
-    is_flexible = bool(state.parts) or specifications[0].is_flexible
+    is_flexible = bool(state.parts) or state.family == Flexible.name
     state = state.with_adjustments(
-        adjustments_for(likelihood.data, options, likelihood.by_frequency, is_flexible, missed, likelihood.filter)
+        adjustments_for(likelihood.data, state.options, likelihood.by_frequency, is_flexible, missed, likelihood.filter)
     )
     if missed:
         # Again, since its finding says whether the intervals were widened.

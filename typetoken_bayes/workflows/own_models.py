@@ -2,23 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pymc as pm
-import pytensor.tensor as pt
 import xarray as xr
-from pytensor.raise_op import CheckAndRaise
 
-from typetoken_bayes.calibration.adjustments import adjustments_for
 from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.sample import Sample
-from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.families import Family, kernel_of, scale_prior, values_of
-from typetoken_bayes.likelihoods import Likelihood, likelihood_for
+from typetoken_bayes.families import Family, Flexible, kernel_of, values_of
+from typetoken_bayes.likelihoods import likelihood_for
+from typetoken_bayes.likelihoods.frequencies import Frequencies
+from typetoken_bayes.model.spectra import Spectra
 from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.options import FitOptions
 from typetoken_bayes.phrasing import listed, listing
@@ -26,16 +24,25 @@ from typetoken_bayes.posterior.diagnostics import of_chains
 from typetoken_bayes.questions.state import FitState
 from typetoken_bayes.sampling.rank_sampler import completed
 from typetoken_bayes.workflows.fit import Fit
+from typetoken_bayes.workflows.fitting import adjusted
 
 
 @dataclass(frozen=True, eq=False)
 class _Observed:
     family: type[Family]
-    likelihoods: dict[Any, Likelihood]
+    keys: list[Any]
+    spectra: Spectra
     options: FitOptions
     #: The samples' dimension and its labels, if there are several samples.
     coords: dict[str, Any]
-    counts: np.ndarray
+
+    @property
+    def parameters(self) -> list[str]:
+        """Those that the trace must have."""
+        names = [*self.family.parameter_names(), "lam"]
+        if self.family is Flexible:
+            return [*names, "waves"]
+        return [*names, "scale"] if any(likelihood.scaled for likelihood in self.spectra.likelihoods) else names
 
 
 class Spectrum:
@@ -52,12 +59,18 @@ class Spectrum:
     samples : Sample, or dict or list of Sample
         The data. Each needs a count for every type.
     family : Family
-        A rank family, as in ``Lognormal(sigma)``. Its parameters broadcast over the samples, in their order.
-    lam : tensor_like of float
-        The mean of N, which broadcasts too.
+        ``Flexible()``, or a rank law such as ``Lognormal(sigma)``. Its parameters broadcast over the samples, in their
+        order.
+    lam : tensor_like of float, optional
+        The mean of N, which broadcasts too. It rests on the family, so prefer `expected_types`.
     scale : tensor_like of float, optional
-        The rate per token, or per unit, of each sample's observed type of middle rank. Every family but Zipf has one,
-        and so do surveys and fits with `min_count`. By default it gets the prior that `fit` gives it.
+        With `lam` and a rank law, the rate per token, or per unit, of each sample's observed type of middle rank. Every
+        law but Zipf's has one, and so do surveys and fits with `min_count`. By default it gets the prior of `fit`.
+    expected_types : tensor_like of float, optional
+        In place of `lam`, the number of types that each source is expected to show in a sample of the size `at`. The
+        data identify it under any family that fits them, and λ is derived.
+    at : int, optional
+        That size in tokens, or for surveys in units. Choose one near your samples' sizes.
     dims : str, optional
         The model's dimension for the samples, if it has one.
     min_count, misfit, blocks
@@ -74,8 +87,8 @@ class Spectrum:
     >>> import typetoken_bayes as tt
     >>> books = {name: tt.example(name) for name in ("alice", "looking-glass")}
     >>> with pm.Model():
-    ...     lam = pm.LogNormal("lam", 9, 1, shape=2)
-    ...     types = tt.Spectrum("types", books, tt.Lognormal(pm.HalfNormal("sigma", 2.5)), lam)
+    ...     mu = pm.LogNormal("mu", 8, 1, shape=2)
+    ...     types = tt.Spectrum("types", books, tt.Flexible(), expected_types=mu, at=25_000)
     """
 
     def __new__(
@@ -83,67 +96,45 @@ class Spectrum:
         name: str,
         samples: Any,
         family: Family,
-        lam: Any,
+        lam: Any = None,
         scale: Any = None,
         *,
+        expected_types: Any = None,
+        at: float | None = None,
         dims: str | None = None,
         min_count: int = FitOptions.min_count,
         misfit: float = FitOptions.misfit,
         blocks: int | str | bool | None = None,
     ) -> Any:
-        model, values = pm.modelcontext(None), values_of(family)
-        parameters = dict(zip(family.parameter_names(), values, strict=True))
+        model = pm.modelcontext(None)
         options = FitOptions(min_count=min_count, misfit=misfit, blocks=blocks)
-        named = {
-            key: _likelihood(key, sample, options).for_family(type(family)) for key, sample in _named(samples).items()
-        }
-        for key, likelihood in named.items():
-            cautions = (Notice("warning-of-sample", name=repr(key), notice=notice) for notice in likelihood.cautions())
-            issue(cautions, likelihood.sample.terms)
-        likelihoods, shape = list(named.values()), () if isinstance(samples, Sample) else (len(named),)
-        if not isinstance(dims, str | None):
-            dims = dims[0] if isinstance(dims, list | tuple) and len(dims) == 1 else dims
-        if dims is not None and not (shape and isinstance(dims, str)):
-            raise InputError("dims names one dimension, that of a dict or list of samples.")
-        batch = (_sample_dimension(model, dims or f"{name}_sample", samples, list(named)),) if shape else ()
-        width = max(len(each.counts) for each in likelihoods)
-        model.add_coord(f"{name}_class", np.arange(min_count, min_count + width))
-
-        def stacked(part: str, length: int = 0) -> np.ndarray:
-            rows = (np.asarray(getattr(each, part), dtype=float) for each in likelihoods)
-            return np.reshape([np.pad(row, (0, max(length - len(row), 0))) for row in rows], (*shape, -1))
-
-        if any(each.scaled for each in likelihoods):
-            parameters["scale"] = scale
-        elif scale is not None:
+        given = _given(family, at, lam=lam, scale=scale, expected_types=expected_types)
+        for key, value in given.items():
+            if isinstance(value, pd.Series | xr.DataArray) and value.ndim == 1:
+                labels = value.index if isinstance(value, pd.Series) else value.to_series().index
+                _require_order(key, list(labels), samples)
+        named = {key: _likelihood(key, sample, type(family), at, options) for key, sample in _named(samples).items()}
+        likelihoods = list(named.values())
+        if scale is not None and not any(likelihood.scaled for likelihood in likelihoods):
             raise InputError(f"{type(family).__name__} has no scale for these samples: their sizes set it.")
-        inputs = {}
-        for key, value in (parameters | {"lam": lam}).items():
-            if key == "scale" and value is None:
-                guesses = np.log([each.scale_guess for each in likelihoods]).reshape(shape)
-                inputs[key] = model.register_rv(scale_prior(guesses), f"{name}_{key}", dims=batch or None)
-            else:
-                if isinstance(value, pd.Series | xr.DataArray) and value.ndim == 1:
-                    _require_order(
-                        key, list(value.index if isinstance(value, pd.Series) else value.to_series().index), samples
-                    )
-                inputs[key] = pm.Deterministic(f"{name}_{key}", _broadcast(key, value, shape), dims=batch or None)
-        counts = stacked("counts", width)
-        variable = PaddedTypeClasses(
-            name,
-            stacked("settings"),
-            stacked("sizes"),
-            stacked("labels", width),
-            inputs.pop("lam"),
-            type(family),
-            list(inputs.values()),
-            # A constant of doubles, since PyMC would narrow large counts.
-            observed=pt.constant(counts, dtype="float64"),
-            dims=(*batch, f"{name}_class"),
+        if at is not None and len({likelihood.measure for likelihood in likelihoods}) > 1:
+            raise InputError(
+                "at cannot be a number of tokens and of units at once. Give counts alone, or surveys alone."
+            )
+        if isinstance(dims, list | tuple) and len(dims) == 1:
+            dims = dims[0]
+        if dims is not None and (isinstance(samples, Sample) or not isinstance(dims, str)):
+            raise InputError("dims names one dimension, that of a dict or list of samples.")
+        dimensions: tuple[str, ...] = ()
+        if not isinstance(samples, Sample):
+            dimensions = (_sample_dimension(model, dims or f"{name}_sample", samples, list(named)),)
+        spectra = Spectra(name, likelihoods, dimensions, given, at)
+        model.add_coord(f"{name}_class", np.arange(min_count, min_count + spectra.n_classes))
+        variable = (
+            spectra.observe_flexible() if isinstance(family, Flexible) else spectra.observe_rank_law(type(family))
         )
-        variable.tag.observed_samples = _Observed(
-            type(family), named, options, {each: model.coords[each] for each in batch}, counts
-        )
+        coords = {dimension: model.coords[dimension] for dimension in dimensions}
+        variable.tag.observed_samples = _Observed(type(family), list(named), spectra, options, coords)
         return variable
 
     @staticmethod
@@ -182,26 +173,37 @@ class Spectrum:
         variable = getattr(model, "named_vars", {}).get(name)
         if (observed := getattr(getattr(variable, "tag", None), "observed_samples", None)) is None:
             raise InputError(f"There is no Spectrum called {name!r}: give its name, and the model that it was made in.")
-        wanted = [*observed.family.parameter_names(), "lam"]
-        if any(each.scaled for each in observed.likelihoods.values()):
-            wanted.append("scale")
-        posterior = _posterior(idata, [f"{name}_{key}" for key in wanted], observed.coords)
-        draws = {key: np.atleast_3d(posterior[f"{name}_{key}"].values) for key in wanted}
+        posterior = _posterior(idata, [f"{name}_{key}" for key in observed.parameters], observed.coords)
+        if not observed.coords:
+            posterior = posterior.expand_dims("sample", axis=2)
         if name in idata.get("observed_data", {}):
             data = _in_order(idata["observed_data"][name], observed.coords)
-            if not np.array_equal(data, observed.counts):
+            if not np.array_equal(data, observed.spectra.counts):
                 raise InputError(f"The trace comes from other samples than this model's {name!r}.")
-        diverging = np.zeros(draws["lam"].shape[:2], bool)
+        diverging = np.zeros((posterior.sizes["chain"], posterior.sizes["draw"]), bool)
         if "diverging" in idata.get("sample_stats", {}):
             diverging = idata["sample_stats"]["diverging"].sel(chain=posterior["chain"], draw=posterior["draw"]).values
-        return {
-            key: Fit(
-                _state(
-                    observed, likelihood, {each: values[..., index] for each, values in draws.items()}, diverging, seed
-                )
-            )
-            for index, (key, likelihood) in enumerate(observed.likelihoods.items())
-        }
+        fits = {}
+        for place, key in enumerate(observed.keys):
+            values = {part: posterior[f"{name}_{part}"].values[:, :, place] for part in observed.parameters}
+            fits[key] = Fit(_state(observed, place, values, diverging, seed))
+        return fits
+
+
+def _given(family: Family, at: float | None, **sizes: Any) -> dict[str, Any]:
+    """All the values that the user has given, by name."""
+    sizes = {name: value for name, value in sizes.items() if value is not None}
+    if ("lam" in sizes) == ("expected_types" in sizes):
+        raise InputError("Give either expected_types, with the size at which they are expected as at=, or else lam.")
+    if ("expected_types" in sizes) != (at is not None):
+        raise InputError("expected_types and at go together: the types that are expected in so many tokens or units.")
+    if at is not None and (not isinstance(at, Real) or not 1 <= at < np.inf):
+        raise InputError(f"at must be one number of tokens or units, of at least 1, not {at!r}.")
+    if at is not None and "scale" in sizes:
+        raise InputError("The scale follows from expected_types, so leave it out.")
+    if not isinstance(family, Flexible):
+        values_of(family)
+    return family.values | sizes
 
 
 def _named(samples: Any) -> dict[Any, Sample]:
@@ -212,7 +214,7 @@ def _named(samples: Any) -> dict[Any, Sample]:
     return dict(samples) if isinstance(samples, Mapping) else dict(enumerate(samples))
 
 
-def _likelihood(key: Any, sample: Sample, options: FitOptions) -> Likelihood:
+def _likelihood(key: Any, sample: Sample, family: type[Family], at: float | None, options: FitOptions) -> Frequencies:
     try:
         likelihood = likelihood_for(sample, options)
     except InputError as error:
@@ -220,11 +222,17 @@ def _likelihood(key: Any, sample: Sample, options: FitOptions) -> Likelihood:
     if likelihood.filter:
         instead = f"Give min_count={likelihood.filter.cut}." if likelihood.filter.is_sharp else "Use fit or regress."
         refuse_filtered([likelihood.data], "Spectrum", instead)
-    if not likelihood.by_frequency:
+    if not isinstance(likelihood, Frequencies):
         raise InputError(
             f"Sample {key!r} has no count for each type. For (tokens, types) pairs, use MarginalTypeToken."
         )
-    return likelihood
+    cautions = (Notice("warning-of-sample", name=repr(key), notice=notice) for notice in likelihood.cautions())
+    issue(cautions, sample.terms)
+    likelihood = likelihood.for_family(family)
+    if at is None or likelihood.scaled or family is Flexible:
+        return likelihood
+    # A steep law may reach the expected types at no λ, so it gets a scale, which the number of tokens holds in place.
+    return replace(likelihood, scaled=True, total_known=True)
 
 
 def _require_order(what: str, labels: list[Any], samples: Any) -> None:
@@ -245,41 +253,15 @@ def _sample_dimension(model: Any, dimension: str, samples: Any, keys: list[Any])
     return dimension
 
 
-def _broadcast(name: str, value: Any, shape: tuple[int, ...]) -> Any:
-    expected = f"{name} must be one number"
-    if shape:
-        expected += f", or one for each of the {shape[0]} samples"
-    try:
-        tensor = pt.as_tensor(value).astype("float64")
-    except (NotImplementedError, TypeError, ValueError):
-        raise InputError(f"{expected}, not a {type(value).__name__}.") from None
-    if tensor.ndim > len(shape) or (tensor.ndim and tensor.type.shape[0] not in (None, 1, *shape)):
-        raise InputError(f"{expected}.")
-    if tensor.type.shape == (None,):
-        # Its length comes from a dimension or from data, which pm.set_data may yet change. The check below stops the
-        # sampler, but nutpie hides its message, so a length that is wrong at present gets a warning too.
-        if (length := _present_length(tensor)) not in (None, shape[0]):
-            issue([Notice("wrong-length", name=name, samples=shape[0], length=length)])
-        tensor = CheckAndRaise(InputError, f"{expected}.")(tensor, pt.eq(tensor.shape[0], shape[0]))
-    return pt.broadcast_to(tensor, shape) if shape else tensor.copy()
-
-
-def _present_length(vector: Any) -> int | None:
-    try:
-        return int(vector.shape[0].eval(mode="FAST_COMPILE"))
-    except Exception:  # A graph of the user's own may be one that cannot be run before sampling.
-        return None
-
-
 def _posterior(idata: Any, names: list[str], coords: dict[str, Any]) -> xr.Dataset:
     if not isinstance(idata, xr.DataTree | Mapping) or "posterior" not in idata:
         raise InputError("idata must be the whole of what pm.sample returned, with its posterior group.")
     if missing := [name for name in names if name not in idata["posterior"]]:
         raise InputError(f"The trace has no posterior of {missing[0]}; sample the model with all its variables.")
     posterior = xr.Dataset({name: idata["posterior"][name] for name in names})
-    if set(posterior.dims) != {"chain", "draw", *coords}:
+    if set(posterior[names[0]].dims) != {"chain", "draw", *coords}:
         raise InputError(f"The trace needs the dimensions {listed(['chain', 'draw', *coords])}; select with lists.")
-    return _in_order(posterior, coords).transpose("chain", "draw", ...)
+    return _in_order(posterior, coords).transpose("chain", "draw", *coords, ...)
 
 
 def _in_order[T: (xr.Dataset, xr.DataArray)](values: T, coords: dict[str, Any]) -> T:
@@ -297,25 +279,29 @@ def _in_order[T: (xr.Dataset, xr.DataArray)](values: T, coords: dict[str, Any]) 
 
 
 def _state(
-    observed: _Observed, likelihood: Likelihood, values: dict[str, np.ndarray], diverging: np.ndarray, seed: int
+    observed: _Observed, place: int, values: dict[str, np.ndarray], diverging: np.ndarray, seed: int
 ) -> FitState:
-    family, (chains, length) = observed.family, diverging.shape
-    parameters = [*family.parameter_names(), "scale"] if likelihood.scaled else list(family.parameter_names())
-    flat = {name: values[name].ravel() for name in [*parameters, "lam"]}
-    order = np.arange(chains * length).reshape(chains, length)
+    family, likelihood = observed.family, observed.spectra.likelihoods[place]
+    chains, length = diverging.shape
     rng = likelihood.random_stream(seed, family.name)
-    draws = completed(kernel_of(family), parameters, likelihood, flat, order, {"diverging": diverging}, rng)
+    if family is Flexible:
+        draws = observed.spectra.intensities.draws(place, values, diverging, rng)
+    else:
+        parameters = [*family.parameter_names(), "scale"] if likelihood.scaled else list(family.parameter_names())
+        flat = {name: values[name].ravel() for name in [*parameters, "lam"]}
+        order = np.arange(chains * length).reshape(chains, length)
+        draws = completed(kernel_of(family), parameters, likelihood, flat, order, {"diverging": diverging}, rng)
     diagnostics = of_chains(draws.posterior.values(), diverging)
-    return FitState(
+    cautions = diagnostics.cautions(Notice("family", name=family.name), chains, averaged=False)
+    state = FitState(
         likelihood=likelihood,
         options=replace(observed.options, seed=seed, chains=chains, draws=length),
         draws=draws,
         family=family.name,
         weights={family.name: 1.0},
         diagnostics=diagnostics,
-        warnings=likelihood.cautions()
-        + diagnostics.cautions(Notice("family", name=family.name), chains, averaged=False),
-        # What the rest of the user's model adds is a prior for this sample, and no second fit can undo it.
-        prior_sets_limit=True,
-        adjustments=adjustments_for(likelihood.data, observed.options, likelihood.by_frequency),
+        warnings=likelihood.cautions() + cautions,
+        # What the rest of the user's model says of λ is a prior for this sample, and no second fit can undo it.
+        prior_sets_limit="lam" in observed.spectra.given,
     )
+    return adjusted(state)

@@ -88,7 +88,7 @@ class Regression(Result[Study]):
         """
         return summary_of(self._presentation(), warnings)
 
-    def means(self, variable: str | None = None, *, by: str | None = None) -> pd.DataFrame:
+    def means(self, variable: str | None = None, *, by: str | None = None, at: Any = None) -> pd.DataFrame:
         """Estimate the mean diversity at each level of a variable, at the common size or coverage.
 
         These are estimated marginal means, and they are geometric means. The levels of other categorical variables
@@ -101,6 +101,8 @@ class Regression(Result[Study]):
             at its extremes and quartiles.
         by : str, optional
             Another variable, for whose levels the means are given separately.
+        at : float or list, optional
+            The values of `variable` to show in place of those. Beyond the data, the formula is assumed to go on.
 
         Returns
         -------
@@ -116,17 +118,18 @@ class Regression(Result[Study]):
         Examples
         --------
         >>> result.means("treatment", by="site")  # doctest: +SKIP
+        >>> result.means("age", at=[2.5, 4.5])  # doctest: +SKIP
         """
-        return Means.of(self._state, variable, by).table()
+        return Means.of(self._state, variable, by).at(at).table()
 
-    def contrasts(self, variable: str | None = None, *, by: str | None = None) -> pd.DataFrame:
+    def contrasts(self, variable: str | None = None, *, by: str | None = None, at: Any = None) -> pd.DataFrame:
         """Estimate the ratio and the difference between each pair of `means`.
 
         The intervals are not adjusted for the number of pairs.
 
         Parameters
         ----------
-        variable, by : str, optional
+        variable, by, at : optional
             As for `means`.
 
         Returns
@@ -140,7 +143,7 @@ class Regression(Result[Study]):
         --------
         >>> result.contrasts("treatment").loc[("treated", "control"), "ratio"]  # doctest: +SKIP
         """
-        return Means.of(self._state, variable, by).contrasts()
+        return Means.of(self._state, variable, by).at(at).contrasts()
 
     def plot_means(self, variable: str | None = None, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
         """Plot the `means` with their intervals, and the samples as points.

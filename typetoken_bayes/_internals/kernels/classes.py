@@ -174,7 +174,8 @@ def _log_total_tokens(trials: float, weight: float, min_count: int, table: np.nd
     for j in range(sizes.size):
         rate = trials * hazards[j]
         # A token is kept if its type has min_count − 1 others.
-        term, kept = exp(-rate), -expm1(-rate)
+        term = exp(-rate) if min_count > 1 else 0.0
+        kept = -expm1(-rate) if min_count > 1 else 1.0
         for others in range(1, min_count - 1):
             term *= rate / others
             kept -= term

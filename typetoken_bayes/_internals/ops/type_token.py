@@ -11,7 +11,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.tensor.blockwise import Blockwise
 
-from typetoken_bayes._internals.kernels import community, exact, laws, marginal, padded, random, type_token
+from typetoken_bayes._internals.kernels import community, exact, laws, marginal, padded, random, scale, type_token
 from typetoken_bayes._internals.kernels.linking import Kernel
 from typetoken_bayes._internals.ops.base import KernelOp, as_floats, is_whole
 from typetoken_bayes._internals.ops.differences import STEP, hessians
@@ -118,6 +118,13 @@ class MarginalLogLikelihood(FamilyOp):
 
     gufunc_signature = "(s),(t),(c),(),(p)->(),(),(p)"
     kernel = marginal.log_marginal
+
+
+class ScaleForTypes(FamilyOp):
+    """(settings, trials, λ, the parameters and then a number of types) → the scale at which so many are expected."""
+
+    gufunc_signature = "(s),(t),(),(p)->(),(),(p)"
+    kernel = scale.scale_for_types
 
 
 class ClassDraw(FamilyOp):

@@ -4,7 +4,7 @@ import numpy as np
 
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.density import LOG_LAM, FlexibleDensity
-from typetoken_bayes.families.flexible.prior import ROUGH, ROUGHNESS
+from typetoken_bayes.families.flexible.prior import ROUGHNESS, Intensity
 from typetoken_bayes.families.flexible.whitening import Whitening
 from typetoken_bayes.posterior.draws import Draws
 
@@ -19,17 +19,30 @@ _LIMIT_FOLLOWS_CUT_OFF = 1.25
 def draws_of(
     density: FlexibleDensity, parameters: np.ndarray, stats: dict[str, np.ndarray], rng: np.random.Generator
 ) -> Draws:
-    """Complete parameters with the axes (chain, draw, parameter).
-
-    The types that went uncounted are independent of the others, so N − K is Poisson with mean
-    λ · P(uncounted). `lp` and `log_prior` are densities of the standardised parameters.
-    """
-    classes, hyperparameters, log_rates = density.classes, density.hyperparameters, density.intensity.log_rates
-    shape, flat = parameters.shape[:2], parameters.reshape(-1, density.size)
+    """Complete parameters with the axes (chain, draw, parameter). `lp` and `log_prior` are densities of these."""
+    hyperparameters = density.hyperparameters
     standard = Whitening.of_prior(hyperparameters, density.size)
-    results = density.pack(standard)(standard.points(flat))
-    lam = np.exp(results[:, LOG_LAM])
-    sizes = lam[:, None] * density.intensity.shares(flat)
+    results = density.pack(standard)(standard.points(parameters.reshape(-1, density.size)))
+    results = results.reshape(*parameters.shape[:2], -1)
+    posterior = {"lam": np.exp(results[..., LOG_LAM])}
+    for place, (name, (mean, sd)) in enumerate(hyperparameters.normals.items(), ROUGHNESS):
+        column = parameters[..., place]
+        posterior[name] = hyperparameters.roughness_at(column) if name == "roughness" else mean + sd * column
+    stats = stats | {"lp": results[..., 0], "log_prior": results[..., 1]}
+    return draws_from(density.classes, density.intensity, parameters, posterior, stats, rng)
+
+
+def draws_from(
+    classes: Classes,
+    intensity: Intensity,
+    parameters: np.ndarray,
+    posterior: dict[str, np.ndarray],
+    stats: dict[str, np.ndarray],
+    rng: np.random.Generator,
+) -> Draws:
+    """The types that went uncounted are independent of the others, so N − K is Poisson with mean λ · P(uncounted)."""
+    shape, log_rates = parameters.shape[:2], intensity.log_rates
+    sizes = posterior["lam"].reshape(-1, 1) * intensity.shares(parameters.reshape(-1, parameters.shape[-1]))
     uncounted = sizes * classes.chances_uncounted(log_rates)
     expected = uncounted.sum(axis=1)
     drawn = rng.poisson(np.minimum(expected, _MOST_UNCOUNTED))
@@ -37,14 +50,10 @@ def draws_of(
     rarest = np.append(True, log_rates[1:] < log_rates[1] + _NEAR_CUT_OFF)
     near_cut_off = uncounted[:, rarest].sum(axis=1) / expected
 
-    posterior = {"n_types": round(classes.n_counted) + drawn, "lam": lam}
-    for (name, (mean, sd)), column in zip(hyperparameters.normals.items(), flat[:, ROUGHNESS:ROUGH].T, strict=True):
-        posterior[name] = hyperparameters.roughness_at(column) if name == "roughness" else mean + sd * column
-    own = {"lp": results[:, 0], "log_prior": results[:, 1], "near_cut_off": drawn * np.nan_to_num(near_cut_off)}
     sizes, hazards = _with_common_end(classes, sizes, np.exp(log_rates) / classes.trials)
     return Draws(
-        {name: column.reshape(shape) for name, column in posterior.items()},
-        stats | {name: column.reshape(shape) for name, column in own.items()},
+        {"n_types": round(classes.n_counted) + drawn.reshape(shape)} | posterior,
+        stats | {"near_cut_off": (drawn * np.nan_to_num(near_cut_off)).reshape(shape)},
         sizes.astype(np.float32).reshape(*shape, GROUPS),
         np.tile(hazards.astype(np.float32), (*shape, 1)),
     )

@@ -63,19 +63,15 @@ def flexible_model(
                 lam = model.register_rv(change_dist_size(prior, ()), name)
             if name == "unseen_ratio":
                 lam = pm.Deterministic("lam", classes.n_counted * (1 + lam))
-        pm.CustomDist(
-            "types",
-            lam * class_chances,
-            classes.misfit,
-            logp=_log_likelihood,
-            random=_poisson_counts,
-            signature="(c),()->(c)",
-            dtype="int64",
-            # Floats, because PyMC would wrap whole numbers to 32 bits.
-            observed=classes.counts,
-            dims="class",
-        )
+        # Floats, because PyMC would wrap whole numbers to 32 bits.
+        observe_classes("types", lam * class_chances, classes.misfit, observed=classes.counts, dims="class")
     return model
+
+
+def observe_classes(name: str, expected: Any, misfit: float, **keywords: Any) -> Any:
+    """Add the numbers of types in the classes to the current model."""
+    functions = {"logp": _log_likelihood, "random": _poisson_counts}
+    return pm.CustomDist(name, expected, misfit, **functions, signature="(c),()->(c)", dtype="int64", **keywords)
 
 
 def _log_likelihood(value: Any, expected: Any, misfit: Any) -> Any:
