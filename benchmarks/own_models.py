@@ -84,7 +84,6 @@ def accuracy(sources, family=tt.Flexible, seed=0):
         idata = sampled(model, number)
         row = {"source": name, "divergences": int(idata.sample_stats["diverging"].sum())}
         row["R-hat"] = max(float(values.max()) for values in az.rhat(idata).data_vars.values())
-        row["worst"] = max(az.rhat(idata).data_vars.items(), key=lambda kv: float(kv[1].max()))[0]
         row["steps"] = float(idata.sample_stats["n_steps"].mean())
         for variable, truth in {"level": level, "slope": SLOPE}.items():
             found = limits(idata.posterior[variable].values)

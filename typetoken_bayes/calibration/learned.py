@@ -121,3 +121,13 @@ FEWEST_UNCOVERED = 10
 LUMPING_SPREAD = 0.5
 #: Beyond this multiple of a sample's size, comparisons of shallow and deep samples find false differences.
 FAR_BEYOND = 2
+#: For `Flexible` in a `Spectrum`, where no rank law shares the work, so that it must also allow for a tail of rare
+#: types that ends. They scored well among a hundred settings on small samples of the communities of
+#: benchmarks/own_models.py, and are smooth enough for NUTS with its default steps.
+SPECTRUM_PRIORS = {
+    "slope": ("Normal", 0.59, 0.5),
+    "bend": ("Normal", 0.1, 0.15),
+    "rare_bend": ("LogNormal", -0.9, 1.5),
+    "hidden": ("LogNormal", -3.5, 1.5),
+    "roughness": ("LogNormal", -1.9, 0.5),
+}

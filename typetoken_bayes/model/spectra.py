@@ -14,7 +14,7 @@ from pytensor.raise_op import CheckAndRaise
 from typetoken_bayes._internals.ops.type_token import ScaleForTypes, apply_to_vectors
 from typetoken_bayes.distributions.type_classes import PaddedTypeClasses
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.families import Family, scale_prior, wide_size_prior
+from typetoken_bayes.families import Family, Flexible, scale_prior, wide_size_prior
 from typetoken_bayes.families.flexible.model import observe_classes
 from typetoken_bayes.families.flexible.several import Intensities
 from typetoken_bayes.likelihoods.frequencies import Frequencies
@@ -69,10 +69,12 @@ class Spectra:
 
     def observe_flexible(self) -> Any:
         intensities = self.intensities
-        values = {name: self._own(name, prior) for name, prior in intensities.priors(self.shape).items()}
-        pm.modelcontext(None).add_coord(f"{self.name}_wave", np.arange(intensities.n_waves))
-        waves = pm.Normal(f"{self.name}_waves", dims=(*self.dimensions, f"{self.name}_wave"))
-        shares = intensities.shares(values, waves)
+        priors = intensities.priors()
+        values = {name: self._own(name, priors.get(name)) for name in self.flexible_parameters}
+        if "roughness" in values:
+            pm.modelcontext(None).add_coord(f"{self.name}_wave", np.arange(intensities.n_waves))
+            values["waves"] = pm.Normal(f"{self.name}_waves", dims=(*self.dimensions, f"{self.name}_wave"))
+        shares = intensities.shares(values)
         if self.at is None:
             lam = self._own("lam")
         else:
@@ -81,6 +83,11 @@ class Spectra:
             lam = self._recorded("lam", self._own("expected_types") / seen)
         class_chances = intensities.class_chances(shares, self.n_classes).reshape(self.counts.shape)
         return observe_classes(self.name, lam[..., None] * class_chances, self.likelihoods[0].misfit, **self._observed)
+
+    @cached_property
+    def flexible_parameters(self) -> list[str]:
+        known = {*self.given, *self.intensities.priors()}
+        return [name for name in Flexible.parameter_names() if name in known]
 
     @cached_property
     def intensities(self) -> Intensities:
@@ -100,9 +107,8 @@ class Spectra:
 
     def _own(self, key: str, prior: Any = None) -> Any:
         """Each sample's value: the one that was given, or else a new variable with this prior."""
-        value = self.given.get(key, prior)
-        if key in self.given or not isinstance(prior, pt.TensorVariable):
-            return self._recorded(key, _broadcast(key, value, self.shape))
+        if key in self.given:
+            return self._recorded(key, _broadcast(key, self.given[key], self.shape))
         variable = change_dist_size(prior, self.shape)
         return pm.modelcontext(None).register_rv(variable, f"{self.name}_{key}", dims=self.dimensions or None)
 

@@ -39,9 +39,10 @@ class _Observed:
     @property
     def parameters(self) -> list[str]:
         """Those that the trace must have."""
-        names = [*self.family.parameter_names(), "lam"]
         if self.family is Flexible:
-            return [*names, "waves"]
+            names = [*self.spectra.flexible_parameters, "lam"]
+            return [*names, "waves"] if "roughness" in names else names
+        names = [*self.family.parameter_names(), "lam"]
         return [*names, "scale"] if any(likelihood.scaled for likelihood in self.spectra.likelihoods) else names
 
 
@@ -118,9 +119,7 @@ class Spectrum:
         if scale is not None and not any(likelihood.scaled for likelihood in likelihoods):
             raise InputError(f"{type(family).__name__} has no scale for these samples: their sizes set it.")
         if at is not None and len({likelihood.measure for likelihood in likelihoods}) > 1:
-            raise InputError(
-                "at cannot be a number of tokens and of units at once. Give counts alone, or surveys alone."
-            )
+            raise InputError("at cannot be both tokens and units. Give counts alone, or surveys alone.")
         if isinstance(dims, list | tuple) and len(dims) == 1:
             dims = dims[0]
         if dims is not None and (isinstance(samples, Sample) or not isinstance(dims, str)):

@@ -30,7 +30,7 @@ LEVEL_SD = 2.5
 # max(hidden, 0) is rounded over this width, so that the density is smooth.
 HIDDEN_ROUNDING = 0.015
 # A mean of `hidden` so far below zero that its prior never reaches it.
-_NONE_HIDDEN = -2.0
+NONE_HIDDEN = -2.0
 _CORRELATION_LENGTH = 1.5
 _ROUGH_TERMS = 14
 # No type is rarer: the log of its expected count, about one in a thousand.
@@ -77,7 +77,7 @@ class Hyperparameters:
         """With the rise already added. `min_count` says that errors are not types, so it leaves no hidden ones."""
         mean = self.hidden.mean + self.hidden_rise * float(largeness(classes.n_counted))
         if classes.min_count > 1:
-            mean = _NONE_HIDDEN
+            mean = NONE_HIDDEN
         trend = {name: Normal(*prior) for name, prior in DENOISED_TREND.items() if classes.softness}
         return replace(self, hidden=Normal(mean, self.hidden.sd), hidden_rise=0.0, **trend)
 

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from scipy import special, stats
+from scipy import stats
 
+from typetoken_bayes.calibration.learned import SPECTRUM_PRIORS
+from typetoken_bayes.data.tally import between_whole, log_missed
 from typetoken_bayes.families.flexible.classes import Classes
 from typetoken_bayes.families.flexible.community import draws_from
 from typetoken_bayes.families.flexible.prior import (
     HIDDEN_ROUNDING,
     HYPERPARAMETERS,
+    NONE_HIDDEN,
     ROUGH,
     SLOPE,
     intensity_for,
@@ -22,6 +25,7 @@ from typetoken_bayes.posterior.draws import Draws
 _TREND = ("slope", "bend", "rare_bend")
 # The log intensity of a node that only pads a row.
 _NO_TYPES = -1e3
+_FEWEST_TYPES_TO_BE_ROUGH = 2000
 
 
 class Intensities:
@@ -31,22 +35,34 @@ class Intensities:
         self._classes = classes
         self._shifts = shifts
         self._each = [intensity_for(own, HYPERPARAMETERS.for_sample(own)) for own in classes]
-        self.n_waves = 6
 
-    def priors(self, shape: tuple[int, ...]) -> dict[str, Any]:
-        """Each parameter's default, for each sample."""
-        normals = {name: pm.Normal.dist(*getattr(HYPERPARAMETERS, name)) for name in _TREND}
-        return normals | {"roughness": pm.LogNormal.dist(np.log(0.1), 0.7), "hidden": pm.Normal.dist(-0.14, 0.2)}
+    def priors(self) -> dict[str, Any]:
+        """The default of each parameter that has one. Small samples cannot show roughness, so they get none."""
+        priors = {name: getattr(pm, law).dist(*values) for name, (law, *values) in SPECTRUM_PRIORS.items()}
+        if max(classes.n_counted for classes in self._classes) < _FEWEST_TYPES_TO_BE_ROUGH:
+            del priors["roughness"]
+        # `min_count` says that errors are not types.
+        if self._classes[0].min_count > 1:
+            del priors["hidden"]
+        return priors
 
-    def shares(self, values: Mapping[str, Any], waves: Any) -> Any:
+    @property
+    def n_waves(self) -> int:
+        return self._each[0].basis.shape[1] - ROUGH
+
+    def shares(self, values: Mapping[str, Any]) -> Any:
         """Each node's share of all types."""
         values = {name: pt.atleast_1d(value) for name, value in values.items()}
-        trend = pt.stack(self._standardised(values, self._shifts), axis=-1)
-        parameters = pt.concatenate([trend, values["roughness"][:, None] * pt.atleast_2d(waves)], axis=-1)
+        parameters = pt.stack(self._standardised(values, self._shifts), axis=-1)
+        basis = _padded([intensity.basis[1:, SLOPE:] for intensity in self._each])
+        if "roughness" in values:
+            rough = values["roughness"][:, None] * pt.atleast_2d(values["waves"])
+            parameters = pt.concatenate([parameters, rough], axis=-1)
+        else:
+            basis = basis[..., : len(_TREND)]
         offset = _padded([intensity.offset[1:] for intensity in self._each], _NO_TYPES)
-        basis = _padded([intensity.basis[1:, SLOPE:ROUGH + 6] for intensity in self._each])
         visible = pt.special.softmax(offset + (basis * parameters[:, None, :]).sum(axis=-1), axis=-1)
-        odds = HIDDEN_ROUNDING * pt.softplus(values["hidden"] / HIDDEN_ROUNDING)
+        odds = HIDDEN_ROUNDING * pt.softplus(values.get("hidden", NONE_HIDDEN) / HIDDEN_ROUNDING)
         hidden = odds * (visible * _padded([intensity.singletons[1:] for intensity in self._each])).sum(axis=-1)
         return pt.concatenate([hidden[:, None], visible], axis=-1) / (1 + hidden[:, None])
 
@@ -68,9 +84,12 @@ class Intensities:
         intensity = self._each[sample]
         hidden = intensity.hyperparameters.hidden
         unused = np.zeros(diverging.shape)
-        smooth = [unused, unused, (values["hidden"] - hidden.mean) / hidden.sd]
+        smooth = [unused, unused, (values.get("hidden", unused + NONE_HIDDEN) - hidden.mean) / hidden.sd]
         smooth += self._standardised(values, self._shifts[sample])
-        parameters = np.dstack([*smooth, values["roughness"][..., None] * values["waves"], np.zeros((*diverging.shape, 8))])
+        rough = np.zeros((*diverging.shape, self.n_waves))
+        if "roughness" in values:
+            rough = values["roughness"][..., None] * values["waves"]
+        parameters = np.dstack([*smooth, rough])
         posterior = {name: value for name, value in values.items() if name != "waves"}
         return draws_from(self._classes[sample], intensity, parameters, posterior, {"diverging": diverging}, rng)
 
@@ -84,26 +103,18 @@ class Intensities:
 def _chances_at(classes: Classes, log_rates: np.ndarray, trials: float) -> np.ndarray:
     """The likelihood does not see how common the types of the last class are, so their own counts are rarefied."""
     hazards = np.exp(log_rates) / classes.trials
-    if trials >= classes.trials:
-        return -np.expm1(-trials * hazards)
-    top, missed = int(classes.labels[-1]), 1 - trials / classes.trials
+    top = int(classes.labels[-1])
     is_common = classes.frequencies >= top
-    if not is_common.any():
+    if trials >= classes.trials or not is_common.any():
         return -np.expm1(-trials * hazards)
-    common = np.average(
-        _kept(classes.frequencies[is_common], classes.trials, missed), None, classes.type_counts[is_common]
-    )
+
+    def kept(counts: np.ndarray) -> np.ndarray:
+        return between_whole(trials, lambda whole: -np.expm1(log_missed(classes.trials, counts.astype(float), whole)))
+
+    of_common = np.average(kept(classes.frequencies[is_common]), weights=classes.type_counts[is_common])
     counts = np.arange(top)
     law = stats.binom(classes.trials, -np.expm1(-hazards))
-    return _kept(counts, classes.trials, missed) @ law.pmf(counts[:, None]) + common * law.sf(top - 1)
-
-
-def _kept(counts: np.ndarray, trials: float, missed: float) -> np.ndarray:
-    """The chance that a type with each of these counts is still there, when a share of the trials is `missed`."""
-    left = missed * trials
-    ways = special.gammaln(left + 1) - special.gammaln(trials + 1)
-    ways += special.gammaln(trials - counts + 1) - special.gammaln(np.maximum(left - counts + 1, 1e-300))
-    return 1 - np.exp(ways)
+    return kept(counts) @ law.pmf(counts[:, None]) + of_common * law.sf(top - 1)
 
 
 def _padded(arrays: Sequence[np.ndarray], filler: float = 0.0) -> np.ndarray:
