@@ -1,8 +1,10 @@
-"""Do two groups of sites, or of speakers, differ in their number of types?
+"""Do two groups of sites, or of speakers, differ in the types that a sample of 4,000 tokens shows?
 
-The second group's samples are a third the size of the first's. It shows fewer types although
-it has more. Each site is a lognormal community with its own λ and unevenness, both partially pooled.
+The second group's samples are a third the size of the first's, so they show fewer types although its sites are richer.
+The sites' shapes are partly pooled: they share a bend, and their slopes scatter around a common one.
 """
+
+from bisect import bisect_left
 
 import arviz as az
 import numpy as np
@@ -10,36 +12,39 @@ import pymc as pm
 
 import typetoken_bayes as tt
 
-TRUTH = {"ratio": 1.3, "mean_sigma": 1.2, "sd_log_lam": 0.15}
-# Each sample's data pin a mix of its λ and its scale, and a low-rank mass matrix learns those mixes.
-SAMPLER = {"target_accept": 0.97, "tune": 400, "draws": 500, "chains": 4, "nuts": {"adaptation": "low_rank"}}
+AT = 4000
+TRUTH = {"ratio": 1.2, "spread": 0.05}
+SAMPLER = {"draws": 1000, "chains": 4, "target_accept": 0.97}
 
 
-def simulate(rng, ratio, mean_sigma, sd_log_lam, per_group=6):
-    """Each site's group, and its sample."""
+def simulate(rng, ratio, spread, per_group=6):
+    """Each site's group, and its sample of a lognormal community that has just the types for its share of `ratio`."""
     group, samples = np.repeat([0, 1], per_group), {}
     for site, own in enumerate(group):
-        lam = 2000 * ratio**own * rng.lognormal(0, sd_log_lam)
-        weights = rng.lognormal(0, mean_sigma * rng.lognormal(0, 0.08), rng.poisson(lam))
-        counts = rng.multinomial(4000 if own else 12_000, weights / weights.sum())
+        wanted = 1100 * ratio**own * rng.lognormal(0, spread)
+        weights = rng.lognormal(0, 1.2, 5000)
+        n_types = bisect_left(range(1, 5000), wanted, key=lambda n, weights=weights: expected_types(weights[:n]))
+        counts = rng.multinomial(4000 if own else 12_000, weights[:n_types] / weights[:n_types].sum())
         samples[f"site {site + 1}"] = tt.Sample.from_counts(counts)
     return group, samples
 
 
+def expected_types(weights):
+    return (1 - (1 - weights / weights.sum()) ** AT).sum()
+
+
 def build(group, samples):
-    most_seen = max(sample.n_observed for sample in samples.values())
+    typical = np.median([sample.n_observed for sample in samples.values()])
     with pm.Model(coords={"group": ["first", "second"], "site": list(samples)}) as model:
-        # Gamma priors keep the spreads off zero, where centred effects would form a funnel.
-        mean_sigma = pm.LogNormal("mean_sigma", 0, 0.5)
-        sd_log_sigma = pm.Gamma("sd_log_sigma", mu=0.12, sigma=0.05)
-        sigma = pm.LogNormal("sigma", pm.math.log(mean_sigma), sd_log_sigma, dims="site")
+        slope = pm.Normal("slope", pm.Normal("common_slope", 0.5, 0.7), 0.3, dims="site")
+        family = tt.Flexible(slope=slope, bend=pm.Normal("bend", 0.2, 0.4))
 
-        group_log_lam = pm.Normal("group_log_lam", np.log(1.5 * most_seen), 1.5, dims="group")
-        sd_log_lam = pm.Gamma("sd_log_lam", mu=0.25, sigma=0.125)
-        lam = pm.LogNormal("lam", group_log_lam[group], sd_log_lam, dims="site")
-        pm.Deterministic("ratio", pm.math.exp(group_log_lam[1] - group_log_lam[0]))
+        level = pm.Normal("level", np.log(typical), 1, dims="group")
+        spread = pm.HalfNormal("spread", 0.2)
+        expected = pm.math.exp(level[group] + spread * pm.Normal("own", dims="site"))
+        pm.Deterministic("ratio", pm.math.exp(level[1] - level[0]))
 
-        tt.Spectrum("types", samples, tt.Lognormal(sigma), lam, dims="site")
+        tt.Spectrum("types", samples, family, expected_types=expected, at=AT, dims="site")
     return model
 
 
@@ -52,6 +57,6 @@ if __name__ == "__main__":
     print("Mean types seen:", [round(seen[group == each].mean()) for each in (0, 1)])
     print("Truth:", TRUTH)
     print(az.summary(idata, var_names=list(TRUTH), ci_prob=0.9))
-    print(f"P(the second group has more types) = {float((idata.posterior['ratio'] > 1).mean()):.3f}")
+    print(f"P(the second group is richer) = {float((idata.posterior['ratio'] > 1).mean()):.3f}")
     for site, fit in fits.items():
-        print(f"{site}: N is about {fit.n_types.median():,.0f}; {fit.predict(20_000).median():,.0f} at 20,000 tokens")
+        print(f"{site}: about {fit.predict(20_000).median():,.0f} types at 20,000 tokens")

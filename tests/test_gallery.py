@@ -12,8 +12,8 @@ MODELS = Path(__file__).parents[1] / "models"
 # For each script: a smaller design, and how narrow each posterior must be, relative to the truth.
 DESIGNS = {
     "paper": ({}, {"exponent": 0.03, "lam": 0.1}),
-    "two_groups": ({"per_group": 3}, {"ratio": 0.25, "mean_sigma": 0.08}),
-    "growth_with_age": ({"children": 6}, {"lam_at_three": 0.15, "slope": 0.4, "sigma": 0.04}),
+    "two_groups": ({"per_group": 3}, {"ratio": 0.15}),
+    "growth_with_age": ({"children": 6}, {"words_at_three": 0.1, "slope": 0.6}),
     "own_family": ({}, {"decay": 0.15, "lam": 0.1}),
 }
 

@@ -84,6 +84,7 @@ def test_the_seed_alone_decides_the_draws(method):
 
     np.testing.assert_array_equal(draws(seed=5, cores=1), draws(seed=5, cores=2))
     assert (draws(seed=5) != draws(seed=6)).any()
+    np.testing.assert_array_equal(draws(random_seed=5), draws(seed=5))
 
 
 def test_a_poor_run_warns_and_says_what_to_do():

@@ -180,3 +180,37 @@ def test_the_commands_save_and_report_in_the_samples_terms(regress, tmp_path, ca
     assert "We compared the number of OTUs in 24 samples at 300 reads" in page and "Means by type" in page
     assert " types" not in page and " tokens" not in page
     assert main(["report", "study.nc", "--predict", "2x"]) == 2 and "no effect" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("formula", "curve", "ages"),
+    [
+        ("~ type * age", lambda age: 0.1 * age, [2.5, 40]),
+        ("~ type * poly(age, 2)", lambda age: 0.01 * (age - 5) ** 2, [0, 4.5, 12]),
+        ("~ type * np.log(age)", np.log, [0.01, 2.5, 100]),
+        ("~ type * bs(age, df=5)", lambda age: 0.01 * (age - 5) ** 2, [2.5, 4.5]),
+    ],
+)
+def test_means_at_any_values_follow_the_formula_in_a_loaded_result(regress, formula, curve, ages, tmp_path):
+    regress(formula, 3 + curve(DATA["age"]) * (DATA["type"] == "west"), noise=1e-7).save(tmp_path / "study.nc")
+    result, expected = tt.load(tmp_path / "study.nc"), np.exp(3 + curve(np.array(ages)))
+    means = result.means("age", by="type", at=ages).loc["west", "estimate"]
+    assert means.index.tolist() == ages
+    np.testing.assert_allclose(means, expected, rtol=1e-5)
+    ratio = result.contrasts("age", by="type", at=ages).loc[("west", ages[1], ages[0]), "ratio"]
+    assert ratio == pytest.approx(expected[1] / expected[0], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("formula", "variable", "at", "cause"),
+    [
+        ("~ bs(age, df=5)", "age", 20, "cannot be worked out outside"),
+        ("~ np.floor(age)", "age", 4.5, "cannot be worked out at other values"),
+        ("~ np.log(age)", "age", -1, "no value at some"),
+        ("~ age", "age", ["old"], "must be a number"),
+        ("~ soil", "soil", "peat", "levels of soil"),
+    ],
+)
+def test_means_are_refused_where_the_formula_is_not_known(regress, formula, variable, at, cause):
+    with pytest.raises(tt.InputError, match=cause):
+        regress(formula, TRUTH, noise=0.01).means(variable, at=at)
