@@ -36,6 +36,7 @@ from .workflows.fit import Fit as Fit
 from .workflows.fitting import fit as fit
 from .workflows.index_table import indices as indices
 from .workflows.loading import load as load
+from .workflows.metadata_table import metadata as metadata
 from .workflows.overlapping import overlap as overlap
 from .workflows.own_models import Spectrum as Spectrum
 from .workflows.partition import partition as partition

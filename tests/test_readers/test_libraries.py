@@ -59,7 +59,7 @@ def test_matrices_with_metadata(source):
     assert counts(source)["c"] == {"y": 1, "z": 4}
     assert counts(source, by="donor")["p"] == {"x": 5, "y": 1}
     assert tt.read(source, incidence=True).n_units == 3
-    table, _, _ = read_metadata(own_metadata(source), ["a", "b", "c"], Request())
+    table, _, _ = read_metadata(own_metadata(source, {}), ["a", "b", "c"], Request())
     assert table["donor"].to_dict() == {"a": "p", "b": "p", "c": "q"}
 
 
@@ -97,7 +97,7 @@ def test_an_object_that_is_not_understood_is_named():
 
 def test_a_phyloseq_object_brings_its_metadata():
     path = PRODUCERS / "saved" / "objects.rda"
-    table, _, _ = read_metadata(own_metadata(path), tt.read_many(path, sheet="phyloseq"), Request({"depth"}))
+    table, _, _ = read_metadata(own_metadata(path, {}), tt.read_many(path, sheet="phyloseq"), Request({"depth"}))
     assert table["depth"].to_dict() == {"a": 1, "b": 2}
     with pytest.raises(tt.InputError, match="Give the metadata"):
         tt.regress("~ depth", {"a": [1, 2]})

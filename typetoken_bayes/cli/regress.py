@@ -19,7 +19,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         "--data",
         action=InputFiles,
         metavar="FILE",
-        help="a table of metadata with a column of sample names (not needed for a phyloseq object)",
+        help="a table of metadata with a column of sample names (not needed for CHAT or phyloseq)",
     )
     add(
         "--sample-column", metavar="NAME", help="the metadata's column of sample names (default: found by its contents)"
@@ -57,16 +57,15 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.data is None:
-        from typetoken_bayes.readers.metadata import own_metadata
-
-        args.data = own_metadata(args.files[0] if len(args.files) == 1 else None)
-    check_outputs([*args.files, args.data], report=args.report, save=args.save)
+    check_outputs([*args.files, args.data] if args.data else args.files, report=args.report, save=args.save)
     options, samples = fit_options(args), load(args, pool_texts=False)
 
+    from typetoken_bayes.readers.metadata import own_metadata
     from typetoken_bayes.workflows.regressing import run_study
     from typetoken_bayes.workflows.regression import Regression
 
+    if args.data is None:
+        args.data = own_metadata(args.files[0] if len(args.files) == 1 else None, samples)
     print_remarks(samples.values(), args.quiet)
     sizes = {"tokens": args.tokens, "units": args.units}
     code_page = args.data_encoding or args.encoding

@@ -9,7 +9,7 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, spelling_warnings, variant_spellings
-from typetoken_bayes.data.sample import Sample, data_of, warnings_of
+from typetoken_bayes.data.sample import Sample, data_of, fields_of, shared_fields, warnings_of
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice, issue
@@ -167,7 +167,8 @@ def _pool_group(members: Sequence[Sample], name: str, incidence: bool) -> tuple[
     carried = [notice for member in members for notice in warnings_of(member)]
     notices = (note, *carried, *spelling_warnings(spellings, quoting=False))
     terms = Terms.shared_by(member.terms for member in members)
-    return Sample(data, name=name, format="pooled", terms=terms, _notices=notices), spellings
+    metadata = shared_fields(map(fields_of, members))
+    return Sample(data, name=name, format="pooled", terms=terms, _notices=notices, _metadata=metadata), spellings
 
 
 def _summed(types: np.ndarray, counts: np.ndarray, names: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

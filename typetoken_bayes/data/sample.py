@@ -1,7 +1,7 @@
 """One sample of tokens, in whichever form it was recorded. What differs between the forms is in `SampleData`."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import KW_ONLY, astuple, dataclass, replace
+from dataclasses import KW_ONLY, astuple, dataclass, field, replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -65,6 +65,8 @@ class Sample:
     format: str = "counts"
     terms: Terms = PLAIN
     _notices: tuple[Notice, ...] = ()
+    # What its file says of it. Like the names of types, it is pickled, but is no part of a saved result.
+    _metadata: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", str(self.name))
@@ -687,7 +689,7 @@ class Sample:
         return cls(data, name=facts["name"], format=facts["format"], terms=terms, _notices=notices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sample.from_arrays, (*self.to_arrays(), self._data.named)
+        return Sample.from_arrays, (*self.to_arrays(), self._data.named), {"_metadata": self._metadata}
 
     def __hash__(self) -> int:
         return hash(tuple(self._data.facts.values()))
@@ -719,6 +721,19 @@ def data_of(sample: Sample) -> SampleData:
     if not isinstance(sample, Sample):
         raise InputError(f"Expected a Sample, got {type(sample).__name__}. Make one with read or Sample.from_counts.")
     return sample._data
+
+
+def fields_of(sample: Sample) -> Mapping[str, str]:
+    return sample._metadata
+
+
+def shared_fields(parts: Iterable[Mapping[str, str]]) -> dict[str, str]:
+    """What is true of a whole: a field is blank where its parts differ."""
+    shared, *others = map(dict, parts)
+    for fields in others:
+        if fields != shared:
+            shared = {key: value if fields.get(key) == value else "" for key, value in shared.items()}
+    return shared
 
 
 def notices_of(sample: Sample) -> tuple[Notice, ...]:

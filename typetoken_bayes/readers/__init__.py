@@ -68,7 +68,7 @@ def read(
         or with `incidence` when the table leaves out the units in which nothing was found.
     column : str, int or list, optional
         The column that holds the counts or the text, by its name or by its number from 1. Name several columns if
-        each is a sample.
+        each is a sample. In a treebank or a transcript, "lemma" counts lemmas.
     sheet : str, optional
         The sheet of a workbook, the object in an R file, or the layer of an AnnData object.
     thousands : {".", ",", "none"}, optional
@@ -84,7 +84,7 @@ def read(
         "sp1:sp40".
     by : str or list, optional
         The columns that define a sample. Rows with the same values in them are pooled, and ``by=[]`` pools all rows.
-        For a treebank or a transcript, give "document" or "speaker".
+        For a treebank or a transcript, give "document" or "speaker", or any column of `metadata`.
     unit_by : str or list, optional
         The columns that define a sampling unit of a survey, such as a quadrat or a visit.
     sort_by : str or list, optional

@@ -1,8 +1,9 @@
 """Counts texts, alone or pooled over files, and notices when much of one is not prose."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import chain, groupby, islice
 
@@ -11,10 +12,11 @@ import numpy as np
 from typetoken_bayes.data.counting import TokenCounter
 from typetoken_bayes.data.names import aligned
 from typetoken_bayes.data.pooling import named_counts_of
-from typetoken_bayes.data.sample import Sample, counted_sample, notes_of, warnings_of
+from typetoken_bayes.data.sample import Sample, counted_sample, notes_of, shared_fields, warnings_of
 from typetoken_bayes.data.tokenizers import whole_word
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -46,21 +48,37 @@ _TAG = re.compile(r"[A-Z][A-Z\d$_-]{0,11}")
 _INNER_TAB = re.compile(r"\S\t+\S")
 
 
-class Corpus:
-    """One sample for each name among the texts that are added, or for each group of them that the options ask for."""
+@dataclass
+class _Counted:
+    """The texts of one sample."""
 
-    def __init__(self, options: ReadOptions) -> None:
+    counter: TokenCounter
+    format: str
+    files: list[str] = field(default_factory=list)
+    fields: list[Mapping[str, str]] = field(default_factory=list)
+
+
+class Corpus:
+    """One sample for each name among the texts that are added, or for each group of them that the options ask for.
+
+    Different people of one name, such as CHI, get a sample each, unless the corpus `pools_people`.
+    """
+
+    def __init__(self, options: ReadOptions, pools_people: bool = False) -> None:
         self._options = options
-        self._counters: dict[str, TokenCounter] = {}
-        self._formats: dict[str, str] = {}
-        self._files: dict[str, list[str]] = {}
+        self._pools_people = pools_people
+        self._counted: dict[tuple[str, str], _Counted] = {}
         self._parts: list[RunningText] = []
+        self._children: dict[str, set[str]] = {"child": set(), "sex": set()}
         self.n_texts = 0
 
     def add(self, readings: list[Reading], file_name: str) -> list[Sample]:
         """Take in the texts among these readings, and return the others."""
         for text in (reading for reading in readings if isinstance(reading, RunningText)):
             self.n_texts += 1
+            if text.fields.get("speaker") == "CHI":
+                for key, values in self._children.items():
+                    values |= {text.fields.get(key, "")} - {"", file_name}
             if self._options.regroups and text.fields:
                 fields = {"file": file_name, "document": file_name} | dict(text.fields)
                 self._parts.append(replace(text, chunks=list(text.chunks), fields=fields))
@@ -69,10 +87,11 @@ class Corpus:
         return [reading for reading in readings if isinstance(reading, Sample)]
 
     def _count(self, text: RunningText, file_name: str) -> None:
-        if text.name not in self._counters:
-            self._counters[text.name] = TokenCounter(self._options.tokenizer)
-            self._formats[text.name], self._files[text.name] = text.format, []
-        counter = self._counters[text.name]
+        key = text.name, "" if self._pools_people else text.person
+        if key not in self._counted:
+            self._counted[key] = _Counted(TokenCounter(self._options.tokenizer), text.format)
+        counted = self._counted[key]
+        counter = counted.counter
         if text.is_split and self._options.tokenizer == "words":
             counter.add_tokens(filter(None, map(lru_cache(1 << 18)(whole_word), text.chunks)))
             counter.notices.append(Notice("words-as-divided"))
@@ -83,21 +102,51 @@ class Corpus:
             if self._options.format != "text" and (doubt := _doubt_about(opening)):
                 counter.notices.append(doubt)
         counter.notices += text.notices
-        self._files[text.name].append(file_name)
+        counted.files.append(file_name)
+        counted.fields.append({"file": file_name, **text.fields} if text.fields else {})
 
     def samples(self, name: str, qualify: bool = False) -> list[Sample]:
         """With `qualify`, a speaker's sample is named after the source as well."""
+        self._refuse_to_merge_children()
         samples = self._regrouped(name) if self._parts else []
-        for part, counter in self._counters.items():
-            if len(files := self._files[part]) > 1:
-                counter.notices.append(Notice("corpus-of-files", count=len(files), files=listing(files, 3)))
+        labels = _told_apart(self._counted)
+        for key, counted in self._counted.items():
+            notices, part = counted.counter.notices, labels[key]
+            if len(counted.files) > 1:
+                notices.append(Notice("corpus-of-files", count=len(counted.files), files=listing(counted.files, 3)))
             own_name = f"{name} / {part}" if part and qualify else part or name
-            samples.append(counted_sample(counter, name=own_name, format=self._formats[part]))
+            sample = counted_sample(counted.counter, name=own_name, format=counted.format)
+            samples.append(replace(sample, _metadata=shared_fields(counted.fields)))
         return samples
+
+    def _refuse_to_merge_children(self) -> None:
+        """Files that name no child may all be of one, so only a stated difference counts."""
+        if not self._pools_people or self._options.by is not None or self._options.unit_by:
+            return
+        for values in self._children.values():
+            if len(values) > 1:
+                raise InputError(
+                    f"The transcripts are of different children ({listing(sorted(values), 3)}). For a sample of each, "
+                    f"give {option('by', 'child')}. For the vocabulary of them all, give {option('by', [])}."
+                )
+
+    def _parts_by_person(self) -> list[RunningText]:
+        """The parts, with each speaker named after the person, unless the samples already keep people apart."""
+        if self._pools_people or {"file", "document", "child"} & set(map(str.lower, self._options.by or ())):
+            return self._parts
+        names = _told_apart((part.name, part.person) for part in self._parts)
+        speakers = _told_apart((part.fields.get("speaker", ""), part.person) for part in self._parts)
+        renamed = []
+        for part in self._parts:
+            fields = dict(part.fields)
+            if part.person:
+                fields["speaker"] = speakers[fields["speaker"], part.person]
+            renamed.append(replace(part, name=names[part.name, part.person], fields=fields))
+        return renamed
 
     def _regrouped(self, name: str) -> list[Sample]:
         """The texts or surveys that `by`, `unit_by` and `sort_by` make of the parts."""
-        parts, options = self._parts, self._options
+        parts, options = self._parts_by_person(), self._options
         header = list(dict.fromkeys(key for part in parts for key in part.fields))
         rows = ([*(part.fields.get(key, "") for key in header), part.name] for part in parts)
         table = labels_table([*header, "its sample"], enumerate(rows, 1), options, name)
@@ -111,17 +160,26 @@ class Corpus:
         samples, units = table.labels(grouping.by), table.labels(grouping.units)
         groups: dict[str, dict[str, list[RunningText]]] = {}
         for i in np.argsort(ranks, kind="stable").tolist():
-            groups.setdefault(samples[i] or name, {}).setdefault(units[i], []).append(parts[i])
+            groups.setdefault(samples[i] or name, {}).setdefault(units[i], []).append(self._parts[i])
         found = []
         for own_name, by_unit in groups.items():
-            corpus = Corpus(options)
+            corpus = Corpus(options, pools_people=True)
             for unit, texts in by_unit.items():
                 for file, run in groupby(texts, lambda text: text.fields["file"]):
                     chunks = [chunk for text in run for chunk in text.chunks]
                     corpus._count(replace(texts[0], chunks=chunks, name=unit), file)
             counted = corpus.samples(own_name)
-            found += [_survey_of(counted, own_name, options)] if grouping.units else counted
+            sample = _survey_of(counted, own_name, options) if grouping.units else counted[0]
+            metadata = shared_fields(text.fields for texts in by_unit.values() for text in texts)
+            found.append(replace(sample, _metadata=metadata))
         return found
+
+
+def _told_apart(speakers: Iterable[tuple[str, str]]) -> dict[tuple[str, str], str]:
+    """A label for each pair of a name and a person. It is the name alone, unless that stands for several people."""
+    pairs = set(speakers)
+    n_people = Counter(name for name, _ in pairs)
+    return {(name, person): f"{person} / {name}" if person and n_people[name] > 1 else name for name, person in pairs}
 
 
 def _survey_of(units: list[Sample], name: str, options: ReadOptions) -> Sample:

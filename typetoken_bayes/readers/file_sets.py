@@ -35,9 +35,9 @@ def read_each(sources: list[Any], options: ReadOptions) -> list[Sample]:
     return samples
 
 
-def read_pooled(sources: list[Any], options: ReadOptions) -> list[Sample]:
+def read_pooled(sources: list[Any], options: ReadOptions, pools_people: bool) -> list[Sample]:
     """The texts as one corpus, and the samples of any tables. Stray files in a folder are named in warnings."""
-    files, corpus = _listed(sources), Corpus(options)
+    files, corpus = _listed(sources), Corpus(options, pools_people)
     tables: list[Sample] = []
     errors: list[InputError] = []
     for file in files:

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain, zip_longest
@@ -14,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from typetoken_bayes.data.names import name_array, usual_spellings
+from typetoken_bayes.data.sample import Sample, fields_of
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
@@ -31,6 +33,8 @@ from typetoken_bayes.readers.tables.numbers import BLANK, MISSING, NUMBER, kind_
 _ID_HEADER, _TYPES_ROW = re.compile(r"#\s?(sample|otu)[ _]?id", re.IGNORECASE), "#q2:types"
 _NOT_GIVEN = ("not applicable", "not collected", "not provided", "missing", "restricted access")
 _EITHER_WAY = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+# These stay labels, though they may look like numbers.
+_NAMING_FIELDS = ["file", "document", "speaker", "child", "group"]
 
 
 @dataclass(frozen=True)
@@ -99,14 +103,27 @@ def _as_written(source: Any, names: Collection[str], request: Request) -> tuple[
     return *_from_cells(*max(options.tables, key=merit), names, request, warnings), warnings
 
 
-def own_metadata(source: Any) -> Any:
-    """`source` itself, if it is of a kind that carries metadata on its samples."""
+def table_of_fields(samples: Mapping[Any, Sample]) -> pd.DataFrame:
+    """What the samples carry from their files, with numbers in each column that holds nothing else."""
+    rows = [{key: value or None for key, value in fields_of(sample).items()} for sample in samples.values()]
+    table = pd.DataFrame(rows, index=pd.Index(list(samples), name="sample", tupleize_cols=False))
+    for name in table.columns.difference(_NAMING_FIELDS):
+        with suppress(ValueError):
+            table[name] = pd.to_numeric(table[name])
+    return table
+
+
+def own_metadata(source: Any, samples: Mapping[Any, Sample]) -> Any:
+    """`source` itself, if it is of a kind that carries metadata, or else what its `samples` carry."""
     path = label_of(source).lower() if isinstance(source, str | PathLike) else ""
-    if not path.endswith((".rds", ".rda", ".rdata")) and metadata_of(source) is None:
+    if path.endswith((".rds", ".rda", ".rdata")) or metadata_of(source) is not None:
+        return source
+    if not any(map(fields_of, samples.values())):
         raise InputError(
-            f"Give the metadata as {option('data')}. Only phyloseq, AnnData and biom objects carry their own."
+            f"Give the metadata as {option('data')}. Only CHAT transcripts and phyloseq, AnnData and biom objects "
+            "carry their own."
         )
-    return source
+    return table_of_fields(samples)
 
 
 def _composed(cell: Any) -> Any:

@@ -18,7 +18,9 @@ class RunningText:
     """Running text in chunks that may be cut anywhere.
 
     `name` tells apart the texts of one file, such as its speakers. Texts of one name in several files can be pooled.
-    `fields` say what is known of it, for `by` and its like to name. With `is_split`, each chunk is one word.
+    `person` keeps them apart where that name stands for other people in other files.
+    `fields` say what is known of it, for `by` and its like to name, and become its sample's metadata.
+    With `is_split`, each chunk is one word. With `is_spaced`, spaces divide its words in every script.
     """
 
     chunks: Iterable[str]
@@ -27,6 +29,8 @@ class RunningText:
     name: str = ""
     fields: Mapping[str, str] = field(default_factory=dict)
     is_split: bool = False
+    is_spaced: bool = False
+    person: str = ""
 
 
 type Reading = Sample | RunningText

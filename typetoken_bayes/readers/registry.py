@@ -56,7 +56,7 @@ FORMATS = (
     Format("qza", "microbiome.qza", Level.BYTES, ("samples=columns",), ("qiime",), kind="matrix"),
     Format("dwca", "ecology.darwin_core_archive", Level.BYTES, ("encoding",), kind="table"),
     Format("rds", "general.r_data", Level.BYTES, ("sheet", "encoding"), ("rda", "rdata"), kind="table"),
-    Format("chat", "language.chat", Level.LINES, (*_TEXT, *GROUPING, "speaker"), ("cha", "childes")),
+    Format("chat", "language.chat", Level.LINES, (*_TEXT, *GROUPING, "speaker", "column"), ("cha", "childes")),
     Format("subtitles", "language.subtitles", Level.LINES, _TEXT, ("srt", "vtt", "webvtt", "sbv")),
     Format("ass", "language.substation", Level.LINES, _TEXT, ("ssa",)),
     Format("conllu", "language.conllu", Level.LINES, (*_TEXT, *GROUPING, "column"), ("conll", "conll-u")),

@@ -25,7 +25,12 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sa
     sources = list(source) if isinstance(source, list | tuple) else [source]
     try:
         if sources and all(map(names_a_file, sources)):
-            found = (read_pooled if pool_texts or options.regroups else read_each)(sources, options)
+            if pool_texts or options.regroups:
+                # Whoever asks for one corpus, of a speaker or with by=[], means the speakers of every file.
+                pools_people = not options.by and (options.by is not None or (pool_texts and bool(options.speaker)))
+                found = read_pooled(sources, options, pools_people)
+            else:
+                found = read_each(sources, options)
             label = ", ".join(map(label_of, sources[:3])) + (", ..." if len(sources) > 3 else "") + ": "
         else:
             found = counted(read_object(source, options), options)

@@ -60,6 +60,7 @@ def regress(
     data : pandas.DataFrame or path, optional
         The metadata: a DataFrame indexed by sample name, or any table that `read` opens with a column of the names. It
         is not needed if `samples` is a saved phyloseq object, an AnnData or a ``biom.Table`` that has its own.
+        For transcripts, the default is their `metadata`.
     tokens, units : int or str, optional
         The common size. By default it is that of the smallest sample, and ``"2x"`` is twice that. A sample that is far
         smaller than the others, such as a failed library, is then left out. Surveys take `units`.
@@ -108,8 +109,9 @@ def regress(
     """
     check_executor(executor)
     sizes, checked = {"tokens": tokens, "units": units}, FitOptions.of(method=method, **options)
-    data = own_metadata(samples) if data is None else data
-    study = run_study(formula, named_samples(samples), data, sizes, coverage, order, checked, executor, sample_column)
+    named = named_samples(samples)
+    data = own_metadata(samples, named) if data is None else data
+    study = run_study(formula, named, data, sizes, coverage, order, checked, executor, sample_column)
     issue(study.warnings, study.terms)
     return Regression(study)
 
