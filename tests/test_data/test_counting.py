@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import typetoken_bayes as tt
 from typetoken_bayes import Sample
 from typetoken_bayes.data import counting, order, tokenizers
+from typetoken_bayes.data.sample import data_of
 
 
 @pytest.mark.parametrize(
@@ -39,13 +40,34 @@ def test_other_tokenizers():
     assert Sample.from_text("a b|c|a b", lambda text: text.split("|")).spectrum == {1: 1, 2: 1}
 
 
-@pytest.mark.filterwarnings("error")
-def test_scripts_without_spaces():
-    for text in ("今天早上河水涨了，老磨坊停了下来。", "เช้านี้น้ำในแม่น้ำขึ้นสูงมาก"):
-        with pytest.warns(tt.TypeTokenWarning, match="segmenter.*characters"):
-            assert Sample.from_text(text).warnings
-        Sample.from_text(text, "characters")
-    Sample.from_text("今天 早上 河水 涨 了 ， 老 磨坊 停 了 下来 。")
+@pytest.mark.parametrize(
+    ("text", "divided"),
+    [
+        ("我们今天去北京大学。", "我们 今天 去 北京 大学"),
+        ("你好。谢谢你！好。", "你好 谢谢 你 好"),
+        ("𩸽は2016年にiPhoneでｺｰﾋｰを飲む。", "𩸽 は 2016 年 に iphone で コーヒー を 飲む"),
+        ("แมวกินปลา หมากินข้าว", "แมว กิน ปลา หมา กิน ข้าว"),
+        ("The sign by the mill said 今天下雨 in red", "the sign by the mill said 今天 下雨 in red"),
+    ],
+)
+def test_scripts_without_spaces_are_divided_into_words(text, divided):
+    sample = Sample.from_text(text)
+    data = data_of(sample)
+    assert data.names[data.order.head].tolist() == divided.split()
+    assert "ICU" in sample.notes[-1]
+
+
+def test_the_words_of_another_segmenter_stand():
+    assert Sample.from_text("我们 今天 去 北京大学 。").n_tokens == 4
+
+
+def test_whitespace_warns_of_undivided_phrases():
+    with pytest.warns(tt.TypeTokenWarning, match="whole phrases.*tokenizer='words'"):
+        assert Sample.from_text("我们今天去北京大学。", "whitespace").n_tokens == 1
+
+
+def test_punctuation_is_no_character():
+    assert Sample.from_text("「山，水。」 a-b, 山!", "characters").spectrum == {1: 3, 2: 1}
 
 
 @settings(derandomize=True, deadline=None, database=None)
@@ -55,7 +77,7 @@ def test_pieces_and_the_cache_change_nothing(text, piece):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(counting, "PIECE", piece)
         patch.setattr(counting, "_MIN_CACHE", 0)
-        patch.setattr(counting, "lacks_spaces", lambda text: False)
+        patch.setattr(counting, "with_spaces", lambda text: None)
         sample = Sample.from_text(f"x {text}")
     assert sample.spectrum == Counter(Counter(tokens).values())
     assert sample.growth(range(len(tokens) + 1)).tolist() == [len(set(tokens[:i])) for i in range(len(tokens) + 1)]

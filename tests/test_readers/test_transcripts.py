@@ -125,3 +125,7 @@ def test_regress_takes_the_ages_from_the_transcripts(saved):
     by_hand = pd.DataFrame({"age": list(map(float, ages))}, index=list(samples))
     own, given = (tt.regress("~ age", samples, data, draws=100, seed=1) for data in (None, by_hand))
     pd.testing.assert_frame_equal(own.summary().table, given.summary().table)
+
+
+def test_the_transcribers_words_are_not_divided_again(saved):
+    assert tt.read(saved("a.cha", transcript("北京大学 .")), speaker="CHI").n_tokens == 1

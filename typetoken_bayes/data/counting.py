@@ -14,7 +14,7 @@ import numpy as np
 from typetoken_bayes.data.gutenberg import GutenbergFilter
 from typetoken_bayes.data.names import by_value, is_missing, name_array, numbering_from_zero
 from typetoken_bayes.data.order import OrderRecorder, TokenOrder
-from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, lacks_spaces
+from typetoken_bayes.data.tokenizers import SEPARATOR, TOKENIZERS, Tokenizer, describe_tokenizer, with_spaces
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
@@ -97,16 +97,20 @@ class TokenCounter:
                 raise InputError("The tokens include missing values (None or NaN); drop or name them first.")
             self._record(ids)
 
-    def add_text(self, chunks: Iterable[str]) -> None:
-        """Count one file, given in chunks that may be cut anywhere."""
+    def add_text(self, chunks: Iterable[str], is_spaced: bool = False) -> None:
+        """Count one file, given in chunks that may be cut anywhere. With `is_spaced`, it lacks no spaces."""
         tokenizer, gutenberg = self._tokenizer, GutenbergFilter()
         self.notices.append(self._description)
-        for index, piece in enumerate(_pieces(chunks, FUNCTION_PIECE if callable(tokenizer) else PIECE)):
+        for piece in _pieces(chunks, FUNCTION_PIECE if callable(tokenizer) else PIECE):
             text = gutenberg.body(piece)
             if callable(tokenizer):
                 self.add_tokens(tokenizer(text))
                 continue
-            if index == 0 and tokenizer != "characters" and lacks_spaces(text[:5000]):
+            spaced = None if is_spaced or tokenizer == "characters" else with_spaces(text)
+            if spaced and tokenizer == "words":
+                text = spaced
+                self.notices.append(Notice("words-by-dictionary"))
+            elif spaced:
                 self.notices.append(Notice("unspaced-script"))
             self._record(self._tokenise(text.split(), tokenizer))
         if gutenberg.found:

@@ -82,9 +82,9 @@ class Sample:
         text : str
             The text itself. For a file, use `read`.
         tokenizer : {"words", "whitespace", "characters"} or callable, optional
-            How to divide the text into tokens. "words" ignores case and drops punctuation, "whitespace" splits at
-            spaces and keeps both, and "characters" takes every character except white space. A function receives a
-            string and returns its tokens.
+            How to divide the text into tokens. "words" ignores case, drops punctuation, and divides Chinese, Japanese
+            and Thai by dictionary. "whitespace" splits at spaces and keeps case and punctuation. "characters" takes
+            every character except white space and punctuation. A function receives a string and returns its tokens.
         name : str, optional
             What to call the sample in summaries and plots.
         terms : tuple of str, optional

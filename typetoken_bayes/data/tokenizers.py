@@ -27,7 +27,16 @@ _WORD = (
     r"\n|[\p{L}\p{N}][\p{L}\p{N}\p{M}]*"
     r"(?:(?:['\u00b7\u05f3\u05f4\u200c\u200d]|(?<=\d)[.,](?=\d))[\p{L}\p{N}\p{M}]+)*"
 )
-_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]"
+# The letters of Thai, Lao, Myanmar, Khmer, Japanese and Chinese, with their marks.
+_UNSPACED = (
+    "[\u0e01-\u0e3a\u0e40-\u0e4e\u0e81-\u0ece\u0edc-\u0edf\u1000-\u103f\u1050-\u108f\u1780-\u17d3"
+    "\u3005-\u3007\u3041-\u309f\u30a1-\u30fa\u30fc-\u30ff\u3400-\u9fff\uf900-\ufaff\uff66-\uff9f"
+    "\U00020000-\U0003ffff]"
+)
+# With a first letter of its own, the pattern is searched for much faster.
+_UNSPACED_RUN = re.compile(f"({_UNSPACED}{_UNSPACED}*)")
+# Where another segmenter has put spaces between words, ICU finds fewer than this many words between two of them.
+_WORDS_IN_A_PHRASE = 1.75
 
 
 @cache
@@ -55,7 +64,8 @@ def whole_word(text: str) -> str:
 
 
 def characters(text: str) -> list[str]:
-    return _unicode_pattern(r"\X").findall(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))
+    unless_punctuation = _unicode_pattern(r"(?=\p{P})\X(*SKIP)(*FAIL)|\X")
+    return unless_punctuation.findall(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))
 
 
 # `whitespace` has nothing left to do once the text is split.
@@ -80,14 +90,18 @@ def describe_tokenizer(tokenizer: Tokenizer) -> Notice:
     return _DESCRIPTIONS[tokenizer]
 
 
-def lacks_spaces(text: str) -> bool:
-    """Whether much of `text` is in a script written without spaces, and has not been segmented."""
-    if max(text, default=" ") < "\u0e00":
-        return False
-    runs = _unicode_pattern(_UNSPACED + "+").findall(text)
-    letters = sum(map(len, runs))
-    if letters < 0.2 * len("".join(text.split())) or not runs:
-        return False
-    # Segmented Chinese and Japanese words average under three characters; Thai and its neighbours, five.
-    alphabetic = sum(len(run) for run in runs if run[0] < "\u2e80") > letters / 2
-    return letters / len(runs) > (8 if alphabetic else 3.2)
+def with_spaces(text: str) -> str | None:
+    """`text` with spaces around the words of scripts that are written without. None if it lacks no spaces."""
+    parts = [text] if text.isascii() else _UNSPACED_RUN.split(text)
+    runs = parts[1::2]
+    if not runs:
+        return None
+    from icu4py.breakers import WordBreaker
+
+    # The script chooses the dictionary, whatever the locale.
+    divided = " ".join(WordBreaker(SEPARATOR.join(runs), "und"))
+    ended_by_spaces = sum(not after[:1].strip() for after in parts[2::2])
+    if ended_by_spaces > len(runs) / 2 and len(divided.split()) < _WORDS_IN_A_PHRASE * len(runs):
+        return None
+    parts[1::2] = divided.split(SEPARATOR)
+    return " ".join(parts)

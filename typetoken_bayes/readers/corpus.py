@@ -98,7 +98,7 @@ class Corpus:
             counter.end_file()
         else:
             opening, chunks = _with_opening((f"{word} " for word in text.chunks) if text.is_split else text.chunks)
-            counter.add_text(chunks)
+            counter.add_text(chunks, text.is_spaced or text.is_split)
             if self._options.format != "text" and (doubt := _doubt_about(opening)):
                 counter.notices.append(doubt)
         counter.notices += text.notices
