@@ -29,9 +29,9 @@ if "pytest" not in sys.modules:
 
 
 def outside_data(relative):
-    """A file of the data that may not be redistributed."""
+    """A file or a folder of the data that may not be redistributed."""
     path = Path(os.environ.get("TYPETOKEN_SHARED", "")) / relative
-    if not path.is_file():
+    if not path.exists():
         sys.exit(f"This benchmark needs {relative} in the folder that TYPETOKEN_SHARED names.")
     return path
 

@@ -1,7 +1,7 @@
 """Predict real series in their real order from their openings, cross-validated by study; and write going_on.csv.
 
 The studies are dealt into ten folds, and each is predicted with the constants that the other nine teach. The rule's
-form, and its chosen constants, were settled with all the series in view. It takes about ten minutes of one core.
+form, and its chosen constants, were settled with all the series in view. It takes about fifteen minutes of one core.
 """
 
 import itertools
@@ -18,6 +18,7 @@ from learn_going_on import TABLE, learn
 
 import typetoken_bayes as tt
 from typetoken_bayes.calibration.going_on import features_of, going_on_for
+from typetoken_bayes.data.sample import data_of
 from typetoken_bayes.questions.state import state_of
 
 FOLDS = 10
@@ -26,11 +27,13 @@ LIBRARIES = (
     "numpy", "openpyxl", "pandas", "pymc", "pytensor", "rich", "scipy", "tornado", "xarray", "zarr",
 )  # fmt: skip
 WORDS_OF_CODE = 200_000
+OTHER_OPENINGS = {"source code": (), "transcript": (6,)}
+FILES_A_STUDY, SPEAKERS_A_STUDY = 40, 12
 
 
 @dataclass
 class Series:
-    """`items` are tokens, or a survey's units. The `usual` openings are about a third and a tenth."""
+    """`items` are tokens, or a survey's units. The `usual` openings are a half, or about a third and a tenth."""
 
     name: str
     study: str
@@ -46,7 +49,7 @@ class Series:
     @property
     def openings(self):
         least, whole = 5 if self.kind == "survey" else 150, len(self.items)
-        others = [] if self.kind == "source code" else [whole // parts for parts in (2, 5, 30)]
+        others = [whole // parts for parts in OTHER_OPENINGS.get(self.kind, (2, 5, 30))]
         return list(dict.fromkeys([*self.usual, *(size for size in others if size >= least)]))
 
     def horizons(self, size):
@@ -78,6 +81,24 @@ def texts():
         words = (word for file in files for word in re.findall("[a-z]+", file.read_text(errors="ignore").lower()))
         numbers = np.unique(list(itertools.islice(words, WORDS_OF_CODE)), return_inverse=True)[1].tolist()
         yield Series(name, name, "source code", numbers, [len(numbers) // 3, len(numbers) // 10])
+
+
+def evenly(items, most):
+    return [items[index] for index in np.unique(np.linspace(0, len(items) - 1, min(most, len(items))).astype(int))]
+
+
+def transcripts():
+    """What one speaker says in one recording, if it is 400 to 3,000 words. Up to half of the speakers are children."""
+    for study in sorted(outside_data("transcripts").iterdir()):
+        children, adults = [], []
+        for file in evenly(sorted(study.rglob("*.cha")), FILES_A_STUDY):
+            for speaker, sample in tt.read_many(file).items():
+                if 400 <= sample.n_tokens <= 3000:
+                    name, words = f"{study.name}-{file.stem}-{speaker}", data_of(sample).running_tokens.tolist()
+                    series = Series(name, study.name, "transcript", words, [len(words) // 2])
+                    (children if speaker == "CHI" else adults).append(series)
+        children = evenly(children, SPEAKERS_A_STUDY // 2)
+        yield from children + evenly(adults, SPEAKERS_A_STUDY - len(children))
 
 
 @dataclass
@@ -114,7 +135,7 @@ class Opening:
 
     def scored_rows(self, constants):
         series, whole, usual = self.series, len(self.series.items), self.size in self.series.usual
-        warned = any("turn over very fast" in message for message in self.state.warnings)
+        warned = any(notice.code == "fast-turnover" for notice in self.state.warnings)
         asked = {"going on" if usual else "going on, from other openings": (whole, {})}
         if self.blocks:
             asked = {"going on, in blocks": (whole, {})}
@@ -144,7 +165,7 @@ def shuffled_rows(every_series):
 
 
 def main():
-    every_series = [*ordered_series(), *texts()]
+    every_series = [*ordered_series(), *texts(), *transcripts()]
     openings = [Opening(series, size) for series in every_series for size in series.openings]
     pd.DataFrame([row for each in openings for row in each.table_rows()]).to_csv(
         TABLE, index=False, float_format="%.5g"
@@ -157,6 +178,8 @@ def main():
     together = rows[rows["kind"].isin(["stream", "survey"])].assign(kind="streams and surveys")
     print_scores(pd.concat([together, rows]).sort_values("kind", kind="stable"), "kind", "question")
     usual = rows[rows["question"] == "going on"]
+    talk = usual[usual["kind"] == "transcript"]
+    print(f"Transcripts: the upper limit is {np.exp(np.log(talk['upper'] / talk['lower']).mean()):.2f} times the lower")
     print("By whether the fit warned that its types turn over very fast:")
     print_scores(usual, "kind", "warned")
     print("Shuffled openings: the continuation's median and width over those for random draws")

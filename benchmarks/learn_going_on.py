@@ -14,8 +14,8 @@ from typetoken_bayes.calibration import learned
 from typetoken_bayes.calibration.going_on import horizon_factor, predictors_of, rule_for
 
 TABLE = Path(__file__).with_name("going_on.csv")
-# Source code is the least like what users have, and surveys have the fewest rows.
-IMPORTANCE = {"book": 1.0, "stream": 1.0, "survey": 1.3, "software": 0.5, "source code": 0.25}
+# Source code is the least like what users have. Surveys have the fewest rows, and transcripts the most.
+IMPORTANCE = {"book": 1.0, "stream": 1.0, "survey": 1.3, "software": 0.5, "source code": 0.25, "transcript": 0.3}
 # Chosen: a rule fits its own series better than new ones, and without this factor on σ it held 86% of those left out.
 OPTIMISM = 1.12
 
@@ -38,7 +38,10 @@ def constants_of(values, slopes, spreads):
 
 
 def learn(table):
-    """Maximum likelihood, with the logarithm of a series' exponent of growth taken as Student-t."""
+    """Maximum likelihood, with the logarithm of a series' exponent of growth taken as Student-t.
+
+    The terms for talk are learned last, so that the many transcripts do not bend the rule for what is unlike them.
+    """
     columns = {name: column.to_numpy() for name, column in table.items()}
     (slopes, spreads), importance, df = predictors_of(columns), importance_of(table), learned.DEGREES_OF_FREEDOM
     seen, logs, at_random = columns["seen"], np.log(columns["multiple"]), columns["random_exponent"]
@@ -50,7 +53,7 @@ def learn(table):
 
     posterior_variance = np.maximum(columns["random_spread"] ** 2 - counting_variance(at_random), 0)
 
-    def loss(values):
+    def loss(values, importance):
         rule = rule_for(columns, constants_of(values, slopes, spreads))
         centre = np.maximum(rule["share"] * at_random + rule["slope"], 1e-3)
         own = (rule["share"] ** 2 * posterior_variance + counting_variance(centre)) / centre**2
@@ -65,12 +68,18 @@ def learn(table):
         *(0.5 * (name == "exponent") for name in slopes),
         *(-1.3 * (name == "constant") for name in spreads),
     ]
-    bounds = [(0, 1)] + [(None, None)] * (len(start) - 1)
-    values = optimize.minimize(loss, start, bounds=bounds, options={"ftol": 1e-11}).x
+    of_talk = np.array([False, False, *(name == "like_talk" for name in [*slopes, *spreads])])
+    is_transcript = columns["kind"] == "transcript"
+
+    def improved(values, free, importance):
+        limits = [(0, 1)] + [(None, None)] * (len(values) - 1)
+        bounds = [own if is_free else (value, value) for own, is_free, value in zip(limits, free, values, strict=True)]
+        return optimize.minimize(loss, values, (importance,), bounds=bounds, options={"ftol": 1e-11}).x
+
+    values = improved(improved(start, ~of_talk, importance * ~is_transcript), of_talk, importance)
     values[-len(spreads)] += np.log(OPTIMISM)
-    return constants_of(values.round(3).tolist(), slopes, spreads) | {
-        "fading": learn_fading(table, spreads["like_prose"] > 0.5)
-    }
+    fading = learn_fading(table[~is_transcript], spreads["like_prose"][~is_transcript] > 0.5)
+    return constants_of(values.round(3).tolist(), slopes, spreads) | {"fading": fading}
 
 
 def learn_fading(table, like_prose):

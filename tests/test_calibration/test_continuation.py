@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import typetoken_bayes as tt
-from typetoken_bayes.calibration.going_on import GoingOn, weight_of_drift
+from typetoken_bayes.calibration.going_on import GoingOn, going_on_for, weight_of_drift
+from typetoken_bayes.calibration.learned import GOING_ON
 from typetoken_bayes.cli import main
 from typetoken_bayes.data.sample import data_of
 from typetoken_bayes.questions.state import state_of
@@ -117,6 +118,50 @@ def test_a_corpus_whose_repeats_hide_the_singletons_is_warned_of():
     assert "blocks=True" in messages and "cannot be trusted" in messages and not fit.check().growth.passed
     lower, upper = limits(fit.predict(len(words)))
     assert lower < len(set(words)) < upper
+
+
+def talk(rng, n_words, said=()):
+    """A speaker with 3,000 words, who takes three words in ten from the last twenty that were said."""
+    weights, said = 1 / np.arange(3, 3003) ** 1.1, list(said)
+    for word in rng.choice(3000, n_words, p=weights / weights.sum()):
+        said.append(rng.choice(said[-20:]) if said and rng.random() < 0.3 else word)
+    return said
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bursty_talk_goes_on_as_its_speaker_would_and_needs_no_option(seed):
+    rng = np.random.default_rng(seed)
+    said = talk(rng, 450)
+    fit = tt.fit(tt.Sample.from_tokens(said), **QUICK)
+    low, high = np.quantile([len(set(talk(rng, 450, said))) for _ in range(100)], [0.05, 0.95])
+    lower, upper = limits(fit.predict("2x"))
+    assert lower < low and high < upper
+    assert fit.warnings == []
+    assert fit.fewest_types.quantile(0.05) < 3000
+
+
+def test_only_what_is_like_talk_gets_its_narrower_rule():
+    without = GOING_ON | {part: GOING_ON[part] | {"like_talk": 0} for part in ("slope", "log_spread")}
+
+    def narrowing(sample):
+        return going_on_for(data_of(sample)).spread / going_on_for(data_of(sample), without).spread
+
+    rng = np.random.default_rng(0)
+    said = talk(rng, 450)
+    dominated = np.where(rng.random(450) < 0.5, -1, said)
+    assert narrowing(tt.Sample.from_tokens(said)) < 1
+    assert narrowing(tt.Sample.from_tokens(dominated)) == 1
+    assert narrowing(tt.Sample.from_units(YEARS[:20], ordered=True)) == 1
+
+
+def test_bursts_leave_n_without_an_upper_limit():
+    rng = np.random.default_rng(0)
+    stays = np.repeat(rng.integers(400, size=300), rng.geometric(0.3, size=300))
+    with pytest.warns(tt.TypeTokenWarning):
+        bursty = tt.fit(tt.Sample.from_tokens(stays), "lognormal", **QUICK)
+    shuffled = tt.fit(tt.Sample.from_tokens(rng.permutation(stays)), "lognormal", **QUICK)
+    assert shuffled.n_types.quantile(0.95) < 400 and "at least" not in shuffled.summary().split(".")[0]
+    assert "at least" in bursty.summary().split(".")[0]
 
 
 def test_errors_that_min_count_distrusts_do_not_steepen_the_continuation():

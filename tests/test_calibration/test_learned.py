@@ -59,6 +59,6 @@ def test_the_table_is_what_real_series_give_today(shared):
     table = pd.read_csv(TABLE).query("horizon == 'whole'").set_index(["series", "opening"])
     for series in list(ordered_series())[::11]:
         now, then = next(Opening(series, series.usual[0]).table_rows()), table.loc[series.name, series.usual[0]]
-        exact = ["weight", "singletons", "exponent", "shuffled_exponent", "opening_exponent", "truth"]
+        exact = ["weight", "singletons", "exponent", "shuffled_exponent", "opening_exponent", "dominance", "truth"]
         assert [now[name] for name in exact] == pytest.approx(list(then[exact]), abs=0.02)
         assert now["random_exponent"] == pytest.approx(then["random_exponent"], abs=0.5 * then["random_spread"])

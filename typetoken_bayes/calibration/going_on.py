@@ -70,24 +70,43 @@ def features_of(data: SampleData) -> dict[str, float] | None:
     """All that the rule needs to know of a sample."""
     if (turnover := data.turnover) is None:
         return None
-    names = ("exponent", "shuffled_exponent", "opening_exponent")
+    names = ("exponent", "shuffled_exponent", "opening_exponent", "dominance")
     own = {"weight": weight_of_drift(turnover), "singletons": data.types_seen(1), "of_units": int(bool(data.n_units))}
     return own | {name: getattr(turnover, name) for name in names}
+
+
+def likeness_to_talk(features: Named) -> Any:
+    """From 0 to 1. Talk has too few singletons to pass for prose and is burstier, but it goes on as regularly.
+
+    It grows steeply, no word dominates it, and its topics change more slowly than those of logs and commit histories.
+    """
+    steep = np.interp(features["shuffled_exponent"], (0.4, 0.55), (0, 1))
+    even = np.interp(features["dominance"], (0.1, 0.2), (1, 0))
+    steady = np.interp(features["exponent"] - features["shuffled_exponent"], (0.15, 0.25), (1, 0))
+    return steep * even * steady * (1 - features["of_units"])
 
 
 def predictors_of(features: Named) -> tuple[Named, Named]:
     """What the constants of the slope multiply, and those of log σ. The features may be numbers or columns."""
     exponent, shuffled = features["exponent"], features["shuffled_exponent"]
     drift, lead = np.maximum(exponent - shuffled, 0), features["opening_exponent"] - exponent
-    slope = {"constant": 1 + 0 * drift, "exponent": exponent + np.clip(lead, -0.15, 0.15), "drift": drift}
     rich = np.interp(np.log(features["singletons"] + 1), np.log([150, 400]), (0, 1))
     steady = np.interp(shuffled, (0.35, 0.5), (0, 1)) * np.interp(drift, (0.075, 0.11), (1, 0))
+    # Prose has many singletons, grows steeply and drifts little, and is far more regular than most series.
+    like_prose = rich * steady * (1 - features["of_units"])
+    like_talk = likeness_to_talk(features) * (1 - like_prose)
+    slope = {
+        "constant": 1 + 0 * drift,
+        "exponent": exponent + np.clip(lead, -0.15, 0.15),
+        "drift": drift,
+        "like_talk": like_talk,
+    }
     spread = {
         "constant": 1 + 0 * drift,
         "singletons": np.log((features["singletons"] + 2) / 100),
         "acceleration": np.clip(lead, 0, 1),
-        # Prose has many singletons, grows steeply and drifts little, and is far more regular than anything else.
-        "like_prose": rich * steady * (1 - features["of_units"]),
+        "like_prose": like_prose,
+        "like_talk": like_talk,
     }
     return slope, spread
 
@@ -115,10 +134,19 @@ def going_on_for(data: SampleData, constants: Named = learned.GOING_ON) -> Going
     return GoingOn(by_default, **{name: float(value) for name, value in rule_for(features, constants).items()})
 
 
-def is_beyond_the_rule(turnover: Turnover) -> bool:
+def passes_for_talk(data: SampleData) -> bool:
+    """Whether its bursts and its changes of topic are of the kind that the rule is known to allow for."""
+    features = features_of(data)
+    return features is not None and bool(likeness_to_talk(features) > learned.LEAST_LIKENESS_TO_TALK)
+
+
+def is_beyond_the_rule(data: SampleData) -> bool:
     """Whether it turns over like the series that the rule predicts worst, such as logs and commit histories."""
+    turnover = data.turnover
+    if turnover is None or not turnover.is_evident or passes_for_talk(data):
+        return False
     drift, accelerates = turnover.exponent - turnover.shuffled_exponent, turnover.opening_exponent > 1
-    return turnover.is_evident and (drift > learned.FASTEST_TRUSTED_DRIFT or accelerates)
+    return drift > learned.FASTEST_TRUSTED_DRIFT or accelerates
 
 
 def cautions_about_order(data: SampleData) -> list[Notice]:
@@ -127,7 +155,7 @@ def cautions_about_order(data: SampleData) -> list[Notice]:
         return []
     if not data.has_order:
         return [Notice("trend-in-units")]
-    if is_beyond_the_rule(turnover):
+    if is_beyond_the_rule(data):
         return [Notice("fast-turnover", exponent=turnover.exponent, shuffled=turnover.shuffled_exponent)]
     return []
 

@@ -52,8 +52,14 @@ SHARING_SPREADS = (0.05, 0.7)
 #: The constants of `going_on`.
 GOING_ON = {
     "share": 0.298,
-    "slope": {"constant": 0.028, "exponent": 0.598, "drift": 0.285},
-    "log_spread": {"constant": -1.011, "singletons": -0.179, "acceleration": 0.811, "like_prose": -0.981},
+    "slope": {"constant": 0.028, "exponent": 0.598, "drift": 0.285, "like_talk": 0.034},
+    "log_spread": {
+        "constant": -1.011,
+        "singletons": -0.179,
+        "acceleration": 0.811,
+        "like_prose": -0.981,
+        "like_talk": -1.192,
+    },
     "horizon_power": -0.259,
     "fading": (0.45, 1.35),
 }
@@ -89,6 +95,8 @@ OWN_SPREAD_OF_FREQUENT = 0.8
 FASTEST_TRUSTED_DRIFT = 0.15
 #: The tenths of no book that was measured fall short of shuffled ones by more.
 BURSTIEST_BOOK = 0.14
+#: Nine in ten of the real transcripts that pass the two limits above are more like talk, and their intervals hold.
+LEAST_LIKENESS_TO_TALK = 0.25
 #: The other priors of the law of the split. Real pairs cannot tell a source that lacks a type from a very low rate, so
 #: learning `exclusive` would let it sink until no source ever lacked one. Those of the wide normal are centred where
 #: learning led, but narrower: with the learned spreads, one posterior in seven was too lopsided for the samplers.

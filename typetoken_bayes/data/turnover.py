@@ -23,6 +23,7 @@ class Turnover:
 
     Windows hold fewer types than shuffled ones by the factor exp(`clustering`), whose logarithm varies by `error`
     from one shuffle to another. For windows of a tenth they fall short by the share `shortfall`.
+    The commonest type has the share `dominance` of all occurrences.
     """
 
     length: int
@@ -32,6 +33,7 @@ class Turnover:
     clustering: float
     error: float
     shortfall: float
+    dominance: float
 
     @property
     def is_evident(self) -> bool:
@@ -80,6 +82,7 @@ def turnover_of(positions: np.ndarray, types: np.ndarray, length: int, of_tokens
         clustering=float(np.mean(deficits)),
         error=_error_of_clustering(positions, types, counts, length, windows[:-1]),
         shortfall=float(-np.expm1(-in_tenths)),
+        dominance=float(counts.max() / len(types)),
     )
 
 

@@ -212,6 +212,11 @@ class Likelihood:
             notices.append(Notice("huge-sample", misfit=self.misfit))
         return notices + self._cautions_about_order()
 
+    @property
+    def bursts_hide_types(self) -> bool:
+        """Whether repeats come so close together that rare types look common, and the data cannot bound N."""
+        return False
+
     def _cautions_about_order(self) -> list[Notice]:
         turnover = self.data.turnover
         if not turnover or not turnover.is_evident or not self.data.has_order:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from typetoken_bayes._internals.kernels.classes import FREQUENCIES
-from typetoken_bayes.calibration.going_on import cautions_about_order
+from typetoken_bayes.calibration.going_on import cautions_about_order, passes_for_talk
 from typetoken_bayes.calibration.learned import BURSTIEST_BOOK
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
@@ -103,10 +103,17 @@ class Frequencies(Likelihood):
         # Families need not describe the commonest types, so the total comes from the data.
         return super().token_shares(hazards, uncounted) / ((self.occurrences + uncounted) / self.trials)[:, None]
 
+    @property
+    def bursts_hide_types(self) -> bool:
+        turnover = self.data.turnover
+        if self.of_units or turnover is None:
+            return False
+        return turnover.is_evident and turnover.shortfall > BURSTIEST_BOOK
+
     def _cautions_about_order(self) -> list[Notice]:
         notices = cautions_about_order(self.data)
         turnover = self.data.turnover
-        if not self.of_units and turnover and turnover.is_evident and turnover.shortfall > BURSTIEST_BOOK:
+        if turnover and self.bursts_hide_types and not passes_for_talk(self.data):
             notices.append(Notice("burstier-than-a-book", shortfall=turnover.shortfall))
         return notices
 

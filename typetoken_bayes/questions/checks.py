@@ -145,7 +145,7 @@ def check_growth(state: FitState) -> PredictiveCheck | None:
         return PredictiveCheck(table, p_value, Notice("growth-reproduced", p=p_value), state.terms)
     data = state.likelihood.data
     where = {"size": index[worst], "measure": checked.measure, "contrast": contrast(table.iloc[worst])}
-    if state.adjustments.goes_on_by_default and not (data.turnover and is_beyond_the_rule(data.turnover)):
+    if state.adjustments.goes_on_by_default and not is_beyond_the_rule(data):
         return PredictiveCheck(table, p_value, Notice("growth-allowed-for", **where), state.terms, allowed_for=True)
     finding = Notice("growth-missed", **where)
     if data.is_sorted:

@@ -106,7 +106,9 @@ def limit_of(state: FitState) -> Limit:
         return Limit.NOTHING
     if "near_cut_off" in state.draws.stats and rests_on_cut_off(n_types, state.draws.stats["near_cut_off"].ravel()):
         return Limit.NOTHING
-    return Limit.OWN_PRIOR if state.prior_sets_limit else Limit.DATA
+    if state.prior_sets_limit:
+        return Limit.OWN_PRIOR
+    return Limit.NOTHING if state.likelihood.bursts_hide_types else Limit.DATA
 
 
 def is_bounded(state: FitState) -> bool:
