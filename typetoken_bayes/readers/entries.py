@@ -19,6 +19,7 @@ from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.readings import counts_sample
 from typetoken_bayes.readers.remarks import stated, with_notices
 from typetoken_bayes.readers.tables.headers import direction_of_labels
+from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 _MAX_SAMPLES, _MAX_ORDERED_TOKENS = 2 * 10**6, 10**8
 
@@ -63,8 +64,10 @@ class Entries:
             options.honoured.add("by")
             return replace(self, names=[name], samples=np.zeros_like(self.samples)).as_samples(format)
         samples = self.as_samples(format)
-        if len(samples) > 1 and all(sample.n_tokens == sample.n_observed for sample in samples):
-            return [with_notices(sample, [Notice("only-presences")]) for sample in samples]
+        are_ones = all(sample.n_tokens == sample.n_observed for sample in samples)
+        if are_ones and len(samples) > 1 and options.format != "matrix":
+            ways = [way("they mark absence and presence", incidence=True), way("they are counts", format="matrix")]
+            raise UnclearError("The table holds only 0 and 1.", ways)
         return samples
 
     def as_survey(self, options: ReadOptions, name: str) -> Sample:
@@ -108,13 +111,6 @@ class Entries:
         return Sample(stream_of(types, self.type_names), name=name, format=format)
 
 
-def unclear_direction(options: ReadOptions, n_rows: int, n_columns: int) -> InputError:
-    return InputError(
-        f"The {'units' if options.is_survey else 'samples'} could be in rows ({n_rows:,} of them) or in columns "
-        f"({n_columns:,}). Say which with {option('samples', 'rows')} or {option('samples', 'columns')}."
-    )
-
-
 def checked_counts(values: np.ndarray, options: ReadOptions, where: check.Where) -> np.ndarray:
     """Whole numbers. In a survey's units, cover or biomass will do as well."""
     if values.dtype == bool:
@@ -146,6 +142,10 @@ def sparse_samples(
     options.honoured.add("samples")
     down, across = (list(map(str, names[:200])) for names in (row_names, column_names))
     if (direction := options.samples or direction_of_labels(down, across)) is None:
-        raise unclear_direction(options, *matrix.shape)
+        raise InputError(
+            f"The {'units' if options.is_survey else 'samples'} could be in rows ({matrix.shape[0]:,} of them) or in "
+            f"columns ({matrix.shape[1]:,}). Say which with {option('samples', 'rows')} or "
+            f"{option('samples', 'columns')}."
+        )
     samples = sparse_entries(matrix, options, direction, row_names, column_names).as_asked(options, name, "matrix")
     return [with_notices(sample, [stated(samples=direction)]) for sample in samples]

@@ -37,7 +37,7 @@ _TYPES = _names(
     "word words wordform word_form word_type type types token lemma lemmas headword lexeme term terms "
     "ngram n_gram species spp sp taxon taxa genus scientific common latin otu otus asv asvs zotu motu esv "
     "feature features gene genes barcode umi sequence representative_sequence clone clonotype cdr3 allele "
-    "haplotype variant morphospecies wort worter wortform art arten mot mots espece especes palabra "
+    "haplotype variant morphospecies alpha_code wort worter wortform art arten mot mots espece especes palabra "
     "especie especies parola specie palavra woord soort slowo gatunek ord"
 )
 _SAMPLES = _names(
@@ -55,7 +55,7 @@ _COUNTS = _names(
     "count counts freq freqs frequency frequencies abundance abundances abund reads individuals "
     "occurrences occurrence hits copies specimens templates incidence haufigkeit anzahl frequenz "
     "frequence effectif abondance frecuencia abundancia frequencia frequenza frequentie aantal antal "
-    "cantidad conteo"
+    "cantidad conteo tally"
 )
 _COUNT_FILLERS = _names("raw absolute abs total number num no nr n of word token read clone umi species")
 _DERIVED = _names(
@@ -115,7 +115,7 @@ _OF_SAMPLES = word_set(
     "evenness height humidity index latitude length longitude mass moisture nitrate nitrogen northing oxygen pct "
     "percent ph phosphate phosphorus precip precipitation rainfall ratio richness salinity score shannon simpson "
     "slope temp temperature timepoint timestamp treatment turbidity utm velocity volume weight width days weeks "
-    "months years hours minutes"
+    "months years hours minutes year month interval"
 )
 # These only as the whole name, or with a unit: a rock dove and a sand martin are species.
 _OF_SAMPLES_ALONE = word_set(
@@ -136,7 +136,7 @@ _LABELS = ("id", "no", "nr", "number", "code")
 _UNIT = re.compile(r"[(\[]\s*(%|°\s?[CF]?|[kcm]?m[²2]?|ha|[kmµ]?g(/\w+)?|pp[mt])\s*[)\]]\s*$")
 _COUNT_WORD = re.compile(
     r"\b(n|num|tot|total|raw|read|clone|umi|word|token)?(counts?|freqs?|frequenc(y|ies)|abund(ances?)?|reads?|"
-    r"occurr?ences?|umis?|molecules|cells|clones|individuals?|indiv|inds?|n|num|hits|seqs)\d*\b"
+    r"occurr?ences?|umis?|molecules|cells|clones|individuals?|indiv|inds?|n|f|num|number|total|hits|seqs|qty|quantity)\d*\b"
 )
 
 
@@ -181,8 +181,9 @@ def names_documents(header: str) -> bool:
 
 
 def names_taxa(header: str) -> bool:
-    """`species`, `Common name` and the like."""
-    return _IDENTIFIER.sub("", plain(header)) in _TAXA
+    """`species`, `Common name`, `fish_spp` and the like."""
+    stem = _IDENTIFIER.sub("", plain(header))
+    return stem in _TAXA or stem.endswith((" species", " spp"))
 
 
 def names_field_sites(header: str) -> bool:
@@ -191,7 +192,7 @@ def names_field_sites(header: str) -> bool:
 
 
 def _is_label(words: list[str]) -> bool:
-    return len(words) in (2, 3) and words[-1] in _LABELS
+    return len(words) in (2, 3) and words[-1] in _LABELS and words[0] != "total"
 
 
 def measures_a_sample(header: str) -> bool:
@@ -204,6 +205,13 @@ def measures_a_sample(header: str) -> bool:
     return named or _is_label(words) or _UNIT.search(header) is not None
 
 
+def only_describes_a_sample(label: str) -> bool:
+    """`Year`, `Plot` or `Soil pH`; not `Canopy moth`."""
+    words = set(plain(label[:80]).split())
+    is_measure = words <= _OF_SAMPLES | _OF_SAMPLES_ALONE | _QUALIFIERS and measures_a_sample(label)
+    return is_measure or role_of(label) in (Role.SAMPLE, Role.GROUP)
+
+
 def measures_a_type(header: str) -> bool:
     """`Length`, `gene_start` or `tax_id`; not `Age 10`, which names a sample."""
     words = plain(header[:80]).split()
@@ -211,7 +219,9 @@ def measures_a_type(header: str) -> bool:
 
 
 def suggests_counts(header: str) -> bool:
-    return _COUNT_WORD.search(plain(header[:80])) is not None
+    """`n_reads` or `Number taken`; not `Ring number`."""
+    name = plain(header[:80])
+    return _COUNT_WORD.search(name) is not None and not _is_label(name.split()) and not measures_a_sample(header)
 
 
 def _place(wanted: str, header: list[str]) -> int | None:
