@@ -33,6 +33,7 @@ from .readers import read_many as read_many
 from .workflows.backtesting import backtest as backtest
 from .workflows.batch.many import fit_many as fit_many
 from .workflows.comparing import compare as compare
+from .workflows.distance_table import distances as distances
 from .workflows.fit import Fit as Fit
 from .workflows.fitting import fit as fit
 from .workflows.index_table import indices as indices

@@ -139,3 +139,6 @@ SPECTRUM_PRIORS = {
     "hidden": ("LogNormal", -3.5, 1.5),
     "roughness": ("LogNormal", -1.9, 0.5),
 }
+#: The power of the number of types with which a new type's own branch length falls, and its standard deviation.
+#: They were set before benchmarks/trees.py was run, and a sample's own decline moves the first.
+BRANCH_DECLINE, BRANCH_DECLINE_SPREAD = 0.3, 0.2

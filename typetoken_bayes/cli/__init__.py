@@ -12,12 +12,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from typetoken_bayes import __version__
-from typetoken_bayes.cli import backtest, batch, describe, estimate, fit, indices, overlap, regress, report
+from typetoken_bayes.cli import backtest, batch, describe, distances, estimate, fit, indices, overlap, regress, report
 from typetoken_bayes.cli.arguments import with_blocks_settled
 from typetoken_bayes.cli.terminal import ClosedPipeError, plain_output
 from typetoken_bayes.errors import InputError, is_interrupt
 
-COMMANDS = (describe, estimate, indices, fit, batch, regress, overlap, backtest, report)
+COMMANDS = (describe, estimate, indices, fit, batch, regress, distances, overlap, backtest, report)
 _DESCRIPTION = (
     "How many types are there, and how many more will you find? Types are the distinct kinds in a sample, such as "
     "species, words or molecules. Tokens are their occurrences, such as individuals, running words or reads."

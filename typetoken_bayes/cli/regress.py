@@ -49,6 +49,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
         metavar="Q",
         help="compare Hill numbers of this order (default: 0, the number of types)",
     )
+    add("--phylogenetic", action="store_true", help="compare phylogenetic diversity; order 0 is then Faith's PD")
     add_scheduler_argument(add_fit_arguments(parser, method="importance"))
     add = add_output_arguments(parser)
     add("--report", metavar="FILE.html", help="write a report with plots")
@@ -81,6 +82,7 @@ def run(args: argparse.Namespace) -> int:
             client,
             args.sample_column,
             code_page,
+            args.phylogenetic,
         )
     result = Regression(study)
     deliver(args, result, result._presentation())

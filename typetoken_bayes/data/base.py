@@ -5,12 +5,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from typetoken_bayes.data.branches import Branches
 from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import OfCount, Tally
+from typetoken_bayes.data.tree import Tree
 from typetoken_bayes.data.turnover import Turnover
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
+from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.terms import Terms
 
 #: The parts from which a backtest predicts the whole.
@@ -50,6 +53,9 @@ class SampleData:
     has_order = False
     has_stretches = False
 
+    #: That of the types, if one was given. It has their names, so only its `branches` are saved.
+    tree: Tree | None = None
+    branches: Branches | None = None
     #: What removed the rare types, if anything did.
     filter: Filter | None = None
     #: None where the order of the tokens or units is not known, or says nothing.
@@ -86,6 +92,11 @@ class SampleData:
     def dispersion_of(self, function: OfCount) -> float:
         """How many times as much Σ function(count) varies from sample to sample as it would for independent types."""
         return 1.0
+
+    def required_branches(self) -> Branches:
+        if self.branches is None:
+            raise InputError(f"Phylogenetic diversity needs a tree. Give {option('tree')} when you read the samples.")
+        return self.branches
 
     # Parts
 

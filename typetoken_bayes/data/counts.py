@@ -9,9 +9,11 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.base import FEW_TOKENS, THINNING, Arrays, SampleData
+from typetoken_bayes.data.branches import Branches, SampleTree
 from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.names import NamedCounts
 from typetoken_bayes.data.tally import Tally
+from typetoken_bayes.data.tree import Tree
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.options import MOST_MIN_COUNT
 
@@ -22,6 +24,16 @@ class Tallied(SampleData):
 
     tally: Tally = field()
     named: NamedCounts | None = field()
+    tree: Tree | None = field(default=None, kw_only=True)
+    saved_branches: Branches | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def branches(self) -> Branches | None:  # type: ignore[override]
+        return Branches.of(self.sample_tree(), self.tally) if self.tree and self.n_observed else self.saved_branches
+
+    def sample_tree(self, units: list[np.ndarray] | None = None) -> SampleTree:
+        assert self.tree and self.named
+        return SampleTree.of(self.tree, self.named.own_names, self.named.counts, units)
 
     @cached_property
     def n_tokens(self) -> int:  # type: ignore[override]

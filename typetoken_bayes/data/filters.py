@@ -9,6 +9,7 @@ import numpy as np
 
 from typetoken_bayes.data.rarefied import Rarefied
 from typetoken_bayes.data.tally import CountTable, OfCount, Tally
+from typetoken_bayes.errors import InputError
 
 #: The s.d. of the logarithm of a filter's softness. Chosen: it is about the error of the estimate in pools of reads
 #: that were denoised at several depths.
@@ -81,19 +82,21 @@ class Reported(Tally):
         law = super().in_part(trials, whole)
         chances = law.chances * self.filter.shifted(self.deviations).passes_again(whole[:, None], law.counts)
         if self.least > 1:
-            chances *= law.reaches(self.least / self._gain(trials))(law.counts)
+            chances *= law.reaches(self.least / self.gain_in_part(trials))(law.counts)
         lost = np.maximum(1 - chances.sum(axis=1), 0)
         return CountTable(np.column_stack([0 * lost, law.counts]), np.column_stack([lost, chances]), law.stride)
 
     def _tokens_of_lost(self, trials: float) -> float:
         return round(trials) - Reported.of(self, self.filter).sum_in_part(trials, lambda counts: counts)
 
-    def _gain(self, trials: float) -> float:
-        """The factor by which the counts in a part grow, when they are given the tokens of the types that it loses."""
+    def gain_in_part(self, trials: float) -> float:
         if self.filter.is_sharp:
             return 1.0
         lost = self._tokens_of_lost(trials)
         return 1 + (1 - self.filter.discarded) * lost / max(trials - lost, 1)
+
+    def size_of_part(self, trials: float) -> float:
+        return trials - self.filter.discarded * self._tokens_of_lost(trials) if self.filter.discarded else trials
 
     def sum_in_part(self, trials: float, function: OfCount) -> float:
         return float(self.types @ self.in_part(trials).mean_of(function))
@@ -128,6 +131,12 @@ class Reported(Tally):
         low, high = int(size), self.trials
         while high - low > 1:
             middle = (low + high) // 2
-            falls_short = middle - self.filter.discarded * self._tokens_of_lost(middle) < size
-            low, high = (middle, high) if falls_short else (low, middle)
+            low, high = (middle, high) if self.size_of_part(middle) < size else (low, middle)
         return high
+
+
+def tally_to_rarefy(tally: Tally | None, filter: Filter | None, at_least: int = 1) -> Tally:
+    """A sample's counts, whose parts pass its filter again."""
+    if tally is None:
+        raise InputError("Rarefying needs a count for each type, but this sample has only totals. Fit it instead.")
+    return Reported.of(tally, filter, at_least) if filter else tally

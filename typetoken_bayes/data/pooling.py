@@ -9,8 +9,9 @@ from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.counts import Counts
 from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.names import NamedCounts, aligned, is_missing, spelling_warnings, variant_spellings
-from typetoken_bayes.data.sample import Sample, data_of, fields_of, shared_fields, warnings_of
+from typetoken_bayes.data.sample import Sample, data_of, fields_of, on_tree, shared_fields, warnings_of
 from typetoken_bayes.data.survey import Survey
+from typetoken_bayes.data.tree import common_tree
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.notices.spelling import option
@@ -60,7 +61,7 @@ def pool(samples: Any, *, by: Any = None, incidence: bool = False) -> Sample | d
         groups = {"pooled": members}
     else:
         groups = {}
-        for group, member in zip(_groups_of(keys, by), members, strict=True):
+        for group, member in zip(groups_of(keys, by), members, strict=True):
             groups.setdefault(group, []).append(member)
     results = {group: _pool_group(own, str(group), incidence) for group, own in groups.items()}
     carried = {notice for member in members for notice in warnings_of(member)}
@@ -107,7 +108,7 @@ def _has_row_numbers(series: Any) -> bool:
     return type(index).__name__ == "RangeIndex" and index.start == 0 and index.name is None
 
 
-def _groups_of(keys: list[Any], by: Any) -> list[Any]:
+def groups_of(keys: list[Any], by: Any) -> list[Any]:
     if isinstance(by, str) or not hasattr(by, "__len__") or getattr(by, "ndim", 1) != 1:
         raise InputError('by must give each sample its group, as data["habitat"] does for metadata indexed by sample.')
     if not hasattr(by, "items"):
@@ -168,7 +169,10 @@ def _pool_group(members: Sequence[Sample], name: str, incidence: bool) -> tuple[
     notices = (note, *carried, *spelling_warnings(spellings, quoting=False))
     terms = Terms.shared_by(member.terms for member in members)
     metadata = shared_fields(map(fields_of, members))
-    return Sample(data, name=name, format="pooled", terms=terms, _notices=notices, _metadata=metadata), spellings
+    tree = common_tree([data_of(member).tree for member in members if member.n_tokens] or [None])
+    return Sample(
+        on_tree(data, tree), name=name, format="pooled", terms=terms, _notices=notices, _metadata=metadata
+    ), spellings
 
 
 def _summed(types: np.ndarray, counts: np.ndarray, names: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -18,18 +18,27 @@ _NONE = 1e-300
 class Rarefied:
     """The Hill number of so many of a tally's trials, from the counts alone. `rare` singletons are added to it.
 
-    The highest orders fall away as the whole sample's do, and take the errors of a lower one.
+    The highest orders fall away as the whole sample's do, and take the errors of a lower one. With `branches`, which
+    are counts and the length that has each, it is the phylogenetic Hill number, and has no errors.
     """
 
-    def __init__(self, tally: Tally, order: float, trials: int, rare: np.ndarray | float = 0.0) -> None:
+    def __init__(
+        self,
+        tally: Tally,
+        order: float,
+        trials: int,
+        rare: np.ndarray | float = 0.0,
+        branches: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
         self._tally, self._order, self._trials = tally, usable_order(min(order, HIGHEST_SMOOTH)), trials
-        self._law = tally.in_part(trials)
+        frequencies, weights = branches or (tally.frequencies, tally.types)
+        self._law = tally.in_part(trials, frequencies)
         # Counts as shares of the largest, which keeps high powers finite.
         self._unit = self._law.counts[self._law.chances > 1e-30].max(initial=1)
         share = trials / tally.trials
-        powers = tally.types @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order + _NONE
+        powers = weights @ self._law.mean_of(self._power) + rare * share * self._unit**-self._order + _NONE
         # From the same table, since beside order 1 any difference between the two is magnified a million times.
-        total = tally.types @ self._law.mean_of(lambda counts: counts) + rare * share + _NONE
+        total = weights @ self._law.mean_of(lambda counts: counts) + rare * share + _NONE
         self.log_hill = (np.log(powers) - self._order * np.log(total / self._unit)) / (1 - self._order)
         self.log_hill = np.where(total > 1e-9, self.log_hill, 0.0)
         self._powers, self._total = float(np.mean(powers)), float(np.mean(total))

@@ -9,8 +9,9 @@ import numpy as np
 
 from typetoken_bayes.data import validation as check
 from typetoken_bayes.data.base import SampleData
+from typetoken_bayes.data.branches import Branches
 from typetoken_bayes.data.counting import TokenCounter
-from typetoken_bayes.data.counts import Counts
+from typetoken_bayes.data.counts import Counts, Tallied
 from typetoken_bayes.data.denoising import judged
 from typetoken_bayes.data.filters import Filter
 from typetoken_bayes.data.names import NamedCounts, counts_given
@@ -19,6 +20,7 @@ from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import TaxonMerger
 from typetoken_bayes.data.text import Text
 from typetoken_bayes.data.tokenizers import Tokenizer
+from typetoken_bayes.data.tree import Tree
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice, issue, worded
 from typetoken_bayes.phrasing import shown
@@ -634,7 +636,7 @@ class Sample:
     def _part(self, data: SampleData, note: Notice) -> "Sample":
         if not data.n_observed:
             raise InputError(f"That part of {shown(self.name)} has no tokens; keep a larger share.")
-        return replace(self, _data=data, _notices=(*self._notices, note))
+        return replace(self, _data=on_tree(data, self._data.tree), _notices=(*self._notices, note))
 
     def to_arrays(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         """Give the sample's data for a saved fit, without the types' names. This is for the package's own use.
@@ -657,11 +659,16 @@ class Sample:
         }
         if isinstance(data := self._data, Counts):
             labels |= {"filter": data.filter and astuple(data.filter), "is_settled": data.is_settled}
-        return self._data.to_arrays(), self._data.facts | labels
+        branches = self._data.branches.to_arrays() if self._data.branches else {}
+        return self._data.to_arrays() | branches, self._data.facts | labels
 
     @classmethod
     def from_arrays(
-        cls, arrays: Mapping[str, Any], facts: Mapping[str, Any], named: NamedCounts | None = None
+        cls,
+        arrays: Mapping[str, Any],
+        facts: Mapping[str, Any],
+        named: NamedCounts | None = None,
+        tree: Tree | None = None,
     ) -> "Sample":
         """Rebuild a sample from what `to_arrays` gave. This is for the package's own use.
 
@@ -673,6 +680,8 @@ class Sample:
             As `to_arrays` returns them.
         named : NamedCounts, optional
             The types' names with their counts.
+        tree : Tree, optional
+            The tree of those types.
 
         Returns
         -------
@@ -683,13 +692,15 @@ class Sample:
             kind = Curve if facts["nested"] else Pairs
         data: Any = kind.from_arrays({key: np.array(values) for key, values in arrays.items()}, facts)
         if named:
-            data = replace(data, named=named)
+            data = replace(data, named=named, tree=tree)
+        if branches := Branches.from_arrays(arrays):
+            data = replace(data, saved_branches=branches)
         notices = tuple(map(Notice.from_record, facts["notices"]))
         terms = Terms.of(facts.get("terms"))
         return cls(data, name=facts["name"], format=facts["format"], terms=terms, _notices=notices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sample.from_arrays, (*self.to_arrays(), self._data.named), {"_metadata": self._metadata}
+        return Sample.from_arrays, (*self.to_arrays(), self._data.named, self._data.tree), {"_metadata": self._metadata}
 
     def __hash__(self) -> int:
         return hash(tuple(self._data.facts.values()))
@@ -784,6 +795,25 @@ def with_filters[Key](samples: Mapping[Key, Sample], denoised: bool | None = Non
     }
 
 
+def with_tree[Key](samples: Mapping[Key, Sample], tree: Tree) -> dict[Key, Sample]:
+    """The samples, all of whose types must be tips of the `tree`."""
+    filled = [sample._data for sample in samples.values() if sample.n_tokens]
+    if any(data.named is None for data in filled):
+        raise InputError("The types have no names, so they cannot be found in the tree.")
+    if not all(map(_can_have_tree, filled)):
+        raise InputError("A tree needs to know which types each unit held, and this survey has only their frequencies.")
+    tree.nodes_of(list({name: None for data in filled if data.named for name in data.named.own_names.tolist()}))
+    return {key: replace(sample, _data=on_tree(sample._data, tree)) for key, sample in samples.items()}
+
+
+def on_tree(data: SampleData, tree: Tree | None) -> SampleData:
+    return replace(data, tree=tree) if tree and isinstance(data, Tallied) and _can_have_tree(data) else data
+
+
+def _can_have_tree(data: SampleData) -> bool:
+    return data.named is not None and not (isinstance(data, Survey) and data.contents is None)
+
+
 def with_known_filter(sample: Sample, filter: Filter) -> Sample:
     """For a reader that knows what its program removes."""
     data = sample._data
@@ -797,7 +827,9 @@ def _checked(sample: Sample) -> Sample:
 def without_names(sample: Sample) -> Sample:
     """For another process, which needs neither their bulk nor their words."""
     data: Any = sample._data
-    return replace(sample, _data=replace(data, named=None)) if data.named else sample
+    if not data.named:
+        return sample
+    return replace(sample, _data=replace(data, named=None, tree=None, saved_branches=data.branches))
 
 
 def counted_sample(counter: TokenCounter, name: str, format: str) -> Sample:

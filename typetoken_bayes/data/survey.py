@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from typetoken_bayes.data.base import OPENING, THINNING, Arrays, SampleData, opening_size, stretch_starts
+from typetoken_bayes.data.branches import SampleTree
 from typetoken_bayes.data.counts import Tallied
 from typetoken_bayes.data.names import NamedCounts, by_value, is_missing, name_array
 from typetoken_bayes.data.tally import OfCount, Tally
@@ -138,6 +139,10 @@ class Survey(Tallied):
         found_in = np.bincount(self.contents.types)
         if_independent = (found_in * (1 - found_in / self.n_units)) @ self._steps(function) ** 2
         return max(self.n_units * self.added_by_units(function).var() / (if_independent + 1e-300), 1.0)
+
+    def sample_tree(self, units: list[np.ndarray] | None = None) -> SampleTree:
+        assert self.contents is not None
+        return super().sample_tree(np.split(self.contents.types, np.flatnonzero(np.diff(self.contents.units)) + 1))
 
     def in_given_order(self) -> "Survey":
         return replace(self, ordered=self.contents is not None)

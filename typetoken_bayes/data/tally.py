@@ -226,6 +226,13 @@ class Tally:
         missed, share = self.missed(trials), self.missing_share(trials)
         return lambda counts: (missed(counts) - share * counts) / self.occurrences
 
+    def gain_in_part(self, trials: float) -> float:
+        """The factor by which the counts in a part grow, when they are given the tokens of the types that it loses."""
+        return 1.0
+
+    def size_of_part(self, trials: float) -> float:
+        return trials
+
     def trials_for_size(self, size: float) -> float:
         """How many trials make a part of this size."""
         return size

@@ -58,14 +58,24 @@ class Tree:
         changes[1:] -= values
         return np.cumsum(changes[:-1])
 
-    def pruned(self, nodes: np.ndarray) -> "Tree":
-        """With only these tips, and the paths from them to the root."""
-        is_kept = self.below(nodes, np.ones(len(nodes), np.int64)) > 0
-        numbers = np.cumsum(is_kept) - is_kept
-        tips = {name: int(numbers[node]) for name, node in self.tips.items() if is_kept[node]}
-        return Tree(numbers[self.firsts[is_kept]], self.lengths[is_kept], tips)
+    def of_branches(self, numbers: np.ndarray) -> "Tree":
+        """Of these alone, which ascend and include all that are above them. It has no names."""
+        return Tree(np.searchsorted(numbers, self.firsts[numbers]), self.lengths[numbers], {})
+
+    def is_same(self, other: "Tree") -> bool:
+        """As when one file was read twice."""
+        if other is self:
+            return True
+        has_same_shape = np.array_equal(self.firsts, other.firsts) and np.array_equal(self.lengths, other.lengths)
+        return has_same_shape and self.tips == other.tips
 
 
 def _spelling(name: Hashable) -> str:
     text = " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
     return " ".join(text.replace("_", " ").split())
+
+
+def common_tree(trees: Sequence[Tree | None]) -> Tree | None:
+    """The one that all the samples have, if any."""
+    first, *others = {id(tree): tree for tree in trees}.values()
+    return first if first and all(other and first.is_same(other) for other in others) else None

@@ -36,10 +36,13 @@ class HillNumbers:
         self._predictor = predictor
         self._estimate = lru_cache(maxsize=256)(lambda order, size: _log_estimate(predictor, order, size))
 
-    def at(self, order: float, size: float = np.inf) -> np.ndarray:
-        """With no size, those of the whole community or population."""
+    def at(self, order: float, size: float = np.inf, at_least: int = 1) -> np.ndarray:
+        """With no size, those of the whole community or population. `at_least` is for a filtered sample."""
         predictor = self._predictor
         size = predictor.capped(size)
+        if at_least > 1:
+            assert isinstance(predictor, FilteredPredictor)
+            return np.maximum(np.exp(predictor.log_hill(order, size, at_least)), 1)
         types = predictor.n_types if size == np.inf else predictor.types(size)
         if order == 0 or size == 0:
             return types

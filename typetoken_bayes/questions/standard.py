@@ -40,14 +40,20 @@ class Standard:
     coverage: float | None = None
     terms: Terms = field(default=PLAIN, compare=False)
     at_least: int = 1
+    phylogenetic: bool = False
 
     @property
     def what(self) -> str:
+        if self.phylogenetic:
+            name = f"phylogenetic Hill number of order {self.order:g}" if self.order else "Faith's PD"
+            return f"{self.briefly} ({name})"
         return f"{self.briefly} (Hill number of order {self.order:g})" if self.order else self.briefly
 
     @property
     def briefly(self) -> str:
-        types = f"effective {self.terms.types}" if self.order else self.terms.types
+        types = "units of branch length" if self.phylogenetic else self.terms.types
+        if self.order:
+            types = f"effective {types}"
         return f"{types} with {self.at_least} or more {self.terms.tokens}" if self.at_least > 1 else types
 
     @property
@@ -70,6 +76,8 @@ class Standard:
         return Diversity(np.array([value]), influence, softening)
 
     def at_size(self, state: FitState, size: int) -> np.ndarray:
+        if self.phylogenetic:
+            return state.phylogenetic_hill(self.at_least).at(self.order, size)
         if isinstance(state.predictor, FilteredPredictor):
             return np.maximum(np.exp(state.predictor.log_hill(self.order, size, self.at_least)), 1)
         quantity = hill_at(self.order, size, self.measure) if self.order else types_at(size, self.measure)
@@ -77,7 +85,8 @@ class Standard:
 
     def predicted(self, state: FitState) -> Diversity:
         if self.size is None:
-            draws = np.maximum(hill_at_coverage(self.order, self.coverage or 0).draws(state), 1)
+            draws = hill_at_coverage(self.order, self.coverage or 0).draws(state.measuring(self.phylogenetic))
+            draws = draws if self.phylogenetic else np.maximum(draws, 1)
         else:
             draws = self.at_size(state, self.size)
         tally = state.likelihood.tally

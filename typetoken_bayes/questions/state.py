@@ -28,6 +28,7 @@ from typetoken_bayes.questions.expected import Expected, ExpectedCoverage
 from typetoken_bayes.questions.fewest import fewest_types
 from typetoken_bayes.questions.filtered import FilteredCoverage, FilteredPredictor
 from typetoken_bayes.questions.hill import HillNumbers
+from typetoken_bayes.questions.phylogenetic import PhylogeneticHill
 from typetoken_bayes.questions.prediction import Predictor
 from typetoken_bayes.terms import Terms
 
@@ -48,7 +49,7 @@ class FitState:
 
     `prior_sets_limit` says that N's limits would be others without the user's own prior for it.
     With `asked_otherwise` it answers the other question than its default; see `asking`. With `expected`
-    it answers for the mean over random samples; see `averaged`.
+    it answers for the mean over random samples; see `averaged`. With `phylogenetic` its Hill numbers are lengths.
     """
 
     likelihood: Likelihood
@@ -67,6 +68,7 @@ class FitState:
     saved_provenance: Provenance | None = None
     asked_otherwise: bool = False
     expected: bool = False
+    phylogenetic: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what has been worked out from it."""
@@ -149,8 +151,15 @@ class FitState:
         return self if self.options.population else self.asking(False)
 
     @cached_property
-    def hill(self) -> HillNumbers:
-        return HillNumbers(self.of_whole.predictor)
+    def hill(self) -> HillNumbers | PhylogeneticHill:
+        return self.phylogenetic_hill() if self.phylogenetic else HillNumbers(self.of_whole.predictor)
+
+    def phylogenetic_hill(self, at_least: int = 1) -> PhylogeneticHill:
+        return PhylogeneticHill(HillNumbers(self.of_whole.predictor), self.likelihood, self.options.seed, at_least)
+
+    def measuring(self, phylogenetic: bool) -> "FitState":
+        """The same fit, with the Hill numbers that a user's `phylogenetic` chooses."""
+        return replace(self.of_whole, phylogenetic=True) if phylogenetic else self
 
     @property
     def n_types(self) -> np.ndarray:

@@ -41,12 +41,16 @@ def about_columns(formula: str, data: pd.DataFrame, from_file: bool) -> list[Not
     return notices
 
 
+def are_far_too_small(sizes: pd.Series) -> pd.Series:
+    median = sizes.quantile(0.5, interpolation="lower")
+    lower_quartile = min(sizes.quantile(0.25, interpolation="higher"), median)
+    return sizes < max(_OF_LOWER_QUARTILE * lower_quartile, _VERY_SHALLOW * median)
+
+
 def far_too_small(samples: Mapping[str, Sample], design: Design, data: pd.DataFrame) -> dict[str, int]:
     """The sizes of the samples that stand far below the rest, as failed libraries do. They are fewer than half."""
     sizes = pd.Series({name: data_of(sample).size for name, sample in samples.items()})
-    median = sizes.quantile(0.5, interpolation="lower")
-    lower_quartile = min(sizes.quantile(0.25, interpolation="higher"), median)
-    is_small = sizes < max(_OF_LOWER_QUARTILE * lower_quartile, _VERY_SHALLOW * median)
+    is_small = are_far_too_small(sizes)
     is_by_design = pd.Series(False, sizes.index)
     for variable in design.variables:
         if not variable.is_number:

@@ -17,6 +17,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.estimators.richness import sample_coverage
 from typetoken_bayes.likelihoods import Likelihood
 from typetoken_bayes.likelihoods.filtered import Filtered
+from typetoken_bayes.questions.phylogenetic import branches_for
 from typetoken_bayes.questions.quantities import types_at
 from typetoken_bayes.questions.standard import Standard
 from typetoken_bayes.questions.state import FitState
@@ -75,11 +76,12 @@ def rarefied_response(likelihood: Likelihood, standard: Standard, trials: float)
         raise InputError(f"It has no {standard.briefly} {standard.where}.")
     diversity = standard.rarefied(tally, trials)
     assert diversity.influence is not None
-    error = max(tally.error_of_sum(diversity.influence), _LEAST_ERROR)
+    error_ratio = _error_ratio(likelihood, standard, trials / tally.trials)
+    error = max(error_ratio * tally.error_of_sum(diversity.influence), _LEAST_ERROR)
 
     # A random part of a long text holds more types than a short text does, so stretches are compared. That goes for
     # every text: a test of burstiness would catch the long ones and miss the short.
-    if data.has_order:
+    if data.has_order and not standard.phylogenetic:
         length = standard.size or _length_with(data, standard.coverage or 0)
         if data.stretches(length):
             return _in_stretches(data, standard.order, length, error)
@@ -87,18 +89,34 @@ def rarefied_response(likelihood: Likelihood, standard: Standard, trials: float)
     size = standard.size or trials * per_trial
 
     def rarefied(size: int) -> float:
-        return np.exp(Rarefied(tally, standard.order, max(round(tally.trials_for_size(size / per_trial)), 1)).log_hill)
+        part = max(round(tally.trials_for_size(size / per_trial)), 1)
+        if standard.phylogenetic:
+            return data.required_branches().hill(tally, standard.order, part)
+        return np.exp(Rarefied(tally, standard.order, part).log_hill)
+
+    log_diversity = diversity.log_values.item()
+    if standard.phylogenetic:
+        if not (length := data.required_branches().hill(tally, standard.order, trials)):
+            raise InputError("All its branches have the length zero.")
+        log_diversity = float(np.log(length))
 
     is_whole = trials >= tally.trials and not likelihood.filter
     return Response(
-        log_diversity=diversity.log_values.item(),
+        log_diversity=log_diversity,
         error=error,
         size=size,
         coverage=sample_coverage(tally) if is_whole else 1 - tally.missing_share(trials),
         curve=_curve(size, rarefied),
         as_if_shuffled=_is_bursty(data),
-        softening=diversity.softening,
+        softening=error_ratio * diversity.softening,
     )
+
+
+def _error_ratio(likelihood: Likelihood, standard: Standard, share: float) -> float:
+    """Of what is compared, over that of the ordinary Hill number in this share of the sample."""
+    if not standard.phylogenetic:
+        return 1.0
+    return branches_for(likelihood).error_ratio(standard.order, share / standard.at_least)
 
 
 def _in_stretches(text: SampleData, order: float, length: int, error: float) -> Response:
@@ -129,11 +147,11 @@ def _length_with(text: SampleData, coverage: float) -> int:
 def predicted_response(state: FitState, standard: Standard) -> Response:
     likelihood, at_random = state.likelihood, state.asking(False)
     # Stretches measure the samples that reach the size, so one that falls short goes on as they would.
-    if standard.order or standard.coverage:
+    if standard.order or standard.coverage or standard.phylogenetic:
         state = at_random
     diversity = standard.predicted(state)
     if likelihood.tally and diversity.influence:
-        of_sample = likelihood.tally.error_of_sum(diversity.influence)
+        of_sample = _error_ratio(likelihood, standard, 1) * likelihood.tally.error_of_sum(diversity.influence)
     else:
         # The variance of the types seen is about the number that as many tokens again would add.
         seen = likelihood.sample.n_observed

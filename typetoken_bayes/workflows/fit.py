@@ -423,7 +423,14 @@ class Fit(Result[FitState]):
         )
 
     def hill(
-        self, order: float, tokens: Any = None, *, units: Any = None, coverage: Any = None, expected: bool = False
+        self,
+        order: float,
+        tokens: Any = None,
+        *,
+        units: Any = None,
+        coverage: Any = None,
+        expected: bool = False,
+        phylogenetic: bool = False,
     ) -> xr.DataArray:
         """Estimate a Hill number, or effective number of types.
 
@@ -437,6 +444,9 @@ class Fit(Result[FitState]):
             inverse of Simpson's index.
         tokens, units, coverage, expected
             As for `predict`.
+        phylogenetic : bool
+            Give the effective length of the branches of the sample's tree, for an order up to 2. Order 0 is Faith's PD,
+            with the path to the root.
 
         Returns
         -------
@@ -445,6 +455,9 @@ class Fit(Result[FitState]):
 
         References
         ----------
+        Chao, A., Chiu, C.-H. and Jost, L. (2010). Phylogenetic diversity measures based on Hill numbers. *Philosophical
+        Transactions of the Royal Society B* 365, 3599–3609. https://doi.org/10.1098/rstb.2010.0272
+
         Hill, M. O. (1973). Diversity and evenness: a unifying notation and its consequences. *Ecology* 54, 427–432.
         https://doi.org/10.2307/1934352
 
@@ -462,11 +475,13 @@ class Fit(Result[FitState]):
         ('chain', 'draw', 'tokens')
         """
         order, size = checked_order(order), units if tokens is None else tokens
-        name, state = f"hill_{order:g}", self._asking(expected=expected)
+        name, state = f"hill_{order:g}", self._asking(expected=expected).measuring(phylogenetic)
         if coverage is not None:
             return self._at_coverages(state, name, coverage, size, partial(quantities.hill_at_coverage, order))
         if size is not None:
             return self._at_sizes(state, name, self._sizes(tokens, units), partial(quantities.hill_at, order))
+        if phylogenetic:
+            return self._labelled(self._state.measuring(True).hill.at(order), name)
         return self._labelled(quantities.hill(order).draws(self._state), name) if order else self.n_types
 
     def summary(

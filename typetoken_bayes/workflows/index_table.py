@@ -47,6 +47,7 @@ def indices(samples: Any) -> pd.DataFrame:
         - Richness: ``chao1``, ``chao1_bc`` and ``ace`` for counts; ``chao2``, ``chao2_bc`` and ``ice`` for surveys;
           ``jackknife1`` and ``jackknife2`` for both. Each has a standard error, as in ``chao1_se``.
         - Diversity: ``shannon``, ``simpson``, ``inverse_simpson``, ``pielou`` and ``clonality``.
+          Samples that were read with a tree have ``faith_pd`` too, which includes the path to the root.
         - Lexical diversity: ``ttr``, ``mattr``, ``mtld``, ``hdd``, ``vocd``, ``yule_k`` and ``baayen_p``.
           These are left out for surveys and taxa, and where the ``terms`` are not those of language.
         - ``warnings`` gives any reasons to doubt the row.
@@ -80,6 +81,9 @@ def indices(samples: Any) -> pd.DataFrame:
 
     Covington, M. A. and McFall, J. D. (2010). Cutting the Gordian knot: the moving-average type–token ratio (MATTR).
     *Journal of Quantitative Linguistics* 17, 94–100. https://doi.org/10.1080/09296171003643098
+
+    Faith, D. P. (1992). Conservation evaluation and phylogenetic diversity. *Biological Conservation* 61, 1–10.
+    https://doi.org/10.1016/0006-3207(92)91201-3
 
     Lee, S.-M. and Chao, A. (1994). Estimating population size via sample coverage for closed capture-recapture models.
     *Biometrics* 50, 88–97. https://doi.org/10.2307/2533199
@@ -125,9 +129,9 @@ def index_table(samples: Mapping[Any, Sample]) -> tuple[pd.DataFrame, list[Notic
         raise InputError("There are no samples to compute indices for.")
     names = pd.Index(list(samples), name="sample", tupleize_cols=False)
     rows = list(map(_row, samples.values()))
-    lexical_indices = [name for name in _LEXICAL if any(name in row for row in rows)]
+    others = [name for name in ("faith_pd", *_LEXICAL) if any(name in row for row in rows)]
     # As objects at first, since a gap would turn a column of large counts into floats.
-    table = pd.DataFrame(rows, names, [*_COUNTS, *_INDICES, *lexical_indices], dtype=object)
+    table = pd.DataFrame(rows, names, [*_COUNTS, *_INDICES, *others], dtype=object)
     table = table.astype(dict.fromkeys(table, float) | dict.fromkeys(_COUNTS, "Int64"))
     cautions = {str(name): _cautions(sample) for name, sample in samples.items()}
     table["warnings"] = [" | ".join(worded(cautions[str(name)], sample.terms)) for name, sample in samples.items()]
@@ -148,6 +152,8 @@ def _row(sample: Sample) -> dict[str, Any]:
     if (tally := data.tally) is None:
         return row
     row |= _diversity(tally)
+    if data.branches:
+        row["faith_pd"] = data.branches.lengths.sum()
     if tally.trials > 1 and not data.filter:
         row |= {"coverage": sample_coverage(tally)} | richness_estimates(tally)
     if is_lexical and tally.of_tokens:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from typetoken_bayes._internals.folders import require_pytensor
+from typetoken_bayes.data.branches import check_phylogenetic_order
 from typetoken_bayes.data.denoising import common_count
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.errors import InputError
@@ -15,6 +16,7 @@ from typetoken_bayes.notices import Notice, about_samples, issue, worded
 from typetoken_bayes.options import FitOptions, checked_order, checked_probability, is_multiple, parse_size
 from typetoken_bayes.phrasing import listing
 from typetoken_bayes.posterior.diagnostics import of_chains
+from typetoken_bayes.questions.phylogenetic import branches_for
 from typetoken_bayes.questions.standard import Standard
 from typetoken_bayes.questions.state import installed_versions
 from typetoken_bayes.readers.metadata import Request, own_metadata, read_metadata
@@ -40,6 +42,7 @@ def regress(
     units: int | str | None = None,
     coverage: float | None = None,
     order: float = 0,
+    phylogenetic: bool = False,
     sample_column: str | None = None,
     executor: Any = None,
     method: str = "importance",
@@ -68,6 +71,8 @@ def regress(
         Compare the samples at this coverage instead.
     order : float
         Compare the Hill numbers of this order. Order 0 is the number of types.
+    phylogenetic : bool
+        Compare the phylogenetic Hill numbers of samples that were read with a tree. Order 0 is then Faith's PD.
     sample_column : str, optional
         The column or index level of `data` that names the samples, or ``"index"`` for an index without a name. By
         default it is found by its contents, and the summary says which was used.
@@ -111,7 +116,9 @@ def regress(
     sizes, checked = {"tokens": tokens, "units": units}, FitOptions.of(method=method, **options)
     named = named_samples(samples)
     data = own_metadata(samples, named) if data is None else data
-    study = run_study(formula, named, data, sizes, coverage, order, checked, executor, sample_column)
+    study = run_study(
+        formula, named, data, sizes, coverage, order, checked, executor, sample_column, phylogenetic=phylogenetic
+    )
     issue(study.warnings, study.terms)
     return Regression(study)
 
@@ -127,6 +134,7 @@ def run_study(
     executor: Any,
     sample_column: str | None,
     code_page: str | None = None,
+    phylogenetic: bool = False,
 ) -> Study:
     if options.population is not None:
         raise InputError("Samples are compared at a common size or coverage, so population has no effect here.")
@@ -136,6 +144,10 @@ def run_study(
     data, key, doubts = read_metadata(metadata, samples, request)
     data, warnings = _matched(formula, samples, data)
     samples, unusable = _usable({name: samples[name] for name in data.index}, options)
+    if phylogenetic:
+        check_phylogenetic_order(checked_order(order))
+        for sample in samples.values():
+            branches_for(likelihood_for(sample, options))
     data = data.loc[list(samples)].infer_objects()
     warnings += doubts + _failures(unusable) + about_columns(formula, data, not isinstance(metadata, pd.DataFrame))
     # Before any work is spent on the samples.
@@ -153,7 +165,7 @@ def run_study(
             "common size, which is the default."
         )
     standard = _standard(samples, too_small, sizes, coverage, checked_order(order))
-    standard = replace(standard, terms=terms, at_least=at_least)
+    standard = replace(standard, terms=terms, at_least=at_least, phylogenetic=bool(phylogenetic))
     if too_small:
         samples = {name: sample for name, sample in samples.items() if name not in too_small}
         for name, size in too_small.items():

@@ -73,6 +73,10 @@ def name_axes(ax: Axes, terms: Terms, x: str, y: str | None = None) -> None:
         ax.set_ylabel(terms.say(y).replace("$", r"\$"))
 
 
+def phylogenetic_title(order: float) -> str:
+    return f"Phylogenetic Hill number of order {order:g}" if order else "Faith's PD"
+
+
 def legend(ax: Axes, **options: Any) -> Legend:
     return ax.legend(frameon=False, fontsize="small", title_fontsize="small", **options)
 

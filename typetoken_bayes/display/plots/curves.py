@@ -1,6 +1,6 @@
 """Curves that run through a sample: solid for its parts, dashed beyond it, with intervals as bands."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,14 +83,21 @@ def draw_each(
     draw: Callable[[Axes, FitState, Style], None],
     finish: Callable[[Axes], None],
     remarks: Sequence[str] = (),
+    groups: Iterable[object] | None = None,
 ) -> Axes:
     """A curve for each of `named`, which came from the user's `fits`. The legend comes after `finish` sets the axes."""
     is_new, ax = ax is None, prepared(ax)
     # Curves from earlier calls keep their colours to themselves.
     earlier = sum(line.get_gid() == CURVE_MARK for line in ax.lines)
     alone = is_one_fit(fits) and not earlier
-    for index, (name, fit) in enumerate(named, earlier):
-        draw(ax, fit, Style(index, None if alone else name))
+    labels = [name for name, _ in named] if groups is None else list(map(str, groups))
+    places = {label: place for place, label in enumerate(dict.fromkeys(labels), earlier)}
+    unlisted = set(places)
+    for label, (_, fit) in zip(labels, named, strict=True):
+        # The legend lists a group once.
+        name = label if label in unlisted else ""
+        unlisted.discard(label)
+        draw(ax, fit, Style(places[label], None if alone else name))
     finish(ax)
     first = named[0][1]
     bands = f"Bands: {interval_name(first.ci_prob)}{' of the mean' if first.expected else ''}"

@@ -15,6 +15,7 @@ from typetoken_bayes.display.plots.axes import (
     count_ticks,
     legend_clear_of_curves,
     name_axes,
+    phylogenetic_title,
     plain,
     prepared,
 )
@@ -100,7 +101,8 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
     ax.set_xlim(0, auto=None)
     ax.set_ylim(0, auto=None)
     count_ticks(ax.xaxis)
-    count_ticks(ax.yaxis, most=8)
+    if not study.standard.phylogenetic:
+        count_ticks(ax.yaxis, most=8)
     ax.set_title("Group means; bands span the middle half of the samples", fontsize="small", loc="left")
     legend_clear_of_curves(ax, plain(str(groups.name or "")), may_grow=is_new)
     return ax
@@ -108,4 +110,6 @@ def plot_growth(study: Study, ax: Axes | None = None, by: str | None = None) -> 
 
 def diversity_title(study: Study) -> str:
     """For `Terms.say`."""
+    if study.standard.phylogenetic:
+        return phylogenetic_title(study.standard.order)
     return f"Hill number of order {study.standard.order:g}" if study.standard.order else "{Types}"

@@ -51,6 +51,7 @@ class StudyPresentation(Presentation):
             standard.measure: standard.size,
             "coverage": standard.coverage,
             "order": standard.order,
+            "phylogenetic": standard.phylogenetic,
             "ci_prob": study.ci_prob,
             "effects": _rows(study.effects, "coefficient"),
             "means": {along.variable.name: _rows(along.table(), "level") for along in means},

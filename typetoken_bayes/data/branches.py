@@ -1,0 +1,119 @@
+"""A branch is a type with a weight, its length, and its count is that of all the types below it.
+
+Phylogenetic Hill numbers are those of Chao, Chiu and Jost (2010), Phil. Trans. R. Soc. B 365, 3599–3609, as lengths.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from typetoken_bayes.data.rarefied import Rarefied
+from typetoken_bayes.data.tally import Tally, between_whole
+from typetoken_bayes.data.tree import Tree
+from typetoken_bayes.errors import InputError
+
+_ORDERS, _SHARES = (0, 1, 2), (0.01, 0.1, 0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleTree:
+    """The part of a tree that one sample reaches. `numbers` are its branches' in the whole tree.
+
+    Type i is at `nodes[i]` and has the count `type_counts[i]`. A survey has the types of each unit in `units`.
+    """
+
+    tree: Tree
+    numbers: np.ndarray
+    nodes: np.ndarray
+    type_counts: np.ndarray
+    units: list[np.ndarray] | None = None
+
+    @classmethod
+    def of(cls, whole: Tree, names: np.ndarray, counts: np.ndarray, units: list[np.ndarray] | None) -> Self:
+        nodes = whole.nodes_of(names.tolist())
+        numbers = np.flatnonzero(whole.below(nodes, np.ones(len(nodes), np.int64)))
+        return cls(whole.of_branches(numbers), numbers, np.searchsorted(numbers, nodes), counts.astype(np.int64), units)
+
+    def _in_unit(self, types: np.ndarray) -> np.ndarray:
+        return self.tree.below(self.nodes[types], np.ones(len(types), np.int64)) > 0
+
+    def counts(self) -> np.ndarray:
+        """Of each branch."""
+        if self.units is None:
+            return self.tree.below(self.nodes, self.type_counts)
+        return sum(map(self._in_unit, self.units), np.zeros(len(self.numbers), np.int64))
+
+    def jackknife_variances(self, of_types: np.ndarray, of_branches: np.ndarray, trials: int) -> np.ndarray:
+        """Of two sets of sums. A row is what each type, or each branch, loses from one sum with a token or a unit."""
+        if self.units is None:
+            steps = np.array([of_types, [self.tree.above(row)[self.nodes] for row in of_branches]])
+            weights = self.type_counts
+        else:
+            by_unit = [(of_types[:, types].sum(axis=1), of_branches @ self._in_unit(types)) for types in self.units]
+            steps = np.moveaxis(np.array(by_unit), 0, -1)
+            weights = np.ones(len(self.units), np.int64)
+        return np.maximum(steps**2 @ weights - (steps @ weights) ** 2 / trials, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Branches:
+    """Those with the count `frequencies[i]` have the total length `lengths[i]`. It holds no names.
+
+    `error_ratios` are the relative errors of phylogenetic Hill numbers over those of the ordinary ones, which need the
+    whole tree. There is one for each of `_ORDERS` in a part of each of `_SHARES`.
+    """
+
+    frequencies: np.ndarray
+    lengths: np.ndarray
+    error_ratios: np.ndarray
+
+    @classmethod
+    def of(cls, reached: SampleTree, tally: Tally) -> Self:
+        frequencies, classes = np.unique(reached.counts(), return_inverse=True)
+        lengths = np.bincount(classes, reached.tree.lengths)
+        type_classes = np.searchsorted(tally.frequencies, reached.type_counts)
+        of_types, of_branches = [], []
+        for order in _ORDERS:
+            for share in _SHARES:
+                trials = max(int(share * tally.trials), 1)
+                plain = Rarefied(tally, order, trials)
+                weighted = Rarefied(tally, order, trials, branches=(frequencies, lengths))
+                of_types.append(_steps(plain.influence, tally.frequencies)[type_classes])
+                of_branches.append(_steps(weighted.influence, frequencies)[classes] * reached.tree.lengths)
+        variances = reached.jackknife_variances(np.array(of_types), np.array(of_branches), tally.trials)
+        ratios = np.divide(variances[1], variances[0], np.ones(len(of_types)), where=variances[0] > 1e-14)
+        return cls(frequencies, lengths, np.sqrt(ratios))
+
+    def hill(self, tally: Tally, order: float, trials: float) -> float:
+        """In so many of the trials of the `tally` of its types."""
+        check_phylogenetic_order(order)
+
+        def at_whole(whole: float) -> float:
+            if whole < 1:
+                return 0.0
+            return float(np.exp(Rarefied(tally, order, int(whole), branches=(self.frequencies, self.lengths)).log_hill))
+
+        return between_whole(min(trials, tally.trials), at_whole)
+
+    def error_ratio(self, order: float, share: float) -> float:
+        by_order = self.error_ratios.reshape(len(_ORDERS), -1)
+        return float(np.interp(order, _ORDERS, [np.interp(np.log(share), np.log(_SHARES), row) for row in by_order]))
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return {f"branch_{name}": values for name, values in vars(self).items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self | None:
+        own = {name.removeprefix("branch_"): np.array(arrays[name]) for name in arrays if name.startswith("branch_")}
+        return cls(**own) if own else None
+
+
+def check_phylogenetic_order(order: float) -> None:
+    if order > _ORDERS[-1]:
+        raise InputError(f"Phylogenetic diversity has the orders 0 to {_ORDERS[-1]}, not {order:g}.")
+
+
+def _steps(function: Callable[[np.ndarray], np.ndarray], counts: np.ndarray) -> np.ndarray:
+    return function(counts) - function(counts - 1)
