@@ -36,7 +36,7 @@ class Tree:
     def nodes_of(self, names: Sequence[Hashable]) -> np.ndarray:
         """Newick writes underscores for spaces, and a genus and its epithet may come from two columns."""
         nodes = [self.tips.get(name, -1) if isinstance(name, str) else -1 for name in names]
-        for place in np.flatnonzero(np.array(nodes) < 0):
+        for place in np.flatnonzero(np.array(nodes) < 0).tolist():
             nodes[place] = self._by_spelling.get(_spelling(names[place]), -1)
         if missing := [str(name) for name, node in zip(names, nodes, strict=True) if node < 0]:
             raise InputError(

@@ -46,6 +46,7 @@ class Spectra:
     @property
     def trials_at(self) -> np.ndarray:
         """`at` in each sample's own trials, which may be blocks, or the tokens of the counted types alone."""
+        assert self.at is not None
         return np.array([self.at * likelihood.trials / likelihood.size for likelihood in self.likelihoods])
 
     def observe_rank_law(self, family: type[Family]) -> Any:

@@ -57,7 +57,7 @@ class Means:
             if not values or any(value not in variable.points for value in values):
                 raise InputError(f"at must hold levels of {variable.name}: {listing(list(map(str, variable.points)))}.")
             return replace(self, variable=replace(variable, shown=[variable.points.index(value) for value in values]))
-        if not values or not all(isinstance(value, Real) and np.isfinite(value) for value in values):
+        if not values or not all(isinstance(value, Real) and np.isfinite(float(value)) for value in values):
             raise InputError(f"at must be a number or a list of numbers, which are values of {variable.name}.")
         columns = {}
         for place_by in self.places_by:

@@ -96,9 +96,9 @@ def rarefied_response(likelihood: Likelihood, standard: Standard, trials: float)
 
     log_diversity = diversity.log_values.item()
     if standard.phylogenetic:
-        if not (length := data.required_branches().hill(tally, standard.order, trials)):
+        if not (branch_length := data.required_branches().hill(tally, standard.order, trials)):
             raise InputError("All its branches have the length zero.")
-        log_diversity = float(np.log(length))
+        log_diversity = float(np.log(branch_length))
 
     is_whole = trials >= tally.trials and not likelihood.filter
     return Response(

@@ -23,7 +23,7 @@ from typetoken_bayes.storage.migrations import Record
 from typetoken_bayes.terms import Terms
 
 # Kept once, for a fit and all its parts.
-_SHARED = ("likelihood", "options", "parts", "saved_provenance", "asked_otherwise", "expected")
+_SHARED = ("likelihood", "options", "parts", "saved_provenance", "asked_otherwise", "expected", "phylogenetic")
 
 
 def record_of(value: Any) -> Any:

@@ -38,7 +38,7 @@ def draw_rarefactions(
     pairs = list(zip(curves.values(), values, strict=True))
     for place in np.random.default_rng(0).permutation(len(pairs)):
         curve, level = pairs[place]
-        end = {"marker": "o", "markevery": [-1], "markersize": 1.5 + 2.5 * crowding}
+        end: dict[str, Any] = {"marker": "o", "markevery": [-1], "markersize": 1.5 + 2.5 * crowding}
         ax.plot(curve.sizes, curve.values(order), lw=0.4 + crowding, alpha=crowding, **end, **styles[level])
 
 
