@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pymc.distributions.shape_utils import change_dist_size
+from pymc.distributions.shape_utils import change_dist_size, rv_size_is_none
 from scipy import integrate
 
 from typetoken_bayes._internals.kernels.classes import misfit_weight
@@ -70,7 +70,7 @@ def flexible_model(
 
 def observe_classes(name: str, expected: Any, misfit: float, **keywords: Any) -> Any:
     """Add the numbers of types in the classes to the current model."""
-    functions = {"logp": _log_likelihood, "random": _poisson_counts}
+    functions = {"logp": _log_likelihood, "dist": _poisson_counts}
     return pm.CustomDist(name, expected, misfit, **functions, signature="(c),()->(c)", dtype="int64", **keywords)
 
 
@@ -94,8 +94,9 @@ def _at_mean(count: Any) -> Any:
     return pt.switch(count < 1e3, count * pt.log(positive) - count - pt.gammaln(count + 1), stirling)
 
 
-def _poisson_counts(expected: np.ndarray, _misfit: np.ndarray, rng: Any = None, size: Any = None) -> np.ndarray:
-    return rng.poisson(np.minimum(expected, 1e18), None if size is None else (*size, expected.shape[-1]))
+def _poisson_counts(expected: Any, _misfit: Any, size: Any) -> Any:
+    shape = None if rv_size_is_none(size) else (*size, expected.shape[-1])
+    return pm.Poisson.dist(pt.minimum(expected, 1e18), size=shape)
 
 
 def _given(priors: Mapping[str, Any] | None) -> tuple[str, Any] | None:
