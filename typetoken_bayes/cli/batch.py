@@ -17,7 +17,7 @@ from typetoken_bayes.cli.arguments import (
     sizes,
 )
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
-from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load, print_remarks
 from typetoken_bayes.cli.terminal import print_csv, remark
 from typetoken_bayes.notices import worded
 from typetoken_bayes.options import Questions
@@ -44,7 +44,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(args: argparse.Namespace) -> int:
     out = None if args.out == "-" else args.out
-    check_outputs(args.files, out=out)
+    check_outputs(input_files(args), out=out)
 
     options, samples, predict = fit_options(args), load(args, pool_texts=False), args.predict or "2x"
     # Rows that scroll by on a terminal show the progress themselves, and would break a bar.

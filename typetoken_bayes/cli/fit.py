@@ -12,7 +12,7 @@ from typetoken_bayes.cli.arguments import (
     given,
     sizes,
 )
-from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load_one, print_remarks
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load_one, print_remarks
 from typetoken_bayes.cli.terminal import deliver
 from typetoken_bayes.options import DEFAULT_PREDICTIONS, Questions
 
@@ -35,7 +35,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs(args.files, report=args.report, save=args.save)
+    check_outputs(input_files(args), report=args.report, save=args.save)
 
     options, asked, sample = fit_options(args), Questions(**given(args, Questions)), load_one(args)
 

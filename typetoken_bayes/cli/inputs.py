@@ -73,7 +73,9 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="the thousands separator: . or , or none",
     )
     add("--encoding", help="the text encoding of FILE, such as cp1252, if it is guessed wrongly")
-    add("--rank", help="the taxonomic rank to count: species (the default), genus, ... or all")
+    add("--rank", help="the taxonomic rank to count, or to collapse a table to: species, genus, ... or all")
+    add("--taxonomy", metavar="FILE", help="the types' lineages, for --rank: a table, a .qza, or a column's name")
+    add("--tree", metavar="FILE", help="a rooted tree of the types: Newick, Nexus, a .qza or an R file")
 
 
 def load(args: argparse.Namespace, pool_texts: bool) -> "dict[str, Sample]":
@@ -110,6 +112,10 @@ def load_one(args: argparse.Namespace) -> "Sample":
     from typetoken_bayes.readers.sources import only_sample
 
     return require_tokens(only_sample(load(args, pool_texts=True)))
+
+
+def input_files(args: argparse.Namespace) -> list[str]:
+    return [*args.files, *filter(None, (args.tree, args.taxonomy))]
 
 
 def check_outputs(inputs: list[str], **outputs: str | None) -> None:

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_output_arguments, fit_options, sizes
-from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load, print_remarks
 from typetoken_bayes.cli.terminal import deliver
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import worded
@@ -51,7 +51,7 @@ def _two_samples(args: argparse.Namespace) -> "list[Sample]":
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs(args.files, report=args.report, save=args.save)
+    check_outputs(input_files(args), report=args.report, save=args.save)
     options, predict = fit_options(args), args.predict or list(DEFAULT_PREDICTIONS)
     for size in predict:
         for part in size.split(":", 1):

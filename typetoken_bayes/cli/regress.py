@@ -5,7 +5,7 @@ from typing import Any
 
 from typetoken_bayes.cli.arguments import add_command, add_fit_arguments, add_output_arguments, fit_options
 from typetoken_bayes.cli.cluster import add_scheduler_argument, cluster
-from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load, print_remarks
 from typetoken_bayes.cli.terminal import deliver
 from typetoken_bayes.cli.wildcards import InputFiles
 
@@ -57,7 +57,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    check_outputs([*args.files, args.data] if args.data else args.files, report=args.report, save=args.save)
+    check_outputs([*input_files(args), *filter(None, [args.data])], report=args.report, save=args.save)
     options, samples = fit_options(args), load(args, pool_texts=False)
 
     from typetoken_bayes.readers.metadata import own_metadata

@@ -36,6 +36,8 @@ def read(
     ordered: bool = False,
     terms: tuple[str, str] | None = None,
     denoised: bool | None = None,
+    tree: Any = None,
+    taxonomy: Any = None,
 ) -> Sample:
     """Read one sample from a file, a folder or a table in Python.
 
@@ -76,8 +78,8 @@ def read(
     encoding : str, optional
         The file's text encoding, such as "cp1252", if the guess is wrong.
     rank : str, optional
-        The taxonomic rank to count as types, if a table has several ranks. The default is "species". With "all",
-        every row is counted.
+        The taxonomic rank to count as types. A table with a taxonomy, its own or `taxonomy`, is collapsed to that rank.
+        Of a table that lists several ranks, "species" is the default. With "all", every row is counted.
     type_columns : str or list, optional
         The column that names each row's type, or several columns that do so together, such as genus and species.
         If the table has a column for each type instead, name those columns, in a list or as a range such as
@@ -98,6 +100,12 @@ def read(
     denoised : bool, optional
         Whether a denoiser or a threshold has removed the rare types from the counts. By default that is decided once
         for the whole source, from its format and from all its samples; see `Sample.denoised`.
+    tree : path, str or tree, optional
+        A rooted tree of the types, with the lengths of its branches: a file of Newick or Nexus, a ``.qza``, an R file,
+        a string of Newick, or a tree of scikit-bio, DendroPy, Biopython or ETE. A phyloseq object brings its own.
+    taxonomy : path, str, DataFrame, Series or dict, optional
+        Each type's lineage, or the name of the column that holds it. The types are merged into the taxa of `rank`, or
+        else of the lowest rank that it gives. Those that are unassigned at that rank are left out.
 
     Returns
     -------
@@ -124,7 +132,7 @@ def read(
 
     options = ReadOptions(
         *(tokenizer, format, samples, sample, speaker, incidence, n_units, column, sheet, thousands, encoding, rank),
-        *(type_columns, by, unit_by, sort_by, ordered, terms, denoised),
+        *(type_columns, by, unit_by, sort_by, ordered, terms, denoised, tree, taxonomy),
     )
     found = require_tokens(only_sample(collect(source, options, pool_texts=True)))
     issue(warnings_of(found), found.terms)

@@ -11,6 +11,7 @@ from typetoken_bayes.data.names import is_missing
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices.spelling import option
+from typetoken_bayes.readers.annotations.carried import Annotation, Cells, cells_of, cells_of_records
 from typetoken_bayes.readers.entries import sparse_entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import with_notices
@@ -100,5 +101,15 @@ def read_annotated(source: Any, options: ReadOptions, name: str) -> list[Sample]
     is_type = types_among(list(map(str, types)), "feature", options, table.notices)
     entries = replace(entries, counts=entries.counts * is_type[entries.types])
     if options.regroups:
-        return regrouped(entries, table, Grouping.of(table, [0] if options.is_survey else []), "matrix")
-    return [with_notices(one, table.notices) for one in entries.as_asked(options, name, "matrix")]
+        samples = regrouped(entries, table, Grouping.of(table, [0] if options.is_survey else []), "matrix")
+    else:
+        samples = [with_notices(one, table.notices) for one in entries.as_asked(options, name, "matrix")]
+    if options.wants_own_taxonomy:
+        options.carried.add(samples, Annotation(_about_types(source, types)))
+    return samples
+
+
+def _about_types(source: Any, types: list[Any]) -> Cells:
+    if _has(source, "obs"):
+        return cells_of(types, dict(source.var.items()))
+    return cells_of_records(types, source.metadata(axis="observation") or [None] * len(types))

@@ -1,5 +1,6 @@
 """What the user has said about a source."""
 
+import os
 import re
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -9,18 +10,19 @@ from typetoken_bayes.data.tokenizers import Tokenizer, describe_tokenizer
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import shown
+from typetoken_bayes.readers.annotations.carried import Carried
 from typetoken_bayes.readers.registry import GROUPING, format_listing, format_named, formats_with
 from typetoken_bayes.readers.tables.headers import column_named, plain, several_columns
 from typetoken_bayes.readers.tables.taxa import RANK_CODES, RANKS
 from typetoken_bayes.terms import Terms
 
 # These are held against the samples that come out, whatever the format.
-_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered", "terms", "denoised")
+_FOR_EVERY_FORMAT = ("format", "sample", "incidence", "n_units", "ordered", "terms", "denoised", "tree", "taxonomy")
 _APPLIES_TO = {
     "tokenizer": "running text",
     "thousands": "tables of counts",
     "encoding": "files of text",
-    "rank": "tables of taxa at several ranks, such as Kraken's reports",
+    "rank": "tables of taxa",
     "column": "tables whose counts or text stand in one column",
     "samples": "a matrix that could be read either way",
     "type_columns": "tables in a text file, a workbook, an R file or a DataFrame",
@@ -54,6 +56,8 @@ class ReadOptions:
     ordered: bool = False
     terms: Any = None
     denoised: bool | None = None
+    tree: Any = None
+    taxonomy: Any = None
 
     def __post_init__(self) -> None:
         describe_tokenizer(self.tokenizer)
@@ -70,6 +74,8 @@ class ReadOptions:
             if str(rank).lower() not in (*RANKS, "all"):
                 raise InputError(f"rank must be one of {', '.join(RANKS)} or all; got {shown(self.rank)}.")
             object.__setattr__(self, "rank", str(rank).lower())
+        if self.rank == "all" and self.taxonomy is not None:
+            raise InputError(f"{option('taxonomy')} merges the types at one rank, so the rank cannot be all.")
         if not isinstance(self.speaker, str | None):
             raise InputError(f"speaker must be a code such as 'CHI' or 'CHI,MOT'; got {shown(self.speaker)}.")
         if self.terms is not None:
@@ -113,6 +119,23 @@ class ReadOptions:
         parts = {plain(part) for name in given for part in (name, *re.split("[,:]", name))}
         return {part for part in parts if part and not part.isdecimal()}
 
+    @property
+    def taxonomy_column(self) -> str | None:
+        """Text that names no file is taken for the name of a column."""
+        if not isinstance(self.taxonomy, str):
+            return None
+        path = os.path.expanduser(self.taxonomy)
+        return self.taxonomy if os.path.isdir(path) or not os.path.exists(path) else None
+
+    @property
+    def wants_own_taxonomy(self) -> bool:
+        return self.rank not in (None, "all") or self.taxonomy_column is not None
+
+    @cached_property
+    def carried(self) -> Carried:
+        """The trees and taxonomies that the sources have held so far."""
+        return Carried()
+
     def column_in(self, header: list[str]) -> int | None:
         """The one column that `column` names, by its header or its number."""
         if isinstance(self.column, tuple):
@@ -128,7 +151,7 @@ class ReadOptions:
         for field in fields(self):
             name = field.name
             value = getattr(self, name)
-            if value != field.default and not {name, f"{name}={value}"} & self.honoured:
+            if name not in self.honoured and value != field.default and f"{name}={value}" not in self.honoured:
                 applies_to = _APPLIES_TO.get(name) or f"the formats {', '.join(formats_with(name))}"
                 raise InputError(
                     f"{option(name)} has no effect on what was read as {read_as}. It applies to {applies_to}."
@@ -149,7 +172,9 @@ def _as_names(keyword: str, given: Any) -> tuple[str, ...] | None:
 
 @dataclass(frozen=True)
 class CellsOnly(ReadOptions):
-    """Asks for the cells of each table as they stand, and for no samples."""
+    """Asks for the cells of each table as they stand, and for no samples. Of a phyloseq object it asks for `slot`."""
+
+    slot: str = "sam_data"
 
     @cached_property
     def tables(self) -> list[tuple[list[list[str]], str]]:

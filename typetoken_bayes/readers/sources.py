@@ -3,13 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from typetoken_bayes.data.sample import Sample, data_of, with_filters, with_taxa_merged
+from typetoken_bayes.data.sample import Sample, data_of, with_filters, with_taxa_merged, with_tree
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import TaxonMerger
+from typetoken_bayes.data.tree import Tree
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import is_for_shell, option
 from typetoken_bayes.phrasing import listing, shown
+from typetoken_bayes.readers.annotations.collapsing import collapsed
+from typetoken_bayes.readers.annotations.trees import read_tree
 from typetoken_bayes.readers.corpus import counted
 from typetoken_bayes.readers.field_terms import FORMATS_WITH_EXACT_NAMES, with_field_terms
 from typetoken_bayes.readers.file_sets import read_each, read_pooled
@@ -21,7 +24,10 @@ from typetoken_bayes.readers.remarks import with_notices
 
 def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sample]:
     """The samples in `source`. With `pool_texts`, all its text files make one corpus."""
-    options, label = replace(options), ""  # A copy, of which nothing has been honoured yet.
+    rank, label = options.rank, ""
+    # A copy, of which nothing has been honoured yet. With a taxonomy, the rank is that one's and not the source's.
+    options = replace(options, rank=rank if options.taxonomy is None else None)
+    tree = None if options.tree is None else read_tree(options.tree)
     sources = list(source) if isinstance(source, list | tuple) else [source]
     try:
         if sources and all(map(names_a_file, sources)):
@@ -34,15 +40,29 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sa
             label = ", ".join(map(label_of, sources[:3])) + (", ..." if len(sources) > 3 else "") + ": "
         else:
             found = counted(read_object(source, options), options)
+        collapses = options.taxonomy is not None or (options.wants_own_taxonomy and "rank" not in options.honoured)
+        if collapses:
+            options.honoured.add("rank")
         _check_against(options, found)
         if options.ordered or options.sort_by:
             found = list(map(_in_order, found))
         samples = with_filters(by_name(with_field_terms(found)), options.denoised)
+        trees = {name: own for name, sample in samples.items() if (own := tree or options.carried.of(sample).tree)}
+        if collapses:
+            samples, trees = collapsed(samples, trees, rank, options)
         samples = _chosen(samples, options.sample)
         found = _in_users_terms(list(samples.values()), options)
+        return _with_trees(dict(zip(samples, found, strict=True)), trees)
     except InputError as error:
         raise InputError(f"{label}{error}") from None
-    return dict(zip(samples, found, strict=True))
+
+
+def _with_trees(samples: dict[str, Sample], trees: dict[str, Tree]) -> dict[str, Sample]:
+    """Several phyloseq objects may each have brought their own."""
+    for tree in dict.fromkeys(trees.values()):
+        if sharing := {name: sample for name, sample in samples.items() if trees.get(name) is tree}:
+            samples = samples | with_tree(sharing, tree)
+    return samples
 
 
 def _in_users_terms(samples: list[Sample], options: ReadOptions) -> list[Sample]:

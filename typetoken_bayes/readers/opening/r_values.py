@@ -4,6 +4,7 @@ Only rdata's parser is used. Its converter makes dicts of named lists, and so lo
 """
 
 import io
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,6 +17,9 @@ import numpy as np
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 
+R_MAGIC = re.compile(
+    rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
+)
 _MAX_BYTES = 2 * 10**9
 
 

@@ -15,6 +15,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice, worded
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
+from typetoken_bayes.readers.annotations.carried import Annotation, cells_of
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.remarks import stated
@@ -82,12 +83,16 @@ def samples_of(table: Table, layout: Layout) -> list[Sample]:
         raise InputError("It has no tokens.")
     if layout.counts and table.options.rank != "all":
         counts = without_sums(table, counts, layout.labels or layout.types, are_types=not layout.is_wide)
-    elif table.options.rank:
+    elif table.options.rank == "all":
         table.options.honoured.add("rank")
     if layout.is_wide:
         return _of_wide(table, layout, counts)
     type_column = table.header[layout.types[0]] if len(layout.types) == 1 else ""
-    return with_field_terms(_of_types_in_rows(table, layout, counts), type_column)
+    samples = _of_types_in_rows(table, layout, counts)
+    if table.options.wants_own_taxonomy and (names := table.names_down(layout.types)) is not None:
+        columns = {table.header[j] or j: table.labels([j]) for j in table.textual}
+        table.options.carried.add(samples, Annotation(cells_of(names, columns)))
+    return with_field_terms(samples, type_column)
 
 
 def _require_whole(table: Table, layout: Layout) -> None:

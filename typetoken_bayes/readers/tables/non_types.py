@@ -84,7 +84,9 @@ def types_among(labels: Sequence[str], heading: str, options: ReadOptions, notic
     if len({label[:3] for label in labels[:500] if _RANK_PREFIX.match(label)}) > 1:
         genera = {re.split("[ _]", label[3:])[0] for label in labels if label.startswith("s__")}
         is_type &= [not (label.startswith("g__") and label[3:] in genera) for label in labels]
-    if sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200]):
+    are_lineages = sum(map(is_lineage, labels[:200])) > len(labels[:200]) / 2 or _nest(labels[:200])
+    # In a column that is named as the taxonomy, a short lineage is one that was not resolved, and no sum of others.
+    if are_lineages and heading != options.taxonomy_column:
         is_type &= _lineages_at_one_rank(labels, options, notices)
     return is_type
 

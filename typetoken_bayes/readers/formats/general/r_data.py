@@ -1,4 +1,4 @@
-"""R's .rds and .rda files: vectors, tables, matrices, data frames, lists of those, and phyloseq's OTU table."""
+"""R's .rds and .rda files: vectors, tables, matrices, data frames, lists of those, and phyloseq's objects."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -13,8 +13,10 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown, word_set
+from typetoken_bayes.readers.annotations.carried import Annotation
+from typetoken_bayes.readers.annotations.trees import UnusableTreeError, tree_of_phylo
 from typetoken_bayes.readers.entries import sparse_samples
-from typetoken_bayes.readers.opening.r_values import RValue, load_r_value
+from typetoken_bayes.readers.opening.r_values import R_MAGIC, RValue, load_r_value
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import CellsOnly, ReadOptions
 from typetoken_bayes.readers.readings import Reading
@@ -26,15 +28,12 @@ from typetoken_bayes.readers.tables.numbers import is_number
 from typetoken_bayes.readers.tables.rows import Rows
 from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
-_MAGIC = re.compile(
-    rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n"
-)
 _DEEPEST_LIST = 4
 _CLASSES_OF_COUNTS = word_set("table xtabs factor ordered matrix array otu_table AsIs")
 
 
 def recognise(file: SourceFile, options: ReadOptions) -> bool:
-    return _MAGIC.match(file.start) is not None
+    return R_MAGIC.match(file.start) is not None
 
 
 def read(file: SourceFile, options: ReadOptions) -> list[Reading]:
@@ -78,7 +77,11 @@ def _is_plain_list(value: RValue) -> bool:
 def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Reading] | None:
     """None for an object of a kind that holds no sample."""
     if "phyloseq" in value.classes:
-        value = value.attributes.get("sam_data" if isinstance(options, CellsOnly) else "otu_table", value)
+        if not isinstance(options, CellsOnly):
+            return _read_phyloseq(value.attributes, name, options)
+        value = value.attributes.get(options.slot, value)
+    if "taxonomyTable" in value.classes and isinstance(options, CellsOnly):
+        return _read_matrix(value, name, options)
     if {"data.frame", "sample_data"} & set(value.classes):
         return read_rows(Rows(partial(_frame_rows, value), options, name, header_row=True))
     if {"dgCMatrix", "lgCMatrix"} & set(value.classes):
@@ -91,6 +94,21 @@ def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Re
     if len(shape) == 2:
         return _read_matrix(value, name, options)
     return _read_vector(value, name, options)
+
+
+def _read_phyloseq(slots: dict[str, RValue], name: str, options: ReadOptions) -> list[Reading] | None:
+    """A tree that nobody asked for must not keep the table from being read."""
+    readings = _read(slots.get("otu_table", RValue()), name, options, 0) or []
+    cells, tree, notes = CellsOnly(), None, []
+    if options.wants_own_taxonomy:
+        _read(slots.get("tax_table", RValue()), name, cells, 0)
+    if options.tree is None and "phylo" in slots.get("phy_tree", RValue()).classes:
+        try:
+            tree = tree_of_phylo(slots["phy_tree"])
+        except UnusableTreeError as error:
+            notes.append(Notice("own-tree-unusable", cause=error.cause))
+    options.carried.add(readings, Annotation(cells.tables[0][0] if cells.tables else None, tree))
+    return [with_notices(reading, notes) for reading in readings] or None
 
 
 def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading] | None:

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from contextlib import suppress
 from itertools import chain, pairwise
 from typing import IO, Any
 
@@ -13,6 +14,7 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
+from typetoken_bayes.readers.annotations.carried import Annotation, Cells, cells_of, cells_of_records
 from typetoken_bayes.readers.entries import Entries, checked_counts
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -52,7 +54,10 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
             values = data[rows, columns]
         else:
             rows, columns, values = data.reshape(len(data), 3).T
-    return _samples(samples, observations, (columns, rows, values), file, options)
+        taxonomy = None
+        if options.wants_own_taxonomy:
+            taxonomy = cells_of_records(observations, [item.get("metadata") for item in table["rows"]])
+    return _samples(samples, observations, (columns, rows, values), taxonomy, file, options)
 
 
 def read_hdf5(data: IO[bytes], file: SourceFile, options: ReadOptions) -> list[Sample]:
@@ -68,7 +73,18 @@ def read_hdf5(data: IO[bytes], file: SourceFile, options: ReadOptions) -> list[S
         if len(lengths) != len(samples) or not lengths.sum() == len(rows) == len(values) or (lengths < 0).any():
             raise ValueError("the sizes of its parts disagree")
         columns = np.repeat(np.arange(len(samples)), lengths)
-    return _samples(samples, observations, (columns, rows, values), file, options)
+        taxonomy = cells_of(observations, _metadata(table, file)) if options.wants_own_taxonomy else None
+    return _samples(samples, observations, (columns, rows, values), taxonomy, file, options)
+
+
+def _metadata(table: Any, file: SourceFile) -> dict[str, Any]:
+    """The columns that describe the observations, if there are any."""
+    datasets = {}
+    with suppress(InputError):
+        group = _stored_inside(table, "observation/metadata")
+        datasets = {name: _stored_inside(group, name) for name in group}
+    file.check_unpacked_size(sum(dataset.size * dataset.dtype.itemsize for dataset in datasets.values()))
+    return {name: dataset[()] for name, dataset in datasets.items()}
 
 
 def _name(label: Any) -> str:
@@ -91,7 +107,7 @@ def _stored_inside(table: Any, path: str) -> Any:
 
 
 def _samples(
-    samples: list[str], observations: list[str], cells: tuple[np.ndarray, ...], file: SourceFile, options: ReadOptions
+    samples: list[str], observations: list[str], cells: tuple[np.ndarray, ...], taxonomy: Cells | None, file: SourceFile, options: ReadOptions
 ) -> list[Sample]:
     columns, rows, values = cells
     for indices, names in ((columns, samples), (rows, observations)):
@@ -103,4 +119,6 @@ def _samples(
     )
     file.notices.append(Notice("biom"))
     counts *= types_among(observations, "feature", options, file.notices)[rows]
-    return Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")
+    found = Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")
+    options.carried.add(found, Annotation(taxonomy))
+    return found
