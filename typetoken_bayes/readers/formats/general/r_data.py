@@ -1,6 +1,5 @@
 """R's .rds and .rda files: vectors, tables, matrices, data frames, lists of those, and phyloseq's objects."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial

@@ -107,7 +107,12 @@ def _stored_inside(table: Any, path: str) -> Any:
 
 
 def _samples(
-    samples: list[str], observations: list[str], cells: tuple[np.ndarray, ...], taxonomy: Cells | None, file: SourceFile, options: ReadOptions
+    samples: list[str],
+    observations: list[str],
+    cells: tuple[np.ndarray, ...],
+    taxonomy: Cells | None,
+    file: SourceFile,
+    options: ReadOptions,
 ) -> list[Sample]:
     columns, rows, values = cells
     for indices, names in ((columns, samples), (rows, observations)):
