@@ -85,7 +85,9 @@ def rarefied(counts, size, rng):
 def distances(rng):
     rows = {}
     for study, table, tree in studies():
-        table = table[table.sum(axis=1) >= FEWEST_TOKENS].iloc[:6]
+        table = table.loc[table.sum(axis=1).nlargest(6).index]
+        if len(table) < 2:
+            continue
         table, size = table.loc[:, table.any()], int(table.sum(axis=1).min())
         samples = read(table, tree, denoised=False)
         whole = data_of(next(iter(samples.values()))).tree

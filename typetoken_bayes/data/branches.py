@@ -5,6 +5,8 @@ Phylogenetic Hill numbers are those of Chao, Chiu and Jost (2010), Phil. Trans. 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -61,30 +63,33 @@ class SampleTree:
 class Branches:
     """Those with the count `frequencies[i]` have the total length `lengths[i]`. It holds no names.
 
-    `error_ratios` are the relative errors of phylogenetic Hill numbers over those of the ordinary ones, which need the
-    whole tree. There is one for each of `_ORDERS` in a part of each of `_SHARES`.
+    `error_ratios` gives the relative errors of phylogenetic Hill numbers over those of the ordinary ones, for each of
+    `_ORDERS` in a part of each of `_SHARES`. They need the whole tree, and are worked out when first wanted.
     """
 
     frequencies: np.ndarray
     lengths: np.ndarray
-    error_ratios: np.ndarray
+    error_ratios: Callable[[], np.ndarray]
 
     @classmethod
     def of(cls, reached: SampleTree, tally: Tally) -> Self:
         frequencies, classes = np.unique(reached.counts(), return_inverse=True)
         lengths = np.bincount(classes, reached.tree.lengths)
-        type_classes = np.searchsorted(tally.frequencies, reached.type_counts)
-        of_types, of_branches = [], []
-        for order in _ORDERS:
-            for share in _SHARES:
+
+        @cache
+        def error_ratios() -> np.ndarray:
+            type_classes = np.searchsorted(tally.frequencies, reached.type_counts)
+            of_types, of_branches = [], []
+            for order, share in product(_ORDERS, _SHARES):
                 trials = max(int(share * tally.trials), 1)
                 plain = Rarefied(tally, order, trials)
                 weighted = Rarefied(tally, order, trials, branches=(frequencies, lengths))
                 of_types.append(_steps(plain.influence, tally.frequencies)[type_classes])
                 of_branches.append(_steps(weighted.influence, frequencies)[classes] * reached.tree.lengths)
-        variances = reached.jackknife_variances(np.array(of_types), np.array(of_branches), tally.trials)
-        ratios = np.divide(variances[1], variances[0], np.ones(len(of_types)), where=variances[0] > 1e-14)
-        return cls(frequencies, lengths, np.sqrt(ratios))
+            variances = reached.jackknife_variances(np.array(of_types), np.array(of_branches), tally.trials)
+            return np.sqrt(np.divide(variances[1], variances[0], np.ones(len(of_types)), where=variances[0] > 1e-14))
+
+        return cls(frequencies, lengths, error_ratios)
 
     def hill(self, tally: Tally, order: float, trials: float) -> float:
         """In so many of the trials of the `tally` of its types."""
@@ -98,16 +103,18 @@ class Branches:
         return between_whole(min(trials, tally.trials), at_whole)
 
     def error_ratio(self, order: float, share: float) -> float:
-        by_order = self.error_ratios.reshape(len(_ORDERS), -1)
+        by_order = self.error_ratios().reshape(len(_ORDERS), -1)
         return float(np.interp(order, _ORDERS, [np.interp(np.log(share), np.log(_SHARES), row) for row in by_order]))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        return {f"branch_{name}": values for name, values in vars(self).items()}
+        return {"branch_counts": self.frequencies, "branch_lengths": self.lengths, "branch_errors": self.error_ratios()}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self | None:
-        own = {name.removeprefix("branch_"): np.array(arrays[name]) for name in arrays if name.startswith("branch_")}
-        return cls(**own) if own else None
+        if "branch_counts" not in arrays:
+            return None
+        counts, lengths, errors = (np.array(arrays[f"branch_{name}"]) for name in ("counts", "lengths", "errors"))
+        return cls(counts, lengths, errors.copy)
 
 
 def check_phylogenetic_order(order: float) -> None:

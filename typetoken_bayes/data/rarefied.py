@@ -40,7 +40,7 @@ class Rarefied:
         # From the same table, since beside order 1 any difference between the two is magnified a million times.
         total = weights @ self._law.mean_of(lambda counts: counts) + rare * share + _NONE
         self.log_hill = (np.log(powers) - self._order * np.log(total / self._unit)) / (1 - self._order)
-        self.log_hill = np.where(total > 1e-9, self.log_hill, 0.0)
+        self.log_hill = np.where(total > 1e-9, self.log_hill, -np.inf if branches else 0.0)
         self._powers, self._total = float(np.mean(powers)), float(np.mean(total))
         if order > HIGHEST_SMOOTH:
             asked, smooth = (

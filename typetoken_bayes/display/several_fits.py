@@ -18,6 +18,8 @@ from typetoken_bayes.questions.unfitted import RarefactionCurve
 from typetoken_bayes.terms import Terms
 
 _POINTS = 30
+# More curves than this get fewer points.
+_MANY_CURVES = 100
 
 
 def curves(
@@ -108,8 +110,9 @@ def rarefaction_curves(
         raise InputError("All the samples are empty.")
     every_data = list(map(data_of, samples.values()))
     end = _end_for({data.measure for data in every_data}, max(data.size for data in every_data), up_to)
+    stride = 1 if len(samples) <= _MANY_CURVES else 3
     return {
-        name: RarefactionCurve(sample, sizes_along(data.size, min(data.size, end), log), phylogenetic)
+        name: RarefactionCurve(sample, sizes_along(data.size, min(data.size, end), log)[::-stride], phylogenetic)
         for (name, sample), data in zip(samples.items(), every_data, strict=True)
     }
 

@@ -18,7 +18,8 @@ _ELASTICITY = 0.5
 _LEAST_VARIATION = 0.1
 # The new types at which a sample's own decline counts for half.
 _HALF_TRUSTED = 100
-_NONE = 1e-12
+# Of its median, to which a draw can fall.
+_LEAST_SHARE = 0.01
 
 
 def branches_for(likelihood: Likelihood) -> Branches:
@@ -51,10 +52,10 @@ class PhylogeneticHill:
         if not within:
             return np.zeros(len(now))
         error_ratio = self._branches.error_ratio(order, share / self._at_least)
-        lengths = length * ((now + _NONE) / (np.median(now) + _NONE)) ** error_ratio
+        lengths = length * np.maximum(1 + error_ratio * (now - np.median(now)) / max(np.median(now), 1), _LEAST_SHARE)
         if size <= self._size:
             return lengths
-        growth = self._ordinary.at(order, size, self._at_least) / now
+        growth = self._ordinary.at(order, size, self._at_least) / np.maximum(now, 1)
         if order == 0:
             return lengths * (1 + self._gain(np.maximum(growth, 1)))
         typical = np.median(growth)

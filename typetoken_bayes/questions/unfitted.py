@@ -19,7 +19,9 @@ class RarefactionCurve:
         self._tally = tally_to_rarefy(data.tally, data.filter)
         self._branches = data.required_branches() if phylogenetic else None
         trials = np.round(sizes * (self._tally.trials / data.size)).astype(np.int64)
-        self._trials = np.unique(np.maximum(trials, 1))
+        # A filter leaves nearly nothing of a smaller part.
+        fewest = min(data.filter.nearly_sure_from if data.filter else 1, self._tally.trials)
+        self._trials = np.unique(np.maximum(trials, fewest))
 
     @property
     def sizes(self) -> np.ndarray:
