@@ -4,7 +4,7 @@
 
 predictions  Faith's PD of whole samples, from a third and a tenth
 filtered     `regress` on deep and shallow parts of one pool, after a filter
-distances    the expected distances against the mean of 200 rarefactions
+distances    the expected distances against the mean of 200 rarefactions, or of 2,000 in small tables
 speed        200 samples of 10,000 types, against 100 rarefactions in NumPy and, if R has vegan, its avgdist
 """
 
@@ -92,7 +92,7 @@ def distances(rng):
         samples = read(table, tree, denoised=False)
         whole = data_of(next(iter(samples.values()))).tree
         nodes, found = whole.nodes_of(list(table)), {"bray-curtis": [], "jaccard": [], "sorensen": [], "unifrac": []}
-        for _ in range(200):
+        for _ in range(200 if table.size > 5000 else 2000):
             counts = rarefied(table.to_numpy(), size, rng)
             found["bray-curtis"].append(pdist(counts, "braycurtis"))
             found["jaccard"].append(pdist(counts > 0, "jaccard"))

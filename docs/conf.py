@@ -50,6 +50,7 @@ CONTENTS = {
             "docs/indices",
             "docs/comparing",
             "docs/denoised",
+            "docs/trees",
             "docs/overlap",
             "docs/other-programs",
             "docs/pymc",

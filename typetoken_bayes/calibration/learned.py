@@ -142,3 +142,6 @@ SPECTRUM_PRIORS = {
 #: The power of the number of types with which a new type's own branch length falls, and its standard deviation.
 #: They were set before benchmarks/trees.py was run, and a sample's own decline moves the first.
 BRANCH_DECLINE, BRANCH_DECLINE_SPREAD = 0.3, 0.2
+#: The s.d. of the log of a factor on new types' lengths after a filter, which hides the rarest. It is about the error
+#: in the two denoised studies of benchmarks/trees.py, which are therefore no independent test of it.
+FILTERED_BRANCH_SPREAD = 0.7

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from typetoken_bayes.calibration.learned import BRANCH_DECLINE, BRANCH_DECLINE_SPREAD
+from typetoken_bayes.calibration.learned import BRANCH_DECLINE, BRANCH_DECLINE_SPREAD, FILTERED_BRANCH_SPREAD
 from typetoken_bayes.data.branches import Branches
 from typetoken_bayes.data.filters import tally_to_rarefy
 from typetoken_bayes.data.rarefied import Rarefied
@@ -41,6 +41,7 @@ class PhylogeneticHill:
         self._tally = tally_to_rarefy(likelihood.data.tally, likelihood.data.filter, at_least)
         self._size = likelihood.size
         self._at_least = at_least
+        self._spread = FILTERED_BRANCH_SPREAD if likelihood.data.filter else 0.0
         self._rng_seed = int(likelihood.random_stream(seed, "branches").integers(2**63))
         self._rarefied = lru_cache(maxsize=256)(self._in_part)
 
@@ -96,4 +97,5 @@ class PhylogeneticHill:
         variation = np.clip((self._branches.error_ratio(0, 1) / elasticity) ** 2 - 1, _LEAST_VARIATION, 10)
         new_types = np.maximum(types * (growth - 1), 1)
         variance = np.log1p(variation * (1 / (rarest + 1) + 1 / new_types))
-        return elasticity * (growth**power - 1) / power * np.exp(np.sqrt(variance) * of_lengths - variance / 2)
+        luck = np.exp(np.sqrt(variance + self._spread**2) * of_lengths - variance / 2)
+        return luck * elasticity * (growth**power - 1) / power
