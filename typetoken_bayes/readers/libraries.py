@@ -11,7 +11,7 @@ from typetoken_bayes.data.names import is_missing
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices.spelling import option
-from typetoken_bayes.readers.annotations.carried import Annotation, Cells, cells_of, cells_of_records
+from typetoken_bayes.readers.annotations.carried import Cells, cells_of, cells_of_records
 from typetoken_bayes.readers.entries import sparse_entries
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.remarks import with_notices
@@ -105,7 +105,7 @@ def read_annotated(source: Any, options: ReadOptions, name: str) -> list[Sample]
     else:
         samples = [with_notices(one, table.notices) for one in entries.as_asked(options, name, "matrix")]
     if options.wants_own_taxonomy:
-        options.carried.add(samples, Annotation(_about_types(source, types)))
+        options.carried.add(samples, _about_types(source, types))
     return samples
 
 

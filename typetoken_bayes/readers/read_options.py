@@ -133,7 +133,7 @@ class ReadOptions:
 
     @cached_property
     def carried(self) -> Carried:
-        """The trees and taxonomies that the sources have held so far."""
+        """The taxonomies that the sources have held so far."""
         return Carried()
 
     def column_in(self, header: list[str]) -> int | None:

@@ -47,7 +47,7 @@ def collect(source: Any, options: ReadOptions, pool_texts: bool) -> dict[str, Sa
         if options.ordered or options.sort_by:
             found = list(map(_in_order, found))
         samples = with_filters(by_name(with_field_terms(found)), options.denoised)
-        trees = {name: own for name, sample in samples.items() if (own := tree or options.carried.of(sample).tree)}
+        trees = {name: own for name, sample in samples.items() if (own := tree or data_of(sample).tree)}
         if collapses:
             samples, trees = collapsed(samples, trees, rank, options)
         samples = _chosen(samples, options.sample)

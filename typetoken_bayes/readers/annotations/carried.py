@@ -1,42 +1,33 @@
-"""The tree or the taxonomy that a source holds itself, which its reader keeps until the samples are finished."""
+"""The taxonomy that a source holds itself, which its reader keeps until the samples are finished."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from typetoken_bayes.data.names import is_missing
 from typetoken_bayes.data.sample import Sample, data_of
-from typetoken_bayes.data.tree import Tree
 
 #: The rows of a table, with its header if it has one.
 type Cells = list[list[str]]
 
 
-@dataclass(frozen=True, eq=False)
-class Annotation:
-    taxonomy: Cells | None = None
-    tree: Tree | None = None
-
-
 class Carried:
-    """Finds a sample's annotation by its array of names, which is its table's own and outlasts its renaming."""
+    """Finds a sample's taxonomy by its array of names, which is its table's own and outlasts its renaming."""
 
     def __init__(self) -> None:
         # Each array is held, so that no other takes its id.
-        self._by_names: dict[int, tuple[np.ndarray, Annotation]] = {}
+        self._by_names: dict[int, tuple[np.ndarray, Cells]] = {}
 
-    def add(self, readings: Iterable[object], annotation: Annotation) -> None:
-        for reading in readings:
-            if isinstance(reading, Sample) and (named := data_of(reading).named):
-                self._by_names[id(named.names)] = named.names, annotation
+    def add(self, samples: Iterable[Sample], taxonomy: Cells) -> None:
+        for sample in samples:
+            if named := data_of(sample).named:
+                self._by_names[id(named.names)] = named.names, taxonomy
 
-    def of(self, sample: Sample) -> Annotation:
+    def of(self, sample: Sample) -> Cells | None:
         named = data_of(sample).named
-        if named is None or id(named.names) not in self._by_names:
-            return Annotation()
-        return self._by_names[id(named.names)][1]
+        entry = self._by_names.get(id(named.names)) if named else None
+        return entry[1] if entry else None
 
 
 def name_as_text(name: object) -> str:

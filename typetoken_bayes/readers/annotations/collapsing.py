@@ -77,12 +77,12 @@ def _lineages(
     is_given = options.taxonomy is not None and options.taxonomy_column is None
     sharing: dict[int, list[str]] = {}
     for key in types:
-        sharing.setdefault(0 if is_given else id(options.carried.of(samples[key]).taxonomy), []).append(key)
+        sharing.setdefault(0 if is_given else id(options.carried.of(samples[key])), []).append(key)
     lineages = {}
     for keys in sharing.values():
         sample = samples[keys[0]]
         names = list(dict.fromkeys(name for key in keys for name in types[key]))
-        own: Cells = options.carried.of(sample).taxonomy or cells_of(names, {})
+        own: Cells = options.carried.of(sample) or cells_of(names, {})
         by_name = lineages_in(tables_in(options.taxonomy) if is_given else [own], names, options.taxonomy_column)
         if by_name is None:
             raise _no_taxonomy(sample, options)
@@ -108,9 +108,8 @@ def _rank_among(lineages: list[Lineage], rank: str | None) -> str:
     for choice in choices:
         if choice in assigned:
             return choice
-    raise InputError(
-        f"The taxonomy assigns no type to a {rank or 'taxon'}. The ranks that it gives are {listing(assigned, 9) or 'none'}."
-    )
+    given = f" It gives the ranks {listing(assigned, 9)}." if assigned else ""
+    raise InputError(f"The taxonomy assigns no type to any {rank or 'taxon'}.{given}")
 
 
 def _taxon(lineage: Lineage, rank: str) -> str:

@@ -15,7 +15,7 @@ from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice, worded
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing
-from typetoken_bayes.readers.annotations.carried import Annotation, cells_of
+from typetoken_bayes.readers.annotations.carried import cells_of
 from typetoken_bayes.readers.entries import Entries
 from typetoken_bayes.readers.field_terms import with_field_terms
 from typetoken_bayes.readers.remarks import stated
@@ -91,7 +91,7 @@ def samples_of(table: Table, layout: Layout) -> list[Sample]:
     samples = _of_types_in_rows(table, layout, counts)
     if table.options.wants_own_taxonomy and (names := table.names_down(layout.types)) is not None:
         columns = {table.header[j] or j: table.labels([j]) for j in table.textual}
-        table.options.carried.add(samples, Annotation(cells_of(names, columns)))
+        table.options.carried.add(samples, cells_of(names, columns))
     return with_field_terms(samples, type_column)
 
 

@@ -1,6 +1,5 @@
 """R's .rds and .rda files: vectors, tables, matrices, data frames, lists of those, and phyloseq's objects."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,12 +7,11 @@ from statistics import mean
 
 import numpy as np
 
-from typetoken_bayes.data.sample import Sample
+from typetoken_bayes.data.sample import Sample, with_tree
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown, word_set
-from typetoken_bayes.readers.annotations.carried import Annotation
 from typetoken_bayes.readers.annotations.trees import UnusableTreeError, tree_of_phylo
 from typetoken_bayes.readers.entries import sparse_samples
 from typetoken_bayes.readers.opening.r_values import R_MAGIC, RValue, load_r_value
@@ -97,18 +95,25 @@ def _read(value: RValue, name: str, options: ReadOptions, depth: int) -> list[Re
 
 
 def _read_phyloseq(slots: dict[str, RValue], name: str, options: ReadOptions) -> list[Reading] | None:
-    """A tree that nobody asked for must not keep the table from being read."""
     readings = _read(slots.get("otu_table", RValue()), name, options, 0) or []
-    cells, tree, notes = CellsOnly(), None, []
+    samples = [reading for reading in readings if isinstance(reading, Sample)]
     if options.wants_own_taxonomy:
+        cells = CellsOnly()
         _read(slots.get("tax_table", RValue()), name, cells, 0)
+        for rows, _ in cells.tables:
+            options.carried.add(samples, rows)
     if options.tree is None and "phylo" in slots.get("phy_tree", RValue()).classes:
-        try:
-            tree = tree_of_phylo(slots["phy_tree"])
-        except UnusableTreeError as error:
-            notes.append(Notice("own-tree-unusable", cause=error.cause))
-    options.carried.add(readings, Annotation(cells.tables[0][0] if cells.tables else None, tree))
-    return [with_notices(reading, notes) for reading in readings] or None
+        samples = _with_own_tree(samples, slots["phy_tree"])
+    return list(samples) or None
+
+
+def _with_own_tree(samples: list[Sample], phylo: RValue) -> list[Sample]:
+    """A tree that nobody asked for must not keep the table from being read."""
+    try:
+        return list(with_tree(dict(enumerate(samples)), tree_of_phylo(phylo)).values())
+    except InputError as error:
+        cause = error.cause if isinstance(error, UnusableTreeError) else "It does not fit the types as they were read."
+        return [with_notices(sample, [Notice("own-tree-unusable", cause=cause)]) for sample in samples]
 
 
 def _read_list(value: RValue, options: ReadOptions, depth: int) -> list[Reading] | None:

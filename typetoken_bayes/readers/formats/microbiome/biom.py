@@ -14,7 +14,7 @@ from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.phrasing import shown
-from typetoken_bayes.readers.annotations.carried import Annotation, Cells, cells_of, cells_of_records
+from typetoken_bayes.readers.annotations.carried import Cells, cells_of, cells_of_records
 from typetoken_bayes.readers.entries import Entries, checked_counts
 from typetoken_bayes.readers.opening.source_file import SourceFile, reporting_damage
 from typetoken_bayes.readers.read_options import ReadOptions
@@ -54,9 +54,8 @@ def read(file: SourceFile, options: ReadOptions) -> list[Sample]:
             values = data[rows, columns]
         else:
             rows, columns, values = data.reshape(len(data), 3).T
-        taxonomy = None
-        if options.wants_own_taxonomy:
-            taxonomy = cells_of_records(observations, [item.get("metadata") for item in table["rows"]])
+        records = [item.get("metadata") for item in table["rows"]]
+        taxonomy = cells_of_records(observations, records) if options.wants_own_taxonomy else []
     return _samples(samples, observations, (columns, rows, values), taxonomy, file, options)
 
 
@@ -73,7 +72,7 @@ def read_hdf5(data: IO[bytes], file: SourceFile, options: ReadOptions) -> list[S
         if len(lengths) != len(samples) or not lengths.sum() == len(rows) == len(values) or (lengths < 0).any():
             raise ValueError("the sizes of its parts disagree")
         columns = np.repeat(np.arange(len(samples)), lengths)
-        taxonomy = cells_of(observations, _metadata(table, file)) if options.wants_own_taxonomy else None
+        taxonomy = cells_of(observations, _metadata(table, file)) if options.wants_own_taxonomy else []
     return _samples(samples, observations, (columns, rows, values), taxonomy, file, options)
 
 
@@ -107,7 +106,12 @@ def _stored_inside(table: Any, path: str) -> Any:
 
 
 def _samples(
-    samples: list[str], observations: list[str], cells: tuple[np.ndarray, ...], taxonomy: Cells | None, file: SourceFile, options: ReadOptions
+    samples: list[str],
+    observations: list[str],
+    cells: tuple[np.ndarray, ...],
+    taxonomy: Cells,
+    file: SourceFile,
+    options: ReadOptions,
 ) -> list[Sample]:
     columns, rows, values = cells
     for indices, names in ((columns, samples), (rows, observations)):
@@ -120,5 +124,5 @@ def _samples(
     file.notices.append(Notice("biom"))
     counts *= types_among(observations, "feature", options, file.notices)[rows]
     found = Entries(samples, columns, rows, counts, name_array(observations)).as_asked(options, file.name, "biom")
-    options.carried.add(found, Annotation(taxonomy))
+    options.carried.add(found, taxonomy)
     return found
