@@ -105,10 +105,14 @@ def _columns(rows: Cells, body: Cells, named: str | None) -> dict[int, str]:
     if named is not None:
         return {j: _BY_HEADING.get(plain(named), "") for j, cell in enumerate(header) if cell == named}
     ranked = {j: _BY_HEADING.get(plain(cell), "") for j, cell in enumerate(header) if _names_a_rank(cell)}
-    n_lineages = [sum(map(is_lineage, cells)) for cells in zip_longest(*body[:200], fillvalue="")]
+    n_lineages = [sum(map(_has_steps, cells)) for cells in zip_longest(*body[:200], fillvalue="")]
     if len(ranked) > 1 or not any(n_lineages):
         return ranked
     return {n_lineages.index(max(n_lineages)): ""}
+
+
+def _has_steps(cell: str) -> bool:
+    return is_lineage(cell) or cell.count(";") > 1
 
 
 def _names_a_rank(heading: str) -> bool:

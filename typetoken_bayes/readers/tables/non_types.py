@@ -119,7 +119,8 @@ def _lineages_at_one_rank(labels: Sequence[str], options: ReadOptions, notices: 
     """Profiles list each clade with all its ancestors, so that a read is in many rows."""
     paths = [tuple(filter(None, map(str.strip, re.split("[;|]", label)))) or ("",) for label in labels]
     if {path[:n] for path in paths for n in range(1, len(path))}.isdisjoint(paths):
-        if unresolved := {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}:
+        unresolved = {label for label in labels if re.search(r"[;|]\s*[a-z]?__$", label) and label[:2] != "Un"}
+        if unresolved and not options.wants_own_taxonomy:
             notices.append(Notice("short-lineages", count=len(unresolved)))
         return np.ones(len(labels), bool)
     options.honoured.add("rank")
