@@ -107,6 +107,10 @@ def test_each_file_is_collapsed_by_its_own_taxonomy(saved):
     assert counts(paths, rank="genus") == {"a": GENERA["gut"], "b": {SECOND: 17}}
 
 
+def test_spellings_of_one_taxon_are_merged():
+    assert counts(COUNTS, taxonomy=LINEAGES | {"OTU2": LINEAGES["OTU2"].replace("g__C", "g__c")}) == GENERA
+
+
 def test_unassigned_reads_are_counted_in_a_note_without_names():
     notes = " ".join(tt.read(COUNTS, sample="gut", taxonomy=LINEAGES, rank="genus").notes)
     assert "assigned to no genus: 7 of the 17 reads" in notes

@@ -7,7 +7,7 @@ import numpy as np
 
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.counts import Counts
-from typetoken_bayes.data.names import name_array
+from typetoken_bayes.data.names import name_array, usual_spellings
 from typetoken_bayes.data.sample import Sample, data_of, notices_of
 from typetoken_bayes.data.survey import Survey
 from typetoken_bayes.data.taxa import stream_of
@@ -36,8 +36,8 @@ def collapsed(
     rank = _rank_among([lineage for own in lineages.values() for lineage in own], rank)
     taxa = {key: [_taxon(lineage, rank) for lineage in own] for key, own in lineages.items()}
     names = name_array(sorted({taxon for own in taxa.values() for taxon in own} - {""}))
-    places = {taxon: place for place, taxon in enumerate(names)}
-    members: dict[Tree, Counter[tuple[str, str]]] = {tree: Counter() for tree in trees.values()}
+    places = dict(zip(names, usual_spellings(names).tolist(), strict=True))
+    members: dict[Tree, Counter[tuple[int, str]]] = {tree: Counter() for tree in trees.values()}
     merged = dict(samples)
     for key, own in taxa.items():
         sample, data = samples[key], data_of(samples[key])
@@ -48,7 +48,8 @@ def collapsed(
             measure = f"{data.occurrence}s"
             notes.append(Notice("unassigned", count=lost, total=data.n_tokens, measure=measure, rank=rank))
         if key in trees:
-            members[trees[key]].update(dict(zip(zip(own, types[key], strict=True), counts.tolist(), strict=True)))
+            pairs = zip(new_places.tolist(), types[key], strict=True)
+            members[trees[key]].update(dict(zip(pairs, counts.tolist(), strict=True)))
             notes.append(Notice("taxa-placed"))
         merged[key] = replace(
             sample,
@@ -56,7 +57,7 @@ def collapsed(
             terms=Terms("taxa", sample.terms.tokens),
             _notices=(*notices_of(sample), *notes),
         )
-    placed = {tree: _tree_of_taxa(tree, abundances) for tree, abundances in members.items()}
+    placed = {tree: _tree_of_taxa(tree, abundances, names) for tree, abundances in members.items()}
     return merged, {key: placed[tree] for key, tree in trees.items()}
 
 
@@ -143,8 +144,8 @@ def _merged(data: SampleData, counts: np.ndarray, places: np.ndarray, names: np.
     return Survey.of(summed, data.n_units, names, taxa)
 
 
-def _tree_of_taxa(tree: Tree, abundances: Counter[tuple[str, str]]) -> Tree:
-    """Each taxon takes the tip of its most abundant member. `abundances` are by taxon and member."""
-    rising = sorted((count, taxon, member) for (taxon, member), count in abundances.items() if taxon)
+def _tree_of_taxa(tree: Tree, abundances: Counter[tuple[int, str]], names: np.ndarray) -> Tree:
+    """Each taxon takes the tip of its most abundant member. `abundances` are by its place in `names` and member."""
+    rising = sorted((count, names[place], member) for (place, member), count in abundances.items() if place >= 0)
     nodes = tree.nodes_of([member for _, _, member in rising]).tolist()
     return replace(tree, tips={taxon: node for (_, taxon, _), node in zip(rising, nodes, strict=True)})

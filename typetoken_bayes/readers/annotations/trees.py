@@ -124,7 +124,7 @@ def _checked(nodes: Nodes) -> Tree:
             named = [nodes.names[node] for node in np.flatnonzero(has_it) if not n_children[node]]
             raise UnusableTreeError(
                 f"The length is {flaw} for {has_it.sum():,} of the tree's {len(lengths) - 1:,} branches.",
-                f"Among them are those of {listing(named, 3)}." if named else "",
+                f"Among them are those of {listing(named, 3)}." if named else "Each needs a length of zero or more.",
             )
     tips = [(name, node) for node, name in enumerate(nodes.names) if name and not n_children[node]]
     if repeated := [name for name, count in Counter(name for name, _ in tips).items() if count > 1]:
