@@ -79,7 +79,7 @@ def _lineages(
     sharing: dict[int, list[str]] = {}
     for key in types:
         sharing.setdefault(0 if is_given else id(options.carried.of(samples[key])), []).append(key)
-    lineages = {}
+    lineages: dict[str, list[Lineage]] = {}
     for keys in sharing.values():
         sample = samples[keys[0]]
         names = list(dict.fromkeys(name for key in keys for name in types[key]))

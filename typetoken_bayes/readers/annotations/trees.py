@@ -121,7 +121,7 @@ def _checked(nodes: Nodes) -> Tree:
         lengths[0] = 0
     for flaw, has_it in (("missing", ~np.isfinite(lengths)), ("negative", lengths < 0)):
         if has_it.any():
-            named = [nodes.names[node] for node in np.flatnonzero(has_it) if not n_children[node]]
+            named = [nodes.names[node] for node in np.flatnonzero(has_it).tolist() if not n_children[node]]
             raise UnusableTreeError(
                 f"The length is {flaw} for {has_it.sum():,} of the tree's {len(lengths) - 1:,} branches.",
                 f"Among them are those of {listing(named, 3)}." if named else "Each needs a length of zero or more.",
