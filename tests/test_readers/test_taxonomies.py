@@ -111,6 +111,19 @@ def test_spellings_of_one_taxon_are_merged():
     assert counts(COUNTS, taxonomy=LINEAGES | {"OTU2": LINEAGES["OTU2"].replace("g__C", "g__c")}) == GENERA
 
 
+def test_a_dict_may_give_the_taxa_themselves_and_a_sample_may_be_left_empty():
+    sites = {"north": {"oak": 3, "beech": 2}, "south": {"shrub": 5}}
+    taxonomy = {"oak": "Fagaceae", "beech": "Fagaceae", "shrub": None}
+    found = tt.read_many(sites, taxonomy=taxonomy, rank="family", tree="(oak:1,beech:2);")
+    assert (found["north"].counts.to_dict(), found["south"].n_tokens) == ({"Fagaceae": 5}, 0)
+
+
+def test_a_species_beside_its_genus_is_found_in_the_tree():
+    table = "Family,Genus,Species,north,south\nFagaceae,Quercus,Quercus alba,7,2\nFagaceae,Fagus,Fagus crenata,3,2\n"
+    found = counts(io.StringIO(table), rank="family", tree="(Quercus_alba:1,Fagus_crenata:1);")
+    assert found == {"north": {"Fagaceae": 10}, "south": {"Fagaceae": 4}}
+
+
 def test_unassigned_reads_are_counted_in_a_note_without_names():
     notes = " ".join(tt.read(COUNTS, sample="gut", taxonomy=LINEAGES, rank="genus").notes)
     assert "assigned to no genus: 7 of the 17 reads" in notes

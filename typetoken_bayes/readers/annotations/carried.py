@@ -31,8 +31,13 @@ class Carried:
 
 
 def name_as_text(name: object) -> str:
-    """A genus and its epithet may come from two columns."""
-    return " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
+    """A genus and its epithet may come from two columns, the second of which may repeat the genus."""
+    if not isinstance(name, tuple):
+        return str(name)
+    *higher, lowest = map(str, name)
+    if higher and lowest.replace("_", " ").startswith(f"{higher[-1]} "):
+        return lowest
+    return " ".join([*higher, lowest])
 
 
 def cells_of(names: Iterable[object], columns: Mapping[Any, Sequence[Any]]) -> Cells:

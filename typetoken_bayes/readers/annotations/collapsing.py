@@ -32,7 +32,7 @@ def collapsed(
 ) -> tuple[dict[str, Sample], dict[str, Tree]]:
     """The samples with a type for each taxon, and their trees with a tip for each."""
     types = {key: _types_in(sample) for key, sample in samples.items() if sample.n_tokens}
-    lineages = _lineages(samples, types, options)
+    lineages = _lineages(samples, types, rank, options)
     rank = _rank_among([lineage for own in lineages.values() for lineage in own], rank)
     taxa = {key: [_taxon(lineage, rank) for lineage in own] for key, own in lineages.items()}
     names = name_array(sorted({taxon for own in taxa.values() for taxon in own} - {""}))
@@ -72,7 +72,7 @@ def _types_in(sample: Sample) -> list[str]:
 
 
 def _lineages(
-    samples: dict[str, Sample], types: dict[str, list[str]], options: ReadOptions
+    samples: dict[str, Sample], types: dict[str, list[str]], rank: str | None, options: ReadOptions
 ) -> dict[str, list[Lineage]]:
     """Those of each sample's types: from the user's taxonomy, or else its own table's, or else their names."""
     is_given = options.taxonomy is not None and options.taxonomy_column is None
@@ -84,7 +84,8 @@ def _lineages(
         sample = samples[keys[0]]
         names = list(dict.fromkeys(name for key in keys for name in types[key]))
         own: Cells = options.carried.of(sample) or cells_of(names, {})
-        by_name = lineages_in(tables_in(options.taxonomy) if is_given else [own], names, options.taxonomy_column)
+        tables = tables_in(options.taxonomy, rank) if is_given else [own]
+        by_name = lineages_in(tables, names, options.taxonomy_column)
         if by_name is None:
             raise _no_taxonomy(sample, options)
         lineages |= {key: [by_name[name] for name in types[key]] for key in keys}

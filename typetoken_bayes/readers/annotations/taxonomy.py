@@ -37,7 +37,7 @@ _UNASSIGNED = re.compile(
 _LONGEST_PREAMBLE = 30
 
 
-def tables_in(source: Any) -> list[Cells]:
+def tables_in(source: Any, rank: str | None) -> list[Cells]:
     """The tables that a user's taxonomy could be: one for each sheet of a file, or for each way to divide its lines."""
     source = as_pandas(source)
     if hasattr(source, "columns"):
@@ -46,7 +46,8 @@ def tables_in(source: Any) -> list[Cells]:
         names, values = list(source.keys()), [value for _, value in source.items()]
         if all(isinstance(value, Mapping) for value in values):
             return [cells_of_records(names, values)]
-        return [cells_of(names, {getattr(source, "name", ""): values})]
+        # Values that are no lineages are the taxa of the rank that was asked for.
+        return [cells_of(names, {getattr(source, "name", None) or rank: values})]
     if not names_a_file(source):
         raise InputError(
             f"{option('taxonomy')} takes a file, a column's name, a DataFrame, a Series or a dict, "
