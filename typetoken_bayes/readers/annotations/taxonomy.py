@@ -31,7 +31,7 @@ _NUMBERED_RANK = re.compile(r"(rank|ta|taxonomy|level) ?\d")
 _STEP = re.compile(r"(?:(sk|[a-z]|D_\d+)__?)?(.*?)(?:\([\d.]+\))?", re.DOTALL)
 _TOP = re.compile(r"bacteria|archaea|eukary|fungi|animalia|metazoa|(viridi)?plantae|viruses", re.IGNORECASE)
 _UNASSIGNED = re.compile(
-    r"^(na|nan|none|null|other|no blast hit|ambiguous taxa|\W*)$|\b(incertae sedis|spp?\.?)$"
+    r"^(na|nan|none|null|other|no blast hit|ambiguous taxa|\W*)$|\b(incertae sedis|bacterium|archaeon|spp?\.?)$"
     r"|\b(unclassified|unassigned|uncultured|unidentified|unknown|metagenome)\b"
 )
 _LONGEST_PREAMBLE = 30
