@@ -31,13 +31,13 @@ _NUMBERED_RANK = re.compile(r"(rank|ta|taxonomy|level) ?\d")
 _STEP = re.compile(r"(?:(sk|[a-z]|D_\d+)__?)?(.*?)(?:\([\d.]+\))?", re.DOTALL)
 _TOP = re.compile(r"bacteria|archaea|eukary|fungi|animalia|metazoa|(viridi)?plantae|viruses", re.IGNORECASE)
 _UNASSIGNED = re.compile(
-    r"^(na|nan|none|null|other|no blast hit|ambiguous taxa|\W*)$|\b(incertae sedis|spp?\.?)$"
+    r"^(na|nan|none|null|other|no blast hit|ambiguous taxa|\W*)$|\b(incertae sedis|bacterium|archaeon|spp?\.?)$"
     r"|\b(unclassified|unassigned|uncultured|unidentified|unknown|metagenome)\b"
 )
 _LONGEST_PREAMBLE = 30
 
 
-def tables_in(source: Any) -> list[Cells]:
+def tables_in(source: Any, rank: str | None) -> list[Cells]:
     """The tables that a user's taxonomy could be: one for each sheet of a file, or for each way to divide its lines."""
     source = as_pandas(source)
     if hasattr(source, "columns"):
@@ -46,7 +46,8 @@ def tables_in(source: Any) -> list[Cells]:
         names, values = list(source.keys()), [value for _, value in source.items()]
         if all(isinstance(value, Mapping) for value in values):
             return [cells_of_records(names, values)]
-        return [cells_of(names, {getattr(source, "name", ""): values})]
+        # Values that are no lineages are the taxa of the rank that was asked for.
+        return [cells_of(names, {getattr(source, "name", None) or rank: values})]
     if not names_a_file(source):
         raise InputError(
             f"{option('taxonomy')} takes a file, a column's name, a DataFrame, a Series or a dict, "
@@ -105,10 +106,14 @@ def _columns(rows: Cells, body: Cells, named: str | None) -> dict[int, str]:
     if named is not None:
         return {j: _BY_HEADING.get(plain(named), "") for j, cell in enumerate(header) if cell == named}
     ranked = {j: _BY_HEADING.get(plain(cell), "") for j, cell in enumerate(header) if _names_a_rank(cell)}
-    n_lineages = [sum(map(is_lineage, cells)) for cells in zip_longest(*body[:200], fillvalue="")]
+    n_lineages = [sum(map(_has_steps, cells)) for cells in zip_longest(*body[:200], fillvalue="")]
     if len(ranked) > 1 or not any(n_lineages):
         return ranked
     return {n_lineages.index(max(n_lineages)): ""}
+
+
+def _has_steps(cell: str) -> bool:
+    return is_lineage(cell) or cell.count(";") > 1
 
 
 def _names_a_rank(heading: str) -> bool:
