@@ -46,7 +46,8 @@ WITH_INTERNALS = ("numba", "llvmlite", "pytensor", "pymc", "nutpie", "formulae")
 # All that may be imported from them outside `_internals`.
 DOCUMENTED = {
     *("nutpie", "pymc", "pytensor", "pytensor.tensor"),
-    *("pymc.distributions.shape_utils.change_dist_size", "pytensor.raise_op.CheckAndRaise"),
+    *(f"pymc.distributions.shape_utils.{name}" for name in ("change_dist_size", "rv_size_is_none")),
+    "pytensor.raise_op.CheckAndRaise",
 }
 FOR_NEW_DISTRIBUTIONS = {
     *(f"pymc.distributions.{module}.*" for module in ("distribution", "dist_math", "shape_utils")),
@@ -99,7 +100,8 @@ def test_every_imported_library_is_declared():
 
 
 def test_fit_takes_every_option_with_its_default():
-    _, *parameters = inspect.signature(tt.fit).parameters.values()
+    _, *parameters, other_name_for_seed = inspect.signature(tt.fit).parameters.values()
+    assert other_name_for_seed.name == "random_seed"
     assert {each.name: each.default for each in parameters} == {each.name: each.default for each in fields(FitOptions)}
 
 

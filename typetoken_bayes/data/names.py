@@ -36,6 +36,16 @@ def is_missing(label: Any) -> bool:
     return getattr(label, "ndim", 0) == 0 and bool(label != label)
 
 
+def name_as_text(name: object) -> str:
+    """A genus and its epithet may come from two columns, the second of which may repeat the genus."""
+    if not isinstance(name, tuple):
+        return str(name)
+    *higher, lowest = map(str, name)
+    if higher and lowest.replace("_", " ").startswith(f"{higher[-1]} "):
+        return lowest
+    return " ".join([*higher, lowest])
+
+
 def by_value(labels: list[Any]) -> list[Any]:
     """The labels, with its text for each object that would otherwise be a type of its own."""
     kinds = set(map(type, labels))

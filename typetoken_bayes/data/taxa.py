@@ -13,7 +13,7 @@ from typetoken_bayes.data.text import Text
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.terms import Terms
 
-_RESPELL = "differ only in case, spacing or full stops. Spell them alike"
+_RESPELL = "Some names of taxa differ only in case, spacing or full stops. Spell them alike"
 
 
 class TaxonMerger:
@@ -37,25 +37,29 @@ class TaxonMerger:
         places = usual if named.places is None else usual[named.places]
         if len(np.unique(places)) == len(places):
             return replace(data, named=NamedCounts.of(named.counts, names, places))
-        if isinstance(data, Survey):
-            return _merged_survey(data, names, places)
-        if isinstance(data, Text):
-            if data.order.head is None or data.order.stretches:
-                raise InputError(f"Some names of taxa in this long sequence {_RESPELL}.")
-            return stream_of(places[data.order.head], names)
-        counts = np.zeros(len(names), np.int64)
-        np.add.at(counts, places, named.counts)
-        merged = Counts.of(counts, names)
-        return replace(data, tally=merged.tally, named=merged.named)
+        return with_types_merged(data, places, names, _RESPELL)
 
 
-def _merged_survey(survey: Survey, names: TaxonNames, places: np.ndarray) -> Survey:
-    if survey.contents is None:
-        raise InputError(
-            f"Some names of taxa {_RESPELL} and count their units again, since one unit may hold several spellings."
-        )
-    merged = Survey.of_records(survey.contents.units, places[survey.contents.types], survey.n_units, names)
-    return replace(merged, ordered=survey.ordered, unit_names=survey.unit_names)
+def with_types_merged(data: SampleData, places: np.ndarray, names: np.ndarray, advice: str) -> SampleData:
+    """Type i becomes ``names[places[i]]``, or is left out if its place is negative. `advice` opens any refusal."""
+    assert isinstance(data, Tallied) and data.named is not None
+    is_kept = places >= 0
+    if isinstance(data, Survey) and data.contents is not None:
+        held = is_kept[data.contents.types]
+        survey = Survey.of_records(data.contents.units[held], places[data.contents.types[held]], data.n_units, names)
+        return replace(survey, ordered=data.ordered, unit_names=data.unit_names)
+    if isinstance(data, Text) and is_kept.any():
+        if data.order.head is None or data.order.stretches:
+            raise InputError(f"{advice}, or give their counts, since this sequence is too long to be counted again.")
+        return stream_of(places[data.order.head[is_kept[data.order.head]]], names)
+    taxa, position = np.unique(places[is_kept], return_inverse=True)
+    summed = np.zeros(len(taxa), np.int64)
+    np.add.at(summed, position, data.named.counts[is_kept])
+    if isinstance(data, Counts):
+        return replace(Counts.of(summed, names, taxa), filter=data.filter, is_settled=data.is_settled)
+    if len(taxa) < len(position):
+        raise InputError(f"{advice} and count their units again, since one unit may hold several of them.")
+    return Survey.of(summed, data.tally.trials, names, taxa)
 
 
 def stream_of(types: np.ndarray, names: np.ndarray | None) -> Text:

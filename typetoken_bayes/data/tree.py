@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from typetoken_bayes.data.names import name_as_text
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.phrasing import listing
 
@@ -71,8 +72,7 @@ class Tree:
 
 
 def _spelling(name: Hashable) -> str:
-    text = " ".join(map(str, name)) if isinstance(name, tuple) else str(name)
-    return " ".join(text.replace("_", " ").split())
+    return " ".join(name_as_text(name).replace("_", " ").split())
 
 
 def common_tree(trees: Sequence[Tree | None]) -> Tree | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from typetoken_bayes.data.names import is_missing
+from typetoken_bayes.data.names import is_missing, name_as_text
 from typetoken_bayes.data.sample import Sample, data_of
 
 #: The rows of a table, with its header if it has one.
@@ -28,16 +28,6 @@ class Carried:
         named = data_of(sample).named
         entry = self._by_names.get(id(named.names)) if named else None
         return entry[1] if entry else None
-
-
-def name_as_text(name: object) -> str:
-    """A genus and its epithet may come from two columns, the second of which may repeat the genus."""
-    if not isinstance(name, tuple):
-        return str(name)
-    *higher, lowest = map(str, name)
-    if higher and lowest.replace("_", " ").startswith(f"{higher[-1]} "):
-        return lowest
-    return " ".join([*higher, lowest])
 
 
 def cells_of(names: Iterable[object], columns: Mapping[Any, Sequence[Any]]) -> Cells:

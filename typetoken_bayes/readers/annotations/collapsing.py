@@ -7,17 +7,15 @@ import numpy as np
 
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.counts import Counts
-from typetoken_bayes.data.names import name_array, usual_spellings
+from typetoken_bayes.data.names import name_array, name_as_text, usual_spellings
 from typetoken_bayes.data.sample import Sample, data_of, notices_of
-from typetoken_bayes.data.survey import Survey
-from typetoken_bayes.data.taxa import stream_of
-from typetoken_bayes.data.text import Text
+from typetoken_bayes.data.taxa import with_types_merged
 from typetoken_bayes.data.tree import Tree
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.phrasing import listing, shown
-from typetoken_bayes.readers.annotations.carried import Cells, cells_of, name_as_text
+from typetoken_bayes.readers.annotations.carried import Cells, cells_of
 from typetoken_bayes.readers.annotations.taxonomy import Lineage, lineages_in, tables_in
 from typetoken_bayes.readers.read_options import ReadOptions
 from typetoken_bayes.readers.tables.taxa import RANKS
@@ -53,7 +51,7 @@ def collapsed(
             notes.append(Notice("taxa-placed"))
         merged[key] = replace(
             sample,
-            _data=_merged(data, counts, new_places, names),
+            _data=_collapsed(data, new_places, names),
             terms=Terms("taxa", sample.terms.tokens),
             _notices=(*notices_of(sample), *notes),
         )
@@ -121,28 +119,10 @@ def _taxon(lineage: Lineage, rank: str) -> str:
     return ";".join(filter(None, map(lineage.get, RANKS[: RANKS.index(rank) + 1])))
 
 
-def _merged(data: SampleData, counts: np.ndarray, places: np.ndarray, names: np.ndarray) -> SampleData:
-    """Type i becomes ``names[places[i]]``, or is left out if its place is negative."""
-    is_kept = places >= 0
-    if isinstance(data, Survey) and data.contents is not None:
-        held = is_kept[data.contents.types]
-        survey = Survey.of_records(data.contents.units[held], places[data.contents.types[held]], data.n_units, names)
-        return replace(survey, ordered=data.ordered, unit_names=data.unit_names)
-    if isinstance(data, Text) and is_kept.any():
-        if data.order.head is None or data.order.stretches:
-            raise InputError("This sequence is too long to be collapsed in its order. Give its counts instead.")
-        return stream_of(places[data.order.head[is_kept[data.order.head]]], names)
-    taxa, position = np.unique(places[is_kept], return_inverse=True)
-    summed = np.bincount(position, counts[is_kept], len(taxa)).astype(np.int64)
-    if not isinstance(data, Survey):
-        # A taxon's reads hide the gap that a denoiser leaves, so the verdict on its types has to stand.
-        return replace(Counts.of(summed, names, taxa), filter=data.filter, is_settled=True)
-    if len(taxa) < len(position):
-        raise InputError(
-            "Numbers of units cannot be added up within a taxon, since one unit may hold several of its types. "
-            "Give the table that shows what each unit held."
-        )
-    return Survey.of(summed, data.n_units, names, taxa)
+def _collapsed(data: SampleData, places: np.ndarray, names: np.ndarray) -> SampleData:
+    merged = with_types_merged(data, places, names, "Some types belong to one taxon. Merge them")
+    # A taxon's reads hide the gap that a denoiser leaves, so the verdict on its types has to stand.
+    return replace(merged, is_settled=True) if isinstance(merged, Counts) else merged
 
 
 def _tree_of_taxa(tree: Tree, abundances: Counter[tuple[int, str]], names: np.ndarray) -> Tree:
