@@ -24,6 +24,7 @@ import typetoken_bayes as tt
 from typetoken_bayes.data.sample import data_of
 
 SAMPLES_A_STUDY, FEWEST_TOKENS = 4, 300
+CUTS = (1, 4)
 
 
 def studies():
@@ -68,7 +69,7 @@ def filtered(rng):
     data = pd.DataFrame({"depth": np.where(depths > 1000, "deep", "shallow")}, [f"s{i}" for i in range(12)])
     for study, table, tree in studies():
         parts = pd.DataFrame(rng.multinomial(depths, table.sum() / table.sum().sum()), data.index, table.columns)
-        for cut in (1, 4):
+        for cut in CUTS:
             samples = read(parts.where(parts >= cut, 0), tree, denoised=cut > 1)
             for order in (0, 2):
                 effect = tt.regress("~ depth", samples, data, order=order, phylogenetic=True).effects.iloc[0]

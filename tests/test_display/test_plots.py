@@ -123,7 +123,7 @@ def test_a_renamed_sample_names_its_curve(fitted, ax):
     [
         (lambda fitted: tt.plot_spectrum(fitted("pairs")), "no spectrum"),
         (lambda fitted: tt.plot_growth([fitted("text"), fitted("survey")]), "cannot share a plot"),
-        (lambda fitted: tt.plot_growth(fitted("text").sample), "not a Sample"),
+        (lambda fitted: tt.plot_coverage(fitted("text").sample), "not a Sample"),
         (lambda fitted: tt.plot_growth({}), "at least one"),
         (lambda fitted: tt.plot_n_types([fitted("text")]), "one fit"),
         (lambda fitted: tt.plot_growth(fitted("text"), up_to="far"), "not a size"),

@@ -130,7 +130,7 @@ def test_a_parameter_for_each_sample_may_have_a_prior_that_cannot_be_drawn_from(
         ({"dims": "reversed", "samples": dict(zip(["shallow", "x", "y"], SAMPLES.values(), strict=True))}, "own order"),
         ({"dims": ("site", "class")}, "names one dimension"),
         ({"lam": pd.Series(LAM, list(SAMPLES)[::-1])}, "lam must list the samples in their own order"),
-        ({"lam": None}, "lam must be one number"),
+        ({"lam": "many"}, "lam must be one number"),
         ({"samples": SAMPLES["deep"], "family": tt.Zipf(1.0), "scale": 0.1}, "no scale"),
     ],
 )

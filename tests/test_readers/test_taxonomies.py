@@ -134,7 +134,7 @@ def test_a_taxon_counts_once_in_each_unit_of_a_survey():
     survey = tt.read(COUNTS, incidence=True, ordered=True, taxonomy=LINEAGES, rank="genus")
     assert (survey.counts.to_dict(), survey.n_units) == ({FIRST: 2, SECOND: 2}, 2)
     assert survey.growth([1, 2]).tolist() == [2, 2]
-    with pytest.raises(tt.InputError, match="cannot be added up"):
+    with pytest.raises(tt.InputError, match="count their units again"):
         tt.read(COUNTS["gut"], n_units=9, taxonomy=LINEAGES, rank="genus")
 
 

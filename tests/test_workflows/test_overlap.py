@@ -137,7 +137,9 @@ def test_a_few_tokens_bring_no_more_than_as_many_types(pair):
 def test_the_sources_lower_limit_is_the_same_whether_or_not_they_are_bounded(size):
     pair = quietly(*samples(drawn(sources(200, 0.3), [size, size])))
     lower = pair.summary().table.loc["Shared types in the sources", "lower"]
-    assert pair.shared("1x").min() < lower <= pair.shared("5x").quantile(0.05, method="inverted_cdf") <= 200
+    seen = pair.shared("1x").min()
+    assert seen < lower or seen == lower == 200
+    assert lower <= pair.shared("5x").quantile(0.05, method="inverted_cdf") <= 200
     assert f"{lower:.0f}" in pair.summary().answer
 
 

@@ -195,6 +195,25 @@ def test_a_filter_is_applied_again():
     assert tt.distances(filtered, "jaccard", size).iloc[0, 1] == pytest.approx(np.mean(found), abs=0.03)
 
 
+@pytest.mark.filterwarnings("ignore::typetoken_bayes.errors.TypeTokenWarning")
+def test_a_filter_takes_types_and_not_branches(tmp_path):
+    counts = np.random.default_rng(7).multinomial([400, 4000], SHARES)
+    counts *= counts >= 4
+    filtered, rng = read(counts, denoised=True), np.random.default_rng(8)
+    parts = rng.multivariate_hypergeometric(counts[1], 400, 2000)
+    parts *= parts >= 4
+    size, branches, shallow = round(parts.sum(axis=1).mean()), parts @ BELOW.T, BELOW @ counts[0] > 0
+    tt.fit(filtered["s1"], "lognormal", method="importance", draws=200).save(tmp_path / "fit.nc")
+    fit = tt.load(tmp_path / "fit.nc")
+    assert fit.hill(0, size, phylogenetic=True).median() == pytest.approx(((branches > 0) @ LENGTHS).mean(), rel=0.01)
+    simpson = (branches @ LENGTHS).mean() ** 2 / (branches**2 @ LENGTHS).mean()
+    assert fit.hill(2, size, phylogenetic=True).median() == pytest.approx(simpson, rel=0.01)
+    unifrac = 1 - ((branches > 0) & shallow) @ LENGTHS / (((branches > 0) | shallow) @ LENGTHS)
+    assert tt.distances(filtered, "jaccard", phylogenetic=True).iloc[0, 1] == pytest.approx(unifrac.mean(), abs=0.02)
+    with pytest.raises(tt.InputError, match="Weighted UniFrac cannot allow"):
+        tt.distances(filtered, phylogenetic=True)
+
+
 def test_a_failed_sample_does_not_set_the_size():
     samples = SAMPLES | read(np.eye(1, N_TIPS, dtype=int) * [[3]] * np.ones((5, 1), int)) | SAMPLES
     with pytest.warns(tt.TypeTokenWarning, match="fewer than 300 .*'s4'"):

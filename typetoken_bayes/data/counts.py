@@ -29,7 +29,9 @@ class Tallied(SampleData):
 
     @cached_property
     def branches(self) -> Branches | None:  # type: ignore[override]
-        return Branches.of(self.sample_tree(), self.tally) if self.tree and self.n_observed else self.saved_branches
+        if self.tree is None or not self.n_observed:
+            return self.saved_branches
+        return Branches.of(self.sample_tree(), self.tally, self.filter is not None)
 
     def sample_tree(self, units: list[np.ndarray] | None = None) -> SampleTree:
         assert self.tree and self.named

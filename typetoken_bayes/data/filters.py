@@ -117,7 +117,10 @@ class Reported(Tally):
         values = function(varied.ravel()).reshape(varied.shape) * (varied >= np.minimum(self.filter.cut, counts))
         of_counts = self.covariance_of_sums(table, [lambda _: values])[0, 0]
         of_filter = self.types @ ((1 - self.filter.chance(self.frequencies)) * function(counts.ravel()) ** 2)
-        return float(np.sqrt(max(of_counts, 0) + of_filter))
+        # The types just below the cut would vary too, as mirror images of those just above it.
+        falls_below = (varied < np.minimum(self.filter.cut, counts)).mean(axis=1)
+        of_unreported = self.types @ (falls_below * function(counts.ravel())) ** 2
+        return float(np.sqrt(max(of_counts, 0) + of_filter + of_unreported))
 
     def missed(self, trials: float) -> OfCount:
         """The tokens of a type that does not count in so many trials."""

@@ -23,15 +23,21 @@ _DENSE = 0.02
 
 @dataclass(frozen=True)
 class Part:
-    """So many `trials` of a sample's `tally`. Its type or branch `columns[i]` has `counts[i]` in the whole sample."""
+    """So many `trials` of a sample's `tally`. Its type or branch `columns[i]` has `counts[i]` in the whole sample.
+
+    The `presences` of branches are given where their counts do not tell them, as after a filter.
+    """
 
     tally: Tally
     trials: int
     columns: np.ndarray
     counts: np.ndarray
+    presences: np.ndarray | None = None
 
     def chances(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean of P(X ≥ k) in each step between `edges`, with a row for each count; and each column's row."""
+        if self.presences is not None:
+            return self.presences[:, None], np.arange(len(self.presences))
         frequencies, rows = np.unique(self.counts, return_inverse=True)
         law = self.tally.in_part(self.trials, frequencies)
         if len(edges) == 2:

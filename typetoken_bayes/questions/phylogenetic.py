@@ -33,7 +33,7 @@ def branches_for(likelihood: Likelihood) -> Branches:
 
 
 class PhylogeneticHill:
-    """In filtered samples, only the branches with `at_least` so many tokens count."""
+    """In filtered samples, only the branches of the types with `at_least` so many tokens count."""
 
     def __init__(self, ordinary: HillNumbers, likelihood: Likelihood, seed: int, at_least: int = 1) -> None:
         self._ordinary = ordinary

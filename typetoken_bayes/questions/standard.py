@@ -54,7 +54,11 @@ class Standard:
         types = "units of branch length" if self.phylogenetic else self.terms.types
         if self.order:
             types = f"effective {types}"
-        return f"{types} with {self.at_least} or more {self.terms.tokens}" if self.at_least > 1 else types
+        if self.at_least == 1:
+            return types
+        if self.phylogenetic:
+            types = f"{types} among {self.terms.types}"
+        return f"{types} with {self.at_least} or more {self.terms.tokens}"
 
     @property
     def measured_in(self) -> str:

@@ -1,19 +1,21 @@
 """`distances`: how unlike each two samples are, at one common size."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from typetoken_bayes.data.counts import Tallied
+from typetoken_bayes.data.denoising import refuse_filtered
 from typetoken_bayes.data.filters import tally_to_rarefy
 from typetoken_bayes.data.names import aligned, near_matches
 from typetoken_bayes.data.pooling import named_counts_of
 from typetoken_bayes.data.sample import Sample, data_of
 from typetoken_bayes.data.tree import common_tree
 from typetoken_bayes.errors import InputError
-from typetoken_bayes.estimators.distances import METRICS, Part, expected_distances
+from typetoken_bayes.estimators.distances import BRAY_CURTIS, METRICS, Part, expected_distances
 from typetoken_bayes.notices import Notice, issue
 from typetoken_bayes.notices.spelling import option
 from typetoken_bayes.options import is_multiple, parse_size
@@ -47,7 +49,7 @@ def distances(
         that of the smallest sample that is not far smaller than the others.
     phylogenetic : bool
         Compare the branches of the samples' tree. Jaccard is then unweighted UniFrac, and Bray–Curtis is normalised
-        weighted UniFrac.
+        weighted UniFrac, which is refused for denoised samples.
 
     Returns
     -------
@@ -98,21 +100,30 @@ def distance_table(
     if phylogenetic:
         if (tree := common_tree([data.tree for data in every_data])) is None:
             raise InputError(f"All the samples need the same tree. Give {option('tree')} when you read them.")
-        reached = (data.sample_tree() for data in every_data)
-        entries, weights = [(own.numbers, own.counts()) for own in reached], tree.lengths
+        if spelling == BRAY_CURTIS:
+            refuse_filtered(every_data, "Weighted UniFrac", "Use 'jaccard', which is unweighted UniFrac.")
+        parts, weights = [_of_branches(data, size) for data in every_data], tree.lengths
     else:
         names, places = aligned(named)
-        entries = [(types, own.counts.astype(np.int64)) for types, own in zip(places, named, strict=True)]
+        samples_and_types = zip(every_data, places, named, strict=True)
+        parts = [_part(data, size, types, own.counts) for data, types, own in samples_and_types]
         weights = np.ones(len(names))
         notices += near_matches(named)
-    parts = []
-    for data, (columns, counts) in zip(every_data, entries, strict=True):
-        tally = tally_to_rarefy(data.tally, data.filter)
-        parts.append(Part(tally, round(tally.trials_for_size(size * tally.trials / data.size)), columns, counts))
     labels = pd.Index(list(kept), tupleize_cols=False)
     table = pd.DataFrame(expected_distances(parts, weights, spelling), labels, labels)
     table.attrs["size"] = size
     return table, notices
+
+
+def _part(data: Tallied, size: int, columns: np.ndarray, counts: np.ndarray) -> Part:
+    tally = tally_to_rarefy(data.tally, data.filter)
+    return Part(tally, round(tally.trials_for_size(size * tally.trials / data.size)), columns, counts.astype(np.int64))
+
+
+def _of_branches(data: Tallied, size: int) -> Part:
+    reached = data.sample_tree()
+    part = _part(data, size, reached.numbers, reached.counts())
+    return replace(part, presences=reached.in_filtered_part(part.tally, part.trials)[0]) if data.filter else part
 
 
 def _common_size(samples: Mapping[Any, Sample], sizes: Mapping[str, Any]) -> tuple[int, str]:
