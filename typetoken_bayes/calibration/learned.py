@@ -145,3 +145,6 @@ BRANCH_DECLINE, BRANCH_DECLINE_SPREAD = 0.3, 0.2
 #: The s.d. of the log of a factor on new types' lengths after a filter, which hides the rarest. It is about the error
 #: in the two denoised studies of benchmarks/trees.py, which are therefore no independent test of it.
 FILTERED_BRANCH_SPREAD = 0.7
+#: A filtered sample hides the long branches of the types that it lost, so its Faith's PD varies this much more than
+#: its own tree suggests. It is the median over the pooled studies of that script.
+FILTERED_BRANCH_ERROR = 1.25

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from typetoken_bayes.calibration.learned import FILTERED_BRANCH_ERROR
 from typetoken_bayes.data.base import SampleData
 from typetoken_bayes.data.filters import Reported
 from typetoken_bayes.data.rarefied import Rarefied, log_hill_of_counts
@@ -116,7 +117,8 @@ def _error_ratio(likelihood: Likelihood, standard: Standard, share: float) -> fl
     """Of what is compared, over that of the ordinary Hill number in this share of the sample."""
     if not standard.phylogenetic:
         return 1.0
-    return branches_for(likelihood).error_ratio(standard.order, share / standard.at_least)
+    ratio = branches_for(likelihood).error_ratio(standard.order, share / standard.at_least)
+    return FILTERED_BRANCH_ERROR * ratio if likelihood.filter else ratio
 
 
 def _in_stretches(text: SampleData, order: float, length: int, error: float) -> Response:
