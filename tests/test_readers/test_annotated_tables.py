@@ -182,6 +182,21 @@ def test_an_unclear_table_is_refused_with_its_readings(name, saved, sizes):
     assert expected in [sizes(path, **options) for options in offered_in_python(str(refusal.value))]
 
 
+def test_latin_names_in_capitals_are_alike_whatever_their_length(saved):
+    names = [f"{letter}us alba" for letter in "ABCDEFGH"] + ["Aus sylvestris", "Bus repens"]
+    text = f"site,{','.join(names)}\na{',1,2' * 5}\nb{',2,0' * 5}\n".upper()
+    assert read(saved("a.csv", text)) == ([(15, 10), (10, 5)], "")
+
+
+def test_a_species_whose_counts_have_units_is_not_dropped(saved):
+    with pytest.raises(tt.InputError, match="'3 ind' is not a number"):
+        tt.read_many(saved("a.csv", "site,sp1,sp2,sp3,sp4\na,5,3 ind,1,0\nb,0,4 ind,2,1\n"))
+
+
+def test_spellings_of_a_site_are_one_sample(saved, sizes):
+    assert sizes(saved("a.csv", "site,species,n\nNorth,oak,1\nnorth.,ash,2\nSouth,oak,4\n")) == [(3, 2), (4, 1)]
+
+
 def test_labelled_sentences_are_no_list_of_types(saved):
     path = saved("a.csv", "0,it was late and nobody came to the mill\n2,it was early and they all came to the mill\n")
     with pytest.raises(tt.InputError, match="holds sentences.*column=2"):

@@ -236,7 +236,8 @@ def test_an_option_settles_it(content, options, expected, saved, sizes):
     [
         ("word,count\n" + "".join(f"w{i % 30},2\n" for i in range(31)), "more than once.*lines 2, 32\\."),
         ("species,a,b\noak,5,NA\nash,3,4\n", "'NA' counts as zero"),
-        ("site,species,count\nNorth,oak,1\nnorth,ash,2\n", "spell them alike"),
+        ("site,species,count\nNorth,oak,1\nnorth,ash,2\n", "were taken as one"),
+        ("site,species,count\nA1,oak,1\na1,ash,2\n", "spell them alike"),
         ("#Word Types: 90\n#Word Tokens: 400\n1\t5\tthe\n2\t3\tof\n", "declares 90 types"),
     ],
 )

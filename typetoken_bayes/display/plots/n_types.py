@@ -99,7 +99,7 @@ def plot_n_types(fit: Any, ax: Axes | None = None, *, ci_prob: float | None = No
         ax.set_xlim(max(low - 2.5, 0), high + 2.5)
     whole = "the population" if state.options.population else "all"
     name_axes(ax, state.sample.terms, f"{{Types}} in {whole} (N)", "Posterior density")
-    ax.set(yticks=[], ylim=(0, 1.45))
+    ax.set(yticks=[], ylim=(0, 1.6 if len(marks) > 4 else 1.45))
     if not limit.bounded:
         open_ended = f"At least {readable(found.lower)}: the data do not bound N from above"
         ax.set_title(open_ended if limit is Limit.NOTHING else "Your prior sets the upper limit", fontsize="medium")

@@ -104,7 +104,7 @@ def _shape(name: str) -> str:
         return "lineage"
     if numbered := _NUMBERED.match(name):
         return f"{numbered[1].casefold()}#"
-    if _TAXON.fullmatch(name) and not measures_a_sample(name):
+    if _TAXON.fullmatch(name.capitalize() if name.isupper() else name) and not measures_a_sample(name):
         return "taxon"
     return re.sub("[A-Z]", "A", re.sub("[a-z]", "a", name))
 
@@ -119,6 +119,10 @@ def named_alike(table: Table, columns: Sequence[int]) -> tuple[str, set[int]]:
     if count < fewest or (shape != "lineage" and count < 0.6 * len(columns)):
         return "", set()
     return shape, {j for j in columns if shapes[j] == shape}
+
+
+def _has_numbers_with_words(table: Table, column: int) -> bool:
+    return all(re.match(r"\d|$", cell) for cell in table.labels([column], slice(_ROWS_JUDGED)))
 
 
 def _sides(columns: list[int], column: int) -> tuple[list[int], list[int]]:
@@ -164,6 +168,7 @@ def block_of_counts(table: Table, numbers: list[int], sums: set[int], are_types:
     # Text amid the counts that has numbers in it is a column of counts gone wrong, and is reported as such.
     amid = [j for j in table.textual if columns[0] < j < columns[-1] and not is_described(table, j, not are_types)]
     possible = {*columns, *(j for j in amid if (table.kinds[table.codes[:, j]] == NUMBER).mean() >= 0.2)}
+    possible |= {j for j in amid if _shape(table.header[j]) == shape and _has_numbers_with_words(table, j)}
     edges = {*columns[:_ROWS_JUDGED], *columns[-_ROWS_JUDGED:]}
     possible -= {j for j in edges if is_no_count(j)}
     filled = [j for j in range(len(table.header)) if j not in sums and (table.header[j] or table.codes[:, j].any())]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from typetoken_bayes.data.names import spelling_key
+from typetoken_bayes.data.names import name_array, spelling_key, usual_spellings
 from typetoken_bayes.data.sample import Sample
 from typetoken_bayes.errors import InputError
 from typetoken_bayes.notices import Notice
@@ -70,6 +70,8 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
         entries = entries.only(is_named[rows])
         rows = (np.cumsum(is_named) - 1)[entries.samples]
         table.keep(is_named)
+    for column in (*grouping.by, *grouping.units):
+        _merge_spellings(table, column)
     sample = table.groups(grouping.by)
     names = table.labels(grouping.by, first_rows(sample)) if grouping.by else [table.name]
     warn_of_near_twins(table, names, "samples")
@@ -93,6 +95,18 @@ def grouped(entries: Entries, table: Table, grouping: Grouping, format: str) -> 
         replace(entries.only(part), names=units).as_survey(options, name)
         for name, part, units in zip(names, parts, unit_names, strict=True)
     ]
+
+
+def _merge_spellings(table: Table, column: int) -> None:
+    """`North` and `north.` are one site, as they are one level in metadata."""
+    codes, rows = np.unique(table.codes[:, column], return_inverse=True)
+    names = [table.cells[code] for code in codes.tolist()]
+    usual = usual_spellings(name_array(names))
+    if len(slips := np.flatnonzero(usual != np.arange(len(names)))):
+        table.codes = table.codes.copy()
+        table.codes[:, column] = codes[usual][rows]
+        slip, level = names[slips[0]], names[usual[slips[0]]]
+        table.notices.append(Notice("levels-merged", name=table.header[column], slip=slip, level=level))
 
 
 def _unit_numbers(
