@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from typetoken_bayes.data.rarefied import Rarefied, usable_order
-from typetoken_bayes.data.tally import Tally, between_whole
+from typetoken_bayes.data.tally import Tally, between_whole, log_missed
 from typetoken_bayes.data.tree import Tree
 from typetoken_bayes.errors import InputError
 
@@ -52,13 +52,13 @@ class SampleTree:
         """Each branch's chance to be there, and its count's mean and variance, when its types are filtered."""
         frequencies, classes = np.unique(self.type_counts, return_inverse=True)
         law = tally.in_part(trials, frequencies)
-        log_missed = np.log(np.maximum(1 - law.mean_of(np.sign), 1e-15))
+        log_absent = np.log(np.maximum(1 - law.mean_of(np.sign), 1e-15))
         means = law.mean_of(lambda counts: counts)
         variances = law.mean_of(lambda counts: (counts - means[:, None]) ** 2)
-        log_missed, means, variances = (
-            self.tree.below(self.nodes, of_types[classes]) for of_types in (log_missed, means, variances)
+        log_absent, means, variances = (
+            self.tree.below(self.nodes, of_types[classes]) for of_types in (log_absent, means, variances)
         )
-        return -np.expm1(log_missed), means, variances
+        return -np.expm1(log_absent), means, variances
 
     def filtered_hill(self, tally: Tally, order: float, trials: int) -> float:
         """A count above zero is taken for lognormal, which is exact for the orders 0 and 2."""
@@ -127,6 +127,10 @@ class Branches:
                 return 0.0
             if self.filtered:
                 return self.filtered.filtered_hill(tally, order, int(whole))
+            if order == 0:
+                return float(
+                    self.lengths @ -np.expm1(log_missed(tally.trials, self.frequencies, np.array(whole, float)))
+                )
             return float(np.exp(Rarefied(tally, order, int(whole), branches=(self.frequencies, self.lengths)).log_hill))
 
         return between_whole(min(trials, tally.trials), at_whole)
