@@ -63,11 +63,11 @@ CALLS = {
     "nuts": 'answer = tt.fit(glass, ["zipf", "flexible"], draws=100, cores=2, progressbar=True).n_types.median()',
     "estimate": "answer = tt.estimate(glass).n_types",
     "backtest": 'answer = tt.backtest(glass, cores=2)["median"].min()',
-    "fit_many": 'answer = tt.fit_many(sites, cores=2)["n_types_median"].min(skipna=False)',
+    "fit_many": 'answer = tt.fit_many(sites, cores=2)["fewest_types_median"].min(skipna=False)',
     "fit_many in processes": (
-        'answer = tt.fit_many(sites, family="zipf", method="nuts", cores=2)["n_types_median"].min(skipna=False)'
+        'answer = tt.fit_many(sites, family="zipf", method="nuts", cores=2)["fewest_types_median"].min(skipna=False)'
     ),
-    "fit_many on threads": 'answer = tt.fit_many(sites, ThreadPoolExecutor(2))["n_types_median"].min(skipna=False)',
+    "fit_many on threads": 'answer = tt.fit_many(sites, ThreadPoolExecutor(2))["fewest_types_median"].min(skipna=False)',
     "indices": 'answer = tt.indices(sites)["chao1"].min()',
     "regress": REGRESS,
     "overlap": 'answer = tt.overlap(alice, glass, family="zipf", draws=100, cores=2).shared("2x").median()',
