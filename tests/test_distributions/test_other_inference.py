@@ -1,5 +1,7 @@
 """JAX and variational inference. `test_compatibility.py` runs the samplers themselves."""
 
+import inspect
+
 import numpy as np
 import pymc as pm
 import pytest
@@ -83,6 +85,7 @@ def test_nuts_may_still_start_from_such_an_approximation():
     assert np.isfinite(starts[0]["n_log__"])
 
 
+@pytest.mark.skipif("use_hess" not in inspect.signature(pm.find_MAP).parameters, reason="needs a newer PyMC")
 def test_the_advised_optimiser_steps_back_from_impossible_values():
     with pm.Model() as model:
         tt.TypeToken("k", family=tt.Zipf(0.2), n_types=pm.LogNormal("n", 7, 1), tokens=2000, observed=503)

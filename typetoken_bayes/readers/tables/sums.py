@@ -28,8 +28,8 @@ def sums_among(lines: np.ndarray, is_named: IsNamed) -> tuple[list[int], list[in
             found = np.append(_subtotals(body, left, is_named), _subtotals(body[::-1], left[::-1], is_named))
         if not len(found):
             break
-        left = np.setdiff1d(left, found)
-    return np.setdiff1d(filled, left).tolist(), doubtful.tolist()
+        left = left[~np.isin(left, found)]
+    return filled[~np.isin(filled, left)].tolist(), doubtful.tolist()
 
 
 def _bits(line: np.ndarray, is_telling: np.ndarray) -> float:

@@ -16,6 +16,7 @@ from typetoken_bayes.readers.tables.unclear import UnclearError, way
 
 # A lone word in lower case may be one that was counted.
 _SUMMING = re.compile(r"^(?![a-z]+$)(?i:.*(total|ergebnis|summe|(?<![a-z])(sum|all)(?![a-z])))")
+_HINTS_AT_A_SUM = re.compile("total|ergebnis|sum|all|__", re.IGNORECASE)
 
 
 def rows_called_total(table: Table, columns: Sequence[int] | slice = slice(None)) -> np.ndarray:
@@ -113,9 +114,14 @@ def without_sums(table: Table, counts: np.ndarray, labels: Sequence[int], are_ty
     textual = [j for j in labels if j in table.textual]
     has_species = any(label.startswith("s__") for label in table.labels(textual, slice(500)))
 
+    is_summing = np.array([not cell or _HINTS_AT_A_SUM.search(cell) is not None for cell in table.cells])
+
     def is_named(rows: np.ndarray) -> np.ndarray:
-        names = table.labels(textual, rows)
-        return np.array([bool(textual) and _may_name_a_sum(name, has_species) for name in names], bool)
+        # A long table has many chance equalities, so each cell is judged once, and few rows are spelled out.
+        is_suspect = is_summing[table.codes[rows][:, textual]].any(axis=1)
+        names = table.labels(textual, rows[is_suspect])
+        is_suspect[is_suspect.copy()] = [_may_name_a_sum(name, has_species) for name in names]
+        return is_suspect
 
     sums, doubtful = sums_among(counts, is_named)
     if are_types and len(textual) > 1:
