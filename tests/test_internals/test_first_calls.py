@@ -67,7 +67,9 @@ CALLS = {
     "fit_many in processes": (
         'answer = tt.fit_many(sites, family="zipf", method="nuts", cores=2)["fewest_types_median"].min(skipna=False)'
     ),
-    "fit_many on threads": 'answer = tt.fit_many(sites, ThreadPoolExecutor(2))["fewest_types_median"].min(skipna=False)',
+    "fit_many on threads": (
+        'answer = tt.fit_many(sites, ThreadPoolExecutor(2))["fewest_types_median"].min(skipna=False)'
+    ),
     "indices": 'answer = tt.indices(sites)["chao1"].min()',
     "regress": REGRESS,
     "overlap": 'answer = tt.overlap(alice, glass, family="zipf", draws=100, cores=2).shared("2x").median()',
