@@ -236,6 +236,10 @@ def test_the_command_writes_a_square_table(tmp_path, capsys):
     assert out.startswith("\ts0\ts1\t") and "at 300" in err
     table = pd.read_csv(io.StringIO(out), sep="\t", index_col=0)
     np.testing.assert_allclose(table, tt.distances(SAMPLES, "jaccard", phylogenetic=True))
+    assert main(["distances", str(tmp_path / "a.csv"), *options, "--out", str(tmp_path / "b.tsv")]) == 0
+    assert (tmp_path / "b.tsv").read_text() == out
+    assert main(["distances", str(tmp_path / "a.csv"), *options, "--out", str(tmp_path / "a.nwk")]) == 2
+    assert (tmp_path / "a.nwk").read_text() == NEWICK
 
 
 def test_samples_that_were_not_fitted_are_only_rarefied_and_are_coloured_by_group():

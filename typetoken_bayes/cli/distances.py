@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from typetoken_bayes.cli.arguments import add_command, add_output_arguments
-from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, load, print_remarks
+from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load, print_remarks
 from typetoken_bayes.cli.terminal import print_csv, remark
 from typetoken_bayes.files import atomic_write
 from typetoken_bayes.notices import Notice, worded
@@ -27,7 +27,7 @@ def add_parser(subparsers: Any) -> argparse.ArgumentParser:
 
 def run(args: argparse.Namespace) -> int:
     out = None if args.out == "-" else args.out
-    check_outputs(args.files, out=out)
+    check_outputs(input_files(args), out=out)
     samples = load(args, pool_texts=False)
 
     from typetoken_bayes.workflows.csv_text import csv_cell
