@@ -5,8 +5,7 @@ from typing import Any
 
 from typetoken_bayes.cli.arguments import add_command, add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load, print_remarks
-from typetoken_bayes.cli.terminal import print_csv, remark
-from typetoken_bayes.files import atomic_write
+from typetoken_bayes.cli.terminal import deliver_lines, remark
 from typetoken_bayes.notices import Notice, worded
 from typetoken_bayes.terms import Terms
 
@@ -40,11 +39,7 @@ def run(args: argparse.Namespace) -> int:
     names = [csv_cell(" ".join(str(name).split())) for name in table.index]
     rows = [[name, *map(repr, row)] for name, row in zip(names, table.to_numpy().tolist(), strict=True)]
     lines = ["\t".join(row) + "\n" for row in (["", *names], *rows)]
-    if out is None:
-        print_csv(lines)
-    else:
-        with atomic_write(out) as scratch:
-            scratch.write_bytes("".join(lines).encode(errors="backslashreplace"))
+    deliver_lines(lines, out)
     terms = Terms.shared_by(sample.terms for sample in samples.values())
     measure = "tokens" if samples[table.index[0]].n_units is None else "units"
     if not args.quiet:

@@ -5,8 +5,7 @@ from typing import Any
 
 from typetoken_bayes.cli.arguments import add_command, add_output_arguments
 from typetoken_bayes.cli.inputs import add_input_arguments, check_outputs, input_files, load, print_remarks
-from typetoken_bayes.cli.terminal import as_json, print_csv, remark
-from typetoken_bayes.files import atomic_write
+from typetoken_bayes.cli.terminal import as_json, deliver_lines, remark
 from typetoken_bayes.notices import worded
 from typetoken_bayes.terms import Terms
 
@@ -37,10 +36,6 @@ def run(args: argparse.Namespace) -> int:
         lines = f"{as_json(rows)}\n".splitlines(keepends=True)
     else:
         lines = [csv_line(map(csv_cell, cells)) for cells in (table, *map(dict.values, rows))]
-    if out is None:
-        print_csv(lines)
-    else:
-        with atomic_write(out) as scratch:
-            scratch.write_bytes("".join(lines).encode(errors="backslashreplace"))
+    deliver_lines(lines, out)
     remark("Warning", worded(doubts, Terms.shared_by(sample.terms for sample in samples.values())))
     return 0

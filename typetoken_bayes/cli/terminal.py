@@ -15,6 +15,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from typetoken_bayes.errors import InputError
+from typetoken_bayes.files import atomic_write
 from typetoken_bayes.notices.spelling import spelling
 
 if TYPE_CHECKING:
@@ -164,3 +165,12 @@ def as_table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
         "  ".join(cell.ljust(widths[j]) if j < labels else cell.rjust(widths[j]) for j, cell in enumerate(row)).rstrip()
         for row in rows
     )
+
+
+def deliver_lines(lines: list[str], out: str | None) -> None:
+    """Write a table to the file `out`, or else print it."""
+    if out is None:
+        print_csv(lines)
+    else:
+        with atomic_write(out) as scratch:
+            scratch.write_bytes("".join(lines).encode(errors="backslashreplace"))

@@ -34,10 +34,10 @@ class SampleTree:
     units: list[np.ndarray] | None = None
 
     @classmethod
-    def of(cls, whole: Tree, names: np.ndarray, counts: np.ndarray, units: list[np.ndarray] | None) -> Self:
+    def of(cls, whole: Tree, names: np.ndarray, counts: np.ndarray) -> Self:
         nodes = whole.nodes_of(names.tolist())
         numbers = np.flatnonzero(whole.below(nodes, np.ones(len(nodes), np.int64)))
-        return cls(whole.of_branches(numbers), numbers, np.searchsorted(numbers, nodes), counts.astype(np.int64), units)
+        return cls(whole.of_branches(numbers), numbers, np.searchsorted(numbers, nodes), counts.astype(np.int64))
 
     def _in_unit(self, types: np.ndarray) -> np.ndarray:
         return self.tree.below(self.nodes[types], np.ones(len(types), np.int64)) > 0

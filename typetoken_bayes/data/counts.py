@@ -33,9 +33,9 @@ class Tallied(SampleData):
             return self.saved_branches
         return Branches.of(self.sample_tree(), self.tally, self.filter is not None)
 
-    def sample_tree(self, units: list[np.ndarray] | None = None) -> SampleTree:
+    def sample_tree(self) -> SampleTree:
         assert self.tree and self.named
-        return SampleTree.of(self.tree, self.named.own_names, self.named.counts, units)
+        return SampleTree.of(self.tree, self.named.own_names, self.named.counts)
 
     @cached_property
     def n_tokens(self) -> int:  # type: ignore[override]

@@ -140,9 +140,10 @@ class Survey(Tallied):
         if_independent = (found_in * (1 - found_in / self.n_units)) @ self._steps(function) ** 2
         return max(self.n_units * self.added_by_units(function).var() / (if_independent + 1e-300), 1.0)
 
-    def sample_tree(self, units: list[np.ndarray] | None = None) -> SampleTree:
+    def sample_tree(self) -> SampleTree:
         assert self.contents is not None
-        return super().sample_tree(np.split(self.contents.types, np.flatnonzero(np.diff(self.contents.units)) + 1))
+        units = np.split(self.contents.types, np.flatnonzero(np.diff(self.contents.units)) + 1)
+        return replace(super().sample_tree(), units=units)
 
     def in_given_order(self) -> "Survey":
         return replace(self, ordered=self.contents is not None)
